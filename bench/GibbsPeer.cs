@@ -15,30 +15,37 @@ internal static class GibbsPeer
     private static Task<(double Seconds, Dictionary<string, double[]> Draws)>? _fit;
 
     /// <summary>Fits <c>cluster</c> with 15 lags to the busiest AUD/USD hour, for as long as the paper does unless the run is a quick one.</summary>
-    public static Task<(double Seconds, Dictionary<string, double[]> Draws)> FitBusiestHourAsync(Workbench bench) => _fit ??= RunAsync(bench, Iterations(bench) - BurnIn);
+    public static Task<(double Seconds, Dictionary<string, double[]> Draws)> FitBusiestHourAsync(BenchContext bench) =>
+        _fit ??= RunAsync(bench, Iterations(bench) - BurnIn);
 
     /// <summary>The time for some number of iterations, which all cost the same.</summary>
-    public static async Task<double> SecondsForAsync(Workbench bench, int iterations) => (await FitBusiestHourAsync(bench)).Seconds * iterations / Iterations(bench);
+    public static async Task<double> SecondsForAsync(BenchContext bench, int iterations) =>
+        (await FitBusiestHourAsync(bench)).Seconds * iterations / Iterations(bench);
 
-    private static int Iterations(Workbench bench) => bench.Quick ? 2 * BurnIn : PaperIterations;
+    private static int Iterations(BenchContext bench) => bench.Quick ? 2 * BurnIn : PaperIterations;
 
-    private static async Task<(double Seconds, Dictionary<string, double[]> Draws)> RunAsync(Workbench bench, int iterations)
+    private static async Task<(double Seconds, Dictionary<string, double[]> Draws)> RunAsync(BenchContext bench, int iterations)
     {
         string program = bench.Scratch("gibbs");
         if (!File.Exists(program))
         {
-            await Workbench.ExecuteAsync("g++", ["-O3", "-march=native", "-o", program, Workbench.Shared("peers/gibbs.cpp")]);
+            await BenchContext.ExecuteAsync("g++", ["-O3", "-march=native", "-o", program, BenchContext.Shared("peers/gibbs.cpp")]);
         }
 
-        string times = await File.ReadAllTextAsync(Workbench.Shared("data/audusd-hour.txt"));
-        (string csv, string log) = await Workbench.ExecuteAsync(program, ["cluster", "15", "6", "3600", $"{iterations}", "1", "1"], times);
+        string times = await File.ReadAllTextAsync(BenchContext.Shared("data/audusd-hour.txt"));
+        (string csv, string log) = await BenchContext.ExecuteAsync(
+            program,
+            ["cluster", "15", "6", "3600", $"{iterations}", "1", "1"],
+            times);
         return (Number(log.Trim().Split(' ')[^1]), Columns(csv));
     }
 
     public static Dictionary<string, double[]> Columns(string csv)
     {
         string[][] rows = [.. csv.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(','))];
-        return rows[0].Index().ToDictionary(column => column.Item, column => rows.Skip(1).Select(row => Number(row[column.Index])).ToArray());
+        return rows[0]
+            .Index()
+            .ToDictionary(column => column.Item, column => rows.Skip(1).Select(row => Number(row[column.Index])).ToArray());
     }
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);

@@ -14,7 +14,7 @@ if (names.Length == 0 || names.Any(name => name != "all" && chosen.All(study => 
     return 2;
 }
 
-using Workbench bench = new(quick: args.Contains("--quick"));
+using BenchContext bench = new(quick: args.Contains("--quick"));
 int skipped = 0;
 foreach (Study study in chosen)
 {

@@ -8,5 +8,5 @@ internal abstract class Study
     public abstract string Summary { get; }
 
     /// <summary>Prints Markdown to standard output, and progress to standard error.</summary>
-    public abstract Task RunAsync(Workbench bench);
+    public abstract Task RunAsync(BenchContext bench);
 }

@@ -19,9 +19,9 @@ internal sealed class BurstStudy : Study
 
     public override string Summary => "share of bursts caught before they end, and median delay in events, at equal alert counts";
 
-    public override Task RunAsync(Workbench bench)
+    public override Task RunAsync(BenchContext bench)
     {
-        Workbench.Table(["stream", "detector", "alerts", "busy", "×3", "×5", "×10"], RecordedStream.Real(bench).SelectMany(Rows));
+        BenchContext.Table(["stream", "detector", "alerts", "busy", "×3", "×5", "×10"], RecordedStream.Real(bench).SelectMany(Rows));
         return Task.CompletedTask;
     }
 
@@ -30,13 +30,16 @@ internal sealed class BurstStudy : Study
         Outcome ours = TryOurs(stream);
         int bursts = Enumerable.Range(0, stream.Steps.Count).Count(index => IsBurstAt(stream, index));
         double meanWait = stream.Steps.Where(step => !step.IsBreak).Average(step => step.Wait);
-        Outcome Best(double[] settings, Func<double, double, PeerDetector> create) => settings
-            .Select(setting => TryPeer(stream, threshold => create(setting, threshold), ours.Alerts))
-            .MaxBy(outcome => outcome.Delays.Sum(delays => delays.Count(delay => delay > 0)) / (double)outcome.Delays.Count)!;
+        Outcome Best(double[] settings, Func<double, double, PeerDetector> create) =>
+            settings
+                .Select(setting => TryPeer(stream, threshold => create(setting, threshold), ours.Alerts))
+                .MaxBy(outcome => outcome.Delays.Sum(delays => delays.Count(delay => delay > 0)) / (double)outcome.Delays.Count)!;
 
         yield return ours.Row($"{stream.Name}, {bursts:N0} bursts", "StreamMtd", bursts);
-        yield return Best([0.05, 0.02, 0.005, 0.002], (weight, threshold) => new PoissonCusum(weight, meanWait, threshold)).Row("", "Poisson CUSUM", bursts);
-        yield return Best([2, 5, 10, 20], (binEvents, threshold) => new CountZScore(binEvents, meanWait, threshold)).Row("", "count z-score", bursts);
+        yield return Best([0.05, 0.02, 0.005, 0.002], (weight, threshold) => new PoissonCusum(weight, meanWait, threshold))
+            .Row("", "Poisson CUSUM", bursts);
+        yield return Best([2, 5, 10, 20], (binEvents, threshold) => new CountZScore(binEvents, meanWait, threshold))
+            .Row("", "count z-score", bursts);
     }
 
     private static Outcome TryOurs(RecordedStream stream)
@@ -69,7 +72,8 @@ internal sealed class BurstStudy : Study
     private static Outcome TryPeer(RecordedStream stream, Func<double, PeerDetector> create, int alerts)
     {
         double[] waits = [.. stream.Steps.Where(step => !step.IsBreak).Select(step => step.Wait)];
-        (double low, double high) = (0.5, 10_000);
+        double low = 0.5;
+        double high = 10_000;
         for (int halving = 0; halving < 16; halving++)
         {
             double middle = Math.Sqrt(low * high);
@@ -93,18 +97,22 @@ internal sealed class BurstStudy : Study
     }
 
     private static bool IsBurstAt(RecordedStream stream, int index) =>
-        index >= FirstBurst && index % BurstEvery == 0 && index + BurstEvery <= stream.Steps.Count
+        index >= FirstBurst
+        && index % BurstEvery == 0
+        && index + BurstEvery <= stream.Steps.Count
         && !Enumerable.Range(index, Bursts[0].Events).Any(inside => stream.Steps[inside].IsBreak);
 
     /// <summary>For each kind of burst, the number of its events up to the alert, or 0 if it was missed.</summary>
     private static int[] Delays(RecordedStream stream, int start, Func<Func<double, bool>> copy) =>
-    [
-        .. Bursts.Select(burst =>
-        {
-            Func<double, bool> fires = copy();
-            return Enumerable.Range(1, burst.Events).FirstOrDefault(count => fires(stream.Steps[start + count - 1].Wait / burst.Speed));
-        }),
-    ];
+        [
+            .. Bursts.Select(burst =>
+            {
+                Func<double, bool> fires = copy();
+                return Enumerable
+                    .Range(1, burst.Events)
+                    .FirstOrDefault(count => fires(stream.Steps[start + count - 1].Wait / burst.Speed));
+            }),
+        ];
 
     private sealed record Outcome(int Alerts, List<int[]> Delays)
     {

@@ -52,10 +52,11 @@ internal sealed class RecordedStream
     public IReadOnlyList<Step> Steps => _steps;
 
     /// <summary>Each real tick stream with default options. The studies share them, since fitting is most of their work.</summary>
-    public static RecordedStream[] Real(Workbench bench)
+    public static RecordedStream[] Real(BenchContext bench)
     {
-        string[] paths = [.. Workbench.TickStreams.Select(file => Workbench.Shared($"data/{file}"))];
-        Parallel.ForEach(paths, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, path => Files.GetOrAdd((path, bench.Quick), Record));
+        string[] paths = [.. BenchContext.TickStreams.Select(file => BenchContext.Shared($"data/{file}"))];
+        Parallel.ForEach(paths, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, path =>
+            Files.GetOrAdd((path, bench.Quick), Record));
         return [.. paths.Select(path => Files[(path, bench.Quick)])];
     }
 
@@ -97,6 +98,9 @@ internal sealed class RecordedStream
     {
         using InputFile file = InputFile.Open(source.Path, Stream.Null, encoding: null, CancellationToken.None);
         IEnumerable<StreamEvent> events = new EventFile(file, new InputOptions(), _ => { }, CancellationToken.None).Read(null);
-        return new RecordedStream(Path.GetFileNameWithoutExtension(source.Path), source.Quick ? events.Take(8000) : events, new() { Fit = new() { Threads = 1 } });
+        return new RecordedStream(
+            Path.GetFileNameWithoutExtension(source.Path),
+            source.Quick ? events.Take(8000) : events,
+            new() { Fit = new() { Threads = 1 } });
     }
 }

@@ -15,10 +15,11 @@ internal sealed class CalibrationStudy : Study
 
     public override string Summary => "simulation-based calibration of the sampler, for every family";
 
-    public override Task RunAsync(Workbench bench)
+    public override Task RunAsync(BenchContext bench)
     {
         int replications = bench.Quick ? 100 : 500;
-        FitOptions plain = new() { Lags = 5, Ess = 100 }, lomax = plain with { Family = Family.Named("lomax") };
+        FitOptions plain = new() { Lags = 5, Ess = 100 },
+            lomax = plain with { Family = Family.Named("lomax") };
         (string Label, FitOptions Options)[] cases =
         [
             .. Family.All.Select(family => ($"`{family}`", plain with { Family = family })),
@@ -37,10 +38,16 @@ internal sealed class CalibrationStudy : Study
         // Without its Jacobian, a log-normal(m, s) prior on a log scale is exactly log-normal(m − s², s).
         FitOptions sound = lomax with { Priors = Priors.Default.With("scale", Prior.LogNormal(0, 3)) };
         FitOptions broken = lomax with { Priors = Priors.Default.With("scale", Prior.LogNormal(-9, 3)) };
-        string[][] rows = [.. cases.Select(one => Row(one.Label, one.Options, one.Options)), Row("`lomax`, without the Jacobian of `scale`", sound, broken)];
+        string[][] rows =
+        [
+            .. cases.Select(one => Row(one.Label, one.Options, one.Options)),
+            Row("`lomax`, without the Jacobian of `scale`", sound, broken),
+        ];
 
-        Console.WriteLine($"{replications} windows of about {Waits} waits for each row, with 5 lags. A row fails if a p-value is under {level:G2}. The last row should.\n");
-        Workbench.Table(["model", "quantities ranked", "least p-value", "ranks"], rows);
+        Console.WriteLine(
+            $"{replications} windows of about {Waits} waits for each row, with 5 lags. A row fails if a p-value is under {level:G2}. The last row should.\n"
+        );
+        BenchContext.Table(["model", "quantities ranked", "least p-value", "ranks"], rows);
         return rows[..^1].All(row => row[^1] == "uniform") && rows[^1][^1] != "uniform"
             ? Task.CompletedTask
             : throw new InvalidOperationException("The calibration did not come out as it should.");

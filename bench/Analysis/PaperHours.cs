@@ -15,54 +15,91 @@ internal static class PaperHours
     public static void Run(FitOptions options)
     {
         TimingOptions timing = new() { ResolutionSeconds = 0 };
-        KeyedTimes week = new(new Dictionary<string, List<EventTime>> { [StreamEvent.DefaultKey] = RealStreams.Times("audusd-week.csv") }, timing, null, null);
+        KeyedTimes week = new(
+            new Dictionary<string, List<EventTime>> { [StreamEvent.DefaultKey] = RealStreams.Times("audusd-week.csv") },
+            timing,
+            null,
+            null);
         FitWindow[] windows = FitWindows.Cut(week, Extent.OfSeconds(3600));
         options = options with { Family = Family.Named("cluster"), Threads = 1 };
         (WaitSeries Series, Posterior Posterior)[] hours =
         [
-            .. windows.AsParallel().AsOrdered()
+            .. windows
+                .AsParallel()
+                .AsOrdered()
                 .Select(window => Waits.From(window.Times, timing, window.Key, window.WatchedFrom, window.WatchedUntil).Series)
                 .Select(series => (series, Sampler.Fit(series, options).Posterior)),
         ];
 
         double[] endogeneity = [.. hours.Select(hour => hour.Posterior.Endogeneity)];
         Console.WriteLine($"### Endogeneity over {hours.Length} AUD/USD hours\n");
-        Workbench.Table(["", "lower quartile", "median", "upper quartile"],
-        [
-            ["the paper", "0.59", "0.68", "0.74"],
-            ["ours", .. ((double[])[0.25, 0.5, 0.75]).Select(level => $"{endogeneity.QuantileCustom(level, QuantileDefinition.R7):F3}")],
-        ]);
+        BenchContext.Table(
+            ["", "lower quartile", "median", "upper quartile"],
+            [
+                ["the paper", "0.59", "0.68", "0.74"],
+                [
+                    "ours",
+                    .. ((double[])[0.25, 0.5, 0.75]).Select(level => $"{endogeneity.QuantileCustom(level, QuantileDefinition.R7):F3}"),
+                ],
+            ]);
 
-        Forecasts([.. hours.Zip(windows.Skip(1), (hour, next) => new Crossing(hour.Posterior, hour.Series, next.Times[0].SecondsSince(next.Start)))]);
+        Forecasts([
+            .. hours.Zip(windows.Skip(1), (hour, next) =>
+                new Crossing(hour.Posterior, hour.Series, next.Times[0].SecondsSince(next.Start))),
+        ]);
     }
 
     private static void Forecasts(Crossing[] crossings)
     {
         WaitScore[] ScoreAll(Func<Crossing, (double Elapsed, double Observed)> question) =>
-            [.. crossings.AsParallel().AsOrdered().Select(crossing => Score(crossing.Posterior, crossing.Series, question(crossing).Elapsed, question(crossing).Observed))];
+            [
+                .. crossings
+                    .AsParallel()
+                    .AsOrdered()
+                    .Select(crossing =>
+                        Score(crossing.Posterior, crossing.Series, question(crossing).Elapsed, question(crossing).Observed)),
+            ];
         static string[] Row(string label, WaitScore[] waits) =>
-            [label, .. ((double[])[Scores.Of(waits).MedianAbsoluteError, Scores.Of(waits).Rmse, waits.Select(wait => wait.MedianError).RootMeanSquare(), Scores.Of(waits).Crps]).Select(score => $"{score:F2}")];
+            [
+                label,
+                .. (
+                    (double[])
+                        [
+                            Scores.Of(waits).MedianAbsoluteError,
+                            Scores.Of(waits).Rmse,
+                            waits.Select(wait => wait.MedianError).RootMeanSquare(),
+                            Scores.Of(waits).Crps,
+                        ]
+                ).Select(score => $"{score:F2}"),
+            ];
 
         WaitScore[] given = ScoreAll(crossing => (crossing.Series.OpenWait, crossing.Remaining));
         Console.WriteLine($"### The {crossings.Length} waits that span an hour's end\n");
-        Workbench.Table(["forecast", "median absolute error", "RMSE of the mean", "RMSE of the median", "CRPS"],
-        [
-            ["the paper", "0.59", "4.57", "", "0.98"],
-            ["the paper's renewal Hawkes process (quoted)", "1.41", "7.22", "", "1.47"],
-            Row("ours, given the wait so far", given),
-            Row($"the same, without the first {ThinHours} hours", given[ThinHours..]),
-            Row("ours, as if an event ended the hour", ScoreAll(crossing => (0, crossing.Remaining))),
-            Row("ours, ignoring that the wait spans the end", ScoreAll(crossing => (0, crossing.Series.OpenWait + crossing.Remaining))),
-        ]);
+        BenchContext.Table(
+            ["forecast", "median absolute error", "RMSE of the mean", "RMSE of the median", "CRPS"],
+            [
+                ["the paper", "0.59", "4.57", "", "0.98"],
+                ["the paper's renewal Hawkes process (quoted)", "1.41", "7.22", "", "1.47"],
+                Row("ours, given the wait so far", given),
+                Row($"the same, without the first {ThinHours} hours", given[ThinHours..]),
+                Row("ours, as if an event ended the hour", ScoreAll(crossing => (0, crossing.Remaining))),
+                Row(
+                    "ours, ignoring that the wait spans the end",
+                    ScoreAll(crossing => (0, crossing.Series.OpenWait + crossing.Remaining))),
+            ]);
         Console.WriteLine(
             $"The median part of these waits is {crossings.Select(crossing => crossing.Series.OpenWait).Median():F2} s before the hour's end and "
-            + $"{crossings.Select(crossing => crossing.Remaining).Median():F2} s after it. The part before is the longer in {crossings.Count(crossing => crossing.Series.OpenWait > crossing.Remaining)}.\n");
+                + $"{crossings.Select(crossing => crossing.Remaining).Median():F2} s after it. The part before is the longer in {crossings.Count(crossing => crossing.Series.OpenWait > crossing.Remaining)}.\n"
+        );
     }
 
     private static WaitScore Score(Posterior posterior, WaitSeries series, double elapsed, double observed)
     {
         Prediction prediction = new(posterior.Draws.Thin(200), series.Slice(series.Count - posterior.Lags, posterior.Lags), elapsed);
-        return WaitScore.Of([.. WaitScore.Levels.ToArray().Select(prediction.Quantile)], Math.Log(prediction.Density(observed)), observed);
+        return WaitScore.Of(
+            [.. WaitScore.Levels.ToArray().Select(prediction.Quantile)],
+            Math.Log(prediction.Density(observed)),
+            observed);
     }
 
     /// <summary>An hour's fit, and the seconds from its end to the next event.</summary>

@@ -6,7 +6,7 @@ internal sealed class PaperStudy : Study
 
     public override string Summary => "the studies of Zheng, Kottas and Sansó, beside their results";
 
-    public override Task RunAsync(Workbench bench)
+    public override Task RunAsync(BenchContext bench)
     {
         Fitting.FitOptions options = new() { Priors = Model.Priors.Paper, Ess = bench.Quick ? 100 : 1000 };
         PaperSimulations.Margins(options);

@@ -11,28 +11,44 @@ internal static class PaperVapour
 {
     public static void Run(FitOptions options)
     {
-        IEnumerable<double> days = File.ReadLines(Workbench.Shared("data/ivt-events.csv")).Skip(1).Select(line => double.Parse(line.Split(',')[0], CultureInfo.InvariantCulture));
-        WaitSeries series = EventHistory.FromSeconds(days, new TimingOptions { ResolutionSeconds = 0 }, start: 0, end: 14_965).Timed.Series;
+        IEnumerable<double> days = File.ReadLines(BenchContext.Shared("data/ivt-events.csv"))
+            .Skip(1)
+            .Select(line => double.Parse(line.Split(',')[0], CultureInfo.InvariantCulture));
+        WaitSeries series = EventHistory
+            .FromSeconds(days, new TimingOptions { ResolutionSeconds = 0 }, start: 0, end: 14_965)
+            .Timed.Series;
         options = options with { Family = Family.Named("scaled-lomax"), Season = new Season(5, 365, SeasonKind.Paper) };
         Posterior mtd = Sampler.Fit(series, options).Posterior;
 
         // The renewal process keeps the lags, which it ignores, so that both likelihoods have the same terms.
         Posterior renewal = Sampler.Fit(series, options with { Family = new Renewal() }).Posterior;
-        (double dic, double renewalDic) = (Criteria.Of(mtd, series).Dic, Criteria.Of(renewal, series).Dic);
-        IEnumerable<int> leading = mtd.Parameters.TakeLast(mtd.Lags).Index().OrderByDescending(weight => weight.Item.Mean).Take(4).Select(weight => weight.Index + 1).Order();
+        double dic = Criteria.Of(mtd, series).Dic;
+        double renewalDic = Criteria.Of(renewal, series).Dic;
+        IEnumerable<int> leading = mtd
+            .Parameters.TakeLast(mtd.Lags)
+            .Index()
+            .OrderByDescending(weight => weight.Item.Mean)
+            .Take(4)
+            .Select(weight => weight.Index + 1)
+            .Order();
 
         Console.WriteLine("### Vapour transport\n");
-        Workbench.Table(["", "the paper", "ours"],
-        [
-            ["α", "2.01 (1.72, 2.35)", Interval(mtd["shape"])],
-            ["φ", "4.92 (3.35, 6.92)", Interval(mtd["scale"])],
-            ["sin1", "-0.58", Interval(mtd["sin1"])],
-            ["cos1", "-0.68", Interval(mtd["cos1"])],
-            ["cos2", "-0.53", Interval(mtd["cos2"])],
-            ["leading lags", "1, 2, 4, 5", string.Join(", ", leading)],
-            ["DIC, and a renewal process's", "5981, 6284", $"{dic:F0}, {renewalDic:F0}"],
-            ["the same, without the season's Jacobian", "", $"{dic + (2 * LogJacobian(mtd, series)):F0}, {renewalDic + (2 * LogJacobian(renewal, series)):F0}"],
-        ]);
+        BenchContext.Table(
+            ["", "the paper", "ours"],
+            [
+                ["α", "2.01 (1.72, 2.35)", Interval(mtd["shape"])],
+                ["φ", "4.92 (3.35, 6.92)", Interval(mtd["scale"])],
+                ["sin1", "-0.58", Interval(mtd["sin1"])],
+                ["cos1", "-0.68", Interval(mtd["cos1"])],
+                ["cos2", "-0.53", Interval(mtd["cos2"])],
+                ["leading lags", "1, 2, 4, 5", string.Join(", ", leading)],
+                ["DIC, and a renewal process's", "5981, 6284", $"{dic:F0}, {renewalDic:F0}"],
+                [
+                    "the same, without the season's Jacobian",
+                    "",
+                    $"{dic + (2 * LogJacobian(mtd, series)):F0}, {renewalDic + (2 * LogJacobian(renewal, series)):F0}",
+                ],
+            ]);
     }
 
     /// <summary>−Σ log μ(t_i). It is linear in the harmonics, so leaving it out moves DIC by twice its value at their mean.</summary>

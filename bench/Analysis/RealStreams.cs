@@ -13,7 +13,9 @@ internal static class RealStreams
         Dictionary<string, string> variables = [];
         Settings settings = new(new Dictionary<Setting, string[]>(), variables, []);
         Terminal terminal = new(Stream.Null, Stream.Null, TextWriter.Null, variables, IsInteractive: false);
-        using EventInput input = EventInput.OpenQuietly(new Invocation([], settings, terminal, Serilog.Core.Logger.None, CancellationToken.None), Workbench.Shared($"data/{file}"));
+        using EventInput input = EventInput.OpenQuietly(
+            new Invocation([], settings, terminal, Serilog.Core.Logger.None, CancellationToken.None),
+            BenchContext.Shared($"data/{file}"));
         return [.. input.Read().Select(read => read.Time)];
     }
 }

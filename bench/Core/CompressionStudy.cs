@@ -11,18 +11,25 @@ internal sealed class CompressionStudy : Study
 
     public override string Summary => "how far live forecasts are from those of all the draws: median / 99th percentile, in percent";
 
-    public override Task RunAsync(Workbench bench)
+    public override Task RunAsync(BenchContext bench)
     {
-        Workbench.Table(
+        BenchContext.Table(
             ["stream", "5% quantile", "median", "95% quantile", "intensity", "within 1%", "width of the band"],
-            [.. Workbench.TickStreams.Select(stream => Row(stream, bench.Quick ? 1 : 6))]);
+            [.. BenchContext.TickStreams.Select(stream => Row(stream, bench.Quick ? 1 : 6))]);
         return Task.CompletedTask;
     }
 
     private static string[] Row(string stream, int places)
     {
         WaitSeries series = StreamSeries.Of(stream);
-        List<double>[] errors = [[], [], [], [], []];
+        List<double>[] errors =
+        [
+            [],
+            [],
+            [],
+            [],
+            [],
+        ];
         double[] quantiles = new double[Levels.Length];
         for (int place = 0; place < places; place++)
         {
@@ -35,7 +42,7 @@ internal sealed class CompressionStudy : Study
             foreach (double wait in series.Waits.AsSpan(start + 2000, 1000))
             {
                 live.Quantiles(Levels, 0, quantiles);
-                Judgement judged = live.Observe(wait, default);
+                WaitEvaluation judged = live.Observe(wait, default);
                 double[] ratios =
                 [
                     .. Levels.Select((level, i) => quantiles[i] / QuantileSearch.Remaining(all, level, 0, 1e-3)),
@@ -52,6 +59,12 @@ internal sealed class CompressionStudy : Study
 
         Array.ForEach(errors, list => list.Sort());
         static string Cell(List<double> sorted) => $"{sorted[sorted.Count / 2]:F2} / {sorted[sorted.Count * 99 / 100]:F2}";
-        return [stream, .. errors[..4].Select(Cell), $"{errors[..4].SelectMany(list => list).Average(error => error <= 1 ? 100.0 : 0):F1}%", Cell(errors[4])];
+        return
+        [
+            stream,
+            .. errors[..4].Select(Cell),
+            $"{errors[..4].SelectMany(list => list).Average(error => error <= 1 ? 100.0 : 0):F1}%",
+            Cell(errors[4]),
+        ];
     }
 }

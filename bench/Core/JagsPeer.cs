@@ -32,32 +32,56 @@ internal static class JagsPeer
         """;
 
     /// <summary>The seconds cover the whole run: compiling the graph, a tenth more iterations of adaptation, and sampling.</summary>
-    public static async Task<(double Seconds, Dictionary<string, double[]> Draws)> FitBusiestHourAsync(Workbench bench, int iterations)
+    public static async Task<(double Seconds, Dictionary<string, double[]> Draws)> FitBusiestHourAsync(BenchContext bench, int iterations)
     {
-        double[] times = [0, .. File.ReadLines(Workbench.Shared("data/audusd-hour.txt")).Select(Number), 3600];
+        double[] times = [0, .. File.ReadLines(BenchContext.Shared("data/audusd-hour.txt")).Select(Number), 3600];
         double[] waits = [.. times.Skip(1).Zip(times, (later, earlier) => later - earlier)];
         static string Vector(string name, IEnumerable<double> values) => $"{name} <- c({string.Join(',', values)})";
         await File.WriteAllTextAsync(bench.Scratch("model.bug"), Model);
-        await File.WriteAllLinesAsync(bench.Scratch("data.R"),
-        [
-            $"L <- {Lags}", $"N <- {waits.Length}", Vector("x", waits), Vector("a", Priors.Paper.Concentrations(Lags)),
-            Vector("closed", waits.Select((_, i) => i + 1 < waits.Length ? 1.0 : 0)), Vector("zero", new double[waits.Length]),
-        ]);
+        await File.WriteAllLinesAsync(
+            bench.Scratch("data.R"),
+            [
+                $"L <- {Lags}",
+                $"N <- {waits.Length}",
+                Vector("x", waits),
+                Vector("a", Priors.Paper.Concentrations(Lags)),
+                Vector("closed", waits.Select((_, i) => i + 1 < waits.Length ? 1.0 : 0)),
+                Vector("zero", new double[waits.Length]),
+            ]);
 
         // It starts at the posterior mean, which favours it.
-        await File.WriteAllLinesAsync(bench.Scratch("start.R"), ["scale <- 2.7", "shape <- 5", "pi0 <- 0.3", "mu <- 1", "\".RNG.name\" <- \"base::Mersenne-Twister\"", "\".RNG.seed\" <- 1"]);
-        await File.WriteAllLinesAsync(bench.Scratch("run.jags"),
-        [
-            $"cd \"{bench.Scratch("")}\"", "model in model.bug", "data in data.R", "compile, nchains(1)", "parameters in start.R", "initialize", $"adapt {iterations / 10}",
-            .. "scale shape pi0 mu w".Split(' ').Select(name => $"monitor {name}"), $"update {iterations}", "coda *", "exit",
-        ]);
+        await File.WriteAllLinesAsync(
+            bench.Scratch("start.R"),
+            ["scale <- 2.7", "shape <- 5", "pi0 <- 0.3", "mu <- 1", "\".RNG.name\" <- \"base::Mersenne-Twister\"", "\".RNG.seed\" <- 1"]);
+        await File.WriteAllLinesAsync(
+            bench.Scratch("run.jags"),
+            [
+                $"cd \"{bench.Scratch("")}\"",
+                "model in model.bug",
+                "data in data.R",
+                "compile, nchains(1)",
+                "parameters in start.R",
+                "initialize",
+                $"adapt {iterations / 10}",
+                .. "scale shape pi0 mu w".Split(' ').Select(name => $"monitor {name}"),
+                $"update {iterations}",
+                "coda *",
+                "exit",
+            ]);
 
         Stopwatch clock = Stopwatch.StartNew();
-        await Workbench.ExecuteAsync("jags", [bench.Scratch("run.jags")]);
+        await BenchContext.ExecuteAsync("jags", [bench.Scratch("run.jags")]);
         double seconds = clock.Elapsed.TotalSeconds;
-        double[] values = [.. File.ReadLines(bench.Scratch("CODAchain1.txt")).Select(line => Number(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1]))];
-        return (seconds, File.ReadLines(bench.Scratch("CODAindex.txt")).Select(line => line.Split(' '))
-            .ToDictionary(entry => entry[0], entry => values[((int)Number(entry[1]) - 1)..(int)Number(entry[2])]));
+        double[] values =
+        [
+            .. File.ReadLines(bench.Scratch("CODAchain1.txt"))
+                .Select(line => Number(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1])),
+        ];
+        return (
+            seconds,
+            File.ReadLines(bench.Scratch("CODAindex.txt"))
+                .Select(line => line.Split(' '))
+                .ToDictionary(entry => entry[0], entry => values[((int)Number(entry[1]) - 1)..(int)Number(entry[2])]));
     }
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);

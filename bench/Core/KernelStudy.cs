@@ -13,10 +13,12 @@ internal sealed class KernelStudy : Study
 
     public override string Summary => "the cost of one forecast beside its JSON, and of one likelihood, by BenchmarkDotNet";
 
-    public override Task RunAsync(Workbench bench)
+    public override Task RunAsync(BenchContext bench)
     {
-        ManualConfig config = ManualConfig.CreateEmpty()
-            .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(bench.Quick ? 3 : 12).WithToolchain(InProcessEmitToolchain.Instance))
+        ManualConfig config = ManualConfig
+            .CreateEmpty()
+            .AddJob(
+                Job.Default.WithWarmupCount(3).WithIterationCount(bench.Quick ? 3 : 12).WithToolchain(InProcessEmitToolchain.Instance))
             .AddColumnProvider(DefaultColumnProviders.Instance)
             .AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance)
             .WithArtifactsPath(bench.Scratch("kernels"))
@@ -25,13 +27,16 @@ internal sealed class KernelStudy : Study
         {
             Summary summary = BenchmarkRunner.Run(benchmarks, config);
             static double Microseconds(BenchmarkReport report) => report.ResultStatistics!.Median / 1000;
-            Workbench.Table(
+            BenchContext.Table(
                 ["work", "µs", "÷ first row", "bytes allocated"],
-                summary.Reports.Select(report => (string[])
-                [
-                    report.BenchmarkCase.Descriptor.WorkloadMethod.Name, $"{Microseconds(report):F2}", $"{Microseconds(report) / Microseconds(summary.Reports[0]):G2}",
-                    $"{report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase)}",
-                ]));
+                summary.Reports.Select(report =>
+                    (string[])
+                        [
+                            report.BenchmarkCase.Descriptor.WorkloadMethod.Name,
+                            $"{Microseconds(report):F2}",
+                            $"{Microseconds(report) / Microseconds(summary.Reports[0]):G2}",
+                            $"{report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase)}",
+                        ]));
         }
 
         return Task.CompletedTask;

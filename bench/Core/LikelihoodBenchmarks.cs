@@ -15,9 +15,19 @@ public class LikelihoodBenchmarks
 
     public LikelihoodBenchmarks()
     {
-        Dictionary<string, double> parameters = new() { ["scale"] = 2, ["shape"] = 4, ["gamma"] = 1.2, ["pi0"] = 0.3, ["mu"] = 1, ["smoothing"] = 0.05, ["pull"] = 0.6 };
+        Dictionary<string, double> parameters = new()
+        {
+            ["scale"] = 2,
+            ["shape"] = 4,
+            ["gamma"] = 1.2,
+            ["pi0"] = 0.3,
+            ["mu"] = 1,
+            ["smoothing"] = 0.05,
+            ["pull"] = 0.6,
+        };
         PointProcess process = new(Family.Default, parameters, [.. Enumerable.Repeat(1.0 / 15, 15)]);
-        (_draw, _series) = (process.AsDraws(), WaitSeries.Of(process.SimulateWaits(seed: 1).Take(2000)));
+        _draw = process.AsDraws();
+        _series = WaitSeries.Of(process.SimulateWaits(seed: 1).Take(2000));
         _likelihood = WindowLikelihood.For(new Window(_series, _draw.Layout));
         _likelihood.Load(_draw[0], _weights);
     }

@@ -36,16 +36,24 @@ public class LiveBenchmarks : IDisposable
         _decoder = new MessageDecoder(new InputOptions());
         _messages = [.. _waits.Ends.Select(time => Encoding.UTF8.GetBytes($$"""{"time":"{{time}}","price":0.7312}"""))];
         _records = [.. _waits.Waits.Zip(_waits.Ends, (wait, time) =>
-        {
-            Judgement judged = _forecaster.Observe(wait, time);
-            _forecaster.Quantiles(Levels, 0, _quantiles);
-            return new ForecastRecord("AUDUSD", time)
             {
-                Seq = 12_000, Wait = wait, Pit = judged.Pit, LogScore = judged.LogScore, Intensity = judged.Intensity, IntensityLow = judged.IntensityLow,
-                IntensityHigh = judged.IntensityHigh, Rate = Math.Log(2) / _quantiles[1], Next = [.. Levels.Zip(_quantiles, (level, seconds) => new Quantile(level, seconds))],
-                Endogeneity = _forecaster.Model.Endogeneity, Model = 12,
-            };
-        })];
+                WaitEvaluation judged = _forecaster.Observe(wait, time);
+                _forecaster.Quantiles(Levels, 0, _quantiles);
+                return new ForecastRecord("AUDUSD", time)
+                {
+                    Seq = 12_000,
+                    Wait = wait,
+                    Pit = judged.Pit,
+                    LogScore = judged.LogScore,
+                    Intensity = judged.Intensity,
+                    IntensityLow = judged.IntensityLow,
+                    IntensityHigh = judged.IntensityHigh,
+                    Rate = Math.Log(2) / _quantiles[1],
+                    Next = [.. Levels.Zip(_quantiles, (level, seconds) => new Quantile(level, seconds))],
+                    Endogeneity = _forecaster.Model.Endogeneity,
+                    Model = 12,
+                };
+            })];
     }
 
     /// <summary>The yardstick: reading the event and writing its record with the platform's own low-level JSON reader and writer.</summary>
@@ -59,7 +67,10 @@ public class LiveBenchmarks : IDisposable
             Utf8JsonReader reader = new(_messages[i]);
             while (reader.Read())
             {
-                total += reader.TokenType == JsonTokenType.PropertyName && reader.ValueTextEquals("time"u8) && reader.Read() ? reader.GetDateTimeOffset().Ticks : 0;
+                total +=
+                    reader.TokenType == JsonTokenType.PropertyName && reader.ValueTextEquals("time"u8) && reader.Read()
+                        ? reader.GetDateTimeOffset().Ticks
+                        : 0;
             }
 
             _json.ResetWrittenCount();
@@ -76,7 +87,9 @@ public class LiveBenchmarks : IDisposable
         long total = 0;
         for (int i = 0; i < Events; i++)
         {
-            total += _decoder.Decode("AUDUSD"u8, _messages[i], isTombstone: false, null).Event.Time.Nanoseconds + _writer.Write(_records[i]).Length;
+            total +=
+                _decoder.Decode("AUDUSD"u8, _messages[i], isTombstone: false, null).Event.Time.Nanoseconds
+                + _writer.Write(_records[i]).Length;
         }
 
         return total;

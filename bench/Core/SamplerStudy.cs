@@ -11,7 +11,7 @@ internal sealed class SamplerStudy : Study
 
     public override string Summary => "effective draws a second, on one thread, beside the paper's Gibbs sampler and JAGS";
 
-    public override async Task RunAsync(Workbench bench)
+    public override async Task RunAsync(BenchContext bench)
     {
         List<(string Name, double Seconds, double Ess)> runs = [];
         (double seconds, Dictionary<string, double[]> draws) = await GibbsPeer.FitBusiestHourAsync(bench);
@@ -32,12 +32,26 @@ internal sealed class SamplerStudy : Study
             List<(double Seconds, double Ess)> seeds = [];
             for (int seed = 1; seed <= 5; seed++)
             {
-                await Workbench.ExecuteAsync("dotnet",
-                [
-                    Workbench.Tool, "fit", Workbench.Shared("data/audusd-hour.txt"), .. "--family cluster --priors paper --start 0 --end 3600 --resolution 0 --threads 1".Split(' '),
-                    "--ess", $"{ess}", "--seed", $"{seed}", "--out", bench.Scratch("fit.json"), "--draws", bench.Scratch("draws.csv"),
-                ]);
-                seconds = JsonElement.Parse(await File.ReadAllTextAsync(bench.Scratch("fit.json"))).GetProperty("samplingSeconds").GetDouble();
+                await BenchContext.ExecuteAsync(
+                    "dotnet",
+                    [
+                        BenchContext.Tool,
+                        "fit",
+                        BenchContext.Shared("data/audusd-hour.txt"),
+                        .. "--family cluster --priors paper --start 0 --end 3600 --resolution 0 --threads 1".Split(' '),
+                        "--ess",
+                        $"{ess}",
+                        "--seed",
+                        $"{seed}",
+                        "--out",
+                        bench.Scratch("fit.json"),
+                        "--draws",
+                        bench.Scratch("draws.csv"),
+                    ]);
+                seconds = JsonElement
+                    .Parse(await File.ReadAllTextAsync(bench.Scratch("fit.json")))
+                    .GetProperty("samplingSeconds")
+                    .GetDouble();
                 seeds.Add((seconds, LeastEss(GibbsPeer.Columns(await File.ReadAllTextAsync(bench.Scratch("draws.csv"))), chains: 2)));
             }
 
@@ -45,11 +59,21 @@ internal sealed class SamplerStudy : Study
             runs.Add(($"`fit --ess {ess}`, median of 5 seeds", median.Seconds, median.Ess));
         }
 
-        Workbench.Table(
+        BenchContext.Table(
             ["sampler", "seconds", "least ESS", "ESS a second", "÷ Gibbs"],
-            runs.Select(run => (string[])[run.Name, $"{run.Seconds:F2}", $"{run.Ess:F0}", $"{run.Ess / run.Seconds:0.##}", $"{run.Ess / run.Seconds / (runs[0].Ess / runs[0].Seconds):0.##}"]));
+            runs.Select(run =>
+                (string[])
+                    [
+                        run.Name,
+                        $"{run.Seconds:F2}",
+                        $"{run.Ess:F0}",
+                        $"{run.Ess / run.Seconds:0.##}",
+                        $"{run.Ess / run.Seconds / (runs[0].Ess / runs[0].Seconds):0.##}",
+                    ]));
     }
 
     private static double LeastEss(Dictionary<string, double[]> draws, int chains) =>
-        draws.Where(column => column.Key[0] != 'w' || column.Value.Average() > Posterior.LeadingWeight).Min(column => Convergence.Of(column.Value, chains).Ess);
+        draws
+            .Where(column => column.Key[0] != 'w' || column.Value.Average() > Posterior.LeadingWeight)
+            .Min(column => Convergence.Of(column.Value, chains).Ess);
 }

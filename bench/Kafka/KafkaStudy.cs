@@ -8,31 +8,33 @@ internal sealed class KafkaStudy : Study
 
     public override string Summary => "throughput and latency through the embedded broker, beside a bare consume-and-produce loop";
 
-    public override async Task RunAsync(Workbench bench)
+    public override async Task RunAsync(BenchContext bench)
     {
         (int rounds, int eventsPerKey, double seconds) = bench.Quick ? (1, 50_000, 6) : (3, 50_000, 15);
-        (double[] served, int recordBytes) = await Course.PaceAsync(Course.Service(), EventsPerSecond, warmUpSeconds: 5, seconds);
-        (double[] bare, _) = await Course.PaceAsync(Course.Bare(recordBytes), EventsPerSecond, warmUpSeconds: 5, seconds);
-        Workbench.Table(
+        (double[] served, int recordBytes) = await KafkaRun.PaceAsync(KafkaRun.Service(), EventsPerSecond, warmUpSeconds: 5, seconds);
+        (double[] bare, _) = await KafkaRun.PaceAsync(KafkaRun.Bare(recordBytes), EventsPerSecond, warmUpSeconds: 5, seconds);
+        BenchContext.Table(
             [$"latency at {EventsPerSecond:N0} events a second", "median ms", "p99 ms", "p99 over the bare loop's"],
             [LatencyRow("bare loop", bare), LatencyRow("`run`, refitting", served)]);
 
-        (string Name, Contender Run, List<double> Rates)[] contenders =
+        (string Name, Candidate Run, List<double> Rates)[] contenders =
         [
-            ("bare loop", Course.Bare(recordBytes), []),
-            ("`run`, refitting", Course.Service(), []),
-            ("`run`, no refits", Course.Service("--refit-every", "1000000000"), []),
+            ("bare loop", KafkaRun.Bare(recordBytes), []),
+            ("`run`, refitting", KafkaRun.Service(), []),
+            ("`run`, no refits", KafkaRun.Service("--refit-every", "1000000000"), []),
         ];
-        foreach ((_, Contender run, List<double> rates) in Enumerable.Repeat(contenders, rounds).SelectMany(round => round))
+        foreach ((_, Candidate run, List<double> rates) in Enumerable.Repeat(contenders, rounds).SelectMany(round => round))
         {
-            rates.Add(await Course.DrainAsync(run, eventsPerKey));
+            rates.Add(await KafkaRun.DrainAsync(run, eventsPerKey));
         }
 
-        Workbench.Table(
+        BenchContext.Table(
             [$"a backlog, to records of {recordBytes} bytes", $"events a second, median of {rounds}", "share of the bare loop's"],
-            contenders.Select(contender => new[] { contender.Name, $"{Median(contender.Rates):N0}", $"{Median(contender.Rates) / Median(contenders[0].Rates):F2}" }));
+            contenders.Select(contender =>
+                new[] { contender.Name, $"{Median(contender.Rates):N0}", $"{Median(contender.Rates) / Median(contenders[0].Rates):F2}" }));
 
-        string[] LatencyRow(string name, double[] delays) => [name, $"{At(delays, 0.5):F1}", $"{At(delays, 0.99):F1}", $"{At(delays, 0.99) / At(bare, 0.99):F2}"];
+        string[] LatencyRow(string name, double[] delays) =>
+            [name, $"{At(delays, 0.5):F1}", $"{At(delays, 0.99):F1}", $"{At(delays, 0.99) / At(bare, 0.99):F2}"];
     }
 
     private static double At(double[] sorted, double level) => sorted[(int)(sorted.Length * level)];

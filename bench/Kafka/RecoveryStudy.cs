@@ -6,11 +6,11 @@ internal sealed class RecoveryStudy : Study
 
     public override string Summary => "forecasts lost or misnumbered across kills, rebalances and broker faults";
 
-    public override async Task RunAsync(Workbench bench)
+    public override async Task RunAsync(BenchContext bench)
     {
         int kills = bench.Quick ? 3 : 20;
         int rounds = bench.Quick ? 1 : 3;
-        (string Name, Func<Ordeal, Task> Run)[] trials =
+        (string Name, Func<FaultRun, Task> Run)[] trials =
         [
             ($"{kills} `kill -9`s", ordeal => ordeal.KillAsync(kills)),
             ("two instances join, one leaves, one is killed", ordeal => ordeal.JoinAndLeaveAsync()),
@@ -19,15 +19,26 @@ internal sealed class RecoveryStudy : Study
         ];
 
         // They mostly wait, and nothing here is timed, so they run side by side.
-        string[][] rows = await Task.WhenAll(trials.Select(async (trial, seed) =>
-        {
-            await using Ordeal ordeal = await Ordeal.BeginAsync(seed);
-            await trial.Run(ordeal);
-            await ordeal.FinishAsync();
-            Ledger ledger = ordeal.Ledger;
-            await Console.Error.WriteLineAsync($"{trial.Name}: {ledger}");
-            return new[] { trial.Name, $"{ledger.Events:N0}", $"{ledger.Forecasts:N0}", $"{ledger.Missing}", $"{ledger.Misnumbered}", $"{ledger.OutOfOrder}", $"{ledger.Repeats:N0}" };
-        }));
-        Workbench.Table(["trial", "events", "forecasts", "missing after warm-up", "misnumbered", "out of order", "repeats"], rows);
+        string[][] rows = await Task.WhenAll(
+            trials.Select(
+                async (trial, seed) =>
+                {
+                    await using FaultRun ordeal = await FaultRun.BeginAsync(seed);
+                    await trial.Run(ordeal);
+                    await ordeal.FinishAsync();
+                    Ledger ledger = ordeal.Ledger;
+                    await Console.Error.WriteLineAsync($"{trial.Name}: {ledger}");
+                    return new[]
+                    {
+                        trial.Name,
+                        $"{ledger.Events:N0}",
+                        $"{ledger.Forecasts:N0}",
+                        $"{ledger.Missing}",
+                        $"{ledger.Misnumbered}",
+                        $"{ledger.OutOfOrder}",
+                        $"{ledger.Repeats:N0}",
+                    };
+                }));
+        BenchContext.Table(["trial", "events", "forecasts", "missing after warm-up", "misnumbered", "out of order", "repeats"], rows);
     }
 }

@@ -2,51 +2,77 @@ using System.Diagnostics;
 
 namespace StreamMtd.Bench.Pipeline;
 
-/// <summary>The engine's memory and cost as keys and events grow. <see cref="Fleet"/> says what is real and what is not.</summary>
+/// <summary>The engine's memory and cost as keys and events grow. <see cref="ManyKeysRig"/> says what is real and what is not.</summary>
 internal sealed class MemoryStudy : Study
 {
     public override string Name => "memory";
 
     public override string Summary => "memory and cost with ten times the keys or events, and over 20 million events with a slow sink";
 
-    public override Task RunAsync(Workbench bench)
+    public override Task RunAsync(BenchContext bench)
     {
         int events = bench.Quick ? 20_000 : 200_000;
-        using (Fleet warmUp = new(10))
+        using (ManyKeysRig warmUp = new(10))
         {
             warmUp.Feed(events);
         }
 
         (int Keys, int Events)[] sizes = [(100, events), (100, 10 * events), (1000, 10 * events), (10_000, 10 * events)];
-        Workbench.Table(["keys", "events", "seconds", "µs an event", "live heap MB", "peak process MB"], [.. sizes.Select(size => Scale(size.Keys, size.Events))]);
-        Console.WriteLine($"A key's snapshot is {Fleet.SnapshotBytes:N0} bytes.\n");
+        BenchContext.Table(
+            ["keys", "events", "seconds", "µs an event", "live heap MB", "peak process MB"],
+            [.. sizes.Select(size => Scale(size.Keys, size.Events))]);
+        Console.WriteLine($"A key's snapshot is {ManyKeysRig.SnapshotBytes:N0} bytes.\n");
 
-        using Fleet fleet = new(1000);
+        using ManyKeysRig fleet = new(1000);
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        Workbench.Table(["events, over 1,000 keys", "swaps", "commits", "live heap MB", "peak process MB"], [.. Enumerable.Range(0, 5).Select(_ =>
-        {
-            long peak = Feed(fleet, 20 * events);
-            return new[] { $"{fleet.Counts.Events:N0}", $"{fleet.Counts.Refits:N0}", $"{fleet.Commits}", Megabytes(GC.GetTotalMemory(true)), Megabytes(peak) };
-        })]);
+        BenchContext.Table(
+            ["events, over 1,000 keys", "swaps", "commits", "live heap MB", "peak process MB"],
+            [
+                .. Enumerable
+                    .Range(0, 5)
+                    .Select(_ =>
+                    {
+                        long peak = Feed(fleet, 20 * events);
+                        return new[]
+                        {
+                            $"{fleet.Counts.Events:N0}",
+                            $"{fleet.Counts.Refits:N0}",
+                            $"{fleet.Commits}",
+                            Megabytes(GC.GetTotalMemory(true)),
+                            Megabytes(peak),
+                        };
+                    }),
+            ]);
         return Task.CompletedTask;
     }
 
     private static string[] Scale(int keys, int events)
     {
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        using Fleet fleet = new(keys);
+        using ManyKeysRig fleet = new(keys);
         Stopwatch clock = Stopwatch.StartNew();
         long peak = Feed(fleet, events);
         double seconds = clock.Elapsed.TotalSeconds;
-        return [$"{keys:N0}", $"{events:N0}", $"{seconds:F2}", $"{seconds * 1e6 / events:F1}", Megabytes(GC.GetTotalMemory(true)), Megabytes(peak)];
+        return
+        [
+            $"{keys:N0}",
+            $"{events:N0}",
+            $"{seconds:F2}",
+            $"{seconds * 1e6 / events:F1}",
+            Megabytes(GC.GetTotalMemory(true)),
+            Megabytes(peak),
+        ];
     }
 
     /// <summary>Returns the greatest working set seen, since the process's own peak may be an earlier study's.</summary>
-    private static long Feed(Fleet fleet, int events) => Enumerable.Range(0, 100).Max(_ =>
-    {
-        fleet.Feed(events / 100);
-        return Environment.WorkingSet;
-    });
+    private static long Feed(ManyKeysRig fleet, int events) =>
+        Enumerable
+            .Range(0, 100)
+            .Max(_ =>
+            {
+                fleet.Feed(events / 100);
+                return Environment.WorkingSet;
+            });
 
     private static string Megabytes(long bytes) => $"{bytes / 1e6:F0}";
 }

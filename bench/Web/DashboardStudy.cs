@@ -16,11 +16,11 @@ internal sealed class DashboardStudy : Study
 
     public override string Summary => "the time and memory that the dashboard's history takes";
 
-    public override Task RunAsync(Workbench bench)
+    public override Task RunAsync(BenchContext bench)
     {
         int batches = bench.Quick ? 500 : 10_000;
         _ = Measure(10, batches);
-        Workbench.Table(["keys", "ns a record", "KB a key"], [Measure(100, batches), Measure(10_000, batches)]);
+        BenchContext.Table(["keys", "ns a record", "KB a key"], [Measure(100, batches), Measure(10_000, batches)]);
         return Task.CompletedTask;
     }
 
@@ -45,10 +45,16 @@ internal sealed class DashboardStudy : Study
         {
             ForecastRecord[] records =
             [
-                .. Enumerable.Range(batch * Batch, Batch).Select(index => new ForecastRecord(keys[random.Next(keyCount)], new EventTime(index * GapNanoseconds))
-                {
-                    Pit = random.NextDouble(), Intensity = 2, IntensityLow = 1, IntensityHigh = 3, Next = new Quantile[3],
-                }),
+                .. Enumerable
+                    .Range(batch * Batch, Batch)
+                    .Select(index => new ForecastRecord(keys[random.Next(keyCount)], new EventTime(index * GapNanoseconds))
+                    {
+                        Pit = random.NextDouble(),
+                        Intensity = 2,
+                        IntensityLow = 1,
+                        IntensityHigh = 3,
+                        Next = new Quantile[3],
+                    }),
             ];
             long start = Stopwatch.GetTimestamp();
             Array.ForEach(records, dashboard.Observe);

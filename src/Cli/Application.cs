@@ -13,7 +13,8 @@ internal static class Application
     private const int Failed = 1;
     private const int BadUsage = 2;
 
-    public static IReadOnlyList<CliCommand> Commands { get; } = [.. Subclasses.Create<CliCommand>().OrderBy(command => command.Name, StringComparer.Ordinal)];
+    public static IReadOnlyList<CliCommand> Commands { get; } =
+    [.. Subclasses.Create<CliCommand>().OrderBy(command => command.Name, StringComparer.Ordinal)];
 
     public static IEnumerable<Setting> SettingsOf(CliCommand command) => command.Settings.Concat(CommonSettings.All).Distinct();
 
@@ -26,7 +27,9 @@ internal static class Application
         }
 
         // A JSON field may be called @timestamp, so @ must not mean a response file.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            arguments.Length == 0 ? ["--help"] : arguments,
+            new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (UsageError(parsed) is { } error)
         {
             string verb = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
@@ -36,14 +39,21 @@ internal static class Application
 
         await using StreamWriter help = terminal.OpenText();
         return await parsed.InvokeAsync(
-            new InvocationConfiguration { Output = help, Error = terminal.Error, ProcessTerminationTimeout = null, EnableDefaultExceptionHandler = false },
+            new InvocationConfiguration
+            {
+                Output = help,
+                Error = terminal.Error,
+                ProcessTerminationTimeout = null,
+                EnableDefaultExceptionHandler = false,
+            },
             stopping);
     }
 
     private static string? UsageError(ParseResult parsed)
     {
         // The parser would take a misspelt option for a file name, and then complain of the real file name.
-        IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>()
+        IEnumerable<string> loose = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
             .SelectMany(argument => argument.Tokens.Select(token => token.Value))
             .Concat(parsed.UnmatchedTokens);
         if (loose.FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
@@ -58,22 +68,34 @@ internal static class Application
     private static Command Describe(CliCommand command, Terminal terminal)
     {
         Command described = new(command.Name, command.Summary);
-        Argument<string>[] arguments = [.. command.Arguments.Select(argument => new Argument<string>(argument.Name) { Description = argument.Help })];
+        Argument<string>[] arguments =
+        [
+            .. command.Arguments.Select(argument => new Argument<string>(argument.Name) { Description = argument.Help }),
+        ];
         Dictionary<Setting, Option> options = SettingsOf(command).ToDictionary(setting => setting, setting => setting.CreateOption());
         Array.ForEach(arguments, described.Arguments.Add);
         options.Values.ToList().ForEach(described.Options.Add);
-        described.SetAction((parsed, stopping) => ExecuteAsync(
-            command,
-            [.. arguments.Select(parsed.GetRequiredValue)],
-            options.Where(pair => parsed.GetResult(pair.Value) is { Implicit: false })
-                .ToDictionary(pair => pair.Key, pair => parsed.GetResult(pair.Value)!.Tokens.Select(token => token.Value).DefaultIfEmpty("true").ToArray()),
-            terminal,
-            stopping));
+        described.SetAction(
+            (parsed, stopping) =>
+                ExecuteAsync(
+                    command,
+                    [.. arguments.Select(parsed.GetRequiredValue)],
+                    options
+                        .Where(pair => parsed.GetResult(pair.Value) is { Implicit: false })
+                        .ToDictionary(
+                            pair => pair.Key,
+                            pair => parsed.GetResult(pair.Value)!.Tokens.Select(token => token.Value).DefaultIfEmpty("true").ToArray()),
+                    terminal,
+                    stopping));
         return described;
     }
 
     private static async Task<int> ExecuteAsync(
-        CliCommand command, string[] arguments, Dictionary<Setting, string[]> given, Terminal terminal, CancellationToken stopping)
+        CliCommand command,
+        string[] arguments,
+        Dictionary<Setting, string[]> given,
+        Terminal terminal,
+        CancellationToken stopping)
     {
         bool verbose = false;
         try
@@ -92,7 +114,7 @@ internal static class Application
         catch (Exception thrown)
         {
             Exception failure = thrown is AggregateException many ? many.Flatten().InnerExceptions[0] : thrown;
-            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(failure.Message)}{(verbose ? $"\n{failure}" : "")}");
+            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(FlagNames.Replace(failure.Message))}{(verbose ? $"\n{failure}" : "")}");
             return failure is BadInputException ? BadUsage : Failed;
         }
     }

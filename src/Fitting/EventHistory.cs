@@ -12,7 +12,10 @@ public sealed class EventHistory
     internal EventHistory(string key, IReadOnlyList<EventTime> ascending, TimingOptions timing, EventTime? start, EventTime? end)
     {
         Timed = Model.Waits.From(ascending, timing, key, start, end);
-        LastEvent = Timed.Events > 0 ? ascending.Last(time => !(time.Nanoseconds > end?.Nanoseconds)) : throw new BadInputException("There are no events.");
+        LastEvent =
+            Timed.Events > 0
+                ? ascending.Last(time => !(time.Nanoseconds > end?.Nanoseconds))
+                : throw new BadInputException("There are no events.");
     }
 
     /// <summary>The waits in seconds, oldest first, after ties, jitter and breaks have been dealt with.</summary>
@@ -29,13 +32,21 @@ public sealed class EventHistory
     /// <param name="start">Earlier events are dropped, and the first wait runs from here.</param>
     /// <param name="end">Later events are dropped, and a fit counts the wait that is still open here.</param>
     /// <exception cref="BadInputException">There are no events.</exception>
-    public static EventHistory From(IEnumerable<EventTime> times, TimingOptions? timing = null, EventTime? start = null, EventTime? end = null) =>
-        new(StreamEvent.DefaultKey, [.. times.OrderBy(time => time.Nanoseconds)], timing ?? new(), start, end);
+    public static EventHistory From(
+        IEnumerable<EventTime> times,
+        TimingOptions? timing = null,
+        EventTime? start = null,
+        EventTime? end = null
+    ) => new(StreamEvent.DefaultKey, [.. times.OrderBy(time => time.Nanoseconds)], timing ?? new(), start, end);
 
     /// <summary>Takes event times in seconds from any origin, in any order.</summary>
     /// <inheritdoc cref="From"/>
-    public static EventHistory FromSeconds(IEnumerable<double> times, TimingOptions? timing = null, double? start = null, double? end = null) =>
-        From(times.Select(AsWritten), timing, start is { } from ? AsWritten(from) : null, end is { } until ? AsWritten(until) : null);
+    public static EventHistory FromSeconds(
+        IEnumerable<double> times,
+        TimingOptions? timing = null,
+        double? start = null,
+        double? end = null
+    ) => From(times.Select(AsWritten), timing, start is { } from ? AsWritten(from) : null, end is { } until ? AsWritten(until) : null);
 
     /// <summary>Samples the posterior of a model of these events.</summary>
     /// <exception cref="BadInputException">An option is out of range, or there are too few events.</exception>
@@ -56,7 +67,9 @@ public sealed class EventHistory
     }
 
     // As a double, 1700000000.123 is 93 ns off, which would hide a clock's tick. Its shortest decimal form is what was meant.
-    private static EventTime AsWritten(double seconds) => Math.Abs(seconds) is > 1e6 and < 9e9
-        ? new((long)(decimal.Parse(seconds.ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) * 1_000_000_000))
-        : EventTime.FromSeconds(seconds);
+    private static EventTime AsWritten(double seconds) =>
+        Math.Abs(seconds) is > 1e6 and < 9e9
+            ? new(
+                (long)(decimal.Parse(seconds.ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) * 1_000_000_000))
+            : EventTime.FromSeconds(seconds);
 }

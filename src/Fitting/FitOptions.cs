@@ -49,7 +49,12 @@ public sealed record FitOptions
     /// <summary>Refuses bad options by name.</summary>
     internal Layout Validate()
     {
-        (string Name, int Value, int Least, int Most)[] ranges = [("ESS", Ess ?? 100, 10, EssMax), ("number of chains", Chains, 1, ChainsMax), ("number of threads", Threads, 1, int.MaxValue)];
+        (string Name, int Value, int Least, int Most)[] ranges =
+        [
+            ("ESS", Ess ?? 100, 10, EssMax),
+            ("number of chains", Chains, 1, ChainsMax),
+            ("number of threads", Threads, 1, int.MaxValue),
+        ];
         foreach ((string name, int value, int least, int most) in ranges)
         {
             if (value < least || value > most)

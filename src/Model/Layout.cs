@@ -12,12 +12,23 @@ internal sealed class Layout
             throw new BadInputException($"The number of lags must be from 1 to {LagsMax}, not {lags}.");
         }
 
-        if (season is not null and not { Harmonics: >= 1 and <= Season.HarmonicsMax, PeriodSeconds: >= 1e-6 and <= 4e9, Kind: SeasonKind.Clock or SeasonKind.Paper })
+        if (
+            season
+            is not null
+                and not
+                {
+                    Harmonics: >= 1 and <= Season.HarmonicsMax,
+                    PeriodSeconds: >= 1e-6 and <= 4e9,
+                    Kind: SeasonKind.Clock or SeasonKind.Paper
+                })
         {
-            throw new BadInputException($"A season needs from 1 to {Season.HarmonicsMax} harmonics, and a period from a microsecond to 126 years.");
+            throw new BadInputException(
+                $"A season needs from 1 to {Season.HarmonicsMax} harmonics, and a period from a microsecond to 126 years.");
         }
 
-        (Family, Lags, Season) = (family, lags, season);
+        Family = family;
+        Lags = lags;
+        Season = season;
         Parameters = [.. family.Parameters, .. season?.Parameters ?? []];
         Names = [.. Parameters.Select(parameter => parameter.Name), .. Enumerable.Range(1, lags).Select(lag => string.Intern($"w{lag}"))];
     }
@@ -52,7 +63,8 @@ internal sealed class Layout
             if (!parameter.Allows(draw[i]) && !(parameter is { Lower: 0, Upper: 1 } && draw[i] is 0 or 1))
             {
                 string upper = double.IsFinite(parameter.Upper) ? FormattableString.Invariant($" and below {parameter.Upper}") : "";
-                throw new BadInputException(FormattableString.Invariant($"{parameter.Name} must be above {parameter.Lower}{upper}, not {draw[i]}."));
+                throw new BadInputException(
+                    FormattableString.Invariant($"{parameter.Name} must be above {parameter.Lower}{upper}, not {draw[i]}."));
             }
         }
 

@@ -4,7 +4,8 @@ namespace StreamMtd.Model;
 internal static class Subclasses
 {
     public static IEnumerable<T> Create<T>() =>
-        typeof(T).Assembly.GetTypes()
+        typeof(T)
+            .Assembly.GetTypes()
             .Where(type => !type.IsAbstract && type.IsSubclassOf(typeof(T)) && type.GetConstructor(Type.EmptyTypes) is not null)
             .Select(type => (T)Activator.CreateInstance(type)!);
 }

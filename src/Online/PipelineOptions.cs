@@ -55,7 +55,9 @@ public sealed record PipelineOptions
     {
         Fit.Validate();
         Timing.Validate();
-        Require(Window is { Seconds: > 0 } or { Events: >= WindowWaitsLeast and <= WindowWaitsMax }, $"--window must be a span, or from {WindowWaitsLeast} to {WindowWaitsMax} waits.");
+        Require(
+            Window is { Seconds: > 0 } or { Events: >= WindowWaitsLeast and <= WindowWaitsMax },
+            $"--window must be a span, or from {WindowWaitsLeast} to {WindowWaitsMax} waits.");
         Require(WarmUpWaits >= Fit.WaitsMin, $"--lags {Fit.Lags} leaves too little to fit in a first --window of {WarmUpWaits} waits.");
         Require(RefitEvery != default, $"--refit-every must be a number of events or a span.");
         Require(

@@ -53,14 +53,17 @@ internal sealed class Ledger(int seed)
         JsonElement record = JsonElement.Parse(message.Value);
         lock (_gate)
         {
-            if (record.GetProperty("type").GetString() == "forecast" && _accounts.TryGetValue(record.GetProperty("key").GetString()!, out Account? account))
+            if (
+                record.GetProperty("type").GetString() == "forecast"
+                && _accounts.TryGetValue(record.GetProperty("key").GetString()!, out Account? account))
             {
                 Observe(account, record.GetProperty("time").GetString()!, record.GetProperty("seq").GetInt64());
             }
         }
     }
 
-    public override string ToString() => $"{Events} events, {Forecasts} forecasts, {Repeats} repeats, {Missing} missing, {Misnumbered} misnumbered, {OutOfOrder} out of order";
+    public override string ToString() =>
+        $"{Events} events, {Forecasts} forecasts, {Repeats} repeats, {Missing} missing, {Misnumbered} misnumbered, {OutOfOrder} out of order";
 
     private void Observe(Account account, string time, long seq)
     {

@@ -12,7 +12,11 @@ internal sealed class ToolProcess : IDisposable
 
     public ToolProcess(params string[] arguments)
     {
-        ProcessStartInfo start = new("dotnet", [Path.Combine(AppContext.BaseDirectory, "streammtd.dll"), .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        ProcessStartInfo start = new("dotnet", [Path.Combine(AppContext.BaseDirectory, "streammtd.dll"), .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         _process = Process.Start(start)!;
         _process.ErrorDataReceived += (_, line) => _log.Enqueue(line.Data ?? "");
         _process.BeginErrorReadLine();
@@ -24,7 +28,8 @@ internal sealed class ToolProcess : IDisposable
 
     public bool HasExited => _process.HasExited;
 
-    public Task AwaitLogAsync(string text) => Until.TrueAsync(() => Log.Contains(text, StringComparison.Ordinal), () => $"No '{text}' in the log:\n{Log}");
+    public Task AwaitLogAsync(string text) =>
+        Until.TrueAsync(() => Log.Contains(text, StringComparison.Ordinal), () => $"No '{text}' in the log:\n{Log}");
 
     public async Task SignalAsync(string signal)
     {

@@ -19,8 +19,11 @@ internal sealed class TopicTap : IDisposable
         Dictionary<string, string> properties = cluster.Properties.Reader(cluster.IsEmbedded, "tap");
         properties["dotnet.consumer.consume.result.fields"] = "all";
         IConsumer<byte[]?, byte[]?> consumer = cluster.CreateConsumer(properties);
-        consumer.Assign(cluster.Admin.GetMetadataAsync(topic, TimeSpan.FromSeconds(60)).Result.Topics[0].Partitions
-            .Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning)));
+        consumer.Assign(
+            cluster
+                .Admin.GetMetadataAsync(topic, TimeSpan.FromSeconds(60))
+                .Result.Topics[0]
+                .Partitions.Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning)));
         _reader = new Thread(() => Read(consumer, observe ?? _messages.Enqueue)) { IsBackground = true };
         _reader.Start();
     }

@@ -9,11 +9,29 @@ using StreamMtd.Model;
 namespace StreamMtd.Cli.Analysis;
 
 /// <summary>A file's event times for each key, in order, between the start and the end that the user gave.</summary>
-internal sealed record KeyedTimes(IReadOnlyDictionary<string, List<EventTime>> ByKey, TimingOptions Timing, EventTime? Start, EventTime? End)
+internal sealed record KeyedTimes(
+    IReadOnlyDictionary<string, List<EventTime>> ByKey,
+    TimingOptions Timing,
+    EventTime? Start,
+    EventTime? End)
 {
     private const int KeysShown = 5;
 
-    private static readonly string[] KeyLikeNames = ["key", "symbol", "sym", "ticker", "instrument", "pair", "market", "host", "device", "sensor", "service", "stream"];
+    private static readonly string[] KeyLikeNames =
+    [
+        "key",
+        "symbol",
+        "sym",
+        "ticker",
+        "instrument",
+        "pair",
+        "market",
+        "host",
+        "device",
+        "sensor",
+        "service",
+        "stream",
+    ];
 
     /// <param name="invocation">The command's run.</param>
     /// <param name="path">The file.</param>
@@ -23,8 +41,11 @@ internal sealed record KeyedTimes(IReadOnlyDictionary<string, List<EventTime>> B
     {
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
         using EventInput input = EventInput.Open(invocation, path);
-        EventTime? TimeOf(Setting<string>? setting) => setting is not null && invocation.Settings.Find(setting) is { } text ? input.ParseTime(text, $"--{setting.Name}") : null;
-        (EventTime? start, EventTime? end, string? only) = (TimeOf(from), TimeOf(until), invocation.Settings.Find(AnalysisSettings.Only));
+        EventTime? TimeOf(Setting<string>? setting) =>
+            setting is not null && invocation.Settings.Find(setting) is { } text ? input.ParseTime(text, $"--{setting.Name}") : null;
+        EventTime? start = TimeOf(from);
+        EventTime? end = TimeOf(until);
+        string? only = invocation.Settings.Find(AnalysisSettings.Only);
         if (start?.Nanoseconds >= end?.Nanoseconds)
         {
             throw new BadInputException($"--start, {start}, must be before --end, {end}.");
@@ -32,20 +53,26 @@ internal sealed record KeyedTimes(IReadOnlyDictionary<string, List<EventTime>> B
 
         if (only is not null && !input.Keys.Contains(only))
         {
-            throw new BadInputException($"--only names the key '{only}', but the file has {Describe(input.Keys)}. --key names the column that holds them.");
+            throw new BadInputException(
+                $"--only names the key '{only}', but the file has {Describe(input.Keys)}. --key names the column that holds them.");
         }
 
         if (PooledColumn(input) is { } column)
         {
-            invocation.Log.Warning("The column {Column} has several values, and their events are pooled into one stream. To tell them apart, give --key {Key}.", column, column);
+            invocation.Log.Warning(
+                "The column {Column} has several values, and their events are pooled into one stream. To tell them apart, give --key {Key}.",
+                column,
+                column);
         }
 
         Dictionary<string, List<EventTime>> byKey = [];
-        (EventTime? first, EventTime last) = (null, default);
+        EventTime? first = null;
+        EventTime last = default;
         foreach ((string key, EventTime time) in input.Read().Where(read => only is null || read.Key == only))
         {
             invocation.Stopping.ThrowIfCancellationRequested();
-            (first, last) = (first ?? time, time);
+            first = first ?? time;
+            last = time;
             if (!(time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds))
             {
                 (CollectionsMarshal.GetValueRefOrAddDefault(byKey, key, out _) ??= []).Add(time);
@@ -54,7 +81,9 @@ internal sealed record KeyedTimes(IReadOnlyDictionary<string, List<EventTime>> B
 
         return byKey.Count > 0
             ? new(byKey, timing, start, end)
-            : throw new BadInputException($"There are no events from {start?.ToString() ?? "the file's start"} to {end?.ToString() ?? "the file's end"}. Its events run from {first} to {last}.");
+            : throw new BadInputException(
+                $"There are no events from {start?.ToString() ?? "the file's start"} to {end?.ToString() ?? "the file's end"}. Its events run from {first} to {last}."
+            );
     }
 
     /// <summary>The waits of the one key. Streams that were pooled would give a model of none of them, so several keys are refused.</summary>
@@ -62,7 +91,8 @@ internal sealed record KeyedTimes(IReadOnlyDictionary<string, List<EventTime>> B
     {
         if (ByKey.Count > 1)
         {
-            throw new BadInputException($"The file has {Describe([.. ByKey.Keys])}, and each is a stream of its own. Choose one with --only KEY.");
+            throw new BadInputException(
+                $"The file has {Describe([.. ByKey.Keys])}, and each is a stream of its own. Choose one with --only KEY.");
         }
 
         (string key, List<EventTime> times) = ByKey.Single();
@@ -70,7 +100,11 @@ internal sealed record KeyedTimes(IReadOnlyDictionary<string, List<EventTime>> B
         TimedWaits waits = history.Timed;
         log.Information(
             "{Events} events give {Waits} waits; {Merged} ties merged, {Breaks} breaks left out, {Jitter}.",
-            waits.Events, waits.Series.Count, waits.Merged, waits.Breaks, waits.ResolutionSeconds > 1.5e-9 ? $"jittered within a tick of {Spans.Describe(waits.ResolutionSeconds)}" : "no jitter");
+            waits.Events,
+            waits.Series.Count,
+            waits.Merged,
+            waits.Breaks,
+            waits.ResolutionSeconds > 1.5e-9 ? $"jittered within a tick of {Spans.Describe(waits.ResolutionSeconds)}" : "no jitter");
         if (waits.Warning is not null)
         {
             log.Warning("{Warning}", waits.Warning);
@@ -82,9 +116,13 @@ internal sealed record KeyedTimes(IReadOnlyDictionary<string, List<EventTime>> B
     /// <summary>A column that looks like a key, but was not named as one.</summary>
     private static string? PooledColumn(EventInput input)
     {
-        (FileLayout layout, Sample sample) = (input.File.Layout, input.File.Layout.Sample);
-        return Enumerable.Range(0, layout.Key is null ? sample.Width : 0)
-            .Where(column => !layout.Columns.Contains(column) && KeyLikeNames.Contains(sample.NameOf(column).Split('.')[^1].Trim(), StringComparer.OrdinalIgnoreCase))
+        FileLayout layout = input.File.Layout;
+        Sample sample = input.File.Layout.Sample;
+        return Enumerable
+            .Range(0, layout.Key is null ? sample.Width : 0)
+            .Where(column =>
+                !layout.Columns.Contains(column)
+                && KeyLikeNames.Contains(sample.NameOf(column).Split('.')[^1].Trim(), StringComparer.OrdinalIgnoreCase))
             .Where(column => sample.Data.Select(row => Sample.Cell(row, column)).Where(cell => cell.Length > 0).Distinct().Count() > 1)
             .Select(sample.NameOf)
             .FirstOrDefault();

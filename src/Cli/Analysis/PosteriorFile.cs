@@ -80,11 +80,14 @@ internal static class PosteriorFile
 
             return format == Format
                 ? Assemble(JsonSerializer.Deserialize<Saved>(text, Reading)!)
-                : throw new BadInputException($"it has format {format}, and this release reads format {Format}. Upgrade StreamMtd, or fit again.");
+                : throw new BadInputException(
+                    $"it has format {format}, and this release reads format {Format}. Upgrade StreamMtd, or fit again.");
         }
         catch (JsonException failure)
         {
-            throw new BadInputException($"Cannot read the posterior {path}: it is damaged or cut short, at {failure.Path} on line {failure.LineNumber + 1}{Missing(failure)}.", failure);
+            throw new BadInputException(
+                $"Cannot read the posterior {path}: it is damaged or cut short, at {failure.Path} on line {failure.LineNumber + 1}{Missing(failure)}.",
+                failure);
         }
         catch (Exception failure) when (failure is BadInputException or IOException or UnauthorizedAccessException)
         {
@@ -93,11 +96,14 @@ internal static class PosteriorFile
     }
 
     // The serializer's own messages name C# types, which mean nothing to a user, but for their list of missing members.
-    private static string Missing(JsonException failure) => failure.Message.Split("including: ") is [_, string names] ? $", which lacks {names.TrimEnd('.')}" : "";
+    private static string Missing(JsonException failure) =>
+        failure.Message.Split("including: ") is [_, string names] ? $", which lacks {names.TrimEnd('.')}" : "";
 
     private static string ReadText(string path)
     {
-        using StreamReader reader = File.Exists(path) ? new(path) : throw new BadInputException(Directory.Exists(path) ? "it is a folder." : "there is no such file.");
+        using StreamReader reader = File.Exists(path)
+            ? new(path)
+            : throw new BadInputException(Directory.Exists(path) ? "it is a folder." : "there is no such file.");
 
         // A pipe has no length to ask for, so the limit is applied while reading.
         System.Text.StringBuilder text = new();
@@ -127,7 +133,10 @@ internal static class PosteriorFile
             throw new BadInputException("every parameter must have the same number of draws, and at least one.");
         }
 
-        DrawSet draws = new(layout, saved.MeanWait, [.. Enumerable.Range(0, columns[0].Length).SelectMany(draw => columns.Select(column => column[draw]))]);
+        DrawSet draws = new(
+            layout,
+            saved.MeanWait,
+            [.. Enumerable.Range(0, columns[0].Length).SelectMany(draw => columns.Select(column => column[draw]))]);
         for (int draw = 0; draw < draws.Count; draw++)
         {
             layout.Check(draws[draw]);
@@ -135,19 +144,33 @@ internal static class PosteriorFile
 
         SavedSummary[] summaries = InOrder(saved.Parameters, "parameters", layout);
         return summaries.All(s => double.IsFinite(s.Mean + s.Sd + s.Low + s.High + s.Ess + s.Rhat))
-            ? new Posterior(draws, saved.Events, [.. summaries.Zip(layout.Names, (s, name) => new ParameterSummary(name, s.Mean, s.Sd, s.Low, s.High, s.Ess, s.Rhat))])
+            ? new Posterior(
+                draws,
+                saved.Events,
+                [.. summaries.Zip(layout.Names, (s, name) => new ParameterSummary(name, s.Mean, s.Sd, s.Low, s.High, s.Ess, s.Rhat))])
             : throw new BadInputException("a parameter's summary is not finite.");
     }
 
     private static T[] InOrder<T>(Dictionary<string, T?> byName, string member, Layout layout)
-        where T : class => byName.Keys.Except(layout.Names).FirstOrDefault() is { } extra
-        ? throw new BadInputException($"\"{member}\" has '{extra}', which a {layout.Family} model of {layout.Lags} lags has not.")
-        : [.. layout.Names.Select(name => byName.GetValueOrDefault(name) ?? throw new BadInputException($"\"{member}\" lacks '{name}'."))];
+        where T : class =>
+        byName.Keys.Except(layout.Names).FirstOrDefault() is { } extra
+            ? throw new BadInputException($"\"{member}\" has '{extra}', which a {layout.Family} model of {layout.Lags} lags has not.")
+            :
+            [
+                .. layout.Names.Select(name =>
+                    byName.GetValueOrDefault(name) ?? throw new BadInputException($"\"{member}\" lacks '{name}'.")),
+            ];
 
     private sealed record Header(int? Format = null);
 
     private sealed record Saved(
-        string Family, int Lags, int Events, double MeanWait, Dictionary<string, SavedSummary?> Parameters, Dictionary<string, double[]?> Draws, Season? Season = null);
+        string Family,
+        int Lags,
+        int Events,
+        double MeanWait,
+        Dictionary<string, SavedSummary?> Parameters,
+        Dictionary<string, double[]?> Draws,
+        Season? Season = null);
 }
 
 /// <summary>A <see cref="ParameterSummary"/> as JSON holds it, under its name.</summary>

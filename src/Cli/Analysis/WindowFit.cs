@@ -7,13 +7,27 @@ namespace StreamMtd.Cli.Analysis;
 
 /// <summary>What is kept of one window's fit: a row of <c>fit --every</c>. A window with too few waits has no parameters.</summary>
 internal sealed record WindowFit(
-    string Key, string Start, string End, int Events, bool? Converged, double? Endogeneity, OrderedDictionary<string, SavedSummary>? Parameters, IReadOnlyList<string> Warnings)
+    string Key,
+    string Start,
+    string End,
+    int Events,
+    bool? Converged,
+    double? Endogeneity,
+    OrderedDictionary<string, SavedSummary>? Parameters,
+    IReadOnlyList<string> Warnings)
 {
     private static readonly string[] Statistics = ["", "_sd", "_low", "_high", "_ess", "_rhat"];
 
     /// <summary>Fits the windows side by side, and yields them in order as they finish.</summary>
-    public static IEnumerable<WindowFit> All(FitWindow[] windows, TimingOptions timing, FitOptions options, CancellationToken cancellation) =>
-        Partitioner.Create(windows, EnumerablePartitionerOptions.NoBuffering).AsParallel().AsOrdered()
+    public static IEnumerable<WindowFit> All(
+        FitWindow[] windows,
+        TimingOptions timing,
+        FitOptions options,
+        CancellationToken cancellation) =>
+        Partitioner
+            .Create(windows, EnumerablePartitionerOptions.NoBuffering)
+            .AsParallel()
+            .AsOrdered()
             .WithDegreeOfParallelism(Math.Min(options.Threads, 512))
             .WithMergeOptions(ParallelMergeOptions.NotBuffered)
             .WithCancellation(cancellation)
@@ -24,8 +38,9 @@ internal sealed record WindowFit(
 
     public string ToCsv(Layout layout)
     {
-        IEnumerable<double?> numbers = layout.Names
-            .SelectMany(name => Parameters?[name] is { } p ? [p.Mean, p.Sd, p.Low, p.High, p.Ess, p.Rhat] : new double?[Statistics.Length])
+        IEnumerable<double?> numbers = layout
+            .Names.SelectMany(name =>
+                Parameters?[name] is { } p ? [p.Mean, p.Sd, p.Low, p.High, p.Ess, p.Rhat] : new double?[Statistics.Length])
             .Prepend(Endogeneity);
         string cells = string.Join(',', numbers.Select(number => number is { } value ? TextTable.Number(value, "G7") : ""));
         return $"{Cell(Key)},{Start},{End},{Events},{Converged?.ToString().ToLowerInvariant()},{cells},{Cell(string.Join(' ', Warnings))}";

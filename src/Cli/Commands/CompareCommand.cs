@@ -10,7 +10,11 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class CompareCommand : CliCommand
 {
-    private static readonly Setting<int> Blocks = new("blocks", "N", "At how many places in the file to fit and then forecast. Default: 12.", Parse.Whole(1, 1000));
+    private static readonly Setting<int> Blocks = new(
+        "blocks",
+        "N",
+        "At how many places in the file to fit and then forecast. Default: 12.",
+        Parse.Whole(1, 1000));
 
     public override string Name => "compare";
 
@@ -19,19 +23,34 @@ internal sealed class CompareCommand : CliCommand
     public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
 
     public override IEnumerable<Setting> Settings =>
-        [Blocks, StreamSettings.Window, StreamSettings.RefitEvery, AnalysisSettings.Start, AnalysisSettings.End, .. ModelSettings.All, .. AnalysisSettings.Common];
+        [
+            Blocks,
+            StreamSettings.Window,
+            StreamSettings.RefitEvery,
+            AnalysisSettings.Start,
+            AnalysisSettings.End,
+            .. ModelSettings.All,
+            .. AnalysisSettings.Common,
+        ];
 
     public override Task RunAsync(Invocation invocation)
     {
-        (Settings settings, PipelineOptions live) = (invocation.Settings, new());
+        Settings settings = invocation.Settings;
+        PipelineOptions live = new();
         FitOptions options = ModelSettings.Read(settings);
-        (Extent window, Extent block, int blockCount) = (settings.Get(StreamSettings.Window, live.Window), settings.Get(StreamSettings.RefitEvery, live.RefitEvery), settings.Get(Blocks, 12));
-        TimedWaits waits = KeyedTimes.Read(invocation, invocation.Arguments[0], AnalysisSettings.Start, AnalysisSettings.End).Single(invocation.Log).Timed;
+        Extent window = settings.Get(StreamSettings.Window, live.Window);
+        Extent block = settings.Get(StreamSettings.RefitEvery, live.RefitEvery);
+        int blockCount = settings.Get(Blocks, 12);
+        TimedWaits waits = KeyedTimes
+            .Read(invocation, invocation.Arguments[0], AnalysisSettings.Start, AnalysisSettings.End)
+            .Single(invocation.Log)
+            .Timed;
         waits.Require(HeldOutBlocks.WaitsMin(options));
         HeldOutBlocks blocks = HeldOutBlocks.Spread(waits.Series, options, window, block, blockCount);
         if (options.Season is { Kind: SeasonKind.Paper })
         {
-            invocation.Log.Warning("The paper's season cannot forecast, so it gives DIC and BIC only. The held-out scores are those of the clock season.");
+            invocation.Log.Warning(
+                "The paper's season cannot forecast, so it gives DIC and BIC only. The held-out scores are those of the clock season.");
         }
 
         if (FitWarnings.ShortSeason(waits.Series.Slice(0, blocks.Window), options.Season) is { } warning)
@@ -40,17 +59,21 @@ internal sealed class CompareCommand : CliCommand
         }
 
         IReadOnlyList<Family> families = settings.Has(ModelSettings.Family) ? [options.Family] : Family.All;
-        Tournament tournament = new(waits.Series, blocks, options);
-        Standings standings = invocation.Terminal.WithProgress("Fitting and scoring", progress => tournament.Run(families, progress, invocation.Stopping));
+        ModelComparison tournament = new(waits.Series, blocks, options);
+        ComparisonResult standings = invocation.Terminal.WithProgress("Fitting and scoring", progress =>
+            tournament.Run(families, progress, invocation.Stopping));
         foreach ((string name, string reason) in standings.LeftOut)
         {
             invocation.Log.Warning("Left out {Model}: {Reason}", name, reason);
         }
 
-        FitOptions best = standings.Ranked.FirstOrDefault(row => row.Options is not null)?.Options ?? throw new BadInputException("No family could be fitted to these waits.");
+        FitOptions best = standings.Ranked.FirstOrDefault(row => row.Options is not null)?.Options
+            ?? throw new BadInputException("No family could be fitted to these waits.");
         string advice = string.Join(' ', CarriedOver(settings).Prepend(ComparisonOutput.OptionsOf(best)));
         using StreamWriter output = invocation.Terminal.OpenText();
-        Action<TextWriter, Standings, string> write = settings.Get(AnalysisSettings.Json, false) ? ComparisonOutput.WriteJson : ComparisonOutput.WriteTable;
+        Action<TextWriter, ComparisonResult, string> write = settings.Get(AnalysisSettings.Json, false)
+            ? ComparisonOutput.WriteJson
+            : ComparisonOutput.WriteTable;
         write(output, standings, advice);
         return Task.CompletedTask;
     }
@@ -66,7 +89,8 @@ internal sealed class CompareCommand : CliCommand
         foreach (Setting<Extent> setting in ((Setting<Extent>[])[StreamSettings.Window, StreamSettings.RefitEvery]).Where(settings.Has))
         {
             Extent extent = settings.Require(setting);
-            yield return FormattableString.Invariant($"--{setting.Name} {(extent.Events is { } events ? events : TextTable.Number(extent.Seconds!.Value, "R") + "s")}");
+            yield return FormattableString.Invariant(
+                $"--{setting.Name} {(extent.Events is { } events ? events : TextTable.Number(extent.Seconds!.Value, "R") + "s")}");
         }
     }
 }

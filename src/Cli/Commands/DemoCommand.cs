@@ -11,7 +11,11 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class DemoCommand : CliCommand
 {
-    private static readonly Setting<double> Duration = new("duration", "SPAN", "Stop after this long. Default: run until Ctrl-C.", Parse.Span);
+    private static readonly Setting<double> Duration = new(
+        "duration",
+        "SPAN",
+        "Stop after this long. Default: run until Ctrl-C.",
+        Parse.Span);
 
     // A timer reaches no further.
     private static readonly TimeSpan DurationMax = TimeSpan.FromDays(49);
@@ -25,19 +29,28 @@ internal sealed class DemoCommand : CliCommand
     public override async Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
-        TimeSpan duration = settings.TryGet(Duration, out double seconds) ? TimeSpan.FromSeconds(Math.Min(seconds, DurationMax.TotalSeconds)) : Timeout.InfiniteTimeSpan;
+        TimeSpan duration = settings.TryGet(Duration, out double seconds)
+            ? TimeSpan.FromSeconds(Math.Min(seconds, DurationMax.TotalSeconds))
+            : Timeout.InfiniteTimeSpan;
         using EmbeddedBroker broker = new(settings.Get(BrokerCommand.Port, 0));
         ServiceOptions options = ServiceOptions.Read(
-            settings, new ClientProperties(broker.Address, new Dictionary<string, string>()), new Subscription([Market.Topic], "demo", FromLatest: false));
+            settings,
+            new ClientProperties(broker.Address, new Dictionary<string, string>()),
+            new Subscription([Market.Topic], "demo", FromLatest: false));
         using MessageDecoder decoder = new(new InputOptions());
         using RecentLines recent = new();
         await using Logger log = TextLog.Create(invocation.Terminal.IsInteractive ? recent : invocation.Terminal.Error, settings);
         using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(invocation.Stopping);
-        log.Information("Kafka is at {Address}, with events in {Input} and forecasts in {Output}.", broker.Address, Market.Topic, options.Outputs.Forecasts);
+        log.Information(
+            "Kafka is at {Address}, with events in {Input} and forecasts in {Output}.",
+            broker.Address,
+            Market.Topic,
+            options.Outputs.Forecasts);
 
         // If any part fails, the others are stopped.
         List<Task> parts = [];
-        Task service = EndAllAfterAsync(StreamService.RunAsync(invocation with { Log = log, Stopping = ending.Token }, options, decoder, Begin));
+        Task service = EndAllAfterAsync(
+            StreamService.RunAsync(invocation with { Log = log, Stopping = ending.Token }, options, decoder, Begin));
         await service.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Task.WhenAll([service, .. parts]);
 
@@ -45,8 +58,13 @@ internal sealed class DemoCommand : CliCommand
         {
             ending.CancelAfter(duration);
             parts.Add(EndAllAfterAsync(new DemoDisplay(invocation.Terminal, dashboard, recent).ShowAsync(address, ending.Token)));
-            parts.Add(EndAllAfterAsync(Task.Factory.StartNew(
-                () => Trade(cluster, options.Pipeline.Fit.Seed, ending.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
+            parts.Add(
+                EndAllAfterAsync(
+                    Task.Factory.StartNew(
+                        () => Trade(cluster, options.Pipeline.Fit.Seed, ending.Token),
+                        CancellationToken.None,
+                        TaskCreationOptions.LongRunning,
+                        TaskScheduler.Default)));
         }
 
         async Task EndAllAfterAsync(Task part)

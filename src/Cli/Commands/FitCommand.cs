@@ -9,11 +9,23 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class FitCommand : CliCommand
 {
-    private static readonly Setting<string> Out = new("out", "FILE", "Save the posterior as JSON, for predict and --model. With --every, write the rows there.", Parse.Text);
+    private static readonly Setting<string> Out = new(
+        "out",
+        "FILE",
+        "Save the posterior as JSON, for predict and --model. With --every, write the rows there.",
+        Parse.Text);
 
-    private static readonly Setting<string> Draws = new("draws", "FILE.csv", "Save the draws, with a column for each parameter.", Parse.Text);
+    private static readonly Setting<string> Draws = new(
+        "draws",
+        "FILE.csv",
+        "Save the draws, with a column for each parameter.",
+        Parse.Text);
 
-    private static readonly Setting<Extent> Every = new("every", "N|SPAN", "Fit consecutive windows of N events or of a span such as 1h, and write a CSV row for each.", Parse.Extent);
+    private static readonly Setting<Extent> Every = new(
+        "every",
+        "N|SPAN",
+        "Fit consecutive windows of N events or of a span such as 1h, and write a CSV row for each.",
+        Parse.Extent);
 
     public override string Name => "fit";
 
@@ -22,10 +34,16 @@ internal sealed class FitCommand : CliCommand
     public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
 
     public override IEnumerable<Setting> Settings =>
-    [
-        AnalysisSettings.Start, AnalysisSettings.End, Out, Draws, ReportSettings.Report, Every,
-        .. ModelSettings.All.Except([ModelSettings.Calibrate]), .. AnalysisSettings.Common,
-    ];
+        [
+            AnalysisSettings.Start,
+            AnalysisSettings.End,
+            Out,
+            Draws,
+            ReportSettings.Report,
+            Every,
+            .. ModelSettings.All.Except([ModelSettings.Calibrate]),
+            .. AnalysisSettings.Common,
+        ];
 
     public override Task RunAsync(Invocation invocation)
     {
@@ -34,7 +52,8 @@ internal sealed class FitCommand : CliCommand
         Extent? every = settings.Optional(Every);
         if (every is not null && (settings.Has(Draws) || settings.Has(ReportSettings.Report)))
         {
-            throw new BadInputException("--draws and --report describe one posterior, so they cannot go with --every. Choose a window with --start and --end.");
+            throw new BadInputException(
+                "--draws and --report describe one posterior, so they cannot go with --every. Choose a window with --start and --end.");
         }
 
         string[] outputs = [.. ((Setting<string>[])[Out, Draws, ReportSettings.Report]).Select(settings.Find).OfType<string>()];
@@ -61,7 +80,8 @@ internal sealed class FitCommand : CliCommand
     {
         TimedWaits waits = input.Single(invocation.Log).Timed;
         waits.Require(options.WaitsMin);
-        FitResult fit = invocation.Terminal.WithProgress($"Fitting {options.Family}", progress => Sampler.Fit(waits.Series, options, progress: progress, cancellation: invocation.Stopping));
+        FitResult fit = invocation.Terminal.WithProgress($"Fitting {options.Family}", progress =>
+            Sampler.Fit(waits.Series, options, progress: progress, cancellation: invocation.Stopping));
         void Save(Setting<string> setting, Action<Stream> write)
         {
             if (invocation.Settings.Find(setting) is { } path)
@@ -73,8 +93,13 @@ internal sealed class FitCommand : CliCommand
 
         Save(Out, file => PosteriorFile.Write(file, fit));
         Save(Draws, file => FitOutput.WriteDraws(file, fit.Posterior));
-        Save(ReportSettings.Report, file => FitReport.Write(
-            file, Path.GetFileName(invocation.Arguments[0]), fit.Posterior, waits.Series, FitChecker.Run(fit.Posterior, waits.Series, options, invocation.Stopping)));
+        Save(ReportSettings.Report, file =>
+            FitReport.Write(
+                file,
+                Path.GetFileName(invocation.Arguments[0]),
+                fit.Posterior,
+                waits.Series,
+                FitChecker.Run(fit.Posterior, waits.Series, options, invocation.Stopping)));
         if (invocation.Settings.Get(AnalysisSettings.Json, false))
         {
             PosteriorFile.Write(invocation.Terminal.Output, fit);
@@ -93,10 +118,13 @@ internal sealed class FitCommand : CliCommand
 
     private static void FitEach(Invocation invocation, KeyedTimes input, FitOptions options, Extent every)
     {
-        (FitWindow[] windows, Layout layout, string? path) = (FitWindows.Cut(input, every), options.Validate(), invocation.Settings.Find(Out));
+        FitWindow[] windows = FitWindows.Cut(input, every);
+        Layout layout = options.Validate();
+        string? path = invocation.Settings.Find(Out);
         if (windows.Max(window => window.Times.Count) is int most && most < options.WaitsMin)
         {
-            throw new BadInputException($"There is no model, because no window of {every} has more than {most} events, and a fit needs {options.WaitsMin} waits.");
+            throw new BadInputException(
+                $"There is no model, because no window of {every} has more than {most} events, and a fit needs {options.WaitsMin} waits.");
         }
 
         bool json = invocation.Settings.Get(AnalysisSettings.Json, false) || Path.GetExtension(path) is ".json" or ".jsonl";
@@ -126,7 +154,11 @@ internal sealed class FitCommand : CliCommand
         invocation.Log.Information("Fitted {Fitted} of {Windows} windows.", rows.Count(row => row.Parameters is not null), rows.Count);
         if (rows.FindAll(row => row.Warnings.Count > 0) is [WindowFit first, ..] doubtful)
         {
-            invocation.Log.Warning("Windows with warnings in their rows: {Count}. The first starts at {Start}: {Warning}", doubtful.Count, first.Start, first.Warnings[0]);
+            invocation.Log.Warning(
+                "Windows with warnings in their rows: {Count}. The first starts at {Start}: {Warning}",
+                doubtful.Count,
+                first.Start,
+                first.Warnings[0]);
         }
     }
 }

@@ -8,7 +8,12 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class InspectCommand : CliCommand
 {
-    private static readonly Setting<bool> List = new("list", "", "Write the events themselves, in order, as JSON Lines.", Parse.Flag, SettingShape.Flag);
+    private static readonly Setting<bool> List = new(
+        "list",
+        "",
+        "Write the events themselves, in order, as JSON Lines.",
+        Parse.Flag,
+        SettingShape.Flag);
 
     public override string Name => "inspect";
 
@@ -22,19 +27,27 @@ internal sealed class InspectCommand : CliCommand
     {
         bool list = invocation.Settings.Get(List, false);
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
-        using EventInput input = list ? EventInput.Open(invocation, invocation.Arguments[0]) : EventInput.OpenQuietly(invocation, invocation.Arguments[0]);
+        using EventInput input = list
+            ? EventInput.Open(invocation, invocation.Arguments[0])
+            : EventInput.OpenQuietly(invocation, invocation.Arguments[0]);
         using StreamWriter output = invocation.Terminal.OpenText();
         if (list)
         {
             foreach (StreamEvent item in input.Read())
             {
                 invocation.Stopping.ThrowIfCancellationRequested();
-                output.WriteLine($$"""{"time":"{{item.Time}}","key":"{{JsonEncodedText.Encode(item.Key, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}}"}""");
+                output.WriteLine(
+                    $$"""{"time":"{{item.Time}}","key":"{{JsonEncodedText.Encode(item.Key, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}}"}"""
+                );
             }
         }
         else
         {
-            Inspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress => new Inspection(input, timing, progress, invocation.Stopping));
+            Inspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress => new Inspection(
+                input,
+                timing,
+                progress,
+                invocation.Stopping));
             inspection.Write(output);
         }
 

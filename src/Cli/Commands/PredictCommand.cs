@@ -10,21 +10,39 @@ internal sealed class PredictCommand : CliCommand
     // A file this many times faster or slower than the fitted one was probably read in another unit.
     private const double ScaleRatioMax = 50;
 
-    private static readonly Setting<string> At = new("at", "TIME", "Predict as of this time, from the events up to it. Default: the last event.", Parse.Text);
+    private static readonly Setting<string> At = new(
+        "at",
+        "TIME",
+        "Predict as of this time, from the events up to it. Default: the last event.",
+        Parse.Text);
 
-    private static readonly Setting<double> Elapsed = new("elapsed", "SPAN", "The wait so far, since the file's last event. Default: 0.", Parse.SpanOrZero);
+    private static readonly Setting<double> Elapsed = new(
+        "elapsed",
+        "SPAN",
+        "The wait so far, since the file's last event. Default: 0.",
+        Parse.SpanOrZero);
 
-    private static readonly Setting<int> Kth = new("kth", "K", "Which later event to forecast, besides the next. Default: 10.", Parse.Whole(1, Lookahead.EventsMax / Lookahead.Paths));
+    private static readonly Setting<int> Kth = new(
+        "kth",
+        "K",
+        "Which later event to forecast, besides the next. Default: 10.",
+        Parse.Whole(1, Lookahead.EventsMax / Lookahead.Paths));
 
-    private static readonly Setting<double> Horizon = new("horizon", "SPAN", "Forecast the count within this span. Default: a round span of 10 to 100 mean waits.", Parse.Span);
+    private static readonly Setting<double> Horizon = new(
+        "horizon",
+        "SPAN",
+        "Forecast the count within this span. Default: a round span of 10 to 100 mean waits.",
+        Parse.Span);
 
     public override string Name => "predict";
 
     public override string Summary => "Forecast what follows a file's events, from a saved posterior.";
 
-    public override IReadOnlyList<(string Name, string Help)> Arguments => [("POSTERIOR", "A file that fit --out saved."), InputSettings.FileArgument];
+    public override IReadOnlyList<(string Name, string Help)> Arguments =>
+        [("POSTERIOR", "A file that fit --out saved."), InputSettings.FileArgument];
 
-    public override IEnumerable<Setting> Settings => [At, Elapsed, Kth, Horizon, StreamSettings.Quantiles, ModelSettings.Seed, .. AnalysisSettings.Common];
+    public override IEnumerable<Setting> Settings =>
+        [At, Elapsed, Kth, Horizon, StreamSettings.Quantiles, ModelSettings.Seed, .. AnalysisSettings.Common];
 
     public override Task RunAsync(Invocation invocation)
     {
@@ -35,21 +53,27 @@ internal sealed class PredictCommand : CliCommand
         }
 
         Posterior posterior = PosteriorFile.Read(invocation.Arguments[0]);
-        (double meanWait, double[] levels) = (posterior.Draws.MeanWait, settings.Find(StreamSettings.Quantiles) ?? [0.05, 0.5, 0.95]);
-        (int k, int seed, double horizon) = (settings.Get(Kth, 10), settings.Get(ModelSettings.Seed, 1), settings.Get(Horizon, Math.Pow(10, Math.Ceiling(Math.Log10(10 * meanWait)))));
+        double meanWait = posterior.Draws.MeanWait;
+        double[] levels = settings.Find(StreamSettings.Quantiles) ?? [0.05, 0.5, 0.95];
+        int k = settings.Get(Kth, 10);
+        int seed = settings.Get(ModelSettings.Seed, 1);
+        double horizon = settings.Get(Horizon, Math.Pow(10, Math.Ceiling(Math.Log10(10 * meanWait))));
         KeyedTimes input = KeyedTimes.Read(invocation, invocation.Arguments[1], from: null, until: At);
         EventHistory history = input.Single(invocation.Log);
         double elapsed = input.End?.SecondsSince(history.LastEvent) ?? settings.Get(Elapsed, 0);
         if (history.Waits.Count >= posterior.Lags && history.Timed.Series.MeanWait / meanWait is > ScaleRatioMax or < 1 / ScaleRatioMax)
         {
             invocation.Log.Warning(
-                "The file's mean wait is {Here}, but the posterior was fitted to one of {There}. Check --time-unit.", Spans.Describe(history.Timed.Series.MeanWait), Spans.Describe(meanWait));
+                "The file's mean wait is {Here}, but the posterior was fitted to one of {There}. Check --time-unit.",
+                Spans.Describe(history.Timed.Series.MeanWait),
+                Spans.Describe(meanWait));
         }
 
         Prediction prediction = history.Predict(posterior, elapsed);
         (double low, double high) = prediction.IntensityBand();
         double[] next = [.. levels.Select(prediction.Quantile)];
-        (IReadOnlyList<double> kth, IReadOnlyList<double> counts) = (prediction.KthEventQuantiles(k, levels, seed), prediction.CountQuantiles(horizon, levels, seed));
+        IReadOnlyList<double> kth = prediction.KthEventQuantiles(k, levels, seed);
+        IReadOnlyList<double> counts = prediction.CountQuantiles(horizon, levels, seed);
         string[] names = [.. levels.Select(level => TextTable.Number(level, "R"))];
         string now = history.LastEvent.AddSeconds(elapsed).ToString();
 
@@ -57,32 +81,37 @@ internal sealed class PredictCommand : CliCommand
         if (settings.Get(AnalysisSettings.Json, false))
         {
             Dictionary<string, double> ByLevel(IEnumerable<double> values) => names.Zip(values).ToDictionary();
-            output.WriteLine(JsonLine.Of(new
-            {
-                Type = "prediction",
-                Key = input.ByKey.Keys.Single(),
-                Time = now,
-                Elapsed = elapsed,
-                prediction.Intensity,
-                IntensityLow = low,
-                IntensityHigh = high,
-                Next = ByLevel(next),
-                Kth = new { K = k, Quantiles = ByLevel(kth) },
-                Count = new { Horizon = horizon, Quantiles = ByLevel(counts) },
-            }));
+            output.WriteLine(
+                JsonLine.Of(
+                    new
+                    {
+                        Type = "prediction",
+                        Key = input.ByKey.Keys.Single(),
+                        Time = now,
+                        Elapsed = elapsed,
+                        prediction.Intensity,
+                        IntensityLow = low,
+                        IntensityHigh = high,
+                        Next = ByLevel(next),
+                        Kth = new { K = k, Quantiles = ByLevel(kth) },
+                        Count = new { Horizon = horizon, Quantiles = ByLevel(counts) },
+                    }));
             return Task.CompletedTask;
         }
 
         // Just after an event a Burr hazard is 0 or infinite, so the intensity is worth showing only once some time has passed.
-        output.WriteLine(elapsed > 0
-            ? $"As of {now}, {Spans.Describe(elapsed)} after the last event, the intensity is {TextTable.Number(prediction.Intensity)} a second ({TextTable.Number(low)} to {TextTable.Number(high)}).\n"
-            : $"As of the last event, at {now}:\n");
-        TextTable.Write(output, ["quantile", .. names],
-        [
-            ["time to the next event", .. next.Select(Spans.Describe)],
-            [$"time to event {k} from now", .. kth.Select(Spans.Describe)],
-            [$"events in the next {Spans.Describe(horizon)}", .. counts.Select(count => TextTable.Number(count, "F0"))],
-        ]);
+        output.WriteLine(
+            elapsed > 0
+                ? $"As of {now}, {Spans.Describe(elapsed)} after the last event, the intensity is {TextTable.Number(prediction.Intensity)} a second ({TextTable.Number(low)} to {TextTable.Number(high)}).\n"
+                : $"As of the last event, at {now}:\n");
+        TextTable.Write(
+            output,
+            ["quantile", .. names],
+            [
+                ["time to the next event", .. next.Select(Spans.Describe)],
+                [$"time to event {k} from now", .. kth.Select(Spans.Describe)],
+                [$"events in the next {Spans.Describe(horizon)}", .. counts.Select(count => TextTable.Number(count, "F0"))],
+            ]);
         return Task.CompletedTask;
     }
 }

@@ -11,7 +11,11 @@ internal sealed class ProduceCommand : CliCommand
     // About what fits in the 5 MiB that the embedded broker keeps of a partition.
     private const int EmbeddedEventsMax = 60_000;
 
-    private static readonly Setting<double> Speed = new("speed", "X", "Send events X times faster than they happened; 1 is real time. Default: as fast as possible.", Parse.Positive);
+    private static readonly Setting<double> Speed = new(
+        "speed",
+        "X",
+        "Send events X times faster than they happened; 1 is real time. Default: as fast as possible.",
+        Parse.Positive);
 
     public override string Name => "produce";
 
@@ -23,19 +27,27 @@ internal sealed class ProduceCommand : CliCommand
 
     public override async Task RunAsync(Invocation invocation)
     {
-        (Settings settings, CancellationToken stopping) = (invocation.Settings, invocation.Stopping);
+        Settings settings = invocation.Settings;
+        CancellationToken stopping = invocation.Stopping;
         ClientProperties properties = KafkaSettings.ReadClient(settings, invocation.Log);
         double speed = settings.Get(Speed, double.PositiveInfinity);
-        string topic = KafkaSettings.ReadTopics(settings) is [string only] && !Subscription.IsPattern(only)
-            ? only
-            : throw new BadInputException("--topic must name one topic to send to.");
+        string topic =
+            KafkaSettings.ReadTopics(settings) is [string only] && !Subscription.IsPattern(only)
+                ? only
+                : throw new BadInputException("--topic must name one topic to send to.");
 
         using EventInput input = EventInput.Open(invocation, invocation.Arguments[0]);
-        using Cluster cluster = await Cluster.ConnectAsync(properties, KafkaSettings.ReadConnectTimeout(settings), invocation.Log, stopping);
+        using Cluster cluster = await Cluster.ConnectAsync(
+            properties,
+            KafkaSettings.ReadConnectTimeout(settings),
+            invocation.Log,
+            stopping);
         await new TopicAdmin(cluster, invocation.Log).EnsureAsync([new TopicPlan(topic, Partitions: null, Settings: [])], stopping);
         if (cluster.IsEmbedded && input.Count > EmbeddedEventsMax && !settings.Has(Speed))
         {
-            invocation.Log.Warning("The embedded broker keeps only about {Kept} events of a partition. Set --speed, so that a reader can keep up.", EmbeddedEventsMax);
+            invocation.Log.Warning(
+                "The embedded broker keeps only about {Kept} events of a partition. Set --speed, so that a reader can keep up.",
+                EmbeddedEventsMax);
         }
 
         using EventPublisher publisher = new(cluster, topic, stopping);

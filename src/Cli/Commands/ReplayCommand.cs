@@ -14,7 +14,11 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class ReplayCommand : CliCommand
 {
     private static readonly Setting<string> Out = new("out", "FILE", "Write the records here. Default: standard output.", Parse.Text);
-    private static readonly Setting<string> SummaryFile = new("summary", "FILE.json", "Write counts, the coverage of each quantile and the mean log score here.", Parse.Text);
+    private static readonly Setting<string> SummaryFile = new(
+        "summary",
+        "FILE.json",
+        "Write counts, the coverage of each quantile and the mean log score here.",
+        Parse.Text);
 
     public override string Name => "replay";
 
@@ -22,7 +26,8 @@ internal sealed class ReplayCommand : CliCommand
 
     public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
 
-    public override IEnumerable<Setting> Settings => [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
+    public override IEnumerable<Setting> Settings =>
+        [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {
@@ -30,8 +35,12 @@ internal sealed class ReplayCommand : CliCommand
         string path = invocation.Arguments[0];
         PipelineOptions options = StreamSettings.Read(settings);
         double? emitEvery = settings.Optional(StreamSettings.EmitEvery);
-        (string? outPath, string? summaryPath, string? reportPath) = (settings.Find(Out), settings.Find(SummaryFile), settings.Find(ReportSettings.Report));
-        CheckOutputs([outPath, summaryPath, reportPath], [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
+        string? outPath = settings.Find(Out);
+        string? summaryPath = settings.Find(SummaryFile);
+        string? reportPath = settings.Find(ReportSettings.Report);
+        CheckOutputs(
+            [outPath, summaryPath, reportPath],
+            [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
         await using AlertDispatcher dispatcher = new(AlertSettings.ReadDelivery(settings), invocation.Log);
 
         using EventInput input = EventInput.Open(invocation, path);
@@ -51,14 +60,21 @@ internal sealed class ReplayCommand : CliCommand
             using JsonLinesSink sink = new(file ?? invocation.Terminal.Output);
 
             // A bar would be torn by records on the same screen.
-            Terminal terminal = invocation.Terminal with { IsInteractive = invocation.Terminal.IsInteractive && (file is not null || Console.IsOutputRedirected) };
-            complete = terminal.WithProgress("Replaying", progress => Play(input.Read(progress), engine, sink, emitEvery, invocation.Stopping));
+            Terminal terminal = invocation.Terminal with
+            {
+                IsInteractive = invocation.Terminal.IsInteractive && (file is not null || Console.IsOutputRedirected),
+            };
+            complete = terminal.WithProgress("Replaying", progress =>
+                Play(input.Read(progress), engine, sink, emitEvery, invocation.Stopping));
         }
 
         Save(summaryPath, file => summary.Write(file, input, engine.Counts, complete));
         Save(reportPath, file => report!.Write(file));
         await dispatcher.DrainAsync(invocation.Stopping);
-        invocation.Log.Information("{Outcome}{Summary}", complete ? "" : "Stopped before the end of the file. ", summary.Describe(input, engine.Counts));
+        invocation.Log.Information(
+            "{Outcome}{Summary}",
+            complete ? "" : "Stopped before the end of the file. ",
+            summary.Describe(input, engine.Counts));
         if (complete && engine.Counts.Forecasts == 0)
         {
             throw new BadInputException(WhyNoForecasts(engine, options));
@@ -71,7 +87,9 @@ internal sealed class ReplayCommand : CliCommand
         foreach ((int index, string output) in named.Index())
         {
             OutputFile.Check(output, inputs.OfType<string>().Where(input => input != "-"));
-            if (named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output)) && !output.StartsWith("/dev/", StringComparison.Ordinal))
+            if (
+                named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
+                && !output.StartsWith("/dev/", StringComparison.Ordinal))
             {
                 throw new BadInputException($"Cannot write {output}: two outputs name it.");
             }
@@ -79,7 +97,12 @@ internal sealed class ReplayCommand : CliCommand
     }
 
     /// <summary>Returns false if it was stopped early. Either way, every record so far has reached the sink.</summary>
-    private static bool Play(IEnumerable<StreamEvent> events, EventTimeEngine engine, JsonLinesSink sink, double? emitEvery, CancellationToken stopping)
+    private static bool Play(
+        IEnumerable<StreamEvent> events,
+        EventTimeEngine engine,
+        JsonLinesSink sink,
+        double? emitEvery,
+        CancellationToken stopping)
     {
         Conflater? conflater = emitEvery is { } seconds ? new(seconds, sink.Write) : null;
         using IDisposable writing = engine.Records.Subscribe(conflater is null ? sink.Write : conflater.OnNext);
@@ -122,7 +145,8 @@ internal sealed class ReplayCommand : CliCommand
         {
             { FailedRefits: > 0, Refits: 0 } => "There is no model, because every fit failed. The warnings above say why.",
             { Keys: > 1, Refits: 0 } => FormattableString.Invariant(
-                $"There is no model, because each of the {counts.Keys} keys has too few events: the busiest has {waits} waits, and a fit needs {options.WarmUpWaits}. Check --key."),
+                $"There is no model, because each of the {counts.Keys} keys has too few events: the busiest has {waits} waits, and a fit needs {options.WarmUpWaits}. Check --key."
+            ),
             { Keys: 0 } => "There is no model, because every event was set aside.",
             { Refits: 0 } => TimedWaits.Shortfall(counts.Events, waits, options.WarmUpWaits),
             _ => "There are no forecasts, because too few events were given: the last one only completed the warm-up.",

@@ -15,7 +15,10 @@ internal sealed class RunCommand : CliCommand
     public override async Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
-        ServiceOptions options = ServiceOptions.Read(settings, KafkaSettings.ReadClient(settings, invocation.Log), KafkaSettings.ReadSubscription(settings));
+        ServiceOptions options = ServiceOptions.Read(
+            settings,
+            KafkaSettings.ReadClient(settings, invocation.Log),
+            KafkaSettings.ReadSubscription(settings));
         using MessageDecoder decoder = InputSettings.CreateDecoder(settings);
         await StreamService.RunAsync(invocation, options, decoder);
     }

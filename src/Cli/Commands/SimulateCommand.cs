@@ -7,9 +7,17 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class SimulateCommand : CliCommand
 {
     private static readonly Setting<KeyValuePair<string, double>[]> Set = new(
-        "set", "NAME=X,...", "A value for each of the family's parameters, and for any harmonics, such as scale=1,shape=4.", ReadValues, SettingShape.Map);
+        "set",
+        "NAME=X,...",
+        "A value for each of the family's parameters, and for any harmonics, such as scale=1,shape=4.",
+        ReadValues,
+        SettingShape.Map);
 
-    private static readonly Setting<double[]> Weights = new("weights", "W,W,...", "The weight of each lag, most recent first. They sum to 1. Default: 1.", ReadWeights);
+    private static readonly Setting<double[]> Weights = new(
+        "weights",
+        "W,W,...",
+        "The weight of each lag, most recent first. They sum to 1. Default: 1.",
+        ReadWeights);
 
     private static readonly Setting<int> Events = new("events", "N", "How many events to simulate. Default: 1000.", Parse.Whole(1));
 
@@ -20,18 +28,39 @@ internal sealed class SimulateCommand : CliCommand
     public override string Summary => "Write the event times of a process with given parameters, as CSV.";
 
     public override IEnumerable<Setting> Settings =>
-        [ModelSettings.Family, Set, Weights, Events, Out, ModelSettings.Harmonics, ModelSettings.Period, ModelSettings.SeasonForm, ModelSettings.Seed];
+        [
+            ModelSettings.Family,
+            Set,
+            Weights,
+            Events,
+            Out,
+            ModelSettings.Harmonics,
+            ModelSettings.Period,
+            ModelSettings.SeasonForm,
+            ModelSettings.Seed,
+        ];
 
     public override Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
-        Dictionary<string, double> values = settings.All(Set).SelectMany(pairs => pairs).GroupBy(pair => pair.Key).ToDictionary(named => named.Key, named => named.Last().Value);
-        PointProcess process = new(settings.Get(ModelSettings.Family, Family.Default), values, settings.Find(Weights) ?? [1], ModelSettings.ReadSeason(settings));
+        Dictionary<string, double> values = settings
+            .All(Set)
+            .SelectMany(pairs => pairs)
+            .GroupBy(pair => pair.Key)
+            .ToDictionary(named => named.Key, named => named.Last().Value);
+        PointProcess process = new(
+            settings.Get(ModelSettings.Family, Family.Default),
+            values,
+            settings.Find(Weights) ?? [1],
+            ModelSettings.ReadSeason(settings));
         IEnumerable<double> waits = process.SimulateWaits(settings.Get(ModelSettings.Seed, 1)).Take(settings.Get(Events, 1000));
 
-        using StreamWriter output = settings.Find(Out) is { } path ? new(OutputFile.Create(path)) { NewLine = "\n" } : invocation.Terminal.OpenText();
+        using StreamWriter output = settings.Find(Out) is { } path
+            ? new(OutputFile.Create(path)) { NewLine = "\n" }
+            : invocation.Terminal.OpenText();
         output.WriteLine("time");
-        (double time, int lost) = (0, 0);
+        double time = 0;
+        int lost = 0;
         foreach (double wait in waits)
         {
             invocation.Stopping.ThrowIfCancellationRequested();
@@ -49,7 +78,10 @@ internal sealed class SimulateCommand : CliCommand
     }
 
     private static KeyValuePair<string, double>[] ReadValues(string text) =>
-        Each(text, part => Parse.Pair(part) is var (name, value) ? KeyValuePair.Create(name.ToLowerInvariant(), Parse.Number(value)) : default, "names and numbers, such as scale=1,shape=4");
+        Each(
+            text,
+            part => Parse.Pair(part) is var (name, value) ? KeyValuePair.Create(name.ToLowerInvariant(), Parse.Number(value)) : default,
+            "names and numbers, such as scale=1,shape=4");
 
     private static double[] ReadWeights(string text) => Each(text, Parse.Number, "numbers between commas, such as .5,.3,.2");
 

@@ -8,30 +8,65 @@ namespace StreamMtd.Cli.Configuration;
 internal static class AlertSettings
 {
     public static readonly Setting<Extent?> SpikeBudget = new(
-        "spike-budget", "N|SPAN|off", "Accept one false spike alert for each key in this many events, or in a span such as 1d. Default: 10000.", Budget);
+        "spike-budget",
+        "N|SPAN|off",
+        "Accept one false spike alert for each key in this many events, or in a span such as 1d. Default: 10000.",
+        Budget);
 
-    public static readonly Setting<Extent?> SilenceBudget = new("silence-budget", "N|SPAN|off", "The same for silence alerts. Default: 100000.", Budget);
+    public static readonly Setting<Extent?> SilenceBudget = new(
+        "silence-budget",
+        "N|SPAN|off",
+        "The same for silence alerts. Default: 100000.",
+        Budget);
 
     public static readonly Setting<TimeSpan> SilenceMin = new(
-        "silence-min", "SPAN", "Never call a shorter wait a silence. Default: 0.", SpanBetween(0, 365 * 86_400, "a span from 0 to 365d"));
+        "silence-min",
+        "SPAN",
+        "Never call a shorter wait a silence. Default: 0.",
+        SpanBetween(0, 365 * 86_400, "a span from 0 to 365d"));
 
     public static readonly Setting<ClosedHours> Closed = new(
-        "closed", "[KEYS=]WHEN", "A time when no events are expected, such as '16:00-09:30 America/New_York' or Sat-Sun. Repeatable.", ClosedHours.Parse, SettingShape.List);
+        "closed",
+        "[KEYS=]WHEN",
+        "A time when no events are expected, such as '16:00-09:30 America/New_York' or Sat-Sun. Repeatable.",
+        ClosedHours.Parse,
+        SettingShape.List);
 
     public static readonly Setting<ThresholdRule> Threshold = new(
-        "threshold", "[KEYS=]RULE", "Alert when the rate stays beyond a level, such as 'EUR*=above 50/s for 30s'. Repeatable.", ThresholdRule.Parse, SettingShape.List);
+        "threshold",
+        "[KEYS=]RULE",
+        "Alert when the rate stays beyond a level, such as 'EUR*=above 50/s for 30s'. Repeatable.",
+        ThresholdRule.Parse,
+        SettingShape.List);
 
-    public static readonly Setting<string> Webhook = new("webhook", "URL", "POST each alert there as JSON. Repeatable.", text => text, SettingShape.List);
+    public static readonly Setting<string> Webhook = new(
+        "webhook",
+        "URL",
+        "POST each alert there as JSON. Repeatable.",
+        text => text,
+        SettingShape.List);
 
     public static readonly Setting<string> Alertmanager = new(
-        "alertmanager", "URL", "Send alerts to this Prometheus Alertmanager, such as http://localhost:9093. Repeatable.", text => text, SettingShape.List);
+        "alertmanager",
+        "URL",
+        "Send alerts to this Prometheus Alertmanager, such as http://localhost:9093. Repeatable.",
+        text => text,
+        SettingShape.List);
 
     public static readonly Setting<TimeSpan> Timeout = new(
-        "alert-timeout", "SPAN", "How long a receiver of alerts may take to answer. Default: 5s.", SpanBetween(0.01, 3600, "a span from 10ms to 1h"));
+        "alert-timeout",
+        "SPAN",
+        "How long a receiver of alerts may take to answer. Default: 5s.",
+        SpanBetween(0.01, 3600, "a span from 10ms to 1h"));
 
-    public static readonly Setting<int> Retries = new("alert-retries", "N", "How often to repeat a failed delivery. Default: 4.", Parse.Whole(0, 100));
+    public static readonly Setting<int> Retries = new(
+        "alert-retries",
+        "N",
+        "How often to repeat a failed delivery. Default: 4.",
+        Parse.Whole(0, 100));
 
-    public static IEnumerable<Setting> All => [SpikeBudget, SilenceBudget, SilenceMin, Closed, Threshold, Webhook, Alertmanager, Timeout, Retries];
+    public static IEnumerable<Setting> All =>
+        [SpikeBudget, SilenceBudget, SilenceMin, Closed, Threshold, Webhook, Alertmanager, Timeout, Retries];
 
     public static AlertOptions Read(Settings settings)
     {
@@ -76,14 +111,21 @@ internal static class AlertSettings
         }
     }
 
-    private static Func<string, TimeSpan> SpanBetween(double least, double most, string expected) => text =>
-        Spans.TryParse(text, out double seconds) && seconds >= least && seconds <= most ? TimeSpan.FromSeconds(seconds) : throw new FormatException(expected);
+    private static Func<string, TimeSpan> SpanBetween(double least, double most, string expected) =>
+        text =>
+            Spans.TryParse(text, out double seconds) && seconds >= least && seconds <= most
+                ? TimeSpan.FromSeconds(seconds)
+                : throw new FormatException(expected);
 
     // Checked here and not by the setting, whose error would quote a mistyped address along with its token.
     private static Uri[] Addresses(Settings settings, Setting<string> setting) =>
-    [
-        .. settings.All(setting).Distinct().Select(text => Uri.TryCreate(text, UriKind.Absolute, out Uri? address) && address.Scheme is "http" or "https"
-            ? address
-            : throw new BadInputException($"--{setting.Name} must be a URL that starts with http:// or https://.")),
-    ];
+        [
+            .. settings
+                .All(setting)
+                .Distinct()
+                .Select(text =>
+                    Uri.TryCreate(text, UriKind.Absolute, out Uri? address) && address.Scheme is "http" or "https"
+                        ? address
+                        : throw new BadInputException($"--{setting.Name} must be a URL that starts with http:// or https://.")),
+        ];
 }

@@ -9,28 +9,62 @@ namespace StreamMtd.Cli.Configuration;
 /// <summary>Where Kafka is, and what to read and write there.</summary>
 internal static partial class KafkaSettings
 {
-    public static readonly Setting<string> Bootstrap = new("bootstrap", "HOST:PORT", "The Kafka brokers to ask first, between commas.", Parse.Text);
+    public static readonly Setting<string> Bootstrap = new(
+        "bootstrap",
+        "HOST:PORT",
+        "The Kafka brokers to ask first, between commas.",
+        Parse.Text);
 
     public static readonly Setting<KeyValuePair<string, string>> Property = new(
-        "kafka", "NAME=VALUE", "A librdkafka property, such as security.protocol=sasl_ssl. Repeat it for more.", Parse.Pair, SettingShape.Map);
+        "kafka",
+        "NAME=VALUE",
+        "A librdkafka property, such as security.protocol=sasl_ssl. Repeat it for more.",
+        Parse.Pair,
+        SettingShape.Map);
 
     public static readonly Setting<string> PropertyFile = new(
-        "kafka-file", "FILE", "A file of librdkafka properties, one NAME=VALUE a line: the place for passwords. --kafka overrides it.", Parse.Text, SettingShape.List);
+        "kafka-file",
+        "FILE",
+        "A file of librdkafka properties, one NAME=VALUE a line: the place for passwords. --kafka overrides it.",
+        Parse.Text,
+        SettingShape.List);
 
-    public static readonly Setting<double> ConnectTimeout = new("connect-timeout", "SPAN", "How long to wait for a broker at the start. Default: 5s.", Parse.Span);
+    public static readonly Setting<double> ConnectTimeout = new(
+        "connect-timeout",
+        "SPAN",
+        "How long to wait for a broker at the start. Default: 5s.",
+        Parse.Span);
 
     public static readonly Setting<string[]> Topic = new(
-        "topic", "TOPIC", "The topic of events. run takes several, and patterns that begin with ^.", ParseTopics, SettingShape.List);
+        "topic",
+        "TOPIC",
+        "The topic of events. run takes several, and patterns that begin with ^.",
+        ParseTopics,
+        SettingShape.List);
 
-    public static readonly Setting<string> Group = new("group", "NAME", "The consumer group. Instances in one group share the partitions. Default: the --out-topic.", Parse.Text);
+    public static readonly Setting<string> Group = new(
+        "group",
+        "NAME",
+        "The consumer group. Instances in one group share the partitions. Default: the --out-topic.",
+        Parse.Text);
 
     public static readonly Setting<string> From = new(
-        "from", "earliest|latest", "Where a group starts a partition that it has never read. Default: earliest.", Parse.OneOf("earliest", "latest"));
+        "from",
+        "earliest|latest",
+        "Where a group starts a partition that it has never read. Default: earliest.",
+        Parse.OneOf("earliest", "latest"));
 
     public static readonly Setting<string> OutTopic = new(
-        "out-topic", "PREFIX", "Write to PREFIX.forecasts, .alerts, .models, .dead-letters and .snapshots. Default: streammtd.", ParseName);
+        "out-topic",
+        "PREFIX",
+        "Write to PREFIX.forecasts, .alerts, .models, .dead-letters and .snapshots. Default: streammtd.",
+        ParseName);
 
-    public static readonly Setting<double> SnapshotEvery = new("snapshot-every", "SPAN", "How often to save changed keys and commit offsets. Default: 5s.", Parse.Span);
+    public static readonly Setting<double> SnapshotEvery = new(
+        "snapshot-every",
+        "SPAN",
+        "How often to save changed keys and commit offsets. Default: 5s.",
+        Parse.Span);
 
     private const string DefaultPrefix = "streammtd";
 
@@ -69,7 +103,8 @@ internal static partial class KafkaSettings
             settings.Find(Group) ?? given.GetValueOrDefault("group.id") ?? settings.Get(OutTopic, DefaultPrefix),
             (settings.Find(From) ?? given.GetValueOrDefault("auto.offset.reset")) is "latest" or "largest" or "end");
         return ReadOutputs(settings).All.FirstOrDefault(subscription.Covers) is { } own
-            ? throw new BadInputException($"--topic {subscription} takes in {own}, which the service itself writes. Narrow it, or change --out-topic.")
+            ? throw new BadInputException(
+                $"--topic {subscription} takes in {own}, which the service itself writes. Narrow it, or change --out-topic.")
             : subscription;
     }
 
@@ -101,11 +136,14 @@ internal static partial class KafkaSettings
         }
 
         // The line is not quoted, since it may be a password.
-        return lines.Select(line => line.Trim()).Index()
+        return lines
+            .Select(line => line.Trim())
+            .Index()
             .Where(line => line.Item is not ("" or ['#' or '!', ..]))
-            .Select(line => line.Item.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, string value]
-                ? KeyValuePair.Create(name, value)
-                : throw new BadInputException($"Line {line.Index + 1} of {path} is not NAME=VALUE."));
+            .Select(line =>
+                line.Item.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, string value]
+                    ? KeyValuePair.Create(name, value)
+                    : throw new BadInputException($"Line {line.Index + 1} of {path} is not NAME=VALUE."));
     }
 
     private static string[] ParseTopics(string text)

@@ -44,8 +44,13 @@ internal abstract class Setting(string name, string placeholder, string help, Se
 /// A setting and how to read it. <paramref name="parse"/> throws a <see cref="FormatException"/> whose message
 /// completes "it must be …".
 /// </summary>
-internal sealed class Setting<T>(string name, string placeholder, string help, Func<string, T> parse, SettingShape shape = SettingShape.Single)
-    : Setting(name, placeholder, help, shape)
+internal sealed class Setting<T>(
+    string name,
+    string placeholder,
+    string help,
+    Func<string, T> parse,
+    SettingShape shape = SettingShape.Single
+) : Setting(name, placeholder, help, shape)
 {
     public T Parse(string text) => parse(text);
 }

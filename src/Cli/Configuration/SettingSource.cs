@@ -17,12 +17,20 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
     public static SettingSource OfVariables(IReadOnlyDictionary<string, string> variables, IReadOnlyList<Setting> known)
     {
         IConfiguration configuration = new ConfigurationBuilder()
-            .AddInMemoryCollection(variables
-                .Where(variable => variable.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase) && variable.Value.Length > 0 && !IsForeign(variable))
-                .DistinctBy(variable => variable.Key, StringComparer.OrdinalIgnoreCase)
-                .Select(variable => KeyValuePair.Create(variable.Key[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal), (string?)variable.Value)))
+            .AddInMemoryCollection(
+                variables
+                    .Where(variable =>
+                        variable.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)
+                        && variable.Value.Length > 0
+                        && !IsForeign(variable))
+                    .DistinctBy(variable => variable.Key, StringComparer.OrdinalIgnoreCase)
+                    .Select(variable =>
+                        KeyValuePair.Create(
+                            variable.Key[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal),
+                            (string?)variable.Value)))
             .Build();
-        return new(Read(configuration.GetChildren(), known, name => Prefix + name), setting => Prefix + setting.Name.Replace('-', '_').ToUpperInvariant());
+        return new(Read(configuration.GetChildren(), known, name => Prefix + name), setting =>
+            Prefix + setting.Name.Replace('-', '_').ToUpperInvariant());
     }
 
     public static SettingSource OfFile(string path, IReadOnlyList<Setting> known)
@@ -33,7 +41,13 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
             using FileStream file = File.OpenRead(path);
             configuration = new ConfigurationBuilder().AddJsonStream(file).Build();
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or FormatException or System.Text.Json.JsonException or InvalidOperationException)
+        catch (Exception failure)
+            when (failure
+                    is IOException
+                        or UnauthorizedAccessException
+                        or FormatException
+                        or System.Text.Json.JsonException
+                        or InvalidOperationException)
         {
             throw new BadInputException($"Cannot read the configuration file {path}: {failure.Message}", failure);
         }
@@ -43,7 +57,9 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
             throw new BadInputException($"{path} has configuration version {version}, and this release reads version {FileVersion}.");
         }
 
-        IEnumerable<IConfigurationSection> sections = configuration.GetChildren().Where(section => Spelling.Fold(section.Key) != "VERSION");
+        IEnumerable<IConfigurationSection> sections = configuration
+            .GetChildren()
+            .Where(section => Spelling.Fold(section.Key) != "VERSION");
         return new(Read(sections, known, name => $"\"{name}\" in {path}"), setting => $"\"{setting.Name}\" in {path}");
     }
 
@@ -54,14 +70,18 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
         || variable.Key.Contains("_TCP", StringComparison.Ordinal)
         || (variable.Key.EndsWith("_PORT", StringComparison.Ordinal) && variable.Value.StartsWith("tcp://", StringComparison.Ordinal));
 
-    private static Dictionary<string, string[]> Read(IEnumerable<IConfigurationSection> sections, IReadOnlyList<Setting> known, Func<string, string> label)
+    private static Dictionary<string, string[]> Read(
+        IEnumerable<IConfigurationSection> sections,
+        IReadOnlyList<Setting> known,
+        Func<string, string> label)
     {
         Dictionary<string, string[]> values = [];
         foreach (IConfigurationSection section in sections)
         {
             string name = Spelling.Fold(section.Key);
             Setting setting = known.FirstOrDefault(candidate => Spelling.Fold(candidate.Name) == name)
-                ?? throw new BadInputException($"{label(section.Key)} is not a setting.{Spelling.Suggest(name, known.Select(candidate => candidate.Name))}");
+                ?? throw new BadInputException(
+                    $"{label(section.Key)} is not a setting.{Spelling.Suggest(name, known.Select(candidate => candidate.Name))}");
             IConfigurationSection[] children = [.. section.GetChildren()];
             bool isArray = children.All(child => child.Key.All(char.IsAsciiDigit));
             if (children.Any(child => child.Value is null) || (!isArray && setting.Shape != SettingShape.Map))

@@ -12,7 +12,10 @@ internal sealed class Settings
     /// <param name="options">What the command line gave.</param>
     /// <param name="variables">The environment.</param>
     /// <param name="known">The settings of all commands, since one file or environment may serve several.</param>
-    public Settings(IReadOnlyDictionary<Setting, string[]> options, IReadOnlyDictionary<string, string> variables, IReadOnlyList<Setting> known)
+    public Settings(
+        IReadOnlyDictionary<Setting, string[]> options,
+        IReadOnlyDictionary<string, string> variables,
+        IReadOnlyList<Setting> known)
     {
         _sources = [SettingSource.OfOptions(options), SettingSource.OfVariables(variables, known)];
         if (TryGet(CommonSettings.Config, out string? path))
@@ -46,7 +49,8 @@ internal sealed class Settings
     /// <summary>A list's values from its strongest source, or a map's from every source with the strongest last.</summary>
     public IReadOnlyList<T> All<T>(Setting<T> setting)
     {
-        IEnumerable<SettingSource> sources = setting.Shape == SettingShape.Map ? SourcesOf(setting).Reverse() : SourcesOf(setting).Take(1);
+        IEnumerable<SettingSource> sources =
+            setting.Shape == SettingShape.Map ? SourcesOf(setting).Reverse() : SourcesOf(setting).Take(1);
         return [.. sources.SelectMany(source => source.Values[Spelling.Fold(setting.Name)].Select(text => Read(setting, text, source)))];
     }
 
@@ -59,10 +63,16 @@ internal sealed class Settings
         catch (FormatException expected)
         {
             // Maps, tokens and URLs carry passwords, so their text is never repeated.
-            bool mayBeSecret = setting.Shape == SettingShape.Map || text.Contains("://", StringComparison.Ordinal) || setting.Name.Contains("token", StringComparison.Ordinal);
-            throw new BadInputException($"{source.Label(setting)} must be {expected.Message}{(mayBeSecret ? "" : $", not '{text}'")}.", expected);
+            bool mayBeSecret =
+                setting.Shape == SettingShape.Map
+                || text.Contains("://", StringComparison.Ordinal)
+                || setting.Name.Contains("token", StringComparison.Ordinal);
+            throw new BadInputException(
+                $"{source.Label(setting)} must be {expected.Message}{(mayBeSecret ? "" : $", not '{text}'")}.",
+                expected);
         }
     }
 
-    private IEnumerable<SettingSource> SourcesOf(Setting setting) => _sources.Where(source => source.Values.ContainsKey(Spelling.Fold(setting.Name)));
+    private IEnumerable<SettingSource> SourcesOf(Setting setting) =>
+        _sources.Where(source => source.Values.ContainsKey(Spelling.Fold(setting.Name)));
 }

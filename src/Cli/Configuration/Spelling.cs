@@ -5,7 +5,8 @@ internal static class Spelling
 {
     /// <summary>A sentence to append to an error, or nothing when no name is close.</summary>
     public static string Suggest(string typed, IEnumerable<string> names) =>
-        names.Select(name => (Name: name, Distance: Distance(Fold(typed), Fold(name))))
+        names
+            .Select(name => (Name: name, Distance: Distance(Fold(typed), Fold(name))))
             .Where(candidate => candidate.Distance <= Math.Min(2, Fold(typed).Length / 2))
             .OrderBy(candidate => candidate.Distance)
             .Select(candidate => $" Did you mean {candidate.Name}?")
@@ -22,7 +23,9 @@ internal static class Spelling
             int diagonal = edits[0]++;
             for (int j = 1; j <= to.Length; j++)
             {
-                (diagonal, edits[j]) = (edits[j], Math.Min(Math.Min(edits[j], edits[j - 1]) + 1, diagonal + (character == to[j - 1] ? 0 : 1)));
+                (diagonal, edits[j]) = (
+                    edits[j],
+                    Math.Min(Math.Min(edits[j], edits[j - 1]) + 1, diagonal + (character == to[j - 1] ? 0 : 1)));
             }
         }
 

@@ -22,7 +22,10 @@ internal sealed class DemoDisplay(Terminal terminal, Dashboard dashboard, Recent
 
         if (terminal.IsInteractive)
         {
-            await terminal.OpenDisplay().Live(Draw()).StartAsync(live => RepeatAsync(TimeSpan.FromMilliseconds(250), () => live.UpdateTarget(Draw()), stopping));
+            await terminal
+                .OpenDisplay()
+                .Live(Draw())
+                .StartAsync(live => RepeatAsync(TimeSpan.FromMilliseconds(250), () => live.UpdateTarget(Draw()), stopping));
         }
         else
         {
@@ -40,8 +43,10 @@ internal sealed class DemoDisplay(Terminal terminal, Dashboard dashboard, Recent
         }
     }
 
-    private static string Line(KeyRow row) => FormattableString.Invariant(
-        $"{TextLog.Printable(row.Key),-6} {row.State,-9} rate {row.Rate,6:F1}/s  next in {MedianWait(row),8}  events {row.Events,6}  model {row.Model}");
+    private static string Line(KeyRow row) =>
+        FormattableString.Invariant(
+            $"{TextLog.Printable(row.Key),-6} {row.State,-9} rate {row.Rate,6:F1}/s  next in {MedianWait(row),8}  events {row.Events,6}  model {row.Model}"
+        );
 
     private static string MedianWait(KeyRow row) => row.Rate is > 0 and double rate ? Spans.Describe(Math.Log(2) / rate) : "";
 
@@ -52,7 +57,12 @@ internal sealed class DemoDisplay(Terminal terminal, Dashboard dashboard, Recent
         Table table = new Table().RoundedBorder().AddColumns("key", "state", "rate/s", "next in", "activity", "model");
         foreach (KeyRow row in Rows())
         {
-            Color colour = row.State switch { KeyRow.Normal => Color.Green, KeyRow.Warming => Color.Grey, _ => Color.Red };
+            Color colour = row.State switch
+            {
+                KeyRow.Normal => Color.Green,
+                KeyRow.Warming => Color.Grey,
+                _ => Color.Red,
+            };
             table.AddRow(
                 new Text(TextLog.Printable(row.Key)),
                 new Text($"{row.State,-7}", colour),

@@ -38,7 +38,8 @@ internal sealed record Symbol(string Name, double Rate, double Shape, (double Fr
                 return time + (wait / speed);
             }
 
-            (wait, time) = (wait - ((until - time) * speed), until);
+            wait = wait - ((until - time) * speed);
+            time = until;
         }
     }
 }

@@ -10,7 +10,11 @@ namespace StreamMtd.Cli.Input;
 /// <summary>The events of a command's FILE argument.</summary>
 internal sealed class EventInput : IDisposable
 {
-    private EventInput(InputFile source, EventFile file) => (Source, File) = (source, file);
+    private EventInput(InputFile source, EventFile file)
+    {
+        Source = source;
+        File = file;
+    }
 
     public InputFile Source { get; }
 
@@ -42,7 +46,13 @@ internal sealed class EventInput : IDisposable
         InputFile source = InputFile.Open(path, invocation.Terminal.Input, options.Encoding, invocation.Stopping);
         try
         {
-            return new(source, invocation.Terminal.WithProgress("Checking the file", progress => new EventFile(source, options, progress, invocation.Stopping)));
+            return new(
+                source,
+                invocation.Terminal.WithProgress("Checking the file", progress => new EventFile(
+                    source,
+                    options,
+                    progress,
+                    invocation.Stopping)));
         }
         catch
         {
@@ -63,15 +73,27 @@ internal sealed class EventInput : IDisposable
     {
         log.Information(
             "Read {File} as {Layout}; {Events} events, {Order}{Filtered}.",
-            Source.Name, File.Layout.Describe(), Count, File.Order, Filtered > 0 ? $"; --where left out {Filtered}" : "");
+            Source.Name,
+            File.Layout.Describe(),
+            Count,
+            File.Order,
+            Filtered > 0 ? $"; --where left out {Filtered}" : "");
         if (BadRows > 0)
         {
-            log.Warning("Skipped {BadRows} bad {Rows}. At {Examples}.", BadRows, BadRows == 1 ? "row" : "rows", string.Join("; ", File.Survey.BadExamples));
+            log.Warning(
+                "Skipped {BadRows} bad {Rows}. At {Examples}.",
+                BadRows,
+                BadRows == 1 ? "row" : "rows",
+                string.Join("; ", File.Survey.BadExamples));
         }
 
         if (SetAside > 0)
         {
-            log.Warning("Set aside {SetAside} {Stamps} out of place. At {Examples}.", SetAside, SetAside == 1 ? "stamp" : "stamps", string.Join("; ", File.Survey.WildExamples));
+            log.Warning(
+                "Set aside {SetAside} {Stamps} out of place. At {Examples}.",
+                SetAside,
+                SetAside == 1 ? "stamp" : "stamps",
+                string.Join("; ", File.Survey.WildExamples));
         }
 
         foreach (string doubt in File.Doubts())

@@ -19,12 +19,16 @@ internal sealed class Inspection
     public Inspection(EventInput input, TimingOptions timing, Action<double> progress, CancellationToken stopping)
     {
         _input = input;
-        _busiest = input.Keys.OrderByDescending(key => input.File.Survey.Keys[key].Count).Take(KeysShown).ToDictionary(key => key, key => new KeyTiming(key, timing));
+        _busiest = input
+            .Keys.OrderByDescending(key => input.File.Survey.Keys[key].Count)
+            .Take(KeysShown)
+            .ToDictionary(key => key, key => new KeyTiming(key, timing));
         EventTime? first = null;
         foreach (StreamEvent item in input.Read(progress))
         {
             stopping.ThrowIfCancellationRequested();
-            (first, _last) = (first ?? item.Time, item.Time);
+            first = first ?? item.Time;
+            _last = item.Time;
             _busiest.GetValueOrDefault(item.Key)?.Add(item.Time);
         }
 
@@ -37,9 +41,19 @@ internal sealed class Inspection
     {
         WriteTable(output, Facts().Select(fact => new[] { fact.Name, fact.Value }));
         output.WriteLine();
-        WriteTable(output, [["column", "name", "first value", "used as"], .. Enumerable.Range(0, Math.Min(Layout.Sample.Width, ColumnsShown)).Select(DescribeColumn)]);
+        WriteTable(
+            output,
+            [
+                ["column", "name", "first value", "used as"],
+                .. Enumerable.Range(0, Math.Min(Layout.Sample.Width, ColumnsShown)).Select(DescribeColumn),
+            ]);
         output.WriteLine();
-        WriteTable(output, [["key", "events", "ties", "resolution", "median wait", "longest wait", "breaks"], .. _busiest.Values.Select(DescribeKey)]);
+        WriteTable(
+            output,
+            [
+                ["key", "events", "ties", "resolution", "median wait", "longest wait", "breaks"],
+                .. _busiest.Values.Select(DescribeKey),
+            ]);
         Survey survey = _input.File.Survey;
         WriteList(output, "Bad rows", survey.BadExamples);
         WriteList(output, "Set aside", survey.WildExamples);
@@ -71,16 +85,32 @@ internal sealed class Inspection
     {
         static string Span(double? seconds) => seconds is > 0 ? Spans.Describe(seconds.Value) : "-";
         (double? median, double? longest, int breaks) = key.Summarize();
-        return [Shorten(key.Key), $"{key.Events}", $"{Math.Round(100.0 * key.Ties / key.Events)}%", Span(key.TickSeconds), Span(median), Span(longest), $"{breaks}"];
+        return
+        [
+            Shorten(key.Key),
+            $"{key.Events}",
+            $"{Math.Round(100.0 * key.Ties / key.Events)}%",
+            Span(key.TickSeconds),
+            Span(median),
+            Span(longest),
+            $"{breaks}",
+        ];
     }
 
     private IEnumerable<(string Name, string Value)> Facts()
     {
-        string?[] format = [Layout.Sample.Format.Description, _input.Source.IsParquet ? null : _input.Source.EncodingName, _input.Source.Packing];
+        string?[] format =
+        [
+            Layout.Sample.Format.Description,
+            _input.Source.IsParquet ? null : _input.Source.EncodingName,
+            _input.Source.Packing,
+        ];
         yield return ("format", string.Join(", ", format.OfType<string>()));
         yield return ("time", $"{Layout.Time.Label} ({Layout.DescribeTimes()})");
         yield return ("events", $"{_input.Count}");
-        yield return ("keys", _input.Keys.Count > KeysShown ? $"{_input.Keys.Count} (the {KeysShown} busiest are below)" : $"{_input.Keys.Count}");
+        yield return (
+            "keys",
+            _input.Keys.Count > KeysShown ? $"{_input.Keys.Count} (the {KeysShown} busiest are below)" : $"{_input.Keys.Count}");
         yield return ("first", $"{_first}");
         yield return ("last", $"{_last}");
         yield return ("span", Spans.Describe(_last.SecondsSince(_first)));
@@ -109,15 +139,21 @@ internal sealed class Inspection
     {
         Sample sample = Layout.Sample;
         string Argument(int column) =>
-            sample.NameOf(column) is [_, ..] name && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_') && !name.All(char.IsAsciiDigit) ? name : $"{column + 1}";
+            sample.NameOf(column) is [_, ..] name
+            && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_')
+            && !name.All(char.IsAsciiDigit)
+                ? name
+                : $"{column + 1}";
         foreach (TimeColumn other in Layout.OtherTimes.Take(3))
         {
             yield return $"--time {string.Join('+', other.Columns.Select(Argument))} reads the times in {other.Label} instead.";
         }
 
-        IEnumerable<(int Column, string[] Values)> categories = Enumerable.Range(0, Layout.Key is null ? sample.Width : 0)
+        IEnumerable<(int Column, string[] Values)> categories = Enumerable
+            .Range(0, Layout.Key is null ? sample.Width : 0)
             .Where(column => sample.Kinds[column] is null && !Layout.Time.Columns.Contains(column))
-            .Select(column => (column, Values: sample.Data.Select(row => Sample.Cell(row, column)).Where(cell => cell.Length > 0).Distinct().ToArray()))
+            .Select(column =>
+                (column, Values: sample.Data.Select(row => Sample.Cell(row, column)).Where(cell => cell.Length > 0).Distinct().ToArray()))
             .Where(category => category.Values.Length > 1 && 2 * category.Values.Length <= sample.Data.Count);
         foreach ((int column, string[] values) in categories.Take(3))
         {
@@ -129,7 +165,9 @@ internal sealed class Inspection
             yield return "--ties spread keeps the events that share a stamp. Most waits are one tick, so merging them hides the rate.";
         }
 
-        if (Layout is { Style: { Kind: TimeKind.Calendar, Zone: null }, Time: { HasOffsets: false, HasDate: true, HasClock: true } } && !ColumnNames.SaysUtc(Layout.Time.Name))
+        if (
+            Layout is { Style: { Kind: TimeKind.Calendar, Zone: null }, Time: { HasOffsets: false, HasDate: true, HasClock: true } }
+            && !ColumnNames.SaysUtc(Layout.Time.Name))
         {
             yield return "--time-zone names the zone of these times, if it is not UTC. It matters across a clock change, and for seasons.";
         }

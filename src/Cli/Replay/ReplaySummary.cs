@@ -43,11 +43,16 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         long setAside = input.SetAside + Enum.GetValues<SetAsideReason>().Sum(counts.SetAside);
         string totals = string.Create(
             CultureInfo.InvariantCulture,
-            $"Events: {counts.Events + input.SetAside} ({counts.Merged} merged as ties, {setAside} set aside). Forecasts: {counts.Forecasts}. Models: {counts.Refits}. Alerts: {_alerts.Sum()}.");
-        IEnumerable<string> coverage = Coverage().Select(share => string.Create(CultureInfo.InvariantCulture, $"{share.Share:F3} at {share.Level}"));
+            $"Events: {counts.Events + input.SetAside} ({counts.Merged} merged as ties, {setAside} set aside). Forecasts: {counts.Forecasts}. Models: {counts.Refits}. Alerts: {_alerts.Sum()}."
+        );
+        IEnumerable<string> coverage = Coverage()
+            .Select(share => string.Create(CultureInfo.InvariantCulture, $"{share.Share:F3} at {share.Level}"));
         return _covered == 0
             ? totals
-            : string.Create(CultureInfo.InvariantCulture, $"{totals} Mean log score: {_logScoreSum / _scored:F3}. Share of waits below each quantile: {string.Join(", ", coverage)}.");
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{totals} Mean log score: {_logScoreSum / _scored:F3}. Share of waits below each quantile: {string.Join(", ", coverage)}."
+            );
     }
 
     public void Write(Stream destination, EventInput input, EngineCounts counts, bool complete)
@@ -58,13 +63,27 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         json.WriteBoolean("complete", complete);
         (string, long)[] totals =
         [
-            ("keys", input.Keys.Count), ("events", counts.Events + input.SetAside), ("badRows", input.BadRows), ("filtered", input.Filtered),
-            ("merged", counts.Merged), ("warmUp", counts.WarmUp), ("forecasts", counts.Forecasts), ("breaks", counts.Breaks),
-            ("models", counts.Refits), ("unconvergedModels", _unconverged), ("failedRefits", counts.FailedRefits),
+            ("keys", input.Keys.Count),
+            ("events", counts.Events + input.SetAside),
+            ("badRows", input.BadRows),
+            ("filtered", input.Filtered),
+            ("merged", counts.Merged),
+            ("warmUp", counts.WarmUp),
+            ("forecasts", counts.Forecasts),
+            ("breaks", counts.Breaks),
+            ("models", counts.Refits),
+            ("unconvergedModels", _unconverged),
+            ("failedRefits", counts.FailedRefits),
         ];
         Array.ForEach(totals, total => json.WriteNumber(total.Item1, total.Item2));
-        WriteObject("setAside", Enum.GetValues<SetAsideReason>().Select(reason => (reason.Name(), (double)counts.SetAside(reason))).Prepend(("wild-stamp", input.SetAside)));
-        WriteObject("alerts", Enum.GetValues<AlertKind>().Select(kind => (kind.ToString().ToLowerInvariant(), (double)_alerts[(int)kind])));
+        WriteObject(
+            "setAside",
+            Enum.GetValues<SetAsideReason>()
+                .Select(reason => (reason.Name(), (double)counts.SetAside(reason)))
+                .Prepend(("wild-stamp", input.SetAside)));
+        WriteObject(
+            "alerts",
+            Enum.GetValues<AlertKind>().Select(kind => (kind.ToString().ToLowerInvariant(), (double)_alerts[(int)kind])));
         WriteObject("coverage", Coverage());
         if (_scored > 0)
         {

@@ -14,23 +14,31 @@ internal static class FitReport
         double[] pits = [.. checks.Pit.Order()];
         int[] draws = Spread(posterior.DrawCount, TracePointsMax);
         HashSet<ParameterSummary> traced = [.. Posterior.Monitored(posterior.Parameters, posterior.Lags)];
-        ReportPage.Write(html, title, "fit.js", new
-        {
-            Title = title,
-            Family = posterior.Family.Name,
-            posterior.Lags,
-            Events = waits.Count,
-            Draws = posterior.DrawCount,
-            posterior.Endogeneity,
-            Parameters = posterior.Parameters.ToDictionary(parameter => parameter.Name),
-            TraceDraws = draws.Select(draw => draw + 1),
-            Traces = posterior.Parameters.Index()
-                .Where(column => traced.Contains(column.Item))
-                .ToDictionary(column => column.Item.Name, column => draws.Select(draw => posterior.Draw(draw)[column.Index])),
-            PitCount = pits.Length,
-            PitQuantiles = Spread(pits.Length, QuantilePointsMax).Select(rank => pits[rank]),
-            Checks = checks with { Pit = [] },
-        });
+        ReportPage.Write(
+            html,
+            title,
+            "fit.js",
+            new
+            {
+                Title = title,
+                Family = posterior.Family.Name,
+                posterior.Lags,
+                Events = waits.Count,
+                Draws = posterior.DrawCount,
+                posterior.Endogeneity,
+                Parameters = posterior.Parameters.ToDictionary(parameter => parameter.Name),
+                TraceDraws = draws.Select(draw => draw + 1),
+                Traces = posterior
+                    .Parameters.Index()
+                    .Where(column => traced.Contains(column.Item))
+                    .ToDictionary(column => column.Item.Name, column => draws.Select(draw => posterior.Draw(draw)[column.Index])),
+                PitCount = pits.Length,
+                PitQuantiles = Spread(pits.Length, QuantilePointsMax).Select(rank => pits[rank]),
+                Checks = checks with
+                {
+                    Pit = [],
+                },
+            });
     }
 
     /// <summary>The middles of equal parts of 0 to <paramref name="count"/>.</summary>

@@ -51,19 +51,26 @@ internal sealed class ReplayReport(string title)
         }
     }
 
-    public void Write(Stream html) => ReportPage.Write(html, title, "replay.js", new
-    {
-        Title = title,
-        Forecasts = _forecasts,
-        Swaps = _swaps,
-        Fired = _fired,
-        KeyCount = _keys.Count,
-        HasMoreKeys = _hasMoreKeys,
-        Alerts = _alerts,
-        Keys = _keys.Values
-            .OrderByDescending(key => key.Alerts).ThenByDescending(key => key.Forecasts).ThenBy(key => key.Key, StringComparer.Ordinal)
-            .Take(KeysChartedMax),
-    });
+    public void Write(Stream html) =>
+        ReportPage.Write(
+            html,
+            title,
+            "replay.js",
+            new
+            {
+                Title = title,
+                Forecasts = _forecasts,
+                Swaps = _swaps,
+                Fired = _fired,
+                KeyCount = _keys.Count,
+                HasMoreKeys = _hasMoreKeys,
+                Alerts = _alerts,
+                Keys = _keys
+                    .Values.OrderByDescending(key => key.Alerts)
+                    .ThenByDescending(key => key.Forecasts)
+                    .ThenBy(key => key.Key, StringComparer.Ordinal)
+                    .Take(KeysChartedMax),
+            });
 
     private KeySummary? Track(StreamRecord record)
     {

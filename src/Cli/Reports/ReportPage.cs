@@ -14,28 +14,33 @@ internal static class ReportPage
     public static void Write(Stream html, string title, string ownScript, object data)
     {
         string style = Assets.Text("uPlot.min.css") + Assets.Text("style.css");
-        string script = $"/* uPlot:\n{Assets.Text("LICENSE")}*/\n{string.Join(";\n", SharedScripts.Append(ownScript).Select(Assets.Text))}";
+        string script =
+            $"/* uPlot:\n{Assets.Text("LICENSE")}*/\n{string.Join(";\n", SharedScripts.Append(ownScript).Select(Assets.Text))}";
 
         // In JSON a < can only be inside a string. Escaped, it lets no key close the element that holds the data.
         string json = JsonSerializer.Serialize(data, ApiJson.Options).Replace("<", "\\u003c", StringComparison.Ordinal);
-        html.Write(Encoding.UTF8.GetBytes($"""
-            <!doctype html>
-            <html lang="en">
-            <head>
-            <meta charset="utf-8">
-            <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src '{Hash(script)}'; style-src '{Hash(style)}'; base-uri 'none'">
-            <title>{WebUtility.HtmlEncode(title)} · StreamMtd</title>
-            <style>{style}</style>
-            </head>
-            <body>
-            <noscript>This report draws its charts with JavaScript.</noscript>
-            <script type="application/json" id="data">{json}</script>
-            <script>{script}</script>
-            </body>
-            </html>
+        html.Write(
+            Encoding.UTF8.GetBytes(
+                $"""
+                <!doctype html>
+                <html lang="en">
+                <head>
+                <meta charset="utf-8">
+                <meta name="viewport" content="width=device-width, initial-scale=1">
+                <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src '{Hash(script)}'; style-src '{Hash(
+                    style
+                )}'; base-uri 'none'">
+                <title>{WebUtility.HtmlEncode(title)} · StreamMtd</title>
+                <style>{style}</style>
+                </head>
+                <body>
+                <noscript>This report draws its charts with JavaScript.</noscript>
+                <script type="application/json" id="data">{json}</script>
+                <script>{script}</script>
+                </body>
+                </html>
 
-            """));
+                """));
     }
 
     private static string Hash(string text) => $"sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)))}";

@@ -5,5 +5,9 @@ namespace StreamMtd.Cli.Reports;
 /// <summary>The setting that <c>fit</c> and <c>replay</c> share.</summary>
 internal static class ReportSettings
 {
-    public static readonly Setting<string> Report = new("report", "FILE.html", "Write charts of the result to one self-contained HTML file.", Parse.Text);
+    public static readonly Setting<string> Report = new(
+        "report",
+        "FILE.html",
+        "Write charts of the result to one self-contained HTML file.",
+        Parse.Text);
 }

@@ -36,7 +36,10 @@ internal sealed class WideningBuckets(EventTime origin)
             Widen();
         }
 
-        return Timeline.Of(_stepSeconds, [.. Enumerable.Range(0, _count).Select(index => (origin.Nanoseconds / 1e9) + (index * _stepSeconds))], _buckets[.._count]);
+        return Timeline.Of(
+            _stepSeconds,
+            [.. Enumerable.Range(0, _count).Select(index => (origin.Nanoseconds / 1e9) + (index * _stepSeconds))],
+            _buckets[.._count]);
     }
 
     private void Widen()
@@ -49,6 +52,7 @@ internal sealed class WideningBuckets(EventTime origin)
         }
 
         Array.Clear(_buckets, pairs, _count - pairs);
-        (_count, _stepSeconds) = (pairs, _stepSeconds * 2);
+        _count = pairs;
+        _stepSeconds = _stepSeconds * 2;
     }
 }

@@ -26,7 +26,8 @@ internal sealed class Backpressure(TrackedProducer producer, Engine engine, Time
         long now = clock.GetTimestamp();
         if (producer.Acknowledged is var acknowledged && (acknowledged != _acknowledged || acknowledged == producer.Written))
         {
-            (_acknowledged, _progressedAt) = (acknowledged, now);
+            _acknowledged = acknowledged;
+            _progressedAt = now;
         }
 
         if (clock.GetElapsedTime(_progressedAt) > GiveUpAfter)

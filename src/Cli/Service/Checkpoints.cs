@@ -25,7 +25,11 @@ internal sealed class Checkpoints : IDurableLog
 
     public Checkpoints(ServiceParts parts, TrackedProducer producer, GroupSource source, SnapshotTopic snapshots, bool isEmbedded)
     {
-        (_parts, _producer, _source, _snapshots, _isEmbedded) = (parts, producer, source, snapshots, isEmbedded);
+        _parts = parts;
+        _producer = producer;
+        _source = source;
+        _snapshots = snapshots;
+        _isEmbedded = isEmbedded;
         _checkpointer = new Checkpointer(parts.Engine, this);
         _began = parts.Clock.GetTimestamp();
     }
@@ -70,7 +74,8 @@ internal sealed class Checkpoints : IDurableLog
 
     private void Begin(bool everyKey)
     {
-        (_began, _bytes) = (_parts.Clock.GetTimestamp(), 0);
+        _began = _parts.Clock.GetTimestamp();
+        _bytes = 0;
         _checkpointer.Begin(everyKey);
     }
 

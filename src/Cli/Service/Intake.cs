@@ -29,8 +29,11 @@ internal sealed class Intake(ServiceParts parts, KafkaSink sink)
     /// <summary>False if the message cannot be read just now, and must be offered again.</summary>
     public bool TryAccept(SourcePosition position, Message<byte[]?, byte[]?> message)
     {
-        (_position, _message) = (position, message);
-        Stamp = message.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long stamp } ? new EventTime(stamp * 1_000_000) : null;
+        _position = position;
+        _message = message;
+        Stamp = message.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long stamp }
+            ? new EventTime(stamp * 1_000_000)
+            : null;
         Decoded decoded = parts.Decoder.Decode(message.Key, message.Value, isTombstone: message.Value is null, Stamp);
         switch (decoded.Outcome)
         {
@@ -55,9 +58,10 @@ internal sealed class Intake(ServiceParts parts, KafkaSink sink)
     /// <summary>An event may be set aside after later ones have been read. Its message is gone by then, so its key and time are sent instead.</summary>
     public void OnSetAside(SetAside aside)
     {
-        (byte[]? key, byte[]? value) = aside.Position == _position && _message is not null
-            ? (_message.Key, _message.Value)
-            : (Encoding.UTF8.GetBytes(aside.Event.Key), EventPublisher.ToJson(aside.Event));
+        (byte[]? key, byte[]? value) =
+            aside.Position == _position && _message is not null
+                ? (_message.Key, _message.Value)
+                : (Encoding.UTF8.GetBytes(aside.Event.Key), EventPublisher.ToJson(aside.Event));
         sink.WriteDeadLetter(key, value, aside.Position, aside.Reason.Name(), aside.Reason.Explanation());
         Report($"was set aside as {aside.Reason.Name()}", aside.Position, aside.Reason.Explanation());
     }

@@ -11,7 +11,11 @@ internal static class Pacer
     /// <param name="speed">1 for real time.</param>
     /// <param name="now">The time on the events' clock at the start, or null for that of the first event.</param>
     /// <param name="stopping">Ends the sequence.</param>
-    public static IEnumerable<StreamEvent> AtSpeed(this IEnumerable<StreamEvent> events, double speed, EventTime? now, CancellationToken stopping)
+    public static IEnumerable<StreamEvent> AtSpeed(
+        this IEnumerable<StreamEvent> events,
+        double speed,
+        EventTime? now,
+        CancellationToken stopping)
     {
         long began = Stopwatch.GetTimestamp();
         foreach (StreamEvent next in events)

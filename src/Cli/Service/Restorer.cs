@@ -15,11 +15,13 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
     {
         if (partitions.FirstOrDefault(partition => !snapshots.HasRoomFor(partition.Home())) is { } added)
         {
-            throw new KafkaException(new Error(ErrorCode.Local_UnknownPartition, $"{added.Home()} is new, and the snapshot topic must grow to match"));
+            throw new KafkaException(
+                new Error(ErrorCode.Local_UnknownPartition, $"{added.Home()} is new, and the snapshot topic must grow to match"));
         }
 
         CancellationToken closing = _closing.Token;
-        _pending.Enqueue(Task.Factory.StartNew(() => Read(partitions, closing), closing, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        _pending.Enqueue(
+            Task.Factory.StartNew(() => Read(partitions, closing), closing, TaskCreationOptions.LongRunning, TaskScheduler.Default));
     }
 
     /// <summary>Gives the engine whatever has been read, and opens those partitions.</summary>
@@ -28,7 +30,9 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         while (_pending.TryPeek(out Task<Restored>? next) && next.IsCompleted)
         {
             Restored restored = _pending.Dequeue().GetAwaiter().GetResult();
-            Dictionary<Partition, InputPartition> owned = restored.Partitions.Intersect(source.Partitions).ToDictionary(partition => partition.Home());
+            Dictionary<Partition, InputPartition> owned = restored
+                .Partitions.Intersect(source.Partitions)
+                .ToDictionary(partition => partition.Home());
             foreach ((Partition home, InputPartition partition) in owned)
             {
                 parts.Engine.Assign(home, restored.Ends[partition.Id]);
@@ -62,11 +66,14 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
     }
 
     // The ends are asked for last, so that only a snapshot from a deleted topic can lie beyond them.
-    private Restored Read(IReadOnlyList<InputPartition> partitions, CancellationToken closing) => new(
-        partitions,
-        snapshots.Read([.. partitions.Select(partition => partition.Home())], closing),
-        cluster.ListOffsetsAsync(partitions.Select(partition => partition.Id), OffsetSpec.Latest()).GetAwaiter().GetResult());
+    private Restored Read(IReadOnlyList<InputPartition> partitions, CancellationToken closing) =>
+        new(
+            partitions,
+            snapshots.Read([.. partitions.Select(partition => partition.Home())], closing),
+            cluster.ListOffsetsAsync(partitions.Select(partition => partition.Id), OffsetSpec.Latest()).GetAwaiter().GetResult());
 
     private sealed record Restored(
-        IReadOnlyList<InputPartition> Partitions, Dictionary<(Partition Home, string Key), byte[]> Snapshots, Dictionary<TopicPartition, long> Ends);
+        IReadOnlyList<InputPartition> Partitions,
+        Dictionary<(Partition Home, string Key), byte[]> Snapshots,
+        Dictionary<TopicPartition, long> Ends);
 }

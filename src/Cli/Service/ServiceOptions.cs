@@ -22,14 +22,15 @@ internal sealed record ServiceOptions(
     /// <summary>The settings that <c>run</c> and <c>demo</c> share.</summary>
     public static IEnumerable<Setting> Settings => [.. HttpSettings.All, .. StreamSettings.All];
 
-    public static ServiceOptions Read(Settings settings, ClientProperties client, Subscription subscription) => new(
-        client,
-        subscription,
-        KafkaSettings.ReadOutputs(settings),
-        StreamSettings.Read(settings),
-        HttpSettings.Read(settings),
-        AlertSettings.ReadDelivery(settings),
-        KafkaSettings.ReadConnectTimeout(settings),
-        KafkaSettings.ReadSnapshotEvery(settings),
-        settings.Optional(StreamSettings.EmitEvery));
+    public static ServiceOptions Read(Settings settings, ClientProperties client, Subscription subscription) =>
+        new(
+            client,
+            subscription,
+            KafkaSettings.ReadOutputs(settings),
+            StreamSettings.Read(settings),
+            HttpSettings.Read(settings),
+            AlertSettings.ReadDelivery(settings),
+            KafkaSettings.ReadConnectTimeout(settings),
+            KafkaSettings.ReadSnapshotEvery(settings),
+            settings.Optional(StreamSettings.EmitEvery));
 }

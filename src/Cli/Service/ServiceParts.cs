@@ -8,4 +8,10 @@ namespace StreamMtd.Cli.Service;
 
 /// <summary>What lasts as long as the process, while Kafka clients come and go.</summary>
 internal sealed record ServiceParts(
-    ServiceOptions Options, Engine Engine, MessageDecoder Decoder, AlertDispatcher Alerts, ServiceTelemetry Telemetry, TimeProvider Clock, ILogger Log);
+    ServiceOptions Options,
+    Engine Engine,
+    MessageDecoder Decoder,
+    AlertDispatcher Alerts,
+    ServiceTelemetry Telemetry,
+    TimeProvider Clock,
+    ILogger Log);

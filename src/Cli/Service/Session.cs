@@ -33,18 +33,27 @@ internal sealed class Session : ISourceListener, IDisposable
 
     public Session(ServiceParts parts, Cluster cluster, int snapshotPartitions, CancellationToken stopping)
     {
-        (_parts, _stopping) = (parts, stopping);
+        _parts = parts;
+        _stopping = stopping;
         ServiceOptions options = parts.Options;
         SnapshotTopic snapshots = new(cluster, options.Outputs.Snapshots, snapshotPartitions, options.Subscription.Group);
         _producer = new TrackedProducer(cluster.CreateProducer(), stopping);
-        _source = new GroupSource(cluster, options.Subscription, this, new EndOffsetProbe(cluster, standIn: new(options.Outputs.Snapshots, 0), parts.Clock));
+        _source = new GroupSource(
+            cluster,
+            options.Subscription,
+            this,
+            new EndOffsetProbe(cluster, standIn: new(options.Outputs.Snapshots, 0), parts.Clock));
         KafkaSink sink = new(_producer, options.Outputs);
         _conflater = options.EmitEverySeconds is { } seconds ? new Conflater(seconds, sink.Write) : null;
         _intake = new Intake(parts, sink);
         _restorer = new Restorer(parts, cluster, snapshots);
         _checkpoints = new Checkpoints(parts, _producer, _source, snapshots, cluster.IsEmbedded);
         _backpressure = new Backpressure(_producer, parts.Engine, parts.Clock);
-        _subscriptions = [parts.Engine.Records.Subscribe(_conflater is null ? sink.Write : _conflater.OnNext), parts.Engine.SetAsides.Subscribe(_intake.OnSetAside)];
+        _subscriptions =
+        [
+            parts.Engine.Records.Subscribe(_conflater is null ? sink.Write : _conflater.OnNext),
+            parts.Engine.SetAsides.Subscribe(_intake.OnSetAside),
+        ];
     }
 
     /// <summary>Any thread may read it.</summary>
@@ -99,14 +108,16 @@ internal sealed class Session : ISourceListener, IDisposable
     {
         if (!TrySave(RevokePatience))
         {
-            throw new KafkaException(new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over"));
+            throw new KafkaException(
+                new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over"));
         }
 
         Forget(partitions);
         _parts.Log.Information("Handed over {Partitions}.", partitions.Describe());
     }
 
-    bool ISourceListener.TryAccept(InputPartition partition, Message<byte[]?, byte[]?> message) => _intake.TryAccept(new(partition.Home(), partition.Next), message);
+    bool ISourceListener.TryAccept(InputPartition partition, Message<byte[]?, byte[]?> message) =>
+        _intake.TryAccept(new(partition.Home(), partition.Next), message);
 
     void ISourceListener.OnCaughtUp(InputPartition partition, long timestamp)
     {
@@ -138,7 +149,8 @@ internal sealed class Session : ISourceListener, IDisposable
     {
         long began = _parts.Clock.GetTimestamp();
         _conflater?.Flush();
-        return _checkpoints.TryFinish(() => _parts.Clock.GetElapsedTime(began) > (_stopping.IsCancellationRequested ? StopPatience : patience));
+        return _checkpoints.TryFinish(() =>
+            _parts.Clock.GetElapsedTime(began) > (_stopping.IsCancellationRequested ? StopPatience : patience));
     }
 
     private void Forget(IEnumerable<InputPartition> partitions)

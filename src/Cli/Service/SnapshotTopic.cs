@@ -22,7 +22,9 @@ internal sealed class SnapshotTopic(Cluster cluster, string name, int partitions
     /// <summary>Blocks until it has the latest snapshot of every key of these partitions.</summary>
     public Dictionary<(Partition Home, string Key), byte[]> Read(IReadOnlyList<Partition> homes, CancellationToken cancel)
     {
-        ILookup<int, (Partition Home, byte[] Prefix)> wanted = homes.ToLookup(home => PlaceOf(home).Partition.Value, home => (home, KeyOf(home, "")));
+        ILookup<int, (Partition Home, byte[] Prefix)> wanted = homes.ToLookup(
+            home => PlaceOf(home).Partition.Value,
+            home => (home, KeyOf(home, "")));
         HashSet<int> unread = [.. wanted.Select(place => place.Key)];
         Dictionary<(Partition, string), byte[]> latest = [];
         IConsumer<byte[]?, byte[]?> reader = cluster.CreateConsumer(cluster.Properties.Reader(cluster.IsEmbedded, group));
@@ -40,7 +42,9 @@ internal sealed class SnapshotTopic(Cluster cluster, string name, int partitions
                     continue;
                 }
 
-                foreach ((Partition home, byte[] prefix) in wanted[result.Partition].Where(candidate => result.Message.Key.AsSpan().StartsWith(candidate.Prefix)))
+                foreach (
+                    (Partition home, byte[] prefix) in wanted[result.Partition]
+                        .Where(candidate => result.Message.Key.AsSpan().StartsWith(candidate.Prefix)))
                 {
                     Keep(latest, (home, Encoding.UTF8.GetString(result.Message.Key.AsSpan(prefix.Length))), result.Message.Value);
                 }

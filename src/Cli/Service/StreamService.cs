@@ -20,9 +20,14 @@ internal static class StreamService
     /// <param name="options">What to read and how.</param>
     /// <param name="decoder">For the input's messages.</param>
     /// <param name="started">Is given the cluster, the live state and the dashboard's address, if any, before the first event.</param>
-    public static async Task RunAsync(Invocation invocation, ServiceOptions options, MessageDecoder decoder, Action<Cluster, Dashboard, Uri?>? started = null)
+    public static async Task RunAsync(
+        Invocation invocation,
+        ServiceOptions options,
+        MessageDecoder decoder,
+        Action<Cluster, Dashboard, Uri?>? started = null)
     {
-        (ILogger log, CancellationToken stopping) = (invocation.Log, invocation.Stopping);
+        ILogger log = invocation.Log;
+        CancellationToken stopping = invocation.Stopping;
         using Cluster cluster = await Cluster.ConnectAsync(options.Client, options.ConnectTimeout, log, stopping);
         Dashboard dashboard = new();
         using Engine engine = Engine.Live(options.Pipeline, TimeProvider.System);
@@ -38,12 +43,17 @@ internal static class StreamService
         telemetry.WatchLag(() => supervisor.Lag);
         telemetry.WatchReady(() => supervisor.NotReady is null);
         telemetry.WatchCounter("alerts.undelivered", "Alerts that a webhook or Alertmanager did not take.", () => alerts.Undelivered);
-        telemetry.WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () => supervisor.Reconnects);
+        telemetry.WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () =>
+            supervisor.Reconnects);
 
-        await using WebServer? web = await ListenAsync(
-            invocation, options.Http, http => WebServer.StartAsync(http, dashboard, engine, () => supervisor.NotReady, telemetry, log, stopping));
+        await using WebServer? web = await ListenAsync(invocation, options.Http, http =>
+            WebServer.StartAsync(http, dashboard, engine, () => supervisor.NotReady, telemetry, log, stopping));
         started?.Invoke(cluster, dashboard, web?.Address);
-        await Task.Factory.StartNew(() => supervisor.Run(cluster, stopping), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.Factory.StartNew(
+            () => supervisor.Run(cluster, stopping),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
         log.Information("Stopped after {Events} events and {Forecasts} forecasts.", engine.Counts.Events, engine.Counts.Forecasts);
     }
 
@@ -57,7 +67,13 @@ internal static class StreamService
         catch (BadInputException) when (!invocation.Settings.Has(HttpSettings.Http))
         {
             invocation.Log.Warning("{Address} is in use, so the dashboard takes another port.", http.Address?.ToString());
-            return await start(new HttpOptions { Address = new IPEndPoint(IPAddress.Loopback, 0), Token = http.Token, AllowedHosts = http.AllowedHosts });
+            return await start(
+                new HttpOptions
+                {
+                    Address = new IPEndPoint(IPAddress.Loopback, 0),
+                    Token = http.Token,
+                    AllowedHosts = http.AllowedHosts,
+                });
         }
     }
 }

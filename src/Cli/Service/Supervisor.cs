@@ -42,7 +42,10 @@ internal sealed class Supervisor(ServiceParts parts)
                 }
 
                 Interlocked.Increment(ref _reconnects);
-                backoff = parts.Clock.GetElapsedTime(began) > LongestBackoff ? ShortestBackoff : TimeSpan.FromTicks(Math.Clamp(backoff.Ticks * 2, ShortestBackoff.Ticks, LongestBackoff.Ticks));
+                backoff =
+                    parts.Clock.GetElapsedTime(began) > LongestBackoff
+                        ? ShortestBackoff
+                        : TimeSpan.FromTicks(Math.Clamp(backoff.Ticks * 2, ShortestBackoff.Ticks, LongestBackoff.Ticks));
             }
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
@@ -56,15 +59,22 @@ internal sealed class Supervisor(ServiceParts parts)
         try
         {
             TopicSetup setup = new(cluster, parts.Options.Subscription, parts.Options.Outputs, parts.Log);
-            int snapshotPartitions = Await(Task.Run(() => setup.PrepareAsync(reason => _notReady = reason, stopping), stopping), stopping);
+            int snapshotPartitions = Await(
+                Task.Run(() => setup.PrepareAsync(reason => _notReady = reason, stopping), stopping),
+                stopping);
             using Session session = new(parts, cluster, snapshotPartitions, stopping);
             _session = session;
             Serve(session, cluster, stopping);
             return true;
         }
-        catch (KafkaException refused) when (refused.Error.Code is ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed or ErrorCode.ClusterAuthorizationFailed)
+        catch (KafkaException refused)
+            when (refused.Error.Code
+                    is ErrorCode.TopicAuthorizationFailed
+                        or ErrorCode.GroupAuthorizationFailed
+                        or ErrorCode.ClusterAuthorizationFailed)
         {
-            throw new BadInputException($"Kafka refused this user: {cluster.Explain(refused)}. docs/operations.md lists the rights that it needs.");
+            throw new BadInputException(
+                $"Kafka refused this user: {cluster.Explain(refused)}. docs/operations.md lists the rights that it needs.");
         }
         catch (KafkaException failure)
         {
@@ -95,7 +105,8 @@ internal sealed class Supervisor(ServiceParts parts)
         _notReady = "Stopping.";
         if (!session.TryFinish())
         {
-            parts.Log.Warning("Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
+            parts.Log.Warning(
+                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
         }
     }
 
@@ -123,7 +134,10 @@ internal sealed class Supervisor(ServiceParts parts)
             catch (BadInputException unreachable)
             {
                 backoff = ShortestBackoff;
-                parts.Log.Write(warned ? Serilog.Events.LogEventLevel.Debug : Serilog.Events.LogEventLevel.Warning, "{Failure}. Still trying.", unreachable.Message);
+                parts.Log.Write(
+                    warned ? Serilog.Events.LogEventLevel.Debug : Serilog.Events.LogEventLevel.Warning,
+                    "{Failure}. Still trying.",
+                    unreachable.Message);
             }
         }
     }

@@ -10,20 +10,22 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
     private readonly TopicAdmin _admin = new(cluster, log);
 
     public static IReadOnlyList<TopicPlan> Plan(OutputTopics outputs, int partitions) =>
-    [
-        new(outputs.Forecasts, partitions, []),
-        new(outputs.Alerts, 1, []),
-        new(outputs.Models, 1, []),
-        new(outputs.DeadLetters, 1, []),
-
-        // The open segment is never compacted, and a restore reads all of it, so segments are kept small.
-        new(outputs.Snapshots, partitions, new()
-        {
-            ["cleanup.policy"] = "compact",
-            ["segment.bytes"] = "67108864",
-            ["min.compaction.lag.ms"] = "300000",
-        }),
-    ];
+        [
+            new(outputs.Forecasts, partitions, []),
+            new(outputs.Alerts, 1, []),
+            new(outputs.Models, 1, []),
+            new(outputs.DeadLetters, 1, []),
+            // The open segment is never compacted, and a restore reads all of it, so segments are kept small.
+            new(
+                outputs.Snapshots,
+                partitions,
+                new()
+                {
+                    ["cleanup.policy"] = "compact",
+                    ["segment.bytes"] = "67108864",
+                    ["min.compaction.lag.ms"] = "300000",
+                }),
+        ];
 
     /// <summary>Returns the snapshot topic's partition count. The input is never created, since its name may be misspelt: it is waited for.</summary>
     public async Task<int> PrepareAsync(Action<string> waiting, CancellationToken stopping)
@@ -42,7 +44,10 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
 
         if (await _admin.ReadSettingAsync(outputs.Snapshots, "cleanup.policy", stopping) is { } policy and not "compact")
         {
-            log.Warning("{Topic} has cleanup.policy={Policy}, so retention will delete the state of quiet keys. Set it to compact.", outputs.Snapshots, policy);
+            log.Warning(
+                "{Topic} has cleanup.policy={Policy}, so retention will delete the state of quiet keys. Set it to compact.",
+                outputs.Snapshots,
+                policy);
         }
 
         return Math.Max(found, needed);
@@ -62,7 +67,9 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
             if (!warned)
             {
                 waiting($"Waiting for the topic {subscription}.");
-                log.Warning("Kafka shows no topic {Topic}: it does not exist yet, or this user may not see it. Waiting for it.", subscription.ToString());
+                log.Warning(
+                    "Kafka shows no topic {Topic}: it does not exist yet, or this user may not see it. Waiting for it.",
+                    subscription.ToString());
             }
 
             await Task.Delay(TimeSpan.FromSeconds(1), stopping);

@@ -19,22 +19,32 @@ internal sealed class Exporters : IDisposable
     private const int SeriesOverLifeMax = 20_000;
 
     private static readonly string[] ChangingSeries = ["streammtd.key.rate", "streammtd.consumer.lag"];
-    private static readonly string[] RuntimeInstruments = ["dotnet.process.memory.working_set", "dotnet.process.cpu.time", "dotnet.gc.pause.time"];
+    private static readonly string[] RuntimeInstruments =
+    [
+        "dotnet.process.memory.working_set",
+        "dotnet.process.cpu.time",
+        "dotnet.gc.pause.time",
+    ];
 
     private readonly TracerProvider? _traces;
 
     public Exporters(Meter meter, ActivitySource traces, HttpOptions options, IReadOnlyDictionary<string, string> variables)
     {
         // OTEL_SERVICE_NAME and OTEL_RESOURCE_ATTRIBUTES come later, and so win.
-        ResourceBuilder resource = ResourceBuilder.CreateEmpty()
+        ResourceBuilder resource = ResourceBuilder
+            .CreateEmpty()
             .AddService("streammtd", serviceVersion: typeof(Exporters).Assembly.GetName().Version?.ToString(3))
             .AddEnvironmentVariableDetector();
         MeterProviderBuilder metrics = Sdk.CreateMeterProviderBuilder()
             .SetResourceBuilder(resource)
             .AddMeter(meter.Name, "System.Runtime")
-            .AddView(instrument => instrument.Meter == meter || RuntimeInstruments.Contains(instrument.Name)
-                ? new MetricStreamConfiguration { CardinalityLimit = ChangingSeries.Contains(instrument.Name) ? SeriesOverLifeMax : null }
-                : MetricStreamConfiguration.Drop)
+            .AddView(instrument =>
+                instrument.Meter == meter || RuntimeInstruments.Contains(instrument.Name)
+                    ? new MetricStreamConfiguration
+                    {
+                        CardinalityLimit = ChangingSeries.Contains(instrument.Name) ? SeriesOverLifeMax : null,
+                    }
+                    : MetricStreamConfiguration.Drop)
             .AddPrometheusExporter(prometheus => prometheus.ScopeInfoEnabled = false);
         if (Otlp("metrics") is { } metricsTarget)
         {
@@ -44,13 +54,20 @@ internal sealed class Exporters : IDisposable
         Metrics = metrics.Build();
         if (Otlp("traces") is { } tracesTarget)
         {
-            _traces = Sdk.CreateTracerProviderBuilder().SetResourceBuilder(resource).AddSource(traces.Name).AddOtlpExporter("traces", tracesTarget).Build();
+            _traces = Sdk.CreateTracerProviderBuilder()
+                .SetResourceBuilder(resource)
+                .AddSource(traces.Name)
+                .AddOtlpExporter("traces", tracesTarget)
+                .Build();
         }
 
         // With only the standard variables set, the exporter reads them itself.
         Action<OtlpExporterOptions>? Otlp(string signal) =>
             options.OtlpEndpoint is { } collector
-                ? exporter => (exporter.Protocol, exporter.Endpoint) = (OtlpExportProtocol.HttpProtobuf, new Uri($"{collector.AbsoluteUri.TrimEnd('/')}/v1/{signal}"))
+                ? exporter =>
+                    (exporter.Protocol, exporter.Endpoint) = (
+                        OtlpExportProtocol.HttpProtobuf,
+                        new Uri($"{collector.AbsoluteUri.TrimEnd('/')}/v1/{signal}"))
             : IsSet("OTEL_EXPORTER_OTLP_ENDPOINT") || IsSet($"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}_ENDPOINT") ? _ => { }
         : null;
 
@@ -60,7 +77,11 @@ internal sealed class Exporters : IDisposable
     public MeterProvider Metrics { get; }
 
     // Disposing sends what is left. The exporters do not honour a deadline once a request is under way, so the wait is ours.
-    public void Dispose() => Task.WaitAll(
-        [Task.Factory.StartNew(Metrics.Dispose, TaskCreationOptions.LongRunning), Task.Factory.StartNew(() => _traces?.Dispose(), TaskCreationOptions.LongRunning)],
-        FlushMillisecondsMax);
+    public void Dispose() =>
+        Task.WaitAll(
+            [
+                Task.Factory.StartNew(Metrics.Dispose, TaskCreationOptions.LongRunning),
+                Task.Factory.StartNew(() => _traces?.Dispose(), TaskCreationOptions.LongRunning),
+            ],
+            FlushMillisecondsMax);
 }

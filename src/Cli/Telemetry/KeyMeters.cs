@@ -12,18 +12,32 @@ internal sealed class KeyMeters
     private readonly Lock _gate = new();
     private readonly HashSet<string> _ratedKeys = new(StringComparer.Ordinal);
 
-    private KeyMeters(Dashboard dashboard, int ratedKeysMax) => (_dashboard, _ratedKeysMax) = (dashboard, ratedKeysMax);
+    private KeyMeters(Dashboard dashboard, int ratedKeysMax)
+    {
+        _dashboard = dashboard;
+        _ratedKeysMax = ratedKeysMax;
+    }
 
     public static void Register(Meter meter, string prefix, Dashboard dashboard, int ratedKeysMax)
     {
         KeyMeters meters = new(dashboard, ratedKeysMax);
         meter.CreateObservableCounter(prefix + "forecasts", () => dashboard.Forecasts, description: "Forecasts made.");
         meter.CreateObservableCounter(prefix + "model.swaps", () => dashboard.Swaps, description: "New models swapped in.");
-        meter.CreateObservableCounter(prefix + "alerts", () => ByKind(dashboard.Alerts.Fired), description: "Alerts that have fired, by kind.");
+        meter.CreateObservableCounter(
+            prefix + "alerts",
+            () => ByKind(dashboard.Alerts.Fired),
+            description: "Alerts that have fired, by kind.");
         meter.CreateObservableGauge(prefix + "alerts.firing", meters.Firing, description: "Alerts that fire now, by kind.");
         meter.CreateObservableGauge(prefix + "keys", meters.States, description: "Keys that this instance holds, by state.");
-        meter.CreateObservableGauge(prefix + "model.age", meters.Ages, "s", "The time since a key's model was swapped in: the median and the maximum over keys.");
-        meter.CreateObservableGauge(prefix + "key.rate", meters.Rates, description: "Events a second, as forecast, for a capped number of keys.");
+        meter.CreateObservableGauge(
+            prefix + "model.age",
+            meters.Ages,
+            "s",
+            "The time since a key's model was swapped in: the median and the maximum over keys.");
+        meter.CreateObservableGauge(
+            prefix + "key.rate",
+            meters.Rates,
+            description: "Events a second, as forecast, for a capped number of keys.");
     }
 
     private static IEnumerable<Measurement<long>> ByKind(Func<AlertKind, long> count) =>
@@ -59,7 +73,9 @@ internal sealed class KeyMeters
             if (_ratedKeys.Count < _ratedKeysMax)
             {
                 IEnumerable<KeyRow> waiting = _dashboard.Rows().Where(row => row.Rate is not null && !_ratedKeys.Contains(row.Key));
-                _ratedKeys.UnionWith([.. waiting.OrderByDescending(row => row.Events).Take(_ratedKeysMax - _ratedKeys.Count).Select(row => row.Key)]);
+                _ratedKeys.UnionWith([
+                    .. waiting.OrderByDescending(row => row.Events).Take(_ratedKeysMax - _ratedKeys.Count).Select(row => row.Key),
+                ]);
             }
 
             return [.. _ratedKeys.Select(key => Labelled(_dashboard.Find(key)?.Row().Rate ?? 0, "key", key))];

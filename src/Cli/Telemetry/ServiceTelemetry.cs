@@ -22,9 +22,16 @@ internal sealed class ServiceTelemetry : IDisposable
     public ServiceTelemetry(HttpOptions options, Dashboard dashboard, IReadOnlyDictionary<string, string> variables)
     {
         _exporters = new Exporters(_meter, _traces, options, variables);
-        _rejected = _meter.CreateCounter<long>(Prefix + "messages.rejected", description: "Messages that could not be read as events, by reason.");
-        _offsetsLost = _meter.CreateCounter<long>(Prefix + "offsets.lost", description: "Offsets that retention removed before they were read.");
-        _latency = Seconds("latency", "From a message's Kafka timestamp to its forecast.", [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600]);
+        _rejected = _meter.CreateCounter<long>(
+            Prefix + "messages.rejected",
+            description: "Messages that could not be read as events, by reason.");
+        _offsetsLost = _meter.CreateCounter<long>(
+            Prefix + "offsets.lost",
+            description: "Offsets that retention removed before they were read.");
+        _latency = Seconds(
+            "latency",
+            "From a message's Kafka timestamp to its forecast.",
+            [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600]);
         _refitTime = Seconds("refit.duration", "The time that a refit took.", [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60]);
         KeyMeters.Register(_meter, Prefix, dashboard, options.MetricKeys);
 
@@ -39,14 +46,19 @@ internal sealed class ServiceTelemetry : IDisposable
     {
         EngineCounts counts = engine.Counts;
         WatchCounter("events", "Events read from the input.", () => counts.Events);
-        WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () => counts.Merged);
+        WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () =>
+            counts.Merged);
         WatchCounter("events.repeated", "Messages read again after a restart or rebalance, and skipped.", () => counts.Repeats);
         WatchCounter("refit.failures", "Refits that left the model in use in place.", () => counts.FailedRefits);
         WatchCounter("keys.evicted", "Keys that were forgotten for being idle.", () => counts.Evicted);
         WatchGauge("refits.waiting", "Keys that are due a refit which has not started.", () => counts.RefitsWaiting);
         _meter.CreateObservableCounter(
             Prefix + "events.set_aside",
-            () => Enum.GetValues<SetAsideReason>().Select(reason => new Measurement<long>(counts.SetAside(reason), new KeyValuePair<string, object?>("reason", reason.Name()))),
+            () =>
+                Enum.GetValues<SetAsideReason>()
+                    .Select(reason => new Measurement<long>(
+                        counts.SetAside(reason),
+                        new KeyValuePair<string, object?>("reason", reason.Name()))),
             description: "Events that were read but not modelled, by reason.");
         engine.Refits.Subscribe(Record);
     }
@@ -59,16 +71,19 @@ internal sealed class ServiceTelemetry : IDisposable
     /// <summary>A producer's clock may be ahead of ours, so a negative time counts as none.</summary>
     public void Latency(double seconds) => _latency.Record(Math.Max(0, seconds));
 
-    public void WatchLag(Func<IEnumerable<(string Topic, int Partition, long Lag)>> read) => _meter.CreateObservableGauge(
-        Prefix + "consumer.lag",
-        () => read().Select(lag => new Measurement<long>(lag.Lag, new("topic", lag.Topic), new("partition", lag.Partition))),
-        description: "Messages not yet read, for each partition that this instance owns.");
+    public void WatchLag(Func<IEnumerable<(string Topic, int Partition, long Lag)>> read) =>
+        _meter.CreateObservableGauge(
+            Prefix + "consumer.lag",
+            () => read().Select(lag => new Measurement<long>(lag.Lag, new("topic", lag.Topic), new("partition", lag.Partition))),
+            description: "Messages not yet read, for each partition that this instance owns.");
 
     public void WatchReady(Func<bool> isReady) => WatchGauge("ready", "1 when /readyz succeeds.", () => isReady() ? 1 : 0);
 
-    public void WatchCounter(string name, string help, Func<long> read) => _meter.CreateObservableCounter(Prefix + name, read, description: help);
+    public void WatchCounter(string name, string help, Func<long> read) =>
+        _meter.CreateObservableCounter(Prefix + name, read, description: help);
 
-    public void WatchGauge(string name, string help, Func<double> read) => _meter.CreateObservableGauge(Prefix + name, read, description: help);
+    public void WatchGauge(string name, string help, Func<double> read) =>
+        _meter.CreateObservableGauge(Prefix + name, read, description: help);
 
     public void Dispose()
     {

@@ -27,14 +27,21 @@ internal sealed class AccessGuard(HttpOptions options)
         // Any web page can point a name of its own at 127.0.0.1, and would then count as this origin.
         if (options.IsLoopback && !IsOurs(context.Request.Host.Host))
         {
-            throw new HttpRefusal(StatusCodes.Status403Forbidden, "The Host header names another site. To serve under that name, pass --http-allow-host.");
+            throw new HttpRefusal(
+                StatusCodes.Status403Forbidden,
+                "The Host header names another site. To serve under that name, pass --http-allow-host.");
         }
 
-        if (needsToken && _tokenHash is not null && !Offered(context.Request).Any(token => CryptographicOperations.FixedTimeEquals(Hash(token), _tokenHash)))
+        if (
+            needsToken
+            && _tokenHash is not null
+            && !Offered(context.Request).Any(token => CryptographicOperations.FixedTimeEquals(Hash(token), _tokenHash)))
         {
             // Basic comes first because it makes a browser ask.
             headers.WWWAuthenticate = new(["Basic realm=\"StreamMtd\"", "Bearer"]);
-            throw new HttpRefusal(StatusCodes.Status401Unauthorized, "Send the token as 'Authorization: Bearer TOKEN'. In a browser, give it as the password.");
+            throw new HttpRefusal(
+                StatusCodes.Status401Unauthorized,
+                "Send the token as 'Authorization: Bearer TOKEN'. In a browser, give it as the password.");
         }
 
         if (!HttpMethods.IsGet(context.Request.Method) && !HttpMethods.IsHead(context.Request.Method))
@@ -49,7 +56,9 @@ internal sealed class AccessGuard(HttpOptions options)
 
     private static string[] Offered(HttpRequest request)
     {
-        if (!AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out AuthenticationHeaderValue? header) || header.Parameter is not { } credentials)
+        if (
+            !AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out AuthenticationHeaderValue? header)
+            || header.Parameter is not { } credentials)
         {
             return [];
         }
@@ -60,7 +69,9 @@ internal sealed class AccessGuard(HttpOptions options)
         }
 
         byte[] pair = new byte[credentials.Length];
-        return header.Scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase) && Convert.TryFromBase64String(credentials, pair, out int length)
+        return
+            header.Scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase)
+            && Convert.TryFromBase64String(credentials, pair, out int length)
             ? Encoding.UTF8.GetString(pair, 0, length).Split(':', 2)
             : [];
     }

@@ -20,23 +20,26 @@ internal sealed class Routes(HttpOptions options, Dashboard dashboard, Engine en
         {
             // Probes come from orchestrators, which hold no token.
             _guard.Check(context, needsToken: request.Segments is not ["healthz" or "readyz"]);
-            await (request.Segments switch
-            {
-                [] => Asset(response, "index.html"),
-                ["assets", string name] when Assets.Has(name) => Asset(response, name),
-                ["healthz"] => Json(response, new { Status = "ok" }),
-                ["readyz"] => notReady() is { } reason
-                    ? Json(response, new { Status = "not ready", Reason = reason }, StatusCodes.Status503ServiceUnavailable)
-                    : Json(response, new { Status = "ready" }),
-                ["metrics"] => metrics(context),
-                ["api", "stream"] => _stream.ServeAsync(request, response, stopping),
-                ["api", "alerts"] => Json(response, _overview.Alerts(request)),
-                ["api", "keys"] => Json(response, _overview.Keys(request)),
-                ["api", "keys", .. [_, ..] key, "history"] => Json(response, _keys.History(Key(key), request)),
-                ["api", "keys", .. [_, ..] key, "forecast"] => Json(response, await _keys.ForecastAsync(Key(key), request)),
-                ["api", "keys", .. var key] => Json(response, await _keys.NowAsync(Key(key), request)),
-                _ => throw new HttpRefusal(StatusCodes.Status404NotFound, "There is no such route. For a key such as '..', use /api/keys/-?key=KEY."),
-            });
+            await (
+                request.Segments switch
+                {
+                    [] => Asset(response, "index.html"),
+                    ["assets", string name] when Assets.Has(name) => Asset(response, name),
+                    ["healthz"] => Json(response, new { Status = "ok" }),
+                    ["readyz"] => notReady() is { } reason
+                        ? Json(response, new { Status = "not ready", Reason = reason }, StatusCodes.Status503ServiceUnavailable)
+                        : Json(response, new { Status = "ready" }),
+                    ["metrics"] => metrics(context),
+                    ["api", "stream"] => _stream.ServeAsync(request, response, stopping),
+                    ["api", "alerts"] => Json(response, _overview.Alerts(request)),
+                    ["api", "keys"] => Json(response, _overview.Keys(request)),
+                    ["api", "keys", .. [_, ..] key, "history"] => Json(response, _keys.History(Key(key), request)),
+                    ["api", "keys", .. [_, ..] key, "forecast"] => Json(response, await _keys.ForecastAsync(Key(key), request)),
+                    ["api", "keys", .. var key] => Json(response, await _keys.NowAsync(Key(key), request)),
+                    _ => throw new HttpRefusal(
+                        StatusCodes.Status404NotFound,
+                        "There is no such route. For a key such as '..', use /api/keys/-?key=KEY."),
+                });
         }
         catch (HttpRefusal refusal)
         {

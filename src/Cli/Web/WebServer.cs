@@ -35,7 +35,13 @@ internal sealed class WebServer : IAsyncDisposable
 
     /// <summary>Null when HTTP is off. <paramref name="notReady"/> gives the reason for <c>/readyz</c>, which needs no token, or null when ready.</summary>
     public static async Task<WebServer?> StartAsync(
-        HttpOptions options, Dashboard dashboard, Engine engine, Func<string?> notReady, ServiceTelemetry telemetry, Serilog.ILogger log, CancellationToken cancellation)
+        HttpOptions options,
+        Dashboard dashboard,
+        Engine engine,
+        Func<string?> notReady,
+        ServiceTelemetry telemetry,
+        Serilog.ILogger log,
+        CancellationToken cancellation)
     {
         if (options.Address is not { } address)
         {
@@ -43,22 +49,33 @@ internal sealed class WebServer : IAsyncDisposable
         }
 
         // The empty builder reads no ASPNETCORE_* variable or settings file, so nothing but --http decides where we listen.
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(address);
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxConcurrentConnections = ConnectionsMax;
-            kestrel.Limits.MaxRequestBodySize = 0;
-        });
-        builder.Services.AddSingleton<IHostLifetime, OwnerLifetime>().AddHostedService(_ => new KeyCensus(dashboard, engine));
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(address);
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxConcurrentConnections = ConnectionsMax;
+                kestrel.Limits.MaxRequestBodySize = 0;
+            });
+        builder.Services.AddSingleton<IHostLifetime, OwnerLifetime>().AddHostedService(_ => new DashboardSync(dashboard, engine));
 
         // The host would log a failure to start with its stack trace, and we report that in one line.
-        builder.Logging.AddProvider(new SerilogLoggerProvider(log)).SetMinimumLevel(LogLevel.Warning).AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
+        builder
+            .Logging.AddProvider(new SerilogLoggerProvider(log))
+            .SetMinimumLevel(LogLevel.Warning)
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
 
         WebApplication host = builder.Build();
         host.Use(new Routes(options, dashboard, engine, notReady, host.Lifetime.ApplicationStopping).AnswerAsync);
-        host.UseOpenTelemetryPrometheusScrapingEndpoint(telemetry.Metrics, predicate: _ => true, path: null, configureBranchedPipeline: null, optionsName: null);
+        host.UseOpenTelemetryPrometheusScrapingEndpoint(
+            telemetry.Metrics,
+            predicate: _ => true,
+            path: null,
+            configureBranchedPipeline: null,
+            optionsName: null);
         try
         {
             await host.StartAsync(cancellation);
@@ -67,7 +84,9 @@ internal sealed class WebServer : IAsyncDisposable
         {
             await host.DisposeAsync();
             string cause = failure.InnerException is AddressInUseException ? "the port is in use" : failure.Message.TrimEnd('.');
-            throw new BadInputException($"Cannot listen on {address}: {cause}. Choose another with --http ADDRESS:PORT, or pass --http off.", failure);
+            throw new BadInputException(
+                $"Cannot listen on {address}: {cause}. Choose another with --http ADDRESS:PORT, or pass --http off.",
+                failure);
         }
 
         WebServer server = new(host, address.Address);

@@ -18,7 +18,8 @@ internal static class Correlations
     /// <summary>The partial autocorrelations, by the Durbin-Levinson recursion.</summary>
     public static double[] Pacf(double[] acf)
     {
-        double[] partial = new double[acf.Length], coefficients = [];
+        double[] partial = new double[acf.Length],
+            coefficients = [];
         double unexplained = 1;
         for (int k = 0; k < acf.Length && unexplained > 0; k++)
         {

@@ -16,12 +16,17 @@ internal sealed record Criteria(double NegativeLogLikelihood, double Dic, double
         Layout layout = draws.Layout;
         WindowLikelihood likelihood = WindowLikelihood.For(new Window(series, layout, draws.MeanWait));
         double Loss(ReadOnlySpan<double> draw) =>
-            -likelihood.Load(draw, [.. layout.Weights(draw).ToArray().Select(weight => weight > Target.NegligibleWeight ? (float)weight : 0)]);
+            -likelihood.Load(
+                draw,
+                [.. layout.Weights(draw).ToArray().Select(weight => weight > Target.NegligibleWeight ? (float)weight : 0)]);
 
         // The mean of a bent or many-peaked posterior may lie off it, and would then give a negative number of parameters.
         double[] losses = [.. Enumerable.Range(0, draws.Count).Select(draw => Loss(draws[draw]))];
         double atMean = Loss([.. posterior.Parameters.Select(parameter => parameter.Mean)]);
         double least = atMean <= losses.Average() ? atMean : losses.Min();
-        return new(least, (4 * losses.Average()) - (2 * least), (2 * least) + ((layout.Width - 1) * Math.Log(series.Count - layout.Lags)));
+        return new(
+            least,
+            (4 * losses.Average()) - (2 * least),
+            (2 * least) + ((layout.Width - 1) * Math.Log(series.Count - layout.Lags)));
     }
 }

@@ -8,7 +8,14 @@ internal sealed record Curve(double[] X, double[] Mean, double[] Low, double[] H
     /// <summary>The mean and band of many curves over the same points. Values that are not finite are left out.</summary>
     public static Curve Across(double[] x, IReadOnlyList<double[]> curves)
     {
-        double[][] columns = [.. x.Select((_, point) => curves.Select(curve => curve[point]).Where(double.IsFinite).DefaultIfEmpty().ToArray())];
-        return new(x, [.. columns.Select(Enumerable.Average)], [.. columns.Select(column => column.Quantile(0.025))], [.. columns.Select(column => column.Quantile(0.975))]);
+        double[][] columns =
+        [
+            .. x.Select((_, point) => curves.Select(curve => curve[point]).Where(double.IsFinite).DefaultIfEmpty().ToArray()),
+        ];
+        return new(
+            x,
+            [.. columns.Select(Enumerable.Average)],
+            [.. columns.Select(column => column.Quantile(0.025))],
+            [.. columns.Select(column => column.Quantile(0.975))]);
     }
 }

@@ -57,13 +57,20 @@ internal static class FitChecker
             mixture.Append(series.Waits[i], series.Ends[i]);
         }
 
-        return (pit, new([.. points.Select(p => p.Time)], [.. points.Select(p => p.Rate)], [.. points.Select(p => p.Rate / p.Band)], [.. points.Select(p => p.Rate * p.Band)]));
+        return (
+            pit,
+            new(
+                [.. points.Select(p => p.Time)],
+                [.. points.Select(p => p.Rate)],
+                [.. points.Select(p => p.Rate / p.Band)],
+                [.. points.Select(p => p.Rate * p.Band)]));
     }
 
     private static Curve SeasonCurve(Season season, DrawSet draws)
     {
         double[] times = Generate.LinearSpaced(SeasonPoints, 0, season.PeriodSeconds);
-        double[] Factors(int draw) => [.. times.Select(time => Math.Exp(season.LogFactor(draws.Layout.SeasonPart(draws[draw]), time / season.PeriodSeconds)))];
+        double[] Factors(int draw) =>
+            [.. times.Select(time => Math.Exp(season.LogFactor(draws.Layout.SeasonPart(draws[draw]), time / season.PeriodSeconds)))];
         return Curve.Across(times, [.. Enumerable.Range(0, draws.Count).Select(Factors)]);
     }
 
@@ -73,7 +80,15 @@ internal static class FitChecker
         double total = concentrations.Sum();
         double Quantile(double own, double level) =>
             own >= total ? 1
-            : own > 0 && Brent.TryFindRoot(weight => SpecialFunctions.BetaRegularized(own, total - own, weight) - level, 1e-9, 1, 1e-6, 200, out double root) ? root
+            : own > 0
+            && Brent.TryFindRoot(
+                weight => SpecialFunctions.BetaRegularized(own, total - own, weight) - level,
+                1e-9,
+                1,
+                1e-6,
+                200,
+                out double root)
+                ? root
             : Math.Round(own / total);
         return new(
             [.. concentrations.Select((_, lag) => lag + 1.0)],

@@ -7,7 +7,16 @@ namespace StreamMtd.Fitting.Checks;
 internal static class FitWarnings
 {
     public static IReadOnlyList<string> Of(Posterior posterior, WaitSeries series, FitOptions options) =>
-        [.. ((string?[])[Mixing(posterior, options.Ess ?? Sampler.DefaultEss), ShortSeason(series, posterior.Season), LastLags(posterior, options.Priors)]).OfType<string>()];
+        [
+            .. (
+                (string?[])
+                    [
+                        Mixing(posterior, options.Ess ?? Sampler.DefaultEss),
+                        ShortSeason(series, posterior.Season),
+                        LastLags(posterior, options.Priors),
+                    ]
+            ).OfType<string>(),
+        ];
 
     /// <summary>A cycle that has not been seen twice cannot be told from a drift.</summary>
     public static string? ShortSeason(WaitSeries series, Season? season)
@@ -21,9 +30,16 @@ internal static class FitWarnings
     private static string? Mixing(Posterior posterior, int wanted)
     {
         ParameterSummary[] monitored = [.. Posterior.Monitored(posterior.Parameters, posterior.Lags)];
-        (ParameterSummary split, ParameterSummary slow) = (monitored.MaxBy(parameter => parameter.Rhat), monitored.MinBy(parameter => parameter.Ess));
-        return !posterior.Converged ? Invariant($"The chains have not converged: {split.Name} has an R-hat of {split.Rhat:F2}. Raise --ess, or try a simpler family or a shorter window.")
-            : slow.Ess < 0.9 * wanted ? Invariant($"The chains mix slowly: {slow.Name} has {slow.Ess:F0} effective draws of the {wanted} asked for. Raise --ess to sample for longer.")
+        ParameterSummary split = monitored.MaxBy(parameter => parameter.Rhat);
+        ParameterSummary slow = monitored.MinBy(parameter => parameter.Ess);
+        return !posterior.Converged
+                ? Invariant(
+                    $"The chains have not converged: {split.Name} has an R-hat of {split.Rhat:F2}. Raise --ess, or try a simpler family or a shorter window."
+                )
+            : slow.Ess < 0.9 * wanted
+                ? Invariant(
+                    $"The chains mix slowly: {slow.Name} has {slow.Ess:F0} effective draws of the {wanted} asked for. Raise --ess to sample for longer."
+                )
             : null;
     }
 
@@ -34,7 +50,9 @@ internal static class FitWarnings
         double[] prior = priors.Concentrations(posterior.Lags);
         double weight = posterior.Parameters.TakeLast(last).Sum(parameter => parameter.Mean);
         return weight > Math.Max(Posterior.LeadingWeight, 1.5 * prior.TakeLast(last).Sum() / prior.Sum())
-            ? Invariant($"The last {(last == 1 ? "lag still carries" : $"{last} lags still carry")} {100 * weight:F0}% of the weight, so the memory may be longer. Try more than {posterior.Lags} --lags.")
+            ? Invariant(
+                $"The last {(last == 1 ? "lag still carries" : $"{last} lags still carry")} {100 * weight:F0}% of the weight, so the memory may be longer. Try more than {posterior.Lags} --lags."
+            )
             : null;
     }
 }

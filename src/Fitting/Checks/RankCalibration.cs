@@ -30,14 +30,23 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
     public IReadOnlyDictionary<string, double> Run(FitOptions fitted, int replications)
     {
         double[][] ranks = new double[replications][];
-        Parallel.For(0, replications, new ParallelOptions { MaxDegreeOfParallelism = fitted.Threads }, index => ranks[index] = Replicate(fitted, index));
-        return _layout.Names.Append(Likelihood).Index().ToDictionary(name => name.Item, name => Uniformity([.. ranks.Select(row => row[name.Index])]));
+        Parallel.For(0, replications, new ParallelOptions { MaxDegreeOfParallelism = fitted.Threads }, index =>
+            ranks[index] = Replicate(fitted, index));
+        return _layout
+            .Names.Append(Likelihood)
+            .Index()
+            .ToDictionary(name => name.Item, name => Uniformity([.. ranks.Select(row => row[name.Index])]));
     }
 
     /// <summary>The p-value of Neyman's smooth test, whose three terms see a shift, a wrong spread and a skew.</summary>
     internal static double Uniformity(double[] shares)
     {
-        Func<double, double>[] legendre = [x => Math.Sqrt(3) * x, x => Math.Sqrt(5) * ((3 * x * x) - 1) / 2, x => Math.Sqrt(7) * x * ((5 * x * x) - 3) / 2];
+        Func<double, double>[] legendre =
+        [
+            x => Math.Sqrt(3) * x,
+            x => Math.Sqrt(5) * ((3 * x * x) - 1) / 2,
+            x => Math.Sqrt(7) * x * ((5 * x * x) - 3) / 2,
+        ];
         double statistic = legendre.Sum(polynomial => Math.Pow(shares.Sum(share => polynomial((2 * share) - 1)), 2)) / shares.Length;
         return MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(legendre.Length / 2.0, statistic / 2);
     }
@@ -51,17 +60,25 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
         double[][] sampled = [.. Enumerable.Range(0, RankedDraws).Select(draw => Quantities(draws.Only(draw)))];
 
         // The sampler keeps negligible weights as 0, so those count as ties, which are broken at random.
-        double Visible(double value, int column) => column >= _layout.Parameters.Count && column < _layout.Width && value < 1e-6 ? 0 : value;
-        return [.. Quantities(new DrawSet(_layout, draws.MeanWait, actual[0].ToArray())).Select((value, column) =>
-        {
-            int[] signs = [.. sampled.Select(draw => Visible(draw[column], column).CompareTo(Visible(value, column)))];
-            return (signs.Count(sign => sign < 0) + (random.NextDouble() * (1 + signs.Count(sign => sign == 0)))) / (RankedDraws + 1);
-        })];
+        double Visible(double value, int column) =>
+            column >= _layout.Parameters.Count && column < _layout.Width && value < 1e-6 ? 0 : value;
+        return
+        [
+            .. Quantities(new DrawSet(_layout, draws.MeanWait, actual[0].ToArray()))
+                .Select(
+                    (value, column) =>
+                    {
+                        int[] signs = [.. sampled.Select(draw => Visible(draw[column], column).CompareTo(Visible(value, column)))];
+                        return (signs.Count(sign => sign < 0) + (random.NextDouble() * (1 + signs.Count(sign => sign == 0))))
+                            / (RankedDraws + 1);
+                    }),
+        ];
     }
 
     private (DrawSet Truth, WaitSeries Series) Simulate(Random random)
     {
-        (Prior[] priors, double[] concentrations) = (truth.Priors.Resolve(_layout, meanWait: 1), truth.Priors.Concentrations(_layout.Lags));
+        Prior[] priors = truth.Priors.Resolve(_layout, meanWait: 1);
+        double[] concentrations = truth.Priors.Concentrations(_layout.Lags);
         while (true)
         {
             double[] parameters = [.. priors.Select(prior => prior.Quantile(random.NextDouble()))];
@@ -72,7 +89,10 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
 
             DrawSet draw = new(_layout, meanWait: 1, [.. parameters, .. Dirichlet.Sample(random, concentrations)]);
             WaitSeries series = Watch(draw, random);
-            if (series.Count >= Math.Max(waits / 2, truth.WaitsMin) && Math.Abs(series.MeanWait - 1) < MeanTolerance && series.Waits.Min() > 1e-9)
+            if (
+                series.Count >= Math.Max(waits / 2, truth.WaitsMin)
+                && Math.Abs(series.MeanWait - 1) < MeanTolerance
+                && series.Waits.Min() > 1e-9)
             {
                 return (draw, series);
             }

@@ -17,11 +17,13 @@ internal sealed record HeldOutBlocks(int Window, int Length, IReadOnlyList<int> 
     /// <summary>Spreads blocks evenly over a stream. A short stream gets a shorter window, and fewer and shorter blocks.</summary>
     public static HeldOutBlocks Spread(WaitSeries series, FitOptions options, Extent window, Extent length, int blocksMax)
     {
-        int InWaits(Extent extent) => (int)Math.Clamp(extent.Events ?? Math.Round(extent.Seconds!.Value / series.MeanWait), 1, series.Count);
+        int InWaits(Extent extent) =>
+            (int)Math.Clamp(extent.Events ?? Math.Round(extent.Seconds!.Value / series.MeanWait), 1, series.Count);
         int fitted = Math.Min(InWaits(window), series.Count * 2 / 3);
         if (fitted < WaitsMin(options) / 2)
         {
-            throw new BadInputException($"--window holds {fitted} waits, and a comparison with {options.Lags} lags needs {WaitsMin(options) / 2}.");
+            throw new BadInputException(
+                $"--window holds {fitted} waits, and a comparison with {options.Lags} lags needs {WaitsMin(options) / 2}.");
         }
 
         int rest = series.Count - fitted;
@@ -29,6 +31,13 @@ internal sealed record HeldOutBlocks(int Window, int Length, IReadOnlyList<int> 
         int scored = Math.Min(InWaits(length), rest / blocks);
 
         // A lone block goes at the end, nearest to what will come.
-        return new(fitted, scored, [.. Enumerable.Range(0, blocks).Select(block => fitted + (int)(blocks == 1 ? rest - scored : (long)(rest - scored) * block / (blocks - 1)))]);
+        return new(
+            fitted,
+            scored,
+            [
+                .. Enumerable
+                    .Range(0, blocks)
+                    .Select(block => fitted + (int)(blocks == 1 ? rest - scored : (long)(rest - scored) * block / (blocks - 1))),
+            ]);
     }
 }

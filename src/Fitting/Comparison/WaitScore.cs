@@ -9,7 +9,13 @@ namespace StreamMtd.Fitting.Comparison;
 /// <param name="MeanError">The forecast's mean less the wait.</param>
 /// <param name="IntervalScore">The 90% interval's width, plus 20 times the distance by which the wait lay outside it.</param>
 /// <param name="Covered">Whether the wait lay in that interval.</param>
-internal readonly record struct WaitScore(double LogScore, double Crps, double MedianError, double MeanError, double IntervalScore, bool Covered)
+internal readonly record struct WaitScore(
+    double LogScore,
+    double Crps,
+    double MedianError,
+    double MeanError,
+    double IntervalScore,
+    bool Covered)
 {
     private const double Tail = 0.05;
 
@@ -17,7 +23,8 @@ internal readonly record struct WaitScore(double LogScore, double Crps, double M
     // A quadrature serves every model alike, and stays finite for a forecast whose tail is too heavy to have a mean.
     private static readonly (double Level, double Weight)[] Nodes = CreateNodes();
     private static readonly double[] NodeLevels = [.. Nodes.Select(node => node.Level)];
-    private static readonly int LowIndex = Array.IndexOf(NodeLevels, Tail), HighIndex = Array.IndexOf(NodeLevels, 1 - Tail);
+    private static readonly int LowIndex = Array.IndexOf(NodeLevels, Tail),
+        HighIndex = Array.IndexOf(NodeLevels, 1 - Tail);
 
     /// <summary>The levels at which a forecast's quantiles are needed.</summary>
     public static ReadOnlySpan<double> Levels => NodeLevels;
@@ -33,7 +40,8 @@ internal readonly record struct WaitScore(double LogScore, double Crps, double M
     /// <summary>Scores a forecast from its quantiles at <see cref="Levels"/>.</summary>
     public static WaitScore Of(ReadOnlySpan<double> quantiles, double logScore, double wait)
     {
-        double crps = 0, mean = 0;
+        double crps = 0,
+            mean = 0;
         for (int k = 0; k < Nodes.Length; k++)
         {
             (double level, double weight) = Nodes[k];
@@ -41,7 +49,8 @@ internal readonly record struct WaitScore(double LogScore, double Crps, double M
             mean += weight * quantiles[k];
         }
 
-        (double low, double high) = (quantiles[LowIndex], quantiles[HighIndex]);
+        double low = quantiles[LowIndex];
+        double high = quantiles[HighIndex];
         double miss = Math.Abs(wait - Math.Clamp(wait, low, Math.Max(low, high)));
         return new(logScore, crps, quantiles[Nodes.Length / 2] - wait, mean - wait, high - low + (miss / Tail), miss == 0);
     }

@@ -13,7 +13,8 @@ internal sealed class ChainDraws
 
     public ChainDraws(Layout layout, IReadOnlyList<Chain> chains)
     {
-        (_layout, _chains) = (layout, chains.Count);
+        _layout = layout;
+        _chains = chains.Count;
         Values = new double[chains.Count * chains[0].Draws.Length];
         for (int chain = 0; chain < chains.Count; chain++)
         {
@@ -30,21 +31,35 @@ internal sealed class ChainDraws
     {
         (double Ess, double Rhat)[] each =
         [
-            .. Enumerable.Range(0, _layout.Width)
-                .Where(index => TensorPrimitives.Average<double>(Column(index)) > Posterior.LeadingWeight || index < _layout.Parameters.Count)
+            .. Enumerable
+                .Range(0, _layout.Width)
+                .Where(index =>
+                    TensorPrimitives.Average<double>(Column(index)) > Posterior.LeadingWeight || index < _layout.Parameters.Count)
                 .Select(index => Convergence.Of(Column(index), _chains)),
         ];
         return (each.Select(one => one.Ess).DefaultIfEmpty(_column.Length).Min(), each.Select(one => one.Rhat).DefaultIfEmpty(1).Max());
     }
 
-    public ParameterSummary[] Summaries() => [.. _layout.Names.Select((name, index) =>
-    {
-        double[] column = Column(index);
-        (double ess, double rhat) = Convergence.Of(column, _chains);
-        (double mean, double sd) = (TensorPrimitives.Average<double>(column), TensorPrimitives.StdDev<double>(column));
-        Array.Sort(column);
-        return new ParameterSummary(name, mean, sd, SortedArrayStatistics.Quantile(column, 0.025), SortedArrayStatistics.Quantile(column, 0.975), ess, rhat);
-    })];
+    public ParameterSummary[] Summaries() =>
+        [
+            .. _layout.Names.Select(
+                (name, index) =>
+                {
+                    double[] column = Column(index);
+                    (double ess, double rhat) = Convergence.Of(column, _chains);
+                    double mean = TensorPrimitives.Average<double>(column);
+                    double sd = TensorPrimitives.StdDev<double>(column);
+                    Array.Sort(column);
+                    return new ParameterSummary(
+                        name,
+                        mean,
+                        sd,
+                        SortedArrayStatistics.Quantile(column, 0.025),
+                        SortedArrayStatistics.Quantile(column, 0.975),
+                        ess,
+                        rhat);
+                }),
+        ];
 
     /// <summary>Valid until the next call.</summary>
     private double[] Column(int index)

@@ -28,13 +28,15 @@ internal static class Convergence
             means[half] = (mean - draws[0]) / range;
         }
 
-        double Autocovariance(int lag) => halves.Average(half => TensorPrimitives.Dot<double>(half.AsSpan(lag), half.AsSpan(0, length - lag))) / length;
+        double Autocovariance(int lag) =>
+            halves.Average(half => TensorPrimitives.Dot<double>(half.AsSpan(lag), half.AsSpan(0, length - lag))) / length;
         double within = Math.Max(Autocovariance(0) * length / (length - 1), 1e-12);
         double pooled = (within * (length - 1) / length) + MathNet.Numerics.Statistics.ArrayStatistics.Variance(means);
         double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - Autocovariance(lag)) / pooled);
 
         // Geyer's rule: add pairs of correlations while they stay positive, and never let a pair exceed the one before.
-        (double time, double pair) = (-1, double.PositiveInfinity);
+        double time = -1;
+        double pair = double.PositiveInfinity;
         for (int lag = 0; lag + 1 < length && (pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1))) > 0; lag += 2)
         {
             time += 2 * pair;

@@ -33,7 +33,7 @@ internal sealed class BurrMatrix<T> : KernelMatrix
 
     private double _logWaitSum;
     private BurrKernel _kernel;
-    private Surroundings _around;
+    private BackgroundTerms _around;
     private double _openShift;
 
     // Set when some u is too large for a float product, as after a missed heartbeat. Rows are then built from logs, at one more exp an entry.
@@ -46,14 +46,17 @@ internal sealed class BurrMatrix<T> : KernelMatrix
         float[] ForWaits() => new float[window.Columns + ((_lags + Lanes.CountMax) / Lanes.CountMax * Lanes.CountMax)];
         (_waits, _logWaits, _logLevelled, _powers, _reciprocals) = (ForWaits(), ForWaits(), ForWaits(), ForWaits(), ForWaits());
         (_logPowers, _logScales) = (ForWaits(), ForWaits());
-        (_exponents, _outside, _shifts) = (new float[window.Columns], new float[window.Columns], new float[window.Columns]);
+        _exponents = new float[window.Columns];
+        _outside = new float[window.Columns];
+        _shifts = new float[window.Columns];
         ReadWaits();
     }
 
     protected override double Prepare(ReadOnlySpan<double> parameters, ReadOnlySpan<float> weights)
     {
         BurrKernelFamily family = (BurrKernelFamily)Window.Layout.Family;
-        (_kernel, _around) = (family.KernelAt(parameters), family.SurroundingsAt(parameters));
+        _kernel = family.KernelAt(parameters);
+        _around = family.BackgroundAt(parameters);
         _kernel = _kernel with { Scale = _kernel.Scale / Window.MeanWait };
         _around = _around with { OutsideRate = _around.OutsideRate * Window.MeanWait };
         if (_kernel.Shape > BurrKernel.VectorShapeMax)
@@ -81,7 +84,9 @@ internal sealed class BurrMatrix<T> : KernelMatrix
             total += TensorPrimitives.Sum<float>(_shifts.AsSpan(start, Math.Min(256, Window.Closed - start)));
         }
 
-        _openShift = Window.HasOpenWait ? Math.Max(OpenOutside(), OpenInside(TensorPrimitives.Max<float>(_logPowers.AsSpan(Window.Closed, _lags)))) : 0;
+        _openShift = Window.HasOpenWait
+            ? Math.Max(OpenOutside(), OpenInside(TensorPrimitives.Max<float>(_logPowers.AsSpan(Window.Closed, _lags))))
+            : 0;
         return (total * LogMath.Ln2) - _logWaitSum + _openShift;
     }
 
@@ -139,7 +144,9 @@ internal sealed class BurrMatrix<T> : KernelMatrix
 
         for (int column = 0; column < row.Length; column += T.Count)
         {
-            (Lanes.Exp2(T.Min(T.Load(ref row.Start(), column), T.Of(30))) + T.Load(ref _outside.Start(), column)).Store(ref row.Start(), column);
+            (Lanes.Exp2(T.Min(T.Load(ref row.Start(), column), T.Of(30))) + T.Load(ref _outside.Start(), column)).Store(
+                ref row.Start(),
+                column);
         }
     }
 
@@ -147,15 +154,19 @@ internal sealed class BurrMatrix<T> : KernelMatrix
 
     private double OpenOutside() => Math.Log(_around.OutsideShare) - (_around.OutsideRate * Math.Exp(OpenLogWait));
 
-    private double OpenInside(double laggedLogPower) => Math.Log(1 - _around.OutsideShare)
-        - (_kernel.Shape * LogMath.Softplus((_logPowers[Window.Closed + _lags] * LogMath.Ln2) - LogMath.Softplus(laggedLogPower * LogMath.Ln2)));
+    private double OpenInside(double laggedLogPower) =>
+        Math.Log(1 - _around.OutsideShare)
+        - (
+            _kernel.Shape
+            * LogMath.Softplus((_logPowers[Window.Closed + _lags] * LogMath.Ln2) - LogMath.Softplus(laggedLogPower * LogMath.Ln2)));
 
     private void ReadWaits()
     {
         double[] logs = ArrayPool<double>.Shared.Rent(Seasonal.Values.Length);
         TensorPrimitives.Log<double>(Seasonal.Values, logs);
         _logWaitSum = TensorPrimitives.Sum<double>(logs.AsSpan(_lags, Window.Closed));
-        (double logMean, double perMean) = (Math.Log(Window.MeanWait), 1 / Window.MeanWait);
+        double logMean = Math.Log(Window.MeanWait);
+        double perMean = 1 / Window.MeanWait;
         for (int i = 0; i < Seasonal.Values.Length; i++)
         {
             _waits[i] = (float)(Seasonal.Values[i] * perMean);
@@ -169,12 +180,16 @@ internal sealed class BurrMatrix<T> : KernelMatrix
     private void DivideByLevel()
     {
         // Stepping two waits at a time halves the chain of dependent additions. The padding's waits are 0, so its level is held up.
-        (double level, double take, double keep) = (1, _around.Smoothing, 1 - _around.Smoothing);
-        (float[] waits, float[] levels) = (_waits, _logLevelled);
+        double level = 1;
+        double take = _around.Smoothing;
+        double keep = 1 - _around.Smoothing;
+        float[] waits = _waits;
+        float[] levels = _logLevelled;
         for (int i = 0; i < waits.Length; i += 2)
         {
             double first = take * waits[i];
-            (levels[i], levels[i + 1]) = ((float)level, (float)((keep * level) + first));
+            levels[i] = (float)level;
+            levels[i + 1] = (float)((keep * level) + first);
             level = double.MultiplyAddEstimate(keep * keep, level, (keep * first) + (take * waits[i + 1]) + 1e-18);
         }
 
@@ -189,7 +204,8 @@ internal sealed class BurrMatrix<T> : KernelMatrix
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Raise()
     {
-        (T gamma, T logScale) = (T.Of((float)_kernel.Gamma), T.Of((float)Math.Log2(_kernel.Scale)));
+        T gamma = T.Of((float)_kernel.Gamma);
+        T logScale = T.Of((float)Math.Log2(_kernel.Scale));
         for (int i = 0; i < _powers.Length; i += T.Count)
         {
             T logPower = gamma * (T.Load(ref _logLevelled.Start(), i) - logScale);
@@ -210,15 +226,19 @@ internal sealed class BurrMatrix<T> : KernelMatrix
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void BoundKernels()
     {
-        (T logShape, T slope, int lags) = (T.Of((float)Math.Log2(_kernel.Shape)), T.Of((float)(-1 - _kernel.Shape)), _lags);
+        T logShape = T.Of((float)Math.Log2(_kernel.Shape));
+        T slope = T.Of((float)(-1 - _kernel.Shape));
+        int lags = _lags;
         ref float logPowers = ref _logPowers.Start();
         ref float shifts = ref _shifts.Start();
         for (int column = 0; column < _shifts.Length; column += 2 * T.Count)
         {
-            (T first, T second) = (T.Of(Never), T.Of(Never));
+            T first = T.Of(Never);
+            T second = T.Of(Never);
             for (int i = column; i < column + lags; i++)
             {
-                (first, second) = (T.Max(first, T.Load(ref logPowers, i)), T.Max(second, T.Load(ref logPowers, i + T.Count)));
+                first = T.Max(first, T.Load(ref logPowers, i));
+                second = T.Max(second, T.Load(ref logPowers, i + T.Count));
             }
 
             first.Store(ref shifts, column);
@@ -227,7 +247,8 @@ internal sealed class BurrMatrix<T> : KernelMatrix
 
         for (int column = 0; column < _shifts.Length; column += T.Count)
         {
-            T.Min(Lanes.Softplus2(T.Load(ref shifts, column)), T.Max(logShape + T.Load(ref logPowers, column + lags), default)).Store(ref shifts, column);
+            T.Min(Lanes.Softplus2(T.Load(ref shifts, column)), T.Max(logShape + T.Load(ref logPowers, column + lags), default))
+                .Store(ref shifts, column);
         }
 
         for (int column = 0; column < _shifts.Length; column += T.Count)

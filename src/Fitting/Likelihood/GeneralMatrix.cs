@@ -20,7 +20,8 @@ internal sealed class GeneralMatrix : KernelMatrix
         _logWaits = [.. window.Waits.Select(wait => Math.Log(wait))];
         _parameters = new double[window.Layout.Family.Parameters.Count];
         _shifts = new double[window.Waits.Length - _lags];
-        (_logRows, _known) = (new double[_lags][], new bool[_lags]);
+        _logRows = new double[_lags][];
+        _known = new bool[_lags];
     }
 
     protected override double Prepare(ReadOnlySpan<double> parameters, ReadOnlySpan<float> weights)
@@ -63,7 +64,9 @@ internal sealed class GeneralMatrix : KernelMatrix
         double[] logs = _logRows[lag] ??= new double[_shifts.Length];
         if (!_known[lag])
         {
-            (Family family, double[] waits, int closed) = (Window.Layout.Family, Seasonal.Values, Window.Closed);
+            Family family = Window.Layout.Family;
+            double[] waits = Seasonal.Values;
+            int closed = Window.Closed;
             WaitColumn From(int start) => new(waits.AsSpan(start, closed), _logWaits.AsSpan(start, closed));
             family.LogDensities(_parameters, From(_lags), From(_lags - 1 - lag), logs.AsSpan(0, closed));
             if (Window.HasOpenWait)

@@ -14,8 +14,10 @@ internal abstract class KernelMatrix
 
     protected KernelMatrix(Window window)
     {
-        (Window, Seasonal) = (window, new SeasonalWaits(window));
-        (_rows, _filled) = (new float[window.Layout.Lags][], new bool[window.Layout.Lags]);
+        Window = window;
+        Seasonal = new SeasonalWaits(window);
+        _rows = new float[window.Layout.Lags][];
+        _filled = new bool[window.Layout.Lags];
     }
 
     public Window Window { get; }

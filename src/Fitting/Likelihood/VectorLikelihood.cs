@@ -38,11 +38,13 @@ internal sealed class VectorLikelihood<T>(Window window) : WindowLikelihood
     {
         ref float row = ref _matrix.Row(lag).Start();
         ref float mixture = ref _mixture.Start();
-        (T factor, int columns) = (T.Of(change), _mixture.Length);
+        T factor = T.Of(change);
+        int columns = _mixture.Length;
         for (int column = 0; column < columns; column += 2 * T.Count)
         {
             T.MultiplyAdd(T.Load(ref row, column), factor, T.Load(ref mixture, column)).Store(ref mixture, column);
-            T.MultiplyAdd(T.Load(ref row, column + T.Count), factor, T.Load(ref mixture, column + T.Count)).Store(ref mixture, column + T.Count);
+            T.MultiplyAdd(T.Load(ref row, column + T.Count), factor, T.Load(ref mixture, column + T.Count))
+                .Store(ref mixture, column + T.Count);
         }
     }
 
@@ -70,11 +72,16 @@ internal sealed class VectorLikelihood<T>(Window window) : WindowLikelihood
     {
         ref float row = ref entries.Start();
         ref float mixture = ref _mixture.Start();
-        (T factor, T first, T second, T exponents, int columns) = (T.Of(change), T.Of(1), T.Of(1), default(T), _mixture.Length);
+        T factor = T.Of(change);
+        T first = T.Of(1);
+        T second = T.Of(1);
+        T exponents = default(T);
+        int columns = _mixture.Length;
         for (int column = 0; column < columns; column += 4 * T.Count)
         {
             T front = Term(ref mixture, ref row, factor, column) * Term(ref mixture, ref row, factor, column + T.Count);
-            T back = Term(ref mixture, ref row, factor, column + (2 * T.Count)) * Term(ref mixture, ref row, factor, column + (3 * T.Count));
+            T back =
+                Term(ref mixture, ref row, factor, column + (2 * T.Count)) * Term(ref mixture, ref row, factor, column + (3 * T.Count));
             first = T.Split(first * front, out T firstExponent);
             second = T.Split(second * back, out T secondExponent);
             exponents += firstExponent + secondExponent;

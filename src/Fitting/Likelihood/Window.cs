@@ -13,11 +13,15 @@ internal sealed class Window
 
     public Window(WaitSeries series, Layout layout, double? meanWait = null)
     {
-        (Series, Layout, MeanWait) = (series, layout, meanWait ?? series.MeanWait);
+        Series = series;
+        Layout = layout;
+        MeanWait = meanWait ?? series.MeanWait;
         Waits = series.OpenWait > 0 ? [.. series.Waits, series.OpenWait] : series.Waits;
         Closed = series.Count - layout.Lags;
         Columns = (Waits.Length - layout.Lags + Block - 1) / Block * Block;
-        Phases = layout.Season is { } season ? [.. Waits.Select((_, i) => season.Phase(i < series.Count ? series.StartOf(i) : series.Ends[^1]))] : [];
+        Phases = layout.Season is { } season
+            ? [.. Waits.Select((_, i) => season.Phase(i < series.Count ? series.StartOf(i) : series.Ends[^1]))]
+            : [];
     }
 
     public WaitSeries Series { get; }

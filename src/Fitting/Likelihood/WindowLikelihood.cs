@@ -5,7 +5,8 @@ namespace StreamMtd.Fitting;
 /// <summary>The likelihood of a window at one set of parameters, with the lag labels summed out. It makes changes of weights cheap.</summary>
 internal abstract class WindowLikelihood
 {
-    public static WindowLikelihood For(Window window) => Lanes.AreWide ? new VectorLikelihood<WideLanes>(window) : new VectorLikelihood<PortableLanes>(window);
+    public static WindowLikelihood For(Window window) =>
+        Lanes.AreWide ? new VectorLikelihood<WideLanes>(window) : new VectorLikelihood<PortableLanes>(window);
 
     /// <summary>Moves to other parameters, and returns their log likelihood at these weights. It is −∞ where they are impossible.</summary>
     public abstract double Load(ReadOnlySpan<double> parameters, ReadOnlySpan<float> weights);

@@ -18,9 +18,11 @@ internal sealed class Chain
 
     public Chain(Target target, Mode start, Proposal proposal, Random random)
     {
-        (_target, _random) = (target, random);
+        _target = target;
+        _random = random;
         _weights = new WeightMoves(target.Concentrations, start.Weights, random);
-        (_current, _spare) = (new State(target), new State(target));
+        _current = new State(target);
+        _spare = new State(target);
         _stepSize = 2.2 / Math.Sqrt(target.Dimension);
 
         // Chains start apart, so that R-hat can tell when they have not met.
@@ -67,7 +69,8 @@ internal sealed class Chain
 
         // The worse the proposal fits, the more the chain relies on its random walk.
         _walkShare = Math.Clamp(0.7 - ((_leapsAccepted + 1.0) / (_leaps + 2)), 0.1, 0.6);
-        (_leaps, _leapsAccepted) = (0, 0);
+        _leaps = 0;
+        _leapsAccepted = 0;
     }
 
     public void ForgetPath()
@@ -101,7 +104,9 @@ internal sealed class Chain
     private bool Evaluate(State state)
     {
         state.LogPrior = _target.Bound(state.Free, state.Parameters);
-        state.LogLikelihood = double.IsFinite(state.LogPrior) ? state.Likelihood.Load(state.Parameters, _weights.Weights) : double.NegativeInfinity;
+        state.LogLikelihood = double.IsFinite(state.LogPrior)
+            ? state.Likelihood.Load(state.Parameters, _weights.Weights)
+            : double.NegativeInfinity;
         return double.IsFinite(state.LogPosterior);
     }
 

@@ -37,7 +37,9 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
 
             // Everything here is in units of the widths. Taking the size of each curvature turns a saddle into a slope to climb.
             Matrix<double> Inverse(double damping) =>
-                axes.EigenVectors * Matrix<double>.Build.DiagonalOfDiagonalVector(axes.D.Diagonal().Map(value => 1 / (Math.Abs(value) + damping))) * axes.EigenVectors.Transpose();
+                axes.EigenVectors
+                * Matrix<double>.Build.DiagonalOfDiagonalVector(axes.D.Diagonal().Map(value => 1 / (Math.Abs(value) + damping)))
+                * axes.EigenVectors.Transpose();
             Matrix<double> prior = Matrix<double>.Build.DiagonalOfDiagonalVector(widths.PointwisePower(2) / 4);
             double gain = 0;
             for (double damping = 1e-5; damping < 1e4 && gain <= 0; damping *= 8)
@@ -82,7 +84,11 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
         double logLikelihood = likelihood.Load(_parameters, _weights);
         for (int pass = 0; pass < 8; pass++)
         {
-            double[] counts = [.. target.Concentrations.Select((prior, lag) => prior + (_weights[lag] > 0 ? Math.Max(_weights[lag] * likelihood.Responsibility(lag), 0) : 0))];
+            double[] counts =
+            [
+                .. target.Concentrations.Select(
+                    (prior, lag) => prior + (_weights[lag] > 0 ? Math.Max(_weights[lag] * likelihood.Responsibility(lag), 0) : 0)),
+            ];
             double total = counts.Sum();
             for (int lag = 0; lag < weights.Length; lag++)
             {
@@ -97,7 +103,11 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
     }
 
     /// <summary>Cross terms taken on one side cost half as much, and are good enough far from the peak.</summary>
-    private (Vector<double> Gradient, Matrix<double> Curvature) Differentiate(Vector<double> point, double height, Vector<double> widths, bool bothSides)
+    private (Vector<double> Gradient, Matrix<double> Curvature) Differentiate(
+        Vector<double> point,
+        double height,
+        Vector<double> widths,
+        bool bothSides)
     {
         double Drop(int first, double firstSign, int second = 0, double secondSign = 0)
         {
@@ -108,13 +118,16 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
         }
 
         int count = point.Count;
-        (Vector<double> gradient, Matrix<double> curvature) = (Vector<double>.Build.Dense(count), Matrix<double>.Build.Dense(count, count));
+        Vector<double> gradient = Vector<double>.Build.Dense(count);
+        Matrix<double> curvature = Matrix<double>.Build.Dense(count, count);
         for (int i = 0; i < count; i++)
         {
             for (int tries = 0; ; tries++)
             {
-                (double up, double down) = (Drop(i, 1), Drop(i, -1));
-                (gradient[i], curvature[i, i]) = ((down - up) / 2, up + down);
+                double up = Drop(i, 1);
+                double down = Drop(i, -1);
+                gradient[i] = (down - up) / 2;
+                curvature[i, i] = up + down;
                 double better = Math.Clamp(widths[i] * Math.Clamp(Math.Sqrt(0.5 / Math.Abs(up + down)), 0.05, 10), 1e-7, 0.3);
                 if (tries == 4 || (better < 2 * widths[i] && better > widths[i] / 2))
                 {

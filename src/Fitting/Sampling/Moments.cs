@@ -28,9 +28,11 @@ internal sealed class Moments(double[] origin)
     /// <summary>The distribution of these points together with <paramref name="priorDraws"/> of the one that is centred on the origin.</summary>
     public StudentProposal Blend(StudentProposal prior, double priorDraws)
     {
-        (int count, double total) = (origin.Length, Weight + priorDraws);
+        int count = origin.Length;
+        double total = Weight + priorDraws;
         Matrix<double> scale = Matrix<double>.Build.Dense(count, count, (i, j) =>
-            ((_products[(Math.Max(i, j) * count) + Math.Min(i, j)] + (priorDraws * prior.Scale[i, j])) / total) - (_sums[i] * _sums[j] / (total * total)));
+            ((_products[(Math.Max(i, j) * count) + Math.Min(i, j)] + (priorDraws * prior.Scale[i, j])) / total)
+            - (_sums[i] * _sums[j] / (total * total)));
         return new StudentProposal([.. origin.Select((centre, i) => centre + (_sums[i] / total))], scale);
     }
 }

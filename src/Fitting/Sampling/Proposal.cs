@@ -31,7 +31,8 @@ internal sealed class Proposal(StudentProposal[] parts, double[] shares)
     public void Draw(Random random, Span<double> point) => parts[Seeds.Choose(shares, random)].Draw(random, point);
 
     /// <summary>A symmetric step: the part that shapes it is chosen without regard to where the chain is.</summary>
-    public void Step(Random random, ReadOnlySpan<double> from, double size, Span<double> point) => parts[Seeds.Choose(shares, random)].Step(random, from, size, point);
+    public void Step(Random random, ReadOnlySpan<double> from, double size, Span<double> point) =>
+        parts[Seeds.Choose(shares, random)].Step(random, from, size, point);
 
     public double LogDensity(ReadOnlySpan<double> point)
     {
@@ -73,7 +74,8 @@ internal sealed class Proposal(StudentProposal[] parts, double[] shares)
         int longest = axes.D.Diagonal().MaximumIndex();
         Vector<double> half = axes.EigenVectors.Column(longest) * (0.75 * Math.Sqrt(axes.D[longest, longest]));
         Vector<double> centre = Vector<double>.Build.DenseOfArray(whole.Centre.ToArray());
-        (StudentProposal, double) Side(int sign) => (new StudentProposal([.. centre + (sign * half)], whole.Scale - half.OuterProduct(half)), shares[largest] / 2);
+        (StudentProposal, double) Side(int sign) =>
+            (new StudentProposal([.. centre + (sign * half)], whole.Scale - half.OuterProduct(half)), shares[largest] / 2);
         return Of([.. parts.Zip(shares).Where((_, part) => part != largest), Side(1), Side(-1)]);
     }
 
@@ -81,7 +83,8 @@ internal sealed class Proposal(StudentProposal[] parts, double[] shares)
     {
         int count = sample[0].Length;
         Moments[] moments = [.. parts.Select(part => new Moments(part.Centre.ToArray()))];
-        (double[] distances, double[] densities) = (new double[parts.Length], new double[parts.Length]);
+        double[] distances = new double[parts.Length];
+        double[] densities = new double[parts.Length];
         foreach (double[] point in sample)
         {
             LogSum total = new();
@@ -99,6 +102,8 @@ internal sealed class Proposal(StudentProposal[] parts, double[] shares)
         }
 
         // The old part counts as a few draws, which keeps the scale positive definite when a chain has hardly moved.
-        return Of([.. parts.Select((part, index) => (moments[index].Blend(part, priorDraws: count + 3), (moments[index].Weight / worth) + 0.02))]);
+        return Of([
+            .. parts.Select((part, index) => (moments[index].Blend(part, priorDraws: count + 3), (moments[index].Weight / worth) + 0.02)),
+        ]);
     }
 }

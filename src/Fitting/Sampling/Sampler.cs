@@ -29,7 +29,12 @@ internal static class Sampler
     /// <param name="warm">An earlier fit to start from. It is ignored if its shape differs.</param>
     /// <param name="progress">Told the share done.</param>
     /// <param name="cancellation">Stops the fit.</param>
-    public static FitResult Fit(WaitSeries series, FitOptions options, LiveModel? warm = null, Action<double>? progress = null, CancellationToken cancellation = default)
+    public static FitResult Fit(
+        WaitSeries series,
+        FitOptions options,
+        LiveModel? warm = null,
+        Action<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         long started = Stopwatch.GetTimestamp();
         Check(series, options);
@@ -37,7 +42,12 @@ internal static class Sampler
         (List<Mode> modes, bool cold) = StartingPoints.Find(target, warm, cancellation);
         Proposal proposal = Proposal.Around(modes);
         Mode highest = modes.MaxBy(mode => mode.LogMass)!;
-        Chain[] chains = [.. Enumerable.Range(0, options.Chains).Select(index => new Chain(target, highest, proposal, Seeds.Stream(options.Seed, index)))];
+        Chain[] chains =
+        [
+            .. Enumerable
+                .Range(0, options.Chains)
+                .Select(index => new Chain(target, highest, proposal, Seeds.Stream(options.Seed, index))),
+        ];
         Proposal Learn() => proposal.Learn([.. chains.SelectMany(chain => chain.Path)], Math.Max(1, chains.Sum(chain => chain.Moves)));
 
         int[] warmUp = cold ? ColdWarmUp : WarmWarmUp;
@@ -55,7 +65,8 @@ internal static class Sampler
 
         int wanted = options.Ess ?? DefaultEss;
         int sweepsMax = Math.Max((cold ? ColdSweepsPerEffectiveDraw : WarmSweepsPerEffectiveDraw) * wanted / chains.Length, 200);
-        (int sweeps, int learntAt) = (0, 0);
+        int sweeps = 0;
+        int learntAt = 0;
         for (int next = Math.Clamp(3 * wanted / chains.Length, 50, 600); ;)
         {
             RunAll(chains, options.Threads, chain => chain.Run(proposal, next, warmingUp: false, cancellation));
@@ -65,14 +76,18 @@ internal static class Sampler
             progress?.Invoke(Math.Min(ess / wanted, 1));
             if ((ess >= wanted && rhat <= Posterior.RhatMax) || sweeps >= sweepsMax)
             {
-                Posterior posterior = new(new DrawSet(target.Layout, target.Window.MeanWait, draws.Values), series.Count, draws.Summaries());
+                Posterior posterior = new(
+                    new DrawSet(target.Layout, target.Window.MeanWait, draws.Values),
+                    series.Count,
+                    draws.Summaries());
                 return new FitResult(posterior, Stopwatch.GetElapsedTime(started).TotalSeconds, chains.Length * (warmUp.Sum() + sweeps));
             }
 
             // Learning only when the run has grown by half makes the adaptation die away, which keeps the chains' limit right.
             if (sweeps >= 1.5 * learntAt)
             {
-                (proposal, learntAt) = (Learn(), sweeps);
+                proposal = Learn();
+                learntAt = sweeps;
             }
 
             next = Math.Min((int)(sweeps * Math.Clamp((1.05 * wanted / ess) - 1, 0.15, 1)), sweepsMax - sweeps);
@@ -84,7 +99,8 @@ internal static class Sampler
         options.Validate();
         if (series.Count < options.WaitsMin)
         {
-            throw new BadInputException($"A model with {options.Lags} lags needs at least {options.WaitsMin} waits, and there are {series.Count}.");
+            throw new BadInputException(
+                $"A model with {options.Lags} lags needs at least {options.WaitsMin} waits, and there are {series.Count}.");
         }
 
         if (!Array.TrueForAll(series.Waits, wait => wait is > 1e-30 and < 1e30) || !(series.OpenWait is >= 0 and < 1e30))

@@ -10,26 +10,38 @@ internal static class StartingPoints
         ModeSearch search = new(target, WindowLikelihood.For(target.Window), cancellation);
 
         // EM cannot revive a weight that is zero, so every lag starts with some.
-        double[] broad = [.. target.Concentrations.Select(concentration => (0.8 * concentration / target.Concentrations.Sum()) + (0.2 / target.Layout.Lags))];
+        double[] broad =
+        [
+            .. target.Concentrations.Select(concentration =>
+                (0.8 * concentration / target.Concentrations.Sum()) + (0.2 / target.Layout.Lags)),
+        ];
         Dictionary<string, double>[] guesses = [.. target.Layout.Family.Guesses(WaitStatistics.Of(target.Window.Series))];
         List<Mode?> modes = [];
         if (warm is not null && warm.Draws.Layout.Matches(target.Layout))
         {
-            modes.Add(search.Climb(Centre(target, warm.Draws), [.. warm.Parameters.Skip(target.Dimension).Zip(broad, (last, even) => (0.8 * last.Mean) + (0.2 * even))]));
+            modes.Add(
+                search.Climb(
+                    Centre(target, warm.Draws),
+                    [.. warm.Parameters.Skip(target.Dimension).Zip(broad, (last, even) => (0.8 * last.Mean) + (0.2 * even))]));
         }
 
         // A warm start stays in its mode when another has become better, so each refit also tries one of the guesses, in turn.
         bool cold = modes is not [not null];
         bool triesAll = cold || target.Window.Series.Count > 1.5 * warm!.Events;
-        modes.AddRange((triesAll ? guesses : [guesses[warm!.Generation % guesses.Length]]).Select(guess => search.Climb(target.Start(guess), broad)));
+        modes.AddRange(
+            (triesAll ? guesses : [guesses[warm!.Generation % guesses.Length]]).Select(guess => search.Climb(target.Start(guess), broad)));
         return modes.Exists(mode => mode is not null)
             ? ([.. modes.OfType<Mode>()], cold)
-            : throw new BadInputException($"The {target.Layout.Family} family gives these waits no finite likelihood at its starting values.");
+            : throw new BadInputException(
+                $"The {target.Layout.Family} family gives these waits no finite likelihood at its starting values.");
     }
 
     private static double[] Centre(Target target, DrawSet draws)
     {
         double[][] points = [.. Enumerable.Range(0, draws.Count).Select(draw => target.Free(draws[draw]))];
-        return [.. Enumerable.Range(0, target.Dimension).Select(i => points.Select((point, draw) => draws.Shares[draw] * point[i]).Sum())];
+        return
+        [
+            .. Enumerable.Range(0, target.Dimension).Select(i => points.Select((point, draw) => draws.Shares[draw] * point[i]).Sum()),
+        ];
     }
 }

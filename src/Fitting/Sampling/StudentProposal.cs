@@ -17,14 +17,18 @@ internal sealed class StudentProposal
     public StudentProposal(double[] centre, Matrix<double> scale)
     {
         Matrix<double> root = scale.Cholesky().Factor;
-        (_centre, _root, _logVolume, Scale) = (centre, root.ToRowMajorArray(), root.Diagonal().Sum(Math.Log), scale);
+        _centre = centre;
+        _root = root.ToRowMajorArray();
+        _logVolume = root.Diagonal().Sum(Math.Log);
+        Scale = scale;
     }
 
     public Matrix<double> Scale { get; }
 
     public ReadOnlySpan<double> Centre => _centre;
 
-    public void Draw(Random random, Span<double> point) => Step(random, _centre, 1 / Math.Sqrt(Gamma.Sample(random, Freedom / 2, Freedom / 2)), point);
+    public void Draw(Random random, Span<double> point) =>
+        Step(random, _centre, 1 / Math.Sqrt(Gamma.Sample(random, Freedom / 2, Freedom / 2)), point);
 
     /// <summary>A normal step of this shape from <paramref name="from"/>.</summary>
     public void Step(Random random, ReadOnlySpan<double> from, double size, Span<double> point)

@@ -35,7 +35,9 @@ internal sealed class Target
         for (int i = _parameters.Length - 1; i >= 0; i--)
         {
             double value = parameters[i] = _parameters[i].Bound(free[i] - (i == 0 ? Layout.Family.Shear(parameters) : 0));
-            total += _parameters[i].Allows(value) ? Priors[i].LogDensity(value) + _parameters[i].LogJacobian(value) : double.NegativeInfinity;
+            total += _parameters[i].Allows(value)
+                ? Priors[i].LogDensity(value) + _parameters[i].LogJacobian(value)
+                : double.NegativeInfinity;
         }
 
         return total;
@@ -53,11 +55,20 @@ internal sealed class Target
     }
 
     /// <summary>A free point from guesses by name. A guess that the bounds or the prior rule out gives way to a value that they allow.</summary>
-    public double[] Start(IReadOnlyDictionary<string, double> guesses) => Free([.. _parameters.Select((parameter, i) =>
-    {
-        IEnumerable<double> choices = ((double[])[0.5, 0.9, 0.1, 0.999, 0.001]).Select(Priors[i].Quantile).Append(parameter.Bound(0));
-        double start = (guesses.TryGetValue(parameter.Name, out double guess) ? choices.Prepend(guess) : choices)
-            .FirstOrDefault(value => parameter.Allows(value) && double.IsFinite(Priors[i].LogDensity(value)), double.NaN);
-        return double.IsNaN(start) ? throw new BadInputException($"The prior {Priors[i]} allows no value that {parameter.Name} can take.") : start;
-    })]);
+    public double[] Start(IReadOnlyDictionary<string, double> guesses) =>
+        Free([
+            .. _parameters.Select(
+                (parameter, i) =>
+                {
+                    IEnumerable<double> choices = ((double[])[0.5, 0.9, 0.1, 0.999, 0.001])
+                        .Select(Priors[i].Quantile)
+                        .Append(parameter.Bound(0));
+                    double start = (
+                        guesses.TryGetValue(parameter.Name, out double guess) ? choices.Prepend(guess) : choices
+                    ).FirstOrDefault(value => parameter.Allows(value) && double.IsFinite(Priors[i].LogDensity(value)), double.NaN);
+                    return double.IsNaN(start)
+                        ? throw new BadInputException($"The prior {Priors[i]} allows no value that {parameter.Name} can take.")
+                        : start;
+                }),
+        ]);
 }

@@ -28,7 +28,9 @@ internal sealed class WeightMoves
 
     public WeightMoves(double[] concentrations, double[] start, Random random)
     {
-        (_concentrations, _concentration, _random) = (concentrations, concentrations.Sum(), random);
+        _concentrations = concentrations;
+        _concentration = concentrations.Sum();
+        _random = random;
         _logWeights = [.. start.Select(weight => Math.Log(Math.Max(weight, 1e-300)))];
         _stepSizes = [.. start.Select(weight => Math.Min(0.15 / weight, 3))];
         _weights = new float[start.Length];
@@ -48,7 +50,8 @@ internal sealed class WeightMoves
     {
         // The likelihood ignores the masses' sum, so that is drawn afresh from its prior.
         double logMass = LogGamma(_concentration);
-        (_mass, _total) = (Math.Exp(logMass), 0);
+        _mass = Math.Exp(logMass);
+        _total = 0;
         Array.ForEach(_weights, weight => _total += weight);
         for (int lag = 0; lag < _weights.Length; lag++)
         {
@@ -56,7 +59,12 @@ internal sealed class WeightMoves
             double concentration = _concentrations[lag];
             bool tries = concentration < RareConcentration && _random.NextDouble() < TrialChance;
             double fresh = (tries ? Math.Log(Exponential.Sample(_random, TrialRate)) : LogGamma(concentration)) - logMass;
-            Move(likelihood, lag, fresh, Math.Log(OverPrior(concentration, _logWeights[lag] + logMass) / OverPrior(concentration, fresh + logMass)), ref logLikelihood);
+            Move(
+                likelihood,
+                lag,
+                fresh,
+                Math.Log(OverPrior(concentration, _logWeights[lag] + logMass) / OverPrior(concentration, fresh + logMass)),
+                ref logLikelihood);
 
             double from = _logWeights[lag];
             double to = from + (_stepSizes[lag] * Normal.Sample(_random, 0, 1));
@@ -101,7 +109,10 @@ internal sealed class WeightMoves
             likelihood.Apply(lag, change);
         }
 
-        (_logWeights[lag], _weights[lag], _total, logLikelihood) = (logWeight, weight, total, proposed);
+        _logWeights[lag] = logWeight;
+        _weights[lag] = weight;
+        _total = total;
+        logLikelihood = proposed;
         return true;
     }
 
@@ -109,10 +120,17 @@ internal sealed class WeightMoves
     private double OverPrior(double concentration, double logMass) =>
         concentration >= RareConcentration ? 1
         : logMass < -300 ? 1 - TrialChance
-        : 1 - TrialChance + (TrialChance * TrialRate * Math.Exp(SpecialFunctions.GammaLn(concentration) + ((1 - concentration) * logMass) + ((1 - TrialRate) * Math.Exp(logMass))));
+        : 1
+            - TrialChance
+            + (
+                TrialChance
+                * TrialRate
+                * Math.Exp(
+                    SpecialFunctions.GammaLn(concentration) + ((1 - concentration) * logMass) + ((1 - TrialRate) * Math.Exp(logMass))));
 
     /// <summary>The log of a Gamma(shape, 1) draw, by Gamma(shape + 1) · U^(1/shape).</summary>
-    private double LogGamma(double shape) => Math.Max(Math.Log(Gamma.Sample(_random, shape + 1, 1)) + (Math.Log(1 - _random.NextDouble()) / shape), -1e300);
+    private double LogGamma(double shape) =>
+        Math.Max(Math.Log(Gamma.Sample(_random, shape + 1, 1)) + (Math.Log(1 - _random.NextDouble()) / shape), -1e300);
 
     private void Normalize()
     {

@@ -26,7 +26,13 @@ internal sealed partial class JsonFields
 
     public JsonFields(IEnumerable<string> paths) => _fields.AddRange(paths.Select(path => new Field(path)));
 
-    public static JsonReaderOptions Options => new() { MaxDepth = InputLimits.NestingMax, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    public static JsonReaderOptions Options =>
+        new()
+        {
+            MaxDepth = InputLimits.NestingMax,
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+        };
 
     public IEnumerable<string> Paths => _fields.Select(entry => entry.Path);
 
@@ -34,13 +40,17 @@ internal sealed partial class JsonFields
     public ReadOnlySpan<char> this[int index] => _text.AsSpan(_fields[index].Start, Math.Max(0, _fields[index].Length));
 
     /// <summary>Turns <c>$.trades[0].t</c> into <c>trades.0.t</c>.</summary>
-    public static string Normalize(string path) => path == Root
-        ? path
-        : (path.StartsWith("$.", StringComparison.Ordinal) || path.StartsWith("$[", StringComparison.Ordinal) ? path[1..] : path)
-            .Replace('[', '.').Replace("]", "", StringComparison.Ordinal).TrimStart('.');
+    public static string Normalize(string path) =>
+        path == Root
+            ? path
+            : (path.StartsWith("$.", StringComparison.Ordinal) || path.StartsWith("$[", StringComparison.Ordinal) ? path[1..] : path)
+                .Replace('[', '.')
+                .Replace("]", "", StringComparison.Ordinal)
+                .TrimStart('.');
 
     /// <summary>Puts null for the NaN and Infinity that Python writes, which JSON does not have.</summary>
-    public static string WithoutNonNumbers(string json) => StringOrNonNumber().Replace(json, match => match.Value[0] == '"' ? match.Value : "null");
+    public static string WithoutNonNumbers(string json) =>
+        StringOrNonNumber().Replace(json, match => match.Value[0] == '"' ? match.Value : "null");
 
     /// <summary>Whether the path led to anything but null, even an object or an array.</summary>
     public bool Has(int index) => _fields[index].Length >= 0;
@@ -70,7 +80,8 @@ internal sealed partial class JsonFields
         _used = 0;
         foreach (Field field in _fields)
         {
-            (field.Start, field.Length) = (0, -1);
+            field.Start = 0;
+            field.Length = -1;
         }
 
         Utf8JsonReader reader = new(json, Options);
@@ -86,7 +97,9 @@ internal sealed partial class JsonFields
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException)
         {
-            return reader.CurrentDepth >= InputLimits.NestingMax - 1 ? $"the JSON is nested more than {InputLimits.NestingMax} deep" : "the JSON is not valid";
+            return reader.CurrentDepth >= InputLimits.NestingMax - 1
+                ? $"the JSON is nested more than {InputLimits.NestingMax} deep"
+                : "the JSON is not valid";
         }
     }
 
@@ -94,7 +107,8 @@ internal sealed partial class JsonFields
     {
         bool isObject = reader.TokenType == JsonTokenType.StartObject;
         bool isLeaf = !isObject && reader.TokenType != JsonTokenType.StartArray;
-        bool matched = false, wantedBelow = length == 0 || _discovering;
+        bool matched = false,
+            wantedBelow = length == 0 || _discovering;
         ReadOnlySpan<byte> path = _path.AsSpan(0, length);
         foreach (Field field in _fields)
         {
@@ -129,7 +143,10 @@ internal sealed partial class JsonFields
         int start = length == 0 ? 0 : length + 1;
         for (int position = 0; reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray); position++)
         {
-            if (start + (isObject ? reader.ValueSpan.Length : 10) >= PathBytesMax || (_discovering && !isObject && position >= DiscoveredPositionsMax))
+            if (
+                start + (isObject ? reader.ValueSpan.Length : 10) >= PathBytesMax
+                || (_discovering && !isObject && position >= DiscoveredPositionsMax)
+            )
             {
                 reader.Skip();
                 continue;
@@ -156,7 +173,8 @@ internal sealed partial class JsonFields
     {
         if (!isLeaf || reader.TokenType == JsonTokenType.Null)
         {
-            (field.Start, field.Length) = (0, isLeaf ? -1 : 0);
+            field.Start = 0;
+            field.Length = isLeaf ? -1 : 0;
             return;
         }
 
@@ -166,7 +184,9 @@ internal sealed partial class JsonFields
         }
 
         Span<char> room = _text.AsSpan(_used);
-        (field.Start, field.Length) = (_used, reader.TokenType == JsonTokenType.String ? reader.CopyString(room) : Encoding.UTF8.GetChars(reader.ValueSpan, room));
+        field.Start = _used;
+        field.Length =
+            reader.TokenType == JsonTokenType.String ? reader.CopyString(room) : Encoding.UTF8.GetChars(reader.ValueSpan, room);
         _used += field.Length;
     }
 

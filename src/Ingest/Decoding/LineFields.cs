@@ -22,7 +22,9 @@ internal sealed class LineFields
         try
         {
             // Python spells a named group (?P<name>).
-            return new Regex(text.Replace("(?P<", "(?<", StringComparison.Ordinal), RegexOptions.NonBacktracking | RegexOptions.CultureInvariant);
+            return new Regex(
+                text.Replace("(?P<", "(?<", StringComparison.Ordinal),
+                RegexOptions.NonBacktracking | RegexOptions.CultureInvariant);
         }
         catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
         {
@@ -41,7 +43,10 @@ internal sealed class LineFields
         Count = match.Success ? groups.Length : 0;
         for (int i = 0; i < Count; i++)
         {
-            Group group = i > 0 || pattern.GroupNumberFromName(TimeGroup) >= 0 ? match.Groups[groups[i]] : match.Groups[pattern.GroupNumberFromName("1") >= 0 ? 1 : 0];
+            Group group =
+                i > 0 || pattern.GroupNumberFromName(TimeGroup) >= 0
+                    ? match.Groups[groups[i]]
+                    : match.Groups[pattern.GroupNumberFromName("1") >= 0 ? 1 : 0];
             _ranges[i] = group.Index..(group.Index + group.Length);
         }
     }
@@ -73,8 +78,17 @@ internal sealed class LineFields
         Count = 0;
         for (int at = 0; Count < FieldsMax && at <= line.Length;)
         {
-            int closed = line[at..] is ['"', .. var rest] ? rest.IndexOf(['"', separator]) is >= 0 and int end ? end : rest is [.., '"'] ? rest.Length - 1 : -1 : -1;
-            int length = closed >= 0 ? closed + 2 : line[at..].IndexOf(separator) is >= 0 and int next ? next : line.Length - at;
+            int closed = line[at..] is ['"', .. var rest]
+                ? rest.IndexOf(['"', separator]) is >= 0 and int end
+                    ? end
+                    : rest is [.., '"']
+                        ? rest.Length - 1
+                        : -1
+                : -1;
+            int length =
+                closed >= 0 ? closed + 2
+                : line[at..].IndexOf(separator) is >= 0 and int next ? next
+                : line.Length - at;
             _ranges[Count++] = closed >= 0 ? (at + 1)..(at + 1 + closed) : at..(at + length);
             at += length + 1;
         }

@@ -24,7 +24,7 @@ internal sealed class MessageDecoder : IDisposable
     private readonly MessageFields _fields;
     private readonly FrameReader _frames;
     private readonly TimeParser _times;
-    private readonly KeyTable _keys = new();
+    private readonly KeyInterner _keys = new();
     private readonly char[] _keyText = new char[InputLimits.KeyCharactersMax];
     private readonly bool _hasKeyField;
     private readonly bool _usesKafkaTime;
@@ -38,7 +38,8 @@ internal sealed class MessageDecoder : IDisposable
     public MessageDecoder(InputOptions options, SchemaSource? registry = null, TimeProvider? clock = null)
     {
         _frames = new(registry, clock ?? TimeProvider.System);
-        (_options, _filters) = (options, [.. options.Where]);
+        _options = options;
+        _filters = [.. options.Where];
         _fields = new([options.Time ?? LineFields.TimeGroup, options.Key ?? "key", .. _filters.Select(filter => filter.Column)], options);
         _hasKeyField = options.Key is not null || options.TimePattern?.GroupNumberFromName("key") >= 0;
         _usesKafkaTime = options.Time == KafkaTime;
@@ -60,7 +61,9 @@ internal sealed class MessageDecoder : IDisposable
         }
 
         // The key comes first, so that a message which must be offered again has not yet been counted in any run of units.
-        return FindKey(key, out string name) ?? FindTime(FrameReader.IsFramed(value), kafkaTimestamp, out EventTime time) ?? new(DecodeOutcome.Event, new(name, time));
+        return FindKey(key, out string name)
+            ?? FindTime(FrameReader.IsFramed(value), kafkaTimestamp, out EventTime time)
+            ?? new(DecodeOutcome.Event, new(name, time));
     }
 
     public void Dispose() => _frames.Dispose();
@@ -107,20 +110,26 @@ internal sealed class MessageDecoder : IDisposable
 
         if (named && !hasField)
         {
-            return Decoded.Reject(Decoded.NoTime, _options.Time is null ? "--time-pattern does not match the message" : $"the message has no {Excerpt.Of(_options.Time)}");
+            return Decoded.Reject(
+                Decoded.NoTime,
+                _options.Time is null ? "--time-pattern does not match the message" : $"the message has no {Excerpt.Of(_options.Time)}");
         }
 
         ReadOnlySpan<char> text = named || _fields.IsJson ? _fields[TimeField] : _fields.Text;
         TimeProblem problem = _times.Parse(text, out time, kafkaTimestamp);
         if (problem == TimeProblem.NotATime && !named && !_fields.IsJson)
         {
-            return Decoded.Reject(Decoded.Malformed, $"{Excerpt.Of(text)} is neither JSON nor a time; see --time, which may be {KafkaTime}");
+            return Decoded.Reject(
+                Decoded.Malformed,
+                $"{Excerpt.Of(text)} is neither JSON nor a time; see --time, which may be {KafkaTime}");
         }
 
         problem = problem == TimeProblem.None && IsLoneUnit(_times.LastUnit) ? TimeProblem.OtherUnit : problem;
         return problem == TimeProblem.None
             ? null
-            : Decoded.Reject(Decoded.BadTime, problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} has no full date" : problem.Describe(text));
+            : Decoded.Reject(
+                Decoded.BadTime,
+                problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} has no full date" : problem.Describe(text));
     }
 
     // A second change of unit shows that producers differ or have moved on, and from then on each number's size decides.
@@ -164,7 +173,7 @@ internal sealed class MessageDecoder : IDisposable
 
         string? found = _hasKeyField ? _keys.Intern(_fields[KeyField].Trim()) : NameOf(kafkaKey);
         key = found ?? "";
-        return found is null ? Decoded.Reject(Decoded.BadKey, KeyTable.TooLong) : null;
+        return found is null ? Decoded.Reject(Decoded.BadKey, KeyInterner.TooLong) : null;
     }
 
     private static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json) => json is [(byte)'"', .. var text, (byte)'"'] ? text : json;

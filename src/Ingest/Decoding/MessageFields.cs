@@ -21,11 +21,14 @@ internal sealed class MessageFields
     /// <param name="options">Gives the pattern and the separator.</param>
     public MessageFields(IReadOnlyList<string> names, InputOptions options)
     {
-        (_pattern, _separator) = (options.TimePattern, options.Separator);
+        _pattern = options.TimePattern;
+        _separator = options.Separator;
         _groups = _pattern is null ? [] : LineFields.GroupsOf(_pattern);
         _columns = [.. names.Select(name => _pattern is null ? NumberOf(name) - 1 : Array.IndexOf(_groups, name))];
         _object = new(names.Select(JsonFields.Normalize));
-        _array = new(names.Select(name => NumberOf(name) > 0 ? (NumberOf(name) - 1).ToString(CultureInfo.InvariantCulture) : JsonFields.Normalize(name)));
+        _array = new(
+            names.Select(name =>
+                NumberOf(name) > 0 ? (NumberOf(name) - 1).ToString(CultureInfo.InvariantCulture) : JsonFields.Normalize(name)));
     }
 
     /// <summary>Whether the last message was JSON with fields.</summary>
@@ -36,7 +39,10 @@ internal sealed class MessageFields
 
     private int TextLength { get; set; }
 
-    public ReadOnlySpan<char> this[int index] => _json is not null ? _json[index] : _columns[index] < 0 ? default : Text[_line[_columns[index]]];
+    public ReadOnlySpan<char> this[int index] =>
+        _json is not null ? _json[index]
+        : _columns[index] < 0 ? default
+        : Text[_line[_columns[index]]];
 
     public bool Has(int index) => _json?.Has(index) ?? (_columns[index] >= 0 && _columns[index] < _line.Count);
 
@@ -45,7 +51,11 @@ internal sealed class MessageFields
     {
         message = message.StartsWith(Encoding.UTF8.Preamble) ? message[3..] : message;
         message = message[Ascii.Trim(message)];
-        _json = _pattern is not null ? null : message is [(byte)'{', ..] ? _object : message is [(byte)'[', .., (byte)']'] ? _array : null;
+        _json =
+            _pattern is not null ? null
+            : message is [(byte)'{', ..] ? _object
+            : message is [(byte)'[', .., (byte)']'] ? _array
+            : null;
         if (_json is not null)
         {
             return _json.Read(message);
@@ -73,12 +83,17 @@ internal sealed class MessageFields
         return null;
     }
 
-    private static int NumberOf(string name) => int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : 0;
+    private static int NumberOf(string name) =>
+        int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : 0;
 
     // Commas inside JSON after a prefix separate nothing.
     private static char SeparatorOf(ReadOnlySpan<char> text)
     {
         ReadOnlySpan<char> head = text.IndexOf('{') is >= 0 and int brace ? text[..brace] : text;
-        return head.IndexOfAny("\t;|,") is >= 0 and int at ? head[at] == ',' && head.Contains(';') ? ';' : head[at] : ' ';
+        return head.IndexOfAny("\t;|,") is >= 0 and int at
+            ? head[at] == ',' && head.Contains(';')
+                ? ';'
+                : head[at]
+            : ' ';
     }
 }

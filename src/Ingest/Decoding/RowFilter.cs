@@ -53,7 +53,11 @@ internal sealed class RowFilter
 
     // A decimal, since a double would confuse one long identifier with the next.
     private static decimal? NumberIn(ReadOnlySpan<char> text, bool decimalComma) =>
-        decimal.TryParse(decimalComma && text.Contains(',') ? text.ToString().Replace(',', '.') : text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number)
+        decimal.TryParse(
+            decimalComma && text.Contains(',') ? text.ToString().Replace(',', '.') : text,
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out decimal number)
             ? number
             : null;
 }

@@ -32,11 +32,13 @@ internal ref struct WireReader(ReadOnlySpan<byte> bytes)
 
     public ReadOnlySpan<byte> Take(long length)
     {
-        ReadOnlySpan<byte> taken = length >= 0 && length <= Rest.Length ? Rest[..(int)length] : throw new InvalidDataException("it ends too soon");
+        ReadOnlySpan<byte> taken =
+            length >= 0 && length <= Rest.Length ? Rest[..(int)length] : throw new InvalidDataException("it ends too soon");
         Rest = Rest[taken.Length..];
         return taken;
     }
 
     /// <summary>A position among <paramref name="count"/> choices.</summary>
-    public int Choice(int count) => ZigZag() is >= 0 and long index && index < count ? (int)index : throw new InvalidDataException("an index is out of range");
+    public int Choice(int count) =>
+        ZigZag() is >= 0 and long index && index < count ? (int)index : throw new InvalidDataException("an index is out of range");
 }

@@ -20,7 +20,8 @@ internal sealed class EventFile
     /// <exception cref="BadInputException">The file has no events, or there is no telling how to read it.</exception>
     public EventFile(InputFile file, InputOptions options, Action<double> progress, CancellationToken stopping)
     {
-        (_file, _options) = (file, options);
+        _file = file;
+        _options = options;
         long rows = 0;
         void OnRow()
         {
@@ -53,12 +54,13 @@ internal sealed class EventFile
     /// <summary>In ordinal order.</summary>
     public IReadOnlyList<string> Keys => _keys;
 
-    public string Order => (Survey.Rises - Survey.SetAside, Survey.Falls - Survey.SetAside) switch
-    {
-        (_, <= 0) => "oldest first",
-        ( <= 0, _) => "newest first",
-        _ => $"{Math.Min(Survey.Rises, Survey.Falls) - Survey.SetAside} out of order",
-    };
+    public string Order =>
+        (Survey.Rises - Survey.SetAside, Survey.Falls - Survey.SetAside) switch
+        {
+            (_, <= 0) => "oldest first",
+            ( <= 0, _) => "newest first",
+            _ => $"{Math.Min(Survey.Rises, Survey.Falls) - Survey.SetAside} out of order",
+        };
 
     /// <summary>What a person should know before trusting the result, other than the bad rows.</summary>
     public IEnumerable<string> Doubts()
@@ -74,7 +76,12 @@ internal sealed class EventFile
             yield return $"The times look rounded, as a spreadsheet leaves them ({Excerpt.Of(time.Texts[0])}), so events that were apart share a stamp. Use the original file if you can.";
         }
 
-        if (_options.Style.Unit is null && Spreadsheets.CouldBeSerialDates(time) && time.HasFractions && time.Times.Max() - time.Times.Min() < 400e9 && time.Rank != NameRank.Unknown)
+        if (
+            _options.Style.Unit is null
+            && Spreadsheets.CouldBeSerialDates(time)
+            && time.HasFractions
+            && time.Times.Max() - time.Times.Min() < 400e9
+            && time.Rank != NameRank.Unknown)
         {
             yield return "The times are read as seconds. If they are a spreadsheet's serial dates, give --time-unit excel.";
         }
@@ -84,17 +91,25 @@ internal sealed class EventFile
             yield return "The numbers are in no order, and were sorted as times. If they are waits between events, add them up first.";
         }
 
-        if (_options.Style.Zone is not null && (Layout.Style.Kind != TimeKind.Calendar || time.HasOffsets || (time.Parts & StampParts.Year) == 0))
+        if (
+            _options.Style.Zone is not null
+            && (Layout.Style.Kind != TimeKind.Calendar || time.HasOffsets || (time.Parts & StampParts.Year) == 0))
         {
             yield return "--time-zone has no effect here. It applies to dates with a year and no offset.";
         }
 
-        if (time.Name.Contains(".0", StringComparison.Ordinal) && Layout.Sample.Names.Contains(time.Name.Replace(".0", ".1", StringComparison.Ordinal)) && _options.Time is null)
+        if (
+            time.Name.Contains(".0", StringComparison.Ordinal)
+            && Layout.Sample.Names.Contains(time.Name.Replace(".0", ".1", StringComparison.Ordinal))
+            && _options.Time is null)
         {
             yield return $"Rows hold several times in an array, and only {time.Label} is read.";
         }
 
-        if (time.Columns[^1] + 1 is var next && ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next)) && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
+        if (
+            time.Columns[^1] + 1 is var next
+            && ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next))
+            && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
         {
             yield return $"The times are whole seconds. If {Layout.Sample.Label(next)} holds their fractions, join the two columns first.";
         }
@@ -142,7 +157,8 @@ internal sealed class EventFile
         TimeProblem problem = new TimeParser(style).Parse(text, out EventTime time);
         return problem == TimeProblem.None
             ? time
-            : throw new BadInputException($"{option}: {(problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} needs a date" : problem.Describe(text))}.");
+            : throw new BadInputException(
+                $"{option}: {(problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} needs a date" : problem.Describe(text))}.");
     }
 
     private IEnumerable<RankedEvent> Scan()
@@ -152,7 +168,9 @@ internal sealed class EventFile
         {
             if (rows.Outcome == RowOutcome.Event && !Survey.Excludes(rows.Position))
             {
-                yield return new(rows.Event.Time.Nanoseconds, Survey.Keys.TryGetValue(rows.Event.Key, out KeyOrder? key) ? key.Rank : throw Changed());
+                yield return new(
+                    rows.Event.Time.Nanoseconds,
+                    Survey.Keys.TryGetValue(rows.Event.Key, out KeyOrder? key) ? key.Rank : throw Changed());
             }
         }
     }

@@ -24,7 +24,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
 
     private readonly Rows _rows = layout.Sample.Format.Open(layout.Columns);
     private readonly TimeParser _times = new(layout.Style);
-    private readonly KeyTable _keys = new();
+    private readonly KeyInterner _keys = new();
     private readonly ArrayBufferWriter<char> _joined = new();
     private readonly bool _decimalComma = layout.Style.DecimalComma || layout.Sample.Format is DelimitedFormat { Separator: not ',' };
     private long _index;
@@ -67,7 +67,9 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
             Outcome = Judge();
 
             // A row may begin with a key such as #general. Joined files repeat their header.
-            if (!(_rows.IsComment && (Outcome != RowOutcome.Event || _rows[0] is [_] or [_, ' ', ..])) && (Outcome == RowOutcome.Event || !IsHeader()))
+            if (
+                !(_rows.IsComment && (Outcome != RowOutcome.Event || _rows[0] is [_] or [_, ' ', ..]))
+                && (Outcome == RowOutcome.Event || !IsHeader()))
             {
                 return true;
             }
@@ -109,22 +111,32 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         _timeProblem = _times.Parse(text, out EventTime time);
         if (_timeProblem != TimeProblem.None)
         {
-            return layout.Sample.Format is { IsLog: true, Names: null } && layout.Sample.Header is null && !HasClock() && layout.Time.HasClock ? RowOutcome.Unstamped : RowOutcome.Bad;
+            return
+                layout.Sample.Format is { IsLog: true, Names: null }
+                && layout.Sample.Header is null
+                && !HasClock()
+                && layout.Time.HasClock
+                ? RowOutcome.Unstamped
+                : RowOutcome.Bad;
         }
 
         string? key = layout.Key is { } keyColumn ? _keys.Intern(_rows[keyColumn]) : StreamEvent.DefaultKey;
-        _problem = key is null ? KeyTable.TooLong
+        _problem =
+            key is null ? KeyInterner.TooLong
             : layout.Key >= _rows.Width ? "the row ends before its key"
             : TimeMayBeCutOff && HasLostDigits(text) ? CutOff
             : null;
-        (_shortestStamp, _stamps) = (Math.Min(_shortestStamp, text.Length), _stamps + 1);
+        _shortestStamp = Math.Min(_shortestStamp, text.Length);
+        _stamps = _stamps + 1;
         Event = new(key ?? "", time);
         return _problem is null ? RowOutcome.Event : RowOutcome.Bad;
     }
 
     // Where stamps vary in length, a short one shows nothing: writers drop the last zeros of a fraction.
     private bool HasLostDigits(ReadOnlySpan<char> text) =>
-        _stamps >= 2 && text.Length < _shortestStamp && layout.Time.Texts.SkipLast(1).Any(earlier => earlier is [.., '0' or 'Z'] || layout.Style.Unit is null)
+        _stamps >= 2
+        && text.Length < _shortestStamp
+        && layout.Time.Texts.SkipLast(1).Any(earlier => earlier is [.., '0' or 'Z'] || layout.Style.Unit is null)
         && layout.Time.Texts.SkipLast(1).TakeLast(20).All(earlier => earlier.Length == layout.Time.Texts[^2].Length);
 
     private bool HasClock()
@@ -140,6 +152,11 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         return false;
     }
 
-    private bool IsHeader() => layout.Sample.Header is { } header && _rows.Width == header.Length && layout.Time.Columns[0] is var column && column < header.Length
-        && _rows[column].Equals(header[column], StringComparison.OrdinalIgnoreCase) && _rows[0].Equals(header[0], StringComparison.OrdinalIgnoreCase);
+    private bool IsHeader() =>
+        layout.Sample.Header is { } header
+        && _rows.Width == header.Length
+        && layout.Time.Columns[0] is var column
+        && column < header.Length
+        && _rows[column].Equals(header[column], StringComparison.OrdinalIgnoreCase)
+        && _rows[0].Equals(header[0], StringComparison.OrdinalIgnoreCase);
 }

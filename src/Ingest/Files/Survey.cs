@@ -24,7 +24,9 @@ internal sealed class Survey
 
     public Survey(string fileName, FileLayout layout, bool strict, Action onRow)
     {
-        (_fileName, _layout, _strict) = (fileName, layout, strict);
+        _fileName = fileName;
+        _layout = layout;
+        _strict = strict;
         using RowScanner rows = new(layout);
         while (rows.MoveNext())
         {
@@ -35,9 +37,10 @@ internal sealed class Survey
         CheckBadRows(shareMax: 0.2);
         if (Events == 0)
         {
-            throw new BadInputException(BadRows > 0 && Filtered == 0
-                ? $"{fileName} has no events that can be read. At {_badExamples[0]}."
-                : $"{fileName} has no events{(Filtered > 0 ? " that pass --where" : "")}, so there is nothing to model.");
+            throw new BadInputException(
+                BadRows > 0 && Filtered == 0
+                    ? $"{fileName} has no events that can be read. At {_badExamples[0]}."
+                    : $"{fileName} has no events{(Filtered > 0 ? " that pass --where" : "")}, so there is nothing to model.");
         }
 
         SetWildStampsAside();
@@ -95,19 +98,26 @@ internal sealed class Survey
 
     // What is left of a time steps back in a sorted file, and what is left of a key is the start of another.
     private bool IsCutOff(RowScanner rows) =>
-        (rows.TimeMayBeCutOff && Events > 2 && Falls == 0 && rows.Event.Time.Nanoseconds < _previous.Nanoseconds && rows.TimeText.Length < _layout.Time.Texts.SkipLast(1).LastOrDefault("").Length)
-        || (rows.KeyMayBeCutOff && IsStartOfAnotherKey(rows.Event.Key));
+        (
+            rows.TimeMayBeCutOff
+            && Events > 2
+            && Falls == 0
+            && rows.Event.Time.Nanoseconds < _previous.Nanoseconds
+            && rows.TimeText.Length < _layout.Time.Texts.SkipLast(1).LastOrDefault("").Length
+        ) || (rows.KeyMayBeCutOff && IsStartOfAnotherKey(rows.Event.Key));
 
     private bool IsStartOfAnotherKey(string key) =>
-        !_keys.ContainsKey(key) && (key == StreamEvent.DefaultKey || _keys.Keys.Any(known => known.StartsWith(key, StringComparison.Ordinal)));
+        !_keys.ContainsKey(key)
+        && (key == StreamEvent.DefaultKey || _keys.Keys.Any(known => known.StartsWith(key, StringComparison.Ordinal)));
 
     private void AddEvent(RowPosition position, StreamEvent item)
     {
         if (!_keys.TryGetValue(item.Key, out KeyOrder? key))
         {
-            _keys[item.Key] = key = _keys.Count < InputLimits.KeysMax
-                ? new KeyOrder()
-                : throw new BadInputException($"{_fileName} has more than {InputLimits.KeysMax} keys. Is --key the right column?");
+            _keys[item.Key] = key =
+                _keys.Count < InputLimits.KeysMax
+                    ? new KeyOrder()
+                    : throw new BadInputException($"{_fileName} has more than {InputLimits.KeysMax} keys. Is --key the right column?");
         }
 
         key.Add(position, item.Time);
@@ -145,7 +155,7 @@ internal sealed class Survey
         {
             throw new BadInputException(
                 $"{_fileName} has too many bad rows ({bad} of {bad + Events}), so it is probably being misread as {_layout.Describe()}. At {_badExamples[0]}. "
-                + "See --time, --time-format, --time-unit and --where.");
+                    + "See --time, --time-format, --time-unit and --where.");
         }
     }
 
@@ -155,7 +165,10 @@ internal sealed class Survey
         {
             _excluded.Add(wild.Position.Index);
             (Events, SetAside) = (Events - 1, SetAside + 1);
-            AddExample(_wildExamples, wild.Position, $"{wild.Time} is {Spans.Describe(Math.Abs(wild.Seconds))} {(wild.Seconds > 0 ? "ahead of" : "behind")} the rows around it");
+            AddExample(
+                _wildExamples,
+                wild.Position,
+                $"{wild.Time} is {Spans.Describe(Math.Abs(wild.Seconds))} {(wild.Seconds > 0 ? "ahead of" : "behind")} the rows around it");
         }
     }
 
@@ -165,15 +178,20 @@ internal sealed class Survey
         if (repeatedHourStamps > 0 && IsShuffled)
         {
             throw new BadInputException(
-                $"{_fileName}: {repeatedHourStamps} times fall in the hour that --time-zone repeats, and the rows are in no order that tells which is meant. Give a fixed offset as --time-zone.");
+                $"{_fileName}: {repeatedHourStamps} times fall in the hour that --time-zone repeats, and the rows are in no order that tells which is meant. Give a fixed offset as --time-zone."
+            );
         }
 
         TimeColumn time = _layout.Time;
-        double wrap = !time.HasClock || (time.Parts & StampParts.Year) != 0 ? double.PositiveInfinity : time.HasDate ? 180 * 86_400 : 3600;
+        double wrap =
+            !time.HasClock || (time.Parts & StampParts.Year) != 0 ? double.PositiveInfinity
+            : time.HasDate ? 180 * 86_400
+            : 3600;
         if (_keys.Values.Any(key => !key.IsShuffled && key.LongestReversal > wrap))
         {
             string missing = time.HasDate ? "year" : "date";
-            throw new BadInputException($"{_fileName}: the times have no {missing} and start over part way through. Add the {missing}, or split the file there.");
+            throw new BadInputException(
+                $"{_fileName}: the times have no {missing} and start over part way through. Add the {missing}, or split the file there.");
         }
     }
 }

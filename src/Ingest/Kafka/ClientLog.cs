@@ -20,12 +20,15 @@ internal sealed class ClientLog(ClientProperties properties, ILogger log)
     /// <summary>For a client that is closing in the background, so that it says nothing after the command's last word.</summary>
     public void Mute() => _isMuted = true;
 
-    public void Write(LogMessage message) => log.Write(
-        _isMuted ? LogEventLevel.Verbose : properties.IsDebugging ? LogEventLevel.Information : LogEventLevel.Debug,
-        "librdkafka {Client} {Facility}: {Text}",
-        properties.Redact(message.Name),
-        message.Facility,
-        properties.Redact(message.Message));
+    public void Write(LogMessage message) =>
+        log.Write(
+            _isMuted ? LogEventLevel.Verbose
+                : properties.IsDebugging ? LogEventLevel.Information
+                : LogEventLevel.Debug,
+            "librdkafka {Client} {Facility}: {Text}",
+            properties.Redact(message.Name),
+            message.Facility,
+            properties.Redact(message.Message));
 
     public void Report(Error error)
     {

@@ -7,11 +7,21 @@ namespace StreamMtd.Ingest.Kafka;
 /// <param name="given">The user's properties.</param>
 internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<string, string> given)
 {
-    private static readonly string[] SecretWords = ["password", "secret", "passphrase", "key.pem", "jaas", "oauthbearer.config", "token", "user.info"];
+    private static readonly string[] SecretWords =
+    [
+        "password",
+        "secret",
+        "passphrase",
+        "key.pem",
+        "jaas",
+        "oauthbearer.config",
+        "token",
+        "user.info",
+    ];
 
     /// <summary>Properties that would break "commit only what is acknowledged", so that the user's are not applied.</summary>
     public static IReadOnlyList<string> Reserved { get; } =
-        ["enable.auto.commit", "enable.auto.offset.store", "enable.partition.eof", "delivery.report.only.error", "transactional.id"];
+    ["enable.auto.commit", "enable.auto.offset.store", "enable.partition.eof", "delivery.report.only.error", "transactional.id"];
 
     public string Bootstrap => bootstrap;
 
@@ -26,19 +36,21 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
         // Idempotence keeps order across retries, and needs acks=all. The embedded broker does not check sequence numbers,
         // so there the client would take a later batch's success for proof that a failed one had arrived.
         bool idempotent = !embedded && !Is("enable.idempotence", "false") && !Is("acks", "0") && !Is("acks", "1");
-        return Merge(embedded, new()
-        {
-            ["enable.idempotence"] = idempotent ? "true" : "false",
-            ["max.in.flight.requests.per.connection"] = idempotent ? "5" : "1",
-            ["linger.ms"] = "2",
-            ["partitioner"] = "murmur2_random",
+        return Merge(
+            embedded,
+            new()
+            {
+                ["enable.idempotence"] = idempotent ? "true" : "false",
+                ["max.in.flight.requests.per.connection"] = idempotent ? "5" : "1",
+                ["linger.ms"] = "2",
+                ["partitioner"] = "murmur2_random",
 
-            // A record waits out an outage; pausing the input is what bounds the queue.
-            ["message.timeout.ms"] = "0",
-            ["queue.buffering.max.messages"] = "500000",
-            ["queue.buffering.max.kbytes"] = "262144",
-            ["dotnet.producer.delivery.report.fields"] = "none",
-        });
+                // A record waits out an outage; pausing the input is what bounds the queue.
+                ["message.timeout.ms"] = "0",
+                ["queue.buffering.max.messages"] = "500000",
+                ["queue.buffering.max.kbytes"] = "262144",
+                ["dotnet.producer.delivery.report.fields"] = "none",
+            });
     }
 
     /// <summary>For a member of the group. Offsets are committed in the background, but only those that were stored.</summary>
@@ -68,20 +80,23 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
     }
 
     /// <summary>The text with every secret value blanked, since librdkafka sometimes quotes what it was given.</summary>
-    public string Redact(string text) => given
-        .Where(property => property.Value.Length > 0 && SecretWords.Any(word => property.Key.Contains(word, StringComparison.Ordinal)))
-        .OrderByDescending(property => property.Value.Length)
-        .Aggregate(text, (redacted, property) => redacted.Replace(property.Value, "[redacted]", StringComparison.Ordinal));
+    public string Redact(string text) =>
+        given
+            .Where(property =>
+                property.Value.Length > 0 && SecretWords.Any(word => property.Key.Contains(word, StringComparison.Ordinal)))
+            .OrderByDescending(property => property.Value.Length)
+            .Aggregate(text, (redacted, property) => redacted.Replace(property.Value, "[redacted]", StringComparison.Ordinal));
 
-    private static Dictionary<string, string> FetchDefaults(bool embedded) => new()
-    {
-        // A real broker answers as soon as it has data, but the embedded one holds an empty fetch for the whole wait.
-        ["fetch.wait.max.ms"] = embedded ? "2" : "100",
-        ["fetch.queue.backoff.ms"] = "10",
-        ["fetch.error.backoff.ms"] = "100",
-        ["queued.max.messages.kbytes"] = "16384",
-        ["dotnet.consumer.consume.result.fields"] = "timestamp,topic",
-    };
+    private static Dictionary<string, string> FetchDefaults(bool embedded) =>
+        new()
+        {
+            // A real broker answers as soon as it has data, but the embedded one holds an empty fetch for the whole wait.
+            ["fetch.wait.max.ms"] = embedded ? "2" : "100",
+            ["fetch.queue.backoff.ms"] = "10",
+            ["fetch.error.backoff.ms"] = "100",
+            ["queued.max.messages.kbytes"] = "16384",
+            ["dotnet.consumer.consume.result.fields"] = "timestamp,topic",
+        };
 
     private static Dictionary<string, string> Consumer(Dictionary<string, string> properties, string group, bool commits)
     {

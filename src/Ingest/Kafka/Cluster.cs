@@ -14,11 +14,15 @@ internal sealed class Cluster : IDisposable
 
     private Cluster(ClientProperties properties, ClientLog log, bool isEmbedded)
     {
-        (Properties, Log, IsEmbedded) = (properties, log, isEmbedded);
-        Admin = new SharedAdmin(Build(new AdminClientBuilder(properties.Admin(isEmbedded))
-            .SetLogHandler((_, message) => log.Write(message))
-            .SetErrorHandler((_, error) => log.Report(error))
-            .Build));
+        Properties = properties;
+        Log = log;
+        IsEmbedded = isEmbedded;
+        Admin = new SharedAdmin(
+            Build(
+                new AdminClientBuilder(properties.Admin(isEmbedded))
+                    .SetLogHandler((_, message) => log.Write(message))
+                    .SetErrorHandler((_, error) => log.Report(error))
+                    .Build));
     }
 
     public ClientProperties Properties { get; }
@@ -31,7 +35,11 @@ internal sealed class Cluster : IDisposable
     public bool IsEmbedded { get; }
 
     /// <exception cref="BadInputException">A property is wrong, or no broker answered in time.</exception>
-    public static async Task<Cluster> ConnectAsync(ClientProperties properties, TimeSpan patience, ILogger log, CancellationToken stopping)
+    public static async Task<Cluster> ConnectAsync(
+        ClientProperties properties,
+        TimeSpan patience,
+        ILogger log,
+        CancellationToken stopping)
     {
         ClientLog clientLog = new(properties, log);
         using Cluster scout = new(properties, clientLog, isEmbedded: false);
@@ -45,7 +53,9 @@ internal sealed class Cluster : IDisposable
             catch (KafkaException failure) when (Stopwatch.GetElapsedTime(began) >= patience)
             {
                 clientLog.Mute();
-                throw new BadInputException($"Cannot reach Kafka at {properties.Bootstrap}: {clientLog.ConnectionFailure ?? scout.Explain(failure)}", failure);
+                throw new BadInputException(
+                    $"Cannot reach Kafka at {properties.Bootstrap}: {clientLog.ConnectionFailure ?? scout.Explain(failure)}",
+                    failure);
             }
             catch (KafkaException)
             {
@@ -54,14 +64,19 @@ internal sealed class Cluster : IDisposable
         }
     }
 
-    public IProducer<byte[]?, byte[]?> CreateProducer() => Build(new ProducerBuilder<byte[]?, byte[]?>(Properties.Producer(IsEmbedded))
-        .SetLogHandler((_, message) => Log.Write(message))
-        .SetErrorHandler((_, error) => Log.Report(error))
-        .Build);
+    public IProducer<byte[]?, byte[]?> CreateProducer() =>
+        Build(
+            new ProducerBuilder<byte[]?, byte[]?>(Properties.Producer(IsEmbedded))
+                .SetLogHandler((_, message) => Log.Write(message))
+                .SetErrorHandler((_, error) => Log.Report(error))
+                .Build);
 
-    public IConsumer<byte[]?, byte[]?> CreateConsumer(Dictionary<string, string> properties, Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null)
+    public IConsumer<byte[]?, byte[]?> CreateConsumer(
+        Dictionary<string, string> properties,
+        Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null)
     {
-        ConsumerBuilder<byte[]?, byte[]?> builder = new ConsumerBuilder<byte[]?, byte[]?>(properties).SetLogHandler((_, message) => Log.Write(message));
+        ConsumerBuilder<byte[]?, byte[]?> builder = new ConsumerBuilder<byte[]?, byte[]?>(properties).SetLogHandler(
+            (_, message) => Log.Write(message));
         builder.SetErrorHandler((_, error) => Log.Report(error));
         configure?.Invoke(builder);
         return Build(builder.Build);
@@ -70,11 +85,19 @@ internal sealed class Cluster : IDisposable
     /// <summary>Where the partitions begin or end. With transactions, the end is as far as a consumer may read.</summary>
     public async Task<Dictionary<TopicPartition, long>> ListOffsetsAsync(IEnumerable<TopicPartition> partitions, OffsetSpec which)
     {
-        ListOffsetsResult result = await Admin.AskAsync(admin => admin.ListOffsetsAsync(
-            partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition, OffsetSpec = which }),
-            new() { RequestTimeout = RequestTimeout, IsolationLevel = Properties.ReadsUncommitted ? IsolationLevel.ReadUncommitted : IsolationLevel.ReadCommitted }))
+        ListOffsetsResult result = await Admin
+            .AskAsync(admin =>
+                admin.ListOffsetsAsync(
+                    partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition, OffsetSpec = which }),
+                    new()
+                    {
+                        RequestTimeout = RequestTimeout,
+                        IsolationLevel = Properties.ReadsUncommitted ? IsolationLevel.ReadUncommitted : IsolationLevel.ReadCommitted,
+                    }))
             .ConfigureAwait(false);
-        return result.ResultInfos.Select(info => info.TopicPartitionOffsetError).ToDictionary(found => found.TopicPartition, found => found.Offset.Value);
+        return result
+            .ResultInfos.Select(info => info.TopicPartitionOffsetError)
+            .ToDictionary(found => found.TopicPartition, found => found.Offset.Value);
     }
 
     /// <summary>The failure's cause, fit for a log or the API.</summary>

@@ -20,7 +20,8 @@ internal sealed class EndOffsetProbe(Cluster cluster, TopicPartition standIn, Ti
     private long? _unansweredSince;
 
     /// <summary>Whether some broker has failed to answer for a few seconds.</summary>
-    public bool IsCutOff => _question is not { IsCompletedSuccessfully: true } && _unansweredSince is { } since && clock.GetElapsedTime(since) > Patience;
+    public bool IsCutOff =>
+        _question is not { IsCompletedSuccessfully: true } && _unansweredSince is { } since && clock.GetElapsedTime(since) > Patience;
 
     /// <summary>Never blocks. Gives each partition a new end and goal when an answer has come.</summary>
     public void Poll(IReadOnlyList<InputPartition> partitions)
@@ -35,7 +36,9 @@ internal sealed class EndOffsetProbe(Cluster cluster, TopicPartition standIn, Ti
         {
             _asked = clock.GetTimestamp();
             _unansweredSince ??= _asked;
-            _question = cluster.ListOffsetsAsync(partitions.Select(partition => partition.Id).DefaultIfEmpty(standIn), OffsetSpec.Latest());
+            _question = cluster.ListOffsetsAsync(
+                partitions.Select(partition => partition.Id).DefaultIfEmpty(standIn),
+                OffsetSpec.Latest());
         }
     }
 
@@ -44,12 +47,14 @@ internal sealed class EndOffsetProbe(Cluster cluster, TopicPartition standIn, Ti
         Dictionary<TopicPartition, long> ends = [];
         if (answer.IsCompletedSuccessfully)
         {
-            (ends, _unansweredSince) = (answer.Result, null);
+            ends = answer.Result;
+            _unansweredSince = null;
         }
         else if (answer.Exception?.InnerException is ListOffsetsException partial)
         {
             // One partition with no leader must not stop the clocks of the others.
-            ends = partial.Result.ResultInfos.Select(info => info.TopicPartitionOffsetError)
+            ends = partial
+                .Result.ResultInfos.Select(info => info.TopicPartitionOffsetError)
                 .Where(found => !found.Error.IsError)
                 .ToDictionary(found => found.TopicPartition, found => found.Offset.Value);
         }

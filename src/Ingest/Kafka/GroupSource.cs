@@ -30,7 +30,11 @@ internal sealed class GroupSource
 
     public GroupSource(Cluster cluster, Subscription subscription, ISourceListener listener, EndOffsetProbe probe)
     {
-        (_cluster, _subscription, _listener, _probe, _onlyTopic) = (cluster, subscription, listener, probe, subscription.OnlyTopic);
+        _cluster = cluster;
+        _subscription = subscription;
+        _listener = listener;
+        _probe = probe;
+        _onlyTopic = subscription.OnlyTopic;
         Dictionary<string, string> properties = cluster.Properties.Member(cluster.IsEmbedded, subscription.Group);
         if (_onlyTopic is not null)
         {
@@ -38,11 +42,14 @@ internal sealed class GroupSource
             properties["dotnet.consumer.consume.result.fields"] = "timestamp";
         }
 
-        _consumer = cluster.CreateConsumer(properties, builder => builder
-            .SetPartitionsAssignedHandler((_, assigned) => OnAssigned(assigned))
-            .SetPartitionsRevokedHandler((_, revoked) => Guard(() => Revoke(revoked)))
-            .SetPartitionsLostHandler((_, _) => Guard(() => throw Failure(ErrorCode.Local_AssignmentLost, "the group gave this instance's partitions to others")))
-            .SetOffsetsCommittedHandler((_, committed) => OnCommitted(committed.Error)));
+        _consumer = cluster.CreateConsumer(properties, builder =>
+            builder
+                .SetPartitionsAssignedHandler((_, assigned) => OnAssigned(assigned))
+                .SetPartitionsRevokedHandler((_, revoked) => Guard(() => Revoke(revoked)))
+                .SetPartitionsLostHandler(
+                    (_, _) =>
+                        Guard(() => throw Failure(ErrorCode.Local_AssignmentLost, "the group gave this instance's partitions to others")))
+                .SetOffsetsCommittedHandler((_, committed) => OnCommitted(committed.Error)));
         _consumer.Subscribe(subscription.Topics);
     }
 
@@ -86,7 +93,7 @@ internal sealed class GroupSource
             if (partition.IsOpen)
             {
                 Tend(partition);
-                RefuseToStick(partition, isIdle: count < MessagesPerPoll);
+                ThrowIfStalled(partition, isIdle: count < MessagesPerPoll);
             }
         }
 
@@ -94,7 +101,11 @@ internal sealed class GroupSource
     }
 
     /// <summary>Lets the partition's messages through.</summary>
-    public void Open(InputPartition partition) => (partition.IsOpen, _pausesAreStale) = (true, true);
+    public void Open(InputPartition partition)
+    {
+        partition.IsOpen = true;
+        _pausesAreStale = true;
+    }
 
     /// <summary>Marks where a next owner should resume. librdkafka commits it within a second, on a revoke and on closing.</summary>
     public bool TryCommit(string topic, int partition, long next)
@@ -135,7 +146,13 @@ internal sealed class GroupSource
         {
             result = _consumer.Consume(waitMilliseconds);
         }
-        catch (ConsumeException failure) when (failure.Error is { IsFatal: false, Code: not (ErrorCode.Local_Fatal or ErrorCode.GroupAuthorizationFailed or ErrorCode.TopicAuthorizationFailed) })
+        catch (ConsumeException failure)
+            when (failure.Error
+                    is
+            {
+                IsFatal: false,
+                Code: not (ErrorCode.Local_Fatal or ErrorCode.GroupAuthorizationFailed or ErrorCode.TopicAuthorizationFailed)
+            })
         {
             _cluster.Log.Report(failure.Error);
         }
@@ -148,7 +165,8 @@ internal sealed class GroupSource
     {
         if (partition.Held is var (held, until) && Environment.TickCount64 >= until)
         {
-            (partition.Held, _pausesAreStale) = (null, true);
+            partition.Held = null;
+            _pausesAreStale = true;
             Deliver(held);
         }
 
@@ -171,7 +189,7 @@ internal sealed class GroupSource
     }
 
     // A client can stop fetching a partition without any error, and a new client is the only cure.
-    private static void RefuseToStick(InputPartition partition, bool isIdle)
+    private static void ThrowIfStalled(InputPartition partition, bool isIdle)
     {
         if (partition.Lag == 0 || partition.IsPaused != false || partition.Next != partition.Progress.Next)
         {
@@ -186,7 +204,9 @@ internal sealed class GroupSource
     private void Deliver(ConsumeResult<byte[]?, byte[]?> result)
     {
         string topic = _onlyTopic ?? result.Topic;
-        if ((_latest is null || _latest.Id.Partition != result.Partition || _latest.Id.Topic != topic) && !_byId.TryGetValue((topic, result.Partition), out _latest))
+        if (
+            (_latest is null || _latest.Id.Partition != result.Partition || _latest.Id.Topic != topic)
+            && !_byId.TryGetValue((topic, result.Partition), out _latest))
         {
             return;
         }
@@ -233,7 +253,9 @@ internal sealed class GroupSource
     {
         if (offset < partition.Next)
         {
-            throw Failure(ErrorCode.OffsetOutOfRange, $"{partition.Id} went back from offset {partition.Next} to {offset}, so it was truncated or created anew");
+            throw Failure(
+                ErrorCode.OffsetOutOfRange,
+                $"{partition.Id} went back from offset {partition.Next} to {offset}, so it was truncated or created anew");
         }
 
         long lost = Math.Min(offset, _consumer.GetWatermarkOffsets(partition.Id).Low.Value) - partition.Next;
@@ -282,7 +304,8 @@ internal sealed class GroupSource
         Dictionary<TopicPartition, long> ends = _cluster.ListOffsetsAsync(assigned, OffsetSpec.Latest()).GetAwaiter().GetResult();
         foreach (TopicPartitionOffset commit in commits)
         {
-            (long first, long end) = (firsts.GetAwaiter().GetResult()[commit.TopicPartition], ends[commit.TopicPartition]);
+            long first = firsts.GetAwaiter().GetResult()[commit.TopicPartition];
+            long end = ends[commit.TopicPartition];
             long next = commit.Offset.IsSpecial ? (_subscription.FromLatest ? end : first) : commit.Offset.Value;
             if (next < first)
             {
@@ -296,7 +319,10 @@ internal sealed class GroupSource
 
     private void Revoke(List<TopicPartitionOffset> revoked)
     {
-        InputPartition[] leaving = [.. _partitions.IntersectBy(revoked.Select(position => position.TopicPartition), partition => partition.Id)];
+        InputPartition[] leaving =
+        [
+            .. _partitions.IntersectBy(revoked.Select(position => position.TopicPartition), partition => partition.Id),
+        ];
         _listener.OnRevoking(leaving);
         Own([.. _partitions.Except(leaving)]);
     }
@@ -304,13 +330,18 @@ internal sealed class GroupSource
     private void Own(InputPartition[] partitions)
     {
         _byId = partitions.ToDictionary(partition => (partition.Id.Topic, partition.Id.Partition.Value));
-        (_partitions, _latest, _pausesAreStale) = (partitions, null, true);
+        _partitions = partitions;
+        _latest = null;
+        _pausesAreStale = true;
     }
 
     // A commit that a rebalance overtakes is harmless: snapshots say what each key has applied.
     private void OnCommitted(Error outcome)
     {
-        if (!_isClosing && outcome.Code is not (ErrorCode.NoError or ErrorCode.Local_NoOffset or ErrorCode.RebalanceInProgress or ErrorCode.Local_AssignmentLost))
+        if (
+            !_isClosing
+            && outcome.Code
+                is not (ErrorCode.NoError or ErrorCode.Local_NoOffset or ErrorCode.RebalanceInProgress or ErrorCode.Local_AssignmentLost))
         {
             _cluster.Log.Report(new Error(outcome.Code, $"Offsets were not committed, and will be tried again: {outcome.Reason}"));
         }

@@ -31,11 +31,12 @@ internal sealed class SharedAdmin(IAdminClient client) : IDisposable
         }
     }
 
-    public Task TellAsync(Func<IAdminClient, Task> order) => AskAsync(async admin =>
-    {
-        await order(admin).ConfigureAwait(false);
-        return true;
-    });
+    public Task TellAsync(Func<IAdminClient, Task> order) =>
+        AskAsync(async admin =>
+        {
+            await order(admin).ConfigureAwait(false);
+            return true;
+        });
 
     /// <param name="topic">One topic, or null for all.</param>
     /// <param name="timeout">How long the call may take.</param>

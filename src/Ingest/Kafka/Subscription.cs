@@ -15,7 +15,8 @@ internal sealed record Subscription(IReadOnlyList<string> Topics, string Group, 
 
     public static bool IsPattern(string topic) => topic.StartsWith('^');
 
-    public bool Covers(string name) => Topics.Any(topic => IsPattern(topic) ? Regex.IsMatch(name, topic, RegexOptions.NonBacktracking) : topic == name);
+    public bool Covers(string name) =>
+        Topics.Any(topic => IsPattern(topic) ? Regex.IsMatch(name, topic, RegexOptions.NonBacktracking) : topic == name);
 
     public override string ToString() => string.Join(", ", Topics);
 }

@@ -20,8 +20,8 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
             await cluster.Admin.GetMetadataAsync(name, Cluster.RequestTimeout);
         }
 
-        return (await cluster.Admin.GetMetadataAsync(topic: null, Cluster.RequestTimeout)).Topics
-            .Where(topic => topic.Partitions.Count > 0)
+        return (await cluster.Admin.GetMetadataAsync(topic: null, Cluster.RequestTimeout))
+            .Topics.Where(topic => topic.Partitions.Count > 0)
             .ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
     }
 
@@ -38,9 +38,18 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
 
         try
         {
-            await cluster.Admin.TellAsync(admin => admin.CreateTopicsAsync(
-                missing.Select(plan => new TopicSpecification { Name = plan.Name, NumPartitions = plan.Partitions ?? BrokerDefault, ReplicationFactor = BrokerDefault, Configs = plan.Settings }),
-                new() { RequestTimeout = ChangeTimeout, OperationTimeout = ChangeTimeout / 2 })).WaitAsync(stopping);
+            await cluster
+                .Admin.TellAsync(admin =>
+                    admin.CreateTopicsAsync(
+                        missing.Select(plan => new TopicSpecification
+                        {
+                            Name = plan.Name,
+                            NumPartitions = plan.Partitions ?? BrokerDefault,
+                            ReplicationFactor = BrokerDefault,
+                            Configs = plan.Settings,
+                        }),
+                        new() { RequestTimeout = ChangeTimeout, OperationTimeout = ChangeTimeout / 2 }))
+                .WaitAsync(stopping);
             log.Information("Created {Topics}.", string.Join(", ", missing.Select(plan => plan.Name)));
         }
         catch (CreateTopicsException failure)
@@ -48,8 +57,12 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
             // Another instance may have got there first.
             if (failure.Results.Where(result => IsRefusal(result.Error)).ToArray() is [var first, ..] refused)
             {
-                IEnumerable<string> recipes = missing.Where(plan => refused.Any(result => result.Topic == plan.Name)).Select(plan => plan.Recipe);
-                throw new BadInputException($"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). Have these run: {string.Join("; ", recipes)}", failure);
+                IEnumerable<string> recipes = missing
+                    .Where(plan => refused.Any(result => result.Topic == plan.Name))
+                    .Select(plan => plan.Recipe);
+                throw new BadInputException(
+                    $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). Have these run: {string.Join("; ", recipes)}",
+                    failure);
             }
         }
 
@@ -61,8 +74,11 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
     {
         try
         {
-            await cluster.Admin
-                .TellAsync(admin => admin.CreatePartitionsAsync([new() { Topic = topic, IncreaseTo = partitions }], new() { RequestTimeout = ChangeTimeout }))
+            await cluster
+                .Admin.TellAsync(admin =>
+                    admin.CreatePartitionsAsync(
+                        [new() { Topic = topic, IncreaseTo = partitions }],
+                        new() { RequestTimeout = ChangeTimeout }))
                 .WaitAsync(stopping);
             log.Information("Raised {Topic} to {Partitions} partitions, to match the input.", topic, partitions);
         }
@@ -84,8 +100,11 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
     {
         try
         {
-            List<DescribeConfigsResult> found = await cluster.Admin
-                .AskAsync(admin => admin.DescribeConfigsAsync([new ConfigResource { Type = ResourceType.Topic, Name = topic }], new() { RequestTimeout = Cluster.RequestTimeout }))
+            List<DescribeConfigsResult> found = await cluster
+                .Admin.AskAsync(admin =>
+                    admin.DescribeConfigsAsync(
+                        [new ConfigResource { Type = ResourceType.Topic, Name = topic }],
+                        new() { RequestTimeout = Cluster.RequestTimeout }))
                 .WaitAsync(stopping);
             return found[0].Entries.GetValueOrDefault(name)?.Value;
         }
@@ -95,7 +114,8 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
         }
     }
 
-    private static bool IsRefusal(Error error) => error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists or ErrorCode.RequestTimedOut);
+    private static bool IsRefusal(Error error) =>
+        error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists or ErrorCode.RequestTimedOut);
 
     // Brokers learn of a change a moment after the controller has accepted it.
     private async Task<Dictionary<string, int>> AwaitAsync(Func<Dictionary<string, int>, bool> isDone, CancellationToken stopping)

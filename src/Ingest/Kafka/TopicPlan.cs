@@ -7,6 +7,7 @@ namespace StreamMtd.Ingest.Kafka;
 internal sealed record TopicPlan(string Name, int? Partitions, Dictionary<string, string> Settings)
 {
     /// <summary>The arguments of Kafka's own tool that create it.</summary>
-    public string Recipe => $"kafka-topics.sh --create --topic {Name}{(Partitions is { } count ? $" --partitions {count}" : "")}"
+    public string Recipe =>
+        $"kafka-topics.sh --create --topic {Name}{(Partitions is { } count ? $" --partitions {count}" : "")}"
         + string.Concat(Settings.Select(setting => $" --config {setting.Key}={setting.Value}"));
 }

@@ -127,7 +127,8 @@ internal sealed class AvroTranscoder : Transcoder
         }
     }
 
-    private static ReadOnlySpan<byte> TakeBytes(Schema schema, scoped ref WireReader reader) => reader.Take(schema is FixedSchema sized ? sized.Size : reader.ZigZag());
+    private static ReadOnlySpan<byte> TakeBytes(Schema schema, scoped ref WireReader reader) =>
+        reader.Take(schema is FixedSchema sized ? sized.Size : reader.ZigZag());
 
     private static void WriteLogical(LogicalSchema schema, ref WireReader reader, Utf8JsonWriter json)
     {
@@ -143,12 +144,19 @@ internal sealed class AvroTranscoder : Transcoder
         if (unit is not null && schema.BaseSchema.Tag is Schema.Type.Long or Schema.Type.Int)
         {
             bool isUtc = name.StartsWith("timestamp", StringComparison.Ordinal);
-            json.WriteStringValue(StampText.Of(reader.ZigZag(), unit, name == "date" ? StampParts.Date : StampParts.None, isUtc, stackalloc char[StampText.LengthMax]));
+            json.WriteStringValue(
+                StampText.Of(
+                    reader.ZigZag(),
+                    unit,
+                    name == "date" ? StampParts.Date : StampParts.None,
+                    isUtc,
+                    stackalloc char[StampText.LengthMax]));
         }
         else if (name == "decimal")
         {
             ReadOnlySpan<byte> digits = TakeBytes(schema.BaseSchema, ref reader);
-            System.Numerics.BigInteger value = digits.Length <= 32 ? new(digits, isBigEndian: true) : throw new InvalidDataException("a decimal is too long");
+            System.Numerics.BigInteger value =
+                digits.Length <= 32 ? new(digits, isBigEndian: true) : throw new InvalidDataException("a decimal is too long");
             json.WriteStringValue(string.Create(CultureInfo.InvariantCulture, $"{value}e-{schema.GetProperty("scale") ?? "0"}"));
         }
         else

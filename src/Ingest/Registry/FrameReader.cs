@@ -21,11 +21,14 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
 
     private readonly Dictionary<int, (Task<SchemaAnswer> Answer, long Asked)> _schemas = [];
     private readonly ArrayBufferWriter<byte> _json = new();
-    private readonly Utf8JsonWriter _writer = new(Stream.Null, new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true });
+    private readonly Utf8JsonWriter _writer = new(
+        Stream.Null,
+        new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true });
 
     public bool HasRegistry => source is not null;
 
-    public static bool IsFramed(ReadOnlySpan<byte> message) => message is [0, _, _, _, _, ..] && BinaryPrimitives.ReadInt32BigEndian(message[1..]) > 0;
+    public static bool IsFramed(ReadOnlySpan<byte> message) =>
+        message is [0, _, _, _, _, ..] && BinaryPrimitives.ReadInt32BigEndian(message[1..]) > 0;
 
     /// <summary>Gives the payload as JSON, valid until the next call, or else returns why it cannot.</summary>
     public Decoded? Open(ReadOnlySpan<byte> message, out ReadOnlySpan<byte> json)
@@ -34,14 +37,18 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
         if (source is null)
         {
             // A payload under a JSON Schema needs no schema to be read.
-            return json is [(byte)'{', (byte)'"', .., (byte)'}'] ? null : Decoded.Reject(Decoded.BadSchema, "the message is framed for a schema registry; give --schema-registry");
+            return json is [(byte)'{', (byte)'"', .., (byte)'}']
+                ? null
+                : Decoded.Reject(Decoded.BadSchema, "the message is framed for a schema registry; give --schema-registry");
         }
 
         int id = BinaryPrimitives.ReadInt32BigEndian(message[1..]);
         SchemaAnswer answer = Find(source, id);
         if (answer.Transcoder is not { } transcoder)
         {
-            return answer.Outage is { } outage ? new(DecodeOutcome.Retry, Detail: outage) : answer.Refusal is { } refusal ? Decoded.Reject(Decoded.BadSchema, refusal) : null;
+            return answer.Outage is { } outage ? new(DecodeOutcome.Retry, Detail: outage)
+                : answer.Refusal is { } refusal ? Decoded.Reject(Decoded.BadSchema, refusal)
+                : null;
         }
 
         try
@@ -77,15 +84,20 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
             entry = Ask(registry, id);
         }
 
-        return entry.Answer.Wait(Patience) ? entry.Answer.Result : new(Outage: $"the schema registry has not yet answered for schema {id}");
+        return entry.Answer.Wait(Patience)
+            ? entry.Answer.Result
+            : new(Outage: $"the schema registry has not yet answered for schema {id}");
     }
 
-    private (Task<SchemaAnswer>, long) Ask(SchemaSource registry, int id) => _schemas[id] = (Task.Run(() => registry.FetchAsync(id)), clock.GetTimestamp());
+    private (Task<SchemaAnswer>, long) Ask(SchemaSource registry, int id) =>
+        _schemas[id] = (Task.Run(() => registry.FetchAsync(id)), clock.GetTimestamp());
 
-    private bool HasExpired(Task<SchemaAnswer> answer, long asked) => answer.IsCompleted && answer.Result switch
-    {
-        { Outage: not null } => clock.GetElapsedTime(asked) > OutageMemory,
-        { Refusal: not null } => clock.GetElapsedTime(asked) > RefusalMemory,
-        _ => false,
-    };
+    private bool HasExpired(Task<SchemaAnswer> answer, long asked) =>
+        answer.IsCompleted
+        && answer.Result switch
+        {
+            { Outage: not null } => clock.GetElapsedTime(asked) > OutageMemory,
+            { Refusal: not null } => clock.GetElapsedTime(asked) > RefusalMemory,
+            _ => false,
+        };
 }

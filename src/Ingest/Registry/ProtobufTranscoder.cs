@@ -12,7 +12,10 @@ namespace StreamMtd.Ingest.Registry;
 internal sealed class ProtobufTranscoder : Transcoder
 {
     private const string MainFile = "streammtd-main.proto";
-    private const int Varint = 0, Fixed64 = 1, Delimited = 2, Fixed32 = 5;
+    private const int Varint = 0,
+        Fixed64 = 1,
+        Delimited = 2,
+        Fixed32 = 5;
 
     private readonly List<DescriptorProto> _roots;
     private readonly Dictionary<string, DescriptorProto> _messages = [];
@@ -42,7 +45,11 @@ internal sealed class ProtobufTranscoder : Transcoder
 
         foreach (FileDescriptorProto file in files.Files)
         {
-            Index(string.IsNullOrEmpty(file.Package) ? "" : $".{file.Package}", file.MessageTypes, file.EnumTypes, file.Syntax == "proto3");
+            Index(
+                string.IsNullOrEmpty(file.Package) ? "" : $".{file.Package}",
+                file.MessageTypes,
+                file.EnumTypes,
+                file.Syntax == "proto3");
         }
     }
 
@@ -60,27 +67,31 @@ internal sealed class ProtobufTranscoder : Transcoder
         WriteMessage(message, reader.Rest, json);
     }
 
-    private static int WireTypeOf(Kind kind) => kind switch
-    {
-        Kind.TypeDouble or Kind.TypeFixed64 or Kind.TypeSfixed64 => Fixed64,
-        Kind.TypeFloat or Kind.TypeFixed32 or Kind.TypeSfixed32 => Fixed32,
-        Kind.TypeString or Kind.TypeBytes or Kind.TypeMessage => Delimited,
-        _ => Varint,
-    };
+    private static int WireTypeOf(Kind kind) =>
+        kind switch
+        {
+            Kind.TypeDouble or Kind.TypeFixed64 or Kind.TypeSfixed64 => Fixed64,
+            Kind.TypeFloat or Kind.TypeFixed32 or Kind.TypeSfixed32 => Fixed32,
+            Kind.TypeString or Kind.TypeBytes or Kind.TypeMessage => Delimited,
+            _ => Varint,
+        };
 
     // The bytes of one value, without a length before them.
-    private static ReadOnlySpan<byte> TakeValue(scoped ref WireReader reader, int wireType) => reader.Take(wireType switch
-    {
-        Varint => reader.Rest.IndexOfAnyInRange((byte)0, (byte)0x7F) is >= 0 and int last ? last + 1 : -1,
-        Fixed64 => 8,
-        Fixed32 => 4,
-        Delimited => (long)reader.Varint(),
-        _ => throw new InvalidDataException("a field has an unknown wire type"),
-    });
+    private static ReadOnlySpan<byte> TakeValue(scoped ref WireReader reader, int wireType) =>
+        reader.Take(
+            wireType switch
+            {
+                Varint => reader.Rest.IndexOfAnyInRange((byte)0, (byte)0x7F) is >= 0 and int last ? last + 1 : -1,
+                Fixed64 => 8,
+                Fixed32 => 4,
+                Delimited => (long)reader.Varint(),
+                _ => throw new InvalidDataException("a field has an unknown wire type"),
+            });
 
     private static void WriteTimestamp(ReadOnlySpan<byte> bytes, Utf8JsonWriter json)
     {
-        long seconds = 0, nanoseconds = 0;
+        long seconds = 0,
+            nanoseconds = 0;
         for (WireReader reader = new(bytes); !reader.Rest.IsEmpty;)
         {
             ulong tag = reader.Varint();
@@ -89,7 +100,8 @@ internal sealed class ProtobufTranscoder : Transcoder
             nanoseconds = tag == 2 << 3 ? (int)value.Varint() : nanoseconds;
         }
 
-        json.WriteStringValue(StampText.Instant(((Int128)seconds * 1_000_000_000) + nanoseconds, isUtc: true, stackalloc char[StampText.LengthMax]));
+        json.WriteStringValue(
+            StampText.Instant(((Int128)seconds * 1_000_000_000) + nanoseconds, isUtc: true, stackalloc char[StampText.LengthMax]));
     }
 
     private void Index(string scope, List<DescriptorProto> messages, List<EnumDescriptorProto> enums, bool isProto3)
@@ -98,8 +110,11 @@ internal sealed class ProtobufTranscoder : Transcoder
         foreach (DescriptorProto message in messages)
         {
             _messages[$"{scope}.{message.Name}"] = message;
-            _implicit.UnionWith(message.Fields.Where(field =>
-                isProto3 && field is { type: not Kind.TypeMessage, label: not FieldDescriptorProto.Label.LabelRepeated } && !field.ShouldSerializeOneofIndex()));
+            _implicit.UnionWith(
+                message.Fields.Where(field =>
+                    isProto3
+                    && field is { type: not Kind.TypeMessage, label: not FieldDescriptorProto.Label.LabelRepeated }
+                    && !field.ShouldSerializeOneofIndex()));
             Index($"{scope}.{message.Name}", message.NestedTypes, message.EnumTypes, isProto3);
         }
     }
@@ -112,7 +127,8 @@ internal sealed class ProtobufTranscoder : Transcoder
         for (WireReader reader = new(bytes); !reader.Rest.IsEmpty;)
         {
             ulong tag = reader.Varint();
-            ReadOnlySpan<byte> value = tag >= 8 ? TakeValue(ref reader, (int)(tag & 7)) : throw new InvalidDataException("a field has the number 0");
+            ReadOnlySpan<byte> value =
+                tag >= 8 ? TakeValue(ref reader, (int)(tag & 7)) : throw new InvalidDataException("a field has the number 0");
             for (int i = 0; i < fields.Count; i++)
             {
                 if ((ulong)fields[i].Number == tag >> 3)
@@ -179,25 +195,31 @@ internal sealed class ProtobufTranscoder : Transcoder
                 json.WriteStringValue(NameOf(field, (int)reader.Varint()));
                 break;
             case Kind.TypeDouble or Kind.TypeFloat:
-                WriteReal(field.type == Kind.TypeDouble ? BinaryPrimitives.ReadDoubleLittleEndian(bytes) : BinaryPrimitives.ReadSingleLittleEndian(bytes), json);
+                WriteReal(
+                    field.type == Kind.TypeDouble
+                        ? BinaryPrimitives.ReadDoubleLittleEndian(bytes)
+                        : BinaryPrimitives.ReadSingleLittleEndian(bytes),
+                    json);
                 break;
             default:
-                json.WriteNumberValue(field.type switch
-                {
-                    Kind.TypeFixed64 => BinaryPrimitives.ReadUInt64LittleEndian(bytes),
-                    Kind.TypeSfixed64 => BinaryPrimitives.ReadInt64LittleEndian(bytes),
-                    Kind.TypeFixed32 => BinaryPrimitives.ReadUInt32LittleEndian(bytes),
-                    Kind.TypeSfixed32 => BinaryPrimitives.ReadInt32LittleEndian(bytes),
-                    Kind.TypeSint32 or Kind.TypeSint64 => reader.ZigZag(),
-                    Kind.TypeInt32 or Kind.TypeInt64 => (long)reader.Varint(),
-                    _ => (decimal)reader.Varint(),
-                });
+                json.WriteNumberValue(
+                    field.type switch
+                    {
+                        Kind.TypeFixed64 => BinaryPrimitives.ReadUInt64LittleEndian(bytes),
+                        Kind.TypeSfixed64 => BinaryPrimitives.ReadInt64LittleEndian(bytes),
+                        Kind.TypeFixed32 => BinaryPrimitives.ReadUInt32LittleEndian(bytes),
+                        Kind.TypeSfixed32 => BinaryPrimitives.ReadInt32LittleEndian(bytes),
+                        Kind.TypeSint32 or Kind.TypeSint64 => reader.ZigZag(),
+                        Kind.TypeInt32 or Kind.TypeInt64 => (long)reader.Varint(),
+                        _ => (decimal)reader.Varint(),
+                    });
                 break;
         }
     }
 
     private string NameOf(FieldDescriptorProto field, int number) =>
-        _enums.GetValueOrDefault(field.TypeName)?.Values.Find(value => value.Number == number)?.Name ?? number.ToString(CultureInfo.InvariantCulture);
+        _enums.GetValueOrDefault(field.TypeName)?.Values.Find(value => value.Number == number)?.Name
+        ?? number.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>A schema's imports come from the registry, and never from this machine's disk.</summary>
     private sealed class NoFiles : IFileSystem

@@ -23,14 +23,23 @@ internal sealed class SchemaSource : IDisposable
     /// <param name="properties">Those of Confluent's client, with or without their common prefix.</param>
     public SchemaSource(string addresses, IEnumerable<KeyValuePair<string, string>> properties)
     {
-        Uri[] urls = [.. addresses.Split(',').Select(address => Uri.TryCreate(address.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-            ? url
-            : throw new BadInputException("--schema-registry must be a URL such as http://localhost:8081, or several between commas."))];
+        Uri[] urls =
+        [
+            .. addresses
+                .Split(',')
+                .Select(address =>
+                    Uri.TryCreate(address.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
+                        ? url
+                        : throw new BadInputException(
+                            "--schema-registry must be a URL such as http://localhost:8081, or several between commas.")),
+        ];
 
         // Retries are the caller's, who must go on polling Kafka between them. The client counts its first try as a retry.
         Dictionary<string, string> config = new()
         {
-            [SchemaRegistryConfig.PropertyNames.SchemaRegistryUrl] = string.Join(',', urls.Select(url => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped))),
+            [SchemaRegistryConfig.PropertyNames.SchemaRegistryUrl] = string.Join(
+                ',',
+                urls.Select(url => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped))),
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryMaxRetries] = "1",
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryRetriesWaitMs] = "1",
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryRequestTimeoutMs] = "10000",
@@ -51,7 +60,9 @@ internal sealed class SchemaSource : IDisposable
         }
         catch (Exception failure)
         {
-            string message = config.Values.Where(value => value.Length > 1).Aggregate(failure.Message, (text, value) => text.Replace(value, "...", StringComparison.Ordinal));
+            string message = config
+                .Values.Where(value => value.Length > 1)
+                .Aggregate(failure.Message, (text, value) => text.Replace(value, "...", StringComparison.Ordinal));
             throw new BadInputException($"--schema-registry-property: {message}");
         }
     }
@@ -66,28 +77,36 @@ internal sealed class SchemaSource : IDisposable
             schema = await _client.GetSchemaAsync(id);
             await CollectAsync(schema, references, []);
         }
-        catch (SchemaRegistryException failure) when (failure is { Status: HttpStatusCode.NotFound, ErrorCode: >= 40401 and <= SchemaNotFound })
+        catch (SchemaRegistryException failure)
+            when (failure is { Status: HttpStatusCode.NotFound, ErrorCode: >= 40401 and <= SchemaNotFound })
         {
-            return new(Refusal: $"the registry does not have schema {id}{(failure.ErrorCode == SchemaNotFound ? "" : ", or one that it refers to")}");
+            return new(
+                Refusal: $"the registry does not have schema {id}{(failure.ErrorCode == SchemaNotFound ? "" : ", or one that it refers to")}"
+            );
         }
         catch (Exception failure)
         {
-            return new(Outage: failure switch
-            {
-                SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refused => $"the schema registry refused the credentials ({(int)refused.Status})",
-                SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
-                _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
-            });
+            return new(
+                Outage: failure switch
+                {
+                    SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refused =>
+                        $"the schema registry refused the credentials ({(int)refused.Status})",
+                    SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
+                    _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
+                });
         }
 
         try
         {
-            return new(schema.SchemaType switch
-            {
-                SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
-                SchemaType.Protobuf => new ProtobufTranscoder(schema.SchemaString, references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
-                _ => null,
-            });
+            return new(
+                schema.SchemaType switch
+                {
+                    SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
+                    SchemaType.Protobuf => new ProtobufTranscoder(
+                        schema.SchemaString,
+                        references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
+                    _ => null,
+                });
         }
         catch (Exception failure)
         {
@@ -101,13 +120,18 @@ internal sealed class SchemaSource : IDisposable
     {
         // A variable's name cannot hold dots.
         string dotted = name.Replace('_', '.').ToLowerInvariant();
-        return typeof(SchemaRegistryConfig.PropertyNames).GetFields().Select(field => (string)field.GetValue(null)!).FirstOrDefault(known => known == dotted || known == Prefix + dotted)
+        return typeof(SchemaRegistryConfig.PropertyNames)
+            .GetFields()
+            .Select(field => (string)field.GetValue(null)!)
+            .FirstOrDefault(known => known == dotted || known == Prefix + dotted)
             ?? throw new BadInputException($"--schema-registry-property: there is no property {Times.Excerpt.Of(name)}.");
     }
 
     private async Task CollectAsync(Schema schema, OrderedDictionary<(string, int), (string, string)> found, HashSet<(string, int)> seen)
     {
-        foreach (SchemaReference reference in (schema.References ?? []).Where(reference => seen.Count < ReferencesMax && seen.Add((reference.Subject, reference.Version))))
+        foreach (
+            SchemaReference reference in (schema.References ?? []).Where(reference =>
+                seen.Count < ReferencesMax && seen.Add((reference.Subject, reference.Version))))
         {
             Schema referred = await _client.GetRegisteredSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false);
             await CollectAsync(referred, found, seen);

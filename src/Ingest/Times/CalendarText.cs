@@ -62,7 +62,8 @@ internal static class CalendarText
 
     /// <summary>Whether a word has something like 9:30:00 in it.</summary>
     public static bool HoldsClock(ReadOnlySpan<char> word) =>
-        word.IndexOf(':') is > 0 and int colon && word[(colon - 1)..] is [>= '0' and <= '9', ':', >= '0' and <= '9', >= '0' and <= '9', ':', ..];
+        word.IndexOf(':') is > 0 and int colon
+        && word[(colon - 1)..] is [>= '0' and <= '9', ':', >= '0' and <= '9', >= '0' and <= '9', ':', ..];
 
     // What Java, JavaScript and Go add after an offset: [Europe/Paris], (Central European Time) or CET.
     private static bool IsZoneRemark(ReadOnlySpan<char> rest) =>
@@ -85,7 +86,9 @@ internal static class CalendarText
 
         if (run is 8 or 12 or 14 or 17)
         {
-            (stamp.Year, stamp.Month, stamp.Day) = (cursor.TakeDigits(4), cursor.TakeDigits(2), cursor.TakeDigits(2));
+            stamp.Year = cursor.TakeDigits(4);
+            stamp.Month = cursor.TakeDigits(2);
+            stamp.Day = cursor.TakeDigits(2);
             stamp.Parts |= StampParts.Year;
             return true;
         }
@@ -95,9 +98,11 @@ internal static class CalendarText
             stamp.Year = cursor.TakeDigits(4);
             stamp.Parts |= StampParts.Year;
             char mark = cursor.Next;
-            return mark is '-' or '/' or '.' or ' ' && cursor.Take(mark)
+            return mark is '-' or '/' or '.' or ' '
+                && cursor.Take(mark)
                 && (cursor.TryNumber(1, 2, out stamp.Month) ? mark != ' ' : CalendarWords.TryMonth(ref cursor, out stamp.Month))
-                && cursor.Take(mark) && cursor.TryNumber(1, 2, out stamp.Day);
+                && cursor.Take(mark)
+                && cursor.TryNumber(1, 2, out stamp.Day);
         }
 
         if (!TryDay(ref cursor, ref stamp))
@@ -207,10 +212,12 @@ internal static class CalendarText
             return false;
         }
 
-        (stamp.Hour, stamp.Minute) = (cursor.TakeDigits(2), cursor.TakeDigits(2));
+        stamp.Hour = cursor.TakeDigits(2);
+        stamp.Minute = cursor.TakeDigits(2);
         if (run > 4)
         {
-            (stamp.Second, stamp.Nanosecond) = (cursor.TakeDigits(2), cursor.TakeFraction());
+            stamp.Second = cursor.TakeDigits(2);
+            stamp.Nanosecond = cursor.TakeFraction();
             stamp.Parts |= StampParts.Seconds;
         }
 

@@ -25,8 +25,21 @@ internal static class CalendarWords
 
     // In minutes. IST is left out, since three countries use it. CST is taken as American.
     private static readonly FrozenDictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> Zones = Table(
-        ("z utc ut gmt wet", 0), ("bst cet mez", 60), ("cest mesz eet", 120), ("eest msk", 180), ("hkt sgt", 480), ("jst kst", 540),
-        ("aest", 600), ("aedt", 660), ("nzst", 720), ("nzdt", 780), ("edt", -240), ("est cdt", -300), ("cst mdt", -360), ("mst pdt", -420), ("pst", -480));
+        ("z utc ut gmt wet", 0),
+        ("bst cet mez", 60),
+        ("cest mesz eet", 120),
+        ("eest msk", 180),
+        ("hkt sgt", 480),
+        ("jst kst", 540),
+        ("aest", 600),
+        ("aedt", 660),
+        ("nzst", 720),
+        ("nzdt", 780),
+        ("edt", -240),
+        ("est cdt", -300),
+        ("cst mdt", -360),
+        ("mst pdt", -420),
+        ("pst", -480));
 
     public static bool TryMonth(ref Cursor cursor, out int month) => TryTake(ref cursor, Months, out month);
 
@@ -37,7 +50,10 @@ internal static class CalendarWords
     {
         afternoon = cursor.Next is 'p' or 'P';
         int length = cursor.Peek(1) == '.' ? 3 : 2;
-        if (!(afternoon || cursor.Next is 'a' or 'A') || cursor.Peek(length - 1) is not ('m' or 'M') || char.IsLetter(cursor.Peek(length)))
+        if (
+            !(afternoon || cursor.Next is 'a' or 'A')
+            || cursor.Peek(length - 1) is not ('m' or 'M')
+            || char.IsLetter(cursor.Peek(length)))
         {
             return false;
         }
@@ -53,7 +69,10 @@ internal static class CalendarWords
         bool named = TryTake(ref cursor, Zones, out int minutes);
         offsetSeconds = minutes * 60;
         Cursor after = cursor;
-        int sign = after.Take('+') ? 1 : after.Take('-') || after.Take('−') ? -1 : 0;
+        int sign =
+            after.Take('+') ? 1
+            : after.Take('-') || after.Take('−') ? -1
+            : 0;
         int run = after.DigitRun;
         if (sign == 0 || minutes != 0 || !(run is 2 or 4 || (run == 1 && named)))
         {

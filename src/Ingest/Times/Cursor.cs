@@ -83,7 +83,8 @@ internal ref struct Cursor(ReadOnlySpan<char> text)
     /// <summary>Takes the decimals of a second, as nanoseconds.</summary>
     public int TakeFraction()
     {
-        int run = DigitRun, kept = Math.Min(run, 9);
+        int run = DigitRun,
+            kept = Math.Min(run, 9);
         int value = TakeDigits(kept);
         Position += run - kept;
         for (; kept < 9; kept++)

@@ -5,7 +5,8 @@ internal static class Excerpt
 {
     private const int LengthMax = 60;
 
-    public static string Of(ReadOnlySpan<char> text) => text.Length <= LengthMax
-        ? $"'{text}'"
-        : $"'{text[..(char.IsHighSurrogate(text[LengthMax - 1]) ? LengthMax - 1 : LengthMax)]}...'";
+    public static string Of(ReadOnlySpan<char> text) =>
+        text.Length <= LengthMax
+            ? $"'{text}'"
+            : $"'{text[..(char.IsHighSurrogate(text[LengthMax - 1]) ? LengthMax - 1 : LengthMax)]}...'";
 }

@@ -70,7 +70,8 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
     private (long, long)? OffsetsAt(long wallClock)
     {
         DateTime wall = DateTime.UnixEpoch.AddTicks(wallClock / 100);
-        TimeSpan before = zone.GetUtcOffset(wall.AddDays(-1)), after = zone.GetUtcOffset(wall.AddDays(1));
+        TimeSpan before = zone.GetUtcOffset(wall.AddDays(-1)),
+            after = zone.GetUtcOffset(wall.AddDays(1));
         return (zone.GetUtcOffset(wall - before) == before, zone.GetUtcOffset(wall - after) == after) switch
         {
             (true, true) => (before.Ticks * 100, after.Ticks * 100),

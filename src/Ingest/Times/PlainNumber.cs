@@ -10,7 +10,10 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
     private const int DigitsMax = 24;
     private const int PowerMax = 38;
 
-    private static readonly Int128[] Powers = [.. Enumerable.Range(0, PowerMax + 1).Select(power => (Int128)System.Numerics.BigInteger.Pow(10, power))];
+    private static readonly Int128[] Powers =
+    [
+        .. Enumerable.Range(0, PowerMax + 1).Select(power => (Int128)System.Numerics.BigInteger.Pow(10, power)),
+    ];
 
     /// <summary>The digits before the decimal point.</summary>
     public int WholeDigits => Digits == 0 ? 0 : Digits + Exponent;
@@ -22,14 +25,19 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
         bool negative = text is ['-' or '−', ..];
         int at = negative || text is ['+', ..] ? 1 : 0;
         Int128 mantissa = 0;
-        int digits = 0, exponent = 0, run = 0;
-        bool any = false, inFraction = false, grouped = false;
+        int digits = 0,
+            exponent = 0,
+            run = 0;
+        bool any = false,
+            inFraction = false,
+            grouped = false;
         for (; at < text.Length && text[at] is not ('e' or 'E'); at++)
         {
             char character = text[at];
             if (char.IsAsciiDigit(character))
             {
-                (any, run) = (true, run + 1);
+                any = true;
+                run = run + 1;
                 if (digits < DigitsMax)
                 {
                     mantissa = digits < 18 ? ((long)mantissa * 10) + (character - '0') : (mantissa * 10) + (character - '0');
@@ -51,7 +59,8 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
             }
             else if (character is ',' or '.' or ' ' or '\'' or '’' or '_' or '\u00a0' or '\u202f' && run is >= 1 and <= 3 && digits > 0)
             {
-                (grouped, run) = (true, 0);
+                grouped = true;
+                run = 0;
             }
             else
             {
@@ -94,6 +103,10 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
     {
         power = 0;
         return text is [.., >= '0' and <= '9'] and { Length: <= 4 }
-            && int.TryParse(text, System.Globalization.NumberStyles.AllowLeadingSign, System.Globalization.CultureInfo.InvariantCulture, out power);
+            && int.TryParse(
+                text,
+                System.Globalization.NumberStyles.AllowLeadingSign,
+                System.Globalization.CultureInfo.InvariantCulture,
+                out power);
     }
 }

@@ -27,11 +27,13 @@ internal static class StampText
     public static ReadOnlySpan<char> Of(long count, TimeUnit unit, StampParts parts, bool isUtc, Span<char> buffer)
     {
         ReadOnlySpan<char> text = Instant((Int128)count * unit.Nanoseconds, isUtc, buffer);
-        return text.IndexOf('T') is not (> 0 and int middle) ? text : parts switch
-        {
-            StampParts.Date => text[..middle],
-            StampParts.Clock => text[(middle + 1)..],
-            _ => text,
-        };
+        return text.IndexOf('T') is not (> 0 and int middle)
+            ? text
+            : parts switch
+            {
+                StampParts.Date => text[..middle],
+                StampParts.Clock => text[(middle + 1)..],
+                _ => text,
+            };
     }
 }

@@ -30,7 +30,11 @@ internal sealed partial class TimeFormat
 
     private readonly (char Letter, int Width, char Literal)[] _steps;
 
-    private TimeFormat(DateOrder order, (char, int, char)[] steps) => (Order, _steps) = (order, steps);
+    private TimeFormat(DateOrder order, (char, int, char)[] steps)
+    {
+        Order = order;
+        _steps = steps;
+    }
 
     public DateOrder Order { get; }
 
@@ -51,15 +55,27 @@ internal sealed partial class TimeFormat
             return new(named, []);
         }
 
-        (char Letter, int Width, char Literal)[] steps = [.. text.Contains('%', StringComparison.Ordinal) ? StrftimeSteps(text.Trim()) : DotNetSteps(text.Trim())];
+        (char Letter, int Width, char Literal)[] steps =
+        [
+            .. text.Contains('%', StringComparison.Ordinal) ? StrftimeSteps(text.Trim()) : DotNetSteps(text.Trim()),
+        ];
         string letters = string.Concat(steps.Where(step => step.Letter != '\0' && step is not ('d', > 2, _)).Select(step => step.Letter));
-        int day = letters.IndexOf('d', StringComparison.Ordinal), month = letters.IndexOf('M', StringComparison.Ordinal);
-        if (letters.Distinct().Count() < letters.Length || (day < 0) != (month < 0) || (day < 0 && !letters.Contains('m', StringComparison.Ordinal)))
+        int day = letters.IndexOf('d', StringComparison.Ordinal),
+            month = letters.IndexOf('M', StringComparison.Ordinal);
+        if (
+            letters.Distinct().Count() < letters.Length
+            || (day < 0) != (month < 0)
+            || (day < 0 && !letters.Contains('m', StringComparison.Ordinal)))
         {
             throw Invalid();
         }
 
-        return new(day < 0 ? DateOrder.Unknown : letters[0] == 'y' && month < day ? DateOrder.YearFirst : day < month ? DateOrder.DayFirst : DateOrder.MonthFirst, steps);
+        return new(
+            day < 0 ? DateOrder.Unknown
+                : letters[0] == 'y' && month < day ? DateOrder.YearFirst
+                : day < month ? DateOrder.DayFirst
+                : DateOrder.MonthFirst,
+            steps);
     }
 
     public bool TryMatch(ReadOnlySpan<char> text, out CalendarStamp stamp)
@@ -126,26 +142,35 @@ internal sealed partial class TimeFormat
     }
 
     private static IEnumerable<(char, int, char)> StrftimeSteps(string text) =>
-        StrftimeToken().Matches(text.Replace("%F", "%Y-%m-%d", StringComparison.Ordinal).Replace("%T", "%H:%M:%S", StringComparison.Ordinal))
-            .Select(token => token.Value is ['%', .., char letter]
-                ? Strftime.TryGetValue($"%{letter}", out string? field) ? (field[0], field.Length, '\0') : throw Invalid()
-                : ('\0', 0, token.Value[0]));
+        StrftimeToken()
+            .Matches(text.Replace("%F", "%Y-%m-%d", StringComparison.Ordinal).Replace("%T", "%H:%M:%S", StringComparison.Ordinal))
+            .Select(token =>
+                token.Value is ['%', .., char letter]
+                    ? Strftime.TryGetValue($"%{letter}", out string? field)
+                        ? (field[0], field.Length, '\0')
+                        : throw Invalid()
+                    : ('\0', 0, token.Value[0]));
 
-    private static IEnumerable<(char, int, char)> DotNetSteps(string text) => DotNetToken().Matches(text).SelectMany(token => token.Value[0] switch
-    {
-        '\'' => token.Value.Trim('\'').Select(literal => ('\0', 0, literal)),
-        '\\' => [('\0', 0, token.Value[^1])],
-        'y' or 'Y' => [('y', token.Length, '\0')],
-        'd' or 'D' => [('d', token.Length, '\0')],
-        'H' or 'h' => [('H', token.Length, '\0')],
-        'f' or 'F' or 'S' => [('f', token.Length, '\0')],
-        't' or 'a' => [('t', token.Length, '\0')],
-        'z' or 'Z' or 'K' or 'X' => [('z', token.Length, '\0')],
-        'M' or 'm' or 's' => [(token.Value[0], token.Length, '\0')],
-        _ => token.Value.Select(literal => ('\0', 0, literal)),
-    });
+    private static IEnumerable<(char, int, char)> DotNetSteps(string text) =>
+        DotNetToken()
+            .Matches(text)
+            .SelectMany(token =>
+                token.Value[0] switch
+                {
+                    '\'' => token.Value.Trim('\'').Select(literal => ('\0', 0, literal)),
+                    '\\' => [('\0', 0, token.Value[^1])],
+                    'y' or 'Y' => [('y', token.Length, '\0')],
+                    'd' or 'D' => [('d', token.Length, '\0')],
+                    'H' or 'h' => [('H', token.Length, '\0')],
+                    'f' or 'F' or 'S' => [('f', token.Length, '\0')],
+                    't' or 'a' => [('t', token.Length, '\0')],
+                    'z' or 'Z' or 'K' or 'X' => [('z', token.Length, '\0')],
+                    'M' or 'm' or 's' => [(token.Value[0], token.Length, '\0')],
+                    _ => token.Value.Select(literal => ('\0', 0, literal)),
+                });
 
-    private static FormatException Invalid() => new("dmy, mdy, ymd, or a pattern such as 'dd/MM/yyyy HH:mm:ss.fff' or '%d/%m/%Y %H:%M:%S.%f'");
+    private static FormatException Invalid() =>
+        new("dmy, mdy, ymd, or a pattern such as 'dd/MM/yyyy HH:mm:ss.fff' or '%d/%m/%Y %H:%M:%S.%f'");
 
     [GeneratedRegex(@"%[-\d:]?.|.")]
     private static partial Regex StrftimeToken();

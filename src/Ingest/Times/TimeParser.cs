@@ -44,7 +44,8 @@ internal sealed class TimeParser(TimeStyle style)
     public TimeProblem Parse(ReadOnlySpan<char> text, out EventTime time, EventTime? near = null)
     {
         text = Unwrap(text);
-        (time, LastUnit) = (default, null);
+        time = default;
+        LastUnit = null;
         if (text.IsEmpty || text.Length > LengthMax)
         {
             return text.IsEmpty ? TimeProblem.Empty : TimeProblem.NotATime;
@@ -61,7 +62,10 @@ internal sealed class TimeParser(TimeStyle style)
             TimeProblem problem = FromNumber(number, out time);
 
             // 20240304100000 is too large for any unit, so it can only be a date.
-            if (problem != TimeProblem.OutOfRange || style is not { Kind: TimeKind.Any, Unit: null } || !CalendarText.TryParse(text, _order, out stamp))
+            if (
+                problem != TimeProblem.OutOfRange
+                || style is not { Kind: TimeKind.Any, Unit: null }
+                || !CalendarText.TryParse(text, _order, out stamp))
             {
                 return problem;
             }
@@ -77,20 +81,28 @@ internal sealed class TimeParser(TimeStyle style)
             return TimeProblem.NotATime;
         }
 
-        if (style.Kind == TimeKind.Number || (style.Kind == TimeKind.Epoch && (stamp.Parts & (StampParts.Year | StampParts.Clock)) != (StampParts.Year | StampParts.Clock)))
+        if (
+            style.Kind == TimeKind.Number
+            || (
+                style.Kind == TimeKind.Epoch
+                && (stamp.Parts & (StampParts.Year | StampParts.Clock)) != (StampParts.Year | StampParts.Clock)))
         {
             return TimeProblem.OtherForm;
         }
 
         // Dates with dots are day first wherever they are in use.
-        return _order == DateOrder.Unknown && stamp.UnorderedMark is not ('\0' or '.') ? TimeProblem.UnknownDateOrder : FromCalendar(stamp, near, out time);
+        return _order == DateOrder.Unknown && stamp.UnorderedMark is not ('\0' or '.')
+            ? TimeProblem.UnknownDateOrder
+            : FromCalendar(stamp, near, out time);
     }
 
     private TimeProblem FromNumber(in PlainNumber number, out EventTime time)
     {
         time = default;
         TimeUnit unit = LastUnit = style.Unit ?? TimeUnit.OfSize(number);
-        if (style.Kind == TimeKind.Epoch && (!ReferenceEquals(TimeUnit.OfSize(number), unit) || number.WholeDigits < 9 || number.Mantissa < 0))
+        if (
+            style.Kind == TimeKind.Epoch
+            && (!ReferenceEquals(TimeUnit.OfSize(number), unit) || number.WholeDigits < 9 || number.Mantissa < 0))
         {
             return TimeProblem.OtherUnit;
         }
@@ -107,7 +119,8 @@ internal sealed class TimeParser(TimeStyle style)
 
     private TimeProblem FromCalendar(in CalendarStamp stamp, EventTime? near, out EventTime time)
     {
-        (time, LastStamp) = (default, stamp);
+        time = default;
+        LastStamp = stamp;
         if ((stamp.Parts & style.Required) != style.Required)
         {
             return TimeProblem.OtherForm;
@@ -123,7 +136,10 @@ internal sealed class TimeParser(TimeStyle style)
         {
             instant -= offset * 1_000_000_000L;
         }
-        else if (_clock is not null && (stamp.Parts & StampParts.Year) != 0 && !_clock.TryToInstant(instant, near?.Nanoseconds, out instant))
+        else if (
+            _clock is not null
+            && (stamp.Parts & StampParts.Year) != 0
+            && !_clock.TryToInstant(instant, near?.Nanoseconds, out instant))
         {
             return TimeProblem.SkippedByClockChange;
         }

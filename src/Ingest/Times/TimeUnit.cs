@@ -17,25 +17,27 @@ internal sealed record TimeUnit(string Name, long Nanoseconds, long Origin = 0)
     /// <summary>The serial dates of spreadsheets count from 30 December 1899.</summary>
     public static readonly TimeUnit SpreadsheetDay = new("spreadsheet days", Day.Nanoseconds, -25_569 * Day.Nanoseconds);
 
-    public static TimeUnit? Named(string name) => name.Trim().ToLowerInvariant() switch
-    {
-        "ns" or "nsec" or "nanos" or "nanosecond" or "nanoseconds" => Nanosecond,
-        "us" or "µs" or "μs" or "usec" or "micros" or "microsecond" or "microseconds" => Microsecond,
-        "ms" or "msec" or "millis" or "millisecond" or "milliseconds" => Millisecond,
-        "s" or "sec" or "secs" or "second" or "seconds" => Second,
-        "m" or "min" or "minute" or "minutes" => Minute,
-        "h" or "hour" or "hours" => Hour,
-        "d" or "day" or "days" => Day,
-        "excel" => SpreadsheetDay,
-        _ => null,
-    };
+    public static TimeUnit? Named(string name) =>
+        name.Trim().ToLowerInvariant() switch
+        {
+            "ns" or "nsec" or "nanos" or "nanosecond" or "nanoseconds" => Nanosecond,
+            "us" or "µs" or "μs" or "usec" or "micros" or "microsecond" or "microseconds" => Microsecond,
+            "ms" or "msec" or "millis" or "millisecond" or "milliseconds" => Millisecond,
+            "s" or "sec" or "secs" or "second" or "seconds" => Second,
+            "m" or "min" or "minute" or "minutes" => Minute,
+            "h" or "hour" or "hours" => Hour,
+            "d" or "day" or "days" => Day,
+            "excel" => SpreadsheetDay,
+            _ => null,
+        };
 
     /// <summary>The unit in which a number of this size is a date after 1973. Smaller numbers are seconds.</summary>
-    public static TimeUnit OfSize(in PlainNumber number) => number.WholeDigits switch
-    {
-        <= 11 => Second,
-        <= 14 => Millisecond,
-        <= 17 => Microsecond,
-        _ => Nanosecond,
-    };
+    public static TimeUnit OfSize(in PlainNumber number) =>
+        number.WholeDigits switch
+        {
+            <= 11 => Second,
+            <= 14 => Millisecond,
+            <= 17 => Microsecond,
+            _ => Nanosecond,
+        };
 }

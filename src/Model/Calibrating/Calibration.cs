@@ -30,23 +30,32 @@ internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape
         // The warp is fitted to the margin alone, and can blur a peak that the model moves from wait to wait. Then it is dropped.
         Polyline warp = WarpFit.Learn(draws, window);
         (double[] hazards, double warpedScore) = Replay(draws, window, warp);
-        if (warp != Polyline.Identity && Replay(draws, window, Polyline.Identity) is var plain && plain.LogScore > warpedScore - WarpFit.StretchCost)
+        if (
+            warp != Polyline.Identity
+            && Replay(draws, window, Polyline.Identity) is var plain
+            && plain.LogScore > warpedScore - WarpFit.StretchCost)
         {
-            (warp, hazards) = (Polyline.Identity, plain.Hazards);
+            warp = Polyline.Identity;
+            hazards = plain.Hazards;
         }
 
         Calibration partial = new(warp, GainFit.Learn(hazards), Polyline.Identity);
-        (RecentErrors errors, double[] logHazards) = (default, new double[hazards.Length]);
+        RecentErrors errors = default;
+        double[] logHazards = new double[hazards.Length];
         for (int i = 0; i < hazards.Length; i++)
         {
             logHazards[i] = Math.Log(hazards[i]) + partial.LogSpeed(errors);
             errors.Add(hazards[i]);
         }
 
-        return partial with { Shape = LearnShape(logHazards) };
+        return partial with
+        {
+            Shape = LearnShape(logHazards),
+        };
     }
 
-    public static Calibration Read(BinaryReader reader) => new(Polyline.Read(reader), reader.ReadFinite(RecentErrors.Count + 1), Polyline.Read(reader));
+    public static Calibration Read(BinaryReader reader) =>
+        new(Polyline.Read(reader), reader.ReadFinite(RecentErrors.Count + 1), Polyline.Read(reader));
 
     public double LogSpeed(in RecentErrors errors)
     {
@@ -68,7 +77,9 @@ internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape
 
     private static (double[] Hazards, double LogScore) Replay(DrawSet draws, WaitSeries window, Polyline warp)
     {
-        (Mixture mixture, int lags, double logScore) = (Mixture.Fast(draws), draws.Layout.Lags, 0);
+        Mixture mixture = Mixture.Fast(draws);
+        int lags = draws.Layout.Lags;
+        double logScore = 0;
         mixture.Append(window.Slice(0, lags));
         double[] hazards = new double[window.Count - lags];
         for (int i = lags; i < window.Count; i++)
@@ -87,10 +98,11 @@ internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape
     private static Polyline LearnShape(double[] logHazards)
     {
         static double LogHazard(double level) => Math.Log(-LogMath.Log1P(-level));
-        return new Polyline(ShapeLevels.Select(level =>
-        {
-            double knot = LogHazard(level);
-            return (knot, LogHazard((logHazards.Count(value => value <= knot) + (Trust * level)) / (logHazards.Length + Trust)));
-        }));
+        return new Polyline(
+            ShapeLevels.Select(level =>
+            {
+                double knot = LogHazard(level);
+                return (knot, LogHazard((logHazards.Count(value => value <= knot) + (Trust * level)) / (logHazards.Length + Trust)));
+            }));
     }
 }

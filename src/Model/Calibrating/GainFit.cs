@@ -19,7 +19,10 @@ internal static class GainFit
         for (int step = 0; step < NewtonSteps; step++)
         {
             double[] gradient = [.. gains.Select(gain => -gain / (PriorSd * PriorSd))];
-            double[] curvature = [.. Enumerable.Range(0, Size * Size).Select(cell => cell % (Size + 1) == 0 ? 1 / (PriorSd * PriorSd) : 0)];
+            double[] curvature =
+            [
+                .. Enumerable.Range(0, Size * Size).Select(cell => cell % (Size + 1) == 0 ? 1 / (PriorSd * PriorSd) : 0),
+            ];
             RecentErrors errors = default;
             foreach (double hazard in hazards)
             {
@@ -43,7 +46,10 @@ internal static class GainFit
                 errors.Add(hazard);
             }
 
-            Vector<double> move = Matrix<double>.Build.Dense(Size, Size, curvature).Cholesky().Solve(Vector<double>.Build.Dense(gradient));
+            Vector<double> move = Matrix<double>
+                .Build.Dense(Size, Size, curvature)
+                .Cholesky()
+                .Solve(Vector<double>.Build.Dense(gradient));
             gains = [.. gains.Select((gain, i) => gain + (move[i] / Math.Max(1, move.InfinityNorm())))];
         }
 

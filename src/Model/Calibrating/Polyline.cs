@@ -21,12 +21,14 @@ internal sealed class Polyline
             }
         }
 
-        (_from, _to) = ([.. kept.Select(knot => knot.From)], [.. kept.Select(knot => knot.To)]);
+        _from = [.. kept.Select(knot => knot.From)];
+        _to = [.. kept.Select(knot => knot.To)];
     }
 
     public static Polyline Identity { get; } = new([]);
 
-    public static Polyline Read(BinaryReader reader) => new(reader.ReadFinite(2 * reader.ReadByte()).Chunk(2).Select(pair => (pair[0], pair[1])));
+    public static Polyline Read(BinaryReader reader) =>
+        new(reader.ReadFinite(2 * reader.ReadByte()).Chunk(2).Select(pair => (pair[0], pair[1])));
 
     public double Apply(double value, out double slope) => Map(_from, _to, value, out slope);
 

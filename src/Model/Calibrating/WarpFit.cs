@@ -29,15 +29,19 @@ internal static class WarpFit
         }
 
         Polyline logit = new(knots.Select((knot, i) => (Math.Log(knot), SpecialFunctions.Logit(modelled[i]))));
-        return new Polyline(knots.Select((knot, i) => (Math.Log(knot), logit.Invert(SpecialFunctions.Logit(evened[i + 1] / evened[^1])))));
+        return new Polyline(
+            knots.Select((knot, i) => (Math.Log(knot), logit.Invert(SpecialFunctions.Logit(evened[i + 1] / evened[^1])))));
     }
 
     /// <summary>Dense where waits are, finer among the shortest, and never far apart on the log scale. The far tail is left to the model.</summary>
     private static double[] Knots(double[] sorted)
     {
-        (double low, double high) = (sorted[0], sorted[(int)(0.99 * (sorted.Length - 1))]);
+        double low = sorted[0];
+        double high = sorted[(int)(0.99 * (sorted.Length - 1))];
         double Between(int rank) => Math.Sqrt(sorted[rank - 1] * sorted[rank]);
-        IEnumerable<double> dense = Enumerable.Range(1, QuantileKnots - 1).Select(i => Between((int)((long)i * sorted.Length / QuantileKnots)));
+        IEnumerable<double> dense = Enumerable
+            .Range(1, QuantileKnots - 1)
+            .Select(i => Between((int)((long)i * sorted.Length / QuantileKnots)));
         IEnumerable<double> shortest = ((int[])[3, 6, 12, 24]).Select(Between);
         IEnumerable<double> even = Enumerable.Range(1, EvenKnots).Select(i => low * Math.Pow(high / low, (double)i / EvenKnots));
         double edge = low * low / sorted[3];
@@ -48,7 +52,9 @@ internal static class WarpFit
     private static double[] MeanForecast(DrawSet draws, WaitSeries window, double[] knots)
     {
         int stride = Math.Max(1, window.Count / (draws.Layout.Family is BurrKernelFamily ? 250 : 60));
-        (Mixture mixture, double[] totals, int states) = (Mixture.Fast(draws), new double[knots.Length], 0);
+        Mixture mixture = Mixture.Fast(draws);
+        double[] totals = new double[knots.Length];
+        int states = 0;
         for (int i = 0; i < window.Count; i++)
         {
             if (i >= draws.Layout.Lags && i % stride == 0)
@@ -73,14 +79,19 @@ internal static class WarpFit
     private static double[]? Even(double[] seen, double[] expected)
     {
         double Ratio(int from, int to) => (seen[to] - seen[from] + 0.5) / (Math.Max(expected[to] - expected[from], 0) + 0.5);
-        (double[] best, int[] cut) = (new double[seen.Length], new int[seen.Length]);
+        double[] best = new double[seen.Length];
+        int[] cut = new int[seen.Length];
         for (int to = 1; to < seen.Length; to++)
         {
             best[to] = double.NegativeInfinity;
             for (int from = 0; from < to; from++)
             {
                 double ratio = Ratio(from, to);
-                double worth = best[from] + ((seen[to] - seen[from]) * Math.Log(ratio)) - ((ratio - 1) * (expected[to] - expected[from])) - StretchCost;
+                double worth =
+                    best[from]
+                    + ((seen[to] - seen[from]) * Math.Log(ratio))
+                    - ((ratio - 1) * (expected[to] - expected[from]))
+                    - StretchCost;
                 (best[to], cut[to]) = worth > best[to] ? (worth, from) : (best[to], cut[to]);
             }
         }

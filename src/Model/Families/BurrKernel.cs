@@ -16,7 +16,10 @@ internal readonly record struct BurrKernel(double Scale, double Gamma, double Sh
     public Margin Margin()
     {
         BurrKernel margin = this with { Shape = Shape - 1 };
-        double mean = margin.Shape * Gamma > 1 ? Scale * margin.Shape * SpecialFunctions.Beta(margin.Shape - (1 / Gamma), 1 + (1 / Gamma)) : double.PositiveInfinity;
+        double mean =
+            margin.Shape * Gamma > 1
+                ? Scale * margin.Shape * SpecialFunctions.Beta(margin.Shape - (1 / Gamma), 1 + (1 / Gamma))
+                : double.PositiveInfinity;
         return new Margin(wait => margin.LogDensity(wait, 0), wait => margin.LogSurvival(wait, 0), Scale, () => mean);
     }
 

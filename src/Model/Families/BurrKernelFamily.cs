@@ -19,13 +19,17 @@ internal abstract class BurrKernelFamily(string name, params Parameter[] paramet
 
     public abstract BurrKernel KernelAt(ReadOnlySpan<double> parameters);
 
-    public override double LogDensity(ReadOnlySpan<double> parameters, double wait, double lagged) => KernelAt(parameters).LogDensity(wait, lagged);
+    public override double LogDensity(ReadOnlySpan<double> parameters, double wait, double lagged) =>
+        KernelAt(parameters).LogDensity(wait, lagged);
 
-    public override double LogSurvival(ReadOnlySpan<double> parameters, double wait, double lagged) => KernelAt(parameters).LogSurvival(wait, lagged);
+    public override double LogSurvival(ReadOnlySpan<double> parameters, double wait, double lagged) =>
+        KernelAt(parameters).LogSurvival(wait, lagged);
 
-    internal override Margin? MarginAt(ReadOnlySpan<double> parameters) => SurroundingsAt(parameters) == default ? KernelAt(parameters).Margin() : null;
+    internal override Margin? MarginAt(ReadOnlySpan<double> parameters) =>
+        BackgroundAt(parameters) == default ? KernelAt(parameters).Margin() : null;
 
-    internal override double Draw(ReadOnlySpan<double> parameters, double lagged, Random random) => KernelAt(parameters).Draw(lagged, random);
+    internal override double Draw(ReadOnlySpan<double> parameters, double lagged, Random random) =>
+        KernelAt(parameters).Draw(lagged, random);
 
     // The data fix the kernel's median far better than its scale, which trades off against shape and γ.
     internal override double Shear(ReadOnlySpan<double> parameters)
@@ -39,7 +43,14 @@ internal abstract class BurrKernelFamily(string name, params Parameter[] paramet
         // At shape 3 the log waits have an interquartile range of 1.9 / γ, and the median u is 0.41.
         double gamma = Parameters.Contains(Gamma) ? 1.9 / waits.LogSpread : 1;
         Dictionary<string, double> Guess(double scale, double share, double rate) =>
-            new() { ["scale"] = scale, ["gamma"] = gamma, ["shape"] = 3, ["pi0"] = share, ["mu"] = rate };
+            new()
+            {
+                ["scale"] = scale,
+                ["gamma"] = gamma,
+                ["shape"] = 3,
+                ["pi0"] = share,
+                ["mu"] = rate,
+            };
         double scale = waits.Median * Math.Pow(0.41, -1 / gamma);
         yield return Guess(scale, 0.2, 1 / waits.Mean);
 

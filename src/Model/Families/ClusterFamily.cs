@@ -5,5 +5,5 @@ internal sealed class ClusterFamily() : BurrKernelFamily("cluster", Scale, Shape
 {
     public override BurrKernel KernelAt(ReadOnlySpan<double> parameters) => new(parameters[0], 1, parameters[1]);
 
-    internal override Surroundings SurroundingsAt(ReadOnlySpan<double> parameters) => new(parameters[2], parameters[3]);
+    internal override BackgroundTerms BackgroundAt(ReadOnlySpan<double> parameters) => new(parameters[2], parameters[3]);
 }

@@ -8,9 +8,7 @@ public abstract class CopulaFamily : Family
 
     /// <summary>Declares the parameters of the margin and of the copula together.</summary>
     protected CopulaFamily(string name, params Parameter[] parameters)
-        : base(name, parameters)
-    {
-    }
+        : base(name, parameters) { }
 
     /// <inheritdoc/>
     public sealed override double LogDensity(ReadOnlySpan<double> parameters, double wait, double lagged) =>

@@ -7,10 +7,15 @@ namespace StreamMtd.Model;
 /// </summary>
 public abstract class Family
 {
-    private static readonly Lazy<Family[]> BuiltIn = new(() => [.. Subclasses.Create<Family>().OrderBy(family => family.Name, StringComparer.Ordinal)]);
+    private static readonly Lazy<Family[]> BuiltIn = new(() =>
+        [.. Subclasses.Create<Family>().OrderBy(family => family.Name, StringComparer.Ordinal)]);
 
     /// <summary>Declares a family. Values of the parameters are always passed in this order.</summary>
-    protected Family(string name, params Parameter[] parameters) => (Name, Parameters) = (name, [.. parameters]);
+    protected Family(string name, params Parameter[] parameters)
+    {
+        Name = name;
+        Parameters = [.. parameters];
+    }
 
     /// <summary>The built-in families.</summary>
     public static IReadOnlyList<Family> All => BuiltIn.Value;
@@ -40,7 +45,7 @@ public abstract class Family
     public override string ToString() => Name;
 
     /// <summary>What surrounds the lag mixture: events from outside, and a moving level.</summary>
-    internal virtual Surroundings SurroundingsAt(ReadOnlySpan<double> parameters) => default;
+    internal virtual BackgroundTerms BackgroundAt(ReadOnlySpan<double> parameters) => default;
 
     /// <summary>The long-run distribution of waits, where it has a formula.</summary>
     internal virtual Margin? MarginAt(ReadOnlySpan<double> parameters) => null;
@@ -48,7 +53,7 @@ public abstract class Family
     /// <summary>The distribution of a wait that has none before it.</summary>
     internal Margin FirstWaitAt(ReadOnlySpan<double> parameters, double typicalWait)
     {
-        if (SurroundingsAt(parameters) is { OutsideShare: > 0, OutsideRate: double rate })
+        if (BackgroundAt(parameters) is { OutsideShare: > 0, OutsideRate: double rate })
         {
             return new Margin(wait => Math.Log(rate) - (rate * wait), wait => -rate * wait, 1 / rate);
         }
@@ -81,7 +86,10 @@ public abstract class Family
     internal virtual double Shear(ReadOnlySpan<double> parameters) => 0;
 
     /// <summary>Places to start looking for the posterior's mode, by name. Parameters left out start at their prior's median.</summary>
-    internal virtual IEnumerable<Dictionary<string, double>> Guesses(WaitStatistics waits) => [[]];
+    internal virtual IEnumerable<Dictionary<string, double>> Guesses(WaitStatistics waits) =>
+        [
+            [],
+        ];
 }
 
 /// <summary>Waits beside their logarithms.</summary>

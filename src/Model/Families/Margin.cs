@@ -7,13 +7,16 @@ namespace StreamMtd.Model;
 /// <param name="logSurvival">The log of the survival function.</param>
 /// <param name="typical">Any wait of the right size, from which searches start.</param>
 /// <param name="mean">Finds the mean, which may be infinite. If left out, the survival is integrated.</param>
-internal sealed class Margin(Func<double, double> logDensity, Func<double, double> logSurvival, double typical, Func<double>? mean = null) : IWaitDistribution
+internal sealed class Margin(Func<double, double> logDensity, Func<double, double> logSurvival, double typical, Func<double>? mean = null)
+    : IWaitDistribution
 {
     private readonly Lazy<double>? _mean = mean is null ? null : new(mean);
 
     public double TypicalWait => typical;
 
-    public double Mean => _mean?.Value ?? (Quantile(1e-9) + Quadrature.OverLogScale(wait => Math.Exp(logSurvival(wait)), Quantile(1e-9), Quantile(1 - 1e-12)));
+    public double Mean =>
+        _mean?.Value
+        ?? (Quantile(1e-9) + Quadrature.OverLogScale(wait => Math.Exp(logSurvival(wait)), Quantile(1e-9), Quantile(1 - 1e-12)));
 
     public double LogDensity(double wait) => logDensity(wait);
 

@@ -25,16 +25,18 @@ public sealed class Parameter(string name, double lower, double upper, Func<doub
     internal bool Allows(double value) => value > lower && value < upper;
 
     /// <summary>Maps the whole line onto the parameter's range.</summary>
-    internal double Bound(double free) => (double.IsFinite(lower), double.IsFinite(upper)) switch
-    {
-        (true, true) => lower + ((upper - lower) * SpecialFunctions.Logistic(free)),
-        (true, false) => lower + Math.Exp(free),
-        (false, true) => upper - Math.Exp(-free),
-        _ => free,
-    };
+    internal double Bound(double free) =>
+        (double.IsFinite(lower), double.IsFinite(upper)) switch
+        {
+            (true, true) => lower + ((upper - lower) * SpecialFunctions.Logistic(free)),
+            (true, false) => lower + Math.Exp(free),
+            (false, true) => upper - Math.Exp(-free),
+            _ => free,
+        };
 
     /// <summary>The inverse of <see cref="Bound"/>.</summary>
-    internal double Free(double value) => Math.Log(Above(value) / Below(value)) + (double.IsFinite(lower) || double.IsFinite(upper) ? 0 : value);
+    internal double Free(double value) =>
+        Math.Log(Above(value) / Below(value)) + (double.IsFinite(lower) || double.IsFinite(upper) ? 0 : value);
 
     /// <summary>The log of the slope of <see cref="Bound"/> where it gives this value, less a constant.</summary>
     internal double LogJacobian(double value) => Math.Log(Above(value) * Below(value));

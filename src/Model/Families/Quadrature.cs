@@ -12,7 +12,13 @@ internal static class Quadrature
     {
         double start = Math.Log(from);
         double width = (Math.Log(to) - start) / Panels;
-        return Enumerable.Range(0, Panels).Sum(panel =>
-            GaussLegendreRule.Integrate(log => function(Math.Exp(log)) * Math.Exp(log), start + (panel * width), start + ((panel + 1) * width), Order));
+        return Enumerable
+            .Range(0, Panels)
+            .Sum(panel =>
+                GaussLegendreRule.Integrate(
+                    log => function(Math.Exp(log)) * Math.Exp(log),
+                    start + (panel * width),
+                    start + ((panel + 1) * width),
+                    Order));
     }
 }

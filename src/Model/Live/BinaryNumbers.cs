@@ -19,6 +19,8 @@ internal static class BinaryNumbers
             values[i] = reader.ReadDouble();
         }
 
-        return Array.TrueForAll(values, double.IsFinite) ? values : throw new InvalidDataException("The model holds a number that is not finite.");
+        return Array.TrueForAll(values, double.IsFinite)
+            ? values
+            : throw new InvalidDataException("The model holds a number that is not finite.");
     }
 }

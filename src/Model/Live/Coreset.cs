@@ -17,7 +17,11 @@ internal static class Coreset
         // Families without vector kernels cost a hundred times more to probe and to run. They have fewer parameters to match, too.
         bool cheap = posterior.Layout.Family is BurrKernelFamily;
         DrawSet draws = posterior.Spread(cheap && posterior.Layout.Season is null ? 4 * Candidates : Candidates);
-        float[][] features = new ForecastProbes(draws, history is { Count: >= 10 } ? history : Imagine(posterior), cheap ? 80 : 12).Features();
+        float[][] features = new ForecastProbes(
+            draws,
+            history is { Count: >= 10 } ? history : Imagine(posterior),
+            cheap ? 80 : 12
+        ).Features();
         double[] spreads = [.. features.Select(draw => (double)TensorPrimitives.SumOfSquares<float>(draw.AsSpan(draw.Length / 2)))];
         WeightMatching.Discount(draws, features);
         int stride = draws.Count / Candidates;
@@ -35,12 +39,15 @@ internal static class Coreset
         }
 
         double spreadFactor = Math.Sqrt(spreads.Average() / chosen.Select((draw, slot) => shares[slot] * spreads[draw * stride]).Sum());
-        return (WeightMatching.Match(draws.Pick([.. chosen.Select(draw => draw * stride)], shares), draws), double.IsFinite(spreadFactor) ? spreadFactor : 1);
+        return (
+            WeightMatching.Match(draws.Pick([.. chosen.Select(draw => draw * stride)], shares), draws),
+            double.IsFinite(spreadFactor) ? spreadFactor : 1);
     }
 
     private static WaitSeries Imagine(DrawSet posterior)
     {
-        (ExactMixture state, Random random) = (new(posterior.Spread(1)), Seeds.Stream(1));
+        ExactMixture state = new(posterior.Spread(1));
+        Random random = Seeds.Stream(1);
         return WaitSeries.Of(Enumerable.Range(0, 1000).Select(_ => state.Advance(random)));
     }
 
@@ -66,11 +73,13 @@ internal static class Coreset
     /// <summary>Moves weight between pairs of draws. Each keeps some, since the band is read from their spread.</summary>
     private static void ShiftShares(float[][] draws, double[] shares, float[] miss)
     {
-        (int size, double least) = (shares.Length, 0.2 / shares.Length);
+        int size = shares.Length;
+        double least = 0.2 / shares.Length;
         float[] difference = new float[miss.Length];
         for (int step = 0; step < WeightPasses * size; step++)
         {
-            (int from, int to) = (step % size, (step + 1 + (step / size % (size - 1))) % size);
+            int from = step % size;
+            int to = (step + 1 + (step / size % (size - 1))) % size;
             TensorPrimitives.Subtract<float>(draws[to], draws[from], difference);
             double ideal = -TensorPrimitives.Dot<float>(miss, difference) / (TensorPrimitives.SumOfSquares<float>(difference) + 1e-20);
             double moved = double.IsFinite(ideal) ? Math.Max(Math.Min(ideal, shares[from] - least), least - shares[to]) : 0;

@@ -48,7 +48,8 @@ internal sealed class ForecastProbes
                     Tail tail = mixture.LastTailOf(lane);
                     float survival = MathF.Exp((float)tail.LogSurvival);
                     float density = (float)(survival * tail.Hazard * waits[probe]);
-                    (_survivals[members[lane]][probe], _densities[members[lane]][probe]) = (survival, float.IsFinite(density) ? density : 0);
+                    _survivals[members[lane]][probe] = survival;
+                    _densities[members[lane]][probe] = float.IsFinite(density) ? density : 0;
                 }
             }
         }
@@ -57,14 +58,16 @@ internal sealed class ForecastProbes
     /// <summary>For each draw, the quantile features and then the intensity features.</summary>
     public float[][] Features()
     {
-        (float[] survival, float[] density) = (Mean(_survivals), Mean(_densities));
+        float[] survival = Mean(_survivals);
+        float[] density = Mean(_densities);
         float[][] features = [.. _survivals.Select(_ => new float[2 * _probes])];
         for (int draw = 0; draw < features.Length; draw++)
         {
             for (int probe = 0; probe < _probes; probe++)
             {
                 features[draw][probe] = (_survivals[draw][probe] - survival[probe]) / density[probe];
-                features[draw][_probes + probe] = (_densities[draw][probe] / density[probe]) - (_survivals[draw][probe] / survival[probe]);
+                features[draw][_probes + probe] =
+                    (_densities[draw][probe] / density[probe]) - (_survivals[draw][probe] / survival[probe]);
             }
         }
 
@@ -77,7 +80,11 @@ internal sealed class ForecastProbes
         int[] order = [.. Enumerable.Range(0, history.Count)];
         Array.Sort([.. history.Waits], order);
         IEnumerable<int> even = Enumerable.Range(1, states / 2).Select(i => (int)((long)i * history.Count / (states / 2)));
-        IEnumerable<int> afterExtreme = order.Reverse().Take(states / 4).Concat(order.Take(states / 4)).Select((index, rank) => index + 1 + (rank * rank % Math.Min(lags, 7)));
+        IEnumerable<int> afterExtreme = order
+            .Reverse()
+            .Take(states / 4)
+            .Concat(order.Take(states / 4))
+            .Select((index, rank) => index + 1 + (rank * rank % Math.Min(lags, 7)));
         return [.. even.Concat(afterExtreme).Where(stop => stop >= 1 && stop <= history.Count).Distinct().Order()];
     }
 

@@ -28,7 +28,11 @@ internal sealed class Forecaster
         }
     }
 
-    private Forecaster(LiveModel model, Mixture mixture) => (Model, _mixture) = (model, mixture);
+    private Forecaster(LiveModel model, Mixture mixture)
+    {
+        Model = model;
+        _mixture = mixture;
+    }
 
     public LiveModel Model { get; }
 
@@ -47,20 +51,26 @@ internal sealed class Forecaster
     }
 
     /// <summary>Judges a wait by the history before it, then adds it to that history.</summary>
-    public Judgement Observe(double wait, EventTime end)
+    public WaitEvaluation Observe(double wait, EventTime end)
     {
-        Judgement judgement = Judge(wait);
+        WaitEvaluation evaluation = Judge(wait);
         Append(wait, end);
-        return judgement;
+        return evaluation;
     }
 
     /// <summary>Judges a wait, or the wait so far, and changes nothing.</summary>
-    public Judgement Judge(double wait)
+    public WaitEvaluation Judge(double wait)
     {
         Tail tail = Evaluate(Math.Max(wait, 1e-12 * Model.MeanWait), speedUp: 1);
         double band = Math.Exp(Math.Min(1.96 * Model.SpreadFactor * _mixture.LastLogIntensitySd(), 20));
         band = double.IsNaN(band) ? 1 : band;
-        return new Judgement(-LogMath.ExpM1(tail.LogSurvival) + 0.0, tail.LogDensity, tail.LogSurvival, tail.Hazard, tail.Hazard / band, tail.Hazard * band);
+        return new WaitEvaluation(
+            -LogMath.ExpM1(tail.LogSurvival) + 0.0,
+            tail.LogDensity,
+            tail.LogSurvival,
+            tail.Hazard,
+            tail.Hazard / band,
+            tail.Hazard * band);
     }
 
     /// <summary>The log density of the coming wait if the process ran <paramref name="rho"/> times faster.</summary>
@@ -70,8 +80,10 @@ internal sealed class Forecaster
     public void Quantiles(ReadOnlySpan<double> levels, double elapsed, Span<double> remaining)
     {
         Calibration? calibration = Model.Calibration;
-        (double gathered, double warped, double ownGathered) = elapsed > 0 ? (-Evaluate(elapsed, speedUp: 1).LogSurvival, Warp(elapsed, out _), _lastHazard) : (0, 0, 0);
-        (double logSpeed, double typical) = (calibration?.LogSpeed(_errors) ?? 0, _mixture.TypicalWait);
+        (double gathered, double warped, double ownGathered) =
+            elapsed > 0 ? (-Evaluate(elapsed, speedUp: 1).LogSurvival, Warp(elapsed, out _), _lastHazard) : (0, 0, 0);
+        double logSpeed = calibration?.LogSpeed(_errors) ?? 0;
+        double typical = _mixture.TypicalWait;
         if (_guesses.Length != levels.Length)
         {
             _guesses = levels.ToArray();
@@ -82,10 +94,18 @@ internal sealed class Forecaster
             double hazard = -LogMath.Log1P(-levels[i]);
             if (calibration is not null)
             {
-                hazard = Math.Max(Math.Exp(calibration.Shape.Invert(Math.Log(gathered + hazard)) - logSpeed) - ownGathered, Calibration.HazardMin);
+                hazard = Math.Max(
+                    Math.Exp(calibration.Shape.Invert(Math.Log(gathered + hazard)) - logSpeed) - ownGathered,
+                    Calibration.HazardMin);
             }
 
-            double wait = QuantileSearch.Solve(_mixture, hazard, warped, -ownGathered, typical * (elapsed > 0 ? hazard : _guesses[i]), QuantileSearch.Live);
+            double wait = QuantileSearch.Solve(
+                _mixture,
+                hazard,
+                warped,
+                -ownGathered,
+                typical * (elapsed > 0 ? hazard : _guesses[i]),
+                QuantileSearch.Live);
             _guesses[i] = elapsed > 0 ? _guesses[i] : wait / typical;
             if (calibration is not null)
             {
@@ -100,7 +120,8 @@ internal sealed class Forecaster
     public Lookahead Ahead(double elapsed) => new(_mixture, elapsed);
 
     /// <summary>The coming wait on the season's clock.</summary>
-    public double Deseasonalize(double wait) => Model.Draws.Clocks is { } clocks ? clocks[0].Convert(Model.Season!.Phase(_mixture.Start), wait).Wait : wait;
+    public double Deseasonalize(double wait) =>
+        Model.Draws.Clocks is { } clocks ? clocks[0].Convert(Model.Season!.Phase(_mixture.Start), wait).Wait : wait;
 
     /// <summary>Says when the coming wait began, after a break.</summary>
     public void Resume(EventTime time) => _mixture.Start = time;
@@ -129,9 +150,10 @@ internal sealed class Forecaster
         }
     }
 
-    private static Tail Finite(Tail tail) => new(
-        tail.LogSurvival > LogFloor ? tail.LogSurvival : LogFloor,
-        tail.Hazard > 1 / IntensityLimit ? Math.Min(tail.Hazard, IntensityLimit) : 1 / IntensityLimit);
+    private static Tail Finite(Tail tail) =>
+        new(
+            tail.LogSurvival > LogFloor ? tail.LogSurvival : LogFloor,
+            tail.Hazard > 1 / IntensityLimit ? Math.Min(tail.Hazard, IntensityLimit) : 1 / IntensityLimit);
 
     private void Append(double wait, EventTime end)
     {

@@ -5,11 +5,22 @@ internal sealed class LiveModel
 {
     private const byte Format = 1;
 
-    private LiveModel(DrawSet draws, int events, IReadOnlyList<ParameterSummary> parameters, double spreadFactor, int generation, Calibration? calibration)
+    private LiveModel(
+        DrawSet draws,
+        int events,
+        IReadOnlyList<ParameterSummary> parameters,
+        double spreadFactor,
+        int generation,
+        Calibration? calibration)
     {
-        (Draws, Events, Parameters, SpreadFactor, Generation, Calibration) = (draws, events, parameters, spreadFactor, generation, calibration);
+        Draws = draws;
+        Events = events;
+        Parameters = parameters;
+        SpreadFactor = spreadFactor;
+        Generation = generation;
+        Calibration = calibration;
         Converged = Posterior.HaveConverged(parameters, Lags);
-        Endogeneity = 1 - draws.Layout.Family.SurroundingsAt([.. parameters.Select(parameter => parameter.Mean)]).OutsideShare;
+        Endogeneity = 1 - draws.Layout.Family.BackgroundAt([.. parameters.Select(parameter => parameter.Mean)]).OutsideShare;
     }
 
     /// <summary>A few draws whose weighted forecasts match those of the whole posterior.</summary>
@@ -48,7 +59,13 @@ internal sealed class LiveModel
     public static LiveModel From(Posterior posterior, WaitSeries? history, bool calibrate, int generation = 0)
     {
         (DrawSet draws, double spreadFactor) = Coreset.Choose(posterior.Draws, history);
-        return new(draws, posterior.Events, posterior.Parameters, spreadFactor, generation, calibrate && history is not null ? Calibration.Learn(draws, history) : null);
+        return new(
+            draws,
+            posterior.Events,
+            posterior.Parameters,
+            spreadFactor,
+            generation,
+            calibrate && history is not null ? Calibration.Learn(draws, history) : null);
     }
 
     /// <param name="reader">Placed where <see cref="Write"/> began.</param>
@@ -63,15 +80,19 @@ internal sealed class LiveModel
         try
         {
             string name = reader.ReadString();
-            (int lags, int harmonics) = (reader.ReadByte(), reader.ReadByte());
+            int lags = reader.ReadByte();
+            int harmonics = reader.ReadByte();
             Season? season = harmonics == 0 ? null : new Season(harmonics, reader.ReadDouble(), (SeasonKind)reader.ReadByte());
             Layout layout = new(name == family.Name ? family : Family.Named(name), lags, season);
-            (int events, int generation, int count) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadByte());
+            int events = reader.ReadInt32();
+            int generation = reader.ReadInt32();
+            int count = reader.ReadByte();
             double[] scalars = reader.ReadFinite(2);
             DrawSet draws = new(layout, scalars[0], reader.ReadFinite(count * layout.Width), reader.ReadFinite(count));
             ParameterSummary[] parameters =
             [
-                .. layout.Names.Zip(reader.ReadFinite(6 * layout.Width).Chunk(6), (parameter, v) => new ParameterSummary(parameter, v[0], v[1], v[2], v[3], v[4], v[5])),
+                .. layout.Names.Zip(reader.ReadFinite(6 * layout.Width).Chunk(6), (parameter, v) =>
+                    new ParameterSummary(parameter, v[0], v[1], v[2], v[3], v[4], v[5])),
             ];
             return new(draws, events, parameters, scalars[1], generation, reader.ReadBoolean() ? Calibration.Read(reader) : null);
         }

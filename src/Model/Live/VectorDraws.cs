@@ -10,9 +10,10 @@ internal sealed class VectorDraws
         BurrKernelFamily family = (BurrKernelFamily)draws.Layout.Family;
         int[] all = [.. Enumerable.Range(0, draws.Count)];
         BurrKernel[] kernels = [.. all.Select(draw => family.KernelAt(draws[draw]))];
-        Surroundings[] around = [.. all.Select(draw => family.SurroundingsAt(draws[draw]))];
+        BackgroundTerms[] around = [.. all.Select(draw => family.BackgroundAt(draws[draw]))];
         float[] Column(Func<int, double> of) => [.. all.Select(draw => (float)of(draw))];
-        double Weight(int draw, int lag) => draws.Layout.Weights(draws[draw])[lag] is double weight and > 1e-15 ? weight * (1 - around[draw].OutsideShare) : 0;
+        double Weight(int draw, int lag) =>
+            draws.Layout.Weights(draws[draw])[lag] is double weight and > 1e-15 ? weight * (1 - around[draw].OutsideShare) : 0;
 
         Draws = draws;
         Shares = Column(draw => draws.Shares[draw]);
@@ -52,7 +53,8 @@ internal sealed class VectorDraws
     /// <summary>A row of lanes for each of <see cref="Lags"/>, already multiplied by 1 − π0.</summary>
     public float[] Weights { get; }
 
-    public static bool Suit(DrawSet draws) => draws.Layout.Family is BurrKernelFamily family
+    public static bool Suit(DrawSet draws) =>
+        draws.Layout.Family is BurrKernelFamily family
         && draws.Count % Lanes.CountMax == 0
         && Enumerable.Range(0, draws.Count).All(draw => family.KernelAt(draws[draw]).Shape <= BurrKernel.VectorShapeMax);
 }

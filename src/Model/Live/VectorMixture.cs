@@ -33,11 +33,16 @@ internal sealed class VectorMixture<T> : Mixture
     public VectorMixture(VectorDraws model)
         : base(model.Draws)
     {
-        (_model, _count) = (model, model.Draws.Count);
+        _model = model;
+        _count = model.Draws.Count;
         _levels = [.. Enumerable.Repeat(1f, _count)];
-        (_logLagged, _laggedPowers) = (new float[_count * Draws.Layout.Lags], new float[_count * Draws.Layout.Lags]);
-        (_logLevelFactors, _logWaits, _slopes) = (new float[_count], new float[_count], [.. _levels]);
-        (_survivals, _densities) = (new float[_count], new float[_count]);
+        _logLagged = new float[_count * Draws.Layout.Lags];
+        _laggedPowers = new float[_count * Draws.Layout.Lags];
+        _logLevelFactors = new float[_count];
+        _logWaits = new float[_count];
+        _slopes = [.. _levels];
+        _survivals = new float[_count];
+        _densities = new float[_count];
     }
 
     public override double TypicalWait => Draws.MeanWait * float.Exp2(_logLevelFactors[0]);
@@ -52,7 +57,8 @@ internal sealed class VectorMixture<T> : Mixture
 
         Convert(wait);
         T logSpeedUp = T.Of(speedUp == 1 ? 0 : (float)Math.Log2(speedUp));
-        (T survival, T density) = (default, default);
+        T survival = default;
+        T density = default;
         for (int lane = 0; lane < _count; lane += T.Count)
         {
             T logWait = T.Load(ref _logWaits.Start(), lane) - T.Load(ref _logLevelFactors.Start(), lane);
@@ -63,9 +69,10 @@ internal sealed class VectorMixture<T> : Mixture
             // Speeding up multiplies every u by ρ^γ, which is the same as dividing the 1 in 1 + u′ by it.
             T logOffset = default(T) - (gamma * logSpeedUp);
             T excess = T.Max(T.Max(logPower, default(T) - logOffset) - T.Of(Lanes.LogRange), default);
-            T inside = _overflowingFor > 0 || excess.Sum() > 0
-                ? SumLagsFromLogs(lane, logPower, logOffset, shape, out T insideDensity)
-                : SumLags(lane, Lanes.Exp2(logPower), speedUp == 1 ? T.Of(1) : Lanes.Exp2(logOffset), shape, out insideDensity);
+            T inside =
+                _overflowingFor > 0 || excess.Sum() > 0
+                    ? SumLagsFromLogs(lane, logPower, logOffset, shape, out T insideDensity)
+                    : SumLags(lane, Lanes.Exp2(logPower), speedUp == 1 ? T.Of(1) : Lanes.Exp2(logOffset), shape, out insideDensity);
             T outsideHazard = T.Load(ref _model.OutsideRate.Start(), lane) * Lanes.Exp2(T.Min(logWait + logSpeedUp, T.Of(30)));
             T outside = T.Load(ref _model.OutsideShare.Start(), lane) * Lanes.Exp2(outsideHazard * T.Of(-Lanes.Log2E));
 
@@ -78,18 +85,22 @@ internal sealed class VectorMixture<T> : Mixture
             density = T.MultiplyAdd(laneDensity, T.Load(ref _model.Shares.Start(), lane), density);
         }
 
-        (float survivalSum, float densitySum) = (survival.Sum(), density.Sum());
+        float survivalSum = survival.Sum();
+        float densitySum = density.Sum();
         if (!(survivalSum > Faint && densitySum > Faint))
         {
             return EvaluateExactly(wait, speedUp);
         }
 
-        (_lastWait, _lastWasExact) = (wait, false);
+        _lastWait = wait;
+        _lastWasExact = false;
         return new Tail(MathF.Log(MathF.Min(survivalSum, 1)), densitySum / (survivalSum * wait));
     }
 
     public override Tail LastTailOf(int draw) =>
-        _lastWasExact ? _exact!.Value.Mixture.LastTailOf(draw) : new Tail(MathF.Log(_survivals[draw]), _densities[draw] / (_survivals[draw] * _lastWait));
+        _lastWasExact
+            ? _exact!.Value.Mixture.LastTailOf(draw)
+            : new Tail(MathF.Log(_survivals[draw]), _densities[draw] / (_survivals[draw] * _lastWait));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double LastLogIntensitySd()
@@ -99,13 +110,16 @@ internal sealed class VectorMixture<T> : Mixture
             return base.LastLogIntensitySd();
         }
 
-        (T mean, T square, T first) = (default, default, T.Of(_survivals[0] / _densities[0]));
+        T mean = default;
+        T square = default;
+        T first = T.Of(_survivals[0] / _densities[0]);
         for (int lane = 0; lane < _count; lane += T.Count)
         {
             T ratio = T.Load(ref _densities.Start(), lane) / T.Load(ref _survivals.Start(), lane) * first;
             T deviation = Lanes.Log2(Lanes.Clamp(ratio, 1e-18f, 1e18f));
             T weighted = deviation * T.Load(ref _model.Shares.Start(), lane);
-            (mean, square) = (mean + weighted, T.MultiplyAdd(weighted, deviation, square));
+            mean = mean + weighted;
+            square = T.MultiplyAdd(weighted, deviation, square);
         }
 
         return LogMath.Ln2 * Math.Sqrt(Math.Max(square.Sum() - (mean.Sum() * mean.Sum()), 0));
@@ -126,7 +140,8 @@ internal sealed class VectorMixture<T> : Mixture
         source._logLevelFactors.CopyTo(_logLevelFactors, 0);
         source._logLagged.CopyTo(_logLagged, 0);
         source._laggedPowers.CopyTo(_laggedPowers, 0);
-        (_overflowingFor, _exactIsCurrent) = (source._overflowingFor, false);
+        _overflowingFor = source._overflowingFor;
+        _exactIsCurrent = false;
     }
 
     public override void Export(Span<double> state)
@@ -198,7 +213,9 @@ internal sealed class VectorMixture<T> : Mixture
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private T SumLags(int lane, T power, T offset, T shape, out T density)
     {
-        (T survival, T slope, int count) = (default, default, _count);
+        T survival = default;
+        T slope = default;
+        int count = _count;
         ref float weights = ref _model.Weights.Start();
         ref float lagged = ref _laggedPowers.Start();
         int row = lane;
@@ -220,8 +237,11 @@ internal sealed class VectorMixture<T> : Mixture
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private T SumLagsFromLogs(int lane, T logPower, T logOffset, T shape, out T density)
     {
-        (T survival, T slope, int row) = (default, default, lane);
-        (T gamma, T logScale) = (T.Load(ref _model.Gamma.Start(), lane), T.Load(ref _model.LogScale.Start(), lane));
+        T survival = default;
+        T slope = default;
+        int row = lane;
+        T gamma = T.Load(ref _model.Gamma.Start(), lane);
+        T logScale = T.Load(ref _model.LogScale.Start(), lane);
         foreach (int lag in _model.Lags)
         {
             T logLagged = gamma * (T.Load(ref _logLagged.Start(), (lag * _count) + lane) - logScale);
@@ -251,7 +271,8 @@ internal sealed class VectorMixture<T> : Mixture
         for (int draw = 0; draw < _count; draw++)
         {
             (double seasonal, double speed) = clocks[draw].Convert(phase, wait);
-            (_logWaits[draw], _slopes[draw]) = ((float)Math.Log2(seasonal / Draws.MeanWait), (float)(speed * wait / seasonal));
+            _logWaits[draw] = (float)Math.Log2(seasonal / Draws.MeanWait);
+            _slopes[draw] = (float)(speed * wait / seasonal);
         }
     }
 
@@ -274,7 +295,9 @@ internal sealed class VectorMixture<T> : Mixture
     {
         for (int lane = 0; lane < _count; lane += T.Count)
         {
-            T logPower = T.Load(ref _model.Gamma.Start(), lane) * (T.Load(ref _logLagged.Start(), (lag * _count) + lane) - T.Load(ref _model.LogScale.Start(), lane));
+            T logPower =
+                T.Load(ref _model.Gamma.Start(), lane)
+                * (T.Load(ref _logLagged.Start(), (lag * _count) + lane) - T.Load(ref _model.LogScale.Start(), lane));
             Lanes.Exp2(T.Min(logPower, T.Of(Lanes.LogRange))).Store(ref _laggedPowers.Start(), (lag * _count) + lane);
             if (T.Max(logPower - T.Of(Lanes.LogRange), default).Sum() > 0)
             {
@@ -304,7 +327,9 @@ internal sealed class VectorMixture<T> : Mixture
             exact.Import(state);
         }
 
-        (exact.Start, _exactIsCurrent, _lastWasExact) = (Start, true, true);
+        exact.Start = Start;
+        _exactIsCurrent = true;
+        _lastWasExact = true;
         return exact.Evaluate(wait, speedUp);
     }
 }

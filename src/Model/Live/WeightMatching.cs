@@ -27,7 +27,8 @@ internal static class WeightMatching
         }
 
         // The weights sum to 1, so without a ridge the regression would have no single answer.
-        Matrix<float> gram = Matrix<float>.Build.Dense(columns.Length, columns.Length, (i, j) => TensorPrimitives.Dot<float>(columns[i], columns[j]) + (i == j ? 0.003f : 0));
+        Matrix<float> gram = Matrix<float>.Build.Dense(columns.Length, columns.Length, (i, j) =>
+            TensorPrimitives.Dot<float>(columns[i], columns[j]) + (i == j ? 0.003f : 0));
         float[][] slopes = gram.Cholesky().Solve(Matrix<float>.Build.DenseOfRowArrays(products)).ToRowArrays();
         for (int draw = 0; draw < draws.Count; draw++)
         {
@@ -45,7 +46,12 @@ internal static class WeightMatching
         double[] wanted = Mean(Enumerable.Range(0, all.Count).Select(draw => layout.Weights(all[draw]).ToArray()), all.Shares);
 
         // A trace of the mean gives a rarely used lag something to scale.
-        double[][] weights = [.. Enumerable.Range(0, few.Count).Select(draw => layout.Weights(few[draw]).ToArray().Zip(wanted, (own, mean) => own + (0.02 * mean)).ToArray())];
+        double[][] weights =
+        [
+            .. Enumerable
+                .Range(0, few.Count)
+                .Select(draw => layout.Weights(few[draw]).ToArray().Zip(wanted, (own, mean) => own + (0.02 * mean)).ToArray()),
+        ];
         for (int pass = 0; pass < 12; pass++)
         {
             double[] mean = Mean(weights, few.Shares);
@@ -60,7 +66,11 @@ internal static class WeightMatching
             }
         }
 
-        return new DrawSet(layout, few.MeanWait, [.. weights.SelectMany((own, draw) => (double[])[.. few[draw][..layout.Parameters.Count], .. own])], few.Shares);
+        return new DrawSet(
+            layout,
+            few.MeanWait,
+            [.. weights.SelectMany((own, draw) => (double[])[.. few[draw][..layout.Parameters.Count], .. own])],
+            few.Shares);
     }
 
     private static double[] Mean(IEnumerable<double[]> rows, double[] shares)
@@ -78,7 +88,12 @@ internal static class WeightMatching
     private static float[] Standardized(DrawSet draws, int index)
     {
         IReadOnlyList<Parameter> parameters = draws.Layout.Parameters;
-        double[] values = [.. Enumerable.Range(0, draws.Count).Select(draw => index < parameters.Count ? parameters[index].Free(draws[draw][index]) : draws[draw][index])];
+        double[] values =
+        [
+            .. Enumerable
+                .Range(0, draws.Count)
+                .Select(draw => index < parameters.Count ? parameters[index].Free(draws[draw][index]) : draws[draw][index]),
+        ];
         TensorPrimitives.Subtract(values, values.Average(), values);
         double length = TensorPrimitives.Norm<double>(values);
         return [.. values.Select(value => length is > 1e-6 and < double.PositiveInfinity ? (float)(value / length) : 0)];

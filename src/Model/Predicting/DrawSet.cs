@@ -12,7 +12,9 @@ internal sealed class DrawSet
     /// <param name="shares">They sum to 1. Equal if left out.</param>
     public DrawSet(Layout layout, double meanWait, double[] values, double[]? shares = null)
     {
-        (Layout, MeanWait, _values) = (layout, meanWait, values);
+        Layout = layout;
+        MeanWait = meanWait;
+        _values = values;
         Count = values.Length / layout.Width;
         Shares = shares ?? [.. Enumerable.Repeat(1.0 / Count, Count)];
     }
@@ -49,7 +51,8 @@ internal sealed class DrawSet
     public DrawSet Thin(int most) => Count <= most ? this : Spread(most);
 
     public double MeanEndogeneity() =>
-        Enumerable.Range(0, Count).Sum(draw => Shares[draw] * (1 - Layout.Family.SurroundingsAt(this[draw]).OutsideShare)) / Shares.Sum();
+        Enumerable.Range(0, Count).Sum(draw => Shares[draw] * (1 - Layout.Family.BackgroundAt(this[draw]).OutsideShare)) / Shares.Sum();
 
-    private SeasonClock[] BuildClocks(Season season) => [.. Enumerable.Range(0, Count).Select(draw => new SeasonClock(season, Layout.SeasonPart(this[draw])))];
+    private SeasonClock[] BuildClocks(Season season) =>
+        [.. Enumerable.Range(0, Count).Select(draw => new SeasonClock(season, Layout.SeasonPart(this[draw])))];
 }

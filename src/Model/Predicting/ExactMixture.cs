@@ -29,7 +29,9 @@ internal sealed class ExactMixture : Mixture
 
     public override Tail Evaluate(double wait, double speedUp)
     {
-        (LogSum density, LogSum survival, double phase) = (new(), new(), Phase);
+        LogSum density = new();
+        LogSum survival = new();
+        double phase = Phase;
         for (int draw = 0; draw < Draws.Count; draw++)
         {
             SeasonalWait seasonal = Draws.Clocks?[draw].Convert(phase, wait) ?? new(wait, 1);
@@ -51,11 +53,13 @@ internal sealed class ExactMixture : Mixture
     public double Advance(Random random)
     {
         ReadOnlySpan<double> parameters = Draws.Layout.FamilyPart(Draws[0]);
-        Surroundings surroundings = Family.SurroundingsAt(parameters);
-        double wait = LevelFactor(0) * (
-            IsEmpty ? FirstWait(0).Draw(random)
-            : random.NextDouble() < surroundings.OutsideShare ? Exponential.Sample(random, surroundings.OutsideRate)
-            : Family.Draw(parameters, _lagged[Seeds.Choose(Draws.Layout.Weights(Draws[0]), random)], random));
+        BackgroundTerms surroundings = Family.BackgroundAt(parameters);
+        double wait =
+            LevelFactor(0)
+            * (
+                IsEmpty ? FirstWait(0).Draw(random)
+                : random.NextDouble() < surroundings.OutsideShare ? Exponential.Sample(random, surroundings.OutsideRate)
+                : Family.Draw(parameters, _lagged[Seeds.Choose(Draws.Layout.Weights(Draws[0]), random)], random));
         wait = Math.Clamp(wait, 1e-80, 1e80);
         wait = Draws.Clocks?[0].Invert(Phase, wait) ?? wait;
         Append(wait, Start.AddSeconds(wait));
@@ -111,11 +115,11 @@ internal sealed class ExactMixture : Mixture
                 lagged[..(IsEmpty ? _lags : 1)].Fill(seasonal / LevelFactor(draw));
             }
 
-            _levels[draw] += Family.SurroundingsAt(Draws[draw]).Smoothing * ((seasonal / Draws.MeanWait) - _levels[draw]);
+            _levels[draw] += Family.BackgroundAt(Draws[draw]).Smoothing * ((seasonal / Draws.MeanWait) - _levels[draw]);
         }
     }
 
-    private double LevelFactor(int draw) => Math.Pow(_levels[draw], Family.SurroundingsAt(Draws[draw]).Pull);
+    private double LevelFactor(int draw) => Math.Pow(_levels[draw], Family.BackgroundAt(Draws[draw]).Pull);
 
     private Margin FirstWait(int draw) =>
         (_firstWaits ??= new Margin[Draws.Count])[draw] ??= Family.FirstWaitAt(Draws.Layout.FamilyPart(Draws[draw]), Draws.MeanWait);
@@ -129,8 +133,9 @@ internal sealed class ExactMixture : Mixture
 
         ReadOnlySpan<double> parameters = Draws.Layout.FamilyPart(Draws[draw]);
         ReadOnlySpan<double> weights = Draws.Layout.Weights(Draws[draw]);
-        (double share, double rate, _, _) = Family.SurroundingsAt(parameters);
-        (LogSum density, LogSum survival) = (new(), new());
+        (double share, double rate, _, _) = Family.BackgroundAt(parameters);
+        LogSum density = new();
+        LogSum survival = new();
         density.Add(-rate * wait, share * rate);
         survival.Add(-rate * wait, share);
         for (int lag = 0; lag < _lags; lag++)

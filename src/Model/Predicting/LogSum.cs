@@ -17,7 +17,8 @@ internal struct LogSum()
 
         if (term > _largest)
         {
-            (_sum, _largest) = ((_sum * Math.Exp(_largest - term)) + weight, term);
+            _sum = (_sum * Math.Exp(_largest - term)) + weight;
+            _largest = term;
         }
         else
         {

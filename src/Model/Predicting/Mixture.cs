@@ -35,7 +35,9 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
     /// <summary>The standard deviation of the log intensity over the draws, as of the last <see cref="Evaluate"/>.</summary>
     public virtual double LastLogIntensitySd()
     {
-        (double mean, double square, double first) = (0, 0, LogHazardOf(0));
+        double mean = 0;
+        double square = 0;
+        double first = LogHazardOf(0);
         for (int draw = 0; draw < draws.Count; draw++)
         {
             double deviation = LogHazardOf(draw) - first;
@@ -50,7 +52,8 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
     {
         Start = draws.Layout.Season is null ? Start : end.AddSeconds(-wait);
         Remember(wait, asLag: true);
-        (Start, IsEmpty) = (end, false);
+        Start = end;
+        IsEmpty = false;
     }
 
     public void Append(WaitSeries history)
@@ -72,7 +75,11 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
     public abstract Mixture Clone();
 
     /// <summary>Takes the history of a mixture over the same draws.</summary>
-    public virtual void CopyFrom(Mixture other) => (Start, IsEmpty) = (other.Start, other.IsEmpty);
+    public virtual void CopyFrom(Mixture other)
+    {
+        Start = other.Start;
+        IsEmpty = other.IsEmpty;
+    }
 
     /// <summary>For each draw: its level, then log2 of each lagged wait after season and level, newest first. The unit is the mean wait.</summary>
     public abstract void Export(Span<double> state);

@@ -9,7 +9,12 @@ public sealed class Posterior
     /// <summary>Smaller weights sit mostly at zero, so their ESS and R-hat say little and are not held to a target.</summary>
     internal const double LeadingWeight = 0.05;
 
-    internal Posterior(DrawSet draws, int events, IReadOnlyList<ParameterSummary> parameters) => (Draws, Events, Parameters) = (draws, events, parameters);
+    internal Posterior(DrawSet draws, int events, IReadOnlyList<ParameterSummary> parameters)
+    {
+        Draws = draws;
+        Events = events;
+        Parameters = parameters;
+    }
 
     /// <summary>The family that was fitted.</summary>
     public Family Family => Draws.Layout.Family;
@@ -39,9 +44,11 @@ public sealed class Posterior
 
     /// <summary>The summary of one parameter.</summary>
     /// <exception cref="KeyNotFoundException">The model has no such parameter.</exception>
-    public ParameterSummary this[string name] => Parameters.FirstOrDefault(parameter => parameter.Name == name) is { Name: not null } found
-        ? found
-        : throw new KeyNotFoundException($"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
+    public ParameterSummary this[string name] =>
+        Parameters.FirstOrDefault(parameter => parameter.Name == name) is { Name: not null } found
+            ? found
+            : throw new KeyNotFoundException(
+                $"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
 
     /// <summary>One draw, in the order of <see cref="Parameters"/>.</summary>
     public ReadOnlySpan<double> Draw(int index) => Draws[index];
@@ -50,7 +57,8 @@ public sealed class Posterior
     /// <param name="waits">Recent waits in seconds, oldest first. For <c>adaptive</c>, give enough for its level to settle: some hundreds.</param>
     /// <param name="elapsed">The wait so far, since the last event.</param>
     /// <param name="lastEvent">When the last event came. Only a season needs it.</param>
-    public Prediction Predict(IEnumerable<double> waits, double elapsed = 0, EventTime lastEvent = default) => Prediction.After(PredictiveDraws, waits, elapsed, lastEvent);
+    public Prediction Predict(IEnumerable<double> waits, double elapsed = 0, EventTime lastEvent = default) =>
+        Prediction.After(PredictiveDraws, waits, elapsed, lastEvent);
 
     internal Prediction Predict(WaitSeries history, double elapsed) => new(PredictiveDraws, history, elapsed);
 
@@ -58,7 +66,8 @@ public sealed class Posterior
     internal static IEnumerable<ParameterSummary> Monitored(IReadOnlyList<ParameterSummary> parameters, int lags) =>
         parameters.Where((parameter, index) => index < parameters.Count - lags || parameter.Mean > LeadingWeight);
 
-    internal static bool HaveConverged(IReadOnlyList<ParameterSummary> parameters, int lags) => Monitored(parameters, lags).All(parameter => parameter.Rhat <= RhatMax);
+    internal static bool HaveConverged(IReadOnlyList<ParameterSummary> parameters, int lags) =>
+        Monitored(parameters, lags).All(parameter => parameter.Rhat <= RhatMax);
 
     // Each draw of a season needs a table of its own.
     private DrawSet PredictiveDraws => Season is null ? Draws : Draws.Thin(1000);

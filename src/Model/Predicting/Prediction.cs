@@ -22,7 +22,8 @@ public sealed class Prediction
             throw new BadInputException("The paper's season is read when a wait ends, so it cannot forecast. Fit with the clock season.");
         }
 
-        (_mixture, _elapsed) = (new ExactMixture(draws), elapsed);
+        _mixture = new ExactMixture(draws);
+        _elapsed = elapsed;
         _mixture.Append(history);
         _mixture.Start = lastEvent ?? _mixture.Start;
         _logSurvivalSoFar = elapsed > 0 ? _mixture.TailAt(elapsed).LogSurvival : 0;
@@ -60,14 +61,19 @@ public sealed class Prediction
     internal (double Low, double High) IntensityBand()
     {
         TailAfter(0);
-        double[] band = Lookahead.Quantiles([.. Enumerable.Range(0, _mixture.Draws.Count).Select(draw => _mixture.LastTailOf(draw).Hazard)], [0.025, 0.975]);
+        double[] band = Lookahead.Quantiles(
+            [.. Enumerable.Range(0, _mixture.Draws.Count).Select(draw => _mixture.LastTailOf(draw).Hazard)],
+            [0.025, 0.975]);
         return (band[0], band[1]);
     }
 
     internal Lookahead Ahead() => new(_mixture, _elapsed);
 
     private static double Checked(double level) =>
-        level is > 0 and < 1 ? level : throw new BadInputException(FormattableString.Invariant($"A quantile's level must be between 0 and 1, not {level}."));
+        level is > 0 and < 1
+            ? level
+            : throw new BadInputException(FormattableString.Invariant($"A quantile's level must be between 0 and 1, not {level}."));
 
-    private Tail TailAfter(double seconds) => _mixture.TailAt(_elapsed + seconds > 0 ? _elapsed + seconds : Instant * _mixture.TypicalWait);
+    private Tail TailAfter(double seconds) =>
+        _mixture.TailAt(_elapsed + seconds > 0 ? _elapsed + seconds : Instant * _mixture.TypicalWait);
 }

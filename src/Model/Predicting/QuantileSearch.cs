@@ -26,11 +26,19 @@ internal static class QuantileSearch
         return Solve(distribution, hazard, elapsed, logSurvival, distribution.TypicalWait * hazard / LogMath.Ln2, tolerance);
     }
 
-    public static double Solve(IWaitDistribution distribution, double hazard, double elapsed, double logSurvivalSoFar, double guess, double tolerance)
+    public static double Solve(
+        IWaitDistribution distribution,
+        double hazard,
+        double elapsed,
+        double logSurvivalSoFar,
+        double guess,
+        double tolerance)
     {
-        (double low, double high) = (-LogLimit, LogLimit);
+        double low = -LogLimit;
+        double high = LogLimit;
         double at = Math.Clamp(Math.Log(guess), 1 - LogLimit, LogLimit - 1);
-        (double reach, double lastStep) = (3, double.PositiveInfinity);
+        double reach = 3;
+        double lastStep = double.PositiveInfinity;
         for (int i = 0; i < StepsMax && high - low > 1e-4 * tolerance * tolerance; i++)
         {
             double remaining = Math.Exp(at);

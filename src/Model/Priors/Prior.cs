@@ -19,7 +19,8 @@ public sealed class Prior
             throw new BadInputException($"{_text} is not a distribution.");
         }
 
-        (_logDensity, _quantile) = (logDensity, quantile);
+        _logDensity = logDensity;
+        _quantile = quantile;
     }
 
     /// <summary>A normal distribution.</summary>
@@ -27,34 +28,48 @@ public sealed class Prior
         new("normal", mean, sd, sd > 0, x => Bell(x, mean, sd), p => Laws.Normal.InvCDF(mean, sd, p));
 
     /// <summary>The parameter's logarithm is normal.</summary>
-    public static Prior LogNormal(double logMean, double logSd) => new(
-        "lognormal", logMean, logSd, logSd > 0,
-        x => x > 0 ? Bell(Math.Log(x), logMean, logSd) - Math.Log(x) : double.NegativeInfinity,
-        p => Math.Exp(Laws.Normal.InvCDF(logMean, logSd, p)));
+    public static Prior LogNormal(double logMean, double logSd) =>
+        new(
+            "lognormal",
+            logMean,
+            logSd,
+            logSd > 0,
+            x => x > 0 ? Bell(Math.Log(x), logMean, logSd) - Math.Log(x) : double.NegativeInfinity,
+            p => Math.Exp(Laws.Normal.InvCDF(logMean, logSd, p)));
 
     /// <summary>The parameter's log odds are normal.</summary>
-    public static Prior LogitNormal(double logitMean, double logitSd) => new(
-        "logitnormal", logitMean, logitSd, logitSd > 0,
-        x => x is > 0 and < 1 ? Bell(SpecialFunctions.Logit(x), logitMean, logitSd) - Math.Log(x * (1 - x)) : double.NegativeInfinity,
-        p => SpecialFunctions.Logistic(Laws.Normal.InvCDF(logitMean, logitSd, p)));
+    public static Prior LogitNormal(double logitMean, double logitSd) =>
+        new(
+            "logitnormal",
+            logitMean,
+            logitSd,
+            logitSd > 0,
+            x => x is > 0 and < 1 ? Bell(SpecialFunctions.Logit(x), logitMean, logitSd) - Math.Log(x * (1 - x)) : double.NegativeInfinity,
+            p => SpecialFunctions.Logistic(Laws.Normal.InvCDF(logitMean, logitSd, p)));
 
     /// <summary>A gamma distribution, with mean <paramref name="shape"/> / <paramref name="rate"/>.</summary>
-    public static Prior Gamma(double shape, double rate) => new(
-        "gamma", shape, rate, shape > 0 && rate > 0,
-        x => x > 0 ? ((shape - 1) * Math.Log(x)) - (rate * x) : double.NegativeInfinity,
-        p => Laws.Gamma.InvCDF(shape, rate, p));
+    public static Prior Gamma(double shape, double rate) =>
+        new(
+            "gamma",
+            shape,
+            rate,
+            shape > 0 && rate > 0,
+            x => x > 0 ? ((shape - 1) * Math.Log(x)) - (rate * x) : double.NegativeInfinity,
+            p => Laws.Gamma.InvCDF(shape, rate, p));
 
     /// <summary>A beta distribution, with mean <paramref name="a"/> / (<paramref name="a"/> + <paramref name="b"/>).</summary>
-    public static Prior Beta(double a, double b) => new(
-        "beta", a, b, a > 0 && b > 0,
-        x => x is > 0 and < 1 ? ((a - 1) * Math.Log(x)) + ((b - 1) * Math.Log(1 - x)) : double.NegativeInfinity,
-        p => Laws.Beta.InvCDF(a, b, p));
+    public static Prior Beta(double a, double b) =>
+        new(
+            "beta",
+            a,
+            b,
+            a > 0 && b > 0,
+            x => x is > 0 and < 1 ? ((a - 1) * Math.Log(x)) + ((b - 1) * Math.Log(1 - x)) : double.NegativeInfinity,
+            p => Laws.Beta.InvCDF(a, b, p));
 
     /// <summary>Every value between two bounds is equally likely.</summary>
-    public static Prior Uniform(double low, double high) => new(
-        "uniform", low, high, low < high,
-        x => x >= low && x <= high ? 0 : double.NegativeInfinity,
-        p => low + (p * (high - low)));
+    public static Prior Uniform(double low, double high) =>
+        new("uniform", low, high, low < high, x => x >= low && x <= high ? 0 : double.NegativeInfinity, p => low + (p * (high - low)));
 
     /// <summary>The form that <c>--prior</c> takes, such as <c>gamma(6,1)</c>.</summary>
     public override string ToString() => _text;

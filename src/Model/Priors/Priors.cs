@@ -16,8 +16,13 @@ public sealed class Priors
     private readonly double _concentration;
     private readonly double? _decay;
 
-    private Priors(bool paper, ImmutableDictionary<string, Prior> chosen, double concentration = 5, double? decay = null) =>
-        (_paper, _chosen, _concentration, _decay) = (paper, chosen, concentration, decay);
+    private Priors(bool paper, ImmutableDictionary<string, Prior> chosen, double concentration = 5, double? decay = null)
+    {
+        _paper = paper;
+        _chosen = chosen;
+        _concentration = concentration;
+        _decay = decay;
+    }
 
     /// <summary>Priors that follow the mean wait, so that the same stream in any unit gives the same fit.</summary>
     public static Priors Default { get; } = new(paper: false, []);
@@ -31,9 +36,10 @@ public sealed class Priors
     /// <summary>Replaces the Dirichlet-process prior of the lag weights.</summary>
     /// <param name="concentration">α0: the larger, the closer the weights stay to their prior mean. The default is 5.</param>
     /// <param name="decay">b0: the larger, the more weight goes to recent lags. At 1 all lags are alike.</param>
-    public Priors WithWeights(double concentration, double decay) => concentration is >= 0.01 and <= 1e6 && decay is >= 0.01 and <= 100
-        ? new(_paper, _chosen, concentration, decay)
-        : throw new BadInputException("The prior on weights needs a concentration from 0.01 to 1e6 and a decay from 0.01 to 100.");
+    public Priors WithWeights(double concentration, double decay) =>
+        concentration is >= 0.01 and <= 1e6 && decay is >= 0.01 and <= 100
+            ? new(_paper, _chosen, concentration, decay)
+            : throw new BadInputException("The prior on weights needs a concentration from 0.01 to 1e6 and a decay from 0.01 to 100.");
 
     /// <summary>The Dirichlet concentrations α0 · [G(l/L) − G((l−1)/L)], where G is the Beta(1, b0) distribution function.</summary>
     internal double[] Concentrations(int lags)
@@ -51,17 +57,19 @@ public sealed class Priors
             if (!layout.Parameters.Any(parameter => parameter.Name == name) && (name != Harmonics || layout.Season is null))
             {
                 string names = string.Join(", ", layout.Parameters.Select(parameter => parameter.Name));
-                throw new BadInputException($"There is a prior for '{name}', but the parameters of this {layout.Family.Name} model are {names}.");
+                throw new BadInputException(
+                    $"There is a prior for '{name}', but the parameters of this {layout.Family.Name} model are {names}.");
             }
         }
 
         return
         [
-            .. layout.Parameters.Select((parameter, index) =>
-                _chosen.GetValueOrDefault(parameter.Name)
-                ?? (index >= layout.Family.Parameters.Count ? _chosen.GetValueOrDefault(Harmonics) : null)
-                ?? (_paper ? parameter.PaperPrior : null)
-                ?? parameter.DefaultPrior(meanWait)),
+            .. layout.Parameters.Select(
+                (parameter, index) =>
+                    _chosen.GetValueOrDefault(parameter.Name)
+                    ?? (index >= layout.Family.Parameters.Count ? _chosen.GetValueOrDefault(Harmonics) : null)
+                    ?? (_paper ? parameter.PaperPrior : null)
+                    ?? parameter.DefaultPrior(meanWait)),
         ];
     }
 

@@ -39,10 +39,12 @@ public sealed record Season(int Harmonics, double PeriodSeconds, SeasonKind Kind
     internal void Basis(double phase, Span<double> terms)
     {
         (double sin1, double cos1) = double.SinCosPi(2 * phase);
-        (double sin, double cos) = (sin1, cos1);
+        double sin = sin1;
+        double cos = cos1;
         for (int j = 0; j < Harmonics; j++)
         {
-            (terms[j], terms[Harmonics + j]) = (sin, cos);
+            terms[j] = sin;
+            terms[Harmonics + j] = cos;
             (sin, cos) = ((sin * cos1) + (cos * sin1), (cos * cos1) - (sin * sin1));
         }
     }

@@ -26,7 +26,8 @@ internal sealed class SeasonClock
         _season = season;
         _coefficients = new double[coefficients.Length];
         _cells = season.Kind == SeasonKind.Clock ? KnotsPerHarmonic * season.Harmonics : 0;
-        (_speeds, _totals) = (new double[_cells + 1], new double[_cells + 1]);
+        _speeds = new double[_cells + 1];
+        _totals = new double[_cells + 1];
         Set(coefficients);
     }
 

@@ -19,7 +19,10 @@ internal sealed class Lookahead
     /// <summary>Copies what it needs, so that the mixture may move on while paths are simulated on another thread.</summary>
     public Lookahead(Mixture mixture, double elapsed)
     {
-        (_draws, _state, _start, _elapsed) = (mixture.Draws, mixture.IsEmpty ? null : new double[mixture.StateLength], mixture.Start, elapsed);
+        _draws = mixture.Draws;
+        _state = mixture.IsEmpty ? null : new double[mixture.StateLength];
+        _start = mixture.Start;
+        _elapsed = elapsed;
         if (_state is not null)
         {
             mixture.Export(_state);
@@ -27,7 +30,11 @@ internal sealed class Lookahead
 
         // Having waited this long is evidence for the draws that expected it.
         double logSurvival = elapsed > 0 ? mixture.TailAt(elapsed).LogSurvival : 0;
-        _shares = [.. _draws.Shares.Select((share, draw) => elapsed > 0 ? share * Math.Exp(mixture.LastTailOf(draw).LogSurvival - logSurvival) : share)];
+        _shares =
+        [
+            .. _draws.Shares.Select(
+                (share, draw) => elapsed > 0 ? share * Math.Exp(mixture.LastTailOf(draw).LogSurvival - logSurvival) : share),
+        ];
     }
 
     /// <summary>The smallest values with at least these shares of the sample at or below them.</summary>
@@ -58,7 +65,9 @@ internal sealed class Lookahead
         }
 
         // A long horizon gets fewer paths, though never so few that its quantiles mean nothing.
-        (Random random, List<double> counts, int left) = (Seeds.Stream(seed), [], Math.Min(EventsMax, 5000 * paths));
+        Random random = Seeds.Stream(seed);
+        List<double> counts = [];
+        int left = Math.Min(EventsMax, 5000 * paths);
         while (counts.Count < paths && left > 0)
         {
             int count = Path(random).TakeWhile(time => time <= horizon).Take(left).Count();
@@ -70,7 +79,8 @@ internal sealed class Lookahead
 
         return counts.Count >= Math.Min(paths, 100)
             ? [.. counts]
-            : throw new BadInputException($"A horizon of {Spans.Describe(horizon)} holds too many events to simulate. Ask for a shorter one.");
+            : throw new BadInputException(
+                $"A horizon of {Spans.Describe(horizon)} holds too many events to simulate. Ask for a shorter one.");
     }
 
     private IEnumerable<double> Path(Random random)

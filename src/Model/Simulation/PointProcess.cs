@@ -12,14 +12,19 @@ public sealed class PointProcess
     /// <param name="weights">The weight of each lag, most recent first. They sum to 1.</param>
     /// <param name="season">A cycle in the rate.</param>
     /// <exception cref="BadInputException">A value is missing, unknown or out of range.</exception>
-    public PointProcess(Family family, IReadOnlyDictionary<string, double> parameters, IReadOnlyList<double> weights, Season? season = null)
-        : this(Assemble(new Layout(family, weights.Count, season), parameters, weights))
-    {
-    }
+    public PointProcess(
+        Family family,
+        IReadOnlyDictionary<string, double> parameters,
+        IReadOnlyList<double> weights,
+        Season? season = null)
+        : this(Assemble(new Layout(family, weights.Count, season), parameters, weights)) { }
 
     /// <summary>The process of a set with one draw.</summary>
-    internal PointProcess(DrawSet draw) =>
-        (_draw, _margin) = (draw, new(() => draw.Layout.Family.MarginAt(draw.Layout.FamilyPart(draw[0])) ?? SimulatedMargin.Of(draw)));
+    internal PointProcess(DrawSet draw)
+    {
+        _draw = draw;
+        _margin = new(() => draw.Layout.Family.MarginAt(draw.Layout.FamilyPart(draw[0])) ?? SimulatedMargin.Of(draw));
+    }
 
     /// <summary>Events per second in the long run, leaving out any season. It is 0 when the mean wait is infinite.</summary>
     public double LongRunRate => 1 / _margin.Value.Mean;
@@ -31,12 +36,14 @@ public sealed class PointProcess
     public double MarginSurvival(double wait) => wait > 0 ? Math.Exp(_margin.Value.LogSurvival(wait)) : 1;
 
     /// <summary>An endless run of waits in seconds, from time 0. The same seed gives the same waits.</summary>
-    public IEnumerable<double> SimulateWaits(int seed) => _draw.Layout.Season is { Kind: SeasonKind.Paper }
-        ? throw new BadInputException("The paper's season is read when a wait ends, so it cannot be simulated. Use the clock season.")
-        : Run(seed);
+    public IEnumerable<double> SimulateWaits(int seed) =>
+        _draw.Layout.Season is { Kind: SeasonKind.Paper }
+            ? throw new BadInputException("The paper's season is read when a wait ends, so it cannot be simulated. Use the clock season.")
+            : Run(seed);
 
     /// <inheritdoc cref="Posterior.Predict(IEnumerable{double}, double, EventTime)"/>
-    public Prediction Predict(IEnumerable<double> waits, double elapsed = 0, EventTime lastEvent = default) => Prediction.After(_draw, waits, elapsed, lastEvent);
+    public Prediction Predict(IEnumerable<double> waits, double elapsed = 0, EventTime lastEvent = default) =>
+        Prediction.After(_draw, waits, elapsed, lastEvent);
 
     internal DrawSet AsDraws() => _draw;
 
@@ -60,7 +67,8 @@ public sealed class PointProcess
 
     private IEnumerable<double> Run(int seed)
     {
-        (ExactMixture state, Random random) = (new(_draw), Seeds.Stream(seed));
+        ExactMixture state = new(_draw);
+        Random random = Seeds.Stream(seed);
         while (true)
         {
             yield return state.Advance(random);

@@ -7,7 +7,8 @@ namespace StreamMtd.Model;
 internal static class Seeds
 {
     /// <summary>One of many independent streams of a seed. It has one owner thread.</summary>
-    public static Random Stream(int seed, int index = 0) => new Xoshiro256StarStar(unchecked((seed * 1_000_003) + (index * 7919)), threadSafe: false);
+    public static Random Stream(int seed, int index = 0) =>
+        new Xoshiro256StarStar(unchecked((seed * 1_000_003) + (index * 7919)), threadSafe: false);
 
     /// <summary>A random index, with chances in proportion to the weights, which sum to 1.</summary>
     public static int Choose(ReadOnlySpan<double> weights, Random random)

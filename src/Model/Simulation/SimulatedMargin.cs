@@ -10,8 +10,12 @@ internal static class SimulatedMargin
     public static Margin Of(DrawSet draw)
     {
         Layout layout = draw.Layout;
-        DrawSet plain = new(new Layout(layout.Family, layout.Lags, season: null), draw.MeanWait, [.. layout.FamilyPart(draw[0]), .. layout.Weights(draw[0])]);
-        (ExactMixture state, Random random) = (new(plain), Seeds.Stream(1));
+        DrawSet plain = new(
+            new Layout(layout.Family, layout.Lags, season: null),
+            draw.MeanWait,
+            [.. layout.FamilyPart(draw[0]), .. layout.Weights(draw[0])]);
+        ExactMixture state = new(plain);
+        Random random = Seeds.Stream(1);
         double Run(int waits) => Enumerable.Range(0, waits).Sum(_ => state.Advance(random));
         Run(25 * Spacing);
         Mixture[] states = new Mixture[States];
@@ -30,6 +34,9 @@ internal static class SimulatedMargin
         }
 
         return new Margin(
-            wait => LogMean(one => one.TailAt(wait).LogDensity), wait => LogMean(one => one.TailAt(wait).LogSurvival), draw.MeanWait, () => Run(WaitsForMean) / WaitsForMean);
+            wait => LogMean(one => one.TailAt(wait).LogDensity),
+            wait => LogMean(one => one.TailAt(wait).LogSurvival),
+            draw.MeanWait,
+            () => Run(WaitsForMean) / WaitsForMean);
     }
 }

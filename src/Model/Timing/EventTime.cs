@@ -16,7 +16,8 @@ public readonly record struct EventTime(long Nanoseconds)
     {
         if (!(Math.Abs(seconds) < 9.2e9))
         {
-            throw new BadInputException(FormattableString.Invariant($"{seconds} seconds is outside the range of times, 292 years either side of 1970."));
+            throw new BadInputException(
+                FormattableString.Invariant($"{seconds} seconds is outside the range of times, 292 years either side of 1970."));
         }
 
         double whole = Math.Floor(seconds);
@@ -27,13 +28,11 @@ public readonly record struct EventTime(long Nanoseconds)
     public static EventTime From(DateTimeOffset time) => new(checked((time.UtcTicks - DateTime.UnixEpoch.Ticks) * 100));
 
     /// <summary>This instant, rounded down to 100 ns.</summary>
-    public DateTimeOffset ToDateTimeOffset() =>
-        DateTimeOffset.UnixEpoch.AddTicks((Nanoseconds / 100) - (Nanoseconds % 100 < 0 ? 1 : 0));
+    public DateTimeOffset ToDateTimeOffset() => DateTimeOffset.UnixEpoch.AddTicks((Nanoseconds / 100) - (Nanoseconds % 100 < 0 ? 1 : 0));
 
     /// <summary>The seconds from <paramref name="earlier"/> to this instant.</summary>
-    public double SecondsSince(EventTime earlier) => Nanoseconds >= earlier.Nanoseconds
-        ? unchecked((ulong)(Nanoseconds - earlier.Nanoseconds)) / 1e9
-        : -earlier.SecondsSince(this);
+    public double SecondsSince(EventTime earlier) =>
+        Nanoseconds >= earlier.Nanoseconds ? unchecked((ulong)(Nanoseconds - earlier.Nanoseconds)) / 1e9 : -earlier.SecondsSince(this);
 
     /// <summary>ISO 8601 in UTC, with nine decimals.</summary>
     public override string ToString()

@@ -5,7 +5,11 @@ namespace StreamMtd.Model;
 /// <summary>A stretch of a stream, measured either in events or in time.</summary>
 public readonly record struct Extent
 {
-    private Extent(long? events, double? seconds) => (Events, Seconds) = (events, seconds);
+    private Extent(long? events, double? seconds)
+    {
+        Events = events;
+        Seconds = seconds;
+    }
 
     /// <summary>The number of events, or null for a span of time.</summary>
     public long? Events { get; }
@@ -21,9 +25,10 @@ public readonly record struct Extent
     }
 
     /// <summary>A span of time, above zero.</summary>
-    public static Extent OfSeconds(double seconds) => double.IsFinite(seconds) && seconds > 0
-        ? new(null, seconds)
-        : throw new ArgumentOutOfRangeException(nameof(seconds), seconds, "The span must be finite and above zero.");
+    public static Extent OfSeconds(double seconds) =>
+        double.IsFinite(seconds) && seconds > 0
+            ? new(null, seconds)
+            : throw new ArgumentOutOfRangeException(nameof(seconds), seconds, "The span must be finite and above zero.");
 
     /// <inheritdoc/>
     public override string ToString() =>

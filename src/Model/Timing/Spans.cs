@@ -8,17 +8,40 @@ internal static class Spans
     // Longer suffixes come first, since "s" ends most of them.
     private static readonly (string Suffix, double Seconds)[] Units =
     [
-        ("min", 60), ("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("s", 1), ("m", 60), ("h", 3600), ("d", 86_400), ("w", 604_800),
+        ("min", 60),
+        ("ns", 1e-9),
+        ("us", 1e-6),
+        ("µs", 1e-6),
+        ("ms", 1e-3),
+        ("s", 1),
+        ("m", 60),
+        ("h", 3600),
+        ("d", 86_400),
+        ("w", 604_800),
     ];
 
     private static readonly (string Suffix, double Seconds)[] DisplayUnits =
-        [("d", 86_400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)];
+    [
+        ("d", 86_400),
+        ("h", 3600),
+        ("min", 60),
+        ("s", 1),
+        ("ms", 1e-3),
+        ("µs", 1e-6),
+        ("ns", 1e-9),
+    ];
 
     public static bool TryParse(string text, out double seconds)
     {
         text = text.Trim();
-        (string suffix, double unit) = Units.FirstOrDefault(candidate => text.EndsWith(candidate.Suffix, StringComparison.Ordinal), ("", 1));
-        bool parsed = double.TryParse(text.AsSpan(0, text.Length - suffix.Length), NumberStyles.Float, CultureInfo.InvariantCulture, out double count);
+        (string suffix, double unit) = Units.FirstOrDefault(
+            candidate => text.EndsWith(candidate.Suffix, StringComparison.Ordinal),
+            ("", 1));
+        bool parsed = double.TryParse(
+            text.AsSpan(0, text.Length - suffix.Length),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double count);
         seconds = count * unit;
         return parsed && double.IsFinite(seconds);
     }
@@ -26,7 +49,9 @@ internal static class Spans
     /// <summary>Three figures in the largest unit that fits, such as <c>1.25 min</c>.</summary>
     public static string Describe(double seconds)
     {
-        (string suffix, double unit) = DisplayUnits.FirstOrDefault(candidate => Math.Abs(seconds) >= candidate.Seconds * 0.9995, ("s", 1));
+        (string suffix, double unit) = DisplayUnits.FirstOrDefault(
+            candidate => Math.Abs(seconds) >= candidate.Seconds * 0.9995,
+            ("s", 1));
         double count = seconds / unit;
         return $"{count.ToString(Math.Abs(count) >= 100 ? "F0" : "G3", CultureInfo.InvariantCulture)} {suffix}";
     }

@@ -12,17 +12,22 @@ namespace StreamMtd.Model;
 internal sealed record TimedWaits(WaitSeries Series, long Events, long Merged, int Breaks, double ResolutionSeconds, string? Warning)
 {
     /// <summary>A sentence on why so few waits make no model.</summary>
-    public static string Shortfall(long events, long waits, int needed) => (events, waits) switch
-    {
-        (0, _) => "There is no model, because there are no events.",
-        (1, _) => string.Create(CultureInfo.InvariantCulture, $"There is no model, because there is only one event, and a fit needs {needed} waits."),
-        (_, 0) => string.Create(
-            CultureInfo.InvariantCulture,
-            $"There is no model, because the {events} events leave no waits: they all have the same stamp, or only breaks lie between them. Check --time and --max-gap."),
-        _ => string.Create(
-            CultureInfo.InvariantCulture,
-            $"There is no model, because there are too few events: {events} events give {waits} {(waits == 1 ? "wait" : "waits")}, and a fit needs {needed}."),
-    };
+    public static string Shortfall(long events, long waits, int needed) =>
+        (events, waits) switch
+        {
+            (0, _) => "There is no model, because there are no events.",
+            (1, _) => string.Create(
+                CultureInfo.InvariantCulture,
+                $"There is no model, because there is only one event, and a fit needs {needed} waits."),
+            (_, 0) => string.Create(
+                CultureInfo.InvariantCulture,
+                $"There is no model, because the {events} events leave no waits: they all have the same stamp, or only breaks lie between them. Check --time and --max-gap."
+            ),
+            _ => string.Create(
+                CultureInfo.InvariantCulture,
+                $"There is no model, because there are too few events: {events} events give {waits} {(waits == 1 ? "wait" : "waits")}, and a fit needs {needed}."
+            ),
+        };
 
     /// <summary>Refuses fewer than that many waits, and says why there is no model.</summary>
     public void Require(int waits)

@@ -43,19 +43,21 @@ internal sealed class WaitClock(string key, TimingOptions options)
 
     private ulong Tick => _givenTick ?? _detector.Tick;
 
-    private double JitterSeconds => _givenTick is null && options.Ties == TieRule.Merge && _detector.IsHeartbeat ? HeartbeatJitterInTicks * TickSeconds : TickSeconds;
+    private double JitterSeconds =>
+        _givenTick is null && options.Ties == TieRule.Merge && _detector.IsHeartbeat ? HeartbeatJitterInTicks * TickSeconds : TickSeconds;
 
-    public static WaitClock Read(BinaryReader reader, string key, TimingOptions options) => new(key, options)
-    {
-        _detector = TickDetector.Read(reader),
-        _started = reader.ReadBoolean(),
-        _origin = reader.ReadInt64(),
-        _stamp = reader.ReadInt64(),
-        _placedStamp = reader.ReadBoolean() ? reader.ReadInt64() : null,
-        _placedShare = reader.ReadDouble(),
-        _placedRank = reader.Read7BitEncodedInt64(),
-        Held = reader.Read7BitEncodedInt64(),
-    };
+    public static WaitClock Read(BinaryReader reader, string key, TimingOptions options) =>
+        new(key, options)
+        {
+            _detector = TickDetector.Read(reader),
+            _started = reader.ReadBoolean(),
+            _origin = reader.ReadInt64(),
+            _stamp = reader.ReadInt64(),
+            _placedStamp = reader.ReadBoolean() ? reader.ReadInt64() : null,
+            _placedShare = reader.ReadDouble(),
+            _placedRank = reader.Read7BitEncodedInt64(),
+            Held = reader.Read7BitEncodedInt64(),
+        };
 
     public void Write(BinaryWriter writer)
     {
@@ -81,7 +83,10 @@ internal sealed class WaitClock(string key, TimingOptions options)
         if (!_started || stamp < _stamp)
         {
             Flush(arrivals);
-            (_started, _origin, _placedStamp, Held) = (true, stamp, null, 0);
+            _started = true;
+            _origin = stamp;
+            _placedStamp = null;
+            Held = 0;
         }
         else if (stamp > _stamp)
         {
@@ -99,7 +104,8 @@ internal sealed class WaitClock(string key, TimingOptions options)
             {
                 if (++_judgedTies == FirstTiesMax && _detector.Tick == 0)
                 {
-                    Warning = "Every event so far has the same stamp, so there are no waits and no model. Check --time, or use --ties spread if the clock is coarse.";
+                    Warning =
+                        "Every event so far has the same stamp, so there are no waits and no model. Check --time, or use --ties spread if the clock is coarse.";
                 }
 
                 return false;
@@ -154,7 +160,9 @@ internal sealed class WaitClock(string key, TimingOptions options)
         double least = tick > 0 ? Math.Max(0, before - (gap / tick)) : 0;
         double share = remaining == 1 ? Uniform() : 1 - Math.Pow(Uniform(), 1.0 / remaining);
         _placedShare = least + (share * (1 - least));
-        return new(time, isFirst ? 0 : Math.Max(gap + ((_placedShare - before) * tick), LeastWaitInTicks * Math.Min(tick, gap > 0 ? gap : tick)));
+        return new(
+            time,
+            isFirst ? 0 : Math.Max(gap + ((_placedShare - before) * tick), LeastWaitInTicks * Math.Min(tick, gap > 0 ? gap : tick)));
     }
 
     /// <summary>A hash of the key and the time. Time counts in ticks from the key's first event, so that neither its unit nor its epoch matters.</summary>
@@ -170,12 +178,15 @@ internal sealed class WaitClock(string key, TimingOptions options)
         _oneTickGaps += gap == Tick ? 1 : 0;
         if (++_judgedGaps >= JudgedGapsLeast && _oneTickGaps > _judgedGaps / 2 && _judgedTies > _judgedGaps / 5)
         {
-            Warning ??= $"Most waits are one tick of the clock ({Spans.Describe(TickSeconds)}), so merging ties hides the rate. Use --ties spread.";
+            Warning ??=
+                $"Most waits are one tick of the clock ({Spans.Describe(TickSeconds)}), so merging ties hides the rate. Use --ties spread.";
         }
 
         if (_judgedGaps == JudgedGapsMax)
         {
-            (_judgedGaps, _oneTickGaps, _judgedTies) = (_judgedGaps / 2, _oneTickGaps / 2, _judgedTies / 2);
+            _judgedGaps = _judgedGaps / 2;
+            _oneTickGaps = _oneTickGaps / 2;
+            _judgedTies = _judgedTies / 2;
         }
     }
 }

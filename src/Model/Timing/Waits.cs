@@ -9,7 +9,11 @@ internal static class Waits
     /// <param name="start">Earlier events are dropped, and the first wait runs from here.</param>
     /// <param name="end">Later events are dropped, and the wait from the last event to here is the open one.</param>
     public static TimedWaits From(
-        IEnumerable<EventTime> ascending, TimingOptions options, string key = StreamEvent.DefaultKey, EventTime? start = null, EventTime? end = null)
+        IEnumerable<EventTime> ascending,
+        TimingOptions options,
+        string key = StreamEvent.DefaultKey,
+        EventTime? start = null,
+        EventTime? end = null)
     {
         options.Validate();
         if (start?.Nanoseconds >= end?.Nanoseconds)
@@ -19,10 +23,16 @@ internal static class Waits
 
         WaitClock clock = new(key, options);
         Queue<Arrival> arrivals = [];
-        long events = 0, merged = 0, previous = long.MinValue;
-        foreach (EventTime time in ascending.Where(time => !(time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)))
+        long events = 0,
+            merged = 0,
+            previous = long.MinValue;
+        foreach (
+            EventTime time in ascending.Where(time => !(time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)))
         {
-            previous = time.Nanoseconds >= previous ? time.Nanoseconds : throw new BadInputException($"The times must be in order, but {time} follows a later one.");
+            previous =
+                time.Nanoseconds >= previous
+                    ? time.Nanoseconds
+                    : throw new BadInputException($"The times must be in order, but {time} follows a later one.");
             events++;
             merged += clock.Add(time, arrivals) ? 0 : 1;
         }
@@ -31,7 +41,8 @@ internal static class Waits
         Arrival[] all =
         [
             .. arrivals
-                .Select(arrival => arrival.IsFirst && start is { } from ? arrival with { Wait = arrival.Time.SecondsSince(from) } : arrival)
+                .Select(arrival =>
+                    arrival.IsFirst && start is { } from ? arrival with { Wait = arrival.Time.SecondsSince(from) } : arrival)
                 .Where(arrival => arrival.Wait > 0),
         ];
         double limit = Breaks.Limit(all.Select(arrival => arrival.Wait), options.MaxGap);
@@ -39,7 +50,10 @@ internal static class Waits
         double open = events > 0 && end is { } until ? Math.Max(0, until.SecondsSince(new EventTime(previous)) - clock.LastJitter()) : 0;
         bool endsInBreak = open > (options.MaxGap.Seconds ?? options.MaxGap.Events * kept.Sum(arrival => arrival.Wait) / kept.Length);
 
-        WaitSeries series = new(Array.ConvertAll(kept, arrival => arrival.Wait), Array.ConvertAll(kept, arrival => arrival.Time), endsInBreak ? 0 : open);
+        WaitSeries series = new(
+            Array.ConvertAll(kept, arrival => arrival.Wait),
+            Array.ConvertAll(kept, arrival => arrival.Time),
+            endsInBreak ? 0 : open);
         return new(series, events, merged, all.Length - kept.Length + (endsInBreak ? 1 : 0), clock.TickSeconds, clock.Warning);
     }
 }

@@ -31,7 +31,8 @@ internal readonly struct PortableLanes(Vector<float> value) : ILanes<PortableLan
     public static PortableLanes Load(ref float source, int index) => new(Vector.LoadUnsafe(ref source, (uint)index));
 
     [MethodImpl(AggressiveInlining)]
-    public static PortableLanes MultiplyAdd(PortableLanes a, PortableLanes b, PortableLanes c) => new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static PortableLanes MultiplyAdd(PortableLanes a, PortableLanes b, PortableLanes c) =>
+        new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(AggressiveInlining)]
     public static PortableLanes Min(PortableLanes left, PortableLanes right) => new(Vector.MinNative(left._value, right._value));

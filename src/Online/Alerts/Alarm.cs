@@ -13,12 +13,17 @@ internal sealed class Alarm(string key, AlertKind kind, string rule = "")
     public bool IsFiring => Firing is not null;
 
     /// <summary>An instant for a sentence, to the millisecond.</summary>
-    public static string Describe(EventTime time) => time.ToDateTimeOffset().ToString("yyyy-MM-dd HH:mm:ss.FFF 'UTC'", CultureInfo.InvariantCulture);
+    public static string Describe(EventTime time) =>
+        time.ToDateTimeOffset().ToString("yyyy-MM-dd HH:mm:ss.FFF 'UTC'", CultureInfo.InvariantCulture);
 
     /// <summary>Events per second, in the unit of time that holds at least one.</summary>
     public static string DescribeRate(double rate)
     {
-        (double count, string unit) = rate >= 0.9995 ? (rate, "s") : rate * 60 >= 0.9995 ? (rate * 60, "min") : rate * 3600 >= 0.9995 ? (rate * 3600, "h") : (rate * 86_400, "d");
+        (double count, string unit) =
+            rate >= 0.9995 ? (rate, "s")
+            : rate * 60 >= 0.9995 ? (rate * 60, "min")
+            : rate * 3600 >= 0.9995 ? (rate * 3600, "h")
+            : (rate * 86_400, "d");
         return $"{count.ToString(count >= 100 ? "F0" : "G3", CultureInfo.InvariantCulture)}/{unit}";
     }
 
@@ -52,15 +57,20 @@ internal sealed class Alarm(string key, AlertKind kind, string rule = "")
     }
 
     public void Read(BinaryReader reader) =>
-        Firing = reader.ReadBoolean() ? Record(AlertState.Firing, new(reader.ReadInt64()), new(reader.ReadInt64()), reader.ReadString()) : null;
+        Firing = reader.ReadBoolean()
+            ? Record(AlertState.Firing, new(reader.ReadInt64()), new(reader.ReadInt64()), reader.ReadString())
+            : null;
 
     // The id leaves out when it fired: after a restart the same trouble may be noticed an event sooner or later.
-    private AlertRecord Record(AlertState state, EventTime time, EventTime since, string message) => new(key, time)
-    {
-        Id = XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{kind}\n{rule}\n{since.Nanoseconds}\n{key}"))).ToString("x16", CultureInfo.InvariantCulture),
-        Kind = kind,
-        State = state,
-        Since = since,
-        Message = message,
-    };
+    private AlertRecord Record(AlertState state, EventTime time, EventTime since, string message) =>
+        new(key, time)
+        {
+            Id = XxHash64
+                .HashToUInt64(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{kind}\n{rule}\n{since.Nanoseconds}\n{key}")))
+                .ToString("x16", CultureInfo.InvariantCulture),
+            Kind = kind,
+            State = state,
+            Since = since,
+            Message = message,
+        };
 }

@@ -31,7 +31,11 @@ internal sealed class KeyAlerts
         _thresholds = [.. options.Thresholds.Where(rule => rule.Keys.Matches(key)).Select(rule => new ThresholdWatch(key, rule, _clock))];
     }
 
-    public bool IsFiring => _spike.Alarm.IsFiring || _silence.Alarm.IsFiring || _dropped.Length > 0 || Array.Exists(_thresholds, watch => watch.Alarm.IsFiring);
+    public bool IsFiring =>
+        _spike.Alarm.IsFiring
+        || _silence.Alarm.IsFiring
+        || _dropped.Length > 0
+        || Array.Exists(_thresholds, watch => watch.Alarm.IsFiring);
 
     public IEnumerable<AlertRecord> Firing => Alarms.Select(alarm => alarm.Firing).OfType<AlertRecord>();
 
@@ -45,13 +49,18 @@ internal sealed class KeyAlerts
             throw new InvalidDataException($"The alert state has version {version}, and this release reads version {Version}.");
         }
 
-        KeyAlerts alerts = new(key, options) { _last = reader.ReadBoolean() ? new EventTime(reader.ReadInt64()) : null, _graceSeconds = reader.ReadDouble() };
+        KeyAlerts alerts = new(key, options)
+        {
+            _last = reader.ReadBoolean() ? new EventTime(reader.ReadInt64()) : null,
+            _graceSeconds = reader.ReadDouble(),
+        };
         alerts._spike.Read(reader);
         alerts._silence.Read(reader);
         for (int left = reader.ReadInt32(); left > 0; left--)
         {
             string rule = reader.ReadString();
-            ThresholdWatch watch = Array.Find(alerts._thresholds, candidate => candidate.Rule.ToString() == rule) ?? new ThresholdWatch(key, SavedRule(rule), alerts._clock);
+            ThresholdWatch watch = Array.Find(alerts._thresholds, candidate => candidate.Rule.ToString() == rule)
+                ?? new ThresholdWatch(key, SavedRule(rule), alerts._clock);
             watch.Read(reader);
             if (watch.Alarm.IsFiring && !alerts._thresholds.Contains(watch))
             {
@@ -62,8 +71,8 @@ internal sealed class KeyAlerts
         return alerts;
     }
 
-    /// <summary>Gives the wait to the forecaster, whose state from before it the detectors need, and returns its judgement.</summary>
-    public Judgement Observe(Forecaster forecaster, double wait, EventTime time, Action<AlertRecord> emit) =>
+    /// <summary>Gives the wait to the forecaster, whose state from before it the detectors need, and returns its evaluation.</summary>
+    public WaitEvaluation Observe(Forecaster forecaster, double wait, EventTime time, Action<AlertRecord> emit) =>
         _spike.Observe(forecaster, wait, Arrive(forecaster, wait, time, emit), time, emit);
 
     /// <summary>A wait that ended while the key had no model.</summary>

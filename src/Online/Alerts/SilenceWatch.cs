@@ -51,16 +51,23 @@ internal sealed class SilenceWatch(string key, AlertOptions options, OpenClock c
         if (Alarm.Firing is { } firing)
         {
             Hold(clock.SecondsBetween(last, firing.Time), seconds);
-            string message = time.Nanoseconds < firing.Time.Nanoseconds
-                ? "There was no silence: the events were delayed on their way."
-                : $"Events resumed after {Spans.Describe(time.SecondsSince(last))}.";
+            string message =
+                time.Nanoseconds < firing.Time.Nanoseconds
+                    ? "There was no silence: the events were delayed on their way."
+                    : $"Events resumed after {Spans.Describe(time.SecondsSince(last))}.";
             Alarm.Resolve(time, message, emit);
         }
 
-        _excusedSeconds = isUnlikely ? 2 * seconds : _excusedSeconds > seconds ? ExcuseMemory * _excusedSeconds : 0;
+        _excusedSeconds =
+            isUnlikely ? 2 * seconds
+            : _excusedSeconds > seconds ? ExcuseMemory * _excusedSeconds
+            : 0;
         if (wait is { } ordinary)
         {
-            _longestOrdinary = isUnlikely || !_usual.IsSettled ? _longestOrdinary : Math.Max(ordinary / _usual.Seconds, LongestMemory * _longestOrdinary);
+            _longestOrdinary =
+                isUnlikely || !_usual.IsSettled
+                    ? _longestOrdinary
+                    : Math.Max(ordinary / _usual.Seconds, LongestMemory * _longestOrdinary);
             _usual.Add(ordinary);
         }
     }
@@ -77,7 +84,8 @@ internal sealed class SilenceWatch(string key, AlertOptions options, OpenClock c
         if (seconds >= least && IsUnlikely(forecaster, seconds))
         {
             double due = Math.Max(least, ShortestUnlikely(forecaster));
-            string message = $"No event for {Spans.Describe(due)}, since {Alarm.Describe(last)}; the usual wait is {Spans.Describe(_usual.Seconds)}.";
+            string message =
+                $"No event for {Spans.Describe(due)}, since {Alarm.Describe(last)}; the usual wait is {Spans.Describe(_usual.Seconds)}.";
             Alarm.Fire(clock.After(last, due, now), last, message, emit);
         }
     }
@@ -98,7 +106,9 @@ internal sealed class SilenceWatch(string key, AlertOptions options, OpenClock c
         _usual.Read(reader);
         _longestOrdinary = reader.ReadDouble();
         _excusedSeconds = reader.ReadDouble();
-        (_heldSeconds, _heldEventsLeft, _heldRepeatsLeft) = (reader.ReadDouble(), reader.ReadInt32(), reader.ReadInt32());
+        _heldSeconds = reader.ReadDouble();
+        _heldEventsLeft = reader.ReadInt32();
+        _heldRepeatsLeft = reader.ReadInt32();
         Alarm.Read(reader);
     }
 
@@ -130,7 +140,8 @@ internal sealed class SilenceWatch(string key, AlertOptions options, OpenClock c
         double surprise = Math.Log(Caution * AlertOptions.EventsIn(budget, _usual.Seconds));
         bool isRegular = _usual.Events >= RegularEventsMin && _longestOrdinary <= RegularSpreadMax;
         double ordinaries = seconds / (_longestOrdinary * _usual.Seconds);
-        return ordinaries > LongestOrdinariesMin && ((isRegular && ordinaries > Math.Max(3, surprise / 4)) || forecaster.Judge(seconds).LogSurvival < -surprise);
+        return ordinaries > LongestOrdinariesMin
+            && ((isRegular && ordinaries > Math.Max(3, surprise / 4)) || forecaster.Judge(seconds).LogSurvival < -surprise);
     }
 
     // The search does not start from the present, so the alert's time is the same whenever the clock happens to notice.

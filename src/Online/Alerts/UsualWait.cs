@@ -33,7 +33,11 @@ internal struct UsualWait(int memoryEvents)
     }
 
     /// <summary>Goes on from what a shorter memory has learned.</summary>
-    public void Adopt(in UsualWait other) => (Seconds, Events) = (other.Seconds, Math.Min(other.Events, memoryEvents));
+    public void Adopt(in UsualWait other)
+    {
+        Seconds = other.Seconds;
+        Events = Math.Min(other.Events, memoryEvents);
+    }
 
     public readonly void Write(BinaryWriter writer)
     {
@@ -42,5 +46,10 @@ internal struct UsualWait(int memoryEvents)
         writer.Write(_longestUnsettled);
     }
 
-    public void Read(BinaryReader reader) => (Seconds, Events, _longestUnsettled) = (reader.ReadDouble(), reader.ReadInt32(), reader.ReadDouble());
+    public void Read(BinaryReader reader)
+    {
+        Seconds = reader.ReadDouble();
+        Events = reader.ReadInt32();
+        _longestUnsettled = reader.ReadDouble();
+    }
 }

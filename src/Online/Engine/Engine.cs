@@ -55,7 +55,7 @@ internal sealed class Engine : EngineCore
         {
             refit.Key.FittedAt = now;
             Table.MarkChanged(refit.Key);
-            refit.Complete(Outlets, CancellationToken.None);
+            refit.Complete(EngineOutputs, CancellationToken.None);
             Drain(refit.Key);
         }
 
@@ -109,7 +109,7 @@ internal sealed class Engine : EngineCore
         }
         catch (InvalidDataException failure)
         {
-            Outlets.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
+            EngineOutputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
             return [];
         }
     }
@@ -122,7 +122,9 @@ internal sealed class Engine : EngineCore
 
     /// <summary>From any thread: every key, with its events so far and its model's version, which is 0 in warm-up.</summary>
     public Task<IReadOnlyList<(string Key, long Events, int Model)>> ListKeysAsync(CancellationToken cancellation) =>
-        _mailbox.AskAsync<IReadOnlyList<(string, long, int)>>(() => [.. Table.Keys.Select(key => (key.Key, key.Model.Events, key.Model.Version))], cancellation);
+        _mailbox.AskAsync<IReadOnlyList<(string, long, int)>>(
+            () => [.. Table.Keys.Select(key => (key.Key, key.Model.Events, key.Model.Version))],
+            cancellation);
 
     public override void Dispose()
     {
@@ -140,10 +142,12 @@ internal sealed class Engine : EngineCore
         }
     }
 
-    protected override double NextSilenceCheck(KeyState key, double quiet) => Math.Floor((quiet / SilenceCheckSeconds) + 1) * SilenceCheckSeconds;
+    protected override double NextSilenceCheck(KeyState key, double quiet) =>
+        Math.Floor((quiet / SilenceCheckSeconds) + 1) * SilenceCheckSeconds;
 
     protected override double IdleSeconds(KeyState key) =>
-        Options.IdleSeconds ?? Math.Max(WeekSeconds, (Options.Timing.MaxGap.Events * key.Model.MeanWait) ?? Options.Timing.MaxGap.Seconds!.Value);
+        Options.IdleSeconds
+        ?? Math.Max(WeekSeconds, (Options.Timing.MaxGap.Events * key.Model.MeanWait) ?? Options.Timing.MaxGap.Seconds!.Value);
 
     // Old events may be read at any pace, so a stamp in the past is believed when nothing follows it. One in the future is not.
     protected override bool TrustsSuspect(EventTime suspect) => suspect.SecondsSince(_clock.Wall) <= ClockSkewSeconds;

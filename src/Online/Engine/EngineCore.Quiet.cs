@@ -49,7 +49,7 @@ internal abstract partial class EngineCore
             key.Model.JudgeSilence(quiet - Options.LatenessSeconds, _emitOnQuiet);
             if (Ticks(key, quiet) && TickCount(quiet) > TickCount(key.LookedAfterSeconds) && key.Model.Tick(quiet) is { } tick)
             {
-                Outlets.Records.OnNext(tick);
+                EngineOutputs.Records.OnNext(tick);
             }
         }
 

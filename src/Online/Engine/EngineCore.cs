@@ -10,28 +10,29 @@ internal abstract partial class EngineCore : IDisposable
 {
     protected EngineCore(PipelineOptions options, IRefitPool pool)
     {
-        (Options, Pool) = (options, pool);
-        Context = new(options, Outlets);
+        Options = options;
+        Pool = pool;
+        Context = new(options, EngineOutputs);
         Table = new(Context);
         _emitOnQuiet = alert =>
         {
             Table.MarkChanged(_lookedAt!);
-            Outlets.Records.OnNext(alert);
+            EngineOutputs.Records.OnNext(alert);
         };
     }
 
-    public IObservable<StreamRecord> Records => Outlets.Records;
+    public IObservable<StreamRecord> Records => EngineOutputs.Records;
 
-    public IObservable<SetAside> SetAsides => Outlets.SetAsides;
+    public IObservable<SetAside> SetAsides => EngineOutputs.SetAsides;
 
-    public IObservable<Notice> Notices => Outlets.Notices;
+    public IObservable<Notice> Notices => EngineOutputs.Notices;
 
-    public IObservable<RefitReport> Refits => Outlets.Refits;
+    public IObservable<RefitReport> Refits => EngineOutputs.Refits;
 
     /// <summary>Keys that were evicted, or whose partition was revoked.</summary>
-    public IObservable<string> Forgotten => Outlets.Forgotten;
+    public IObservable<string> Forgotten => EngineOutputs.Forgotten;
 
-    public EngineCounts Counts => Outlets.Counts;
+    public EngineCounts Counts => EngineOutputs.Counts;
 
     public KeyTable Table { get; }
 
@@ -39,7 +40,7 @@ internal abstract partial class EngineCore : IDisposable
 
     protected IRefitPool Pool { get; }
 
-    protected Outlets Outlets { get; } = new();
+    protected EngineOutputs EngineOutputs { get; } = new();
 
     protected KeyContext Context { get; }
 
@@ -96,14 +97,17 @@ internal abstract partial class EngineCore : IDisposable
                 Schedule(key);
                 break;
             case Placing.Late when gate.RefutesJump(time):
-                Outlets.Warn("rewind", key.Key, $"Its stamps had jumped to {gate.Newest}, but the events since carry on from {time}, so it goes back to them.");
+                EngineOutputs.Warn(
+                    "rewind",
+                    key.Key,
+                    $"Its stamps had jumped to {gate.Newest}, but the events since carry on from {time}, so it goes back to them.");
                 Settle(key, confirmed: false, now);
                 Release(key, regardless: true);
                 gate.Rewind();
                 Admit(key, time, now);
                 break;
             default:
-                Outlets.SetAside(streamEvent, position, SetAsideReason.Late);
+                EngineOutputs.SetAside(streamEvent, position, SetAsideReason.Late);
 
                 // If the key was about to be evicted, it has no look to come.
                 Schedule(key);
@@ -150,7 +154,7 @@ internal abstract partial class EngineCore : IDisposable
         }
         else
         {
-            Outlets.SetAside(new(key.Key, suspect.Time), suspect.Position, SetAsideReason.Future);
+            EngineOutputs.SetAside(new(key.Key, suspect.Time), suspect.Position, SetAsideReason.Future);
         }
     }
 
@@ -158,7 +162,8 @@ internal abstract partial class EngineCore : IDisposable
 
     private void Apply(KeyState key, EventTime time, long heardAt)
     {
-        (key.HeardAt, key.LookedAfterSeconds) = (heardAt, 0);
+        key.HeardAt = heardAt;
+        key.LookedAfterSeconds = 0;
         key.Gate.Admit(time);
         Release(key, regardless: false);
         Schedule(key);
@@ -174,7 +179,7 @@ internal abstract partial class EngineCore : IDisposable
         if (key.Clock.Warning is { } warning && !key.WarnedOfCoarseClock)
         {
             key.WarnedOfCoarseClock = true;
-            Outlets.Warn("coarse", key.Key, warning);
+            EngineOutputs.Warn("coarse", key.Key, warning);
         }
 
         Drain(key);

@@ -25,9 +25,12 @@ internal sealed class EventTimeEngine : EngineCore
     /// <param name="pool">By default, threads that run real fits.</param>
     /// <param name="stopping">Ends a wait for a fit, with an <see cref="OperationCanceledException"/>.</param>
     public EventTimeEngine(PipelineOptions options, bool sorted, IRefitPool? pool = null, CancellationToken stopping = default)
-        : base(sorted ? options with { LatenessSeconds = 0 } : options, pool ?? new RefitPool((int)Math.Ceiling(options.RefitCores ?? options.Fit.Threads)))
+        : base(
+            sorted ? options with { LatenessSeconds = 0 } : options,
+            pool ?? new RefitPool((int)Math.Ceiling(options.RefitCores ?? options.Fit.Threads)))
     {
-        (_sorted, _stopping) = (sorted, stopping);
+        _sorted = sorted;
+        _stopping = stopping;
         _swapDelay = Math.Min(SwapDelayEvents, (options.RefitEvery.Events ?? long.MaxValue) / 4);
     }
 
@@ -69,7 +72,7 @@ internal sealed class EventTimeEngine : EngineCore
         KeyModel model = refit.Key.Model;
         if (model.Model is null || model.Seq >= refit.DueSeq + _swapDelay)
         {
-            refit.Complete(Outlets, _stopping);
+            refit.Complete(EngineOutputs, _stopping);
         }
     }
 
@@ -79,5 +82,6 @@ internal sealed class EventTimeEngine : EngineCore
     protected override double IdleSeconds(KeyState key) => Options.IdleSeconds ?? double.PositiveInfinity;
 
     // A file may skip years, which must not cost a record a second.
-    protected override bool Ticks(KeyState key, double quiet) => TickSeconds > 0 && key.Model.Model is not null && quiet <= key.Model.BreakSeconds;
+    protected override bool Ticks(KeyState key, double quiet) =>
+        TickSeconds > 0 && key.Model.Model is not null && quiet <= key.Model.BreakSeconds;
 }

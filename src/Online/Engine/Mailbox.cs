@@ -15,7 +15,9 @@ internal sealed class Mailbox
         TaskCompletionSource<T> answer = new(TaskCreationOptions.RunContinuationsAsynchronously);
         try
         {
-            await _questions.Writer.WriteAsync(open => _ = open ? answer.TrySetResult(question()) : answer.TrySetCanceled(CancellationToken.None), cancellation);
+            await _questions.Writer.WriteAsync(
+                open => _ = open ? answer.TrySetResult(question()) : answer.TrySetCanceled(CancellationToken.None),
+                cancellation);
         }
         catch (ChannelClosedException closed)
         {

@@ -16,19 +16,21 @@ internal sealed record SetAside(StreamEvent Event, SourcePosition? Position, Set
 internal static class SetAsideReasons
 {
     /// <summary>The name in summaries, metrics and dead letters.</summary>
-    public static string Name(this SetAsideReason reason) => reason switch
-    {
-        SetAsideReason.Late => "late",
-        SetAsideReason.Future => "future",
-        SetAsideReason.KeyTooLong => "key-too-long",
-        _ => "too-many-keys",
-    };
+    public static string Name(this SetAsideReason reason) =>
+        reason switch
+        {
+            SetAsideReason.Late => "late",
+            SetAsideReason.Future => "future",
+            SetAsideReason.KeyTooLong => "key-too-long",
+            _ => "too-many-keys",
+        };
 
-    public static string Explanation(this SetAsideReason reason) => reason switch
-    {
-        SetAsideReason.Late => "it is older than events already used; --lateness allows for that",
-        SetAsideReason.Future => "its stamp is far ahead of the events before and after it",
-        SetAsideReason.KeyTooLong => FormattableString.Invariant($"its key is longer than {KeyTable.KeyLengthMax} characters"),
-        _ => "there are already as many keys as --max-keys allows",
-    };
+    public static string Explanation(this SetAsideReason reason) =>
+        reason switch
+        {
+            SetAsideReason.Late => "it is older than events already used; --lateness allows for that",
+            SetAsideReason.Future => "its stamp is far ahead of the events before and after it",
+            SetAsideReason.KeyTooLong => FormattableString.Invariant($"its key is longer than {KeyTable.KeyLengthMax} characters"),
+            _ => "there are already as many keys as --max-keys allows",
+        };
 }

@@ -3,13 +3,14 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>What all the keys of one engine share.</summary>
-internal sealed class KeyContext(PipelineOptions options, Outlets outlets)
+internal sealed class KeyContext(PipelineOptions options, EngineOutputs outlets)
 {
     public PipelineOptions Options => options;
 
-    public Outlets Outlets => outlets;
+    public EngineOutputs EngineOutputs => outlets;
 
     public Outlook Outlook { get; } = new(options.Quantiles);
 
-    public LiveModel? InitialModel { get; } = options.InitialModel is { } posterior ? LiveModel.From(posterior, null, calibrate: false) : null;
+    public LiveModel? InitialModel { get; } =
+        options.InitialModel is { } posterior ? LiveModel.From(posterior, null, calibrate: false) : null;
 }

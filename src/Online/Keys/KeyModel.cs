@@ -39,11 +39,15 @@ internal sealed class KeyModel(string key, long seq, KeyContext context)
 
     public bool IsRefitDue => Model is null ? Plan.IsFirstDue : Plan.IsDue(Model, Waits, LastEvent);
 
-    public double MeanWait => Model is not null && Waits < context.Options.WarmUpWaits ? Model.MeanWait : Waits > 0 ? _window.MeanWait : 0;
+    public double MeanWait =>
+        Model is not null && Waits < context.Options.WarmUpWaits ? Model.MeanWait
+        : Waits > 0 ? _window.MeanWait
+        : 0;
 
     /// <summary>The longest wait that is no break. In warm-up the mean is not yet known, so breaks are picked out at its end.</summary>
     public double BreakSeconds =>
-        context.Options.Timing.MaxGap.Seconds ?? (Model is null ? double.PositiveInfinity : context.Options.Timing.MaxGap.Events!.Value * MeanWait);
+        context.Options.Timing.MaxGap.Seconds
+        ?? (Model is null ? double.PositiveInfinity : context.Options.Timing.MaxGap.Events!.Value * MeanWait);
 
     public static KeyModel Read(BinaryReader reader, string key, KeyContext context)
     {
@@ -109,10 +113,10 @@ internal sealed class KeyModel(string key, long seq, KeyContext context)
         }
         else
         {
-            Judgement judgement = _alerts.Observe(_forecaster, arrival.Wait, arrival.Time, context.Outlets.EmitAlert);
+            WaitEvaluation evaluation = _alerts.Observe(_forecaster, arrival.Wait, arrival.Time, context.EngineOutputs.EmitAlert);
             _window.Add(arrival);
-            Plan.Count(judgement.Pit);
-            Publish(arrival, judgement);
+            Plan.Count(evaluation.Pit);
+            Publish(arrival, evaluation);
         }
     }
 
@@ -127,13 +131,13 @@ internal sealed class KeyModel(string key, long seq, KeyContext context)
             _forecaster.Resume(LastEvent);
         }
 
-        context.Outlets.Records.OnNext(Describe(model));
+        context.EngineOutputs.Records.OnNext(Describe(model));
     }
 
     /// <summary>Lets the alerts know that no event has come for that long.</summary>
     public void JudgeSilence(double elapsed, Action<AlertRecord> emit) => _alerts.Tick(_forecaster, LastEvent.AddSeconds(elapsed), emit);
 
-    public void CloseAlerts(double elapsed) => _alerts.Close(LastEvent.AddSeconds(elapsed), context.Outlets.EmitAlert);
+    public void CloseAlerts(double elapsed) => _alerts.Close(LastEvent.AddSeconds(elapsed), context.EngineOutputs.EmitAlert);
 
     public TickRecord? Tick(double elapsed)
     {
@@ -143,89 +147,101 @@ internal sealed class KeyModel(string key, long seq, KeyContext context)
         }
 
         // At exactly 0 a Burr hazard is 0 or infinite.
-        Judgement judgement = _forecaster.Judge(Math.Max(elapsed, 1e-9));
+        WaitEvaluation evaluation = _forecaster.Judge(Math.Max(elapsed, 1e-9));
         (Quantile[] next, double rate) = context.Outlook.After(elapsed, _forecaster);
         return new(key, LastEvent.AddSeconds(elapsed))
         {
             Elapsed = elapsed,
-            Intensity = Outlook.Finite(judgement.Intensity),
-            IntensityLow = Outlook.Finite(judgement.IntensityLow),
-            IntensityHigh = Outlook.Finite(judgement.IntensityHigh),
+            Intensity = Outlook.Finite(evaluation.Intensity),
+            IntensityLow = Outlook.Finite(evaluation.IntensityLow),
+            IntensityHigh = Outlook.Finite(evaluation.IntensityHigh),
             Rate = rate,
             Next = next,
             Model = Version,
         };
     }
 
-    public KeyView View(double elapsed) => new()
-    {
-        Key = key,
-        Events = Events,
-        Seq = Seq,
-        Waits = Waits,
-        LastEvent = LastEvent,
-        Elapsed = elapsed,
-        Model = Version,
-        LiveModel = Model,
-        ModelRecord = Model is null ? null : Describe(Model),
-        Forecaster = _forecaster?.Clone(),
-        Outlook = Tick(elapsed),
-        Firing = Firing,
-    };
+    public KeyView View(double elapsed) =>
+        new()
+        {
+            Key = key,
+            Events = Events,
+            Seq = Seq,
+            Waits = Waits,
+            LastEvent = LastEvent,
+            Elapsed = elapsed,
+            Model = Version,
+            LiveModel = Model,
+            ModelRecord = Model is null ? null : Describe(Model),
+            Forecaster = _forecaster?.Clone(),
+            Outlook = Tick(elapsed),
+            Firing = Firing,
+        };
 
     private bool IsBreak(double wait)
     {
         bool isLong = wait > BreakSeconds;
-        _breakShare = isLong ? _breakShare + (BreakShareWeight * (1 - _breakShare)) : _breakShare > 1e-3 ? _breakShare * (1 - BreakShareWeight) : 0;
+        _breakShare =
+            isLong ? _breakShare + (BreakShareWeight * (1 - _breakShare))
+            : _breakShare > 1e-3 ? _breakShare * (1 - BreakShareWeight)
+            : 0;
         return isLong && (_breakShare < BreakShareMax || context.Options.Timing.MaxGap.Seconds is not null);
     }
 
     private void Resume(Arrival arrival)
     {
-        Judgement? judgement = arrival.IsFirst ? null : _forecaster?.Judge(arrival.Wait);
-        _alerts.Resume(_forecaster, arrival.Time, context.Outlets.EmitAlert);
+        WaitEvaluation? evaluation = arrival.IsFirst ? null : _forecaster?.Judge(arrival.Wait);
+        _alerts.Resume(_forecaster, arrival.Time, context.EngineOutputs.EmitAlert);
         _forecaster?.Resume(arrival.Time);
-        context.Outlets.Counts.Breaks += arrival.IsFirst ? 0 : 1;
-        if (judgement is { } judged)
+        context.EngineOutputs.Counts.Breaks += arrival.IsFirst ? 0 : 1;
+        if (evaluation is { } judged)
         {
             Publish(arrival, judged);
         }
         else
         {
-            context.Outlets.Counts.WarmUp++;
+            context.EngineOutputs.Counts.WarmUp++;
         }
     }
 
     private void Warm(Arrival arrival)
     {
-        _alerts.Warm(arrival.Wait, arrival.Time, context.Outlets.EmitAlert);
+        _alerts.Warm(arrival.Wait, arrival.Time, context.EngineOutputs.EmitAlert);
         _window.Add(arrival);
         Plan.Count(pit: null);
-        context.Outlets.Counts.WarmUp++;
-        context.Outlets.Counts.Breaks += Plan.IsFirstDue ? _window.DropBreaks() : 0;
+        context.EngineOutputs.Counts.WarmUp++;
+        context.EngineOutputs.Counts.Breaks += Plan.IsFirstDue ? _window.DropBreaks() : 0;
     }
 
-    private void Publish(Arrival arrival, in Judgement judgement)
+    private void Publish(Arrival arrival, in WaitEvaluation evaluation)
     {
         (Quantile[] next, double rate) = context.Outlook.After(0, _forecaster!);
-        context.Outlets.Counts.Forecasts++;
-        context.Outlets.Records.OnNext(new ForecastRecord(key, arrival.Time)
-        {
-            Seq = Seq,
-            Wait = arrival.Wait,
-            Pit = Outlook.Finite(judgement.Pit),
-            LogScore = Outlook.Finite(judgement.LogScore),
-            Intensity = Outlook.Finite(judgement.Intensity),
-            IntensityLow = Outlook.Finite(judgement.IntensityLow),
-            IntensityHigh = Outlook.Finite(judgement.IntensityHigh),
-            Rate = rate,
-            Next = next,
-            Endogeneity = Model!.Endogeneity,
-            Model = Version,
-            IsBreak = _resumed,
-        });
+        context.EngineOutputs.Counts.Forecasts++;
+        context.EngineOutputs.Records.OnNext(
+            new ForecastRecord(key, arrival.Time)
+            {
+                Seq = Seq,
+                Wait = arrival.Wait,
+                Pit = Outlook.Finite(evaluation.Pit),
+                LogScore = Outlook.Finite(evaluation.LogScore),
+                Intensity = Outlook.Finite(evaluation.Intensity),
+                IntensityLow = Outlook.Finite(evaluation.IntensityLow),
+                IntensityHigh = Outlook.Finite(evaluation.IntensityHigh),
+                Rate = rate,
+                Next = next,
+                Endogeneity = Model!.Endogeneity,
+                Model = Version,
+                IsBreak = _resumed,
+            });
     }
 
     private ModelRecord Describe(LiveModel model) =>
-        new(key, _swappedAt) { Model = Version, Family = model.Family.Name, Events = model.Events, Converged = model.Converged, Parameters = model.Parameters };
+        new(key, _swappedAt)
+        {
+            Model = Version,
+            Family = model.Family.Name,
+            Events = model.Events,
+            Converged = model.Converged,
+            Parameters = model.Parameters,
+        };
 }

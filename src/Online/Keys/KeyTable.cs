@@ -27,7 +27,9 @@ internal sealed class KeyTable(KeyContext context)
     public KeyState? Find(string key) => _keys.GetValueOrDefault(key);
 
     public PartitionState? Find(Partition partition) =>
-        _lastPartition is { IsRevoked: false } last && last.Partition == partition ? last : _lastPartition = _partitions.GetValueOrDefault(partition);
+        _lastPartition is { IsRevoked: false } last && last.Partition == partition
+            ? last
+            : _lastPartition = _partitions.GetValueOrDefault(partition);
 
     public void Assign(Partition partition, long endOffset)
     {
@@ -48,7 +50,8 @@ internal sealed class KeyTable(KeyContext context)
     /// <summary>Notes that a partition has been read this far.</summary>
     public PartitionState Pass(SourcePosition position)
     {
-        PartitionState partition = Find(position.Partition) ?? throw new InvalidOperationException($"{position.Partition} was read without being assigned.");
+        PartitionState partition = Find(position.Partition)
+            ?? throw new InvalidOperationException($"{position.Partition} was read without being assigned.");
         partition.Next = position.Offset + 1;
         return partition;
     }
@@ -60,18 +63,18 @@ internal sealed class KeyTable(KeyContext context)
         KeyState? key = Find(streamEvent.Key) ?? Create(streamEvent, partition, position, now);
         if (key is not null && position is { } at && !TryApply(key, at))
         {
-            context.Outlets.Counts.Repeats++;
+            context.EngineOutputs.Counts.Repeats++;
             return null;
         }
 
-        context.Outlets.Counts.Events++;
+        context.EngineOutputs.Counts.Events++;
         return key;
     }
 
     public void Add(KeyState key)
     {
         _keys.Add(key.Key, key);
-        context.Outlets.Counts.Keys = _keys.Count;
+        context.EngineOutputs.Counts.Keys = _keys.Count;
     }
 
     public void MarkChanged(KeyState key)
@@ -86,7 +89,8 @@ internal sealed class KeyTable(KeyContext context)
     /// <summary>Each stays marked until the caller has taken its snapshot.</summary>
     public List<KeyState> TakeChanged()
     {
-        (List<KeyState> taken, _changed) = (_changed, []);
+        List<KeyState> taken = _changed;
+        _changed = [];
         return taken;
     }
 
@@ -105,7 +109,7 @@ internal sealed class KeyTable(KeyContext context)
 
     public void Evict(KeyState key)
     {
-        context.Outlets.Counts.Evicted++;
+        context.EngineOutputs.Counts.Evicted++;
         Drop(key);
     }
 
@@ -117,21 +121,28 @@ internal sealed class KeyTable(KeyContext context)
         key.Refit?.Cancel();
         key.Arrivals.Clear();
         CountBacklog(key);
-        context.Outlets.Counts.Keys = _keys.Count;
-        context.Outlets.Forgotten.OnNext(key.Key);
+        context.EngineOutputs.Counts.Keys = _keys.Count;
+        context.EngineOutputs.Forgotten.OnNext(key.Key);
     }
 
     private KeyState? Create(StreamEvent first, PartitionState? home, SourcePosition? position, long now)
     {
         if (first.Key.Length > KeyLengthMax || _keys.Count >= context.Options.MaxKeys)
         {
-            context.Outlets.SetAside(first, position, first.Key.Length > KeyLengthMax ? SetAsideReason.KeyTooLong : SetAsideReason.TooManyKeys);
+            context.EngineOutputs.SetAside(
+                first,
+                position,
+                first.Key.Length > KeyLengthMax ? SetAsideReason.KeyTooLong : SetAsideReason.TooManyKeys);
             return null;
         }
 
         // A key takes at most one number a message, so any earlier life of this key ended below the offset. No memory of it is needed.
         KeyModel model = new(first.Key, position?.Offset ?? _greatestDroppedSeq, context);
-        KeyState key = new(first.Key, new(context.Options.LatenessSeconds), new(first.Key, context.Options.Timing), model) { Home = home, HeardAt = now };
+        KeyState key = new(first.Key, new(context.Options.LatenessSeconds), new(first.Key, context.Options.Timing), model)
+        {
+            Home = home,
+            HeardAt = now,
+        };
         Add(key);
         return key;
     }
@@ -149,8 +160,12 @@ internal sealed class KeyTable(KeyContext context)
             key.Applied.Add(position);
             if (index == 1)
             {
-                context.Outlets.Warn("partitions", key.Key, $"It arrives on both {key.Applied[0].Partition} and {position.Partition}, so its events may be out of order, "
-                    + "and two instances would each see only some. Produce with the key as the Kafka key, or allow for the disorder with --lateness on one instance.");
+                context.EngineOutputs.Warn(
+                    "partitions",
+                    key.Key,
+                    $"It arrives on both {key.Applied[0].Partition} and {position.Partition}, so its events may be out of order, "
+                        + "and two instances would each see only some. Produce with the key as the Kafka key, or allow for the disorder with --lateness on one instance."
+                );
             }
         }
         else if (position.Offset <= key.Applied[index].Offset)

@@ -39,7 +39,8 @@ internal sealed class OrderGate(double latenessSeconds)
 
     public int Held => _held.Count;
 
-    private double JumpSeconds => Math.Max(JumpInMeanGaps * _meanGap, _gaps < GapsToLearn ? UnlearnedJumpSeconds : 0) + (2 * latenessSeconds);
+    private double JumpSeconds =>
+        Math.Max(JumpInMeanGaps * _meanGap, _gaps < GapsToLearn ? UnlearnedJumpSeconds : 0) + (2 * latenessSeconds);
 
     public static OrderGate Read(BinaryReader reader, double latenessSeconds)
     {
@@ -90,10 +91,12 @@ internal sealed class OrderGate(double latenessSeconds)
     }
 
     /// <summary>Whether an event at <paramref name="time"/> bears the suspect out. Null when it is too old to say.</summary>
-    public bool? Confirms(EventTime time) => time.Nanoseconds > Newest?.Nanoseconds ? Suspect?.Time.SecondsSince(time) < JumpSeconds / 2 : null;
+    public bool? Confirms(EventTime time) =>
+        time.Nanoseconds > Newest?.Nanoseconds ? Suspect?.Time.SecondsSince(time) < JumpSeconds / 2 : null;
 
     /// <summary>Whether the stamp can be believed, when the key has been quiet for that long by the engine's own clock.</summary>
-    public bool IsPlausible(EventTime time, double quietSeconds) => Newest is not { } newest || time.SecondsSince(newest) <= JumpSeconds + (2 * quietSeconds);
+    public bool IsPlausible(EventTime time, double quietSeconds) =>
+        Newest is not { } newest || time.SecondsSince(newest) <= JumpSeconds + (2 * quietSeconds);
 
     public Placing Place(EventTime time, double quietSeconds)
     {
@@ -119,7 +122,13 @@ internal sealed class OrderGate(double latenessSeconds)
     }
 
     /// <summary>Forgets the order so far. Nothing may be held.</summary>
-    public void Rewind() => (_released, Newest, Suspect, _lateRun) = (long.MinValue, null, null, 0);
+    public void Rewind()
+    {
+        _released = long.MinValue;
+        Newest = null;
+        Suspect = null;
+        _lateRun = 0;
+    }
 
     public void Admit(EventTime time)
     {
@@ -128,7 +137,9 @@ internal sealed class OrderGate(double latenessSeconds)
         double jump = JumpSeconds;
         if (gap > jump)
         {
-            (_jumpFrom, _jumpTo, _sinceJump) = (Newest?.Nanoseconds ?? long.MinValue, time.Nanoseconds, 0);
+            _jumpFrom = Newest?.Nanoseconds ?? long.MinValue;
+            _jumpTo = time.Nanoseconds;
+            _sinceJump = 0;
         }
 
         _sinceJump = Math.Min(_sinceJump + 1, LateRunToRewind);

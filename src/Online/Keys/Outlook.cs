@@ -19,7 +19,10 @@ internal sealed class Outlook
     }
 
     /// <summary>Holds a number to what a record may carry. The tails of a very sharp model overflow and underflow.</summary>
-    public static double Finite(double value) => double.IsFinite(value) ? value : double.IsNaN(value) ? 0 : Math.CopySign(float.MaxValue, value);
+    public static double Finite(double value) =>
+        double.IsFinite(value) ? value
+        : double.IsNaN(value) ? 0
+        : Math.CopySign(float.MaxValue, value);
 
     public (Quantile[] Next, double Rate) After(double elapsed, Forecaster forecaster)
     {

@@ -12,7 +12,8 @@ internal sealed class WaitWindow(PipelineOptions options)
     private double _unit;
 
     // Only a season, or a window that is a span, reads the times.
-    private long[]? _ends = (options.Fit.Season ?? options.InitialModel?.Season) is not null || options.Window.Seconds is not null ? [] : null;
+    private long[]? _ends =
+        (options.Fit.Season ?? options.InitialModel?.Season) is not null || options.Window.Seconds is not null ? [] : null;
     private int _oldest;
     private long _newestEnd;
     private double _sum;
@@ -57,7 +58,8 @@ internal sealed class WaitWindow(PipelineOptions options)
             writer.Write(_waits[Slot(i)]);
             if (_ends is not null)
             {
-                long distance = i == 0 ? 0 : _ends[Slot(i - 1)] - new EventTime(_ends[Slot(i)]).AddSeconds(-_waits[Slot(i)] * _unit).Nanoseconds;
+                long distance =
+                    i == 0 ? 0 : _ends[Slot(i - 1)] - new EventTime(_ends[Slot(i)]).AddSeconds(-_waits[Slot(i)] * _unit).Nanoseconds;
                 writer.Write7BitEncodedInt64((distance << 1) ^ (distance >> 63));
             }
         }
@@ -66,8 +68,12 @@ internal sealed class WaitWindow(PipelineOptions options)
     public void Add(Arrival arrival)
     {
         // A span always keeps enough waits to fit, however slow the key becomes.
-        while (Count == _capacity
-            || (options.Window.Seconds is { } span && Count >= options.WarmUpWaits && arrival.Time.SecondsSince(new EventTime(_ends![_oldest])) > span))
+        while (
+            Count == _capacity
+            || (
+                options.Window.Seconds is { } span
+                && Count >= options.WarmUpWaits
+                && arrival.Time.SecondsSince(new EventTime(_ends![_oldest])) > span))
         {
             _sum -= _waits[_oldest];
             _oldest = Slot(1);
@@ -100,7 +106,9 @@ internal sealed class WaitWindow(PipelineOptions options)
     {
         (double[] waits, EventTime[] ends) = Copy();
         double limit = Breaks.Limit(waits, options.Timing.MaxGap);
-        (_oldest, Count, _sum) = (0, 0, 0);
+        _oldest = 0;
+        Count = 0;
+        _sum = 0;
         foreach ((double wait, EventTime end) in waits.Zip(ends).Where(pair => pair.First <= limit))
         {
             Add(new(end, wait));

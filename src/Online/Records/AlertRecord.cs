@@ -6,9 +6,7 @@ namespace StreamMtd.Online;
 public sealed class AlertRecord : StreamRecord
 {
     internal AlertRecord(string key, EventTime time)
-        : base(key, time)
-    {
-    }
+        : base(key, time) { }
 
     /// <summary>The same on the record that fires and on the one that resolves.</summary>
     public string Id { get; internal init; } = "";

@@ -6,9 +6,7 @@ namespace StreamMtd.Online;
 public sealed class ForecastRecord : StreamRecord
 {
     internal ForecastRecord(string key, EventTime time)
-        : base(key, time)
-    {
-    }
+        : base(key, time) { }
 
     /// <summary>The event's number within its key. With the key it identifies the record, so that a reader can drop repeats.</summary>
     public long Seq { get; internal init; }

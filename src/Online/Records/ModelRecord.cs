@@ -6,9 +6,7 @@ namespace StreamMtd.Online;
 public sealed class ModelRecord : StreamRecord
 {
     internal ModelRecord(string key, EventTime time)
-        : base(key, time)
-    {
-    }
+        : base(key, time) { }
 
     /// <summary>The new model's version, counted from 1 for each key.</summary>
     public int Model { get; internal init; }

@@ -5,7 +5,11 @@ namespace StreamMtd.Online;
 /// <summary>Anything the pipeline publishes. Waits are in seconds, rates are per second, and every number is finite.</summary>
 public abstract class StreamRecord
 {
-    private protected StreamRecord(string key, EventTime time) => (Key, Time) = (key, time);
+    private protected StreamRecord(string key, EventTime time)
+    {
+        Key = key;
+        Time = time;
+    }
 
     /// <summary>The key that the record is about.</summary>
     public string Key { get; }

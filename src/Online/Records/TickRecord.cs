@@ -6,9 +6,7 @@ namespace StreamMtd.Online;
 public sealed class TickRecord : StreamRecord
 {
     internal TickRecord(string key, EventTime time)
-        : base(key, time)
-    {
-    }
+        : base(key, time) { }
 
     /// <summary>The wait since the key's last event.</summary>
     public double Elapsed { get; internal init; }

@@ -3,7 +3,11 @@ using StreamMtd.Fitting;
 namespace StreamMtd.Online;
 
 /// <summary>One refit of one key, from when it falls due until it is swapped in.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "A source with no timer holds nothing, and a fit may still be reading its token.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A source with no timer holds nothing, and a fit may still be reading its token."
+)]
 internal sealed class Refit(KeyState key)
 {
     private readonly CancellationTokenSource _cancellation = new();
@@ -29,7 +33,7 @@ internal sealed class Refit(KeyState key)
     public void Cancel() => _cancellation.Cancel();
 
     /// <summary>Waits for the result, and swaps the model in or reports why not.</summary>
-    public void Complete(Outlets outlets, CancellationToken stopping)
+    public void Complete(EngineOutputs outlets, CancellationToken stopping)
     {
         Result!.Wait(stopping);
         RefitResult result = Result.Result;
@@ -43,7 +47,9 @@ internal sealed class Refit(KeyState key)
         else
         {
             outlets.Counts.FailedRefits++;
-            string outcome = key.Model.Model is null ? "The first fit failed, so warm-up goes on" : "A refit failed, so the model in use stays";
+            string outcome = key.Model.Model is null
+                ? "The first fit failed, so warm-up goes on"
+                : "A refit failed, so the model in use stays";
             outlets.Warn("refit", key.Key, $"{outcome}: {result.Failure}");
         }
 

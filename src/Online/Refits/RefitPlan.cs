@@ -24,14 +24,15 @@ internal sealed class RefitPlan(PipelineOptions options)
     /// <summary>From 0, when recent PIT values look uniform, to 1.</summary>
     public double Miscalibration => Math.Min(1, (4 * Math.Abs(_bias)) + (12 * Math.Abs(_spread)));
 
-    public static RefitPlan Read(BinaryReader reader, PipelineOptions options) => new(options)
-    {
-        _triedWaits = reader.Read7BitEncodedInt(),
-        _triedAt = reader.ReadBoolean() ? new EventTime(reader.ReadInt64()) : null,
-        _waitsSince = reader.Read7BitEncodedInt64(),
-        _bias = reader.ReadSingle(),
-        _spread = reader.ReadSingle(),
-    };
+    public static RefitPlan Read(BinaryReader reader, PipelineOptions options) =>
+        new(options)
+        {
+            _triedWaits = reader.Read7BitEncodedInt(),
+            _triedAt = reader.ReadBoolean() ? new EventTime(reader.ReadInt64()) : null,
+            _waitsSince = reader.Read7BitEncodedInt64(),
+            _bias = reader.ReadSingle(),
+            _spread = reader.ReadSingle(),
+        };
 
     public void Write(BinaryWriter writer)
     {
@@ -65,7 +66,9 @@ internal sealed class RefitPlan(PipelineOptions options)
             return false;
         }
 
-        bool onSchedule = options.RefitEvery.Seconds is { } span ? now.SecondsSince(_triedAt ??= now) >= span : _waitsSince >= options.RefitEvery.Events;
+        bool onSchedule = options.RefitEvery.Seconds is { } span
+            ? now.SecondsSince(_triedAt ??= now) >= span
+            : _waitsSince >= options.RefitEvery.Events;
         return onSchedule || waits >= 2 * (_triedWaits > 0 ? _triedWaits : model.Events);
     }
 

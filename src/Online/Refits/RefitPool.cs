@@ -22,7 +22,12 @@ internal sealed class RefitPool : IRefitPool
         _jobs = new(Capacity);
         for (int i = 0; i < threads; i++)
         {
-            new Thread(() => Work(yields)) { IsBackground = true, Name = "refit", Priority = yields ? ThreadPriority.BelowNormal : ThreadPriority.Normal }.Start();
+            new Thread(() => Work(yields))
+            {
+                IsBackground = true,
+                Name = "refit",
+                Priority = yields ? ThreadPriority.BelowNormal : ThreadPriority.Normal,
+            }.Start();
         }
     }
 

@@ -33,7 +33,9 @@ internal sealed class RefitQueue(IRefitPool pool, FitOptions options, double cor
         }
         else
         {
-            _later.Enqueue(refit, new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * key.Model.Plan.Miscalibration).Nanoseconds);
+            _later.Enqueue(
+                refit,
+                new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * key.Model.Plan.Miscalibration).Nanoseconds);
         }
     }
 

@@ -32,7 +32,12 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
             engine.Table.MarkChanged(key);
         }
 
-        _offsets = [.. engine.Table.Partitions.Where(partition => partition.Next != partition.Committed).Select(partition => (partition, partition.Next!.Value))];
+        _offsets =
+        [
+            .. engine
+                .Table.Partitions.Where(partition => partition.Next != partition.Committed)
+                .Select(partition => (partition, partition.Next!.Value)),
+        ];
         _keys = new(engine.Table.TakeChanged());
         _written = log.Written;
         Poll();
@@ -89,7 +94,8 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     }
 
     private bool IsCommitted(SourcePosition applied) =>
-        engine.Table.Find(applied.Partition) is not { } partition || (partition.Next is null ? partition.CaughtUpAt is not null : partition.Committed > applied.Offset);
+        engine.Table.Find(applied.Partition) is not { } partition
+        || (partition.Next is null ? partition.CaughtUpAt is not null : partition.Committed > applied.Offset);
 
     private void Write(Batch batch)
     {
@@ -112,7 +118,9 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     private void Commit((PartitionState Partition, long Next)[] offsets)
     {
         _offsets = null;
-        if (offsets.Length > 0 && log.TryCommit([.. offsets.Select(offset => new SourcePosition(offset.Partition.Partition, offset.Next))]))
+        if (
+            offsets.Length > 0
+            && log.TryCommit([.. offsets.Select(offset => new SourcePosition(offset.Partition.Partition, offset.Next))]))
         {
             Array.ForEach(offsets, offset => offset.Partition.Committed = offset.Next);
         }

@@ -82,22 +82,32 @@ internal static class KeySnapshot
                 return null;
             }
 
-            (long heardAt, long fittedAt) = (clock.FromWall(reader.ReadInt64()), clock.FromWall(reader.ReadInt64()));
+            long heardAt = clock.FromWall(reader.ReadInt64());
+            long fittedAt = clock.FromWall(reader.ReadInt64());
             KeyState key = new(
                 name,
                 OrderGate.Read(reader, context.Options.LatenessSeconds),
                 WaitClock.Read(reader, name, context.Options.Timing),
                 KeyModel.Read(reader, name, context))
-            { Home = home, HeardAt = heardAt, FittedAt = fittedAt };
-            key.Applied.AddRange(applied.Select(position => position.Offset >= table.Find(position.Partition)?.EndOffset ? position with { Offset = -1 } : position));
+            {
+                Home = home,
+                HeardAt = heardAt,
+                FittedAt = fittedAt,
+            };
+            key.Applied.AddRange(
+                applied.Select(position =>
+                    position.Offset >= table.Find(position.Partition)?.EndOffset ? position with { Offset = -1 } : position));
             for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
             {
                 key.Arrivals.Enqueue(new(new EventTime(reader.ReadInt64()), reader.ReadDouble()));
             }
 
-            return reader.BaseStream.Position == reader.BaseStream.Length ? key : throw new InvalidDataException("it is longer than its contents");
+            return reader.BaseStream.Position == reader.BaseStream.Length
+                ? key
+                : throw new InvalidDataException("it is longer than its contents");
         }
-        catch (Exception failure) when (failure is IOException or FormatException or ArgumentException or OverflowException or BadInputException)
+        catch (Exception failure)
+            when (failure is IOException or FormatException or ArgumentException or OverflowException or BadInputException)
         {
             throw new InvalidDataException($"it does not suit this release or these options ({failure.Message})", failure);
         }
@@ -112,7 +122,8 @@ internal static class KeySnapshot
 
         if (snapshot[Magic.Length] is not Version and byte version)
         {
-            throw new InvalidDataException(FormattableString.Invariant($"it has version {version}, from a newer release, and this one reads version {Version}"));
+            throw new InvalidDataException(
+                FormattableString.Invariant($"it has version {version}, from a newer release, and this one reads version {Version}"));
         }
 
         return XxHash3.HashToUInt64(snapshot[..^ChecksumBytes]) == BinaryPrimitives.ReadUInt64LittleEndian(snapshot[^ChecksumBytes..])

@@ -12,7 +12,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     private readonly TimeProvider _clock;
     private readonly TimeSpan _flushTimeout;
     private readonly HttpClient _http;
-    private readonly Courier[] _couriers;
+    private readonly ReceiverQueue[] _couriers;
     private readonly ITimer _reminders;
     private readonly CancellationTokenSource _abandon = new();
 
@@ -21,22 +21,27 @@ internal sealed class AlertDispatcher : IAsyncDisposable
 
     public AlertDispatcher(DeliveryOptions options, ILogger log, TimeProvider? clock = null)
     {
-        (_log, _clock, _flushTimeout) = (log, clock ?? TimeProvider.System, options.FlushTimeout);
+        _log = log;
+        _clock = clock ?? TimeProvider.System;
+        _flushTimeout = options.FlushTimeout;
 
         // A redirect would turn the POST into a GET and pass for success. Connections are renewed so that DNS changes are seen.
-        _http = new HttpClient(new SocketsHttpHandler
+        _http = new HttpClient(
+            new SocketsHttpHandler
+            {
+                AllowAutoRedirect = false,
+                PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+                ActivityHeadersPropagator = null,
+            })
         {
-            AllowAutoRedirect = false,
-            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-            ActivityHeadersPropagator = null,
-        })
-        { Timeout = Timeout.InfiniteTimeSpan };
+            Timeout = Timeout.InfiniteTimeSpan,
+        };
         Receiver[] receivers =
         [
             .. options.Webhooks.Select(address => new WebhookReceiver(address)),
             .. options.Alertmanagers.Select(address => new AlertmanagerReceiver(address, options.ResendEvery, _clock)),
         ];
-        _couriers = [.. receivers.Select(receiver => new Courier(receiver, _http, options, log, _clock, _abandon.Token))];
+        _couriers = [.. receivers.Select(receiver => new ReceiverQueue(receiver, _http, options, log, _clock, _abandon.Token))];
         _reminders = _clock.CreateTimer(_ => Remind(), null, options.ResendEvery, options.ResendEvery);
     }
 
@@ -67,7 +72,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             alert.Key,
             alert.Time.ToString(),
             alert.Message);
-        foreach (Courier courier in _couriers)
+        foreach (ReceiverQueue courier in _couriers)
         {
             courier.Post(alert);
         }
@@ -90,7 +95,8 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     }
 
     /// <summary>Takes no more alerts, and waits for as long as the receivers keep taking the queued ones.</summary>
-    public Task DrainAsync(CancellationToken cancellation) => Task.WhenAll(_couriers.Select(courier => courier.CloseAsync())).WaitAsync(cancellation);
+    public Task DrainAsync(CancellationToken cancellation) =>
+        Task.WhenAll(_couriers.Select(courier => courier.CloseAsync())).WaitAsync(cancellation);
 
     public async ValueTask DisposeAsync()
     {
@@ -100,7 +106,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
         await finished.WaitAsync(_flushTimeout, _clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _abandon.CancelAsync();
         await finished;
-        foreach (Courier courier in _couriers.Where(courier => courier.Undelivered > 0))
+        foreach (ReceiverQueue courier in _couriers.Where(courier => courier.Undelivered > 0))
         {
             _log.Warning("{Undelivered} alert records did not reach the {Receiver}", courier.Undelivered, courier.Name);
         }
@@ -111,7 +117,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
 
     private void Remind()
     {
-        foreach (Courier courier in _couriers)
+        foreach (ReceiverQueue courier in _couriers)
         {
             courier.Remind(() => [.. _firing.Values]);
         }

@@ -5,7 +5,8 @@ using StreamMtd.Online;
 namespace StreamMtd.Sinks;
 
 /// <summary>Prometheus Alertmanager, through version 2 of its API.</summary>
-internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, TimeProvider clock) : Receiver("Alertmanager", Endpoint(address))
+internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, TimeProvider clock)
+    : Receiver("Alertmanager", Endpoint(address))
 {
     private const string Route = "/api/v2/alerts";
 
@@ -46,6 +47,9 @@ internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, Ti
     private static Uri Endpoint(Uri address)
     {
         string path = address.AbsolutePath.TrimEnd('/');
-        return new Uri(address.GetLeftPart(UriPartial.Authority) + (path.EndsWith(Route, StringComparison.Ordinal) ? path : path + Route) + address.Query);
+        return new Uri(
+            address.GetLeftPart(UriPartial.Authority)
+                + (path.EndsWith(Route, StringComparison.Ordinal) ? path : path + Route)
+                + address.Query);
     }
 }

@@ -22,12 +22,18 @@ internal abstract class Receiver(string kind, Uri address)
         WriteBody(alerts, body);
         HttpRequestMessage request = new(HttpMethod.Post, address.GetComponents(UriComponents.HttpRequestUrl, UriFormat.UriEscaped))
         {
-            Content = new ReadOnlyMemoryContent(body.WrittenMemory) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } },
+            Content = new ReadOnlyMemoryContent(body.WrittenMemory)
+            {
+                Headers = { ContentType = new MediaTypeHeaderValue("application/json") },
+            },
         };
         if (address.UserInfo.Length > 0)
         {
-            string credentials = Uri.UnescapeDataString(address.UserInfo) + (address.UserInfo.Contains(':', StringComparison.Ordinal) ? "" : ":");
-            request.Headers.Authorization = new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(credentials)));
+            string credentials =
+                Uri.UnescapeDataString(address.UserInfo) + (address.UserInfo.Contains(':', StringComparison.Ordinal) ? "" : ":");
+            request.Headers.Authorization = new AuthenticationHeaderValue(
+                "Basic",
+                Convert.ToBase64String(Encoding.UTF8.GetBytes(credentials)));
         }
 
         return request;

@@ -14,5 +14,6 @@ internal sealed class WebhookReceiver(Uri address) : Receiver("webhook", address
 
     public override bool NeedsReminders => false;
 
-    protected override void WriteBody(IReadOnlyList<AlertRecord> alerts, IBufferWriter<byte> body) => body.Write(_writer.Write(alerts.Single()));
+    protected override void WriteBody(IReadOnlyList<AlertRecord> alerts, IBufferWriter<byte> body) =>
+        body.Write(_writer.Write(alerts.Single()));
 }

@@ -10,7 +10,12 @@ internal static class JsonNumber
 
     private const int ExponentMax = 290;
 
-    private static readonly double[] Powers = [.. Enumerable.Range(-308, 617).Select(exponent => double.Parse($"1e{exponent}", System.Globalization.CultureInfo.InvariantCulture))];
+    private static readonly double[] Powers =
+    [
+        .. Enumerable
+            .Range(-308, 617)
+            .Select(exponent => double.Parse($"1e{exponent}", System.Globalization.CultureInfo.InvariantCulture)),
+    ];
 
     /// <summary>Writes up to 15 <paramref name="digits"/>, and returns the length. JSON has no infinities, so sizes are held to 1e290, and those under 1e-290 are 0.</summary>
     public static int Write(double value, int digits, Span<byte> destination)
@@ -24,7 +29,10 @@ internal static class JsonNumber
 
         // 1233 / 4096 is log10(2), near enough to be at most one out.
         int exponent = (Math.ILogB(size) * 1233) >> 12;
-        exponent += size >= Power(exponent + 1) ? 1 : size < Power(exponent) ? -1 : 0;
+        exponent +=
+            size >= Power(exponent + 1) ? 1
+            : size < Power(exponent) ? -1
+            : 0;
         ulong figures = (ulong)(long)((size * Power(digits - 1 - exponent)) + 0.5);
         if (figures >= Power(digits))
         {

@@ -27,7 +27,15 @@ internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics)
         json.CopyTo(value);
         byte[] key = _keys.Take(Encoding.UTF8.GetByteCount(record.Key));
         Encoding.UTF8.GetBytes(record.Key, key);
-        producer.Send(record switch { AlertRecord => _alerts, ModelRecord => _models, _ => _forecasts }, key, value);
+        producer.Send(
+            record switch
+            {
+                AlertRecord => _alerts,
+                ModelRecord => _models,
+                _ => _forecasts,
+            },
+            key,
+            value);
     }
 
     /// <summary>Writes a message as it came, with the reason and its origin in headers.</summary>

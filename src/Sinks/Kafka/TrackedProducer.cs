@@ -45,7 +45,9 @@ internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, Canc
     /// <summary>A failure shows in <see cref="Acknowledged"/>, not here, so that the caller is never stopped halfway through an event.</summary>
     public void Send(TopicPartition destination, byte[]? key, byte[]? value, Headers? headers = null)
     {
-        (_message.Key, _message.Value, _message.Headers) = (key, value, headers ?? _noHeaders);
+        _message.Key = key;
+        _message.Value = value;
+        _message.Headers = headers ?? _noHeaders;
         _filling.Sent++;
         _filling.Bytes += value?.Length ?? 0;
         Written++;
@@ -56,7 +58,9 @@ internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, Canc
                 producer.Produce(destination, _message, _filling.OnDelivery);
                 return;
             }
-            catch (KafkaException full) when (full.Error.Code == ErrorCode.Local_QueueFull && Stopwatch.GetElapsedTime(fullSince ??= Stopwatch.GetTimestamp()) < QueuePatience)
+            catch (KafkaException full)
+                when (full.Error.Code == ErrorCode.Local_QueueFull
+                    && Stopwatch.GetElapsedTime(fullSince ??= Stopwatch.GetTimestamp()) < QueuePatience)
             {
                 // Callers stop at IsFull, so this is reached only when a user has made librdkafka's own queue smaller than that.
                 Thread.Sleep(1);
@@ -77,17 +81,18 @@ internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, Canc
         private long _delivered;
         private volatile KafkaException? _failure;
 
-        public Batch() => OnDelivery = report =>
-        {
-            if (report.Error.IsError)
+        public Batch() =>
+            OnDelivery = report =>
             {
-                Fail(report.Topic, report.Error);
-            }
-            else
-            {
-                Interlocked.Increment(ref _delivered);
-            }
-        };
+                if (report.Error.IsError)
+                {
+                    Fail(report.Topic, report.Error);
+                }
+                else
+                {
+                    Interlocked.Increment(ref _delivered);
+                }
+            };
 
         public Action<DeliveryReport<byte[]?, byte[]?>> OnDelivery { get; }
 
@@ -99,8 +104,14 @@ internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, Canc
 
         public KafkaException? Failure => _failure;
 
-        public void Fail(string topic, Error error) => _failure ??= new KafkaException(new Error(error.Code, $"{topic} did not take a message: {error.Reason}"));
+        public void Fail(string topic, Error error) =>
+            _failure ??= new KafkaException(new Error(error.Code, $"{topic} did not take a message: {error.Reason}"));
 
-        public void Reset() => (Sent, Bytes, _delivered) = (0, 0, 0);
+        public void Reset()
+        {
+            Sent = 0;
+            Bytes = 0;
+            _delivered = 0;
+        }
     }
 }

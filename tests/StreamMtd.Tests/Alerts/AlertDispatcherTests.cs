@@ -9,7 +9,12 @@ namespace StreamMtd.Tests.Alerts;
 
 public class AlertDispatcherTests
 {
-    private static readonly DeliveryOptions Patient = new() { RetryDelay = TimeSpan.FromMilliseconds(1), Timeout = TimeSpan.FromMinutes(1), FlushTimeout = TimeSpan.FromMinutes(1) };
+    private static readonly DeliveryOptions Patient = new()
+    {
+        RetryDelay = TimeSpan.FromMilliseconds(1),
+        Timeout = TimeSpan.FromMinutes(1),
+        FlushTimeout = TimeSpan.FromMinutes(1),
+    };
 
     [Fact]
     public async Task A_webhook_gets_each_record_in_order_before_shutdown_ends()
@@ -49,7 +54,10 @@ public class AlertDispatcherTests
     {
         await using var hook = await HookServer.StartAsync(_ => HookServer.Hang);
         var clock = new FakeTimeProvider();
-        await using var dispatcher = new AlertDispatcher(new DeliveryOptions { Webhooks = [hook.Address], Retries = 0 }, Logger.None, clock);
+        await using var dispatcher = new AlertDispatcher(
+            new DeliveryOptions { Webhooks = [hook.Address], Retries = 0 },
+            Logger.None,
+            clock);
         dispatcher.Post(Alert("a"));
         await Until(() => hook.Requests.Length == 1);
 
@@ -63,7 +71,12 @@ public class AlertDispatcherTests
     {
         await using var stuck = await HookServer.StartAsync(_ => HookServer.Hang);
         await using var sound = await HookServer.StartAsync();
-        var options = Patient with { Webhooks = [stuck.Address, sound.Address], QueuedAlertsMax = 5, FlushTimeout = TimeSpan.FromMilliseconds(50) };
+        var options = Patient with
+        {
+            Webhooks = [stuck.Address, sound.Address],
+            QueuedAlertsMax = 5,
+            FlushTimeout = TimeSpan.FromMilliseconds(50),
+        };
         var dispatcher = new AlertDispatcher(options, Logger.None);
 
         for (int posted = 1; posted <= 20; posted++)
@@ -82,7 +95,13 @@ public class AlertDispatcherTests
     {
         await using var failing = await HookServer.StartAsync(number => number == 1 ? 404 : HookServer.Hang);
         await using var sound = await HookServer.StartAsync();
-        await using var dispatcher = new AlertDispatcher(Patient with { Webhooks = [failing.Address, sound.Address], FlushTimeout = TimeSpan.Zero }, Logger.None);
+        await using var dispatcher = new AlertDispatcher(
+            Patient with
+            {
+                Webhooks = [failing.Address, sound.Address],
+                FlushTimeout = TimeSpan.Zero,
+            },
+            Logger.None);
         Array.ForEach([.. Enumerable.Range(0, 30)], number => dispatcher.Post(Alert($"a{number}")));
 
         await dispatcher.DrainAsync(CancellationToken.None);
@@ -102,8 +121,11 @@ public class AlertDispatcherTests
         dispatcher.Post(Alert("a"));
         await dispatcher.DisposeAsync();
 
-        Assert.Equal(["/SECRET2/api/v2/alerts?token=SECRET3", "/SECRET2?token=SECRET3"], hook.Requests.Select(request => request.Target).Order(StringComparer.Ordinal));
-        Assert.All(hook.Requests, request => Assert.Equal($"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes("user:SECRET@1"))}", request.Authorization));
+        Assert.Equal(
+            ["/SECRET2/api/v2/alerts?token=SECRET3", "/SECRET2?token=SECRET3"],
+            hook.Requests.Select(request => request.Target).Order(StringComparer.Ordinal));
+        Assert.All(hook.Requests, request =>
+            Assert.Equal($"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes("user:SECRET@1"))}", request.Authorization));
         Assert.Contains("Spike alert a firing for AUDUSD", text.ToString(), StringComparison.Ordinal);
         Assert.Contains($"webhook at http://{hook.Address.Authority}: HTTP 500", text.ToString(), StringComparison.Ordinal);
         Assert.DoesNotContain("SECRET", text.ToString(), StringComparison.Ordinal);
@@ -115,12 +137,21 @@ public class AlertDispatcherTests
         await using var manager = await HookServer.StartAsync();
         await using var hook = await HookServer.StartAsync();
         var clock = new FakeTimeProvider();
-        await using var dispatcher = new AlertDispatcher(new DeliveryOptions { Alertmanagers = [manager.Address], Webhooks = [hook.Address] }, Logger.None, clock);
+        await using var dispatcher = new AlertDispatcher(
+            new DeliveryOptions { Alertmanagers = [manager.Address], Webhooks = [hook.Address] },
+            Logger.None,
+            clock);
         Array.ForEach([Alert("kept"), Alert("over"), Alert("over", AlertState.Resolved), Alert("moved", key: "gone")], dispatcher.Post);
         await Until(() => dispatcher.Delivered == 8);
         int before = manager.Requests.Length;
         string[] IdsOf(int request) =>
-            [.. manager.Requests[request].Body.EnumerateArray().Select(alert => alert.GetProperty("labels").GetProperty("id").GetString()).Order()];
+            [
+                .. manager
+                    .Requests[request]
+                    .Body.EnumerateArray()
+                    .Select(alert => alert.GetProperty("labels").GetProperty("id").GetString())
+                    .Order(),
+            ];
 
         dispatcher.Release(key => key == "gone");
         clock.Advance(TimeSpan.FromMinutes(1));

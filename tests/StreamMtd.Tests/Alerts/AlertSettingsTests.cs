@@ -22,7 +22,8 @@ public sealed class AlertSettingsTests : IDisposable
     [InlineData("--closed", "Sat Mars/Olympus")]
     [InlineData("--alert-timeout", "0")]
     [InlineData("--alert-retries", "-1")]
-    public async Task A_bad_value_is_refused_by_name(string option, string value) => (await Tool.RunAsync("replay", Events, $"{option}={value}")).Refused(option);
+    public async Task A_bad_value_is_refused_by_name(string option, string value) =>
+        (await Tool.RunAsync("replay", Events, $"{option}={value}")).Refused(option);
 
     [Theory]
     [InlineData("--webhook", "localhost/SECRET")]
@@ -39,7 +40,9 @@ public sealed class AlertSettingsTests : IDisposable
     public async Task A_configuration_file_sets_rules_and_receivers()
     {
         await using var hook = await HookServer.StartAsync();
-        string configuration = _scratch.Write("settings.json", $$"""
+        string configuration = _scratch.Write(
+            "settings.json",
+            $$"""
             { "silence-budget": "off", "spike-budget": "1d", "threshold": ["def*=above 30/min for 1min"], "webhook": ["{{hook.Address}}"] }
             """);
 

@@ -22,7 +22,8 @@ public class AlertSituationTests
         StreamRecord[] records = Replay([.. Beats(300), 1 - early, 1 + early, .. Beats(50)]);
 
         Assert.Empty(records.OfType<AlertRecord>());
-        Assert.All(records.OfType<ForecastRecord>(), forecast => Assert.True(double.IsFinite(forecast.LogScore + forecast.Intensity + forecast.Rate)));
+        Assert.All(records.OfType<ForecastRecord>(), forecast =>
+            Assert.True(double.IsFinite(forecast.LogScore + forecast.Intensity + forecast.Rate)));
         Assert.InRange(records.OfType<ForecastRecord>().Last().Next[1].Seconds, 0.9, 1.1);
     }
 
@@ -31,9 +32,12 @@ public class AlertSituationTests
     [InlineData("lomax")]
     public void A_heartbeat_that_stops_is_a_silence_within_a_few_beats_with_no_event_of_its_own(string family)
     {
-        StreamEvent[] events = Streams.Interleave(Streams.Heartbeat(250).Of("stops"), Streams.Heartbeat(20, Streams.Epoch + (245 * Streams.Second)).Of("other"));
+        StreamEvent[] events = Streams.Interleave(
+            Streams.Heartbeat(250).Of("stops"),
+            Streams.Heartbeat(20, Streams.Epoch + (245 * Streams.Second)).Of("other"));
 
-        AlertRecord alert = Assert.Single(events.ToObservable().Forecast(new() { Fit = new() { Family = Family.Named(family) } }).OfType<AlertRecord>().ToEnumerable());
+        AlertRecord alert = Assert.Single(
+            events.ToObservable().Forecast(new() { Fit = new() { Family = Family.Named(family) } }).OfType<AlertRecord>().ToEnumerable());
 
         Assert.Equal(("stops", AlertKind.Silence, AlertState.Firing), (alert.Key, alert.Kind, alert.State));
         Assert.Equal(Streams.Epoch + (249 * Streams.Second), alert.Since.Nanoseconds);
@@ -55,7 +59,9 @@ public class AlertSituationTests
     {
         double[] before = Poisson(1200, rate: 1, seed: 1);
 
-        AlertRecord[] alerts = Spikes([.. before, .. Poisson(4000, rate: 5, seed: 2)], new() { Fit = new() { Family = Family.Named(family) } });
+        AlertRecord[] alerts = Spikes(
+            [.. before, .. Poisson(4000, rate: 5, seed: 2)],
+            new() { Fit = new() { Family = Family.Named(family) } });
 
         Assert.Equal(FiredAndResolved, alerts.Select(alert => alert.State));
         Assert.InRange(alerts[0].Since.SecondsSince(WatchedKey.Start) - before.Sum(), -8, 3);
@@ -75,13 +81,19 @@ public class AlertSituationTests
     [Fact]
     public void An_outage_that_has_been_fitted_does_not_hide_the_next_but_a_habit_of_pausing_is_learned()
     {
-        double[] waits = [.. Enumerable.Range(0, 8).SelectMany(cycle => Poisson(cycle == 0 ? 900 : 250, rate: 1, seed: cycle).Append(200))];
+        double[] waits =
+        [
+            .. Enumerable.Range(0, 8).SelectMany(cycle => Poisson(cycle == 0 ? 900 : 250, rate: 1, seed: cycle).Append(200)),
+        ];
 
-        Assert.Equal(4, Replay(waits).OfType<AlertRecord>().Count(alert => alert is { Kind: AlertKind.Silence, State: AlertState.Firing }));
+        Assert.Equal(
+            4,
+            Replay(waits).OfType<AlertRecord>().Count(alert => alert is { Kind: AlertKind.Silence, State: AlertState.Firing }));
     }
 
     [Fact]
-    public void A_night_among_the_first_waits_does_not_make_the_day_a_spike() => Assert.Empty(Spikes([50_000, .. Poisson(700, rate: 1, seed: 3)]));
+    public void A_night_among_the_first_waits_does_not_make_the_day_a_spike() =>
+        Assert.Empty(Spikes([50_000, .. Poisson(700, rate: 1, seed: 3)]));
 
     [Fact]
     public async Task The_same_events_in_any_unit_or_epoch_give_the_same_alerts()
@@ -91,11 +103,20 @@ public class AlertSituationTests
         using var scratch = new Scratch();
         async Task<string[]> AlertsOf(Func<long, decimal> stamp)
         {
-            string path = scratch.Write("events.csv", string.Join('\n', millis.Select(time => stamp(time).ToString(CultureInfo.InvariantCulture))));
+            string path = scratch.Write(
+                "events.csv",
+                string.Join('\n', millis.Select(time => stamp(time).ToString(CultureInfo.InvariantCulture))));
             ToolResult result = (await Tool.RunAsync("replay", path)).Succeeded();
             DateTimeOffset origin = result.Records("model")[0].GetProperty("time").GetDateTimeOffset();
-            double Offset(JsonElement alert, string field) => Math.Round((alert.GetProperty(field).GetDateTimeOffset() - origin).TotalMilliseconds);
-            return [.. result.Records("alert").Select(alert => $"{alert.GetProperty("kind")} {alert.GetProperty("state")} {Offset(alert, "since")} {Offset(alert, "time")}")];
+            double Offset(JsonElement alert, string field) =>
+                Math.Round((alert.GetProperty(field).GetDateTimeOffset() - origin).TotalMilliseconds);
+            return
+            [
+                .. result
+                    .Records("alert")
+                    .Select(alert =>
+                        $"{alert.GetProperty("kind")} {alert.GetProperty("state")} {Offset(alert, "since")} {Offset(alert, "time")}"),
+            ];
         }
 
         string[] fromZero = await AlertsOf(time => time / 1000m);
@@ -111,18 +132,31 @@ public class AlertSituationTests
     {
         const double Day = 86_400;
         static double Rate(double time) =>
-            0.004 * Math.Exp(3 * Math.Exp(-Math.Pow(((time % Day / 3600) - 9.5) / 1.2, 2))) * (time is > 5.75 * Day and < 5.76 * Day ? 15 : 1);
+            0.004
+            * Math.Exp(3 * Math.Exp(-Math.Pow(((time % Day / 3600) - 9.5) / 1.2, 2)))
+            * (time is > 5.75 * Day and < 5.76 * Day ? 15 : 1);
         var random = new Random(5);
         double clock = 0;
-        double[] times = [.. Poisson(46_000, rate: 0.085, seed: 4).Select(wait => clock += wait).Where(time => time < 6 * Day && random.NextDouble() * 0.085 < Rate(time))];
+        double[] times =
+        [
+            .. Poisson(46_000, rate: 0.085, seed: 4)
+                .Select(wait => clock += wait)
+                .Where(time => time < 6 * Day && random.NextDouble() * 0.085 < Rate(time)),
+        ];
         double[] waits = [.. times.Zip(times.Prepend(0), (time, before) => time - before)];
         double[] DaysOfSpikes(Season season) =>
-        [
-            .. Spikes(waits, new() { Fit = new() { Lags = 3, Season = season }, Window = Extent.OfSeconds(3 * Day) })
-                .Where(alert => alert.State == AlertState.Firing)
-                .Select(alert => alert.Time.SecondsSince(WatchedKey.Start) / Day)
-                .Where(day => day > 2),
-        ];
+            [
+                .. Spikes(
+                        waits,
+                        new()
+                        {
+                            Fit = new() { Lags = 3, Season = season },
+                            Window = Extent.OfSeconds(3 * Day),
+                        })
+                    .Where(alert => alert.State == AlertState.Firing)
+                    .Select(alert => alert.Time.SecondsSince(WatchedKey.Start) / Day)
+                    .Where(day => day > 2),
+            ];
 
         Assert.Contains(DaysOfSpikes(null), day => day % 1 is > 0.33 and < 0.42);
         Assert.InRange(Assert.Single(DaysOfSpikes(new Season(6, Day))), 5.75, 5.76);
@@ -136,16 +170,27 @@ public class AlertSituationTests
         int spike = Array.FindIndex(lines, line => line.StartsWith("07.04.2023 12:30", StringComparison.Ordinal));
         using var scratch = new Scratch();
 
-        ToolResult result = await Tool.RunAsync("replay", scratch.Write("quotes.csv", string.Join('\n', [lines[0], .. lines[(spike - 13_000)..(spike + 400)]])));
+        ToolResult result = await Tool.RunAsync(
+            "replay",
+            scratch.Write("quotes.csv", string.Join('\n', [lines[0], .. lines[(spike - 13_000)..(spike + 400)]])));
 
-        Assert.Contains(result.Succeeded().Records("alert"), alert => $"{alert.GetProperty("kind")} {alert.GetProperty("state")}" == "spike firing"
+        Assert.Contains(result.Succeeded().Records("alert"), alert =>
+            $"{alert.GetProperty("kind")} {alert.GetProperty("state")}" == "spike firing"
             && alert.GetProperty("time").GetDateTimeOffset().TimeOfDay.TotalSeconds is >= 45_000 and <= 45_030);
     }
 
     private static double[] Beats(int count, double seconds = 1) => [.. Enumerable.Repeat(seconds, count)];
 
     private static StreamRecord[] Replay(double[] waits, PipelineOptions options = null) =>
-        [.. WaitSeries.Of(waits, WatchedKey.Start).Ends.Prepend(WatchedKey.Start).Select(time => new StreamEvent("a", time)).ToObservable().Forecast(options).ToEnumerable()];
+        [
+            .. WaitSeries
+                .Of(waits, WatchedKey.Start)
+                .Ends.Prepend(WatchedKey.Start)
+                .Select(time => new StreamEvent("a", time))
+                .ToObservable()
+                .Forecast(options)
+                .ToEnumerable(),
+        ];
 
     private static AlertRecord[] Spikes(double[] waits, PipelineOptions options = null) =>
         [.. Replay(waits, options).OfType<AlertRecord>().Where(alert => alert.Kind == AlertKind.Spike)];

@@ -21,7 +21,12 @@ public sealed class AlertmanagerTests : IDisposable
     public async Task Alerts_stay_active_while_they_fire_end_when_they_resolve_and_expire_when_the_sender_has_gone()
     {
         await StartAsync();
-        var options = new DeliveryOptions { Alertmanagers = [_http.BaseAddress], ResendEvery = TimeSpan.FromSeconds(1), Timeout = TimeSpan.FromSeconds(30) };
+        var options = new DeliveryOptions
+        {
+            Alertmanagers = [_http.BaseAddress],
+            ResendEvery = TimeSpan.FromSeconds(1),
+            Timeout = TimeSpan.FromSeconds(30),
+        };
         var dispatcher = new AlertDispatcher(options, Logger.None);
         await using (dispatcher)
         {
@@ -70,9 +75,15 @@ public sealed class AlertmanagerTests : IDisposable
         string program = Repository.Program("prometheus-alertmanager");
         string configuration = _scratch.Write("alertmanager.yml", "route: {receiver: nobody}\nreceivers: [{name: nobody}]\n");
         _http.BaseAddress = new Uri($"http://127.0.0.1:{FreePort()}");
-        _process = Process.Start(program, [
-            $"--config.file={configuration}", $"--storage.path={_scratch.PathOf("data")}", $"--web.listen-address={_http.BaseAddress.Authority}",
-            "--cluster.listen-address=", "--log.level=error"]);
+        _process = Process.Start(
+            program,
+            [
+                $"--config.file={configuration}",
+                $"--storage.path={_scratch.PathOf("data")}",
+                $"--web.listen-address={_http.BaseAddress.Authority}",
+                "--cluster.listen-address=",
+                "--log.level=error",
+            ]);
         await Until(async () =>
         {
             Assert.False(_process.HasExited, "Alertmanager did not start.");

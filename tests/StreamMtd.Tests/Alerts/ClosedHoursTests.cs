@@ -28,7 +28,9 @@ public class ClosedHoursTests
 
     [Fact]
     public void A_wait_that_meets_the_close_goes_on_at_the_open() =>
-        Assert.Equal(At("2024-03-11T09:50Z"), ClockOf("16:00-09:30;Sat-Sun").After(At("2024-03-08T15:50Z"), 1800, At("2025-01-01T00:00Z")));
+        Assert.Equal(
+            At("2024-03-11T09:50Z"),
+            ClockOf("16:00-09:30;Sat-Sun").After(At("2024-03-08T15:50Z"), 1800, At("2025-01-01T00:00Z")));
 
     [Theory]
     [InlineData("")]

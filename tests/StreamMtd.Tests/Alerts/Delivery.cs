@@ -13,12 +13,23 @@ namespace StreamMtd.Tests.Alerts;
 internal static class Delivery
 {
     public static AlertRecord Alert(string id, AlertState state = AlertState.Firing, string key = "AUDUSD", double since = 1.5e9) =>
-        new(key, EventTime.FromSeconds(since + 10)) { Id = id, Kind = AlertKind.Spike, State = state, Since = EventTime.FromSeconds(since), Message = "Faster." };
+        new(key, EventTime.FromSeconds(since + 10))
+        {
+            Id = id,
+            Kind = AlertKind.Spike,
+            State = state,
+            Since = EventTime.FromSeconds(since),
+            Message = "Faster.",
+        };
 
-    public static Logger LogTo(TextWriter text) => new LoggerConfiguration()
-        .MinimumLevel.Verbose()
-        .WriteTo.Sink(new TextLog(text, new MessageTemplateTextFormatter("{Level} {Message:lj} {Properties} {Exception}", CultureInfo.InvariantCulture)))
-        .CreateLogger();
+    public static Logger LogTo(TextWriter text) =>
+        new LoggerConfiguration()
+            .MinimumLevel.Verbose()
+            .WriteTo.Sink(
+                new TextLog(
+                    text,
+                    new MessageTemplateTextFormatter("{Level} {Message:lj} {Properties} {Exception}", CultureInfo.InvariantCulture)))
+            .CreateLogger();
 
     public static Task Until(Func<bool> condition) => Until(() => Task.FromResult(condition()));
 

@@ -31,7 +31,8 @@ internal sealed class HookServer : IAsyncDisposable
         {
             HttpRequest request = context.Request;
             var body = await JsonSerializer.DeserializeAsync<JsonElement>(request.Body);
-            server._requests.Enqueue(new HookRequest(request.Path + request.QueryString, request.Headers.Authorization, request.ContentType, body));
+            server._requests.Enqueue(
+                new HookRequest(request.Path + request.QueryString, request.Headers.Authorization, request.ContentType, body));
             int answer = status?.Invoke(server._requests.Count) ?? 200;
             if (answer == Hang)
             {

@@ -15,13 +15,20 @@ public class KeyAlertsTests
     [InlineData("cluster", "scale=0.1,shape=5,pi0=0.5,mu=0.2")]
     public void On_a_stream_from_the_model_false_alerts_stay_within_budget(string name, string parameters)
     {
-        const int Budget = 1000, Allowed = 200;
+        const int Budget = 1000,
+            Allowed = 200;
         Family family = Family.Named(name);
-        var values = parameters.Split(',').Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => StreamMtd.Cli.Configuration.Parse.Number(pair[1]));
+        var values = parameters
+            .Split(',')
+            .Select(pair => pair.Split('='))
+            .ToDictionary(pair => pair[0], pair => StreamMtd.Cli.Configuration.Parse.Number(pair[1]));
         double[] waits = [.. new PointProcess(family, values, [0.5, 0.3, 0.2]).SimulateWaits(seed: 3).Take(10_000 + (Budget * Allowed))];
         WaitSeries history = WaitSeries.Of(waits[..10_000]);
-        WatchedKey key = new WatchedKey(new() { SpikeBudget = Extent.OfEvents(Budget), SilenceBudget = Extent.OfEvents(Budget) }).Feed(history.Waits);
-        key.Forecaster = new Forecaster(Refitter.Run(history, new FitOptions { Family = family, Lags = 3 }, null, default).Model, history);
+        WatchedKey key = new WatchedKey(new() { SpikeBudget = Extent.OfEvents(Budget), SilenceBudget = Extent.OfEvents(Budget) }).Feed(
+            history.Waits);
+        key.Forecaster = new Forecaster(
+            Refitter.Run(history, new FitOptions { Family = family, Lags = 3 }, null, default).Model,
+            history);
 
         key.Feed(waits.AsSpan(10_000));
 
@@ -123,14 +130,23 @@ public class KeyAlertsTests
         byte[] saved = WarmKey(WithRule).Save();
         static KeyAlerts Read(byte[] bytes) => KeyAlerts.Read(new BinaryReader(new MemoryStream(bytes)), "key", WithRule);
 
-        Assert.Contains("version 2", Assert.Throws<InvalidDataException>(() => Read([2, .. saved[1..]])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "version 2",
+            Assert.Throws<InvalidDataException>(() => Read([2, .. saved[1..]])).Message,
+            StringComparison.Ordinal);
         Assert.Throws<EndOfStreamException>(() => Read(saved[..^1]));
     }
 
     [Fact]
     public void Events_and_ticks_allocate_nothing()
     {
-        WatchedKey key = WarmKey(WithRule with { SpikeBudget = Extent.OfEvents(10_000_000), SilenceBudget = Extent.OfEvents(10_000_000), Closed = [ClosedHours.Parse("Sun")] });
+        WatchedKey key = WarmKey(
+            WithRule with
+            {
+                SpikeBudget = Extent.OfEvents(10_000_000),
+                SilenceBudget = Extent.OfEvents(10_000_000),
+                Closed = [ClosedHours.Parse("Sun")],
+            });
         double[] waits = Poisson(10_000, rate: 1, seed: 2);
         key.Feed(waits).Quiet(5);
 
@@ -140,5 +156,6 @@ public class KeyAlertsTests
         Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
     }
 
-    private static int Fired(WatchedKey key, AlertKind kind) => key.Alerts.Count(alert => alert.Kind == kind && alert.State == AlertState.Firing);
+    private static int Fired(WatchedKey key, AlertKind kind) =>
+        key.Alerts.Count(alert => alert.Kind == kind && alert.State == AlertState.Firing);
 }

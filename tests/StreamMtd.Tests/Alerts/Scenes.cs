@@ -16,7 +16,14 @@ internal static class Scenes
         return [.. Enumerable.Range(0, count).Select(_ => -Math.Log(1 - random.NextDouble()) / rate)];
     }
 
-    public static double[] TwoBursts() => [.. Poisson(600, 1, seed: 1), .. Poisson(60, 8, seed: 2), .. Poisson(40, 1, seed: 3), .. Poisson(60, 8, seed: 4), .. Poisson(40, 1, seed: 5)];
+    public static double[] TwoBursts() =>
+        [
+            .. Poisson(600, 1, seed: 1),
+            .. Poisson(60, 8, seed: 2),
+            .. Poisson(40, 1, seed: 3),
+            .. Poisson(60, 8, seed: 4),
+            .. Poisson(40, 1, seed: 5),
+        ];
 
     /// <summary>A key that has warmed up on one random event a second, and keeps that model.</summary>
     public static WatchedKey WarmKey(AlertOptions options)

@@ -40,7 +40,11 @@ public class ThresholdTests
     [Fact]
     public void Closed_hours_do_not_count_as_a_low_rate()
     {
-        var options = AlertOptions.None with { Thresholds = [ThresholdRule.Parse("below 30/min for 2min")], Closed = [ClosedHours.Parse("00:10-01:00")] };
+        var options = AlertOptions.None with
+        {
+            Thresholds = [ThresholdRule.Parse("below 30/min for 2min")],
+            Closed = [ClosedHours.Parse("00:10-01:00")],
+        };
         WatchedKey key = new WatchedKey(options).Steady(2, 600).Quiet(3060);
         Assert.Empty(key.Alerts);
 
@@ -58,7 +62,9 @@ public class ThresholdTests
 
     [Fact]
     public void Each_rule_has_an_alert_of_its_own() =>
-        Assert.Equal(2, Key("above 1 for 10s", "above 60/min for 10s", "above 1 for 20s").Steady(10, 60).Alerts.DistinctBy(alert => alert.Id).Count());
+        Assert.Equal(
+            2,
+            Key("above 1 for 10s", "above 60/min for 10s", "above 1 for 20s").Steady(10, 60).Alerts.DistinctBy(alert => alert.Id).Count());
 
     [Fact]
     public void A_firing_rule_that_is_gone_after_a_restart_resolves()
@@ -80,7 +86,11 @@ public class ThresholdTests
         Assert.False(key.State.IsFiring);
     }
 
-    private static AlertOptions Options(params string[] rules) => AlertOptions.None with { Thresholds = [.. rules.Select(ThresholdRule.Parse)] };
+    private static AlertOptions Options(params string[] rules) =>
+        AlertOptions.None with
+        {
+            Thresholds = [.. rules.Select(ThresholdRule.Parse)],
+        };
 
     private static WatchedKey Key(params string[] rules) => new(Options(rules));
 }

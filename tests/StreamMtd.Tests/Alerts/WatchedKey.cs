@@ -15,7 +15,9 @@ internal sealed class WatchedKey
 
     public WatchedKey(AlertOptions options, string name = "key")
     {
-        (_name, _emit, State) = (name, Alerts.Add, new KeyAlerts(name, options));
+        _name = name;
+        _emit = Alerts.Add;
+        State = new KeyAlerts(name, options);
         State.Resume(null, Start, _emit);
     }
 
@@ -25,7 +27,8 @@ internal sealed class WatchedKey
 
     public List<AlertRecord> Alerts { get; } = [];
 
-    public string[] Summary => [.. Alerts.Select(alert => $"{alert.Id} {alert.Kind} {alert.State} {alert.Time} {alert.Since} {alert.Message}")];
+    public string[] Summary =>
+        [.. Alerts.Select(alert => $"{alert.Id} {alert.Kind} {alert.State} {alert.Time} {alert.Since} {alert.Message}")];
 
     public static double SecondsTo(EventTime time) => time.SecondsSince(Start);
 

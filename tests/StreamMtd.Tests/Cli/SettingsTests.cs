@@ -13,9 +13,15 @@ public sealed class SettingsTests : IDisposable
     [Fact]
     public async Task Options_override_variables_which_override_the_file()
     {
-        string[] configured = [.. Simulate, "--config", _scratch.Write("settings.json", """{ "version": 1, "Events": 3, "refitEvery": "1h" }""")];
+        string[] configured =
+        [
+            .. Simulate,
+            "--config",
+            _scratch.Write("settings.json", """{ "version": 1, "Events": 3, "refitEvery": "1h" }"""),
+        ];
         var variables = new Dictionary<string, string> { ["STREAMMTD_EVENTS"] = "5" };
-        async Task<int> Events(string[] arguments, Dictionary<string, string> environment) => (await Tool.RunAsync(arguments, variables: environment)).Succeeded().Lines.Length - 1;
+        async Task<int> Events(string[] arguments, Dictionary<string, string> environment) =>
+            (await Tool.RunAsync(arguments, variables: environment)).Succeeded().Lines.Length - 1;
 
         Assert.Equal(3, await Events(configured, null));
         Assert.Equal(5, await Events(configured, variables));
@@ -50,7 +56,16 @@ public sealed class SettingsTests : IDisposable
     {
         string[] arguments = [.. Simulate, "--events", "3"];
         (await Tool.RunAsync(arguments, variables: new() { ["STREAMMTD_LAGZ"] = "3" })).Refused("STREAMMTD_LAGZ", "lags");
-        (await Tool.RunAsync(arguments, variables: new() { ["STREAMMTD_SERVICE_HOST"] = "x", ["STREAMMTD_PORT"] = "tcp://x:1", ["STREAMMTD_PORT_8080_TCP"] = "x" })).Succeeded();
+        (
+            await Tool.RunAsync(
+                arguments,
+                variables: new()
+                {
+                    ["STREAMMTD_SERVICE_HOST"] = "x",
+                    ["STREAMMTD_PORT"] = "tcp://x:1",
+                    ["STREAMMTD_PORT_8080_TCP"] = "x",
+                })
+        ).Succeeded();
     }
 
     [Fact]
@@ -67,7 +82,8 @@ public sealed class SettingsTests : IDisposable
     public void The_docs_name_every_option()
     {
         string docs = string.Concat(Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(File.ReadAllText));
-        Assert.All(Application.Commands.SelectMany(Application.SettingsOf).Distinct(), setting => Assert.Matches($@"--{setting.Name}(?![\w-])", docs));
+        Assert.All(Application.Commands.SelectMany(Application.SettingsOf).Distinct(), setting =>
+            Assert.Matches($@"--{setting.Name}(?![\w-])", docs));
     }
 
     [Fact]

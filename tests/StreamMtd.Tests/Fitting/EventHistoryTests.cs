@@ -18,7 +18,9 @@ public sealed class EventHistoryTests
 
     [Fact]
     public void Epoch_seconds_keep_the_digits_that_were_written() =>
-        Assert.Equal([0.001, 0.000_002], EventHistory.FromSeconds([1_700_000_000.123, 1_700_000_000.124, 1_700_000_000.124_002], NoJitter).Waits);
+        Assert.Equal(
+            [0.001, 0.000_002],
+            EventHistory.FromSeconds([1_700_000_000.123, 1_700_000_000.124, 1_700_000_000.124_002], NoJitter).Waits);
 
     [Theory]
     [InlineData(new double[0], "no events")]
@@ -26,5 +28,8 @@ public sealed class EventHistoryTests
     [InlineData(new[] { 1_700_000_000_000.0 }, "outside the range")]
     [InlineData(new[] { 1.0, 2, 3 }, "too few events")]
     public void Unusable_times_are_refused(double[] times, string message) =>
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => EventHistory.FromSeconds(times).Fit()).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<BadInputException>(() => EventHistory.FromSeconds(times).Fit()).Message,
+            StringComparison.Ordinal);
 }

@@ -7,34 +7,56 @@ namespace StreamMtd.Tests.Fitting;
 
 public class SamplerTests
 {
-    private static readonly FitOptions Quick = new() { Family = Family.Named("cluster"), Lags = 5, Ess = 100, Threads = 1 };
+    private static readonly FitOptions Quick = new()
+    {
+        Family = Family.Named("cluster"),
+        Lags = 5,
+        Ess = 100,
+        Threads = 1,
+    };
 
     [Fact]
     public void Posterior_means_match_integration_on_a_grid()
     {
         var series = WaitSeries.Of(Examples.Waits("lomax", 40).Waits, default, openWait: 1.5);
-        var options = new FitOptions { Family = Family.Named("lomax"), Lags = 2, Priors = Priors.Paper.WithWeights(4, 1), Ess = 4000, Threads = 1 };
+        var options = new FitOptions
+        {
+            Family = Family.Named("lomax"),
+            Lags = 2,
+            Priors = Priors.Paper.WithWeights(4, 1),
+            Ess = 4000,
+            Threads = 1,
+        };
         var grid = (
             from scale in Enumerable.Range(0, 40).Select(i => (i + 0.5) * 0.25)
             from shape in Enumerable.Range(0, 30).Select(i => 1 + ((i + 0.5) * 0.5))
             from weight in Enumerable.Range(0, 10).Select(i => (i + 0.5) / 10)
             let draw = new[] { scale, shape, weight, 1 - weight }
             let prior = Gamma.PDF(1, 1, scale) * Gamma.PDF(6, 1, shape) * Beta.PDF(2, 2, weight)
-            select (Draw: draw, Mass: prior * Math.Exp(ExactLikelihood.Of(new DrawSet(options.Validate(), 1, draw), series)))).ToArray();
+            select (Draw: draw, Mass: prior * Math.Exp(ExactLikelihood.Of(new DrawSet(options.Validate(), 1, draw), series)))
+        ).ToArray();
 
         var posterior = Sampler.Fit(series, options).Posterior;
 
         for (int i = 0; i < 3; i++)
         {
-            Assert.Equal(grid.Sum(cell => cell.Draw[i] * cell.Mass) / grid.Sum(cell => cell.Mass), posterior.Parameters[i].Mean, 0.06 * posterior.Parameters[i].Sd);
+            Assert.Equal(
+                grid.Sum(cell => cell.Draw[i] * cell.Mass) / grid.Sum(cell => cell.Mass),
+                posterior.Parameters[i].Mean,
+                0.06 * posterior.Parameters[i].Sd);
         }
     }
 
     [Fact]
     public void A_far_lag_is_found_although_its_prior_all_but_rules_it_out()
     {
-        var process = new PointProcess(Family.Named("log-logistic"), new Dictionary<string, double> { ["scale"] = 1, ["gamma"] = 2 }, [0.5, .. new double[13], 0.5]);
-        var posterior = Sampler.Fit(WaitSeries.Of(process.SimulateWaits(1).Take(2000)), Quick with { Family = Family.Named("log-logistic"), Lags = 15 }).Posterior;
+        var process = new PointProcess(
+            Family.Named("log-logistic"),
+            new Dictionary<string, double> { ["scale"] = 1, ["gamma"] = 2 },
+            [0.5, .. new double[13], 0.5]);
+        var posterior = Sampler
+            .Fit(WaitSeries.Of(process.SimulateWaits(1).Take(2000)), Quick with { Family = Family.Named("log-logistic"), Lags = 15 })
+            .Posterior;
 
         Assert.InRange(posterior["w15"].Mean, 0.35, 0.65);
     }
@@ -64,7 +86,9 @@ public class SamplerTests
     public void The_draws_do_not_depend_on_the_threads()
     {
         var series = Examples.Waits("cluster", 400);
-        Assert.Equal(Sampler.Fit(series, Quick).Posterior.Parameters, Sampler.Fit(series, Quick with { Threads = 2 }).Posterior.Parameters);
+        Assert.Equal(
+            Sampler.Fit(series, Quick).Posterior.Parameters,
+            Sampler.Fit(series, Quick with { Threads = 2 }).Posterior.Parameters);
     }
 
     [Theory]
@@ -74,11 +98,17 @@ public class SamplerTests
     public void Default_priors_give_the_same_fit_in_any_unit(string family, double unit)
     {
         var series = Examples.Waits(family, 500);
-        Posterior Fit(double factor) => Sampler.Fit(WaitSeries.Of(series.Waits.Select(wait => wait * factor)), Quick with { Family = Family.Named(family), Ess = 400 }).Posterior;
+        Posterior Fit(double factor) =>
+            Sampler
+                .Fit(WaitSeries.Of(series.Waits.Select(wait => wait * factor)), Quick with { Family = Family.Named(family), Ess = 400 })
+                .Posterior;
         var (plain, scaled) = (Fit(1), Fit(unit));
 
         Assert.Equal(plain["w1"].Mean, scaled["w1"].Mean, 0.25 * plain["w1"].Sd);
-        Examples.AssertNear(unit * plain.Predict(series.Waits).Quantile(0.5), scaled.Predict(series.Waits.Select(wait => wait * unit)).Quantile(0.5), 0.02);
+        Examples.AssertNear(
+            unit * plain.Predict(series.Waits).Quantile(0.5),
+            scaled.Predict(series.Waits.Select(wait => wait * unit)).Quantile(0.5),
+            0.02);
     }
 
     [Fact]
@@ -133,7 +163,10 @@ public class SamplerTests
     [Fact]
     public void Too_few_waits_and_unknown_priors_are_refused_with_the_cause()
     {
-        Assert.Contains("at least 10 waits", Assert.Throws<BadInputException>(() => Sampler.Fit(Examples.Waits("cluster", 9), Quick)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "at least 10 waits",
+            Assert.Throws<BadInputException>(() => Sampler.Fit(Examples.Waits("cluster", 9), Quick)).Message,
+            StringComparison.Ordinal);
         var misspelt = Quick with { Priors = Priors.Default.With("shap", Prior.Gamma(2, 1)) };
         Assert.Contains("'shap'", Assert.Throws<BadInputException>(() => misspelt.Validate()).Message, StringComparison.Ordinal);
     }

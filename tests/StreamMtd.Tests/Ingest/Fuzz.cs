@@ -8,8 +8,16 @@ internal static class Fuzz
 {
     private static readonly byte[][] Splinters =
     [
-        .. @"""|,|;|:|.|-|+|/|[|]|{|}|#|\|\ud800|e999|E-999|0|99999999999999999999| |T|Z|PM|null|é|=".Split('|').Select(Encoding.UTF8.GetBytes),
-        [(byte)'\n'], [(byte)'\r'], [(byte)'\t'], [0], [0xFF], [0xFE, 0xFF, 0xFF, 0xFF, 0x0F], [0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0x01],
+        .. @"""|,|;|:|.|-|+|/|[|]|{|}|#|\|\ud800|e999|E-999|0|99999999999999999999| |T|Z|PM|null|é|="
+            .Split('|')
+            .Select(Encoding.UTF8.GetBytes),
+        [(byte)'\n'],
+        [(byte)'\r'],
+        [(byte)'\t'],
+        [0],
+        [0xFF],
+        [0xFE, 0xFF, 0xFF, 0xFF, 0x0F],
+        [0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0x01],
     ];
 
     /// <summary>Fails, with the seed and the input, on an exception or when one case allocates more than <paramref name="bytesMax"/>.</summary>
@@ -38,7 +46,8 @@ internal static class Fuzz
         List<byte> bytes = [.. original];
         for (int edits = random.Next(1, 5); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = random.Next(bytes.Count), length = Math.Min(random.Next(1, 12), bytes.Count - at);
+            int at = random.Next(bytes.Count),
+                length = Math.Min(random.Next(1, 12), bytes.Count - at);
             switch (random.Next(6))
             {
                 case 0:

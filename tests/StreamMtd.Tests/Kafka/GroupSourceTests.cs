@@ -14,7 +14,11 @@ public class GroupSourceTests
         await using Stage stage = await Stage.OpenAsync();
         stage.Send("a", 2000);
         Listener listener = new() { RefuseOnce = 700 };
-        GroupSource source = new(stage.Cluster, new([stage.Input], stage.Name, FromLatest: false), listener, new(stage.Cluster, new(stage.Input, 1), TimeProvider.System));
+        GroupSource source = new(
+            stage.Cluster,
+            new([stage.Input], stage.Name, FromLatest: false),
+            listener,
+            new(stage.Cluster, new(stage.Input, 1), TimeProvider.System));
         await PollUntilAsync(() => source.Partitions.Count == 4);
         PollFor(source, turns: 10);
         Assert.Empty(listener.Offsets);
@@ -33,15 +37,19 @@ public class GroupSourceTests
         Assert.Equal(Enumerable.Range(0, 2000).Select(offset => (long)offset), listener.Offsets);
         await source.CloseAsync();
 
-        Task PollUntilAsync(Func<bool> done) => Until.TrueAsync(() => source.Poll(TimeSpan.Zero) >= 0 && done(), () => $"{listener.Offsets.Count} messages");
+        Task PollUntilAsync(Func<bool> done) =>
+            Until.TrueAsync(() => source.Poll(TimeSpan.Zero) >= 0 && done(), () => $"{listener.Offsets.Count} messages");
     }
 
     [Fact]
     public async Task Transaction_markers_are_not_lag_and_not_loss()
     {
         await using Stage stage = await Stage.OpenAsync();
-        using (IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
-            new ProducerConfig { BootstrapServers = stage.Cluster.Properties.Bootstrap, TransactionalId = stage.Name }).SetLogHandler((_, _) => { }).Build())
+        using (
+            IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
+                new ProducerConfig { BootstrapServers = stage.Cluster.Properties.Bootstrap, TransactionalId = stage.Name })
+                .SetLogHandler((_, _) => { })
+                .Build())
         {
             producer.InitTransactions(TimeSpan.FromSeconds(60));
             foreach (string time in (string[])["1700000000", "1700000001"])
@@ -58,7 +66,8 @@ public class GroupSourceTests
         await service.AwaitMetricAsync("streammtd_offsets_lost", 0);
     }
 
-    private static void PollFor(GroupSource source, int turns) => Array.ForEach(new int[turns], _ => source.Poll(TimeSpan.FromMilliseconds(20)));
+    private static void PollFor(GroupSource source, int turns) =>
+        Array.ForEach(new int[turns], _ => source.Poll(TimeSpan.FromMilliseconds(20)));
 
     private sealed class Listener : ISourceListener
     {
@@ -82,7 +91,8 @@ public class GroupSourceTests
 
         public void OnCaughtUp(InputPartition partition, long timestamp) => HasCaughtUp |= partition.Id.Partition == 0;
 
-        public void OnAssigned(IReadOnlyList<InputPartition> partitions) => Assert.All(partitions, partition => Assert.Equal(0, partition.Next));
+        public void OnAssigned(IReadOnlyList<InputPartition> partitions) =>
+            Assert.All(partitions, partition => Assert.Equal(0, partition.Next));
 
         public void OnRevoking(IReadOnlyList<InputPartition> partitions) => Assert.Fail("There is no other member.");
 

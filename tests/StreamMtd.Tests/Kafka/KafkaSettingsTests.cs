@@ -21,8 +21,16 @@ public class KafkaSettingsTests
         Settings settings = Read(
             new()
             {
-                [KafkaSettings.PropertyFile] = [scratch.Write("kafka.properties", "# A comment\nbootstrap.servers = b:1\nsasl.password=a=b\nsasl.username=file\nlinger.ms=1\n")],
-                [CommonSettings.Config] = [scratch.Write("settings.json", """{"kafka": {"sasl.username": "json", "client.rack": "json"}}""")],
+                [KafkaSettings.PropertyFile] =
+                [
+                    scratch.Write(
+                        "kafka.properties",
+                        "# A comment\nbootstrap.servers = b:1\nsasl.password=a=b\nsasl.username=file\nlinger.ms=1\n"),
+                ],
+                [CommonSettings.Config] =
+                [
+                    scratch.Write("settings.json", """{"kafka": {"sasl.username": "json", "client.rack": "json"}}"""),
+                ],
                 [KafkaSettings.Property] = ["linger.ms=3", "enable.auto.offset.store=true"],
             },
             new() { ["STREAMMTD_KAFKA__CLIENT_RACK"] = "variable", ["STREAMMTD_KAFKA__LINGER_MS"] = "2" });
@@ -31,7 +39,9 @@ public class KafkaSettingsTests
 
         Assert.Equal(
             ["b:1", "a=b", "json", "variable", "3", "false"],
-            ((string[])["bootstrap.servers", "sasl.password", "sasl.username", "client.rack", "linger.ms", "enable.auto.offset.store"]).Select(name => member[name]));
+            (
+                (string[])["bootstrap.servers", "sasl.password", "sasl.username", "client.rack", "linger.ms", "enable.auto.offset.store"]
+            ).Select(name => member[name]));
     }
 
     [Theory]
@@ -44,11 +54,15 @@ public class KafkaSettingsTests
         using Cluster cluster = await Service.Stage.ConnectAsync(broker.Address);
         ClientProperties properties = new(broker.Address, new Dictionary<string, string>([Parse.Pair(property)]));
 
-        Assert.Null(Record.Exception(() =>
-        {
-            cluster.CreateConsumer(properties.Member(embedded: false, "group")).Dispose();
-            new Confluent.Kafka.ProducerBuilder<byte[], byte[]>(properties.Producer(embedded: false)).SetLogHandler((_, _) => { }).Build().Dispose();
-        }));
+        Assert.Null(
+            Record.Exception(() =>
+            {
+                cluster.CreateConsumer(properties.Member(embedded: false, "group")).Dispose();
+                new Confluent.Kafka.ProducerBuilder<byte[], byte[]>(properties.Producer(embedded: false))
+                    .SetLogHandler((_, _) => { })
+                    .Build()
+                    .Dispose();
+            }));
     }
 
     [Fact]
@@ -56,8 +70,24 @@ public class KafkaSettingsTests
     {
         using EmbeddedBroker broker = new();
         ToolResult result = await Tool.RunAsync(
-            ["run", "--bootstrap", broker.Address, "--topic", "t", "--verbose", "--connect-timeout", "1s", "--kafka", "debug=all", "--kafka", "security.protocol=sasl_plaintext",
-                "--kafka", "sasl.mechanism=PLAIN", "--kafka", $"sasl.username=user-{Secret}"],
+            [
+                "run",
+                "--bootstrap",
+                broker.Address,
+                "--topic",
+                "t",
+                "--verbose",
+                "--connect-timeout",
+                "1s",
+                "--kafka",
+                "debug=all",
+                "--kafka",
+                "security.protocol=sasl_plaintext",
+                "--kafka",
+                "sasl.mechanism=PLAIN",
+                "--kafka",
+                $"sasl.username=user-{Secret}",
+            ],
             variables: new() { ["STREAMMTD_KAFKA__SASL_PASSWORD"] = Secret, ["STREAMMTD_KAFKA__CLIENT_ID"] = Secret });
 
         Assert.Equal(2, result.ExitCode);
@@ -81,8 +111,9 @@ public class KafkaSettingsTests
     }
 
     [Fact]
-    public void A_refusal_to_create_the_snapshot_topic_can_say_how() => Assert.StartsWith(
-        "kafka-topics.sh --create --topic out.snapshots --partitions 12 --config cleanup.policy=compact",
-        TopicSetup.Plan(new OutputTopics("out"), partitions: 12)[^1].Recipe,
-        StringComparison.Ordinal);
+    public void A_refusal_to_create_the_snapshot_topic_can_say_how() =>
+        Assert.StartsWith(
+            "kafka-topics.sh --create --topic out.snapshots --partitions 12 --config cleanup.policy=compact",
+            TopicSetup.Plan(new OutputTopics("out"), partitions: 12)[^1].Recipe,
+            StringComparison.Ordinal);
 }

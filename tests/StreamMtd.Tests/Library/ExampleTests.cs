@@ -13,17 +13,23 @@ public sealed class ExampleTests
     [Fact]
     public void The_docs_show_exactly_the_examples()
     {
-        static IEnumerable<string> Blocks(string text, string pattern) => Regex.Matches(text.ReplaceLineEndings("\n"), pattern, RegexOptions.Singleline | RegexOptions.Multiline)
-            .Select(match => Regex.Replace(match.Groups["code"].Value, $"^{match.Groups["indent"].Value}", "", RegexOptions.Multiline));
+        static IEnumerable<string> Blocks(string text, string pattern) =>
+            Regex
+                .Matches(text.ReplaceLineEndings("\n"), pattern, RegexOptions.Singleline | RegexOptions.Multiline)
+                .Select(match =>
+                    Regex.Replace(match.Groups["code"].Value, $"^{match.Groups["indent"].Value}", "", RegexOptions.Multiline));
 
         string[] examples =
         [
-            .. Directory.GetFiles(Repository.PathOf("tests/StreamMtd.Tests/Library"), "*.cs")
+            .. Directory
+                .GetFiles(Repository.PathOf("tests/StreamMtd.Tests/Library"), "*.cs")
                 .SelectMany(path => Blocks(File.ReadAllText(path), @"^(?<indent> *)#region Example\n(?<code>.*?)^ *#endregion")),
         ];
 
         Assert.NotEmpty(examples);
-        Assert.Equal(examples.Order(), Blocks(File.ReadAllText(Repository.PathOf("docs/library.md")), @"^```csharp\n(?<code>.*?)^```").Order());
+        Assert.Equal(
+            examples.Order(),
+            Blocks(File.ReadAllText(Repository.PathOf("docs/library.md")), @"^```csharp\n(?<code>.*?)^```").Order());
     }
 
     [Fact]
@@ -46,13 +52,14 @@ public sealed class ExampleTests
         EventHistory history = EventHistory.FromSeconds(Simulated.Times(1000));
 
         #region Example
-        Posterior posterior = history.Fit(new FitOptions
-        {
-            Family = Family.Named("burr"),
-            Lags = 5,
-            Priors = Priors.Default.With("shape", Prior.Gamma(6, 1)),
-            Ess = 400,
-        });
+        Posterior posterior = history.Fit(
+            new FitOptions
+            {
+                Family = Family.Named("burr"),
+                Lags = 5,
+                Priors = Priors.Default.With("shape", Prior.Gamma(6, 1)),
+                Ess = 400,
+            });
         ParameterSummary gamma = posterior["gamma"];
         #endregion
 
@@ -91,7 +98,10 @@ public sealed class ExampleTests
     [Fact]
     public async Task An_observable_of_events_becomes_forecasts()
     {
-        IObservable<StreamEvent> events = Simulated.Times(400).Select(time => new StreamEvent("AUDUSD", EventTime.FromSeconds(time))).ToObservable();
+        IObservable<StreamEvent> events = Simulated
+            .Times(400)
+            .Select(time => new StreamEvent("AUDUSD", EventTime.FromSeconds(time)))
+            .ToObservable();
 
         #region Example
         IObservable<ForecastRecord> forecasts = events.Forecast().OfType<ForecastRecord>();
@@ -105,10 +115,23 @@ public sealed class ExampleTests
     [Fact]
     public async Task A_family_of_ones_own_is_fitted_and_runs_live()
     {
-        EventHistory history = Simulate(new WeibullFamily(), new() { ["scale"] = 2, ["shape"] = 1.5, ["memory"] = 0.5 }, out IObservable<StreamEvent> events);
+        EventHistory history = Simulate(
+            new WeibullFamily(),
+            new()
+            {
+                ["scale"] = 2,
+                ["shape"] = 1.5,
+                ["memory"] = 0.5,
+            },
+            out IObservable<StreamEvent> events);
 
         #region Example
-        FitOptions options = new() { Family = new WeibullFamily(), Lags = 2, Ess = 100 };
+        FitOptions options = new()
+        {
+            Family = new WeibullFamily(),
+            Lags = 2,
+            Ess = 100,
+        };
         Posterior posterior = history.Fit(options);
         IObservable<StreamRecord> records = events.Forecast(new PipelineOptions { Fit = options });
         #endregion
@@ -123,7 +146,13 @@ public sealed class ExampleTests
     {
         EventHistory history = Simulate(new ClaytonFamily(), new() { ["mean"] = 3, ["theta"] = 1 }, out _);
 
-        Posterior posterior = history.Fit(new FitOptions { Family = new ClaytonFamily(), Lags = 2, Ess = 50 });
+        Posterior posterior = history.Fit(
+            new FitOptions
+            {
+                Family = new ClaytonFamily(),
+                Lags = 2,
+                Ess = 50,
+            });
 
         Assert.Equal(3, history.Waits.Average(), 0.7);
         Assert.Equal(1, posterior["theta"].Mean, 3 * posterior["theta"].Sd);

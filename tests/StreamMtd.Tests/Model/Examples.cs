@@ -12,30 +12,70 @@ internal static class Examples
     {
         ["lomax"] = new() { ["scale"] = 3, ["shape"] = 5 },
         ["scaled-lomax"] = new() { ["scale"] = 0.5, ["shape"] = 5 },
-        ["burr"] = new() { ["scale"] = 1, ["gamma"] = 2, ["shape"] = 6 },
+        ["burr"] = new()
+        {
+            ["scale"] = 1,
+            ["gamma"] = 2,
+            ["shape"] = 6,
+        },
         ["log-logistic"] = new() { ["scale"] = 1, ["gamma"] = 4 },
-        ["cluster"] = new() { ["scale"] = 0.3, ["shape"] = 5, ["pi0"] = 0.4, ["mu"] = 0.5 },
-        ["adaptive"] = new() { ["scale"] = 1, ["shape"] = 5, ["gamma"] = 1.5, ["pi0"] = 0.3, ["mu"] = 0.6, ["smoothing"] = 0.05, ["pull"] = 0.6 },
-        ["gamma"] = new() { ["m0"] = 4, ["m1"] = 2, ["m2"] = 2 },
-        ["gaussian-copula"] = new() { ["m"] = -0.5, ["sigma"] = 0.8, ["rho"] = 0.6 },
+        ["cluster"] = new()
+        {
+            ["scale"] = 0.3,
+            ["shape"] = 5,
+            ["pi0"] = 0.4,
+            ["mu"] = 0.5,
+        },
+        ["adaptive"] = new()
+        {
+            ["scale"] = 1,
+            ["shape"] = 5,
+            ["gamma"] = 1.5,
+            ["pi0"] = 0.3,
+            ["mu"] = 0.6,
+            ["smoothing"] = 0.05,
+            ["pull"] = 0.6,
+        },
+        ["gamma"] = new()
+        {
+            ["m0"] = 4,
+            ["m1"] = 2,
+            ["m2"] = 2,
+        },
+        ["gaussian-copula"] = new()
+        {
+            ["m"] = -0.5,
+            ["sigma"] = 0.8,
+            ["rho"] = 0.6,
+        },
     };
 
     public static TheoryData<string> Families => [.. Family.All.Select(family => family.Name)];
 
-    public static PointProcess Process(string family, Season season = null) => new(
-        Family.Named(family),
-        season is null ? Typical[family] : new Dictionary<string, double>(Typical[family]) { ["sin1"] = 0.7, ["cos1"] = -0.4 },
-        Weights,
-        season);
+    public static PointProcess Process(string family, Season season = null) =>
+        new(
+            Family.Named(family),
+            season is null ? Typical[family] : new Dictionary<string, double>(Typical[family]) { ["sin1"] = 0.7, ["cos1"] = -0.4 },
+            Weights,
+            season);
 
-    public static WaitSeries Waits(string family, int count, int seed = 1, Season season = null) => WaitSeries.Of(Process(family, season).SimulateWaits(seed).Take(count));
+    public static WaitSeries Waits(string family, int count, int seed = 1, Season season = null) =>
+        WaitSeries.Of(Process(family, season).SimulateWaits(seed).Take(count));
 
     /// <summary>Each parameter within about a factor of two of the typical one, on its free scale.</summary>
     public static Gen<PointProcess> Processes(string name) =>
-        Gen.Select(Gen.Double[-0.7, 0.7].Array[7], Gen.Double[0.01, 1].Array[1, 6], (shifts, masses) => new PointProcess(
-            Family.Named(name),
-            Family.Named(name).Parameters.Select((parameter, i) => KeyValuePair.Create(parameter.Name, parameter.Bound(parameter.Free(Typical[name][parameter.Name]) + shifts[i]))).ToDictionary(),
-            [.. masses.Select(mass => mass / masses.Sum())]));
+        Gen.Select(Gen.Double[-0.7, 0.7].Array[7], Gen.Double[0.01, 1].Array[1, 6], (shifts, masses) =>
+            new PointProcess(
+                Family.Named(name),
+                Family
+                    .Named(name)
+                    .Parameters.Select(
+                        (parameter, i) =>
+                            KeyValuePair.Create(
+                                parameter.Name,
+                                parameter.Bound(parameter.Free(Typical[name][parameter.Name]) + shifts[i])))
+                    .ToDictionary(),
+                [.. masses.Select(mass => mass / masses.Sum())]));
 
     public static Gen<double[]> Histories => Gen.Double[-4, 3].Select(Math.Exp).Array[0, 8];
 
@@ -50,5 +90,7 @@ internal static class Examples
     }
 
     public static void AssertNear(double expected, double actual, double relative) =>
-        Assert.True(Math.Abs(actual - expected) <= relative * Math.Abs(expected), $"Expected {expected} within {relative:P4}, and got {actual}.");
+        Assert.True(
+            Math.Abs(actual - expected) <= relative * Math.Abs(expected),
+            $"Expected {expected} within {relative:P4}, and got {actual}.");
 }

@@ -24,24 +24,42 @@ public class ForecasterTests
     public void The_vector_mixtures_match_their_exact_twin(string family, bool seasonal)
     {
         var draws = Process(family, seasonal ? new Season(1, 20) : null).AsDraws().Spread(16);
-        Gen.Select(Gen.Double[-25, 25].Select(Math.Exp).Array[0, 6], Gen.Double[-25, 12].Select(Math.Exp), Gen.OneOf(Gen.Const(1.0), Gen.Const(3.0))).ForAll(200, drawn =>
-        {
-            var history = WaitSeries.Of(drawn.Item1.Select(wait => seasonal ? Math.Min(wait, 1e5) : wait));
-            Mixture[] mixtures = [new ExactMixture(draws), new VectorMixture<PortableLanes>(new(draws)), new VectorMixture<WideLanes>(new(draws))];
-            Array.ForEach(mixtures, mixture => mixture.Append(history));
-            var tails = mixtures.Select(mixture => mixture.Evaluate(drawn.Item2, drawn.Item3)).ToArray();
-            Assert.All(tails, tail =>
+        Gen.Select(
+                Gen.Double[-25, 25].Select(Math.Exp).Array[0, 6],
+                Gen.Double[-25, 12].Select(Math.Exp),
+                Gen.OneOf(Gen.Const(1.0), Gen.Const(3.0)))
+            .ForAll(200, drawn =>
             {
-                Assert.Equal(tails[0].LogSurvival, tail.LogSurvival, 2e-4 * (1 - tails[0].LogSurvival));
-                AssertNear(tails[0].Hazard, tail.Hazard, 1e-3);
+                var history = WaitSeries.Of(drawn.Item1.Select(wait => seasonal ? Math.Min(wait, 1e5) : wait));
+                Mixture[] mixtures =
+                [
+                    new ExactMixture(draws),
+                    new VectorMixture<PortableLanes>(new(draws)),
+                    new VectorMixture<WideLanes>(new(draws)),
+                ];
+                Array.ForEach(mixtures, mixture => mixture.Append(history));
+                var tails = mixtures.Select(mixture => mixture.Evaluate(drawn.Item2, drawn.Item3)).ToArray();
+                Assert.All(tails, tail =>
+                {
+                    Assert.Equal(tails[0].LogSurvival, tail.LogSurvival, 2e-4 * (1 - tails[0].LogSurvival));
+                    AssertNear(tails[0].Hazard, tail.Hazard, 1e-3);
+                });
             });
-        });
     }
 
     [Fact]
     public void A_steep_kernel_stays_exact_after_a_missed_beat()
     {
-        var draws = new PointProcess(Family.Named("burr"), new Dictionary<string, double> { ["scale"] = 1, ["gamma"] = 400, ["shape"] = 3 }, Weights).AsDraws().Spread(16);
+        var draws = new PointProcess(
+            Family.Named("burr"),
+            new Dictionary<string, double>
+            {
+                ["scale"] = 1,
+                ["gamma"] = 400,
+                ["shape"] = 3,
+            },
+            Weights
+        ).AsDraws().Spread(16);
         Mixture[] mixtures = [new ExactMixture(draws), Mixture.Fast(draws)];
         Array.ForEach(mixtures, mixture => mixture.Append(WaitSeries.Of([1, 2, 1.001])));
         foreach (double wait in new[] { 0.9, 1.002, 1.5, 1.999, 2.1 })
@@ -76,13 +94,14 @@ public class ForecasterTests
     [Fact]
     public void Calibration_brings_a_throttled_feed_to_its_levels_and_raises_its_score()
     {
-        Judgement[] Judge(bool calibrate)
+        WaitEvaluation[] Judge(bool calibrate)
         {
             var forecaster = Start(calibrate);
             return [.. Throttled.Waits.Skip(2000).Select(wait => forecaster.Observe(wait, default))];
         }
 
-        static double WorstMiss(Judgement[] judged) => Levels.Max(level => Math.Abs(judged.Average(one => one.Pit < level ? 1.0 : 0) - level));
+        static double WorstMiss(WaitEvaluation[] judged) =>
+            Levels.Max(level => Math.Abs(judged.Average(one => one.Pit < level ? 1.0 : 0) - level));
         var (plain, calibrated) = (Judge(false), Judge(true));
 
         Assert.True(WorstMiss(plain) > 0.03 && WorstMiss(calibrated) < 0.02, $"{WorstMiss(plain)} became {WorstMiss(calibrated)}");
@@ -115,14 +134,17 @@ public class ForecasterTests
             {
                 forecaster.Quantiles(Levels, elapsed, remaining);
                 double before = elapsed > 0 ? forecaster.Judge(elapsed).LogSurvival : 0;
-                Assert.All(Levels.Zip(remaining), pair => Assert.Equal(pair.First, 1 - Math.Exp(forecaster.Judge(elapsed + pair.Second).LogSurvival - before), 2e-3));
+                Assert.All(Levels.Zip(remaining), pair =>
+                    Assert.Equal(pair.First, 1 - Math.Exp(forecaster.Judge(elapsed + pair.Second).LogSurvival - before), 2e-3));
             }
 
             // The density has narrow peaks, so it is integrated between its own percentiles.
             var edges = new double[99];
             forecaster.Quantiles([.. Enumerable.Range(1, 99).Select(percent => percent / 100.0)], 0, edges);
             edges = [1e-12, .. edges.Where(edge => edge < wait), wait];
-            double mass = edges.Zip(edges.Skip(1), (from, to) => Quadrature.OverLogScale(x => Math.Exp(forecaster.Judge(x).LogScore), from, to)).Sum();
+            double mass = edges
+                .Zip(edges.Skip(1), (from, to) => Quadrature.OverLogScale(x => Math.Exp(forecaster.Judge(x).LogScore), from, to))
+                .Sum();
             var judged = forecaster.Observe(wait, default);
             Assert.Equal(judged.Pit, mass, 0.01);
             AssertNear(Math.Exp(judged.LogScore) / (1 - judged.Pit), judged.Intensity, 1e-6);
@@ -135,14 +157,16 @@ public class ForecasterTests
     {
         var forecaster = Start(calibrate: true);
         var quantiles = new double[3];
-        Gen.Select(Gen.Double[-21, 21].Select(Math.Exp), Gen.Double[-21, 21].Select(Math.Exp)).ForAll(300, pair =>
-        {
-            var judged = forecaster.Observe(pair.Item1, default);
-            forecaster.Quantiles([1e-6, 0.5, 1 - 1e-6], pair.Item2, quantiles);
-            Assert.True(double.IsFinite(judged.LogScore + judged.LogSurvival + judged.IntensityLow + judged.IntensityHigh + quantiles.Sum()));
-            Assert.InRange(judged.Pit, 0, 1);
-            Assert.True(quantiles[0] > 0);
-        });
+        Gen.Select(Gen.Double[-21, 21].Select(Math.Exp), Gen.Double[-21, 21].Select(Math.Exp))
+            .ForAll(300, pair =>
+            {
+                var judged = forecaster.Observe(pair.Item1, default);
+                forecaster.Quantiles([1e-6, 0.5, 1 - 1e-6], pair.Item2, quantiles);
+                Assert.True(
+                    double.IsFinite(judged.LogScore + judged.LogSurvival + judged.IntensityLow + judged.IntensityHigh + quantiles.Sum()));
+                Assert.InRange(judged.Pit, 0, 1);
+                Assert.True(quantiles[0] > 0);
+            });
     }
 
     [Fact]
@@ -182,7 +206,18 @@ public class ForecasterTests
         Assert.All(Throttled.Waits[2000..2050], wait => Assert.Equal(original.Observe(wait, default), restored.Observe(wait, default)));
     }
 
-    private static Posterior Fit(WaitSeries window, string family) => Sampler.Fit(window, new FitOptions { Family = Family.Named(family), Ess = 100, Threads = 1 }).Posterior;
+    private static Posterior Fit(WaitSeries window, string family) =>
+        Sampler
+            .Fit(
+                window,
+                new FitOptions
+                {
+                    Family = Family.Named(family),
+                    Ess = 100,
+                    Threads = 1,
+                })
+            .Posterior;
 
-    private static Forecaster Start(bool calibrate) => new(LiveModel.From(ThrottledFit.Value, Throttled.Slice(0, 2000), calibrate), Throttled.Slice(0, 2000));
+    private static Forecaster Start(bool calibrate) =>
+        new(LiveModel.From(ThrottledFit.Value, Throttled.Slice(0, 2000), calibrate), Throttled.Slice(0, 2000));
 }

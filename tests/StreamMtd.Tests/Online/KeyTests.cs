@@ -45,7 +45,9 @@ public class KeyTests
 
         Assert.Equal(["a"], forgotten);
         Assert.Null(rig.Snapshots["a"]);
-        Assert.Equal([AlertState.Firing, AlertState.Resolved], rig.Records.OfType<AlertRecord>().Where(alert => alert.Kind == AlertKind.Silence).Select(alert => alert.State));
+        Assert.Equal(
+            [AlertState.Firing, AlertState.Resolved],
+            rig.Records.OfType<AlertRecord>().Where(alert => alert.Kind == AlertKind.Silence).Select(alert => alert.State));
 
         // The next owner knows nothing of the key.
         using var next = new LiveRig { Offset = rig.Offset }.Send(Poisson(30, start: Stamps[^1] + (100 * Second)).Of());
@@ -96,10 +98,17 @@ public class KeyTests
     public void Keys_beyond_the_limits_are_set_aside_with_few_log_lines_and_known_keys_go_on()
     {
         using var rig = new LiveRig(ScriptedPool.Small with { MaxKeys = 2 });
-        rig.Send([.. Stamps[..1].Of(new string('k', 257)), .. Stamps[..1].Of("a"), .. Enumerable.Range(0, 1000).SelectMany(i => Stamps[..1].Of($"k{i}")), .. Stamps[1..].Of("a")]);
+        rig.Send([
+            .. Stamps[..1].Of(new string('k', 257)),
+            .. Stamps[..1].Of("a"),
+            .. Enumerable.Range(0, 1000).SelectMany(i => Stamps[..1].Of($"k{i}")),
+            .. Stamps[1..].Of("a"),
+        ]);
 
         var counts = rig.Engine.Counts;
-        Assert.Equal((1, 999, 2, 179), (counts.SetAside(SetAsideReason.KeyTooLong), counts.SetAside(SetAsideReason.TooManyKeys), counts.Keys, counts.Forecasts));
+        Assert.Equal(
+            (1, 999, 2, 179),
+            (counts.SetAside(SetAsideReason.KeyTooLong), counts.SetAside(SetAsideReason.TooManyKeys), counts.Keys, counts.Forecasts));
         Assert.InRange(rig.Notices.Count, 2, 20);
         Assert.Contains("--max-keys", rig.Notices[^1].Message, StringComparison.Ordinal);
     }
@@ -132,7 +141,10 @@ public class KeyTests
     public async Task A_query_is_answered_as_of_now_and_is_cancelled_once_the_engine_is_gone()
     {
         var rig = new LiveRig().Send([.. Stamps.Of("a"), .. Stamps[..3].Of("b")]);
-        var (known, unknown, all) = (rig.Engine.QueryAsync("a", default), rig.Engine.QueryAsync("c", default), rig.Engine.ListKeysAsync(default));
+        var (known, unknown, all) = (
+            rig.Engine.QueryAsync("a", default),
+            rig.Engine.QueryAsync("c", default),
+            rig.Engine.ListKeysAsync(default));
         rig.Wait(2.5, step: 2.5);
 
         Assert.True(await known is { Events: 200, Elapsed: 2.5, Outlook.Elapsed: 2.5, ModelRecord.Model: > 1 });
@@ -157,7 +169,9 @@ public class KeyTests
         }
 
         conflater.Flush();
-        Assert.Equal([69, 69, 119, 119, 169, 169, 199, 199], passed.OfType<ForecastRecord>().Select(record => (record.Time.Nanoseconds - Epoch) / Second));
+        Assert.Equal(
+            [69, 69, 119, 119, 169, 169, 199, 199],
+            passed.OfType<ForecastRecord>().Select(record => (record.Time.Nanoseconds - Epoch) / Second));
         Assert.Equal(rig.Records.OfType<ModelRecord>(), passed.OfType<ModelRecord>());
     }
 }

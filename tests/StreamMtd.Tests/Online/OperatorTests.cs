@@ -14,16 +14,45 @@ public class OperatorTests : ReactiveTest
 
     private readonly TestScheduler _scheduler = new();
 
-    public static TheoryData<PipelineOptions, string> BadOptions => new()
-    {
-        { new() { Window = Extent.OfEvents(100_001) }, "--window" },
-        { new() { Window = Extent.OfEvents(20), Fit = new() { Lags = 20 } }, "--lags" },
-        { new() { RefitEvery = default }, "--refit-every" },
-        { new() { Quantiles = [0.5, double.NaN] }, "--quantiles" },
-        { new() { LatenessSeconds = -1 }, "--lateness" },
-        { new() { RefitCores = 0 }, "--refit-cores" },
-        { new() { Timing = new() { Ties = TieRule.Spread, ResolutionSeconds = 0 } }, "--ties" },
-    };
+    public static TheoryData<PipelineOptions, string> BadOptions =>
+        new()
+        {
+            {
+                new() { Window = Extent.OfEvents(100_001) },
+                "--window"
+            },
+            {
+                new()
+                {
+                    Window = Extent.OfEvents(20),
+                    Fit = new() { Lags = 20 },
+                },
+                "--lags"
+            },
+            {
+                new() { RefitEvery = default },
+                "--refit-every"
+            },
+            {
+                new() { Quantiles = [0.5, double.NaN] },
+                "--quantiles"
+            },
+            {
+                new() { LatenessSeconds = -1 },
+                "--lateness"
+            },
+            {
+                new() { RefitCores = 0 },
+                "--refit-cores"
+            },
+            {
+                new()
+                {
+                    Timing = new() { Ties = TieRule.Spread, ResolutionSeconds = 0 },
+                },
+                "--ties"
+            },
+        };
 
     [Fact]
     public async Task Forecast_gives_each_event_after_warm_up_one_forecast_and_each_subscription_the_same()
@@ -49,12 +78,19 @@ public class OperatorTests : ReactiveTest
     [Fact]
     public void ForecastLive_ticks_and_raises_silence_by_the_scheduler_alone()
     {
-        var model = StreamMtd.Fitting.Sampler.Fit(Waits.From(Poisson(400).Select(stamp => new EventTime(stamp)), new()).Series, Options.Fit).Posterior;
+        var model = StreamMtd
+            .Fitting.Sampler.Fit(Waits.From(Poisson(400).Select(stamp => new EventTime(stamp)), new()).Series, Options.Fit)
+            .Posterior;
         var source = _scheduler.CreateHotObservable([.. Events[..5].Select((item, i) => OnNext((i + 1) * Tick, item))]);
-        var seen = _scheduler.Start(() => source.ForecastLive(Options with { InitialModel = model }, _scheduler), 0, 1, (long)(305.5 * Tick)).Messages;
+        var seen = _scheduler
+            .Start(() => source.ForecastLive(Options with { InitialModel = model }, _scheduler), 0, 1, (long)(305.5 * Tick))
+            .Messages;
 
         Assert.Equal([2, 3, 4, 5], seen.Where(message => message.Value.Value is ForecastRecord).Select(message => message.Time / Tick));
-        Assert.Equal(Enumerable.Range(6, 300), seen.Where(message => message.Value.Value is TickRecord { Elapsed: >= 1 } && message.Time > 6 * Tick).Select(message => (int)(message.Time / Tick)));
+        Assert.Equal(
+            Enumerable.Range(6, 300),
+            seen.Where(message => message.Value.Value is TickRecord { Elapsed: >= 1 } && message.Time > 6 * Tick)
+                .Select(message => (int)(message.Time / Tick)));
         Assert.Single(seen, message => message.Value.Value is AlertRecord { Kind: AlertKind.Silence });
         source.Subscriptions.AssertEqual(Subscribe(1, (long)(305.5 * Tick)));
     }
@@ -77,12 +113,14 @@ public class OperatorTests : ReactiveTest
         var failure = new IOException();
         var failing = _scheduler.CreateColdObservable(OnError<StreamEvent>(50, failure));
         var keyless = _scheduler.CreateColdObservable(OnNext(50, default(StreamEvent)), OnNext(90, Events[0]));
-        var seen = new[] { failing, keyless }.Select(source =>
-        {
-            var observer = _scheduler.CreateObserver<StreamRecord>();
-            (live ? source.ForecastLive(Options, _scheduler) : source.Forecast(Options)).Subscribe(observer);
-            return observer.Messages;
-        }).ToArray();
+        var seen = new[] { failing, keyless }
+            .Select(source =>
+            {
+                var observer = _scheduler.CreateObserver<StreamRecord>();
+                (live ? source.ForecastLive(Options, _scheduler) : source.Forecast(Options)).Subscribe(observer);
+                return observer.Messages;
+            })
+            .ToArray();
         _scheduler.AdvanceTo(Tick);
 
         Assert.Same(failure, Assert.Single(seen[0]).Value.Exception);
@@ -102,5 +140,8 @@ public class OperatorTests : ReactiveTest
     [Theory]
     [MemberData(nameof(BadOptions), DisableDiscoveryEnumeration = true)]
     public void A_bad_option_is_refused_by_name_before_any_subscription(PipelineOptions options, string name) =>
-        Assert.Contains(name, Assert.Throws<BadInputException>(() => Observable.Never<StreamEvent>().Forecast(options)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            name,
+            Assert.Throws<BadInputException>(() => Observable.Never<StreamEvent>().Forecast(options)).Message,
+            StringComparison.Ordinal);
 }

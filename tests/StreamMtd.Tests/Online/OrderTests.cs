@@ -32,7 +32,9 @@ public class OrderTests
         rig.Wait(6);
 
         Assert.Empty(rig.SetAsides);
-        Assert.Equal(ordered.Forecasts.Select(record => (record.Seq, record.Time, record.Wait)), rig.Forecasts.Select(record => (record.Seq, record.Time, record.Wait)));
+        Assert.Equal(
+            ordered.Forecasts.Select(record => (record.Seq, record.Time, record.Wait)),
+            rig.Forecasts.Select(record => (record.Seq, record.Time, record.Wait)));
     }
 
     [Theory]
@@ -46,7 +48,9 @@ public class OrderTests
         using var rig = new LiveRig().Send(((long[])[.. Stamps[..place], Stamps[place] + ahead, .. Stamps[place..]]).Of());
 
         Assert.Equal((SetAsideReason.Future, place), (Assert.Single(rig.SetAsides).Reason, (int)rig.SetAsides[0].Position.Value.Offset));
-        Assert.Equal(clean.Forecasts.Select(record => (record.Seq, record.Wait, record.Pit)), rig.Forecasts.Select(record => (record.Seq, record.Wait, record.Pit)));
+        Assert.Equal(
+            clean.Forecasts.Select(record => (record.Seq, record.Wait, record.Pit)),
+            rig.Forecasts.Select(record => (record.Seq, record.Wait, record.Pit)));
     }
 
     [Theory]
@@ -55,7 +59,8 @@ public class OrderTests
     [InlineData(50, 30)]
     public void A_run_of_wrong_stamps_that_was_believed_does_not_make_all_that_follow_late(int place, int wrong)
     {
-        using var rig = new LiveRig().Send(((long[])[.. Stamps[..place], .. Poisson(wrong, start: Epoch + Day), .. Stamps[place..]]).Of());
+        using var rig = new LiveRig().Send(
+            ((long[])[.. Stamps[..place], .. Poisson(wrong, start: Epoch + Day), .. Stamps[place..]]).Of());
 
         Assert.InRange(rig.SetAsides.Count, 0, 7);
         Assert.Equal(Stamps[^1], rig.Forecasts[^1].Time.Nanoseconds);
@@ -108,7 +113,10 @@ public class OrderTests
     [Fact]
     public void A_night_during_warm_up_is_left_out_of_the_first_fit()
     {
-        using var rig = new LiveRig(ScriptedPool.Small with { Window = Extent.OfEvents(2000) }).Send([.. Stamps[..5].Of(), .. Poisson(100, start: Epoch + Day).Of()]);
+        using var rig = new LiveRig(ScriptedPool.Small with { Window = Extent.OfEvents(2000) }).Send([
+            .. Stamps[..5].Of(),
+            .. Poisson(100, start: Epoch + Day).Of(),
+        ]);
 
         Assert.Equal(99, rig.Pool.Started[0].Window.Count);
         Assert.True(rig.Pool.Started[0].Window.Waits.Max() < 20);
@@ -117,8 +125,8 @@ public class OrderTests
     [Fact]
     public void Spread_ties_are_given_out_when_their_tick_has_passed()
     {
-        using var rig = new LiveRig(ScriptedPool.Small with { Timing = new() { Ties = TieRule.Spread } })
-            .Send(Heartbeat(20).SelectMany(stamp => Enumerable.Repeat(stamp, 3)).Of());
+        using var rig = new LiveRig(ScriptedPool.Small with { Timing = new() { Ties = TieRule.Spread } }).Send(
+            Heartbeat(20).SelectMany(stamp => Enumerable.Repeat(stamp, 3)).Of());
         Assert.Equal(57, rig.Forecasts[^1].Seq);
         rig.Wait(1.5);
 
@@ -139,7 +147,8 @@ public class OrderTests
         Assert.Equal(Stamps[21..], rig.Forecasts.Select(record => record.Time.Nanoseconds));
     }
 
-    private sealed class SteppingClock() : Microsoft.Extensions.Time.Testing.FakeTimeProvider(new DateTimeOffset(2024, 1, 1, 0, 0, 0, TimeSpan.Zero))
+    private sealed class SteppingClock()
+        : Microsoft.Extensions.Time.Testing.FakeTimeProvider(new DateTimeOffset(2024, 1, 1, 0, 0, 0, TimeSpan.Zero))
     {
         public TimeSpan Step { get; set; }
 

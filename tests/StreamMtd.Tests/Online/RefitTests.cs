@@ -55,7 +55,8 @@ public class RefitTests
     [Fact]
     public void A_window_and_a_schedule_may_be_spans()
     {
-        using var rig = new LiveRig(ScriptedPool.Small with { Window = Extent.OfSeconds(300), RefitEvery = Extent.OfSeconds(500) }).Send(Heartbeat(1800).Of());
+        using var rig = new LiveRig(ScriptedPool.Small with { Window = Extent.OfSeconds(300), RefitEvery = Extent.OfSeconds(500) }).Send(
+            Heartbeat(1800).Of());
 
         Assert.Equal([100, 200, 301, 301, 301], rig.Pool.Started.Select(job => job.Window.Count));
         Assert.Equal([100, 200, 700, 1200, 1700], rig.Pool.Started.Select(job => (job.Window.Ends[^1].Nanoseconds - Epoch) / Second));
@@ -123,7 +124,12 @@ public class RefitTests
         }
 
         rig.Pool.Stalled = true;
-        rig.Send([.. Stamps[21..500].Of("blocker"), .. Stamps[21..500].Of("fresh"), .. Stamps[21..500].Of("stale"), .. Poisson(500, 0.001, start: Stamps[20]).Of("wrong")]);
+        rig.Send([
+            .. Stamps[21..500].Of("blocker"),
+            .. Stamps[21..500].Of("fresh"),
+            .. Stamps[21..500].Of("stale"),
+            .. Poisson(500, 0.001, start: Stamps[20]).Of("wrong"),
+        ]);
         rig.Pool.Started.Clear();
         for (int i = 0; i < 3; i++)
         {
@@ -137,7 +143,11 @@ public class RefitTests
     [Fact]
     public void No_key_starves_behind_badly_calibrated_keys_and_new_ones()
     {
-        using var rig = new LiveRig(pool: new ScriptedPool(capacity: 1)).Send([.. Stamps[..21].Of("calm"), .. Stamps[..21].Of("x"), .. Stamps[..21].Of("y")]);
+        using var rig = new LiveRig(pool: new ScriptedPool(capacity: 1)).Send([
+            .. Stamps[..21].Of("calm"),
+            .. Stamps[..21].Of("x"),
+            .. Stamps[..21].Of("y"),
+        ]);
         rig.Pool.Stalled = true;
         long[] racing = Poisson(8000, 0.001, start: Stamps[20]);
         rig.Send([.. racing[..500].Of("x"), .. racing[..500].Of("y"), .. Stamps[21..100].Of("calm")]);
@@ -155,7 +165,14 @@ public class RefitTests
     public void Refits_keep_to_a_fraction_of_a_core()
     {
         var pool = new ScriptedPool { SecondsPerFit = 0.5 };
-        using var rig = new LiveRig(ScriptedPool.Small with { RefitCores = 0.25, RefitEvery = Extent.OfEvents(1), TickSeconds = 0 }, pool);
+        using var rig = new LiveRig(
+            ScriptedPool.Small with
+            {
+                RefitCores = 0.25,
+                RefitEvery = Extent.OfEvents(1),
+                TickSeconds = 0,
+            },
+            pool);
         foreach (var item in Stamps[..1000].Of())
         {
             rig.Send(item).Wait(0.25);

@@ -11,12 +11,13 @@ internal sealed class ScriptedPool(int capacity = 4) : IRefitPool
         Refitter.Run(Waits.From(Streams.Poisson(400).Select(stamp => new EventTime(stamp)), new()).Series, Small.Fit, null, default).Model);
 
     /// <summary>Options under which a key warms up in 20 waits.</summary>
-    public static PipelineOptions Small { get; } = new()
-    {
-        Fit = new FitOptions { Lags = 3, Threads = 1 },
-        Window = Extent.OfEvents(20),
-        RefitEvery = Extent.OfEvents(40),
-    };
+    public static PipelineOptions Small { get; } =
+        new()
+        {
+            Fit = new FitOptions { Lags = 3, Threads = 1 },
+            Window = Extent.OfEvents(20),
+            RefitEvery = Extent.OfEvents(40),
+        };
 
     public int Capacity => capacity;
 
@@ -50,7 +51,5 @@ internal sealed class ScriptedPool(int capacity = 4) : IRefitPool
         result.SetResult(Fails(job) ? new(null, "scripted to fail", SecondsPerFit) : new(Fitted.Value, null, SecondsPerFit));
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

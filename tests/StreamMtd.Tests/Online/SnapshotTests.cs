@@ -7,10 +7,15 @@ namespace StreamMtd.Tests.Online;
 
 public class SnapshotTests
 {
-    private static readonly StreamEvent[] Events = Poisson(400, tick: Second / 10).SelectMany((stamp, i) => Enumerable.Repeat(stamp, 1 + (i % 3 / 2))).Of();
+    private static readonly StreamEvent[] Events = Poisson(400, tick: Second / 10)
+        .SelectMany((stamp, i) => Enumerable.Repeat(stamp, 1 + (i % 3 / 2)))
+        .Of();
 
-    public static TheoryData<int, string> Cuts => new(
-        from cut in new[] { 1, 10, 28, 150, 333 } from variant in new[] { "plain", "lateness", "spread", "span" } select (cut, variant));
+    public static TheoryData<int, string> Cuts =>
+        new(
+            from cut in new[] { 1, 10, 28, 150, 333 }
+            from variant in new[] { "plain", "lateness", "spread", "span" }
+            select (cut, variant));
 
     [Theory]
     [MemberData(nameof(Cuts))]
@@ -51,7 +56,12 @@ public class SnapshotTests
     [Fact]
     public void A_backlog_too_large_for_a_message_holds_the_checkpoint_until_the_first_model()
     {
-        using var rig = new LiveRig(ScriptedPool.Small with { Timing = new() { Ties = TieRule.Spread } }, new ScriptedPool { Stalled = true });
+        using var rig = new LiveRig(
+            ScriptedPool.Small with
+            {
+                Timing = new() { Ties = TieRule.Spread },
+            },
+            new ScriptedPool { Stalled = true });
         rig.Send(Enumerable.Repeat(Epoch, 12_000).Append(Epoch + Second).Of()).Checkpointer.Begin();
         Assert.Equal((0, 0), (rig.Snapshots.Count, rig.Commits.Count));
 
@@ -110,7 +120,10 @@ public class SnapshotTests
         byte[] good = SnapshotOf(ScriptedPool.Small, Events);
         (byte[] Bytes, string Why)[] cases =
         [
-            ([], "truncated"), (good[..8], "truncated"), (good[..^1], "truncated"), ([.. good[..99], (byte)~good[99], .. good[100..]], "damaged"),
+            ([], "truncated"),
+            (good[..8], "truncated"),
+            (good[..^1], "truncated"),
+            ([.. good[..99], (byte)~good[99], .. good[100..]], "damaged"),
             ([.. good[..4], 2, .. good[5..]], "version 2, from a newer release"),
         ];
         foreach (var (bytes, why) in cases)
@@ -137,7 +150,16 @@ public class SnapshotTests
     [Fact]
     public void A_snapshot_opens_under_other_options_and_its_model_serves_until_the_next_refit()
     {
-        using var rig = new LiveRig(new() { Fit = new() { Family = Family.Named("lomax") }, Window = Extent.OfSeconds(3600), RefitEvery = Extent.OfEvents(90) }) { Offset = 1000 };
+        using var rig = new LiveRig(
+            new()
+            {
+                Fit = new() { Family = Family.Named("lomax") },
+                Window = Extent.OfSeconds(3600),
+                RefitEvery = Extent.OfEvents(90),
+            })
+        {
+            Offset = 1000,
+        };
         rig.Engine.Restore("a", SnapshotOf(ScriptedPool.Small, Events));
 
         Assert.Equal(100, rig.Send(Poisson(100, start: Events[^1].Time.Nanoseconds).Of()).Forecasts.Length);
@@ -149,7 +171,11 @@ public class SnapshotTests
     [InlineData(100_000, true, 900_000)]
     public void A_full_window_makes_a_small_snapshot(int waits, bool withTimes, int bytesMax)
     {
-        var options = ScriptedPool.Small with { Window = withTimes ? Extent.OfSeconds(1e9) : Extent.OfEvents(waits), RefitEvery = Extent.OfEvents(waits) };
+        var options = ScriptedPool.Small with
+        {
+            Window = withTimes ? Extent.OfSeconds(1e9) : Extent.OfEvents(waits),
+            RefitEvery = Extent.OfEvents(waits),
+        };
 
         Assert.InRange(SnapshotOf(options, Poisson(waits + 1, tick: Second / 1000).Of()).Length, 4 * waits, bytesMax);
     }

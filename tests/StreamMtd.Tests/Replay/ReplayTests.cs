@@ -7,7 +7,9 @@ namespace StreamMtd.Tests.Replay;
 
 public sealed class ReplayTests : IDisposable
 {
-    private static readonly StreamEvent[] ThreeKeys = Interleave([.. "abc".Select(key => Poisson(300, seed: key, tick: Second / 100).Of($"{key}"))]);
+    private static readonly StreamEvent[] ThreeKeys = Interleave([
+        .. "abc".Select(key => Poisson(300, seed: key, tick: Second / 100).Of($"{key}")),
+    ]);
 
     private readonly Scratch _scratch = new();
 
@@ -29,17 +31,27 @@ public sealed class ReplayTests : IDisposable
     {
         long[] stamps = [.. Poisson(400), .. Poisson(400, seed: 2, start: Epoch + (40_000 * Second))];
         string path = _scratch.PathOf("summary.json");
-        var forecasts = (await Replay(stamps.Concat(stamps[..50]).Order().Of(), "--summary", path, "--quantiles", "0.25,0.9")).Records("forecast");
+        var forecasts = (await Replay(stamps.Concat(stamps[..50]).Order().Of(), "--summary", path, "--quantiles", "0.25,0.9")).Records(
+            "forecast");
         var summary = JsonElement.Parse(File.ReadAllText(path));
         var judged = forecasts.Zip(forecasts.Skip(1)).Where(pair => !pair.Second.TryGetProperty("break", out _)).ToArray();
 
-        Assert.Equal([850, 50, 101, 699, 1], new[] { "events", "merged", "warmUp", "forecasts", "breaks" }.Select(name => Number(summary, name)));
-        Assert.Equal(judged.Select(pair => pair.Second).Prepend(forecasts[0]).Average(record => Number(record, "logScore")), Number(summary, "meanLogScore"), 1e-5);
-        Assert.Equal(judged.Average(pair => Number(pair.Second, "wait") <= Number(pair.First, "next", "0.25") ? 1 : 0), Number(summary, "coverage", "0.25"), 1e-5);
+        Assert.Equal(
+            [850, 50, 101, 699, 1],
+            new[] { "events", "merged", "warmUp", "forecasts", "breaks" }.Select(name => Number(summary, name)));
+        Assert.Equal(
+            judged.Select(pair => pair.Second).Prepend(forecasts[0]).Average(record => Number(record, "logScore")),
+            Number(summary, "meanLogScore"),
+            1e-5);
+        Assert.Equal(
+            judged.Average(pair => Number(pair.Second, "wait") <= Number(pair.First, "next", "0.25") ? 1 : 0),
+            Number(summary, "coverage", "0.25"),
+            1e-5);
         Assert.Equal(0.9, Number(summary, "coverage", "0.9"), 0.04);
         Assert.Equal(Shape(JsonElement.Parse(File.ReadAllText(Repository.Sample("replay-summary-v1.json")))), Shape(summary));
 
-        static IEnumerable<string> Shape(JsonElement json) => json.EnumerateObject().Select(member => $"{member.Name} {member.Value.ValueKind}");
+        static IEnumerable<string> Shape(JsonElement json) =>
+            json.EnumerateObject().Select(member => $"{member.Name} {member.Value.ValueKind}");
     }
 
     [Theory]
@@ -62,11 +74,21 @@ public sealed class ReplayTests : IDisposable
         List<(double[] Weights, string Alerts)> results = [];
         foreach (var form in forms)
         {
-            var result = (await Tool.RunAsync("replay", _scratch.Write("times.txt", string.Concat(milliseconds.Select(ms => FormattableString.Invariant($"{form(ms)}\n")))))).Succeeded();
-            var order = result.Lines.Select(line => JsonElement.Parse(line)).Index().Where(record => record.Item.TryGetProperty("kind", out _));
-            results.Add((
-                [.. Enumerable.Range(1, 15).Select(lag => Number(result.Records("model")[^1], "parameters", $"w{lag}", "mean"))],
-                string.Join(' ', order.Select(record => $"{record.Index}:{record.Item.GetProperty("kind")}:{record.Item.GetProperty("state")}"))));
+            var result = (
+                await Tool.RunAsync(
+                    "replay",
+                    _scratch.Write("times.txt", string.Concat(milliseconds.Select(ms => FormattableString.Invariant($"{form(ms)}\n")))))
+            ).Succeeded();
+            var order = result
+                .Lines.Select(line => JsonElement.Parse(line))
+                .Index()
+                .Where(record => record.Item.TryGetProperty("kind", out _));
+            results.Add(
+                (
+                    [.. Enumerable.Range(1, 15).Select(lag => Number(result.Records("model")[^1], "parameters", $"w{lag}", "mean"))],
+                    string.Join(
+                        ' ',
+                        order.Select(record => $"{record.Index}:{record.Item.GetProperty("kind")}:{record.Item.GetProperty("state")}"))));
         }
 
         Assert.Contains("spike:firing", results[0].Alerts, StringComparison.Ordinal);
@@ -102,9 +124,16 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public async Task A_key_that_stops_is_silent_by_the_clock_of_the_others()
     {
-        var result = await Replay(Interleave(Heartbeat(300).Of("stops"), Heartbeat(400).Of("goes on")), "--key", "symbol", "--tick-every", "10s");
+        var result = await Replay(
+            Interleave(Heartbeat(300).Of("stops"), Heartbeat(400).Of("goes on")),
+            "--key",
+            "symbol",
+            "--tick-every",
+            "10s");
 
-        Assert.Equal("stops silence", result.Records("alert").Select(alert => $"{alert.GetProperty("key")} {alert.GetProperty("kind")}").Single());
+        Assert.Equal(
+            "stops silence",
+            result.Records("alert").Select(alert => $"{alert.GetProperty("key")} {alert.GetProperty("kind")}").Single());
         Assert.Equal(Enumerable.Range(1, 10).Select(tick => tick * 10.0), result.Records("tick").Select(tick => Number(tick, "elapsed")));
     }
 
@@ -114,7 +143,11 @@ public sealed class ReplayTests : IDisposable
         long[] stamps = Poisson(150);
         string summary = _scratch.PathOf("summary.json");
 
-        Assert.Equal((await Replay(stamps.Of())).Output, (await Replay(((long[])[.. stamps[..120], stamps[120] + (86_400 * Second), .. stamps[120..]]).Of(), "--summary", summary)).Output);
+        Assert.Equal(
+            (await Replay(stamps.Of())).Output,
+            (
+                await Replay(((long[])[.. stamps[..120], stamps[120] + (86_400 * Second), .. stamps[120..]]).Of(), "--summary", summary)
+            ).Output);
         Assert.Equal(1, Number(JsonElement.Parse(File.ReadAllText(summary)), "setAside", "wild-stamp"));
     }
 
@@ -123,7 +156,11 @@ public sealed class ReplayTests : IDisposable
     [InlineData(2, 1, "too few events")]
     [InlineData(500, 0, "same stamp")]
     public async Task A_file_that_makes_no_model_says_why(int events, int gap, string reason) =>
-        (await Tool.RunAsync("replay", _scratch.Write("few.csv", Enumerable.Range(0, events).Select(i => Epoch + (i * gap * Second)).Of().Csv()))).Refused(reason);
+        (
+            await Tool.RunAsync(
+                "replay",
+                _scratch.Write("few.csv", Enumerable.Range(0, events).Select(i => Epoch + (i * gap * Second)).Of().Csv()))
+        ).Refused(reason);
 
     [Theory]
     [InlineData("--window", "0")]
@@ -134,7 +171,8 @@ public sealed class ReplayTests : IDisposable
     [InlineData("--max-gap", "1")]
     [InlineData("--ties", "spred")]
     [InlineData("--emit-every", "0")]
-    public async Task A_bad_setting_is_refused_by_name(string option, string value) => (await Tool.RunAsync("replay", "unread.csv", option, value)).Refused(option);
+    public async Task A_bad_setting_is_refused_by_name(string option, string value) =>
+        (await Tool.RunAsync("replay", "unread.csv", option, value)).Refused(option);
 
     [Fact]
     public async Task No_output_may_overwrite_the_input_or_another_output()
@@ -149,11 +187,25 @@ public sealed class ReplayTests : IDisposable
     public async Task A_saved_posterior_needs_no_warm_up_and_its_family_is_kept()
     {
         string model = _scratch.PathOf("model.json");
-        (await Tool.RunAsync("fit", _scratch.Write("past.csv", Poisson(300).Of().Csv()), "--family", "lomax", "--lags", "3", "--out", model)).Succeeded();
+        (
+            await Tool.RunAsync(
+                "fit",
+                _scratch.Write("past.csv", Poisson(300).Of().Csv()),
+                "--family",
+                "lomax",
+                "--lags",
+                "3",
+                "--out",
+                model)
+        ).Succeeded();
         var result = await Replay(Poisson(200, seed: 2).Of(), "--model", model, "--refit-every", "150");
 
         Assert.Equal(199, result.Records("forecast").Length);
-        Assert.Equal(["lomax 300", "lomax 150"], result.Records("model").Select(record => $"{record.GetProperty("family")} {Number(record, "events") + (Number(record, "model") == 1 ? 1 : 0)}"));
+        Assert.Equal(
+            ["lomax 300", "lomax 150"],
+            result
+                .Records("model")
+                .Select(record => $"{record.GetProperty("family")} {Number(record, "events") + (Number(record, "model") == 1 ? 1 : 0)}"));
     }
 
     [Fact]
@@ -173,7 +225,18 @@ public sealed class ReplayTests : IDisposable
     {
         var (records, summary) = (_scratch.PathOf("out.jsonl"), _scratch.PathOf("summary.json"));
         using var stopping = new CancellationTokenSource();
-        var running = Tool.RunAsync(["replay", _scratch.Write("long.csv", Poisson(100_000).Of().Csv()), "--refit-every", "100", "--out", records, "--summary", summary], stopping: stopping.Token);
+        var running = Tool.RunAsync(
+            [
+                "replay",
+                _scratch.Write("long.csv", Poisson(100_000).Of().Csv()),
+                "--refit-every",
+                "100",
+                "--out",
+                records,
+                "--summary",
+                summary,
+            ],
+            stopping: stopping.Token);
         while (!running.IsCompleted && !(File.Exists(records) && new FileInfo(records).Length > 0))
         {
             await Task.Delay(10);
@@ -183,10 +246,13 @@ public sealed class ReplayTests : IDisposable
         (await running).Succeeded();
         var totals = JsonElement.Parse(File.ReadAllText(summary));
         Assert.False(totals.GetProperty("complete").GetBoolean());
-        Assert.Equal(Number(totals, "forecasts"), File.ReadLines(records).Count(line => JsonElement.Parse(line).TryGetProperty("seq", out _)));
+        Assert.Equal(
+            Number(totals, "forecasts"),
+            File.ReadLines(records).Count(line => JsonElement.Parse(line).TryGetProperty("seq", out _)));
     }
 
-    private static double Number(JsonElement json, params string[] path) => path.Aggregate(json, (parent, name) => parent.GetProperty(name)).GetDouble();
+    private static double Number(JsonElement json, params string[] path) =>
+        path.Aggregate(json, (parent, name) => parent.GetProperty(name)).GetDouble();
 
     private async Task<ToolResult> Replay(StreamEvent[] events, params string[] options) =>
         (await Tool.RunAsync(["replay", _scratch.Write("events.csv", events.Csv()), .. options])).Succeeded();

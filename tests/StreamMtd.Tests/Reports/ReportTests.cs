@@ -18,13 +18,45 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     public async Task A_fit_report_draws_every_check_from_one_file()
     {
         string report = _scratch.PathOf("fit.html");
-        (await Tool.RunAsync("fit", Events("a&b.csv"), "--family", "lomax", "--lags", "3", "--harmonics", "1", "--period", "60", "--ess", "100", "--report", report)).Succeeded();
+        (
+            await Tool.RunAsync(
+                "fit",
+                Events("a&b.csv"),
+                "--family",
+                "lomax",
+                "--lags",
+                "3",
+                "--harmonics",
+                "1",
+                "--period",
+                "60",
+                "--ess",
+                "100",
+                "--report",
+                report)
+        ).Succeeded();
 
-        await using Tab tab = await chromium.OpenAsync(new Uri(report), new() { ViewportSize = new() { Width = 360, Height = 740 } });
+        await using Tab tab = await chromium.OpenAsync(
+            new Uri(report),
+            new()
+            {
+                ViewportSize = new() { Width = 360, Height = 740 },
+            });
 
         await tab["h1"].ToContainTextAsync("a&b.csv");
         await tab["table >> nth=0"].ToContainTextAsync("sin1");
-        string[] titles = ["Intensity", "Lag weights", "Density of a wait", "Hazard of a wait", "PIT QQ plot", "ACF of the waits", "PACF of the waits", "Seasonal curve", "Traces"];
+        string[] titles =
+        [
+            "Intensity",
+            "Lag weights",
+            "Density of a wait",
+            "Hazard of a wait",
+            "PIT QQ plot",
+            "ACF of the waits",
+            "PACF of the waits",
+            "Seasonal curve",
+            "Traces",
+        ];
         foreach (string title in titles)
         {
             await tab.ShowsChartAsync(title);
@@ -40,7 +72,9 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     public async Task A_replay_report_draws_the_timeline_with_its_alerts_and_keeps_keys_as_text()
     {
         string report = _scratch.PathOf("replay.html");
-        (await Tool.RunAsync("replay", Events("events.csv"), "--key", "key", "--family", "cluster", "--lags", "3", "--report", report)).Succeeded();
+        (
+            await Tool.RunAsync("replay", Events("events.csv"), "--key", "key", "--family", "cluster", "--lags", "3", "--report", report)
+        ).Succeeded();
 
         await using Tab tab = await chromium.OpenAsync(new Uri(report));
 

@@ -23,7 +23,9 @@ public class CommitTests
             stage.Send("a", 50);
             stage.Broker.Fail(KafkaRequest.Produce, ErrorCode.NotEnoughReplicas, times: 10_000);
         });
-        await Until.TrueAsync(async () => (await service.GetAsync("readyz")).Body.Contains("not acknowledging", StringComparison.Ordinal), () => service.Log);
+        await Until.TrueAsync(
+            async () => (await service.GetAsync("readyz")).Body.Contains("not acknowledging", StringComparison.Ordinal),
+            () => service.Log);
         Assert.Equal((150, 150), (stage.Committed(), SavedSeq()));
 
         stage.Broker.StopFailing(KafkaRequest.Produce);

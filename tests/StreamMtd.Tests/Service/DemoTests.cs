@@ -19,8 +19,13 @@ public class DemoTests
     {
         EventTime start = new(1_700_000_000_000_000_000);
         using Scratch scratch = new();
-        IEnumerable<string> rows = Market.Trades(start, seed: 1).TakeWhile(trade => trade.Time.SecondsSince(start) < 60).Select(trade => $"{trade.Time},{trade.Key}");
-        ToolResult replay = (await Tool.RunAsync("replay", scratch.Write("market.csv", string.Join('\n', rows.Prepend("time,key"))), "--key", "key")).Succeeded();
+        IEnumerable<string> rows = Market
+            .Trades(start, seed: 1)
+            .TakeWhile(trade => trade.Time.SecondsSince(start) < 60)
+            .Select(trade => $"{trade.Time},{trade.Key}");
+        ToolResult replay = (
+            await Tool.RunAsync("replay", scratch.Write("market.csv", string.Join('\n', rows.Prepend("time,key"))), "--key", "key")
+        ).Succeeded();
 
         Assert.Superset(
             new HashSet<string> { "BOLT spike", "CRUX silence" },

@@ -25,7 +25,9 @@ public class IntakeTests
         await stage.AwaitForecastsAsync();
         await Until.TrueAsync(() => letters.Messages.Count == 3, () => service.Log);
         Dictionary<string, Message<byte[], byte[]>> byOffset = letters.Messages.ToDictionary(letter => Header(letter, "offset"));
-        Assert.Equal(("malformed", stage.Input, "0"), (Header(byOffset["150"], "reason"), Header(byOffset["150"], "topic"), Header(byOffset["150"], "partition")));
+        Assert.Equal(
+            ("malformed", stage.Input, "0"),
+            (Header(byOffset["150"], "reason"), Header(byOffset["150"], "topic"), Header(byOffset["150"], "partition")));
         Assert.Equal("{not json"u8.ToArray(), byOffset["150"].Value);
         Assert.Equal("late", Header(byOffset["152"], "reason"));
         Assert.Equal("late", JsonElement.Parse(byOffset["152"].Value).GetProperty("note").GetString());
@@ -72,8 +74,20 @@ public class IntakeTests
     public async Task A_saved_posterior_forecasts_with_no_warm_up()
     {
         using Scratch scratch = new();
-        ToolResult times = (await Tool.RunAsync("simulate", "--family", "lomax", "--set", "scale=3,shape=5", "--weights", "1", "--events", "300")).Succeeded();
-        (await Tool.RunAsync("fit", scratch.Write("times.csv", times.Output), "--family", "lomax", "--lags", "2", "--out", scratch.PathOf("model.json"))).Succeeded();
+        ToolResult times = (
+            await Tool.RunAsync("simulate", "--family", "lomax", "--set", "scale=3,shape=5", "--weights", "1", "--events", "300")
+        ).Succeeded();
+        (
+            await Tool.RunAsync(
+                "fit",
+                scratch.Write("times.csv", times.Output),
+                "--family",
+                "lomax",
+                "--lags",
+                "2",
+                "--out",
+                scratch.PathOf("model.json"))
+        ).Succeeded();
         await using Stage stage = await Stage.OpenAsync();
         TopicTap forecasts = stage.Tap(stage.Outputs.Forecasts);
         stage.Send("a", 10);
@@ -92,9 +106,12 @@ public class IntakeTests
         await service.AwaitMetricAsync("streammtd_forecasts", 300 - Ledger.WarmUp);
         await service.StopAsync();
 
-        await Until.TrueAsync(() => Stage.Records(forecasts, "forecast").Any(record => record.GetProperty("seq").GetInt64() == 300), () => service.Log);
+        await Until.TrueAsync(
+            () => Stage.Records(forecasts, "forecast").Any(record => record.GetProperty("seq").GetInt64() == 300),
+            () => service.Log);
         Assert.InRange(forecasts.Messages.Count, 1, 3);
     }
 
-    private static string Header(Message<byte[], byte[]> message, string name) => Encoding.UTF8.GetString(message.Headers.GetLastBytes(name));
+    private static string Header(Message<byte[], byte[]> message, string name) =>
+        Encoding.UTF8.GetString(message.Headers.GetLastBytes(name));
 }

@@ -64,7 +64,9 @@ public class OutageTests
         Assert.DoesNotContain("silence", service.Log[before.Length..], StringComparison.OrdinalIgnoreCase);
 
         stage.Broker.StopFailing(KafkaRequest.Fetch);
-        await Until.TrueAsync(() => service.Log[before.Length..].Contains("silence", StringComparison.OrdinalIgnoreCase), () => service.Log);
+        await Until.TrueAsync(
+            () => service.Log[before.Length..].Contains("silence", StringComparison.OrdinalIgnoreCase),
+            () => service.Log);
     }
 
     [Fact]

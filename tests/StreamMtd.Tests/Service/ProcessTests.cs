@@ -21,27 +21,35 @@ public class ProcessTests
         {
             // However slow this machine's refits are, each chunk gets a newer model than the last began with.
             int model = forecasts.Length == 0 ? -1 : forecasts[^Math.Min(forecasts.Length, chunk.Length)].GetProperty("model").GetInt32();
-            await Until.TrueAsync(async () => model < 0 || (await ReadAsync("models", "model")).Length > model, () => $"No model after {model}\n{service.Log}");
+            await Until.TrueAsync(
+                async () => model < 0 || (await ReadAsync("models", "model")).Length > model,
+                () => $"No model after {model}\n{service.Log}");
             await KcatAsync(string.Concat(chunk.Select(stamp => $"AUDUSD|{{\"time\":\"{stamp}\"}}\n")), "-P", "-t", "ticks", "-K|");
             sent += chunk.Length;
-            await Until.TrueAsync(async () => (forecasts = await ReadAsync("forecasts", "forecast")).Length >= sent - Ledger.WarmUp, () => $"{forecasts.Length} of {sent}\n{service.Log}");
+            await Until.TrueAsync(
+                async () => (forecasts = await ReadAsync("forecasts", "forecast")).Length >= sent - Ledger.WarmUp,
+                () => $"{forecasts.Length} of {sent}\n{service.Log}");
         }
 
         Assert.Equal(stamps.Skip(Ledger.WarmUp), forecasts.Select(forecast => forecast.GetProperty("time").GetString()));
-        Assert.Equal(Enumerable.Range(Ledger.WarmUp + 1, forecasts.Length), forecasts.Select(forecast => forecast.GetProperty("seq").GetInt32()));
+        Assert.Equal(
+            Enumerable.Range(Ledger.WarmUp + 1, forecasts.Length),
+            forecasts.Select(forecast => forecast.GetProperty("seq").GetInt32()));
         Assert.InRange(forecasts.Select(forecast => forecast.GetProperty("model").GetInt32()).Distinct().Count(), 4, 30);
         Assert.Equal((0, 0), (await service.StopAsync(), await broker.StopAsync()));
 
         async Task<JsonElement[]> ReadAsync(string topic, string type) =>
-        [
-            .. (await KcatAsync("", "-C", "-t", $"streammtd.{topic}", "-e", "-q", "-X", "fetch.wait.max.ms=10")).Split('\n', StringSplitOptions.RemoveEmptyEntries)
-                .Select(line => JsonElement.Parse(line))
-                .Where(record => record.GetProperty("type").GetString() == type),
-        ];
+            [
+                .. (await KcatAsync("", "-C", "-t", $"streammtd.{topic}", "-e", "-q", "-X", "fetch.wait.max.ms=10"))
+                    .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                    .Select(line => JsonElement.Parse(line))
+                    .Where(record => record.GetProperty("type").GetString() == type),
+            ];
 
         async Task<string> KcatAsync(string input, params string[] arguments)
         {
-            using Process process = Process.Start(new ProcessStartInfo(kcat, ["-b", address, .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true });
+            using Process process = Process.Start(
+                new ProcessStartInfo(kcat, ["-b", address, .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true });
             await process.StandardInput.WriteAsync(input);
             process.StandardInput.Close();
             string output = await process.StandardOutput.ReadToEndAsync();
@@ -59,9 +67,9 @@ public class ProcessTests
     [Fact]
     public Task Broker_outages_and_errors_leave_no_hole() => SurviveAsync(ordeal => ordeal.BreakBrokerAsync(rounds: 1));
 
-    private static async Task SurviveAsync(Func<Ordeal, Task> trial)
+    private static async Task SurviveAsync(Func<FaultRun, Task> trial)
     {
-        await using Ordeal ordeal = await Ordeal.BeginAsync(seed: 7);
+        await using FaultRun ordeal = await FaultRun.BeginAsync(seed: 7);
         await trial(ordeal);
         await ordeal.FinishAsync();
 

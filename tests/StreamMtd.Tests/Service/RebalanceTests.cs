@@ -45,10 +45,13 @@ public class RebalanceTests
         await stage.AwaitForecastsAsync();
         Assert.Equal(0, stage.Ledger.Repeats);
         Assert.All(
-            forecasts.Messages.Select(message => JsonElement.Parse(message.Value)).GroupBy(record => record.GetProperty("key").GetString()),
+            forecasts
+                .Messages.Select(message => JsonElement.Parse(message.Value))
+                .GroupBy(record => record.GetProperty("key").GetString()),
             records => Assert.All(records.SkipWhile(record => !IsFromNewOwner(record)), record => Assert.True(IsFromNewOwner(record))));
 
-        void SendToEveryPartition(int events) => Array.ForEach([0, 1, 2, 3], partition => stage.Send($"key-{partition}", events, partition));
+        void SendToEveryPartition(int events) =>
+            Array.ForEach([0, 1, 2, 3], partition => stage.Send($"key-{partition}", events, partition));
     }
 
     [Fact]

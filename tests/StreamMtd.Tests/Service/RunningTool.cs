@@ -25,16 +25,19 @@ internal sealed partial class RunningTool : IAsyncDisposable
 
     public string Log => string.Join('\n', _log.All);
 
-    public Task AwaitLogAsync(string text) => Until.TrueAsync(
-        () =>
-        {
-            Assert.False(_exit.IsCompleted, Log);
-            return Log.Contains(text, StringComparison.Ordinal);
-        },
-        () => $"No '{text}' in the log:\n{Log}");
+    public Task AwaitLogAsync(string text) =>
+        Until.TrueAsync(
+            () =>
+            {
+                Assert.False(_exit.IsCompleted, Log);
+                return Log.Contains(text, StringComparison.Ordinal);
+            },
+            () => $"No '{text}' in the log:\n{Log}");
 
     public Task AwaitReadinessAsync(bool ready) =>
-        Until.TrueAsync(async () => (await GetAsync("readyz")).Status == HttpStatusCode.OK == ready, () => $"Readiness did not become {ready}:\n{Log}");
+        Until.TrueAsync(
+            async () => (await GetAsync("readyz")).Status == HttpStatusCode.OK == ready,
+            () => $"Readiness did not become {ready}:\n{Log}");
 
     public async Task<(HttpStatusCode Status, string Body)> GetAsync(string path)
     {
@@ -48,11 +51,13 @@ internal sealed partial class RunningTool : IAsyncDisposable
     {
         string metrics = "";
         await Until.TrueAsync(
-            async () => (metrics = (await GetAsync("metrics")).Body).Split('\n')
-                .Where(line => line.StartsWith(name, StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
-                .Select(line => double.Parse(Sample().Match(line).Groups[1].Value, CultureInfo.InvariantCulture))
-                .DefaultIfEmpty(double.NaN)
-                .Sum() == value,
+            async () =>
+                (metrics = (await GetAsync("metrics")).Body)
+                    .Split('\n')
+                    .Where(line => line.StartsWith(name, StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
+                    .Select(line => double.Parse(Sample().Match(line).Groups[1].Value, CultureInfo.InvariantCulture))
+                    .DefaultIfEmpty(double.NaN)
+                    .Sum() == value,
             () => $"{name} did not reach {value}:\n{metrics}");
     }
 

@@ -18,7 +18,8 @@ internal sealed class Stage : IAsyncDisposable
 
     private Stage(EmbeddedBroker broker, Cluster cluster)
     {
-        (Broker, Cluster) = (broker, cluster);
+        Broker = broker;
+        Cluster = cluster;
         Outputs = new OutputTopics(Name);
         _producer = cluster.CreateProducer();
     }
@@ -49,7 +50,11 @@ internal sealed class Stage : IAsyncDisposable
         Cluster.ConnectAsync(new(address, new Dictionary<string, string>()), TimeSpan.FromSeconds(60), Logger.None, default);
 
     public static JsonElement[] Records(TopicTap tap, string type) =>
-        [.. tap.Messages.Select(message => JsonElement.Parse(message.Value)).Where(record => record.GetProperty("type").GetString() == type)];
+        [
+            .. tap
+                .Messages.Select(message => JsonElement.Parse(message.Value))
+                .Where(record => record.GetProperty("type").GetString() == type),
+        ];
 
     public Task CreateAsync(params TopicPlan[] topics) => new TopicAdmin(Cluster, Logger.None).EnsureAsync(topics, default);
 
@@ -65,8 +70,20 @@ internal sealed class Stage : IAsyncDisposable
         string[] topic = options.Contains("--topic") ? [] : ["--topic", Input];
 
         // These tests are about Kafka, so the model is the cheapest to fit.
-        RunningTool service = new(
-            ["run", "--bootstrap", Cluster.Properties.Bootstrap, .. topic, "--out-topic", Name, "--http", "127.0.0.1:0", "--connect-timeout", "60s", .. Ordeal.CheapModel, .. options]);
+        RunningTool service = new([
+            "run",
+            "--bootstrap",
+            Cluster.Properties.Bootstrap,
+            .. topic,
+            "--out-topic",
+            Name,
+            "--http",
+            "127.0.0.1:0",
+            "--connect-timeout",
+            "60s",
+            .. FaultRun.CheapModel,
+            .. options,
+        ]);
         _services.Add(service);
         await service.AwaitReadinessAsync(true);
         return service;
@@ -77,15 +94,19 @@ internal sealed class Stage : IAsyncDisposable
     {
         for (int i = 0; i < events; i++)
         {
-            _producer.Produce(new TopicPartition(topic ?? Input, partition), new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(Ledger.Next(key)) });
+            _producer.Produce(
+                new TopicPartition(topic ?? Input, partition),
+                new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(Ledger.Next(key)) });
         }
 
         Assert.Equal(0, _producer.Flush(TimeSpan.FromSeconds(60)));
     }
 
-    public Task SendAsync(string key, string value) => SendAsync(new(Input, 0), Encoding.UTF8.GetBytes(key), value is null ? null : Encoding.UTF8.GetBytes(value));
+    public Task SendAsync(string key, string value) =>
+        SendAsync(new(Input, 0), Encoding.UTF8.GetBytes(key), value is null ? null : Encoding.UTF8.GetBytes(value));
 
-    public Task SendAsync(TopicPartition place, byte[] key, byte[] value) => _producer.ProduceAsync(place, new() { Key = key, Value = value });
+    public Task SendAsync(TopicPartition place, byte[] key, byte[] value) =>
+        _producer.ProduceAsync(place, new() { Key = key, Value = value });
 
     /// <summary>No consumer can fetch while the action runs.</summary>
     public async Task SendUnseenAsync(Action send)
@@ -99,7 +120,9 @@ internal sealed class Stage : IAsyncDisposable
     /// <summary>Waits until every event after warm-up has its forecast, and checks their order and numbers.</summary>
     public async Task AwaitForecastsAsync()
     {
-        await Until.TrueAsync(() => Ledger.Missing == 0, () => $"{Ledger}\n{string.Join("\n---\n", _services.Select(service => service.Log))}");
+        await Until.TrueAsync(
+            () => Ledger.Missing == 0,
+            () => $"{Ledger}\n{string.Join("\n---\n", _services.Select(service => service.Log))}");
         Assert.Equal((0, 0), (Ledger.Misnumbered, Ledger.OutOfOrder));
     }
 
@@ -117,7 +140,8 @@ internal sealed class Stage : IAsyncDisposable
         if (!Cluster.IsEmbedded)
         {
             Dictionary<string, int> topics = await new TopicAdmin(Cluster, Logger.None).ListAsync([]);
-            await Cluster.Admin.TellAsync(admin => admin.DeleteTopicsAsync(topics.Keys.Where(topic => topic.StartsWith(Name, StringComparison.Ordinal))));
+            await Cluster.Admin.TellAsync(admin =>
+                admin.DeleteTopicsAsync(topics.Keys.Where(topic => topic.StartsWith(Name, StringComparison.Ordinal))));
         }
 
         Cluster.Dispose();

@@ -20,7 +20,11 @@ internal static class Repository
 
     public static string Program(string name)
     {
-        string path = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        string path = Environment
+            .GetEnvironmentVariable("PATH")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
         Assert.SkipWhen(path is null, $"Needs {name} on the PATH.");
         return path;
     }

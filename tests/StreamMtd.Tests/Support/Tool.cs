@@ -12,11 +12,20 @@ internal static class Tool
 
     public static Task<ToolResult> RunAsync(params string[] arguments) => RunAsync(arguments, input: null);
 
-    public static async Task<ToolResult> RunAsync(string[] arguments, byte[] input = null, Dictionary<string, string> variables = null, CancellationToken stopping = default)
+    public static async Task<ToolResult> RunAsync(
+        string[] arguments,
+        byte[] input = null,
+        Dictionary<string, string> variables = null,
+        CancellationToken stopping = default)
     {
         using var output = new MemoryStream();
         using var error = new StringWriter();
-        var terminal = new Terminal(new MemoryStream(input ?? []), output, TextWriter.Synchronized(error), variables ?? [], IsInteractive: false);
+        var terminal = new Terminal(
+            new MemoryStream(input ?? []),
+            output,
+            TextWriter.Synchronized(error),
+            variables ?? [],
+            IsInteractive: false);
         int code = await Task.Run(() => Application.RunAsync(arguments, terminal, stopping), CancellationToken.None);
         return new ToolResult(code, Encoding.UTF8.GetString(output.ToArray()), error.ToString());
     }

@@ -41,7 +41,12 @@ public sealed class MetricsTests
         await Eventually.HoldsAsync("a has the place of b", async () => await RatedAsync() is ["a", "c"]);
 
         async Task<string[]> RatedAsync() =>
-            [.. (await ScrapeAsync(site)).Where(line => line.StartsWith("streammtd_key_rate{", StringComparison.Ordinal)).Select(line => line.Split('"')[1]).Order()];
+            [
+                .. (await ScrapeAsync(site))
+                    .Where(line => line.StartsWith("streammtd_key_rate{", StringComparison.Ordinal))
+                    .Select(line => line.Split('"')[1])
+                    .Order(),
+            ];
     }
 
     [Fact]
@@ -59,16 +64,20 @@ public sealed class MetricsTests
         });
         await collector.StartAsync();
 
-        await using (LiveSite site = await LiveSite.StartAsync(new HttpOptions { Address = LiveSite.AnyPort, OtlpEndpoint = new Uri(collector.Urls.Single()) }))
+        await using (
+            LiveSite site = await LiveSite.StartAsync(
+                new HttpOptions { Address = LiveSite.AnyPort, OtlpEndpoint = new Uri(collector.Urls.Single()) }))
         {
             await site.FeedAsync(120, perSecond: 2, "traced-key");
         }
 
-        await Eventually.HoldsAsync("both have come", () => Has("/v1/traces", "traced-key") && Has("/v1/metrics", "streammtd.refit.duration"));
+        await Eventually.HoldsAsync("both have come", () =>
+            Has("/v1/traces", "traced-key") && Has("/v1/metrics", "streammtd.refit.duration"));
         Assert.True(Has("/v1/traces", "refit"));
 
         bool Has(string path, string text) => bodies.GetValueOrDefault(path, "").Contains(text, StringComparison.Ordinal);
     }
 
-    private static async Task<string[]> ScrapeAsync(LiveSite site) => (await site.Client.GetStringAsync("metrics")).Replace("{}", "", StringComparison.Ordinal).Split('\n');
+    private static async Task<string[]> ScrapeAsync(LiveSite site) =>
+        (await site.Client.GetStringAsync("metrics")).Replace("{}", "", StringComparison.Ordinal).Split('\n');
 }

@@ -32,24 +32,39 @@ public sealed partial class PrometheusTests
         using var scratch = new Scratch();
         string rules = await File.ReadAllTextAsync($"{Folder}/rules.yml");
         scratch.Write("rules.yml", rules);
-        string configuration = scratch.Write("prometheus.yml", (await File.ReadAllTextAsync($"{Folder}/prometheus.yml"))
-            .Replace("streammtd:8080", site.Address.Authority, StringComparison.Ordinal)
-            .Replace("/run/secrets/streammtd_token", scratch.Write("token", Token), StringComparison.Ordinal)
-            .Replace("15s", "1s", StringComparison.Ordinal));
+        string configuration = scratch.Write(
+            "prometheus.yml",
+            (await File.ReadAllTextAsync($"{Folder}/prometheus.yml"))
+                .Replace("streammtd:8080", site.Address.Authority, StringComparison.Ordinal)
+                .Replace("/run/secrets/streammtd_token", scratch.Write("token", Token), StringComparison.Ordinal)
+                .Replace("15s", "1s", StringComparison.Ordinal));
         await PromtoolAsync("", "check", "config", configuration);
 
         string address = FreeAddress();
-        using Process prometheus = Process.Start(new ProcessStartInfo(
-            program, [$"--config.file={configuration}", $"--storage.tsdb.path={scratch.PathOf("data")}", $"--web.listen-address={address}", "--log.level=error"]));
+        using Process prometheus = Process.Start(
+            new ProcessStartInfo(
+                program,
+                [
+                    $"--config.file={configuration}",
+                    $"--storage.tsdb.path={scratch.PathOf("data")}",
+                    $"--web.listen-address={address}",
+                    "--log.level=error",
+                ]));
         try
         {
-            using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://{address}/") };
+            using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+            {
+                BaseAddress = new Uri($"http://{address}/"),
+            };
             foreach (string query in PanelQueries().Concat(MetricName().Matches(rules).Select(match => match.Value)))
             {
                 await Eventually.HoldsAsync($"{query} has a result", async () => await QueryAsync(client, query) is [_, ..]);
             }
 
-            Assert.Equivalent(LiveSite.OddKeys, (await QueryAsync(client, "streammtd_key_rate")).Select(series => series.Text("metric", "key")), strict: true);
+            Assert.Equivalent(
+                LiveSite.OddKeys,
+                (await QueryAsync(client, "streammtd_key_rate")).Select(series => series.Text("metric", "key")),
+                strict: true);
         }
         finally
         {
@@ -59,15 +74,28 @@ public sealed partial class PrometheusTests
     }
 
     private static IEnumerable<string> PanelQueries() =>
-        JsonElement.Parse(File.ReadAllText(Repository.PathOf("deploy/grafana/dashboards/streammtd.json"))).At("panels").EnumerateArray()
+        JsonElement
+            .Parse(File.ReadAllText(Repository.PathOf("deploy/grafana/dashboards/streammtd.json")))
+            .At("panels")
+            .EnumerateArray()
             .SelectMany(panel => panel.At("targets").EnumerateArray())
-            .Select(target => target.Text("expr").Replace("$instance", ".+", StringComparison.Ordinal).Replace("$__rate_interval", "1m", StringComparison.Ordinal));
+            .Select(target =>
+                target
+                    .Text("expr")
+                    .Replace("$instance", ".+", StringComparison.Ordinal)
+                    .Replace("$__rate_interval", "1m", StringComparison.Ordinal));
 
     private static async Task<JsonElement[]> QueryAsync(HttpClient client, string query)
     {
         try
         {
-            return [.. JsonElement.Parse(await client.GetStringAsync($"api/v1/query?query={Uri.EscapeDataString(query)}")).At("data", "result").EnumerateArray()];
+            return
+            [
+                .. JsonElement
+                    .Parse(await client.GetStringAsync($"api/v1/query?query={Uri.EscapeDataString(query)}"))
+                    .At("data", "result")
+                    .EnumerateArray(),
+            ];
         }
         catch (HttpRequestException starting) when (starting.StatusCode is null or System.Net.HttpStatusCode.ServiceUnavailable)
         {
@@ -84,13 +112,14 @@ public sealed partial class PrometheusTests
 
     private static async Task PromtoolAsync(string input, params string[] arguments)
     {
-        using Process promtool = Process.Start(new ProcessStartInfo(Repository.Program("promtool"), arguments)
-        {
-            WorkingDirectory = Folder,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        });
+        using Process promtool = Process.Start(
+            new ProcessStartInfo(Repository.Program("promtool"), arguments)
+            {
+                WorkingDirectory = Folder,
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            });
         await promtool.StandardInput.WriteAsync(input);
         promtool.StandardInput.Close();
         string[] said = await Task.WhenAll(promtool.StandardOutput.ReadToEndAsync(), promtool.StandardError.ReadToEndAsync());

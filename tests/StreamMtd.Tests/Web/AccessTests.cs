@@ -35,7 +35,8 @@ public sealed class AccessTests
     [Fact]
     public async Task On_loopback_a_foreign_host_is_refused()
     {
-        await using LiveSite site = await LiveSite.StartAsync(new HttpOptions { Address = LiveSite.AnyPort, AllowedHosts = ["proxy.example"] });
+        await using LiveSite site = await LiveSite.StartAsync(
+            new HttpOptions { Address = LiveSite.AnyPort, AllowedHosts = ["proxy.example"] });
 
         foreach (string path in new[] { "", "api/keys", "metrics", "healthz" })
         {
@@ -59,7 +60,10 @@ public sealed class AccessTests
         using HttpResponseMessage page = await site.Client.GetAsync(site.Address);
         using HttpResponseMessage posted = await site.Client.PostAsync(site.Address, null);
 
-        Assert.StartsWith("default-src 'none'; script-src 'self';", page.Headers.GetValues("Content-Security-Policy").Single(), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "default-src 'none'; script-src 'self';",
+            page.Headers.GetValues("Content-Security-Policy").Single(),
+            StringComparison.Ordinal);
         Assert.Equal(HttpStatusCode.MethodNotAllowed, posted.StatusCode);
     }
 
@@ -104,10 +108,12 @@ public sealed class AccessTests
         Assert.Null(Read("HTTP=off").Address);
     }
 
-    private static HttpOptions Read(params string[] variables) => HttpSettings.Read(new Settings(
-        new Dictionary<Setting, string[]>(),
-        variables.Select(Parse.Pair).ToDictionary(pair => $"STREAMMTD_{pair.Key}", pair => pair.Value),
-        [.. HttpSettings.All]));
+    private static HttpOptions Read(params string[] variables) =>
+        HttpSettings.Read(
+            new Settings(
+                new Dictionary<Setting, string[]>(),
+                variables.Select(Parse.Pair).ToDictionary(pair => $"STREAMMTD_{pair.Key}", pair => pair.Value),
+                [.. HttpSettings.All]));
 
     private static async Task<HttpStatusCode> StatusAsync(LiveSite site, string path, string header, string value)
     {

@@ -36,7 +36,10 @@ public sealed class ApiTests
         Assert.InRange(forecast.Number("count", "quantiles", "0.9") - forecast.Number("count", "quantiles", "0.1"), 25, 80);
         Assert.InRange(forecast.Number("kth", "quantiles", "0.5"), 7.5, 13);
         Assert.InRange(forecast.Number("next", "0.5"), 0.25, 0.5);
-        Assert.Contains("too many events", (await site.GetAsync("api/keys/k/forecast?horizon=52w", HttpStatusCode.BadRequest)).Text("error"), StringComparison.Ordinal);
+        Assert.Contains(
+            "too many events",
+            (await site.GetAsync("api/keys/k/forecast?horizon=52w", HttpStatusCode.BadRequest)).Text("error"),
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -131,13 +134,26 @@ public sealed class ApiTests
         await using LiveSite site = await LiveSite.StartAsync();
         string[] paths =
         [
-            "keys?limit=0", "keys?offset=-1", "keys?sort=size", "keys?state=odd", "keys?activity=2m", "alerts?limit=x", "stream?every=0", "keys/k/history?span=1y",
-            "keys/k/forecast?horizon=NaN", "keys/k/forecast?horizon=-1", "keys/k/forecast?kth=1e9", "keys/k/forecast?quantiles=1",
+            "keys?limit=0",
+            "keys?offset=-1",
+            "keys?sort=size",
+            "keys?state=odd",
+            "keys?activity=2m",
+            "alerts?limit=x",
+            "stream?every=0",
+            "keys/k/history?span=1y",
+            "keys/k/forecast?horizon=NaN",
+            "keys/k/forecast?horizon=-1",
+            "keys/k/forecast?kth=1e9",
+            "keys/k/forecast?quantiles=1",
         ];
 
         foreach (string path in paths)
         {
-            Assert.StartsWith($"{path.Split('?', '=')[1]} must be", (await site.GetAsync($"api/{path}", HttpStatusCode.BadRequest)).Text("error"), StringComparison.Ordinal);
+            Assert.StartsWith(
+                $"{path.Split('?', '=')[1]} must be",
+                (await site.GetAsync($"api/{path}", HttpStatusCode.BadRequest)).Text("error"),
+                StringComparison.Ordinal);
         }
 
         await site.GetAsync("assets/missing.js", HttpStatusCode.NotFound);

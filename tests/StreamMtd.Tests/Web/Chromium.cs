@@ -16,7 +16,8 @@ public sealed class Chromium : ICollectionFixture<Chromium>, IAsyncDisposable
     {
         string program = Repository.Program("chromium");
         _playwright ??= await Playwright.CreateAsync();
-        _browser ??= await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"] });
+        _browser ??= await _playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = program, Args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"] });
         Assertions.SetDefaultExpectTimeout(PatienceMilliseconds);
         var tab = new Tab(await _browser.NewPageAsync(options));
         tab.Page.SetDefaultTimeout(PatienceMilliseconds);
@@ -62,22 +63,24 @@ internal sealed class Tab : IAsyncDisposable
     public ILocatorAssertions this[string selector] => Assertions.Expect(Page.Locator(selector));
 
     /// <summary>Waits until a card's chart has pixels in a colour of the style sheet, which its axes and grid do not use.</summary>
-    public Task ShowsChartAsync(string title, string tone = "accent") => Page.WaitForFunctionAsync(
-        """
-        ([title, tone]) => {
-          const card = [...document.querySelectorAll("section")].find(section => section.querySelector("h2").textContent === title);
-          const canvas = card?.querySelector("figure:not([hidden]) canvas");
-          const pixels = canvas?.width ? canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data : [];
-          const wanted = colour(tone).match(/\d+/g);
-          let count = 0;
-          for (let at = 0; at < pixels.length; at += 4) count += [0, 1, 2].every(channel => Math.abs(pixels[at + channel] - wanted[channel]) < 12);
-          return count > 20;
-        }
-        """,
-        new[] { title, tone },
-        new() { PollingInterval = 200 });
+    public Task ShowsChartAsync(string title, string tone = "accent") =>
+        Page.WaitForFunctionAsync(
+            """
+            ([title, tone]) => {
+              const card = [...document.querySelectorAll("section")].find(section => section.querySelector("h2").textContent === title);
+              const canvas = card?.querySelector("figure:not([hidden]) canvas");
+              const pixels = canvas?.width ? canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data : [];
+              const wanted = colour(tone).match(/\d+/g);
+              let count = 0;
+              for (let at = 0; at < pixels.length; at += 4) count += [0, 1, 2].every(channel => Math.abs(pixels[at + channel] - wanted[channel]) < 12);
+              return count > 20;
+            }
+            """,
+            new[] { title, tone },
+            new() { PollingInterval = 200 });
 
-    public async Task FitsItsWindowAsync() => Assert.True(await Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), "The page scrolls sideways.");
+    public async Task FitsItsWindowAsync() =>
+        Assert.True(await Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), "The page scrolls sideways.");
 
     public async ValueTask DisposeAsync()
     {

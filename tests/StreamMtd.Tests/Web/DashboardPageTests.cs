@@ -52,11 +52,19 @@ public sealed class DashboardPageTests(Chromium chromium)
         await using LiveSite site = await LiveSite.StartAsync(new HttpOptions { Address = LiveSite.AnyPort, Token = Token });
         await site.FeedAsync(120, perSecond: 2, keys);
         await using Tab tab = await chromium.OpenAsync(
-            site.Address, new() { ViewportSize = new() { Width = 360, Height = 740 }, ColorScheme = ColorScheme.Dark, HttpCredentials = new() { Username = "", Password = Token } });
+            site.Address,
+            new()
+            {
+                ViewportSize = new() { Width = 360, Height = 740 },
+                ColorScheme = ColorScheme.Dark,
+                HttpCredentials = new() { Username = "", Password = Token },
+            });
 
         await tab["tbody a"].ToHaveCountAsync(keys.Length);
         await tab.FitsItsWindowAsync();
-        string[][] links = await tab.Page.Locator("tbody a").EvaluateAllAsync<string[][]>("links => links.map(link => [link.textContent, link.href])");
+        string[][] links = await tab
+            .Page.Locator("tbody a")
+            .EvaluateAllAsync<string[][]>("links => links.map(link => [link.textContent, link.href])");
         Assert.Equivalent(keys, links.Select(link => link[0]), strict: true);
         foreach (string[] link in links)
         {

@@ -61,7 +61,9 @@ public sealed class EventStreamTests
         }
 
         List<JsonElement> records = [];
-        while (records.Count(record => record.Text("type") == "alert") < 100 || !records.Any(record => record.Text("type") == "forecast" && record.Number("seq") == 100))
+        while (
+            records.Count(record => record.Text("type") == "alert") < 100
+            || !records.Any(record => record.Text("type") == "forecast" && record.Number("seq") == 100))
         {
             records.Add(await NextAsync(stream));
         }
@@ -74,7 +76,8 @@ public sealed class EventStreamTests
     public async Task Streams_beyond_the_limit_are_refused_until_one_closes()
     {
         await using LiveSite site = await LiveSite.StartAsync();
-        Stream[] streams = await Task.WhenAll(Enumerable.Range(0, EventStream.ClientsMax).Select(_ => site.Client.GetStreamAsync("api/stream")));
+        Stream[] streams = await Task.WhenAll(
+            Enumerable.Range(0, EventStream.ClientsMax).Select(_ => site.Client.GetStreamAsync("api/stream")));
 
         await site.GetAsync("api/stream", HttpStatusCode.ServiceUnavailable);
         await streams[0].DisposeAsync();
@@ -87,8 +90,11 @@ public sealed class EventStreamTests
     }
 
     private static async Task<IAsyncEnumerator<JsonElement>> OpenAsync(LiveSite site, string query) =>
-        SseParser.Create(await site.Client.GetStreamAsync($"api/stream?{query}"), (_, data) => JsonElement.Parse(data))
-            .EnumerateAsync().Select(item => item.Data).GetAsyncEnumerator();
+        SseParser
+            .Create(await site.Client.GetStreamAsync($"api/stream?{query}"), (_, data) => JsonElement.Parse(data))
+            .EnumerateAsync()
+            .Select(item => item.Data)
+            .GetAsyncEnumerator();
 
     private static async Task<JsonElement> NextAsync(IAsyncEnumerator<JsonElement> stream)
     {

@@ -119,7 +119,12 @@ public sealed class HistoryTests
     public void Adopting_a_restored_key_does_not_bring_back_an_alert_that_resolved_meanwhile()
     {
         _dashboard.Observe(Made.Alert("k", "over", AlertState.Resolved));
-        _dashboard.Find("k").Adopt(Made.Model("k", 0, version: 9), 0.5, [Made.Alert("k", "over", AlertState.Firing), Made.Alert("k", "on", AlertState.Firing)]);
+        _dashboard
+            .Find("k")
+            .Adopt(
+                Made.Model("k", 0, version: 9),
+                0.5,
+                [Made.Alert("k", "over", AlertState.Firing), Made.Alert("k", "on", AlertState.Firing)]);
 
         Assert.Equal("on", Assert.Single(_dashboard.Find("k").Firing).Id);
     }

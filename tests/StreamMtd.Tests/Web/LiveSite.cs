@@ -16,10 +16,30 @@ internal sealed class LiveSite : IAsyncDisposable
 {
     public static readonly Partition Partition = new("events", 0);
 
-    public static readonly string[] OddKeys = ["<script>alert(1)</script>", "a/b", "a%2Fb", "%2F", "..", "naïve 東京 🙂", "q?x=1&y#z+", "\"line\nbreak\\", "forecast"];
+    public static readonly string[] OddKeys =
+    [
+        "<script>alert(1)</script>",
+        "a/b",
+        "a%2Fb",
+        "%2F",
+        "..",
+        "naïve 東京 🙂",
+        "q?x=1&y#z+",
+        "\"line\nbreak\\",
+        "forecast",
+    ];
 
     /// <summary>Fits in a few milliseconds.</summary>
-    public static readonly PipelineOptions Quick = new() { Fit = new FitOptions { Family = Family.Named("cluster"), Lags = 3, Ess = 50 }, RefitCores = 1 };
+    public static readonly PipelineOptions Quick = new()
+    {
+        Fit = new FitOptions
+        {
+            Family = Family.Named("cluster"),
+            Lags = 3,
+            Ess = 50,
+        },
+        RefitCores = 1,
+    };
 
     private readonly BlockingCollection<Action> _work = [];
     private readonly Random _random = new(7);
@@ -58,7 +78,14 @@ internal sealed class LiveSite : IAsyncDisposable
     {
         http ??= new HttpOptions { Address = AnyPort };
         var site = new LiveSite(http, pipeline ?? Quick);
-        site._server = await WebServer.StartAsync(http, site.Dashboard, site._engine, () => site.NotReady, site.Telemetry, Logger.None, default);
+        site._server = await WebServer.StartAsync(
+            http,
+            site.Dashboard,
+            site._engine,
+            () => site.NotReady,
+            site.Telemetry,
+            Logger.None,
+            default);
         site.Client.BaseAddress = site.Address;
         return site;
     }
@@ -99,22 +126,25 @@ internal sealed class LiveSite : IAsyncDisposable
     }
 
     /// <summary>Lets time pass with no event.</summary>
-    public Task IdleAsync(double seconds) => OnEngineAsync(engine =>
-    {
-        Clock.Advance(TimeSpan.FromSeconds(seconds));
-        engine.SetCaughtUp(Partition, Clock.GetTimestamp());
-        engine.Poll();
-    });
+    public Task IdleAsync(double seconds) =>
+        OnEngineAsync(engine =>
+        {
+            Clock.Advance(TimeSpan.FromSeconds(seconds));
+            engine.SetCaughtUp(Partition, Clock.GetTimestamp());
+            engine.Poll();
+        });
 
     public async Task<JsonElement> GetAsync(string path, HttpStatusCode expected = HttpStatusCode.OK)
     {
-        using HttpResponseMessage response = await Client.GetAsync(new Uri(Address + path, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true }));
+        using HttpResponseMessage response = await Client.GetAsync(
+            new Uri(Address + path, new UriCreationOptions { DangerousDisablePathAndQueryCanonicalization = true }));
         string body = await response.Content.ReadAsStringAsync();
         Assert.True(response.StatusCode == expected, $"{path} gave {response.StatusCode}: {body}");
         return JsonElement.Parse(body);
     }
 
-    public async Task<string[]> KeysAsync(string query = "") => [.. (await GetAsync($"api/keys?{query}")).GetProperty("keys").EnumerateArray().Select(row => row.Text("key"))];
+    public async Task<string[]> KeysAsync(string query = "") =>
+        [.. (await GetAsync($"api/keys?{query}")).GetProperty("keys").EnumerateArray().Select(row => row.Text("key"))];
 
     public async ValueTask DisposeAsync()
     {
@@ -143,7 +173,8 @@ internal sealed class LiveSite : IAsyncDisposable
 
 internal static class JsonPaths
 {
-    public static JsonElement At(this JsonElement element, params string[] path) => path.Aggregate(element, (parent, name) => parent.GetProperty(name));
+    public static JsonElement At(this JsonElement element, params string[] path) =>
+        path.Aggregate(element, (parent, name) => parent.GetProperty(name));
 
     public static string Text(this JsonElement element, params string[] path) => element.At(path).GetString();
 

@@ -6,7 +6,14 @@ namespace StreamMtd.Tests.Web;
 /// <summary>Records made to order, for tests that need more of them than an engine could make in time.</summary>
 internal static class Made
 {
-    public static ForecastRecord Forecast(string key, double seconds, double intensity = 1, long seq = 1, double pit = 0.5, double wait = 1, bool isBreak = false) =>
+    public static ForecastRecord Forecast(
+        string key,
+        double seconds,
+        double intensity = 1,
+        long seq = 1,
+        double pit = 0.5,
+        double wait = 1,
+        bool isBreak = false) =>
         new(key, EventTime.FromSeconds(seconds))
         {
             Seq = seq,
@@ -23,16 +30,32 @@ internal static class Made
         };
 
     public static TickRecord Tick(string key, double seconds, double elapsed, double intensity = 1) =>
-        new(key, EventTime.FromSeconds(seconds)) { Elapsed = elapsed, Intensity = intensity, IntensityLow = intensity, IntensityHigh = intensity, Rate = intensity, Model = 1 };
+        new(key, EventTime.FromSeconds(seconds))
+        {
+            Elapsed = elapsed,
+            Intensity = intensity,
+            IntensityLow = intensity,
+            IntensityHigh = intensity,
+            Rate = intensity,
+            Model = 1,
+        };
 
-    public static ModelRecord Model(string key, double seconds, int version = 1) => new(key, EventTime.FromSeconds(seconds))
-    {
-        Model = version,
-        Family = "adaptive",
-        Converged = true,
-        Parameters = [.. Enumerable.Range(1, 22).Select(lag => new ParameterSummary($"w{lag}", 0.04, 0.01, 0.02, 0.06, 400, 1))],
-    };
+    public static ModelRecord Model(string key, double seconds, int version = 1) =>
+        new(key, EventTime.FromSeconds(seconds))
+        {
+            Model = version,
+            Family = "adaptive",
+            Converged = true,
+            Parameters = [.. Enumerable.Range(1, 22).Select(lag => new ParameterSummary($"w{lag}", 0.04, 0.01, 0.02, 0.06, 400, 1))],
+        };
 
     public static AlertRecord Alert(string key, string id, AlertState state, AlertKind kind = AlertKind.Spike, double seconds = 10) =>
-        new(key, EventTime.FromSeconds(seconds)) { Id = id, Kind = kind, State = state, Since = EventTime.FromSeconds(5), Message = $"{key} is odd." };
+        new(key, EventTime.FromSeconds(seconds))
+        {
+            Id = id,
+            Kind = kind,
+            State = state,
+            Since = EventTime.FromSeconds(5),
+            Message = $"{key} is odd.",
+        };
 }

@@ -13,7 +13,15 @@ internal sealed class ApiRequest(HttpContext context)
     /// <c>%2E%2E</c>, and cannot tell the key <c>a/b</c> from the key <c>a%2Fb</c>.
     /// </summary>
     public string[] Segments { get; } =
-        [.. context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0].TrimEnd('/').Split('/').Skip(1).Select(Uri.UnescapeDataString)];
+    [
+        .. context
+            .Features.GetRequiredFeature<IHttpRequestFeature>()
+            .RawTarget.Split('?')[0]
+            .TrimEnd('/')
+            .Split('/')
+            .Skip(1)
+            .Select(Uri.UnescapeDataString),
+    ];
 
     public CancellationToken Aborted => context.RequestAborted;
 

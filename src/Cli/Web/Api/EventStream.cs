@@ -29,7 +29,9 @@ internal sealed class EventStream(Dashboard dashboard)
         {
             if (Interlocked.Increment(ref _clients) > ClientsMax)
             {
-                throw new HttpRefusal(StatusCodes.Status503ServiceUnavailable, $"{ClientsMax} streams are open already, which is the limit.");
+                throw new HttpRefusal(
+                    StatusCodes.Status503ServiceUnavailable,
+                    $"{ClientsMax} streams are open already, which is the limit.");
             }
 
             response.ContentType = "text/event-stream";
@@ -77,8 +79,7 @@ internal sealed class EventStream(Dashboard dashboard)
             }
 
             await output.FlushAsync(ended);
-        }
-        while (await rounds.WaitForNextTickAsync(ended));
+        } while (await rounds.WaitForNextTickAsync(ended));
     }
 
     /// <summary>What one client has been sent.</summary>
@@ -88,7 +89,10 @@ internal sealed class EventStream(Dashboard dashboard)
         private Dictionary<string, (StreamRecord? Latest, ModelRecord? Model)> _sending = [];
         private long? _alertPosition;
 
-        private IEnumerable<KeyHistory> Keys => key is null ? dashboard.Keys : dashboard.Find(key) is { } only ? [only] : [];
+        private IEnumerable<KeyHistory> Keys =>
+            key is null ? dashboard.Keys
+            : dashboard.Find(key) is { } only ? [only]
+            : [];
 
         public IEnumerable<StreamRecord> Changes()
         {

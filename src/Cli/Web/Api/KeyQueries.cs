@@ -49,7 +49,13 @@ internal sealed class KeyQueries(Dashboard dashboard, Engine engine)
     {
         TimelineSpan? span = request.Span("span");
         KeyHistory history = dashboard.Find(key) ?? throw Unknown();
-        return new { Key = key, Timeline = history.Timeline(span), Calibration = history.Calibration(), history.Alerts };
+        return new
+        {
+            Key = key,
+            Timeline = history.Timeline(span),
+            Calibration = history.Calibration(),
+            history.Alerts,
+        };
     }
 
     public async Task<object> ForecastAsync(string key, ApiRequest request)
@@ -61,7 +67,9 @@ internal sealed class KeyQueries(Dashboard dashboard, Engine engine)
         using RateLimitLease turn = await Simulations.AcquireAsync(1, request.Aborted);
         if (!turn.IsAcquired)
         {
-            throw new HttpRefusal(StatusCodes.Status429TooManyRequests, "Too many forecasts are waiting to be simulated. Try again shortly.");
+            throw new HttpRefusal(
+                StatusCodes.Status429TooManyRequests,
+                "Too many forecasts are waiting to be simulated. Try again shortly.");
         }
 
         if (await ViewAsync(key, request) is not { Forecaster: { } forecaster, LiveModel: { } model, Outlook: { } outlook } view)
@@ -82,19 +90,36 @@ internal sealed class KeyQueries(Dashboard dashboard, Engine engine)
             view.Elapsed,
             view.Model,
             Next = ByLevel(next),
-            Kth = new { K = k, Quantiles = ByLevel(Lookahead.Quantiles(times, levels)), Paths = times.Length },
-            Count = counts is null ? null : new { Horizon = horizon, Mean = counts.Average(), Quantiles = ByLevel(Lookahead.Quantiles(counts, levels)), Paths = counts.Length },
+            Kth = new
+            {
+                K = k,
+                Quantiles = ByLevel(Lookahead.Quantiles(times, levels)),
+                Paths = times.Length,
+            },
+            Count = counts is null
+                ? null
+                : new
+                {
+                    Horizon = horizon,
+                    Mean = counts.Average(),
+                    Quantiles = ByLevel(Lookahead.Quantiles(counts, levels)),
+                    Paths = counts.Length,
+                },
         };
 
         Dictionary<string, double> ByLevel(double[] values) =>
-            levels.Zip(values, (level, value) => new Quantile(level, value)).DistinctBy(quantile => quantile.Name).ToDictionary(quantile => quantile.Name, quantile => quantile.Seconds);
+            levels
+                .Zip(values, (level, value) => new Quantile(level, value))
+                .DistinctBy(quantile => quantile.Name)
+                .ToDictionary(quantile => quantile.Name, quantile => quantile.Seconds);
     }
 
     private static int PathsFor(double eventsEach) => (int)Math.Clamp(SimulatedEvents / eventsEach, PathsLeast, PathsMost);
 
-    private static double[] ParseLevels(string text) => Parse.Levels(text) is { Length: <= PipelineOptions.QuantilesMax } levels
-        ? levels
-        : throw new FormatException($"at most {PipelineOptions.QuantilesMax} levels");
+    private static double[] ParseLevels(string text) =>
+        Parse.Levels(text) is { Length: <= PipelineOptions.QuantilesMax } levels
+            ? levels
+            : throw new FormatException($"at most {PipelineOptions.QuantilesMax} levels");
 
     private static HttpRefusal Unknown() => new(StatusCodes.Status404NotFound, "This instance has no such key.");
 

@@ -19,24 +19,31 @@ internal sealed class Overview(Dashboard dashboard)
         TimelineSpan? span = request.Span("activity");
 
         IReadOnlyList<KeyRow> rows = dashboard.Rows();
-        KeyRow[] matched = [.. rows.Where(row => row.Key.Contains(search, StringComparison.OrdinalIgnoreCase) && (state is null || row.State == state))];
+        KeyRow[] matched =
+        [
+            .. rows.Where(row => row.Key.Contains(search, StringComparison.OrdinalIgnoreCase) && (state is null || row.State == state)),
+        ];
         return new
         {
             Total = rows.Count,
             Matched = matched.Length,
             States = KeyRow.States.ToDictionary(name => name, name => rows.Count(row => row.State == name)),
-            Keys = Sorted(matched, sort).ThenBy(row => row.Key, StringComparer.Ordinal).Skip(offset).Take(limit).Select(row => new
-            {
-                row.Key,
-                row.State,
-                row.Events,
-                row.Time,
-                row.Rate,
-                row.Endogeneity,
-                row.Model,
-                row.ModelAge,
-                Activity = span is null ? null : dashboard.Activity(row.Key, span),
-            }),
+            Keys = Sorted(matched, sort)
+                .ThenBy(row => row.Key, StringComparer.Ordinal)
+                .Skip(offset)
+                .Take(limit)
+                .Select(row => new
+                {
+                    row.Key,
+                    row.State,
+                    row.Events,
+                    row.Time,
+                    row.Rate,
+                    row.Endogeneity,
+                    row.Model,
+                    row.ModelAge,
+                    Activity = span is null ? null : dashboard.Activity(row.Key, span),
+                }),
         };
     }
 
@@ -50,15 +57,17 @@ internal sealed class Overview(Dashboard dashboard)
             Recent = Newest(dashboard.Alerts.After(0).Records),
         };
 
-        IEnumerable<AlertRecord> Newest(IEnumerable<AlertRecord> oldestFirst) => oldestFirst.Where(alert => key is null || alert.Key == key).Reverse().Take(limit);
+        IEnumerable<AlertRecord> Newest(IEnumerable<AlertRecord> oldestFirst) =>
+            oldestFirst.Where(alert => key is null || alert.Key == key).Reverse().Take(limit);
     }
 
-    private static IOrderedEnumerable<KeyRow> Sorted(KeyRow[] rows, string sort) => sort switch
-    {
-        "key" => rows.OrderBy(row => row.Key, StringComparer.OrdinalIgnoreCase),
-        "rate" => rows.OrderByDescending(row => row.Rate),
-        "events" => rows.OrderByDescending(row => row.Events),
-        "age" => rows.OrderByDescending(row => row.ModelAge),
-        _ => rows.OrderBy(row => Array.IndexOf(KeyRow.States, row.State)),
-    };
+    private static IOrderedEnumerable<KeyRow> Sorted(KeyRow[] rows, string sort) =>
+        sort switch
+        {
+            "key" => rows.OrderBy(row => row.Key, StringComparer.OrdinalIgnoreCase),
+            "rate" => rows.OrderByDescending(row => row.Rate),
+            "events" => rows.OrderByDescending(row => row.Events),
+            "age" => rows.OrderByDescending(row => row.ModelAge),
+            _ => rows.OrderBy(row => Array.IndexOf(KeyRow.States, row.State)),
+        };
 }

@@ -32,9 +32,11 @@ internal struct Bucket
 
     public readonly float Endogeneity => _inverse > 0 ? _endogeneity / ShareUnit : float.NaN;
 
-    public static Bucket Of(ForecastRecord forecast) => Of(1, forecast.Intensity, forecast.IntensityLow, forecast.IntensityHigh, forecast.Endogeneity);
+    public static Bucket Of(ForecastRecord forecast) =>
+        Of(1, forecast.Intensity, forecast.IntensityLow, forecast.IntensityHigh, forecast.Endogeneity);
 
-    public static Bucket Of(TickRecord tick, double endogeneity) => Of(0, tick.Intensity, tick.IntensityLow, tick.IntensityHigh, endogeneity);
+    public static Bucket Of(TickRecord tick, double endogeneity) =>
+        Of(0, tick.Intensity, tick.IntensityLow, tick.IntensityHigh, endogeneity);
 
     public void Merge(in Bucket later)
     {
@@ -46,7 +48,9 @@ internal struct Bucket
 
         if (Events == 0)
         {
-            (_inverse, _inverseLow, _inverseHigh) = (later._inverse, later._inverseLow, later._inverseHigh);
+            _inverse = later._inverse;
+            _inverseLow = later._inverseLow;
+            _inverseHigh = later._inverseHigh;
         }
         else if (later.Events > 0)
         {
@@ -59,14 +63,15 @@ internal struct Bucket
         _endogeneity = later._endogeneity;
     }
 
-    private static Bucket Of(int events, double intensity, double low, double high, double endogeneity) => new()
-    {
-        Events = events,
-        _inverse = Invert(intensity),
-        _inverseLow = Invert(low),
-        _inverseHigh = Invert(high),
-        _endogeneity = (ushort)((endogeneity * ShareUnit) + 0.5),
-    };
+    private static Bucket Of(int events, double intensity, double low, double high, double endogeneity) =>
+        new()
+        {
+            Events = events,
+            _inverse = Invert(intensity),
+            _inverseLow = Invert(low),
+            _inverseHigh = Invert(high),
+            _endogeneity = (ushort)((endogeneity * ShareUnit) + 0.5),
+        };
 
     // Held to a range in which a float can sum them, and in which none is zero.
     private static float Invert(double intensity) => 1 / (float)Math.Clamp(intensity, 1e-20, 1e20);

@@ -32,7 +32,10 @@ internal sealed class BucketRing(TimelineSpan span)
     public Timeline Read()
     {
         long[] indices = _first > _last ? [] : [.. Enumerable.Sequence(_first, _last, 1)];
-        return Timeline.Of(span.StepSeconds, [.. indices.Select(index => (double)index * span.StepSeconds)], [.. indices.Select(index => At(index))]);
+        return Timeline.Of(
+            span.StepSeconds,
+            [.. indices.Select(index => (double)index * span.StepSeconds)],
+            [.. indices.Select(index => At(index))]);
     }
 
     private ref Bucket At(long index) => ref _buckets[((index % _buckets.Length) + _buckets.Length) % _buckets.Length];

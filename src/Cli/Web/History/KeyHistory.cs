@@ -38,7 +38,9 @@ internal sealed class KeyHistory(string key)
             switch (record)
             {
                 case ForecastRecord forecast:
-                    (Latest, _events, _endogeneity) = (forecast, _events + 1, forecast.Endogeneity);
+                    Latest = forecast;
+                    _events = _events + 1;
+                    _endogeneity = forecast.Endogeneity;
                     (_charts ??= new()).Add(forecast);
                     break;
                 case TickRecord tick:
@@ -91,7 +93,15 @@ internal sealed class KeyHistory(string key)
             };
             EventTime? time = Latest?.Time;
             double? age = Model is null ? null : Math.Max(0, time?.SecondsSince(Model.Time) ?? 0);
-            return new KeyRow(key, KeyRow.StateOf(_firing, hasModel: Model is not null || Latest is not null), _events, time, rate, _endogeneity, Model?.Model ?? version, age);
+            return new KeyRow(
+                key,
+                KeyRow.StateOf(_firing, hasModel: Model is not null || Latest is not null),
+                _events,
+                time,
+                rate,
+                _endogeneity,
+                Model?.Model ?? version,
+                age);
         }
     }
 
@@ -172,7 +182,8 @@ internal sealed class KeyHistory(string key)
                 Flush();
             }
 
-            (_openIndex, _openNanoseconds) = (index, time.Nanoseconds);
+            _openIndex = index;
+            _openNanoseconds = time.Nanoseconds;
             _open.Merge(point);
         }
 
@@ -185,7 +196,8 @@ internal sealed class KeyHistory(string key)
                     ring.Add(nanoseconds, _open);
                 }
 
-                (_open, _openNanoseconds) = (default, null);
+                _open = default;
+                _openNanoseconds = null;
             }
         }
     }

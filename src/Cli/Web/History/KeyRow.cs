@@ -12,7 +12,15 @@ namespace StreamMtd.Cli.Web;
 /// <param name="Endogeneity">That of the model in use.</param>
 /// <param name="Model">The version of the model in use.</param>
 /// <param name="ModelAge">The seconds since that model was swapped in, on the events' own clock.</param>
-internal sealed record KeyRow(string Key, string State, long Events, EventTime? Time, double? Rate, double? Endogeneity, int? Model, double? ModelAge)
+internal sealed record KeyRow(
+    string Key,
+    string State,
+    long Events,
+    EventTime? Time,
+    double? Rate,
+    double? Endogeneity,
+    int? Model,
+    double? ModelAge)
 {
     public const string Normal = "normal";
     public const string Warming = "warming";
@@ -21,7 +29,9 @@ internal sealed record KeyRow(string Key, string State, long Events, EventTime? 
     public static string[] States { get; } = ["silence", "spike", "threshold", Normal, Warming];
 
     public static string StateOf(IReadOnlyList<AlertRecord> firing, bool hasModel) =>
-        firing.Count > 0 ? MostUrgent(firing) : hasModel ? Normal : Warming;
+        firing.Count > 0 ? MostUrgent(firing)
+        : hasModel ? Normal
+        : Warming;
 
     private static string MostUrgent(IReadOnlyList<AlertRecord> firing) =>
         States.First(state => firing.Any(alert => state.Equals(alert.Kind.ToString(), StringComparison.OrdinalIgnoreCase)));

@@ -46,7 +46,13 @@ internal sealed class RecentPoints
     public Timeline Read()
     {
         // A tick can run ahead of an event that was still on its way, so the order of arrival is not quite that of time.
-        Point[] points = [.. Enumerable.Range(_newest + 1 - _count + Capacity, _count).Select(slot => _points[slot % Capacity]).OrderBy(point => point.Nanoseconds)];
+        Point[] points =
+        [
+            .. Enumerable
+                .Range(_newest + 1 - _count + Capacity, _count)
+                .Select(slot => _points[slot % Capacity])
+                .OrderBy(point => point.Nanoseconds),
+        ];
         return Timeline.Of(0, [.. points.Select(point => point.Nanoseconds / 1e9)], [.. points.Select(point => point.Bucket)]);
     }
 

@@ -9,15 +9,24 @@ namespace StreamMtd.Cli.Web;
 /// <param name="Low">The lower end of its band.</param>
 /// <param name="High">The upper end of its band.</param>
 /// <param name="Endogeneity">That of the model in use.</param>
-internal sealed record Timeline(double Step, double[] Times, int[] Events, int[] Swaps, float[] Intensity, float[] Low, float[] High, float[] Endogeneity)
+internal sealed record Timeline(
+    double Step,
+    double[] Times,
+    int[] Events,
+    int[] Swaps,
+    float[] Intensity,
+    float[] Low,
+    float[] High,
+    float[] Endogeneity)
 {
-    public static Timeline Of(double step, double[] times, Bucket[] rows) => new(
-        step,
-        times,
-        [.. rows.Select(row => row.Events)],
-        [.. rows.Select(row => (int)row.Swaps)],
-        [.. rows.Select(row => row.Intensity)],
-        [.. rows.Select(row => row.Low)],
-        [.. rows.Select(row => row.High)],
-        [.. rows.Select(row => row.Endogeneity)]);
+    public static Timeline Of(double step, double[] times, Bucket[] rows) =>
+        new(
+            step,
+            times,
+            [.. rows.Select(row => row.Events)],
+            [.. rows.Select(row => (int)row.Swaps)],
+            [.. rows.Select(row => row.Intensity)],
+            [.. rows.Select(row => row.Low)],
+            [.. rows.Select(row => row.High)],
+            [.. rows.Select(row => row.Endogeneity)]);
 }

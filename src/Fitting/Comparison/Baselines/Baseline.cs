@@ -11,7 +11,7 @@ internal abstract class Baseline
     public static Baseline Ewma { get; } = new EwmaBaseline();
 
     public static IReadOnlyList<Baseline> All { get; } =
-        [Poisson, Ewma, new BurrBaseline(hasMemory: false), new BurrBaseline(hasMemory: true), new HawkesBaseline(1), new HawkesBaseline(3)];
+    [Poisson, Ewma, new BurrBaseline(hasMemory: false), new BurrBaseline(hasMemory: true), new HawkesBaseline(1), new HawkesBaseline(3)];
 
     public abstract string Name { get; }
 
@@ -26,7 +26,7 @@ internal abstract class Baseline
         double[] waits = [.. window.Select(wait => wait / unit)];
         int count = waits.Length - skipped;
         double Height(double[] point, double[] gradient) => LogLikelihood(point, waits, skipped, gradient) + LogPrior(point, gradient);
-        double[] best = Starts.Select(start => Climber.Climb(Height, start, count)).MaxBy(peak => peak.Height).Point;
+        double[] best = Starts.Select(start => BfgsOptimizer.Climb(Height, start, count)).MaxBy(peak => peak.Height).Point;
 
         IWaitForecaster forecaster = new InSeconds(Begin(best), unit);
         Array.ForEach(window, wait => forecaster.Observe(wait));

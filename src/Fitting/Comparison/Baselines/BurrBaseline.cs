@@ -10,14 +10,29 @@ internal sealed class BurrBaseline(bool hasMemory) : Baseline
 {
     public override string Name => hasMemory ? "burr-acd" : "renewal";
 
-    public override IEnumerable<double[]> Starts => hasMemory
-        ? [[0, 1.5, -3, -3, 2], [0, 0, -2, -1.5, 0], [-0.5, 2, -6, -4, 4], [1, -1, -3, -3, 0]]
-        : [[0, 1.5, 0], [-1, 0, -2], [1, -1, -2]];
+    public override IEnumerable<double[]> Starts =>
+        hasMemory
+            ?
+            [
+                [0, 1.5, -3, -3, 2],
+                [0, 0, -2, -1.5, 0],
+                [-0.5, 2, -6, -4, 4],
+                [1, -1, -3, -3, 0],
+            ]
+            :
+            [
+                [0, 1.5, 0],
+                [-1, 0, -2],
+                [1, -1, -2],
+            ];
 
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
         Walker model = new(point);
-        double sum = 0, byOmega = hasMemory ? 0 : 1, byAlpha = 0, byBeta = 0;
+        double sum = 0,
+            byOmega = hasMemory ? 0 : 1,
+            byAlpha = 0,
+            byBeta = 0;
         for (int i = 0; i < waits.Length; i++)
         {
             double scale = model.Scale;
@@ -38,7 +53,9 @@ internal sealed class BurrBaseline(bool hasMemory) : Baseline
                 }
             }
 
-            (byOmega, byAlpha, byBeta) = (1 + (model.Beta * byOmega), waits[i] + (model.Beta * byAlpha), scale + (model.Beta * byBeta));
+            byOmega = 1 + (model.Beta * byOmega);
+            byAlpha = waits[i] + (model.Beta * byAlpha);
+            byBeta = scale + (model.Beta * byBeta);
         }
 
         return sum;

@@ -7,12 +7,19 @@ internal sealed class EwmaBaseline : Baseline
 {
     public override string Name => "ewma";
 
-    public override IEnumerable<double[]> Starts => [[-6], [-3], [-1]];
+    public override IEnumerable<double[]> Starts =>
+        [
+            [-6],
+            [-3],
+            [-1],
+        ];
 
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
         double smoothing = SpecialFunctions.Logistic(point[0]);
-        double sum = 0, mean = 1, meanBySmoothing = 0;
+        double sum = 0,
+            mean = 1,
+            meanBySmoothing = 0;
         for (int i = 0; i < waits.Length; i++)
         {
             if (i >= skipped)

@@ -12,9 +12,10 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
     public override string Name => $"hawkes-{speeds}";
 
     // Real waits span up to nine orders of magnitude, so the starts spread the decays widely.
-    public override IEnumerable<double[]> Starts => speeds == 1
-        ? FirstLogDecays.Append(5).Append(8).Select(decay => Start(decay, 0))
-        : FirstLogDecays.SelectMany(decay => LogDecaySteps.Select(step => Start(decay, step)));
+    public override IEnumerable<double[]> Starts =>
+        speeds == 1
+            ? FirstLogDecays.Append(5).Append(8).Select(decay => Start(decay, 0))
+            : FirstLogDecays.SelectMany(decay => LogDecaySteps.Select(step => Start(decay, step)));
 
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
@@ -31,11 +32,13 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
             gradient[0] += counted * model.Background * ((1 / intensity) - waits[i]);
             for (int k = 0; k < speeds; k++)
             {
-                double decay = model.Decays[k], offspring = counted * model.Offspring[k];
+                double decay = model.Decays[k],
+                    offspring = counted * model.Offspring[k];
                 double left = before[k] * model.Fades[k];
                 double leftByDecay = (excitementByDecay[k] * model.Fades[k]) - (waits[i] * left);
                 gradient[1 + k] += offspring * ((decay * left / intensity) - (before[k] - left));
-                gradient[1 + speeds + k] += offspring * decay * (((left + (decay * leftByDecay)) / intensity) - (excitementByDecay[k] - leftByDecay));
+                gradient[1 + speeds + k] +=
+                    offspring * decay * (((left + (decay * leftByDecay)) / intensity) - (excitementByDecay[k] - leftByDecay));
                 excitementByDecay[k] = leftByDecay;
             }
         }
@@ -46,7 +49,11 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
     public override IWaitForecaster Begin(double[] point) => new Walker(point);
 
     private double[] Start(double firstLogDecay, double step) =>
-        [-1, .. Enumerable.Repeat(Math.Log(0.6 / speeds), speeds), .. Enumerable.Range(0, speeds).Select(k => firstLogDecay + (k * step))];
+        [
+            -1,
+            .. Enumerable.Repeat(Math.Log(0.6 / speeds), speeds),
+            .. Enumerable.Range(0, speeds).Select(k => firstLogDecay + (k * step)),
+        ];
 
     private sealed class Walker(double[] point) : IWaitForecaster
     {
@@ -68,13 +75,13 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
             double wait = 0;
             for (int k = 0; k < levels.Length; k++)
             {
-                double target = -Math.Log(1 - levels[k]), step;
+                double target = -Math.Log(1 - levels[k]),
+                    step;
                 do
                 {
                     (double intensity, double compensator) = After(wait);
                     wait += step = (target - compensator) / intensity;
-                }
-                while (step > 1e-6 * wait);
+                } while (step > 1e-6 * wait);
                 waits[k] = wait;
             }
         }
@@ -98,7 +105,8 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
 
         private (double Intensity, double Compensator) After(double wait)
         {
-            double intensity = Background, compensator = Background * wait;
+            double intensity = Background,
+                compensator = Background * wait;
             for (int k = 0; k < Decays.Length; k++)
             {
                 // The cut keeps clear of subnormal numbers, which are slow.

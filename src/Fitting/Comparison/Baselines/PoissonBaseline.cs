@@ -5,7 +5,10 @@ internal sealed class PoissonBaseline : Baseline
 {
     public override string Name => "poisson";
 
-    public override IEnumerable<double[]> Starts => [[0]];
+    public override IEnumerable<double[]> Starts =>
+        [
+            [0],
+        ];
 
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {

@@ -20,7 +20,14 @@ internal sealed class FileWindow(SafeFileHandle file, long length) : ReadOnlyStr
 
     public override long Seek(long offset, SeekOrigin origin)
     {
-        long target = offset + origin switch { SeekOrigin.Begin => 0, SeekOrigin.Current => Position, _ => length };
+        long target =
+            offset
+            + origin switch
+            {
+                SeekOrigin.Begin => 0,
+                SeekOrigin.Current => Position,
+                _ => length,
+            };
         return Position = target >= 0 ? target : throw new InvalidDataException("It points to before its own start.");
     }
 }

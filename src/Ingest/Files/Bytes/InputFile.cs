@@ -14,7 +14,12 @@ internal sealed class InputFile : IDisposable
     private FileWindow? _latest;
     private Encoding _encoding = Encoding.UTF8;
 
-    private InputFile(string name, FileStream file) => (Name, _file, _length) = (name, file, file.Length);
+    private InputFile(string name, FileStream file)
+    {
+        Name = name;
+        _file = file;
+        _length = file.Length;
+    }
 
     /// <summary>What to call it in a message.</summary>
     public string Name { get; }
@@ -66,7 +71,8 @@ internal sealed class InputFile : IDisposable
         };
     }
 
-    public TextReader OpenText() => new StreamReader(OpenBytes(), _encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 15);
+    public TextReader OpenText() =>
+        new StreamReader(OpenBytes(), _encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 15);
 
     public void Dispose() => _file.Dispose();
 
@@ -78,7 +84,10 @@ internal sealed class InputFile : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string why = Directory.Exists(path) ? "it is a folder." : failure is FileNotFoundException or DirectoryNotFoundException ? "there is no such file." : failure.Message;
+            string why =
+                Directory.Exists(path) ? "it is a folder."
+                : failure is FileNotFoundException or DirectoryNotFoundException ? "there is no such file."
+                : failure.Message;
             throw new BadInputException($"Cannot read {path}: {why}", failure);
         }
     }
@@ -89,7 +98,10 @@ internal sealed class InputFile : IDisposable
         try
         {
             // A blocked read cannot be cancelled, so it is left behind on another thread.
-            Task.Factory.StartNew(() => source.CopyTo(copy), stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(stopping).GetAwaiter().GetResult();
+            Task.Factory.StartNew(() => source.CopyTo(copy), stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                .WaitAsync(stopping)
+                .GetAwaiter()
+                .GetResult();
             return copy;
         }
         catch
@@ -99,24 +111,31 @@ internal sealed class InputFile : IDisposable
         }
     }
 
-    private static string? Unsupported(ReadOnlySpan<byte> head) => head switch
-    {
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => "is packed with zstd. Pipe it in: zstd -dc FILE | streammtd ... -",
-        [0xFD, 0x37, 0x7A, 0x58, 0x5A, ..] => "is packed with xz. Pipe it in: xz -dc FILE | streammtd ... -",
-        [0x42, 0x5A, 0x68, _, 0x31, 0x41, 0x59, ..] => "is packed with bzip2. Pipe it in: bzip2 -dc FILE | streammtd ... -",
-        [0x37, 0x7A, 0xBC, 0xAF, ..] => "is a 7z archive. Unpack it first.",
-        [0x1F, 0x8B, ..] or [0x50, 0x4B, 3, 4, ..] or [0x50, 0x41, 0x52, 0x31, < 0x20, ..] => "holds another packed file. Unpack it first.",
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => "is a workbook or another office document. Save the sheet as CSV.",
-        _ when head.Length > 262 && head[257..].StartsWith("ustar"u8) && head[99] == 0 => "is a tar archive. Pipe in the file to read: tar -xOf ARCHIVE FILE | streammtd ... -",
-        _ when head.StartsWith("version https://git-lfs"u8) => "is a Git LFS pointer, and not the data. Fetch it with git lfs pull.",
-        _ when head.Length > 14 && Ascii.EqualsIgnoreCase(head[..14], "<!doctype html"u8) => "is a web page, and not the data. Download the raw file.",
-        _ => null,
-    };
+    private static string? Unsupported(ReadOnlySpan<byte> head) =>
+        head switch
+        {
+            [0x28, 0xB5, 0x2F, 0xFD, ..] => "is packed with zstd. Pipe it in: zstd -dc FILE | streammtd ... -",
+            [0xFD, 0x37, 0x7A, 0x58, 0x5A, ..] => "is packed with xz. Pipe it in: xz -dc FILE | streammtd ... -",
+            [0x42, 0x5A, 0x68, _, 0x31, 0x41, 0x59, ..] => "is packed with bzip2. Pipe it in: bzip2 -dc FILE | streammtd ... -",
+            [0x37, 0x7A, 0xBC, 0xAF, ..] => "is a 7z archive. Unpack it first.",
+            [0x1F, 0x8B, ..] or [0x50, 0x4B, 3, 4, ..] or [0x50, 0x41, 0x52, 0x31, < 0x20, ..] =>
+                "holds another packed file. Unpack it first.",
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => "is a workbook or another office document. Save the sheet as CSV.",
+            _ when head.Length > 262 && head[257..].StartsWith("ustar"u8) && head[99] == 0 =>
+                "is a tar archive. Pipe in the file to read: tar -xOf ARCHIVE FILE | streammtd ... -",
+            _ when head.StartsWith("version https://git-lfs"u8) => "is a Git LFS pointer, and not the data. Fetch it with git lfs pull.",
+            _ when head.Length > 14 && Ascii.EqualsIgnoreCase(head[..14], "<!doctype html"u8) =>
+                "is a web page, and not the data. Download the raw file.",
+            _ => null,
+        };
 
     private void Recognise(Encoding? given)
     {
         byte[] head = ReadHead();
-        Packing = head is [0x1F, 0x8B, ..] ? "gzip" : head is [0x50, 0x4B, 3 or 5, 4 or 6, ..] ? "zip" : null;
+        Packing =
+            head is [0x1F, 0x8B, ..] ? "gzip"
+            : head is [0x50, 0x4B, 3 or 5, 4 or 6, ..] ? "zip"
+            : null;
         IsParquet = head is [0x50, 0x41, 0x52, 0x31, < 0x20, ..];
         if (IsParquet)
         {

@@ -28,7 +28,11 @@ internal sealed class LineReader(InputFile file) : IDisposable
         int found;
 
         // A carriage return needs the two characters after it, to tell how the line ends.
-        while (((found = _buffer.AsSpan(_next, _end - _next).IndexOfAny('\r', '\n')) < 0 || (_buffer[_next + found] == '\r' && _next + found + 2 >= _end)) && !_ended)
+        while (
+            (
+                (found = _buffer.AsSpan(_next, _end - _next).IndexOfAny('\r', '\n')) < 0
+                || (_buffer[_next + found] == '\r' && _next + found + 2 >= _end)
+            ) && !_ended)
         {
             Fill();
         }
@@ -38,19 +42,23 @@ internal sealed class LineReader(InputFile file) : IDisposable
             return false;
         }
 
-        (_start, _length, IsTerminated) = (_next, found < 0 ? _end - _next : found, found >= 0);
+        _start = _next;
+        _length = found < 0 ? _end - _next : found;
+        IsTerminated = found >= 0;
         if (_length > InputLimits.RowCharactersMax)
         {
             throw TooLong();
         }
 
-        _next += _length + _buffer.AsSpan(_start + _length, _end - _start - _length) switch
-        {
-            ['\r', '\r', '\n', ..] => 3,
-            ['\r', '\n', ..] => 2,
-            [] => 0,
-            _ => 1,
-        };
+        _next +=
+            _length
+            + _buffer.AsSpan(_start + _length, _end - _start - _length) switch
+            {
+                ['\r', '\r', '\n', ..] => 3,
+                ['\r', '\n', ..] => 2,
+                [] => 0,
+                _ => 1,
+            };
         Number++;
         return true;
     }
@@ -60,15 +68,18 @@ internal sealed class LineReader(InputFile file) : IDisposable
     private void Fill()
     {
         Array.Copy(_buffer, _next, _buffer, 0, _end - _next);
-        (_end, _next) = (_end - _next, 0);
+        _end = _end - _next;
+        _next = 0;
         if (_end == _buffer.Length)
         {
             Array.Resize(ref _buffer, _end <= InputLimits.RowCharactersMax ? 2 * _end : throw TooLong());
         }
 
         int read = _text.ReadBlock(_buffer.AsSpan(_end));
-        (_end, _ended) = (_end + read, read == 0);
+        _end = _end + read;
+        _ended = read == 0;
     }
 
-    private BadInputException TooLong() => new($"{file.Name}: line {Number + 1} is longer than the limit of {InputLimits.RowCharactersMax} characters.");
+    private BadInputException TooLong() =>
+        new($"{file.Name}: line {Number + 1} is longer than the limit of {InputLimits.RowCharactersMax} characters.");
 }

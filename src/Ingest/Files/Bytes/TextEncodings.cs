@@ -6,7 +6,12 @@ namespace StreamMtd.Ingest.Files.Bytes;
 internal static class TextEncodings
 {
     private static readonly Encoding[] Marked =
-        [new UTF32Encoding(bigEndian: false, byteOrderMark: true), new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.Unicode, Encoding.BigEndianUnicode];
+    [
+        new UTF32Encoding(bigEndian: false, byteOrderMark: true),
+        new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+        Encoding.Unicode,
+        Encoding.BigEndianUnicode,
+    ];
 
     /// <summary>A byte-order mark overrules <paramref name="given"/>. Null for bytes that are not text.</summary>
     public static Encoding? Detect(ReadOnlySpan<byte> head, Encoding? given, WesternFallback fallback)
@@ -45,7 +50,9 @@ internal static class TextEncodings
 /// <summary>Reads each byte that is not UTF-8 as windows-1252. Even under the wrong code page, keys then stay distinct.</summary>
 internal sealed class WesternFallback : DecoderFallback
 {
-    private static readonly string Characters = CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString([.. Enumerable.Range(0, 256).Select(code => (byte)code)]);
+    private static readonly string Characters = CodePagesEncodingProvider
+        .Instance.GetEncoding(1252)!
+        .GetString([.. Enumerable.Range(0, 256).Select(code => (byte)code)]);
 
     public bool WasUsed { get; private set; }
 
@@ -62,7 +69,9 @@ internal sealed class WesternFallback : DecoderFallback
 
         public override bool Fallback(byte[] bytesUnknown, int index)
         {
-            (_bytes, _next, owner.WasUsed) = (bytesUnknown, 0, true);
+            _bytes = bytesUnknown;
+            _next = 0;
+            owner.WasUsed = true;
             return true;
         }
 

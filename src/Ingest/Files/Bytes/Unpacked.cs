@@ -22,19 +22,29 @@ internal sealed class Unpacked : ReadOnlyStream
     // Without this, a gzip file that was cut short just ends early.
     static Unpacked() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
 
-    private Unpacked(string name, Stream content, FileWindow packed, ZipArchiveEntry? entry) =>
-        (_name, _content, _packed, _entry, _start) = (name, content, packed, entry, entry is null ? 0 : packed.Position);
+    private Unpacked(string name, Stream content, FileWindow packed, ZipArchiveEntry? entry)
+    {
+        _name = name;
+        _content = content;
+        _packed = packed;
+        _entry = entry;
+        _start = entry is null ? 0 : packed.Position;
+    }
 
-    public static Unpacked Gzip(string name, FileWindow packed) => new(name, new GZipStream(packed, CompressionMode.Decompress), packed, null);
+    public static Unpacked Gzip(string name, FileWindow packed) =>
+        new(name, new GZipStream(packed, CompressionMode.Decompress), packed, null);
 
     public static Unpacked Zip(string name, FileWindow packed)
     {
         try
         {
             ZipArchiveEntry entry = OnlyEntry(name, new ZipArchive(packed, ZipArchiveMode.Read));
-            return entry.IsEncrypted ? throw new BadInputException($"{name} is encrypted. Unpack it first.") : new(name, entry.Open(), packed, entry);
+            return entry.IsEncrypted
+                ? throw new BadInputException($"{name} is encrypted. Unpack it first.")
+                : new(name, entry.Open(), packed, entry);
         }
-        catch (Exception failure) when (failure is InvalidDataException or NotSupportedException or EndOfStreamException or ArgumentException)
+        catch (Exception failure)
+            when (failure is InvalidDataException or NotSupportedException or EndOfStreamException or ArgumentException)
         {
             throw Damaged(name, failure);
         }
@@ -56,7 +66,8 @@ internal sealed class Unpacked : ReadOnlyStream
         if (_unpacked > HarmlessBytes && _unpacked > InputLimits.ExpansionMax * (_packed.Position - _start))
         {
             throw new BadInputException(
-                $"{_name} unpacks to more than {InputLimits.ExpansionMax} times its size, as a compression bomb does. If you trust it, unpack it first.");
+                $"{_name} unpacks to more than {InputLimits.ExpansionMax} times its size, as a compression bomb does. If you trust it, unpack it first."
+            );
         }
 
         if (_entry is not null)
@@ -82,7 +93,8 @@ internal sealed class Unpacked : ReadOnlyStream
         base.Dispose(disposing);
     }
 
-    private static BadInputException Damaged(string name, Exception? failure) => new($"Cannot unpack {name}: it is damaged or cut short.", failure);
+    private static BadInputException Damaged(string name, Exception? failure) =>
+        new($"Cannot unpack {name}: it is damaged or cut short.", failure);
 
     private static ZipArchiveEntry OnlyEntry(string name, ZipArchive archive)
     {
@@ -91,7 +103,11 @@ internal sealed class Unpacked : ReadOnlyStream
             throw new BadInputException($"{name} is a workbook or another office document. Save the sheet as CSV.");
         }
 
-        ZipArchiveEntry[] files = [.. archive.Entries.Where(entry => entry.Name is [not '.', ..] && !entry.FullName.StartsWith("__MACOSX", StringComparison.Ordinal))];
+        ZipArchiveEntry[] files =
+        [
+            .. archive.Entries.Where(entry =>
+                entry.Name is [not '.', ..] && !entry.FullName.StartsWith("__MACOSX", StringComparison.Ordinal)),
+        ];
         ZipArchiveEntry[] data = [.. files.Where(entry => !IsPaperwork(entry.Name))];
 
         // Some vendors put a report, as .txt, beside the .csv of the same name.
@@ -100,12 +116,17 @@ internal sealed class Unpacked : ReadOnlyStream
             data = [.. data.Where(entry => !entry.Name.EndsWith(".txt", StringComparison.OrdinalIgnoreCase))];
         }
 
-        return data is [{ } only] ? only : throw new BadInputException(data.Length == 0
-            ? $"{name} holds no data file."
-            : $"{name} holds {data.Length} files ({string.Join(", ", data.Take(3).Select(entry => Times.Excerpt.Of(entry.FullName)))}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -");
+        return data is [{ } only]
+            ? only
+            : throw new BadInputException(
+                data.Length == 0
+                    ? $"{name} holds no data file."
+                    : $"{name} holds {data.Length} files ({string.Join(", ", data.Take(3).Select(entry => Times.Excerpt.Of(entry.FullName)))}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -"
+            );
     }
 
     private static bool IsPaperwork(string file) =>
-        file.Contains("readme", StringComparison.OrdinalIgnoreCase) || file.StartsWith("licen", StringComparison.OrdinalIgnoreCase)
+        file.Contains("readme", StringComparison.OrdinalIgnoreCase)
+        || file.StartsWith("licen", StringComparison.OrdinalIgnoreCase)
         || Path.GetExtension(file).ToUpperInvariant() is ".MD" or ".PDF" or ".HTML" or ".CHECKSUM" or ".SHA256";
 }

@@ -10,14 +10,15 @@ internal sealed class DelimitedFormat(InputFile file, char? separator) : RowForm
 {
     public char? Separator => separator;
 
-    public override string Description => separator switch
-    {
-        null => "one column",
-        ',' => "comma-separated",
-        ';' => "semicolon-separated",
-        '\t' => "tab-separated",
-        _ => $"separated by {separator}",
-    };
+    public override string Description =>
+        separator switch
+        {
+            null => "one column",
+            ',' => "comma-separated",
+            ';' => "semicolon-separated",
+            '\t' => "tab-separated",
+            _ => $"separated by {separator}",
+        };
 
     public override Rows Open(IReadOnlyList<int>? columns) => new DelimitedRows(new LineReader(file), separator ?? '\t');
 
@@ -34,14 +35,17 @@ internal sealed class DelimitedFormat(InputFile file, char? separator) : RowForm
                 .From(_text);
         }
 
-        public override ReadOnlySpan<char> this[int column] => column < Width ? _text.Restore(_reader.Current[column].Span.Trim()) : default;
+        public override ReadOnlySpan<char> this[int column] =>
+            column < Width ? _text.Restore(_reader.Current[column].Span.Trim()) : default;
 
         public override bool MoveNext()
         {
             while (_reader.MoveNext())
             {
                 SepReader.Row row = _reader.Current;
-                (Line, Width, MayBeCutOff) = (row.LineNumberFrom, row.ColCount, row.LineNumberToExcl - 1 == _text.UnterminatedLine);
+                Line = row.LineNumberFrom;
+                Width = row.ColCount;
+                MayBeCutOff = row.LineNumberToExcl - 1 == _text.UnterminatedLine;
                 IsComment = StartsComment(this[0]);
                 for (int column = 0; column < Width; column++)
                 {

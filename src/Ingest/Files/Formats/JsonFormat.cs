@@ -18,12 +18,17 @@ internal sealed class JsonFormat : RowFormat
     /// <param name="named">What the options name, which is looked for even where there are too many paths to list.</param>
     public JsonFormat(InputFile file, JsonShape shape, IEnumerable<string> named)
     {
-        (_file, _shape) = (file, shape);
+        _file = file;
+        _shape = shape;
         string[] wanted = [.. named.Select(JsonFields.Normalize)];
-        JsonFields found = new([]), sought = new(wanted);
+        JsonFields found = new([]),
+            sought = new(wanted);
         HashSet<string> present = [];
         using JsonValues values = new(file, shape);
-        for (int row = 0, size = 0; row < Sample.RowsMax && size < Sample.CharactersMax && values.MoveNext(); row++, size += values.Current.Length)
+        for (
+            int row = 0, size = 0;
+            row < Sample.RowsMax && size < Sample.CharactersMax && values.MoveNext();
+            row++, size += values.Current.Length)
         {
             byte[] json = Encoding.UTF8.GetBytes(values.Current.ToArray());
             found.Discover(json);
@@ -38,9 +43,11 @@ internal sealed class JsonFormat : RowFormat
 
     public override IReadOnlyList<string> Names => _paths;
 
-    public override Rows Open(IReadOnlyList<int>? columns) => new JsonRows(new JsonValues(_file, _shape), _paths, [.. columns?.Distinct() ?? Enumerable.Range(0, _paths.Length)]);
+    public override Rows Open(IReadOnlyList<int>? columns) =>
+        new JsonRows(new JsonValues(_file, _shape), _paths, [.. columns?.Distinct() ?? Enumerable.Range(0, _paths.Length)]);
 
-    public override string Locate(RowPosition position) => _shape.IsLines ? base.Locate(position) : $"line {position.Line}, value {position.Index}";
+    public override string Locate(RowPosition position) =>
+        _shape.IsLines ? base.Locate(position) : $"line {position.Line}, value {position.Index}";
 
     private sealed class JsonRows(JsonValues values, string[] paths, int[] columns) : Rows
     {

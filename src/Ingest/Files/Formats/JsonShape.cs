@@ -27,8 +27,10 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         string head = new(buffer, 0, reader.ReadBlock(buffer));
         string[] lines =
         [
-            .. head.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(line => JsonValues.Trim(line).ToString())
-                .Where(line => !JsonValues.IsRemark(line)).Take(HeadLines),
+            .. head.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+                .Select(line => JsonValues.Trim(line).ToString())
+                .Where(line => !JsonValues.IsRemark(line))
+                .Take(HeadLines),
         ];
         if (lines.Length == 0)
         {
@@ -38,7 +40,10 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         int remarks = SkipRemarks(head);
         string start = head[remarks..];
         JsonShape array = new("a JSON array", IsArray: true, Start: remarks) { Remarks = remarks };
-        if (start is ['[', .. var inside] && inside.TrimStart() is ['{' or '[', ..] && IsValid(start[..Math.Min(start.Length, 16)], whole: false))
+        if (
+            start is ['[', .. var inside]
+            && inside.TrimStart() is ['{' or '[', ..]
+            && IsValid(start[..Math.Min(start.Length, 16)], whole: false))
         {
             return array;
         }
@@ -71,12 +76,13 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
 
     private static bool IsValid(string json, bool whole)
     {
-        Utf8JsonReader reader = new(Encoding.UTF8.GetBytes(JsonFields.WithoutNonNumbers(json)), whole, new JsonReaderState(JsonFields.Options with { MaxDepth = int.MaxValue }));
+        Utf8JsonReader reader = new(
+            Encoding.UTF8.GetBytes(JsonFields.WithoutNonNumbers(json)),
+            whole,
+            new JsonReaderState(JsonFields.Options with { MaxDepth = int.MaxValue }));
         try
         {
-            while (reader.Read())
-            {
-            }
+            while (reader.Read()) { }
 
             return true;
         }
@@ -91,7 +97,10 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
     {
         JsonShape sequence = new("JSON values", Start: start);
         byte[] bytes = Encoding.UTF8.GetBytes(head[start..]);
-        Utf8JsonReader reader = new(bytes, isFinalBlock: false, new JsonReaderState(JsonFields.Options with { AllowMultipleValues = true }));
+        Utf8JsonReader reader = new(
+            bytes,
+            isFinalBlock: false,
+            new JsonReaderState(JsonFields.Options with { AllowMultipleValues = true }));
         List<(string Name, int Start, long End)> arrays = [];
         string name = "";
         try
@@ -124,6 +133,9 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         }
 
         (name, int offset, _) = arrays.MaxBy(array => (ColumnNames.Rank(array.Name) == NameRank.Time, array.End - array.Start));
-        return new($"the JSON array {Times.Excerpt.Of(name)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset));
+        return new(
+            $"the JSON array {Times.Excerpt.Of(name)}",
+            IsArray: true,
+            Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset));
     }
 }

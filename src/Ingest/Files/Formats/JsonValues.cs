@@ -74,14 +74,14 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
         {
             if (_value.WrittenCount == InputLimits.RowCharactersMax)
             {
-                throw new BadInputException($"{file.Name}: the JSON value on line {Line} is longer than the limit of {InputLimits.RowCharactersMax} characters.");
+                throw new BadInputException(
+                    $"{file.Name}: the JSON value on line {Line} is longer than the limit of {InputLimits.RowCharactersMax} characters.");
             }
 
             _value.GetSpan(1)[0] = (char)_next;
             _value.Advance(1);
             Advance();
-        }
-        while (_next >= 0 && (bracketed ? _depth > depth : _inString || !(IsFiller(_next) || _next is ']' or '}')));
+        } while (_next >= 0 && (bracketed ? _depth > depth : _inString || !(IsFiller(_next) || _next is ']' or '}')));
 
         IsCutOff = _next < 0 && (!bracketed || _depth > depth);
         return true;
@@ -103,7 +103,8 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
             else if (_offset - 1 == shape.Start || (_arrayDepth == 0 && _next == '['))
             {
                 // Pages of an API, saved one after another, are several arrays.
-                (_inArray, _arrayDepth) = (true, _depth);
+                _inArray = true;
+                _arrayDepth = _depth;
             }
             else if (_arrayDepth is not null && _depth <= 0 && !IsFiller(_next))
             {
@@ -118,7 +119,8 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
     private void Advance()
     {
         int passed = _next;
-        (_next, _offset) = (_text!.Read(), _offset + 1);
+        _next = _text!.Read();
+        _offset = _offset + 1;
         _line += passed == '\n' || (passed == '\r' && _next != '\n') ? 1 : 0;
         if (_offset - 1 <= shape.Remarks)
         {
@@ -127,12 +129,16 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
 
         if (_inString)
         {
-            (_inString, _escaped) = (_escaped || passed != '"', !_escaped && passed == '\\');
+            _inString = _escaped || passed != '"';
+            _escaped = !_escaped && passed == '\\';
             return;
         }
 
         _inString = passed == '"';
-        _depth += passed is '{' or '[' ? 1 : passed is '}' or ']' ? -1 : 0;
+        _depth +=
+            passed is '{' or '[' ? 1
+            : passed is '}' or ']' ? -1
+            : 0;
         if (_depth > InputLimits.NestingMax)
         {
             throw new BadInputException($"{file.Name}: the JSON on line {_line} is nested more than {InputLimits.NestingMax} deep.");

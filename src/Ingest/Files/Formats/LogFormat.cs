@@ -31,8 +31,7 @@ internal sealed class LogFormat(InputFile file, Regex? pattern) : RowFormat
                 {
                     return false;
                 }
-            }
-            while (lines.Current.IsWhiteSpace());
+            } while (lines.Current.IsWhiteSpace());
 
             if (pattern is null)
             {

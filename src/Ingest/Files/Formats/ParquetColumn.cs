@@ -13,20 +13,24 @@ internal sealed record ParquetStamps(TimeUnit Unit, StampParts Parts, bool IsUtc
 {
     private const StampParts Whole = StampParts.Date | StampParts.Clock;
 
-    public static ParquetStamps? Of(SchemaElement element) => element switch
-    {
-        { Type: Parquet.Meta.Type.INT96 } => null,
-        { LogicalType.TIMESTAMP: { } stamp } => new(UnitOf(stamp.Unit), Whole, stamp.IsAdjustedToUTC),
-        { LogicalType.TIME: { } clock } => new(UnitOf(clock.Unit), StampParts.Clock, false),
-        { LogicalType.DATE: not null } or { ConvertedType: ConvertedType.DATE } => new(TimeUnit.Day, StampParts.Date, false),
-        { ConvertedType: ConvertedType.TIMESTAMP_MILLIS } => new(TimeUnit.Millisecond, Whole, true),
-        { ConvertedType: ConvertedType.TIMESTAMP_MICROS } => new(TimeUnit.Microsecond, Whole, true),
-        { ConvertedType: ConvertedType.TIME_MILLIS } => new(TimeUnit.Millisecond, StampParts.Clock, false),
-        { ConvertedType: ConvertedType.TIME_MICROS } => new(TimeUnit.Microsecond, StampParts.Clock, false),
-        _ => null,
-    };
+    public static ParquetStamps? Of(SchemaElement element) =>
+        element switch
+        {
+            { Type: Parquet.Meta.Type.INT96 } => null,
+            { LogicalType.TIMESTAMP: { } stamp } => new(UnitOf(stamp.Unit), Whole, stamp.IsAdjustedToUTC),
+            { LogicalType.TIME: { } clock } => new(UnitOf(clock.Unit), StampParts.Clock, false),
+            { LogicalType.DATE: not null } or { ConvertedType: ConvertedType.DATE } => new(TimeUnit.Day, StampParts.Date, false),
+            { ConvertedType: ConvertedType.TIMESTAMP_MILLIS } => new(TimeUnit.Millisecond, Whole, true),
+            { ConvertedType: ConvertedType.TIMESTAMP_MICROS } => new(TimeUnit.Microsecond, Whole, true),
+            { ConvertedType: ConvertedType.TIME_MILLIS } => new(TimeUnit.Millisecond, StampParts.Clock, false),
+            { ConvertedType: ConvertedType.TIME_MICROS } => new(TimeUnit.Microsecond, StampParts.Clock, false),
+            _ => null,
+        };
 
-    private static TimeUnit UnitOf(Parquet.Meta.TimeUnit unit) => unit.MILLIS is not null ? TimeUnit.Millisecond : unit.MICROS is not null ? TimeUnit.Microsecond : TimeUnit.Nanosecond;
+    private static TimeUnit UnitOf(Parquet.Meta.TimeUnit unit) =>
+        unit.MILLIS is not null ? TimeUnit.Millisecond
+        : unit.MICROS is not null ? TimeUnit.Microsecond
+        : TimeUnit.Nanosecond;
 }
 
 /// <summary>One column of one row group, as text, a row at a time.</summary>
@@ -38,7 +42,12 @@ internal abstract class ParquetColumn : IDisposable
     public static ParquetColumn Read(ParquetRowGroupReader group, DataField field, ParquetStamps? stamps)
     {
         RawColumnData data = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
-        return (ParquetColumn)Activator.CreateInstance(typeof(Typed<>).MakeGenericType(data.GetType().GetGenericArguments()), data, field.MaxDefinitionLevel, stamps)!;
+        return (ParquetColumn)
+            Activator.CreateInstance(
+                typeof(Typed<>).MakeGenericType(data.GetType().GetGenericArguments()),
+                data,
+                field.MaxDefinitionLevel,
+                stamps)!;
     }
 
     public abstract void Advance();
@@ -54,16 +63,22 @@ internal abstract class ParquetColumn : IDisposable
         // Nulls take no place among the values.
         private int _value = -1;
 
-        public override ReadOnlySpan<char> Current => !IsPresent ? default : data.Values[_value] switch
-        {
-            long count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
-            int count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
-            DateTime time => StampText.Instant((Int128)(time.Ticks - DateTime.UnixEpoch.Ticks) * 100, isUtc: true, _text),
-            ReadOnlyMemory<char> text => text.Span.Trim(),
-            ReadOnlyMemory<byte> bytes => System.Text.Unicode.Utf8.IsValid(bytes.Span) ? System.Text.Encoding.UTF8.GetString(bytes.Span) : Convert.ToHexStringLower(bytes.Span),
-            ISpanFormattable number when number.TryFormat(_text, out int length, default, CultureInfo.InvariantCulture) => _text.AsSpan(0, length),
-            var other => other.ToString(),
-        };
+        public override ReadOnlySpan<char> Current =>
+            !IsPresent
+                ? default
+                : data.Values[_value] switch
+                {
+                    long count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
+                    int count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
+                    DateTime time => StampText.Instant((Int128)(time.Ticks - DateTime.UnixEpoch.Ticks) * 100, isUtc: true, _text),
+                    ReadOnlyMemory<char> text => text.Span.Trim(),
+                    ReadOnlyMemory<byte> bytes => System.Text.Unicode.Utf8.IsValid(bytes.Span)
+                        ? System.Text.Encoding.UTF8.GetString(bytes.Span)
+                        : Convert.ToHexStringLower(bytes.Span),
+                    ISpanFormattable number when number.TryFormat(_text, out int length, default, CultureInfo.InvariantCulture) =>
+                        _text.AsSpan(0, length),
+                    var other => other.ToString(),
+                };
 
         private bool IsPresent => presentLevel == 0 || data.DefinitionLevels[_row] == presentLevel;
 

@@ -27,12 +27,14 @@ internal sealed class ParquetFormat : RowFormat
 
     public override IReadOnlyList<string> Names { get; }
 
-    public override Rows Open(IReadOnlyList<int>? columns) => columns is null ? new SampledRows(_file, Names.Count) : new ParquetRows(_file, columns);
+    public override Rows Open(IReadOnlyList<int>? columns) =>
+        columns is null ? new SampledRows(_file, Names.Count) : new ParquetRows(_file, columns);
 
     public override string Locate(RowPosition position) => $"row {position.Index}";
 
     // The library reports a damaged file by whatever exception it runs into.
-    private static BadInputException Unreadable(InputFile file, Exception failure) => new($"Cannot read {file.Name} as Parquet: {failure.Message.TrimEnd('.')}.", failure);
+    private static BadInputException Unreadable(InputFile file, Exception failure) =>
+        new($"Cannot read {file.Name} as Parquet: {failure.Message.TrimEnd('.')}.", failure);
 
     private sealed class ParquetRows : Rows
     {
@@ -46,21 +48,31 @@ internal sealed class ParquetFormat : RowFormat
 
         public ParquetRows(InputFile file, IReadOnlyList<int> wanted)
         {
-            (_file, _wanted) = (file, [.. wanted.Distinct()]);
+            _file = file;
+            _wanted = [.. wanted.Distinct()];
             try
             {
                 using Stream bytes = file.OpenBytes();
                 ParquetGuard.CheckFooter(bytes);
                 _reader = ParquetReader.CreateAsync(file.OpenBytes()).GetAwaiter().GetResult();
-                Dictionary<SchemaElement, ParquetStamps?> stamps = _reader.Metadata!.Schema.ToDictionary(element => element, ParquetStamps.Of);
+                Dictionary<SchemaElement, ParquetStamps?> stamps = _reader.Metadata!.Schema.ToDictionary(
+                    element => element,
+                    ParquetStamps.Of);
 
                 // With its annotation gone a timestamp is read as its integer, and not as a DateTime, which drops nanoseconds.
                 foreach (SchemaElement element in stamps.Where(pair => pair.Value is not null).Select(pair => pair.Key))
                 {
-                    (element.LogicalType, element.ConvertedType) = (null, null);
+                    element.LogicalType = null;
+                    element.ConvertedType = null;
                 }
 
-                _fields = [.. _reader.Schema.GetDataFields().Where(field => field.MaxRepetitionLevel == 0).Select(field => (field, stamps[field.SchemaElement!]))];
+                _fields =
+                [
+                    .. _reader
+                        .Schema.GetDataFields()
+                        .Where(field => field.MaxRepetitionLevel == 0)
+                        .Select(field => (field, stamps[field.SchemaElement!])),
+                ];
             }
             catch (Exception failure)
             {
@@ -114,12 +126,15 @@ internal sealed class ParquetFormat : RowFormat
             foreach (int column in _wanted.Where(_ => _rowsLeft > 0))
             {
                 (DataField field, ParquetStamps? stamps) = _fields[column];
-                ColumnMetaData chunk = group.GetMetadata(field)?.MetaData is { } found && found.NumValues == _rowsLeft
-                    ? found
-                    : throw new InvalidDataException("a column does not have the rows of its row group");
+                ColumnMetaData chunk =
+                    group.GetMetadata(field)?.MetaData is { } found && found.NumValues == _rowsLeft
+                        ? found
+                        : throw new InvalidDataException("a column does not have the rows of its row group");
                 if (_rowsLeft > GroupRowsMax || chunk.TotalUncompressedSize > ChunkBytesMax)
                 {
-                    throw new InvalidDataException($"a row group is over the limit of {GroupRowsMax} rows, or of {ChunkBytesMax >> 20} MiB for a column. Write it with smaller row groups");
+                    throw new InvalidDataException(
+                        $"a row group is over the limit of {GroupRowsMax} rows, or of {ChunkBytesMax >> 20} MiB for a column. Write it with smaller row groups"
+                    );
                 }
 
                 using Stream bytes = _file.OpenBytes();
@@ -145,9 +160,7 @@ internal sealed class ParquetFormat : RowFormat
             return ++_row < _columns.Select(column => column.Count).DefaultIfEmpty().Max();
         }
 
-        public override void Dispose()
-        {
-        }
+        public override void Dispose() { }
 
         private static List<string> Take(InputFile file, int column)
         {

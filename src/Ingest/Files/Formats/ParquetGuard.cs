@@ -25,12 +25,17 @@ internal static class ParquetGuard
     /// <summary>No page may claim more bytes or values than its whole column chunk has.</summary>
     public static void CheckPages(Stream file, ColumnMetaData chunk)
     {
-        long at = chunk.DictionaryPageOffset is > 0 and long dictionary ? Math.Min(dictionary, chunk.DataPageOffset) : chunk.DataPageOffset;
+        long at = chunk.DictionaryPageOffset is > 0 and long dictionary
+            ? Math.Min(dictionary, chunk.DataPageOffset)
+            : chunk.DataPageOffset;
         for (long values = 0; values < chunk.NumValues;)
         {
             byte[] bytes = ReadAt(file, at, (int)Math.Clamp(file.Length - at, 0, PageHeaderBytesMax));
             WireReader header = new(bytes);
-            (long kind, long unpacked, long packed, long count) = (0, 0, 0, 0);
+            long kind = 0;
+            long unpacked = 0;
+            long packed = 0;
+            long count = 0;
             Walk(ref header, 0, (depth, field, value) => (kind, unpacked, packed, count) = (depth, field) switch
             {
                 (0, 1) => (value, unpacked, packed, count),
@@ -42,8 +47,12 @@ internal static class ParquetGuard
 
             // Some writers leave the dictionary out of a chunk's totals, but it is no larger than the file could unpack to.
             bool isDictionary = kind == (long)PageType.DICTIONARY_PAGE;
-            long bytesMax = isDictionary ? Math.Max(chunk.TotalUncompressedSize, Math.Min(file.Length * InputLimits.ExpansionMax, 1 << 26)) : chunk.TotalUncompressedSize;
-            Require(packed >= 0 && packed <= file.Length - at && unpacked >= 0 && unpacked <= bytesMax, "a page claims more bytes than there are");
+            long bytesMax = isDictionary
+                ? Math.Max(chunk.TotalUncompressedSize, Math.Min(file.Length * InputLimits.ExpansionMax, 1 << 26))
+                : chunk.TotalUncompressedSize;
+            Require(
+                packed >= 0 && packed <= file.Length - at && unpacked >= 0 && unpacked <= bytesMax,
+                "a page claims more bytes than there are");
             Require(count >= 0 && count <= (isDictionary ? 8 * unpacked : chunk.NumValues), "a page claims more values than there are");
             at += bytes.Length - header.Rest.Length + packed;
             values += isDictionary ? 0 : count;
@@ -103,7 +112,14 @@ internal static class ParquetGuard
                 Walk(ref reader, depth, onInteger);
                 break;
             default:
-                reader.Take(type switch { 1 or 2 or 3 => 1, 7 => 8, 8 => (long)reader.Varint(), _ => throw new InvalidDataException("its metadata is damaged") });
+                reader.Take(
+                    type switch
+                    {
+                        1 or 2 or 3 => 1,
+                        7 => 8,
+                        8 => (long)reader.Varint(),
+                        _ => throw new InvalidDataException("its metadata is damaged"),
+                    });
                 break;
         }
     }

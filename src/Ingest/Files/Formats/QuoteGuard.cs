@@ -23,7 +23,8 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
     /// <summary>The number of the last line, once it has been read and if it has no line end.</summary>
     public long UnterminatedLine => lines.IsTerminated ? -1 : lines.Number;
 
-    public ReadOnlySpan<char> Restore(ReadOnlySpan<char> field) => _anyHidden && field.Contains(Hidden) ? field.ToString().Replace(Hidden, '"') : field;
+    public ReadOnlySpan<char> Restore(ReadOnlySpan<char> field) =>
+        _anyHidden && field.Contains(Hidden) ? field.ToString().Replace(Hidden, '"') : field;
 
     public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
 
@@ -34,7 +35,8 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
         {
             int count = Math.Min(buffer.Length - written, _row.WrittenCount - _handedOver);
             _row.WrittenSpan.Slice(_handedOver, count).CopyTo(buffer[written..]);
-            (written, _handedOver) = (written + count, _handedOver + count);
+            written = written + count;
+            _handedOver = _handedOver + count;
         }
 
         return written;

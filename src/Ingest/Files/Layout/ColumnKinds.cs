@@ -31,7 +31,11 @@ internal sealed class ColumnKinds
     public bool Fit(string[] cells)
     {
         int[] typed = [.. Enumerable.Range(0, Width).Where(column => _kinds[column] is not null)];
-        int[] alike = [.. typed.Where(column => KindOf(Sample.Cell(cells, column)) is { } kind && (kind == TimeKind.Calendar) == (_kinds[column] == TimeKind.Calendar))];
+        int[] alike =
+        [
+            .. typed.Where(column =>
+                KindOf(Sample.Cell(cells, column)) is { } kind && (kind == TimeKind.Calendar) == (_kinds[column] == TimeKind.Calendar)),
+        ];
         return alike.Length > 0 && (2 * alike.Length >= typed.Length || alike.Any(column => _kinds[column] != TimeKind.Number));
     }
 
@@ -54,7 +58,9 @@ internal sealed class ColumnKinds
             return TimeKind.Calendar;
         }
 
-        if (PlainNumber.TryParse(text, decimalComma: false, out PlainNumber number) || PlainNumber.TryParse(text, decimalComma: true, out number))
+        if (
+            PlainNumber.TryParse(text, decimalComma: false, out PlainNumber number)
+            || PlainNumber.TryParse(text, decimalComma: true, out number))
         {
             return number.WholeDigits >= 9 ? TimeKind.Epoch : TimeKind.Number;
         }

@@ -24,13 +24,16 @@ internal enum NameRank
 internal static partial class ColumnNames
 {
     private static readonly HashSet<string> TimeWords = Set(
-        "time times timestamp timestamps datetime date stamp ts t dt tm epoch unix unixtime when zeit uhrzeit zeitstempel datum heure horodatage fecha hora tiempo tijd");
+        "time times timestamp timestamps datetime date stamp ts t dt tm epoch unix unixtime when zeit uhrzeit zeitstempel datum heure horodatage fecha hora tiempo tijd"
+    );
 
     private static readonly HashSet<string> Qualifiers = Set("utc gmt iso event in");
-    private static readonly HashSet<string> LaterWords = Set("updated update modified expiry expires expiration maturity settlement end close birth");
+    private static readonly HashSet<string> LaterWords = Set(
+        "updated update modified expiry expires expiration maturity settlement end close birth");
 
     private static readonly HashSet<string> OtherWords = Set(
-        "id ids seq sequence size volume qty quantity amount price count bytes phone duration durations latency response wait waits gap gaps delta interval interarrival");
+        "id ids seq sequence size volume qty quantity amount price count bytes phone duration durations latency response wait waits gap gaps delta interval interarrival"
+    );
 
     public static NameRank Rank(string name)
     {
@@ -41,33 +44,46 @@ internal static partial class ColumnNames
             return NameRank.Other;
         }
 
-        if (core.Length > 0 ? core.All(TimeWords.Contains) : words is ["utc" or "gmt"] or [.., "seconds" or "sec" or "secs" or "ms" or "millis" or "ns"])
+        if (
+            core.Length > 0
+                ? core.All(TimeWords.Contains)
+                : words is ["utc" or "gmt"] or [.., "seconds" or "sec" or "secs" or "ms" or "millis" or "ns"])
         {
             return core.Length > 0 ? NameRank.Time : NameRank.SomeTime;
         }
 
-        bool timely = words is [_, .., "at"] or ["created" or "elapsed"]
-            || core.Any(word => TimeWords.Contains(word) || word.EndsWith("time", StringComparison.Ordinal) || word.EndsWith("timestamp", StringComparison.Ordinal));
-        return words.Any(LaterWords.Contains) ? NameRank.OtherTime : timely ? NameRank.SomeTime : NameRank.Unknown;
+        bool timely =
+            words is [_, .., "at"] or ["created" or "elapsed"]
+            || core.Any(word =>
+                TimeWords.Contains(word)
+                || word.EndsWith("time", StringComparison.Ordinal)
+                || word.EndsWith("timestamp", StringComparison.Ordinal));
+        return words.Any(LaterWords.Contains) ? NameRank.OtherTime
+            : timely ? NameRank.SomeTime
+            : NameRank.Unknown;
     }
 
     /// <summary>The unit in a name such as <c>time_ms</c> or <c>Time (min)</c>.</summary>
-    public static TimeUnit? UnitOf(string name) => WordsOf(name) switch
-    {
-        ["ms" or "millis" or "milliseconds" or "ns"] and [string only] => TimeUnit.Named(only),
-        [_, .., not ("m" or "d" or "day" or "hour" or "minute" or "excel") and string last] when Rank(name) >= NameRank.SomeTime => TimeUnit.Named(last),
-        _ => null,
-    };
+    public static TimeUnit? UnitOf(string name) =>
+        WordsOf(name) switch
+        {
+            ["ms" or "millis" or "milliseconds" or "ns"] and [string only] => TimeUnit.Named(only),
+            [_, .., not ("m" or "d" or "day" or "hour" or "minute" or "excel") and string last] when Rank(name) >= NameRank.SomeTime =>
+                TimeUnit.Named(last),
+            _ => null,
+        };
 
     /// <summary>Whether it is just <c>ms</c>, <c>nanos</c> or the like, as the second half of a time may be.</summary>
-    public static bool IsFractionOfSecond(string name) => WordsOf(name) is [string word] && TimeUnit.Named(word)?.Nanoseconds < TimeUnit.Second.Nanoseconds;
+    public static bool IsFractionOfSecond(string name) =>
+        WordsOf(name) is [string word] && TimeUnit.Named(word)?.Nanoseconds < TimeUnit.Second.Nanoseconds;
 
     public static bool SaysUtc(string name) => WordsOf(name).Any(word => word is "utc" or "gmt");
 
     /// <summary>The form in which <c>&lt;Gmt Time&gt;</c> and <c>gmt_time</c> are equal.</summary>
     public static string Fold(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
 
-    private static string[] WordsOf(string name) => name.Length > 100 ? [] : [.. Word().Matches(name).Select(word => word.Value.ToLowerInvariant())];
+    private static string[] WordsOf(string name) =>
+        name.Length > 100 ? [] : [.. Word().Matches(name).Select(word => word.Value.ToLowerInvariant())];
 
     private static HashSet<string> Set(string words) => [.. words.Split(' ')];
 

@@ -12,22 +12,31 @@ internal static class DateOrderFinder
     /// <returns>The order, and whether it is only assumed because every reading gives the same waits.</returns>
     public static (DateOrder Order, bool Assumed) Find(string fileName, FileLayout layout, Action onRow)
     {
-        Reading dayFirst = new(layout.Style, DateOrder.DayFirst), monthFirst = new(layout.Style, DateOrder.MonthFirst), yearFirst = new(layout.Style, DateOrder.YearFirst);
+        Reading dayFirst = new(layout.Style, DateOrder.DayFirst),
+            monthFirst = new(layout.Style, DateOrder.MonthFirst),
+            yearFirst = new(layout.Style, DateOrder.YearFirst);
         Reading[] readings = [dayFirst, monthFirst, yearFirst];
-        (string? example, char mark, bool twoDigitYears, bool differ) = (null, '\0', false, false);
+        string? example = null;
+        char mark = '\0';
+        bool twoDigitYears = false;
+        bool differ = false;
         using RowScanner rows = new(layout);
         while (rows.MoveNext() && (twoDigitYears || Math.Abs(dayFirst.Count - monthFirst.Count) < DecisiveLead))
         {
             onRow();
             ReadOnlySpan<char> text = TimeParser.Unwrap(rows.TimeText);
-            if (text.Length > TimeParser.LengthMax || !CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp) || rows.Outcome == RowOutcome.Filtered)
+            if (
+                text.Length > TimeParser.LengthMax
+                || !CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp)
+                || rows.Outcome == RowOutcome.Filtered)
             {
                 continue;
             }
 
             if (example is null && stamp.UnorderedMark != '\0')
             {
-                (example, mark) = (text.ToString(), stamp.UnorderedMark);
+                example = text.ToString();
+                mark = stamp.UnorderedMark;
                 twoDigitYears = !example.Contains($"{mark}{stamp.Year}", StringComparison.Ordinal);
             }
 
@@ -53,14 +62,18 @@ internal static class DateOrderFinder
         // Dates with dots are day first wherever they are in use.
         if (!couldBeYearFirst && (fitting.Length == 1 || mark is '.' or '\0'))
         {
-            return (fitting[0].Order, yearFirstFits && mark != '.' && yearFirst.Span == fitting[0].Span && yearFirst.First != fitting[0].First);
+            return (
+                fitting[0].Order,
+                yearFirstFits && mark != '.' && yearFirst.Span == fitting[0].Span && yearFirst.First != fitting[0].First);
         }
 
         return couldBeYearFirst || differ
             ? throw new BadInputException(
                 $"{fileName}: dates such as {Excerpt.Of(example)} could be day first or month first{(couldBeYearFirst ? " or year first" : "")}, and that changes the waits. "
-                + $"Give --time-format dmy or --time-format mdy{(couldBeYearFirst ? " or --time-format ymd" : "")}.")
-            : (example is [.., 'A' or 'P' or 'a' or 'p', 'M' or 'm'] ? DateOrder.MonthFirst : DateOrder.DayFirst, example is not null && dayFirst.First != monthFirst.First);
+                    + $"Give --time-format dmy or --time-format mdy{(couldBeYearFirst ? " or --time-format ymd" : "")}.")
+            : (
+                example is [.., 'A' or 'P' or 'a' or 'p', 'M' or 'm'] ? DateOrder.MonthFirst : DateOrder.DayFirst,
+                example is not null && dayFirst.First != monthFirst.First);
     }
 
     private sealed class Reading(TimeStyle style, DateOrder order)
@@ -91,7 +104,8 @@ internal static class DateOrderFinder
             if (problem == TimeProblem.None)
             {
                 Elapsed = (Int128)time.Nanoseconds - (First ??= time.Nanoseconds);
-                (_least, _most) = (Math.Min(_least, time.Nanoseconds), Math.Max(_most, time.Nanoseconds));
+                _least = Math.Min(_least, time.Nanoseconds);
+                _most = Math.Max(_most, time.Nanoseconds);
             }
         }
     }

@@ -12,7 +12,13 @@ namespace StreamMtd.Ingest.Files.Layout;
 /// <param name="Style">How the times are written.</param>
 /// <param name="Key">The column of the key.</param>
 /// <param name="Filters">Each condition, with its column.</param>
-internal sealed record FileLayout(Sample Sample, TimeColumn Time, TimeColumn[] OtherTimes, TimeStyle Style, int? Key, (int Column, RowFilter Filter)[] Filters)
+internal sealed record FileLayout(
+    Sample Sample,
+    TimeColumn Time,
+    TimeColumn[] OtherTimes,
+    TimeStyle Style,
+    int? Key,
+    (int Column, RowFilter Filter)[] Filters)
 {
     public int[] Columns => [.. Time.Columns, .. Filters.Select(filter => filter.Column), .. Key is { } key ? [key] : Array.Empty<int>()];
 
@@ -21,33 +27,54 @@ internal sealed record FileLayout(Sample Sample, TimeColumn Time, TimeColumn[] O
         Sample sample = FormatFinder.Find(file, options);
         if (sample.Data.Count == 0 || sample.Width == 0)
         {
-            throw new BadInputException(sample.FirstProblem is { } problem
-                ? $"{file.Name} has no events that can be read. At {problem}."
-                : $"{file.Name} has no events{(sample.Header is null ? ": it is empty" : ", only a header")}, so there is nothing to model.");
+            throw new BadInputException(
+                sample.FirstProblem is { } problem
+                    ? $"{file.Name} has no events that can be read. At {problem}."
+                    : $"{file.Name} has no events{(sample.Header is null ? ": it is empty" : ", only a header")}, so there is nothing to model."
+            );
         }
 
         int Require(string option, string name) =>
-            sample.Find(name) ?? throw new BadInputException($"{option}: {file.Name} has no column {Excerpt.Of(name)}. {sample.ListColumns()}");
+            sample.Find(name)
+            ?? throw new BadInputException($"{option}: {file.Name} has no column {Excerpt.Of(name)}. {sample.ListColumns()}");
         (int Column, RowFilter Filter)[] filters = [.. options.Where.Select(filter => (Require("--where", filter.Column), filter))];
-        int? key = options.Key is { } name ? Require("--key", name) : options.TimePattern is null ? null : sample.Find("key");
+        int? key =
+            options.Key is { } name ? Require("--key", name)
+            : options.TimePattern is null ? null
+            : sample.Find("key");
 
         // Rows that are filtered out may be of another sort, with no time at all.
-        string[][] kept = [.. sample.Data.Where(row => filters.All(filter => filter.Filter.Keeps(Sample.Cell(row, filter.Column), decimalComma: true)))];
-        (TimeColumn time, TimeColumn[] others) = new TimeFinder(file.Name, sample, kept.Length >= 20 || (kept.Length > 0 && sample.Names.Count > 0) ? kept : sample.Data, options).Find();
+        string[][] kept =
+        [
+            .. sample.Data.Where(row => filters.All(filter => filter.Filter.Keeps(Sample.Cell(row, filter.Column), decimalComma: true))),
+        ];
+        (TimeColumn time, TimeColumn[] others) = new TimeFinder(
+            file.Name,
+            sample,
+            kept.Length >= 20 || (kept.Length > 0 && sample.Names.Count > 0) ? kept : sample.Data,
+            options
+        ).Find();
         if (time is { IsMarkUnclear: true, Style.Kind: not TimeKind.Calendar })
         {
             throw new BadInputException(
-                $"{file.Name}: the comma in {Excerpt.Of(time.Texts.First(text => text.Contains(',')))} could mark thousands or decimals. Give --decimal-mark point or --decimal-mark comma.");
+                $"{file.Name}: the comma in {Excerpt.Of(time.Texts.First(text => text.Contains(',')))} could mark thousands or decimals. Give --decimal-mark point or --decimal-mark comma."
+            );
         }
 
         if (options.Style.Unit is null && Spreadsheets.AreLikelySerialDates(time))
         {
-            throw new BadInputException($"{file.Name}: {time.Label} could hold seconds, or a spreadsheet's serial dates. Give --time-unit s or --time-unit excel.");
+            throw new BadInputException(
+                $"{file.Name}: {time.Label} could hold seconds, or a spreadsheet's serial dates. Give --time-unit s or --time-unit excel.");
         }
 
-        if (time.Style.Unit == TimeUnit.SpreadsheetDay && !time.HasFractions && Enumerable.Range(0, sample.Width).Any(column => sample.Kinds[column] == TimeKind.Calendar))
+        if (
+            time.Style.Unit == TimeUnit.SpreadsheetDay
+            && !time.HasFractions
+            && Enumerable.Range(0, sample.Width).Any(column => sample.Kinds[column] == TimeKind.Calendar))
         {
-            throw new BadInputException($"{file.Name}: {time.Label} holds whole serial dates, which cannot be joined to a clock column. Format them as dates in the spreadsheet.");
+            throw new BadInputException(
+                $"{file.Name}: {time.Label} holds whole serial dates, which cannot be joined to a clock column. Format them as dates in the spreadsheet."
+            );
         }
 
         return new(sample, time, others, time.Style, key, filters);
@@ -56,7 +83,8 @@ internal sealed record FileLayout(Sample Sample, TimeColumn Time, TimeColumn[] O
     /// <summary>The choices that were made, in one line.</summary>
     public string Describe()
     {
-        string others = OtherTimes.Length == 0 ? "" : $", not from {string.Join(" or ", OtherTimes.Take(3).Select(other => other.Label))}";
+        string others =
+            OtherTimes.Length == 0 ? "" : $", not from {string.Join(" or ", OtherTimes.Take(3).Select(other => other.Label))}";
         return $"{Sample.Format.Description}; time from {Time.Label} ({DescribeTimes()}){others}{(Key is { } key ? $"; key from {Sample.Label(key)}" : "")}";
     }
 

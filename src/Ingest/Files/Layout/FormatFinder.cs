@@ -19,7 +19,8 @@ internal static class FormatFinder
             return new Sample(format, options);
         }
 
-        Lazy<Sample> whole = new(() => new(new DelimitedFormat(file, null), options)), words = new(() => new(new LogFormat(file, null), options));
+        Lazy<Sample> whole = new(() => new(new DelimitedFormat(file, null), options)),
+            words = new(() => new(new LogFormat(file, null), options));
         List<Sample> tables = [];
         foreach (char separator in Separators)
         {
@@ -44,7 +45,8 @@ internal static class FormatFinder
 
         return words.Value.Kinds.HasStamps
             ? words.Value
-            : tables.Find(table => table.Kinds.HasNumbers) ?? (words.Value is { Kinds.HasNumbers: true, Width: > 1 } ? words.Value : tables.FirstOrDefault(whole.Value));
+            : tables.Find(table => table.Kinds.HasNumbers)
+                ?? (words.Value is { Kinds.HasNumbers: true, Width: > 1 } ? words.Value : tables.FirstOrDefault(whole.Value));
     }
 
     private static RowFormat? Certain(InputFile file, InputOptions options)
@@ -56,16 +58,25 @@ internal static class FormatFinder
 
         if (options.TimePattern is not null || options.Separator is not null)
         {
-            return options is { TimePattern: null, Separator: not ' ' } ? new DelimitedFormat(file, options.Separator) : new LogFormat(file, options.TimePattern);
+            return options is { TimePattern: null, Separator: not ' ' }
+                ? new DelimitedFormat(file, options.Separator)
+                : new LogFormat(file, options.TimePattern);
         }
 
         return JsonShape.Of(file) is { } shape
-            ? new JsonFormat(file, shape, new[] { options.Time, options.Key }.OfType<string>().Concat(options.Where.Select(filter => filter.Column)))
+            ? new JsonFormat(
+                file,
+                shape,
+                new[] { options.Time, options.Key }.OfType<string>().Concat(options.Where.Select(filter => filter.Column)))
             : null;
     }
 
-    private static bool NamesTheTime(Sample sample, InputOptions options, NameRank least) => Enumerable.Range(0, sample.Width)
-        .Any(column => sample.Kinds[column] is not null && (ColumnNames.Rank(sample.NameOf(column)) >= least || sample.NameOf(column) == options.Time));
+    private static bool NamesTheTime(Sample sample, InputOptions options, NameRank least) =>
+        Enumerable
+            .Range(0, sample.Width)
+            .Any(column =>
+                sample.Kinds[column] is not null
+                && (ColumnNames.Rank(sample.NameOf(column)) >= least || sample.NameOf(column) == options.Time));
 
     // Splitting 12:00:00,123 or 1700000000,25 at the comma would drop the fraction and leave a valid time.
     private static bool CommaIsDecimal(InputFile file, Sample table, InputOptions options)
@@ -80,7 +91,11 @@ internal static class FormatFinder
             return false;
         }
 
-        string[][] rows = [.. table.Data.Where(row => row is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..], ..] && (row[0].Contains(':') || !row[0].Contains('.')))];
+        string[][] rows =
+        [
+            .. table.Data.Where(row =>
+                row is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..], ..] && (row[0].Contains(':') || !row[0].Contains('.'))),
+        ];
         if (rows.Length == 0 || 2 * rows.Length < table.Data.Count)
         {
             return false;
@@ -104,14 +119,16 @@ internal static class FormatFinder
 
         return CouldBeFractions(rows, table.Kinds[0] == TimeKind.Calendar) && options.Key is null && options.Where.Count == 0
             ? throw new BadInputException(
-                $"{file.Name}: {Excerpt.Of(string.Join(',', rows[0]))} could be two columns, or one with a decimal comma. Give --separator , or --decimal-mark comma.")
+                $"{file.Name}: {Excerpt.Of(string.Join(',', rows[0]))} could be two columns, or one with a decimal comma. Give --separator , or --decimal-mark comma."
+            )
             : false;
     }
 
     // Fractions differ, rise within each second, and either have one length or drop their last zeros.
     private static bool CouldBeFractions(string[][] rows, bool afterClock)
     {
-        bool rising = rows.Zip(rows.Skip(1)).All(pair => pair.First[0] != pair.Second[0] || string.CompareOrdinal(pair.First[1], pair.Second[1]) <= 0);
+        bool rising = rows.Zip(rows.Skip(1))
+            .All(pair => pair.First[0] != pair.Second[0] || string.CompareOrdinal(pair.First[1], pair.Second[1]) <= 0);
         bool padded = rows.All(row => row[1].Length == rows[0][1].Length) && rows[0][1].Length is 3 or 6 or 9 && rows.Length < 100;
         bool trimmed = !afterClock && rows.All(row => row[1] is "0" or [.., not '0']) && rows.Any(row => row[1].Length > 1);
         return rising && (padded || trimmed) && rows.Any(row => row[1] != rows[0][1]);

@@ -24,18 +24,28 @@ internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool
             return (null, Math.Max(0, firstData));
         }
 
-        Candidate best = candidates.MaxBy(row => (row.Rank >= NameRank.SomeTime, row.Filled, row.Rank == NameRank.Time, firstData < 0 ? -row.Index : row.Index))!;
+        Candidate best = candidates.MaxBy(row =>
+            (row.Rank >= NameRank.SomeTime, row.Filled, row.Rank == NameRank.Time, firstData < 0 ? -row.Index : row.Index))!;
 
         // R leaves the column of row names out of the header.
-        bool shifted = best.Cells.Length == Width - 1
-            && rows.Skip(best.Index + 1).Take(3).Select((row, i) => row.Cells is [string first, .., [_, ..]] && first == $"{i + 1}").All(counts => counts);
+        bool shifted =
+            best.Cells.Length == Width - 1
+            && rows.Skip(best.Index + 1)
+                .Take(3)
+                .Select((row, i) => row.Cells is [string first, .., [_, ..]] && first == $"{i + 1}")
+                .All(counts => counts);
         return (shifted ? ["", .. best.Cells] : best.Cells, best.Index + 1);
     }
 
     private NameRank RankOf(string cell) =>
-        timeName is not null && cell.Any(char.IsLetter) && ColumnNames.Fold(timeName) == ColumnNames.Fold(cell) ? NameRank.Time : ColumnNames.Rank(cell);
+        timeName is not null && cell.Any(char.IsLetter) && ColumnNames.Fold(timeName) == ColumnNames.Fold(cell)
+            ? NameRank.Time
+            : ColumnNames.Rank(cell);
 
-    private bool IsPlainHeader(SampleRow row) => !row.IsComment && row.Cells.Length == Width && !kinds.Fit(row.Cells)
+    private bool IsPlainHeader(SampleRow row) =>
+        !row.IsComment
+        && row.Cells.Length == Width
+        && !kinds.Fit(row.Cells)
         && row.Cells.Where((cell, column) => kinds[column] is not null && RankOf(cell) == NameRank.Time).Any();
 
     private Candidate? AsCandidate(SampleRow row, int index)
@@ -43,9 +53,10 @@ internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool
         string[] cells = row.IsComment ? Uncomment(row.Cells) : row.Cells;
         NameRank rank = cells.Max(RankOf);
         int filled = Math.Min(Width, cells.Count(cell => cell.Length > 0));
-        bool fits = row.IsComment || isLog
-            ? cells.Length == Width && rank >= (row.CouldBeData ? NameRank.SomeTime : NameRank.Time)
-            : 2 * filled > Width || (rank >= NameRank.SomeTime && cells.Length >= Width);
+        bool fits =
+            row.IsComment || isLog
+                ? cells.Length == Width && rank >= (row.CouldBeData ? NameRank.SomeTime : NameRank.Time)
+                : 2 * filled > Width || (rank >= NameRank.SomeTime && cells.Length >= Width);
         return fits ? new(cells, index, rank, filled) : null;
     }
 

@@ -31,7 +31,10 @@ internal sealed class Sample
         }
 
         Names = format.Names ?? Header ?? [];
-        Data = [.. rows.Skip(RowsBeforeData).Where(row => Counts(row) && (!row.IsComment || Kinds.Fit(row.Cells))).Select(row => row.Cells)];
+        Data =
+        [
+            .. rows.Skip(RowsBeforeData).Where(row => Counts(row) && (!row.IsComment || Kinds.Fit(row.Cells))).Select(row => row.Cells),
+        ];
         IsUniform = !format.IsLog && Data.Count(cells => cells.Length != Width) <= Math.Max(1, Data.Count / 20);
         FirstProblem = rows.Count > 0 && Data.Count == 0 ? ReadFirstProblem(format) : null;
     }
@@ -65,28 +68,44 @@ internal sealed class Sample
 
     /// <summary>How a message names a column.</summary>
     public string Label(int column) =>
-        NameOf(column) is not ("" or JsonFields.Root) and var name && !name.All(char.IsAsciiDigit) ? Excerpt.Of(name) : $"column {column + 1}";
+        NameOf(column) is not ("" or JsonFields.Root) and var name && !name.All(char.IsAsciiDigit)
+            ? Excerpt.Of(name)
+            : $"column {column + 1}";
 
     /// <summary>The column with that number from 1, or that name or path, or failing those a name that differs only in case and marks.</summary>
     public int? Find(string name)
     {
         name = name.Trim();
-        if (name.All(char.IsAsciiDigit) && int.TryParse(name, System.Globalization.CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= Data.Select(row => row.Length).Append(Width).Max())
+        if (
+            name.All(char.IsAsciiDigit)
+            && int.TryParse(name, System.Globalization.CultureInfo.InvariantCulture, out int number)
+            && number >= 1
+            && number <= Data.Select(row => row.Length).Append(Width).Max())
         {
             return number - 1;
         }
 
         int[] columns = [.. Enumerable.Range(0, Names.Count)];
         int[] exact = [.. columns.Where(column => Names[column] == name || Names[column] == JsonFields.Normalize(name))];
-        int[] found = exact.Length > 0 ? exact : [.. columns.Where(column => ColumnNames.Fold(name) is { Length: > 0 } folded && ColumnNames.Fold(Names[column]) == folded)];
+        int[] found =
+            exact.Length > 0
+                ? exact
+                :
+                [
+                    .. columns.Where(column =>
+                        ColumnNames.Fold(name) is { Length: > 0 } folded && ColumnNames.Fold(Names[column]) == folded),
+                ];
         return found.Length > 1
-            ? throw new BadInputException($"Columns {found[0] + 1} and {found[1] + 1} are both called {Excerpt.Of(name)}. Give the number of the one you mean.")
-            : found is [int only] ? only : null;
+                ? throw new BadInputException(
+                    $"Columns {found[0] + 1} and {found[1] + 1} are both called {Excerpt.Of(name)}. Give the number of the one you mean.")
+            : found is [int only] ? only
+            : null;
     }
 
-    public string ListColumns() => Names.Count == 0
-        ? $"It was read as {Format.Description}, with no header and {Width} column{(Width == 1 ? "" : "s")}."
-        : $"Its columns are {string.Join(", ", Enumerable.Range(0, Names.Count).Take(20).Select(Label))}{(Names.Count > 20 ? " and more" : "")}.";
+    public string ListColumns() =>
+        Names.Count == 0
+            ? $"It was read as {Format.Description}, with no header and {Width} column{(Width == 1 ? "" : "s")}."
+            : $"Its columns are {string.Join(", ", Enumerable.Range(0, Names.Count).Take(20).Select(Label))}{(Names.Count > 20 ? " and more" : "")}.";
 
     private static string? ReadFirstProblem(RowFormat format)
     {

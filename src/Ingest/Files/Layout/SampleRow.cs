@@ -17,7 +17,10 @@ internal sealed record SampleRow(string[] Cells, bool IsComment)
     {
         List<SampleRow> sample = [];
         using Rows rows = format.Open(null);
-        for (int counted = 0, size = 0; counted < Sample.RowsMax && size < Sample.CharactersMax && rows.MoveNext(); counted += rows.IsComment ? 0 : 1)
+        for (
+            int counted = 0, size = 0;
+            counted < Sample.RowsMax && size < Sample.CharactersMax && rows.MoveNext();
+            counted += rows.IsComment ? 0 : 1)
         {
             string[] cells = [.. Enumerable.Range(0, Math.Min(rows.Width, ColumnsMax)).Select(column => rows[column].ToString())];
             sample.Add(new(cells, rows.IsComment));

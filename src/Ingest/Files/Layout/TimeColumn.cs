@@ -13,18 +13,33 @@ internal sealed partial class TimeColumn
 
     public TimeColumn(Sample sample, IReadOnlyList<string[]> rows, int[] columns, InputOptions options)
     {
-        (Columns, Name) = (columns, sample.NameOf(columns[^1]));
-        Label = sample.Names.Count == 0 && columns.Length > 1 ? $"columns {string.Join('+', columns.Select(column => column + 1))}" : string.Join('+', columns.Select(sample.Label));
+        Columns = columns;
+        Name = sample.NameOf(columns[^1]);
+        Label =
+            sample.Names.Count == 0 && columns.Length > 1
+                ? $"columns {string.Join('+', columns.Select(column => column + 1))}"
+                : string.Join('+', columns.Select(sample.Label));
         Rank = columns.Max(column => ColumnNames.Rank(sample.NameOf(column)));
-        Texts = [.. rows.Select(row => TimeParser.Unwrap(string.Join(' ', columns.Select((column, i) => Part(Sample.Cell(row, column), i).ToString()))).ToString())
-            .Where(text => text.Length is > 0 and <= TimeParser.LengthMax)];
+        Texts =
+        [
+            .. rows.Select(row =>
+                    TimeParser
+                        .Unwrap(string.Join(' ', columns.Select((column, i) => Part(Sample.Cell(row, column), i).ToString())))
+                        .ToString())
+                .Where(text => text.Length is > 0 and <= TimeParser.LengthMax),
+        ];
         bool? decimalComma = options.DecimalComma ?? FindDecimalComma(sample.Format is DelimitedFormat { Separator: ';' });
         IsMarkUnclear = decimalComma is null;
         TimeStyle style = FindStyle(options.Style with { DecimalComma = decimalComma == true });
 
         // The order of dates is settled later, from the whole file. Here any order that fits will do.
-        DateOrder[] orders = style.Kind == TimeKind.Calendar && style.Format is null ? [DateOrder.DayFirst, DateOrder.MonthFirst, DateOrder.YearFirst] : [DateOrder.Unknown];
-        (long Time, CalendarStamp Stamp)[] read = orders.Select(order => Read(style with { Order = order, Zone = null })).MaxBy(stamps => stamps.Length)!;
+        DateOrder[] orders =
+            style.Kind == TimeKind.Calendar && style.Format is null
+                ? [DateOrder.DayFirst, DateOrder.MonthFirst, DateOrder.YearFirst]
+                : [DateOrder.Unknown];
+        (long Time, CalendarStamp Stamp)[] read = orders
+            .Select(order => Read(style with { Order = order, Zone = null }))
+            .MaxBy(stamps => stamps.Length)!;
         Times = [.. read.Select(item => item.Time)];
         Share = (double)Times.Length / Math.Max(1, rows.Count);
         Parts = read.CountBy(item => item.Stamp.Parts).DefaultIfEmpty().MaxBy(parts => parts.Value).Key;
@@ -32,7 +47,11 @@ internal sealed partial class TimeColumn
         HasOffsets = read.Length > 0 && read.All(item => item.Stamp.OffsetSeconds is not null);
 
         // Some writers leave out seconds that are zero, so those are not required.
-        Style = style with { Required = Parts & ~StampParts.Seconds, NewestFirst = Steps.Count(step => step < 0) > Steps.Count(step => step > 0) };
+        Style = style with
+        {
+            Required = Parts & ~StampParts.Seconds,
+            NewestFirst = Steps.Count(step => step < 0) > Steps.Count(step => step > 0),
+        };
     }
 
     public int[] Columns { get; }
@@ -74,7 +93,11 @@ internal sealed partial class TimeColumn
     public bool IsOrdered => Math.Min(Steps.Count(step => step < 0), Steps.Count(step => step > 0)) <= Times.Length / 50;
 
     /// <summary>Whole numbers that mostly go up by one, as row numbers and identifiers do.</summary>
-    public bool IsCounter => Style.Unit is { } unit && !HasFractions && Times.Length > 1 && 10 * Steps.Count(step => Int128.Abs(step) == unit.Nanoseconds) >= 9 * (Times.Length - 1);
+    public bool IsCounter =>
+        Style.Unit is { } unit
+        && !HasFractions
+        && Times.Length > 1
+        && 10 * Steps.Count(step => Int128.Abs(step) == unit.Nanoseconds) >= 9 * (Times.Length - 1);
 
     public IEnumerable<Int128> Steps => Times.Zip(Times.Skip(1), (earlier, later) => (Int128)later - earlier);
 
@@ -99,19 +122,37 @@ internal sealed partial class TimeColumn
 
     private TimeStyle FindStyle(TimeStyle given)
     {
-        PlainNumber[] numbers = [.. Texts.Select(text => PlainNumber.TryParse(text, given.DecimalComma, out PlainNumber number) ? number : (PlainNumber?)null).OfType<PlainNumber>()];
-        int dates = Texts.Count(text => CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp)
-            && (!char.IsAsciiDigit(text[0]) || new Cursor(text).DigitRun <= 4 || (stamp.Year is >= 1900 and < 2100 && stamp.ToWallClock(out _) == TimeProblem.None)));
+        PlainNumber[] numbers =
+        [
+            .. Texts
+                .Select(text => PlainNumber.TryParse(text, given.DecimalComma, out PlainNumber number) ? number : (PlainNumber?)null)
+                .OfType<PlainNumber>(),
+        ];
+        int dates = Texts.Count(text =>
+            CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp)
+            && (
+                !char.IsAsciiDigit(text[0])
+                || new Cursor(text).DigitRun <= 4
+                || (stamp.Year is >= 1900 and < 2100 && stamp.ToWallClock(out _) == TimeProblem.None)));
         bool mostlyText = 2 * numbers.Length < Texts.Length && dates >= numbers.Length;
-        if (given.Format is { HasPattern: true } || numbers.Length == 0 || mostlyText || (given.Unit is null && 10 * dates >= 9 * numbers.Length))
+        if (
+            given.Format is { HasPattern: true }
+            || numbers.Length == 0
+            || mostlyText
+            || (given.Unit is null && 10 * dates >= 9 * numbers.Length))
         {
             return given with { Kind = TimeKind.Calendar, Unit = null };
         }
 
         PlainNumber typical = numbers.OrderBy(number => number.WholeDigits).ElementAt((numbers.Length - 1) / 2);
         TimeUnit bySize = TimeUnit.OfSize(typical);
-        bool isEpoch = (given.Unit ?? bySize) == bySize && typical.TryScale(bySize, out long instant) && instant is >= Year1980 and < Year2100;
-        return given with { Kind = isEpoch ? TimeKind.Epoch : TimeKind.Number, Unit = isEpoch ? bySize : given.Unit ?? ColumnNames.UnitOf(Name) ?? bySize };
+        bool isEpoch =
+            (given.Unit ?? bySize) == bySize && typical.TryScale(bySize, out long instant) && instant is >= Year1980 and < Year2100;
+        return given with
+        {
+            Kind = isEpoch ? TimeKind.Epoch : TimeKind.Number,
+            Unit = isEpoch ? bySize : given.Unit ?? ColumnNames.UnitOf(Name) ?? bySize,
+        };
     }
 
     private bool? FindDecimalComma(bool semicolons)

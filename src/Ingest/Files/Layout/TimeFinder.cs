@@ -30,7 +30,10 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
         List<TimeColumn> candidates = [];
         for (int column = 0; column < sample.Width; column++)
         {
-            if ((sample.Kinds[column] is not null || sample.Format.IsLog) && !candidates.Any(earlier => earlier.Columns.Contains(column)) && Extend(column) is { Share: >= ShareMin } found)
+            if (
+                (sample.Kinds[column] is not null || sample.Format.IsLog)
+                && !candidates.Any(earlier => earlier.Columns.Contains(column))
+                && Extend(column) is { Share: >= ShareMin } found)
             {
                 candidates.Add(found);
             }
@@ -43,18 +46,25 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
 
     private static TimeColumn[] Stamps(List<TimeColumn> candidates)
     {
-        TimeColumn[] stamps = [.. candidates.Where(column => column is { HasDate: true, HasClock: true } or { Style.Kind: TimeKind.Epoch, Rank: not NameRank.Other })];
+        TimeColumn[] stamps =
+        [
+            .. candidates.Where(column =>
+                column is { HasDate: true, HasClock: true } or { Style.Kind: TimeKind.Epoch, Rank: not NameRank.Other }),
+        ];
 
         // Identifiers of ten digits look like epoch seconds, but disagree with any real stamp beside them.
-        static bool CouldBeIdentifier(TimeColumn column) => IsWholeSeconds(column) && (column.Rank < NameRank.SomeTime || column.Name is "t" or [.., '.', 't']);
+        static bool CouldBeIdentifier(TimeColumn column) =>
+            IsWholeSeconds(column) && (column.Rank < NameRank.SomeTime || column.Name is "t" or [.., '.', 't']);
         TimeColumn[] sure = [.. stamps.Where(column => !CouldBeIdentifier(column))];
-        stamps = Prefer(stamps, column => sure.Contains(column) || sure.Any(other => Math.Abs((double)other.Times[0] - column.Times[0]) < TimeUnit.Day.Nanoseconds));
+        stamps = Prefer(stamps, column =>
+            sure.Contains(column) || sure.Any(other => Math.Abs((double)other.Times[0] - column.Times[0]) < TimeUnit.Day.Nanoseconds));
         return Prefer(stamps, column => !column.IsConstant || column.Rank == NameRank.Time);
     }
 
     private static bool IsWholeSeconds(TimeColumn column) => column.Style.Unit == TimeUnit.Second && !column.HasFractions;
 
-    private static TimeColumn[] Prefer(TimeColumn[] columns, Func<TimeColumn, bool> better) => columns.Any(better) ? [.. columns.Where(better)] : columns;
+    private static TimeColumn[] Prefer(TimeColumn[] columns, Func<TimeColumn, bool> better) =>
+        columns.Any(better) ? [.. columns.Where(better)] : columns;
 
     private TimeColumn? Choose(TimeColumn[] stamps, List<TimeColumn> candidates)
     {
@@ -65,21 +75,34 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
             return named.First(column => column.Times.Distinct().Count() >= 0.9 * finest);
         }
 
-        TimeColumn[] partial = [.. candidates.Where(column => !stamps.Contains(column) && column.Rank != NameRank.Other).OrderByDescending(column => column.Rank)];
+        TimeColumn[] partial =
+        [
+            .. candidates
+                .Where(column => !stamps.Contains(column) && column.Rank != NameRank.Other)
+                .OrderByDescending(column => column.Rank),
+        ];
         TimeColumn? date = Array.Find(partial, column => column.HasDate && column.Rank != NameRank.OtherTime);
-        TimeColumn? own = Array.Find(partial, column => !column.HasDate && (column.HasClock || column.Rank == NameRank.Time || (column.Rank == NameRank.SomeTime && column.IsOrdered)));
-        TimeColumn? leading = sample.Names.Count == 0 ? Array.Find(partial, column => column is { Columns: [0], HasFractions: true, IsConstant: false }) : null;
+        TimeColumn? own = Array.Find(partial, column =>
+            !column.HasDate && (column.HasClock || column.Rank == NameRank.Time || (column.Rank == NameRank.SomeTime && column.IsOrdered)));
+        TimeColumn? leading =
+            sample.Names.Count == 0
+                ? Array.Find(partial, column => column is { Columns: [0], HasFractions: true, IsConstant: false })
+                : null;
         TimeColumn? first = leading is { IsOrdered: true } ? leading : null;
         if (stamps.Length > 0 && !(stamps.All(IsWholeSeconds) && (own is not null || first?.Times.Length >= RowsToTrustOrder)))
         {
             // In an order book's messages the first column is seconds after midnight, and an order's number can pass for an epoch.
             TimeColumn stamp = ChooseUnnamed(stamps);
-            return leading is not null && IsWholeSeconds(stamp) && leading.IsOrdered == stamp.IsOrdered ? throw Ambiguous([leading, stamp]) : stamp;
+            return leading is not null && IsWholeSeconds(stamp) && leading.IsOrdered == stamp.IsOrdered
+                ? throw Ambiguous([leading, stamp])
+                : stamp;
         }
 
         if (date is { IsConstant: false } && own is not null)
         {
-            throw new BadInputException($"{fileName}: {date.Label} holds dates, but {own.Label} is no clock to go with them. Give --time to use one of the two alone.");
+            throw new BadInputException(
+                $"{fileName}: {date.Label} holds dates, but {own.Label} is no clock to go with them. Give --time to use one of the two alone."
+            );
         }
 
         return own ?? (date is { IsConstant: true } ? first : null) ?? date ?? first ?? OnlyNumbers(partial);
@@ -98,13 +121,19 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
     }
 
     private BadInputException Ambiguous(TimeColumn[] columns) =>
-        new($"{fileName}: {string.Join(" and ", columns.Take(4).Select(column => column.Label))} could each be the time, and give different waits. Choose one with --time.");
+        new(
+            $"{fileName}: {string.Join(" and ", columns.Take(4).Select(column => column.Label))} could each be the time, and give different waits. Choose one with --time."
+        );
 
     // Small numbers could be anything, so with no name to go by they are times only when nothing else could be.
     private TimeColumn? OnlyNumbers(TimeColumn[] columns)
     {
         int[] filled = [.. Enumerable.Range(0, sample.Width).Where(column => rows.Any(row => Sample.Cell(row, column).Length > 0))];
-        if (columns is [{ } only] && (filled.Length == 1 || (sample.Names.Count == 0 && !sample.Format.IsLog && filled.Count(column => sample.Kinds[column] is not null) == 1)))
+        if (
+            columns is [{ } only]
+            && (
+                filled.Length == 1
+                || (sample.Names.Count == 0 && !sample.Format.IsLog && filled.Count(column => sample.Kinds[column] is not null) == 1)))
         {
             return only;
         }
@@ -114,9 +143,11 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
             return null;
         }
 
-        return columns.Where(column => column is { IsOrdered: true, IsConstant: false, IsCounter: false }).ToArray() is [{ } ordered] && (ordered.Columns[0] == 0 || ordered.HasFractions)
-            ? ordered
-            : columns.Where(column => column.HasFractions).ToArray() is [{ Columns: [0] } fractional] ? fractional : null;
+        return columns.Where(column => column is { IsOrdered: true, IsConstant: false, IsCounter: false }).ToArray() is [{ } ordered]
+            && (ordered.Columns[0] == 0 || ordered.HasFractions)
+                ? ordered
+            : columns.Where(column => column.HasFractions).ToArray() is [{ Columns: [0] } fractional] ? fractional
+            : null;
     }
 
     private TimeColumn Named(string name)
@@ -124,7 +155,11 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
         if (sample.Find(name) is { } column)
         {
             TimeColumn found = Extend(column);
-            return found is { HasClock: true, HasDate: false } && Enumerable.Range(0, sample.Width).Where(IsDate).Select(date => Join(date, column)).ToArray() is [{ } dated] ? dated : found;
+            return
+                found is { HasClock: true, HasDate: false }
+                && Enumerable.Range(0, sample.Width).Where(IsDate).Select(date => Join(date, column)).ToArray() is [{ } dated]
+                ? dated
+                : found;
         }
 
         int?[] parts = [.. name.Split('+', ',').Select(sample.Find)];
@@ -147,7 +182,11 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
             for (int count = 2; count <= StampWordsMax; count++)
             {
                 int[] words = [.. Enumerable.Range(column, count)];
-                if (rows.Take(20).Any(row => words[^1] < row.Length && CalendarText.TryParse(TimeParser.Unwrap(string.Join(' ', row[column..(column + count)])), default, out _)))
+                if (
+                    rows.Take(20)
+                        .Any(row =>
+                            words[^1] < row.Length
+                            && CalendarText.TryParse(TimeParser.Unwrap(string.Join(' ', row[column..(column + count)])), default, out _)))
                 {
                     best = Longer(best, Join(words));
                 }
@@ -158,29 +197,44 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
 
         if (IsDate(column))
         {
-            IEnumerable<int> clocks = Enumerable.Range(0, sample.Width).OrderBy(other => other == column + 1 ? 0 : 1).Where(other => IsClock(other, column));
+            IEnumerable<int> clocks = Enumerable
+                .Range(0, sample.Width)
+                .OrderBy(other => other == column + 1 ? 0 : 1)
+                .Where(other => IsClock(other, column));
             best = clocks.Select(clock => Join(column, clock)).FirstOrDefault(joined => joined.Share >= 0.9 * best.Share, best);
         }
 
         int next = best.Columns[^1] + 1;
-        return best.HasClock && rows.Any(row => Sample.Cell(row, next).ToUpperInvariant() is "AM" or "PM") ? Join([.. best.Columns, next]) : best;
+        return best.HasClock && rows.Any(row => Sample.Cell(row, next).ToUpperInvariant() is "AM" or "PM")
+            ? Join([.. best.Columns, next])
+            : best;
     }
 
     // More words are taken only when they change the times, since a level such as WARN can pass for a zone.
     private static TimeColumn Longer(TimeColumn shorter, TimeColumn longer) =>
-        longer is { Style.Kind: TimeKind.Calendar, Share: > 0 } && longer.Share >= 0.9 * shorter.Share
+        longer is { Style.Kind: TimeKind.Calendar, Share: > 0 }
+        && longer.Share >= 0.9 * shorter.Share
         && (longer.Parts != shorter.Parts || longer.HasOffsets != shorter.HasOffsets || longer.Texts.Any(HalfDay().IsMatch))
             ? longer
             : shorter;
 
-    private bool IsDate(int column) => sample.Kinds[column] is not null && Single(column) is { HasDate: true, HasClock: false, Share: >= ShareMin };
+    private bool IsDate(int column) =>
+        sample.Kinds[column] is not null && Single(column) is { HasDate: true, HasClock: false, Share: >= ShareMin };
 
-    private bool IsClock(int column, int date) => column != date && sample.Kinds[column] is not null && Single(column) is var clock
-        && (clock is { HasClock: true, HasDate: false }
+    private bool IsClock(int column, int date) =>
+        column != date
+        && sample.Kinds[column] is not null
+        && Single(column) is var clock
+        && (
+            clock is { HasClock: true, HasDate: false }
             || (clock.Rank == NameRank.Time && !clock.HasDate)
-            || (sample.Names.Count == 0 && column == date + 1 && clock.Texts.All(text => text.Length is 6 or 9 && text.All(char.IsAsciiDigit))));
+            || (
+                sample.Names.Count == 0
+                && column == date + 1
+                && clock.Texts.All(text => text.Length is 6 or 9 && text.All(char.IsAsciiDigit))));
 
-    private TimeColumn Single(int column) => _singles.TryGetValue(column, out TimeColumn? known) ? known : _singles[column] = Join(column);
+    private TimeColumn Single(int column) =>
+        _singles.TryGetValue(column, out TimeColumn? known) ? known : _singles[column] = Join(column);
 
     private TimeColumn Join(params int[] columns) => new(sample, rows, columns, options);
 
@@ -188,18 +242,27 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
     {
         if (rows[0].FirstOrDefault(MinutesAndSeconds().IsMatch) is { } mangled)
         {
-            return new($"{fileName}: a spreadsheet has rounded the times to minutes and seconds, as in {Excerpt.Of(mangled)}. Use the original file, or format the cells in full before saving.");
+            return new(
+                $"{fileName}: a spreadsheet has rounded the times to minutes and seconds, as in {Excerpt.Of(mangled)}. Use the original file, or format the cells in full before saving."
+            );
         }
 
-        int named = Enumerable.Range(0, sample.Width).FirstOrDefault(column => sample.Width == 1 || ColumnNames.Rank(sample.NameOf(column)) == NameRank.Time, -1);
+        int named = Enumerable
+            .Range(0, sample.Width)
+            .FirstOrDefault(column => sample.Width == 1 || ColumnNames.Rank(sample.NameOf(column)) == NameRank.Time, -1);
         if (named >= 0 && !candidates.Any(column => column.Columns[0] == named) && Single(named) is var failed)
         {
             TimeParser parser = new(failed.Style with { Order = DateOrder.DayFirst });
-            string text = rows.Select(row => Sample.Cell(row, named)).FirstOrDefault(cell => parser.Parse(cell, out _) != TimeProblem.None, "");
-            return new($"{fileName}: many rows have no readable time in {failed.Label}: {parser.Parse(text, out _).Describe(text)}. See --time, --time-format and --time-pattern.");
+            string text = rows.Select(row => Sample.Cell(row, named))
+                .FirstOrDefault(cell => parser.Parse(cell, out _) != TimeProblem.None, "");
+            return new(
+                $"{fileName}: many rows have no readable time in {failed.Label}: {parser.Parse(text, out _).Describe(text)}. See --time, --time-format and --time-pattern."
+            );
         }
 
-        string advice = candidates.Any(column => column.Style.Kind == TimeKind.Number) ? "--time, and --time-unit if it is not in seconds" : "--time, or describe it with --time-format or --time-pattern";
+        string advice = candidates.Any(column => column.Style.Kind == TimeKind.Number)
+            ? "--time, and --time-unit if it is not in seconds"
+            : "--time, or describe it with --time-format or --time-pattern";
         return new($"{fileName}: no column plainly holds the times of events. Name it with {advice}. {sample.ListColumns()}");
     }
 

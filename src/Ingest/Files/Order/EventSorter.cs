@@ -7,7 +7,8 @@ namespace StreamMtd.Ingest.Files.Order;
 [StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal readonly record struct RankedEvent(long Nanoseconds, int Key) : IComparable<RankedEvent>
 {
-    public int CompareTo(RankedEvent other) => Nanoseconds != other.Nanoseconds ? Nanoseconds.CompareTo(other.Nanoseconds) : Key.CompareTo(other.Key);
+    public int CompareTo(RankedEvent other) =>
+        Nanoseconds != other.Nanoseconds ? Nanoseconds.CompareTo(other.Nanoseconds) : Key.CompareTo(other.Key);
 }
 
 /// <summary>Puts events in order of time and then of key, so that the order of a file's rows leaves no trace.</summary>
@@ -66,7 +67,8 @@ internal static class EventSorter
 
             run.Sort();
             runs.Add(run.GetEnumerator());
-            PriorityQueue<IEnumerator<RankedEvent>, RankedEvent> heads = new(runs.Where(source => source.MoveNext()).Select(source => (source, source.Current)));
+            PriorityQueue<IEnumerator<RankedEvent>, RankedEvent> heads = new(
+                runs.Where(source => source.MoveNext()).Select(source => (source, source.Current)));
             while (heads.TryDequeue(out IEnumerator<RankedEvent>? source, out RankedEvent least))
             {
                 yield return least;

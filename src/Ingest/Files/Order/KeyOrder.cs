@@ -47,13 +47,18 @@ internal sealed class KeyOrder
     public void Add(RowPosition position, EventTime time)
     {
         double step = Count == 0 ? 0 : time.SecondsSince(_pending.Time);
-        (_rises, _falls) = (_rises + (step > 0 ? 1 : 0), _falls + (step < 0 ? 1 : 0));
-        (_longestRise, _longestFall) = (Math.Max(_longestRise, step), Math.Max(_longestFall, -step));
+        _rises = _rises + (step > 0 ? 1 : 0);
+        _falls = _falls + (step < 0 ? 1 : 0);
+        _longestRise = Math.Max(_longestRise, step);
+        _longestFall = Math.Max(_longestFall, -step);
         if (++Count == 1)
         {
             _first = (position, time);
         }
-        else if (Count > 2 && Excursion(_pending.Time, _settled > 0 ? _last : _first.Time, time) is not 0 and double seconds && (_suspects ??= []).Count < SuspectsMax)
+        else if (
+            Count > 2
+            && Excursion(_pending.Time, _settled > 0 ? _last : _first.Time, time) is not 0 and double seconds
+            && (_suspects ??= []).Count < SuspectsMax)
         {
             _suspects.Add(new(_pending.Position, _pending.Time, seconds));
         }
@@ -75,7 +80,8 @@ internal sealed class KeyOrder
 
         // The first and last rows have one neighbour, and are wild only if they are on its wrong side.
         int direction = _rises >= _falls ? 1 : -1;
-        double lead = _first.Time.SecondsSince(_second), lag = _pending.Time.SecondsSince(_last);
+        double lead = _first.Time.SecondsSince(_second),
+            lag = _pending.Time.SecondsSince(_last);
         List<WildStamp> suspects = [.. _suspects ?? []];
         if (direction * lead > WildSeconds)
         {
@@ -95,7 +101,8 @@ internal sealed class KeyOrder
 
     private static double Excursion(EventTime time, EventTime before, EventTime after)
     {
-        double away = time.SecondsSince(before), back = time.SecondsSince(after);
+        double away = time.SecondsSince(before),
+            back = time.SecondsSince(after);
         double nearer = Math.Abs(away) < Math.Abs(back) ? away : back;
         return away * back > 0 && Math.Abs(nearer) > WildSeconds && Math.Abs(nearer) > Math.Abs(after.SecondsSince(before)) ? nearer : 0;
     }
@@ -104,10 +111,15 @@ internal sealed class KeyOrder
     {
         if (_settled++ == 0)
         {
-            (_second, _last, _least, _most) = (time, time, time, time);
+            _second = time;
+            _last = time;
+            _least = time;
+            _most = time;
         }
 
         _travel += Math.Abs(time.SecondsSince(_last));
-        (_last, _least, _most) = (time, new(Math.Min(_least.Nanoseconds, time.Nanoseconds)), new(Math.Max(_most.Nanoseconds, time.Nanoseconds)));
+        _last = time;
+        _least = new(Math.Min(_least.Nanoseconds, time.Nanoseconds));
+        _most = new(Math.Max(_most.Nanoseconds, time.Nanoseconds));
     }
 }

@@ -64,7 +64,8 @@ internal sealed class EmbeddedBroker : IDisposable
     public void CreateTopic(string topic, int partitions) => Check(MockClusterApi.CreateTopic(Cluster, topic, partitions, replicas: 1));
 
     /// <summary>Does what retention does.</summary>
-    public void DeleteRecords(string topic, int partition, long beforeOffset) => Check(MockClusterApi.DeleteRecords(Cluster, topic, partition, beforeOffset));
+    public void DeleteRecords(string topic, int partition, long beforeOffset) =>
+        Check(MockClusterApi.DeleteRecords(Cluster, topic, partition, beforeOffset));
 
     /// <summary>Drops every connection and refuses new ones. The data stays.</summary>
     public void GoDown() => Check(MockClusterApi.SetDown(Cluster, BrokerId));

@@ -68,9 +68,12 @@ internal static class MockClusterApi
     [DllImport(Library, EntryPoint = "rd_kafka_mock_clear_request_errors")]
     public static extern void ClearErrors(nint cluster, KafkaRequest request);
 
-    private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath) => name == Library
-        ? Builds.Select(build => NativeLibrary.TryLoad(build, assembly, searchPath, out nint handle) ? handle : 0).FirstOrDefault(handle => handle != 0)
-        : 0;
+    private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath) =>
+        name == Library
+            ? Builds
+                .Select(build => NativeLibrary.TryLoad(build, assembly, searchPath, out nint handle) ? handle : 0)
+                .FirstOrDefault(handle => handle != 0)
+            : 0;
 }
 
 /// <summary>Requests of the Kafka protocol, by their API keys.</summary>

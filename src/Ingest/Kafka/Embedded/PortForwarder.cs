@@ -38,7 +38,8 @@ internal sealed class PortForwarder : IDisposable
         _closing.Dispose();
     }
 
-    private static bool IsHangUp(Exception failure) => failure is IOException or SocketException or OperationCanceledException or ObjectDisposedException;
+    private static bool IsHangUp(Exception failure) =>
+        failure is IOException or SocketException or OperationCanceledException or ObjectDisposedException;
 
     private async Task AcceptAsync(CancellationToken closing)
     {
@@ -64,7 +65,9 @@ internal sealed class PortForwarder : IDisposable
         {
             client.NoDelay = true;
             await broker.ConnectAsync(_target, closing);
-            await await Task.WhenAny(client.GetStream().CopyToAsync(broker.GetStream(), closing), broker.GetStream().CopyToAsync(client.GetStream(), closing));
+            await await Task.WhenAny(
+                client.GetStream().CopyToAsync(broker.GetStream(), closing),
+                broker.GetStream().CopyToAsync(client.GetStream(), closing));
         }
         catch (Exception failure) when (IsHangUp(failure))
         {

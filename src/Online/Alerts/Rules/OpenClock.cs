@@ -42,7 +42,8 @@ internal sealed class OpenClock(ClosedHours[] closed)
                 break;
             }
 
-            (from, seconds) = (new EventTime(_end), seconds - available);
+            from = new EventTime(_end);
+            seconds = seconds - available;
         }
 
         return new EventTime(Math.Min(from.AddSeconds(seconds).Nanoseconds, limit.Nanoseconds));
@@ -62,7 +63,10 @@ internal sealed class OpenClock(ClosedHours[] closed)
     {
         DateTime now = time.ToDateTimeOffset().UtcDateTime;
         DateTime horizon = now.AddDays(7);
-        (DateTime start, DateTime end) = closed.SelectMany(hours => hours.Overlapping(now, horizon)).DefaultIfEmpty((Start: horizon, End: horizon)).MinBy(stretch => stretch.Start);
+        (DateTime start, DateTime end) = closed
+            .SelectMany(hours => hours.Overlapping(now, horizon))
+            .DefaultIfEmpty((Start: horizon, End: horizon))
+            .MinBy(stretch => stretch.Start);
         _isOpen = start > now;
         (_start, _end) = (time.Nanoseconds, NanosecondsOf(_isOpen ? start : end));
     }

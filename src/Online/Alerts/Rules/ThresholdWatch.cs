@@ -26,7 +26,10 @@ internal sealed class ThresholdWatch(string key, ThresholdRule rule, OpenClock c
     {
         if (!_isStarted)
         {
-            (_isStarted, _time, _rate, _sideSince) = (true, time, rule.Level, time);
+            _isStarted = true;
+            _time = time;
+            _rate = rule.Level;
+            _sideSince = time;
             return;
         }
 
@@ -77,7 +80,8 @@ internal sealed class ThresholdWatch(string key, ThresholdRule rule, OpenClock c
         while (left > 0)
         {
             double untilLow = _isHigh ? Math.Max(0, _memorySeconds * Math.Log(_rate / rule.Level)) : double.PositiveInfinity;
-            double untilDue = (_isHigh == rule.IsAbove) != Alarm.IsFiring ? Math.Max(0, rule.Seconds - _sideSeconds) : double.PositiveInfinity;
+            double untilDue =
+                (_isHigh == rule.IsAbove) != Alarm.IsFiring ? Math.Max(0, rule.Seconds - _sideSeconds) : double.PositiveInfinity;
             double step = Math.Min(untilLow, untilDue);
             if (!(step <= left))
             {
@@ -99,13 +103,24 @@ internal sealed class ThresholdWatch(string key, ThresholdRule rule, OpenClock c
         return left;
     }
 
-    private void Pass(double seconds, EventTime until) => (_time, _rate, _sideSeconds) = (until, _rate * Math.Exp(-seconds / _memorySeconds), _sideSeconds + seconds);
+    private void Pass(double seconds, EventTime until)
+    {
+        _time = until;
+        _rate = _rate * Math.Exp(-seconds / _memorySeconds);
+        _sideSeconds = _sideSeconds + seconds;
+    }
 
-    private void ChangeSide() => (_isHigh, _sideSince, _sideSeconds) = (!_isHigh, _time, 0);
+    private void ChangeSide()
+    {
+        _isHigh = !_isHigh;
+        _sideSince = _time;
+        _sideSeconds = 0;
+    }
 
     private void Announce(Action<AlertRecord> emit)
     {
-        string stay = $"{(_isHigh ? "above" : "below")} {Alarm.DescribeRate(rule.Level)} for {Spans.Describe(rule.Seconds)}, since {Alarm.Describe(_sideSince)}.";
+        string stay =
+            $"{(_isHigh ? "above" : "below")} {Alarm.DescribeRate(rule.Level)} for {Spans.Describe(rule.Seconds)}, since {Alarm.Describe(_sideSince)}.";
         if (Alarm.IsFiring)
         {
             Alarm.Resolve(_time, $"The rate has been back {stay}", emit);

@@ -26,7 +26,10 @@ internal struct Cusum
     {
         if (Value == 0)
         {
-            (Since, Usual, Events, Seconds) = (start, usual, 0, 0);
+            Since = start;
+            Usual = usual;
+            Events = 0;
+            Seconds = 0;
         }
 
         // Written so that NaN counts as no evidence.
@@ -44,6 +47,12 @@ internal struct Cusum
         writer.Write(Seconds);
     }
 
-    public void Read(BinaryReader reader) =>
-        (Value, Since, Usual, Events, Seconds) = (reader.ReadDouble(), new(reader.ReadInt64()), reader.ReadDouble(), reader.ReadInt64(), reader.ReadDouble());
+    public void Read(BinaryReader reader)
+    {
+        Value = reader.ReadDouble();
+        Since = new(reader.ReadInt64());
+        Usual = reader.ReadDouble();
+        Events = reader.ReadInt64();
+        Seconds = reader.ReadDouble();
+    }
 }

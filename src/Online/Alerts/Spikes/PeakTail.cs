@@ -60,7 +60,9 @@ internal sealed class PeakTail
 
     public void Read(BinaryReader reader)
     {
-        _events = reader.ReadInt64() is >= 0 and long events ? events : throw new InvalidDataException("The count of events is negative.");
+        _events = reader.ReadInt64() is >= 0 and long events
+            ? events
+            : throw new InvalidDataException("The count of events is negative.");
         for (int i = 0; i < _peaks.Length; i++)
         {
             _peaks[i] = reader.ReadSingle();
@@ -76,7 +78,8 @@ internal sealed class PeakTail
         _peaks.CopyTo(sorted);
         sorted.Sort();
         _logBase = sorted[^Kept] > 0 ? Math.Log(sorted[^Kept]) : double.NaN;
-        (_index, _highest) = (0, sorted[^1]);
+        _index = 0;
+        _highest = sorted[^1];
         foreach (float peak in sorted[^TailPeaks..])
         {
             _index += (Math.Log(peak) - _logBase) / TailPeaks;

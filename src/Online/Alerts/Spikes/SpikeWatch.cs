@@ -22,7 +22,7 @@ internal sealed class SpikeWatch(string key, Extent? budget)
 
     private readonly SuddenDetector _sudden = new();
     private readonly SustainedDetector _sustained = new();
-    private SeasonalWaits _seasonal = new();
+    private Deseasonalizer _seasonal = new();
     private UsualWait _slow = new(memoryEvents: 500);
     private UsualWait _recent = new(memoryEvents: 50);
 
@@ -34,8 +34,8 @@ internal sealed class SpikeWatch(string key, Extent? budget)
 
     public Alarm Alarm { get; } = new(key, AlertKind.Spike);
 
-    /// <summary>Gives the wait to the forecaster, and returns its judgement.</summary>
-    public Judgement Observe(Forecaster forecaster, double wait, EventTime last, EventTime time, Action<AlertRecord> emit)
+    /// <summary>Gives the wait to the forecaster, and returns its evaluation.</summary>
+    public WaitEvaluation Observe(Forecaster forecaster, double wait, EventTime last, EventTime time, Action<AlertRecord> emit)
     {
         if (budget is not { } allowed)
         {
@@ -46,10 +46,10 @@ internal sealed class SpikeWatch(string key, Extent? budget)
         double spedUp = forecaster.LogDensitySpedUp(wait, SuddenDetector.SpeedUp);
         double plain = _seasonal.Of(forecaster, wait);
         _seasonal.Leave(forecaster);
-        Judgement judgement = forecaster.Observe(wait, time);
+        WaitEvaluation evaluation = forecaster.Observe(wait, time);
         _seasonal.Enter(forecaster);
 
-        double evidence = spedUp - judgement.LogScore;
+        double evidence = spedUp - evaluation.LogScore;
         if (Alarm.IsFiring)
         {
             Follow(evidence, plain, time, emit);
@@ -61,7 +61,7 @@ internal sealed class SpikeWatch(string key, Extent? budget)
         }
 
         Learn(plain);
-        return judgement;
+        return evaluation;
     }
 
     /// <summary>Learns from a wait, but raises nothing.</summary>
@@ -85,7 +85,9 @@ internal sealed class SpikeWatch(string key, Extent? budget)
 
     public void Tick(Forecaster? forecaster, EventTime last, EventTime now, Action<AlertRecord> emit)
     {
-        if (Alarm.IsFiring && now.SecondsSince(last) is > 0 and double elapsed
+        if (
+            Alarm.IsFiring
+            && now.SecondsSince(last) is > 0 and double elapsed
             && _seasonal.Of(forecaster, elapsed) / (PauseInUsualWaits * _usualBefore) is > 1 and double pauses)
         {
             Resolve(last.AddSeconds(elapsed / pauses), "The spike is over: events have paused.", emit);
@@ -113,7 +115,10 @@ internal sealed class SpikeWatch(string key, Extent? budget)
         _seasonal.Read(reader);
         _slow.Read(reader);
         _recent.Read(reader);
-        (_usualBefore, _calm, _surprise, _age) = (reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadInt32());
+        _usualBefore = reader.ReadDouble();
+        _calm = reader.ReadDouble();
+        _surprise = reader.ReadDouble();
+        _age = reader.ReadInt32();
         Alarm.Read(reader);
     }
 
@@ -125,7 +130,8 @@ internal sealed class SpikeWatch(string key, Extent? budget)
             Cusum rise = isSudden ? _sudden.Excursion : _sustained.Excursion;
             (_usualBefore, _calm, _surprise, _age) = (rise.Usual, 0, SurpriseMax, 0);
             string message = FormattableString.Invariant(
-                $"Events are arriving {rise.Speed:F1} times faster than usual, since {Alarm.Describe(rise.Since)}: {rise.Events} in {Spans.Describe(time.SecondsSince(rise.Since))}.");
+                $"Events are arriving {rise.Speed:F1} times faster than usual, since {Alarm.Describe(rise.Since)}: {rise.Events} in {Spans.Describe(time.SecondsSince(rise.Since))}."
+            );
             Alarm.Fire(time, rise.Since, message, emit);
         }
     }
@@ -142,7 +148,11 @@ internal sealed class SpikeWatch(string key, Extent? budget)
         else if (_age == LearnedEventsMin && _surprise == 0)
         {
             _slow.Adopt(_recent);
-            Resolve(time, FormattableString.Invariant($"The rate has settled at {_usualBefore / _recent.Seconds:F1} times what it was, which now counts as usual."), emit);
+            Resolve(
+                time,
+                FormattableString.Invariant(
+                    $"The rate has settled at {_usualBefore / _recent.Seconds:F1} times what it was, which now counts as usual."),
+                emit);
         }
     }
 

@@ -44,7 +44,11 @@ internal sealed class SustainedDetector
         return true;
     }
 
-    public void Reset() => (_sum, _peak) = (default, 0);
+    public void Reset()
+    {
+        _sum = default;
+        _peak = 0;
+    }
 
     public void Write(BinaryWriter writer)
     {

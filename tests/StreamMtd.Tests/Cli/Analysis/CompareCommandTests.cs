@@ -13,9 +13,18 @@ public sealed class CompareCommandTests : IDisposable
     {
         JsonElement result = JsonElement.Parse((await CompareAsync(900, "--json")).Succeeded().Output);
 
-        Dictionary<string, JsonElement> models = result.GetProperty("models").EnumerateArray().ToDictionary(model => model.GetProperty("name").GetString());
+        Dictionary<string, JsonElement> models = result
+            .GetProperty("models")
+            .EnumerateArray()
+            .ToDictionary(model => model.GetProperty("name").GetString());
         double Of(string model, string score) => models[model].GetProperty(score).GetDouble();
-        Assert.Equal(Family.All.Select(family => family.Name).Concat(Baseline.All.Select(baseline => baseline.Name)).Append("adaptive-uncalibrated").Order(), models.Keys.Order());
+        Assert.Equal(
+            Family
+                .All.Select(family => family.Name)
+                .Concat(Baseline.All.Select(baseline => baseline.Name))
+                .Append("adaptive-uncalibrated")
+                .Order(),
+            models.Keys.Order());
         Assert.Equal(models.Keys.OrderByDescending(name => Of(name, "logScore")), models.Keys);
         Assert.InRange(Of("burr", "behind"), 0, 0.02);
         Assert.Equal(0.9, Of("burr", "coverage"), 0.05);
@@ -30,17 +39,24 @@ public sealed class CompareCommandTests : IDisposable
 
         Assert.Equal("Run with: --family burr --lags 3 --window 150", result.Lines[^1]);
         Assert.Equal(result.Output, (await CompareAsync(300, "--family burr --window 150 --threads 3")).Output);
-        Assert.NotEmpty((await Tool.RunAsync(["replay", _scratch.PathOf("events.csv"), .. result.Lines[^1].Split(' ')[2..]])).Succeeded().Records("forecast"));
+        Assert.NotEmpty(
+            (await Tool.RunAsync(["replay", _scratch.PathOf("events.csv"), .. result.Lines[^1].Split(' ')[2..]]))
+                .Succeeded()
+                .Records("forecast"));
     }
 
     [Fact]
     public async Task The_papers_season_changes_the_criteria_but_not_the_forecasts()
     {
         async Task<JsonElement> BurrAsync(string season) =>
-            JsonElement.Parse((await CompareAsync(200, $"--family burr --harmonics 1 --period 10 --season {season} --json")).Succeeded().Output)
-                .GetProperty("models").EnumerateArray().Single(model => model.GetProperty("name").GetString() == "burr");
+            JsonElement
+                .Parse((await CompareAsync(200, $"--family burr --harmonics 1 --period 10 --season {season} --json")).Succeeded().Output)
+                .GetProperty("models")
+                .EnumerateArray()
+                .Single(model => model.GetProperty("name").GetString() == "burr");
 
-        (JsonElement paper, JsonElement clock) = (await BurrAsync("paper"), await BurrAsync("clock"));
+        JsonElement paper = await BurrAsync("paper");
+        JsonElement clock = await BurrAsync("clock");
 
         Assert.Equal(clock.GetProperty("logScore").GetDouble(), paper.GetProperty("logScore").GetDouble());
         Assert.NotEqual(clock.GetProperty("dic").GetDouble(), paper.GetProperty("dic").GetDouble());

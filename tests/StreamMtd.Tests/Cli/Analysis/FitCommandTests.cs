@@ -12,8 +12,24 @@ public sealed class FitCommandTests : IDisposable
     [Fact]
     public async Task Simulated_events_give_back_their_parameters_in_every_output()
     {
-        (string events, string saved, string draws, string report) = (_scratch.PathOf("e.csv"), _scratch.PathOf("p.json"), _scratch.PathOf("d.csv"), _scratch.PathOf("r.html"));
-        (await Tool.RunAsync("simulate", "--family", "burr", "--set", "scale=2,gamma=1.5,shape=3", "--weights", ".8,.2", "--events", "1500", "--out", events)).Succeeded();
+        string events = _scratch.PathOf("e.csv");
+        string saved = _scratch.PathOf("p.json");
+        string draws = _scratch.PathOf("d.csv");
+        string report = _scratch.PathOf("r.html");
+        (
+            await Tool.RunAsync(
+                "simulate",
+                "--family",
+                "burr",
+                "--set",
+                "scale=2,gamma=1.5,shape=3",
+                "--weights",
+                ".8,.2",
+                "--events",
+                "1500",
+                "--out",
+                events)
+        ).Succeeded();
 
         ToolResult result = (await FitAsync(events, "--out", saved, "--draws", draws, "--report", report)).Succeeded();
 
@@ -21,7 +37,13 @@ public sealed class FitCommandTests : IDisposable
         foreach ((string name, double truth) in new[] { ("scale", 2), ("gamma", 1.5), ("shape", 3), ("w1", 0.8) })
         {
             Assert.Equal(truth, posterior[name].Mean, 3 * posterior[name].Sd);
-            Assert.Equal(posterior[name].Mean, Simulated.Number(result.Lines.Single(line => line.StartsWith(name, StringComparison.Ordinal)).Split(' ', StringSplitOptions.RemoveEmptyEntries)[1]), 1e-3);
+            Assert.Equal(
+                posterior[name].Mean,
+                Simulated.Number(
+                    result
+                        .Lines.Single(line => line.StartsWith(name, StringComparison.Ordinal))
+                        .Split(' ', StringSplitOptions.RemoveEmptyEntries)[1]),
+                1e-3);
         }
 
         string[] rows = await File.ReadAllLinesAsync(draws);
@@ -36,8 +58,15 @@ public sealed class FitCommandTests : IDisposable
     {
         double[] times = Simulated.Times(80);
         async Task<double> ShapeAsync(double end) =>
-            JsonElement.Parse((await FitAsync(_scratch.WriteTimes(times), "--json", "--end", end.ToString(CultureInfo.InvariantCulture))).Succeeded().Output)
-                .GetProperty("parameters").GetProperty("shape").GetProperty("mean").GetDouble();
+            JsonElement
+                .Parse(
+                    (await FitAsync(_scratch.WriteTimes(times), "--json", "--end", end.ToString(CultureInfo.InvariantCulture)))
+                        .Succeeded()
+                        .Output)
+                .GetProperty("parameters")
+                .GetProperty("shape")
+                .GetProperty("mean")
+                .GetDouble();
 
         Assert.True(await ShapeAsync(times[^1] + 300) < 0.8 * await ShapeAsync(times[^1] + 0.01));
     }
@@ -78,12 +107,17 @@ public sealed class FitCommandTests : IDisposable
     {
         ToolResult result = (await FitAsync(WriteKeys("key", "=1+1", "\"a,b\""), "--key", "key", "--every", "100")).Succeeded();
 
-        Assert.Equal(["'=1+1", "'=1+1", "\"a,b\"", "\"a,b\""], result.Lines.Skip(1).Select(line => line[..line.IndexOf(",1970", StringComparison.Ordinal)]));
+        Assert.Equal(
+            ["'=1+1", "'=1+1", "\"a,b\"", "\"a,b\""],
+            result.Lines.Skip(1).Select(line => line[..line.IndexOf(",1970", StringComparison.Ordinal)]));
     }
 
     [Fact]
     public async Task A_short_window_is_warned_of_when_there_is_a_season() =>
-        Assert.Contains("too short to learn a period of 1 d", (await FitAsync(_scratch.WriteTimes(Simulated.Times(100)), "--harmonics", "1", "--period", "1d")).Succeeded().Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "too short to learn a period of 1 d",
+            (await FitAsync(_scratch.WriteTimes(Simulated.Times(100)), "--harmonics", "1", "--period", "1d")).Succeeded().Error,
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData("--start 50 --end 20", "must be before --end")]
@@ -100,13 +134,20 @@ public sealed class FitCommandTests : IDisposable
     [Theory]
     [InlineData("time\n5\n5\n5\n", "same stamp")]
     [InlineData("time\n5\n6\n", "too few events")]
-    public async Task Too_little_data_says_why_there_is_no_model(string text, string message) => (await FitAsync(_scratch.Write("few.csv", text))).Refused(message);
+    public async Task Too_little_data_says_why_there_is_no_model(string text, string message) =>
+        (await FitAsync(_scratch.Write("few.csv", text))).Refused(message);
 
     public void Dispose() => _scratch.Dispose();
 
-    private static Task<ToolResult> FitAsync(string path, params string[] options) => Tool.RunAsync(["fit", path, "--family", "burr", "--lags", "4", "--ess", "100", .. options]);
+    private static Task<ToolResult> FitAsync(string path, params string[] options) =>
+        Tool.RunAsync(["fit", path, "--family", "burr", "--lags", "4", "--ess", "100", .. options]);
 
-    private string WriteKeys(string column, params string[] keys) => _scratch.Write(
-        "keys.csv",
-        $"time,{column}\n" + string.Concat(keys.SelectMany((key, seed) => Simulated.Times(200, seed).Select(time => (time, key))).Order().Select(row => FormattableString.Invariant($"{row.time:F9},{row.key}\n"))));
+    private string WriteKeys(string column, params string[] keys) =>
+        _scratch.Write(
+            "keys.csv",
+            $"time,{column}\n"
+                + string.Concat(
+                    keys.SelectMany((key, seed) => Simulated.Times(200, seed).Select(time => (time, key)))
+                        .Order()
+                        .Select(row => FormattableString.Invariant($"{row.time:F9},{row.key}\n"))));
 }

@@ -18,7 +18,8 @@ public sealed class PosteriorFileTests : IDisposable
         Posterior posterior = PosteriorFile.Read(Repository.Sample("posterior-v1.json"));
 
         Assert.Equal(("cluster", 2, 399, new Season(1, 60)), (posterior.Family.Name, posterior.Lags, posterior.Events, posterior.Season));
-        Assert.All(posterior.Parameters, (parameter, column) => Assert.Equal(parameter.Mean, Enumerable.Range(0, posterior.DrawCount).Average(draw => posterior.Draw(draw)[column]), 1e-9));
+        Assert.All(posterior.Parameters, (parameter, column) =>
+            Assert.Equal(parameter.Mean, Enumerable.Range(0, posterior.DrawCount).Average(draw => posterior.Draw(draw)[column]), 1e-9));
         Assert.InRange(posterior.Predict([1, 1]).Quantile(0.5), 0.2, 2);
     }
 
@@ -41,7 +42,9 @@ public sealed class PosteriorFileTests : IDisposable
     {
         byte[] bytes = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(SampleText.ReplaceLineEndings("\r\n"))];
 
-        Assert.Equal(PosteriorFile.Read(Repository.Sample("posterior-v1.json")).Parameters, PosteriorFile.Read(_scratch.Write("p.json", bytes)).Parameters);
+        Assert.Equal(
+            PosteriorFile.Read(Repository.Sample("posterior-v1.json")).Parameters,
+            PosteriorFile.Read(_scratch.Write("p.json", bytes)).Parameters);
     }
 
     [Theory]
@@ -103,5 +106,6 @@ public sealed class PosteriorFileTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private string Refusal(string text) => Assert.Throws<BadInputException>(() => PosteriorFile.Read(_scratch.Write("p.json", text))).Message;
+    private string Refusal(string text) =>
+        Assert.Throws<BadInputException>(() => PosteriorFile.Read(_scratch.Write("p.json", text))).Message;
 }

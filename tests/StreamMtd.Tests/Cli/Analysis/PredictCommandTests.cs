@@ -29,10 +29,17 @@ public sealed class PredictCommandTests : IDisposable
     [Fact]
     public async Task A_poisson_process_has_gamma_times_and_poisson_counts()
     {
-        JsonElement prediction = await PredictJsonAsync(Save("cluster", 1, 4, 1, 2), "--kth 20 --horizon 15s --quantiles 0.1,0.9 --elapsed 1");
+        JsonElement prediction = await PredictJsonAsync(
+            Save("cluster", 1, 4, 1, 2),
+            "--kth 20 --horizon 15s --quantiles 0.1,0.9 --elapsed 1");
 
-        Assert.Equal(Gamma.InvCDF(20, 2, 0.9), prediction.GetProperty("kth").GetProperty("quantiles").GetProperty("0.9").GetDouble(), 0.25);
-        Assert.Equal([23, 37], prediction.GetProperty("count").GetProperty("quantiles").EnumerateObject().Select(level => level.Value.GetDouble()));
+        Assert.Equal(
+            Gamma.InvCDF(20, 2, 0.9),
+            prediction.GetProperty("kth").GetProperty("quantiles").GetProperty("0.9").GetDouble(),
+            0.25);
+        Assert.Equal(
+            [23, 37],
+            prediction.GetProperty("count").GetProperty("quantiles").EnumerateObject().Select(level => level.Value.GetDouble()));
     }
 
     [Fact]
@@ -40,32 +47,44 @@ public sealed class PredictCommandTests : IDisposable
     {
         ToolResult result = await PredictAsync(Save("cluster", 1, 4, 1, 2), "--elapsed 1");
 
-        Assert.Matches(@"intensity is 2\.000 a second(.|\n)*next event +25\.6 ms +347 ms +1\.5 s\ntime to event 10 .*\nevents in the next 10 s +\d+ +20 ", result.Succeeded().Output);
+        Assert.Matches(
+            @"intensity is 2\.000 a second(.|\n)*next event +25\.6 ms +347 ms +1\.5 s\ntime to event 10 .*\nevents in the next 10 s +\d+ +20 ",
+            result.Succeeded().Output);
     }
 
     [Fact]
     public async Task A_file_in_another_unit_is_warned_of() =>
-        Assert.Contains("Check --time-unit", (await PredictAsync(Save("lomax", 2, 4), "--time-unit ms")).Succeeded().Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "Check --time-unit",
+            (await PredictAsync(Save("lomax", 2, 4), "--time-unit ms")).Succeeded().Error,
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData("--at 9 --elapsed 1", "Give one of them")]
     [InlineData("--at 0.5", "no events")]
     [InlineData("--horizon 0", "--horizon")]
-    public async Task Bad_options_are_refused_by_name(string options, string message) => (await PredictAsync(Save("lomax", 2, 4), options)).Refused(message);
+    public async Task Bad_options_are_refused_by_name(string options, string message) =>
+        (await PredictAsync(Save("lomax", 2, 4), options)).Refused(message);
 
     public void Dispose() => _scratch.Dispose();
 
     private Task<ToolResult> PredictAsync(string posterior, string options) =>
         Tool.RunAsync(["predict", posterior, _scratch.WriteTimes([1, 3, 7]), "--resolution", "0", .. options.Split(' ')]);
 
-    private async Task<JsonElement> PredictJsonAsync(string posterior, string options) => JsonElement.Parse((await PredictAsync(posterior, $"{options} --json")).Succeeded().Output);
+    private async Task<JsonElement> PredictJsonAsync(string posterior, string options) =>
+        JsonElement.Parse((await PredictAsync(posterior, $"{options} --json")).Succeeded().Output);
 
     /// <summary>Saves a posterior of one draw and one lag.</summary>
     private string Save(string family, params double[] parameters)
     {
         var draws = new DrawSet(new Layout(Family.Named(family), 1, null), meanWait: 1, [.. parameters, 1]);
         using FileStream file = File.Create(_scratch.PathOf("p.json"));
-        PosteriorFile.Write(file, new FitResult(new Posterior(draws, 100, [.. draws.Layout.Names.Select(name => new ParameterSummary(name, 1, 0, 1, 1, 1, 1))]), 0, 0));
+        PosteriorFile.Write(
+            file,
+            new FitResult(
+                new Posterior(draws, 100, [.. draws.Layout.Names.Select(name => new ParameterSummary(name, 1, 0, 1, 1, 1, 1))]),
+                0,
+                0));
         return file.Name;
     }
 }

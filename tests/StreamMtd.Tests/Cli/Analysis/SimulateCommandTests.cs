@@ -20,7 +20,8 @@ public sealed class SimulateCommandTests
     [Fact]
     public async Task A_season_slows_events_where_its_factor_is_high()
     {
-        ToolResult result = await Tool.RunAsync("simulate --family lomax --set scale=4,shape=6 --set sin1=1 --harmonics 1 --period 100 --events 3000".Split(' '));
+        ToolResult result = await Tool.RunAsync(
+            "simulate --family lomax --set scale=4,shape=6 --set sin1=1 --harmonics 1 --period 100 --events 3000".Split(' '));
 
         Assert.InRange(result.Succeeded().Lines.Skip(1).Count(line => Simulated.Number(line) % 100 < 50) / 3000.0, 0.17, 0.27);
     }

@@ -7,7 +7,15 @@ namespace StreamMtd.Tests.Cli.Analysis;
 internal static class Simulated
 {
     public static PointProcess Burr(params double[] weights) =>
-        new(Family.Named("burr"), new Dictionary<string, double> { ["scale"] = 1.5, ["gamma"] = 2, ["shape"] = 3 }, weights);
+        new(
+            Family.Named("burr"),
+            new Dictionary<string, double>
+            {
+                ["scale"] = 1.5,
+                ["gamma"] = 2,
+                ["shape"] = 3,
+            },
+            weights);
 
     public static double[] Times(int events, int seed = 1)
     {
@@ -16,7 +24,9 @@ internal static class Simulated
     }
 
     public static string WriteTimes(this Scratch scratch, IEnumerable<double> times) =>
-        scratch.Write("events.csv", "time\n" + string.Concat(times.Select(time => string.Create(CultureInfo.InvariantCulture, $"{time:F9}\n"))));
+        scratch.Write(
+            "events.csv",
+            "time\n" + string.Concat(times.Select(time => string.Create(CultureInfo.InvariantCulture, $"{time:F9}\n"))));
 
     public static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 }

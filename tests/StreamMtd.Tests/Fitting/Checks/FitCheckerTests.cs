@@ -9,7 +9,12 @@ public sealed class FitCheckerTests
 {
     private static readonly PointProcess Truth = Simulated.Burr(0.7, 0.3);
     private static readonly WaitSeries Series = WaitSeries.Of(Truth.SimulateWaits(2).Take(2000));
-    private static readonly FitOptions Options = new() { Family = Family.Named("burr"), Lags = 5, Ess = 100 };
+    private static readonly FitOptions Options = new()
+    {
+        Family = Family.Named("burr"),
+        Lags = 5,
+        Ess = 100,
+    };
     private static readonly Lazy<FitChecks> Right = new(() => Check(Series, Options));
 
     [Fact]
@@ -49,7 +54,8 @@ public sealed class FitCheckerTests
 
         foreach (int bin in (int[])[14, 18, 22])
         {
-            double density = Truth.MarginDensity(margin.Density.X[bin]), hazard = density / Truth.MarginSurvival(margin.Density.X[bin]);
+            double density = Truth.MarginDensity(margin.Density.X[bin]),
+                hazard = density / Truth.MarginSurvival(margin.Density.X[bin]);
             Assert.InRange(density, 0.95 * margin.Density.Low[bin], 1.05 * margin.Density.High[bin]);
             Assert.InRange(hazard, 0.95 * margin.Hazard.Low[bin], 1.05 * margin.Hazard.High[bin]);
             Assert.Equal(density, margin.DataDensity[bin], 0.25 * density);
@@ -71,16 +77,36 @@ public sealed class FitCheckerTests
     public void The_seasonal_curve_follows_the_true_factor()
     {
         var season = new Season(1, 200);
-        var truth = new PointProcess(Family.Named("lomax"), new Dictionary<string, double> { ["scale"] = 6, ["shape"] = 8, ["sin1"] = 0.8 }, [1], season);
+        var truth = new PointProcess(
+            Family.Named("lomax"),
+            new Dictionary<string, double>
+            {
+                ["scale"] = 6,
+                ["shape"] = 8,
+                ["sin1"] = 0.8,
+            },
+            [1],
+            season);
 
-        Curve curve = Check(WaitSeries.Of(truth.SimulateWaits(1).Take(1500)), Options with { Family = Family.Named("lomax"), Season = season }).Season;
+        Curve curve = Check(
+            WaitSeries.Of(truth.SimulateWaits(1).Take(1500)),
+            Options with
+            {
+                Family = Family.Named("lomax"),
+                Season = season,
+            }
+        ).Season;
 
         Assert.All(curve.X, (time, point) => Assert.Equal(0.8 * Math.Sin(2 * Math.PI * time / 200), Math.Log(curve.Mean[point]), 0.15));
     }
 
     [Fact]
     public void Weight_on_the_last_lag_is_warned_of() =>
-        Assert.Contains("more than 4 --lags", Assert.Single(Check(WaitSeries.Of(Simulated.Burr(0.3, 0, 0, 0.7).SimulateWaits(1).Take(1500)), Options with { Lags = 4 }).Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "more than 4 --lags",
+            Assert.Single(
+                Check(WaitSeries.Of(Simulated.Burr(0.3, 0, 0, 0.7).SimulateWaits(1).Take(1500)), Options with { Lags = 4 }).Warnings),
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData(1.3, 500, "shape has an R-hat of 1.30")]
@@ -88,7 +114,13 @@ public sealed class FitCheckerTests
     public void Poor_mixing_is_warned_of(double rhat, double ess, string message)
     {
         DrawSet draws = Truth.AsDraws();
-        var posterior = new Posterior(draws, 2000, [.. draws.Layout.Names.Select(name => name == "shape" ? new(name, 3, 1, 2, 4, ess, rhat) : new ParameterSummary(name, 0.3, 0.1, 0, 1, 500, 1))]);
+        var posterior = new Posterior(
+            draws,
+            2000,
+            [
+                .. draws.Layout.Names.Select(name =>
+                    name == "shape" ? new(name, 3, 1, 2, 4, ess, rhat) : new ParameterSummary(name, 0.3, 0.1, 0, 1, 500, 1)),
+            ]);
 
         Assert.Contains(message, Assert.Single(FitWarnings.Of(posterior, Series, Options)), StringComparison.Ordinal);
     }
@@ -99,11 +131,19 @@ public sealed class FitCheckerTests
     [InlineData("gaussian-copula")]
     public void Equal_waits_give_finite_checks(string family)
     {
-        FitChecks checks = Check(WaitSeries.Of(Enumerable.Repeat(1.0, 30)), new FitOptions { Family = Family.Named(family), Lags = 1, Ess = 10 });
+        FitChecks checks = Check(
+            WaitSeries.Of(Enumerable.Repeat(1.0, 30)),
+            new FitOptions
+            {
+                Family = Family.Named(family),
+                Lags = 1,
+                Ess = 10,
+            });
 
         // The serializer throws on any number that is not finite.
         Assert.Contains("\"PitDistance\"", System.Text.Json.JsonSerializer.Serialize(checks), StringComparison.Ordinal);
     }
 
-    private static FitChecks Check(WaitSeries series, FitOptions options) => FitChecker.Run(Sampler.Fit(series, options).Posterior, series, options);
+    private static FitChecks Check(WaitSeries series, FitOptions options) =>
+        FitChecker.Run(Sampler.Fit(series, options).Posterior, series, options);
 }

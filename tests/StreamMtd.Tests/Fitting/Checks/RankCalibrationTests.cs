@@ -12,7 +12,12 @@ public sealed class RankCalibrationTests
     // About sixty quantities are ranked over all families, so a right sampler fails one set of seeds in a hundred or so.
     private const double Level = 2e-4;
 
-    private static readonly FitOptions Quick = new() { Lags = 3, Ess = 30, Chains = 1 };
+    private static readonly FitOptions Quick = new()
+    {
+        Lags = 3,
+        Ess = 30,
+        Chains = 1,
+    };
 
     public static TheoryData<string> Families => [.. Family.All.Select(family => family.Name)];
 
@@ -39,9 +44,14 @@ public sealed class RankCalibrationTests
     public void Ranks_are_uniform_when_the_copula_has_a_second_peak()
     {
         // Waits that alternate are also explained, less well, by a positive correlation with the second lag.
-        FitOptions negative = Quick with { Family = Family.Named("gaussian-copula"), Priors = Priors.Default.With("rho", Prior.Normal(-0.5, 0.4)) };
+        FitOptions negative = Quick with
+        {
+            Family = Family.Named("gaussian-copula"),
+            Priors = Priors.Default.With("rho", Prior.Normal(-0.5, 0.4)),
+        };
 
-        Assert.All(new RankCalibration(negative, waits: 100).Run(negative, Replications), pair => Assert.True(pair.Value > Level, $"{pair}"));
+        Assert.All(new RankCalibration(negative, waits: 100).Run(negative, Replications), pair =>
+            Assert.True(pair.Value > Level, $"{pair}"));
     }
 
     [Fact]

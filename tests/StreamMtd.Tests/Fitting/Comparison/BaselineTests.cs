@@ -22,11 +22,13 @@ public sealed class BaselineTests
     public void The_gradient_matches_finite_differences(string name)
     {
         var (baseline, truth) = (Named(name), Truths[name]);
-        double[] waits = Simulate(name, 300), gradient = new double[truth.Length];
+        double[] waits = Simulate(name, 300),
+            gradient = new double[truth.Length];
 
         baseline.LogLikelihood(truth, waits, 15, gradient);
 
-        double Height(int k, double step) => baseline.LogLikelihood([.. truth.Select((value, j) => j == k ? value + step : value)], waits, 15, new double[truth.Length]);
+        double Height(int k, double step) =>
+            baseline.LogLikelihood([.. truth.Select((value, j) => j == k ? value + step : value)], waits, 15, new double[truth.Length]);
         Assert.All(gradient, (slope, k) => Assert.Equal((Height(k, 1e-5) - Height(k, -1e-5)) / 2e-5, slope, 1e-4));
     }
 
@@ -47,7 +49,8 @@ public sealed class BaselineTests
     [MemberData(nameof(Names))]
     public void The_quantiles_and_the_density_are_one_distribution(string name)
     {
-        double[] window = [.. Simulate(name, 200).Select(wait => wait * 250)], quantiles = new double[3];
+        double[] window = [.. Simulate(name, 200).Select(wait => wait * 250)],
+            quantiles = new double[3];
         IWaitForecaster forecaster = Named(name).Fit(window, 0).Forecaster;
 
         forecaster.Quantiles([0.699, 0.7, 0.701], quantiles);
@@ -61,7 +64,12 @@ public sealed class BaselineTests
     public void A_wait_just_under_a_feeds_throttle_does_not_ruin_the_score(string name)
     {
         var random = new Random(1);
-        double[] throttled = [.. Enumerable.Range(0, 2000).Select(i => i % 3 == 0 ? 0.05 - Math.Log(random.NextDouble()) : 0.05 + (0.002 * random.NextDouble()))];
+        double[] throttled =
+        [
+            .. Enumerable
+                .Range(0, 2000)
+                .Select(i => i % 3 == 0 ? 0.05 - Math.Log(random.NextDouble()) : 0.05 + (0.002 * random.NextDouble())),
+        ];
 
         Assert.InRange(Named(name).Fit(throttled, 15).Forecaster.Observe(0.04995), -50, 5);
     }

@@ -11,7 +11,9 @@ public sealed class ScoresTests
         const int Count = 100_000;
         var forecaster = new ExponentialForecaster(Mean, smoothing: 0);
 
-        Scores scores = Scores.Of([.. Enumerable.Range(0, Count).Select(i => WaitScore.Of(forecaster, -Mean * Math.Log((i + 0.5) / Count)))]);
+        Scores scores = Scores.Of([
+            .. Enumerable.Range(0, Count).Select(i => WaitScore.Of(forecaster, -Mean * Math.Log((i + 0.5) / Count))),
+        ]);
 
         Assert.Equal(-1 - Math.Log(Mean), scores.LogScore, 1e-3);
         Assert.Equal(Mean / 2, scores.Crps, 1e-3);

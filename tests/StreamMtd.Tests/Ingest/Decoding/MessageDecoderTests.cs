@@ -26,9 +26,11 @@ public class MessageDecoderTests
     ];
 
     [Fact]
-    public void A_message_gives_its_own_time_and_key() => Assert.All(Messages, message => Assert.Equal(
-        new StreamEvent(message.ExpectedKey, new(Stamp)),
-        Decode(message.Value, new() { Time = message.Time, Key = message.Key }).Event));
+    public void A_message_gives_its_own_time_and_key() =>
+        Assert.All(Messages, message =>
+            Assert.Equal(
+                new StreamEvent(message.ExpectedKey, new(Stamp)),
+                Decode(message.Value, new() { Time = message.Time, Key = message.Key }).Event));
 
     [Theory]
     [InlineData("""{"price":1}""", null)]
@@ -36,7 +38,8 @@ public class MessageDecoderTests
     [InlineData("", null)]
     [InlineData("""{"time":1}""", "@kafka")]
     [InlineData("\0\u0001 anything", "@kafka")]
-    public void A_message_with_no_time_takes_the_Kafka_timestamp(string value, string? time) => Assert.Equal(new StreamEvent("k", KafkaTime), Decode(value, new() { Time = time }).Event);
+    public void A_message_with_no_time_takes_the_Kafka_timestamp(string value, string? time) =>
+        Assert.Equal(new StreamEvent("k", KafkaTime), Decode(value, new() { Time = time }).Event);
 
     [Theory]
     [InlineData("""{"time":1700000000""", null, null, Decoded.Malformed)]
@@ -86,21 +89,33 @@ public class MessageDecoderTests
     [InlineData("maker=true", true)]
     [InlineData("absent=", true)]
     [InlineData("absent<5", false)]
-    public void A_filter_compares_text_in_any_case_and_numbers_by_value(string condition, bool kept) => Assert.Equal(
-        kept ? DecodeOutcome.Event : DecodeOutcome.Filtered,
-        Decode("""{"side":"buy","size":100,"id":9007199254740993,"maker":true}""", new() { Where = [RowFilter.Parse(condition)] }).Outcome);
+    public void A_filter_compares_text_in_any_case_and_numbers_by_value(string condition, bool kept) =>
+        Assert.Equal(
+            kept ? DecodeOutcome.Event : DecodeOutcome.Filtered,
+            Decode(
+                """{"side":"buy","size":100,"id":9007199254740993,"maker":true}""",
+                new() { Where = [RowFilter.Parse(condition)] }
+            ).Outcome);
 
     [Fact]
-    public void A_pattern_finds_the_time_and_key_in_text() => Assert.Equal(
-        new StreamEvent("web-1", new(Stamp)),
-        Decode("host web-1 at 14/Nov/2023:22:13:20.25 +0000!", new() { TimePattern = LineFields.ParsePattern(@"host (?<key>\S+) at (.*)!") }).Event);
+    public void A_pattern_finds_the_time_and_key_in_text() =>
+        Assert.Equal(
+            new StreamEvent("web-1", new(Stamp)),
+            Decode(
+                "host web-1 at 14/Nov/2023:22:13:20.25 +0000!",
+                new() { TimePattern = LineFields.ParsePattern(@"host (?<key>\S+) at (.*)!") }
+            ).Event);
 
     [Fact]
     public void One_stamp_in_another_unit_is_set_aside_but_a_lasting_change_is_followed()
     {
         using var decoder = new MessageDecoder(new());
         long[] Send(string value, int count) =>
-            [.. Enumerable.Range(0, count).Select(_ => decoder.Decode([], Encoding.UTF8.GetBytes(value), false, null).Event.Time.Nanoseconds)];
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(_ => decoder.Decode([], Encoding.UTF8.GetBytes(value), false, null).Event.Time.Nanoseconds),
+            ];
         Assert.All(Send("1700000000250", 30), time => Assert.Equal(Stamp, time));
         Assert.Equal([0], Send("1700000000250000", 1));
         Assert.All(Send("1700000000250", 30), time => Assert.Equal(Stamp, time));
@@ -114,17 +129,25 @@ public class MessageDecoderTests
     {
         using var decoder = new MessageDecoder(new() { Style = new() { Zone = LocalClock.FindZone("America/New_York") } });
         new TimeParser(new()).Parse(sent, out EventTime timestamp);
-        Assert.StartsWith(expected, decoder.Decode([], "2023-11-05 01:30:00"u8, false, timestamp).Event.Time.ToString(), StringComparison.Ordinal);
+        Assert.StartsWith(
+            expected,
+            decoder.Decode([], "2023-11-05 01:30:00"u8, false, timestamp).Event.Time.ToString(),
+            StringComparison.Ordinal);
     }
 
     [Fact]
     public void Plain_JSON_costs_no_allocation()
     {
         using var decoder = new MessageDecoder(new() { Where = [RowFilter.Parse("size>0")] });
-        byte[][] values = [.. new[] { "\"2023-11-14T22:13:20.25Z\"", "1700000000.25" }.Select(time => Encoding.UTF8.GetBytes($$"""{"time":{{time}},"size":5,"tags":["a"]}"""))];
+        byte[][] values =
+        [
+            .. new[] { "\"2023-11-14T22:13:20.25Z\"", "1700000000.25" }.Select(time =>
+                Encoding.UTF8.GetBytes($$"""{"time":{{time}},"size":5,"tags":["a"]}""")),
+        ];
         long Allocated()
         {
-            long before = GC.GetAllocatedBytesForCurrentThread(), events = 0;
+            long before = GC.GetAllocatedBytesForCurrentThread(),
+                events = 0;
             for (int i = 0; i < 10_000; i++)
             {
                 events += decoder.Decode("AUDUSD"u8, values[i % 2], false, null).Event.Time.Nanoseconds == Stamp ? 1 : 0;
@@ -142,12 +165,26 @@ public class MessageDecoderTests
     [Fact]
     public void Damaged_messages_never_crash_the_decoder()
     {
-        MessageDecoder[] decoders = [.. Messages.Select(message => new MessageDecoder(new() { Time = message.Time, Key = message.Key, Where = [RowFilter.Parse("id!=3")] }))];
-        Fuzz.Run([.. Messages.Select(message => Encoding.UTF8.GetBytes(message.Value))], cases: 20_000, bytesMax: 1 << 20, (bytes, random) =>
-        {
-            Decoded decoded = decoders[random.Next(decoders.Length)].Decode(bytes.AsSpan(0, Math.Min(bytes.Length, 6)), bytes, false, KafkaTime);
-            Assert.Equal(decoded.Outcome == DecodeOutcome.Event, decoded.Event.Key is { Length: > 0 });
-        });
+        MessageDecoder[] decoders =
+        [
+            .. Messages.Select(message => new MessageDecoder(
+                new()
+                {
+                    Time = message.Time,
+                    Key = message.Key,
+                    Where = [RowFilter.Parse("id!=3")],
+                })),
+        ];
+        Fuzz.Run(
+            [.. Messages.Select(message => Encoding.UTF8.GetBytes(message.Value))],
+            cases: 20_000,
+            bytesMax: 1 << 20,
+            (bytes, random) =>
+            {
+                Decoded decoded = decoders[random.Next(decoders.Length)]
+                    .Decode(bytes.AsSpan(0, Math.Min(bytes.Length, 6)), bytes, false, KafkaTime);
+                Assert.Equal(decoded.Outcome == DecodeOutcome.Event, decoded.Event.Key is { Length: > 0 });
+            });
         Array.ForEach(decoders, decoder => decoder.Dispose());
     }
 

@@ -14,7 +14,11 @@ public class EventFileTests
     {
         long Allocated(int rows)
         {
-            using InputFile source = Open(Ticks.Make(rows).Text(header, t => System.Runtime.CompilerServices.FormattableStringFactory.Create(row, t.Iso, t.Key)).Utf8());
+            using InputFile source = Open(
+                Ticks
+                    .Make(rows)
+                    .Text(header, t => System.Runtime.CompilerServices.FormattableStringFactory.Create(row, t.Iso, t.Key))
+                    .Utf8());
             long before = GC.GetAllocatedBytesForCurrentThread();
             Assert.Equal(rows, new EventFile(source, new InputOptions { Key = "symbol" }, _ => { }, default).Read().Count());
             return GC.GetAllocatedBytesForCurrentThread() - before;
@@ -45,19 +49,35 @@ public class EventFileTests
     {
         using InputFile source = Open(text.Utf8());
         var options = new InputOptions { Style = new() { Unit = unit is null ? null : StreamMtd.Ingest.Times.TimeUnit.Named(unit) } };
-        Assert.StartsWith(expected, new EventFile(source, options, _ => { }, default).ParseTime(option, "--start").ToString(), StringComparison.Ordinal);
+        Assert.StartsWith(
+            expected,
+            new EventFile(source, options, _ => { }, default).ParseTime(option, "--start").ToString(),
+            StringComparison.Ordinal);
     }
 
     [Fact]
     public async Task Inspect_shows_what_was_understood()
     {
-        string text = "id,time,symbol\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"{i},{1700000000 + (i / 2) + (i >= 100 ? 40_000 : 0)},{(i % 3 == 0 ? "a" : "b")}\n")) + "9,oops,a\n";
+        string text =
+            "id,time,symbol\n"
+            + string.Concat(
+                Enumerable.Range(0, 200).Select(i => $"{i},{1700000000 + (i / 2) + (i >= 100 ? 40_000 : 0)},{(i % 3 == 0 ? "a" : "b")}\n"))
+            + "9,oops,a\n";
         ToolResult result = (await Tool.RunAsync(["inspect", "-"], text.Utf8())).Succeeded();
         string[] lines = [.. result.Lines.Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries)))];
         Assert.All(
-            ["time 'time' (epoch seconds)", "events 200", "span 11.1 h", "order oldest first", "2 time 1700000000 time", "line 202: 'oops' is not a time", "--key symbol makes a stream for each of 'a', 'b'."],
+            [
+                "time 'time' (epoch seconds)",
+                "events 200",
+                "span 11.1 h",
+                "order oldest first",
+                "2 time 1700000000 time",
+                "line 202: 'oops' is not a time",
+                "--key symbol makes a stream for each of 'a', 'b'.",
+            ],
             line => Assert.Contains(line, lines));
-        Assert.Contains(lines, line => line.StartsWith("default 200 50% 1 s ", StringComparison.Ordinal) && line.EndsWith("11.1 h 1", StringComparison.Ordinal));
+        Assert.Contains(lines, line =>
+            line.StartsWith("default 200 50% 1 s ", StringComparison.Ordinal) && line.EndsWith("11.1 h 1", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -85,7 +105,11 @@ public class EventFileTests
             try
             {
                 using InputFile source = Open(bytes);
-                var file = new EventFile(source, new InputOptions { Key = random.Next(3) == 0 ? "2" : null, Time = random.Next(5) == 0 ? "1" : null }, _ => { }, default);
+                var file = new EventFile(
+                    source,
+                    new InputOptions { Key = random.Next(3) == 0 ? "2" : null, Time = random.Next(5) == 0 ? "1" : null },
+                    _ => { },
+                    default);
                 long[] times = [.. file.Read().Select(item => item.Time.Nanoseconds)];
                 Assert.Equal(times.Order(), times);
                 Assert.Equal(file.Survey.Events, times.Length);

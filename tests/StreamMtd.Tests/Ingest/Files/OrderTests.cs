@@ -5,7 +5,10 @@ namespace StreamMtd.Tests.Ingest.Files;
 public class OrderTests
 {
     // Close enough for keys to share stamps.
-    private static readonly Tick[] Dense = [.. Ticks.Make(300, gapMsMax: 9).Select(t => t with { Time = t.Time.AddMilliseconds(-(t.Time.Millisecond % 10)) })];
+    private static readonly Tick[] Dense =
+    [
+        .. Ticks.Make(300, gapMsMax: 9).Select(t => t with { Time = t.Time.AddMilliseconds(-(t.Time.Millisecond % 10)) }),
+    ];
 
     [Fact]
     public async Task Newest_first_grouped_and_shuffled_files_give_the_result_of_the_sorted_one()
@@ -38,7 +41,9 @@ public class OrderTests
     public async Task Cutting_a_sorted_file_short_changes_no_earlier_event(int rows)
     {
         Tick[] ticks = [.. Ticks.Make(2000).Select(t => t with { Time = t.Time.AddDays(t.Index >= 1499 ? 2 : 0) })];
-        Assert.Equal(ticks[..rows].Expected(keyed: true), (await Ticks.ReadAsync(ticks[..rows].Clean(), "--key", "symbol")).QuietEvents());
+        Assert.Equal(
+            ticks[..rows].Expected(keyed: true),
+            (await Ticks.ReadAsync(ticks[..rows].Clean(), "--key", "symbol")).QuietEvents());
     }
 
     [Theory]
@@ -55,7 +60,10 @@ public class OrderTests
         string text = (newestFirst ? rows.Reverse() : rows).Clean();
         ToolResult result = await Ticks.ReadAsync(text);
         Assert.Equal(Ticks.Sample.Where(t => t.Index != index).Expected(), result.Events());
-        Assert.Contains($"Set aside 1 stamp out of place. At line {(newestFirst ? 61 - index : index + 2)}:", result.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            $"Set aside 1 stamp out of place. At line {(newestFirst ? 61 - index : index + 2)}:",
+            result.Error,
+            StringComparison.Ordinal);
         (await Ticks.ReadAsync(text, "--strict")).Refused("the rows around it");
     }
 
@@ -76,7 +84,9 @@ public class OrderTests
     public async Task A_rare_key_whose_clock_is_a_day_ahead_is_kept()
     {
         Tick[] ticks = [.. Ticks.Make(400).Select(t => t.Index % 100 == 50 ? t with { Key = "rare", Time = t.Time.AddDays(1) } : t)];
-        Assert.Equal(ticks.OrderBy(t => t.Time).Expected(keyed: true), (await Ticks.ReadAsync(ticks.Clean(), "--key", "symbol")).QuietEvents());
+        Assert.Equal(
+            ticks.OrderBy(t => t.Time).Expected(keyed: true),
+            (await Ticks.ReadAsync(ticks.Clean(), "--key", "symbol")).QuietEvents());
     }
 
     [Theory]
@@ -88,8 +98,12 @@ public class OrderTests
     [InlineData("Australia/Lord_Howe", "2023-04-01T12:00:00Z", false)]
     public async Task Local_times_are_right_across_a_clock_change(string zone, string start, bool newestFirst)
     {
-        Tick[] ticks = Ticks.Make(100, gapMsMax: 500_000, DateTimeOffset.Parse(start, System.Globalization.CultureInfo.InvariantCulture).UtcDateTime);
-        string text = (newestFirst ? ticks.Reverse() : ticks).Text("time", t => $"{TimeZoneInfo.ConvertTimeBySystemTimeZoneId(t.Time, zone):yyyy-MM-dd HH:mm:ss.fff}");
+        Tick[] ticks = Ticks.Make(
+            100,
+            gapMsMax: 500_000,
+            DateTimeOffset.Parse(start, System.Globalization.CultureInfo.InvariantCulture).UtcDateTime);
+        string text = (newestFirst ? ticks.Reverse() : ticks).Text("time", t =>
+            $"{TimeZoneInfo.ConvertTimeBySystemTimeZoneId(t.Time, zone):yyyy-MM-dd HH:mm:ss.fff}");
         Assert.Equal(ticks.Expected(), (await Ticks.ReadAsync(text, "--time-zone", zone)).QuietEvents());
     }
 
@@ -98,7 +112,8 @@ public class OrderTests
     {
         Tick[] ticks = Ticks.Make(100, gapMsMax: 500_000, new DateTime(2023, 11, 5, 0, 0, 0, DateTimeKind.Utc));
         new Random(3).Shuffle(ticks);
-        (await Ticks.ReadAsync(ticks.Text("time", t => $"{t["yyyy-MM-dd HH:mm:ss"]}"), "--time-zone", "America/New_York")).Refused("--time-zone repeats");
+        (await Ticks.ReadAsync(ticks.Text("time", t => $"{t["yyyy-MM-dd HH:mm:ss"]}"), "--time-zone", "America/New_York")).Refused(
+            "--time-zone repeats");
     }
 
     [Theory]

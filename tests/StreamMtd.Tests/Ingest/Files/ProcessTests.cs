@@ -46,7 +46,9 @@ public sealed class ProcessTests : IDisposable
     [InlineData("ar_SA.UTF-8", "America/Los_Angeles")]
     public async Task The_culture_and_zone_of_the_machine_change_nothing(string culture, string zone)
     {
-        string path = _scratch.Write("a.csv", Ticks.Sample.Text("TIME;SIZE", t => $"{t["dd-MMM-yyyy hh:mm:ss.fff tt"].ToUpperInvariant()};{t.Index},5"));
+        string path = _scratch.Write(
+            "a.csv",
+            Ticks.Sample.Text("TIME;SIZE", t => $"{t["dd-MMM-yyyy hh:mm:ss.fff tt"].ToUpperInvariant()};{t.Index},5"));
         string[] arguments = ["inspect", path, "--where", "size>=10.5"];
         ToolResult abroad = await RunAsync(arguments, new() { ["LC_ALL"] = culture, ["TZ"] = zone });
         Assert.Contains($"first         {Ticks.Sample[10].Iso[..^1]}000000Z", abroad.Succeeded().Lines);
@@ -63,16 +65,22 @@ public sealed class ProcessTests : IDisposable
         }
     }
 
-    private static Task<ToolResult> RunAsync(params string[] arguments) => RunAsync(arguments, new() { ["DOTNET_GCHeapHardLimit"] = HeapOf64Megabytes });
+    private static Task<ToolResult> RunAsync(params string[] arguments) =>
+        RunAsync(arguments, new() { ["DOTNET_GCHeapHardLimit"] = HeapOf64Megabytes });
 
     private static async Task<ToolResult> RunAsync(string[] arguments, Dictionary<string, string> variables)
     {
-        var start = new ProcessStartInfo("dotnet", [Tool.Assembly, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("dotnet", [Tool.Assembly, .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         variables.ToList().ForEach(variable => start.Environment[variable.Key] = variable.Value);
         using Process process = Process.Start(start);
         try
         {
-            Task<string> output = process.StandardOutput.ReadToEndAsync(), error = process.StandardError.ReadToEndAsync();
+            Task<string> output = process.StandardOutput.ReadToEndAsync(),
+                error = process.StandardError.ReadToEndAsync();
             await process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(2));
             return new(process.ExitCode, await output, await error);
         }

@@ -114,16 +114,26 @@ public class RefusalTests
     [Fact]
     public async Task Bad_rows_are_counted_and_shown_with_their_lines()
     {
-        string text = "Title\n\n" + All.Text("time,note", t => $"{t.Index switch { 1 => "soon", 4 => "2023-02-30T10:00:00Z", 5 => "", 6 => "2023-02-03", _ => t.Iso }},{(t.Index == 0 ? "\"a\nb\"" : "x")}");
+        string text =
+            "Title\n\n"
+            + All.Text("time,note", t =>
+                $"{t.Index switch { 1 => "soon", 4 => "2023-02-30T10:00:00Z", 5 => "", 6 => "2023-02-03", _ => t.Iso }},{(t.Index == 0 ? "\"a\nb\"" : "x")}"
+            );
         ToolResult result = await Ticks.ReadAsync(text);
         Assert.Equal(All.Where(t => t.Index is not (1 or 4 or 5 or 6)).Expected(), result.Events());
-        Assert.Contains("4 bad rows. At line 6: 'soon' is not a time; line 9: '2023-02-30T10:00:00Z' is not a real date and time; line 10: the time is missing; line 11", result.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "4 bad rows. At line 6: 'soon' is not a time; line 9: '2023-02-30T10:00:00Z' is not a real date and time; line 10: the time is missing; line 11",
+            result.Error,
+            StringComparison.Ordinal);
         (await Ticks.ReadAsync(text, "--strict")).Refused("line 6", "'soon'");
     }
 
     [Fact]
     public async Task A_bad_first_row_is_not_taken_for_the_header() =>
-        Assert.Contains("line 2: 'NaN' is not a time", (await Ticks.ReadAsync("time\nNaN\n1\n2\n")).Succeeded().Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "line 2: 'NaN' is not a time",
+            (await Ticks.ReadAsync("time\nNaN\n1\n2\n")).Succeeded().Error,
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData(0)]
@@ -137,12 +147,17 @@ public class RefusalTests
 
     [Fact]
     public async Task Many_bad_rows_mean_a_wrong_guess() =>
-        (await Ticks.ReadAsync(All.Text("time", t => $"{(t.Index % 3 == 2 ? "n/a" : t.Iso)}"))).Refused("too many bad rows (20 of 60)", "line 4");
+        (await Ticks.ReadAsync(All.Text("time", t => $"{(t.Index % 3 == 2 ? "n/a" : t.Iso)}"))).Refused(
+            "too many bad rows (20 of 60)",
+            "line 4");
 
     [Fact]
     public async Task Stack_traces_do_not_stop_a_log()
     {
-        ToolResult result = await Ticks.ReadAsync(All.Text(null, t => $"{t["yyyy-MM-dd HH:mm:ss.fff"]} ERROR failed\nSome.Exception: no\n\tat A.b(A.java:1)\n\tat A.c(A.java:2)\n\tat A.d(A.java:3)"));
+        ToolResult result = await Ticks.ReadAsync(
+            All.Text(null, t =>
+                $"{t["yyyy-MM-dd HH:mm:ss.fff"]} ERROR failed\nSome.Exception: no\n\tat A.b(A.java:1)\n\tat A.c(A.java:2)\n\tat A.d(A.java:3)"
+            ));
         Assert.Equal(All.Expected(), result.Events());
         Assert.Contains("240 bad rows", result.Error, StringComparison.Ordinal);
     }
@@ -155,13 +170,18 @@ public class RefusalTests
     [InlineData(null, "{{\"symbol\":\"{2}\",\"time\":{1}}}")]
     public async Task A_last_line_cut_off_anywhere_never_gives_a_wrong_event(string? header, string row)
     {
-        string text = All.Text(header, t => System.Runtime.CompilerServices.FormattableStringFactory.Create(row, t["yyyy-MM-dd HH:mm:ss.fff"], t.Ms * 0.001m, t.Key)).TrimEnd('\n');
+        string text = All.Text(header, t =>
+                System.Runtime.CompilerServices.FormattableStringFactory.Create(row, t["yyyy-MM-dd HH:mm:ss.fff"], t.Ms * 0.001m, t.Key))
+            .TrimEnd('\n');
         for (int length = text.LastIndexOf('\n') + 2; length < text.Length; length++)
         {
             ToolResult result = await Ticks.ReadAsync(text[..length], "--key", "symbol");
             string[] events = result.Events();
             Assert.Equal(All.Take(events.Length).Expected(keyed: true), events);
-            Assert.True(events.Length == All.Length || (events.Length == All.Length - 1 && result.Error.Contains("1 bad row", StringComparison.Ordinal)), result.Error);
+            Assert.True(
+                events.Length == All.Length
+                    || (events.Length == All.Length - 1 && result.Error.Contains("1 bad row", StringComparison.Ordinal)),
+                result.Error);
         }
     }
 
@@ -177,7 +197,8 @@ public class RefusalTests
     public async Task Parquet_metadata_nested_without_end_is_refused()
     {
         byte[] footer = [.. Enumerable.Repeat((byte)0x1C, 1_000_000)];
-        (await Ticks.ReadAsync([.. "PAR1"u8, .. footer, .. BitConverter.GetBytes(footer.Length), .. "PAR1"u8])).Refused("nested too deeply");
+        (await Ticks.ReadAsync([.. "PAR1"u8, .. footer, .. BitConverter.GetBytes(footer.Length), .. "PAR1"u8])).Refused(
+            "nested too deeply");
     }
 
     [Fact]

@@ -26,7 +26,12 @@ internal static class Ticks
     {
         var random = new Random(6);
         DateTime time = start ?? Start;
-        return [.. Enumerable.Range(0, count).Select(i => new Tick(i, time = time.AddMilliseconds(random.Next(1, gapMsMax)), i % 3 == 0 ? "Zürich" : "BTCUSDT"))];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => new Tick(i, time = time.AddMilliseconds(random.Next(1, gapMsMax)), i % 3 == 0 ? "Zürich" : "BTCUSDT")),
+        ];
     }
 
     public static string Text(this IEnumerable<Tick> ticks, string header, Func<Tick, FormattableString> row) =>
@@ -39,10 +44,16 @@ internal static class Ticks
 
     public static Task<ToolResult> ReadAsync(string text, params string[] options) => ReadAsync(Encoding.UTF8.GetBytes(text), options);
 
-    public static Task<ToolResult> ReadAsync(byte[] bytes, params string[] options) => Tool.RunAsync(["inspect", "-", "--list", .. options], bytes);
+    public static Task<ToolResult> ReadAsync(byte[] bytes, params string[] options) =>
+        Tool.RunAsync(["inspect", "-", "--list", .. options], bytes);
 
     public static string[] Events(this ToolResult result) =>
-        [.. result.Succeeded().Lines.Select(line => JsonElement.Parse(line)).Select(item => $"{item.GetProperty("time")} {item.GetProperty("key")}")];
+        [
+            .. result
+                .Succeeded()
+                .Lines.Select(line => JsonElement.Parse(line))
+                .Select(item => $"{item.GetProperty("time")} {item.GetProperty("key")}"),
+        ];
 
     /// <summary>The events of a file that was read with no warning.</summary>
     public static string[] QuietEvents(this ToolResult result)

@@ -51,7 +51,8 @@ internal sealed class LocalRegistry : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _server.DisposeAsync();
 
-    private static IResult Error(int status, int code, string message) => Results.Json(new { error_code = code, message }, contentType: MediaType, statusCode: status);
+    private static IResult Error(int status, int code, string message) =>
+        Results.Json(new { error_code = code, message }, contentType: MediaType, statusCode: status);
 
     private IResult Answer(int id, HttpRequest request)
     {
@@ -70,7 +71,12 @@ internal sealed class LocalRegistry : IAsyncDisposable
         var body = new Dictionary<string, object>
         {
             ["schema"] = text,
-            ["references"] = references.Select(reference => new { name = reference.Name, subject = $"{reference.Id}", version = 1 }),
+            ["references"] = references.Select(reference => new
+            {
+                name = reference.Name,
+                subject = $"{reference.Id}",
+                version = 1,
+            }),
         };
 
         // The API leaves the type out for Avro.

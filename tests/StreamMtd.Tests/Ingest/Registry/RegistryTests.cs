@@ -52,7 +52,12 @@ public sealed class RegistryTests : IAsyncLifetime
     public void Avro_is_read_with_paths_and_filters_and_its_schema_is_fetched_once()
     {
         byte[] message = AvroMessage();
-        using MessageDecoder decoder = Decoder(new() { Key = "venue.name", Where = [RowFilter.Parse("side=sell"), RowFilter.Parse("price=-12.5"), RowFilter.Parse("tags.a[1]=2")] });
+        using MessageDecoder decoder = Decoder(
+            new()
+            {
+                Key = "venue.name",
+                Where = [RowFilter.Parse("side=sell"), RowFilter.Parse("price=-12.5"), RowFilter.Parse("tags.a[1]=2")],
+            });
         Assert.All(new int[3], _ => Assert.Equal(new StreamEvent("Zürich", EventTime.From(Moment)), Decode(decoder, message).Event));
         Assert.Equal(1, _registry.Requests);
     }
@@ -65,7 +70,9 @@ public sealed class RegistryTests : IAsyncLifetime
     [InlineData("local-timestamp-millis", 1_500_000_000 - 3_600_000_000_000)]
     public void An_Avro_timestamp_keeps_its_unit(string logicalType, long nanoseconds)
     {
-        byte[] frame = _registry.Add("AVRO", $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}""");
+        byte[] frame = _registry.Add(
+            "AVRO",
+            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}""");
         using MessageDecoder decoder = Decoder(new() { Style = new() { Zone = LocalClock.FindZone("+01:00") } });
         Assert.Equal(nanoseconds, Decode(decoder, [.. frame, .. Avro(encoder => encoder.WriteLong(1500))]).Event.Time.Nanoseconds);
     }
@@ -74,9 +81,15 @@ public sealed class RegistryTests : IAsyncLifetime
     public void References_are_followed_and_framed_keys_are_opened()
     {
         _registry.Add("AVRO", """{"type":"record","name":"a.Head","fields":[{"name":"at","type":"long"}]}""");
-        byte[] value = [.. _registry.Add("AVRO", """{"type":"record","name":"R","fields":[{"name":"head","type":"a.Head"}]}""", ("a.Head", 1)), .. Avro(encoder => encoder.WriteLong(7))];
+        byte[] value =
+        [
+            .. _registry.Add("AVRO", """{"type":"record","name":"R","fields":[{"name":"head","type":"a.Head"}]}""", ("a.Head", 1)),
+            .. Avro(encoder => encoder.WriteLong(7)),
+        ];
         using MessageDecoder decoder = Decoder(new() { Time = "head.at" });
-        Assert.Equal(new StreamEvent("AUD", new(7_000_000_000)), Decode(decoder, value, [.. _registry.Add("AVRO", "\"string\""), .. Avro(encoder => encoder.WriteString("AUD"))]).Event);
+        Assert.Equal(
+            new StreamEvent("AUD", new(7_000_000_000)),
+            Decode(decoder, value, [.. _registry.Add("AVRO", "\"string\""), .. Avro(encoder => encoder.WriteString("AUD"))]).Event);
         Assert.Equal("0x000000006300002a", Decode(decoder, value, [0, 0, 0, 0, 99, 0, 0, 42]).Event.Key);
     }
 
@@ -84,8 +97,14 @@ public sealed class RegistryTests : IAsyncLifetime
     public void Protobuf_is_read_with_imports_nested_messages_and_defaults()
     {
         byte[] message = ProtobufMessage();
-        using MessageDecoder decoder = Decoder(new() { Key = "venue.name", Where = [RowFilter.Parse("side=buy"), RowFilter.Parse("stamps[0]=-3"), RowFilter.Parse("price>1.2")] });
-        using MessageDecoder repeated = Decoder(new() { Time = "stamps.1" }), unset = Decoder(new() { Time = "sent_ms" });
+        using MessageDecoder decoder = Decoder(
+            new()
+            {
+                Key = "venue.name",
+                Where = [RowFilter.Parse("side=buy"), RowFilter.Parse("stamps[0]=-3"), RowFilter.Parse("price>1.2")],
+            });
+        using MessageDecoder repeated = Decoder(new() { Time = "stamps.1" }),
+            unset = Decoder(new() { Time = "sent_ms" });
         Assert.Equal(new StreamEvent("Zürich", EventTime.From(Moment)), Decode(decoder, message).Event);
         Assert.Equal(1_700_000_000_250_000_000, Decode(repeated, message).Event.Time.Nanoseconds);
         Assert.Equal(Decoded.NoTime, Decode(unset, message).Reason);
@@ -95,7 +114,8 @@ public sealed class RegistryTests : IAsyncLifetime
     public void A_JSON_Schema_message_is_read_with_or_without_the_registry()
     {
         byte[] message = [.. _registry.Add("JSON", """{"type":"object"}"""), .. """{"time":5}"""u8];
-        using MessageDecoder with = Decoder(new()), without = new(new());
+        using MessageDecoder with = Decoder(new()),
+            without = new(new());
         Assert.All([with, without], decoder => Assert.Equal(5_000_000_000, Decode(decoder, message).Event.Time.Nanoseconds));
     }
 
@@ -128,7 +148,13 @@ public sealed class RegistryTests : IAsyncLifetime
     public void An_unknown_or_broken_schema_rejects_the_message()
     {
         using MessageDecoder decoder = Decoder(new());
-        Assert.All([[0, 0, 0, 0, 9], _registry.Add("AVRO", "{oops"), _registry.Add("PROTOBUF", "oops")], (byte[] frame) => Assert.Equal(Decoded.BadSchema, Decode(decoder, [.. frame, 0]).Reason));
+        Assert.All(
+            [
+                [0, 0, 0, 0, 9],
+                _registry.Add("AVRO", "{oops"),
+                _registry.Add("PROTOBUF", "oops"),
+            ],
+            (byte[] frame) => Assert.Equal(Decoded.BadSchema, Decode(decoder, [.. frame, 0]).Reason));
     }
 
     [Fact]
@@ -141,17 +167,36 @@ public sealed class RegistryTests : IAsyncLifetime
         using MessageDecoder inProperty = new(new(), new(_registry.Url, [LongTimeout, new("basic.auth.user.info", "me:s3cr@t")]));
         using MessageDecoder wrong = new(new(), new(WithLogin("me:s3cr"), [LongTimeout]), _clock);
         Assert.All([inUrl, inProperty], decoder => Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome));
-        Assert.Equal(new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"), Decode(wrong, message));
+        Assert.Equal(
+            new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"),
+            Decode(wrong, message));
         Assert.All(
-            [("ftp://me:s3cr@localhost", "max.retries"), (_registry.Url, "basic.auth.credentials.source"), (_registry.Url, "basic.auth.user.info"), (_registry.Url, "pasword")],
-            ((string Url, string Name) bad) => Assert.DoesNotContain("s3cr", Assert.Throws<BadInputException>(() => new SchemaSource(bad.Url, [new(bad.Name, "s3cr")])).ToString(), StringComparison.Ordinal));
+            [
+                ("ftp://me:s3cr@localhost", "max.retries"),
+                (_registry.Url, "basic.auth.credentials.source"),
+                (_registry.Url, "basic.auth.user.info"),
+                (_registry.Url, "pasword"),
+            ],
+            ((string Url, string Name) bad) =>
+                Assert.DoesNotContain(
+                    "s3cr",
+                    Assert.Throws<BadInputException>(() => new SchemaSource(bad.Url, [new(bad.Name, "s3cr")])).ToString(),
+                    StringComparison.Ordinal));
     }
 
     [Fact]
     public void Small_messages_that_unfold_without_end_are_rejected()
     {
-        byte[] nulls = [.. _registry.Add("AVRO", """{"type":"array","items":"null"}"""), .. Avro(encoder => encoder.WriteLong(long.MaxValue))];
-        byte[] chain = [.. _registry.Add("AVRO", """{"type":"record","name":"N","fields":[{"name":"next","type":["null","N"]}]}"""), .. Enumerable.Repeat((byte)2, 100_000)];
+        byte[] nulls =
+        [
+            .. _registry.Add("AVRO", """{"type":"array","items":"null"}"""),
+            .. Avro(encoder => encoder.WriteLong(long.MaxValue)),
+        ];
+        byte[] chain =
+        [
+            .. _registry.Add("AVRO", """{"type":"record","name":"N","fields":[{"name":"next","type":["null","N"]}]}"""),
+            .. Enumerable.Repeat((byte)2, 100_000),
+        ];
         using MessageDecoder decoder = Decoder(new());
         Assert.Contains("unfolds", Decode(decoder, nulls).Detail, StringComparison.Ordinal);
         Assert.Contains("nested", Decode(decoder, chain).Detail, StringComparison.Ordinal);
@@ -164,7 +209,8 @@ public sealed class RegistryTests : IAsyncLifetime
         foreach (byte[] message in new[] { AvroMessage(), ProtobufMessage() })
         {
             Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome);
-            Fuzz.Run([message[5..]], cases: 8000, bytesMax: 1 << 20, (payload, _) => Assert.NotEqual(DecodeOutcome.Retry, Decode(decoder, [.. message[..5], .. payload]).Outcome));
+            Fuzz.Run([message[5..]], cases: 8000, bytesMax: 1 << 20, (payload, _) =>
+                Assert.NotEqual(DecodeOutcome.Retry, Decode(decoder, [.. message[..5], .. payload]).Outcome));
         }
     }
 
@@ -176,9 +222,11 @@ public sealed class RegistryTests : IAsyncLifetime
     }
 
     // On a loaded machine the first answer can outlast the decoder's patience.
-    private static Decoded Decode(MessageDecoder decoder, byte[] value, byte[] key = null) => Enumerable.Range(0, 180)
-        .Select(_ => decoder.Decode(key, value, isTombstone: false, kafkaTimestamp: null))
-        .First(decoded => decoded.Detail?.Contains("not yet answered", StringComparison.Ordinal) != true);
+    private static Decoded Decode(MessageDecoder decoder, byte[] value, byte[] key = null) =>
+        Enumerable
+            .Range(0, 180)
+            .Select(_ => decoder.Decode(key, value, isTombstone: false, kafkaTimestamp: null))
+            .First(decoded => decoded.Detail?.Contains("not yet answered", StringComparison.Ordinal) != true);
 
     private MessageDecoder Decoder(InputOptions options) => new(options, new SchemaSource(_registry.Url, [LongTimeout]), _clock);
 
@@ -193,7 +241,11 @@ public sealed class RegistryTests : IAsyncLifetime
         trade.Add("price", new AvroDecimal(-12.50m));
         trade.Add("venue", venue);
         trade.Add("time", Moment);
-        return [.. _registry.Add("AVRO", AvroTrade), .. Avro(encoder => new GenericDatumWriter<GenericRecord>(schema).Write(trade, encoder))];
+        return
+        [
+            .. _registry.Add("AVRO", AvroTrade),
+            .. Avro(encoder => new GenericDatumWriter<GenericRecord>(schema).Write(trade, encoder)),
+        ];
     }
 
     private byte[] ProtobufMessage()

@@ -45,10 +45,12 @@ public class TimeParserTests
 
     [Fact]
     public void Each_spelling_gives_its_instant() => Assert.All(Spellings, spelling =>
-    {
-        Assert.Equal(TimeProblem.None, new TimeParser(new()).Parse(spelling.Text, out EventTime time));
-        Assert.Equal((spelling.Utc.Contains('.', StringComparison.Ordinal) ? spelling.Utc : spelling.Utc + ".").PadRight(29, '0') + "Z", time.ToString());
-    });
+        {
+            Assert.Equal(TimeProblem.None, new TimeParser(new()).Parse(spelling.Text, out EventTime time));
+            Assert.Equal(
+                (spelling.Utc.Contains('.', StringComparison.Ordinal) ? spelling.Utc : spelling.Utc + ".").PadRight(29, '0') + "Z",
+                time.ToString());
+        });
 
     [Theory]
     [InlineData("NaN", nameof(TimeProblem.NotATime))]
@@ -65,12 +67,14 @@ public class TimeParserTests
     [InlineData("1e300", nameof(TimeProblem.OutOfRange))]
     [InlineData("99999999999", nameof(TimeProblem.OutOfRange))]
     [InlineData("01/02/2023", nameof(TimeProblem.UnknownDateOrder))]
-    public void What_is_no_time_is_never_taken_for_one(string text, string problem) => Assert.Equal(problem, new TimeParser(new()).Parse(text, out _).ToString());
+    public void What_is_no_time_is_never_taken_for_one(string text, string problem) =>
+        Assert.Equal(problem, new TimeParser(new()).Parse(text, out _).ToString());
 
     [Fact]
-    public void A_time_that_the_clock_skips_is_a_problem() => Assert.Equal(
-        TimeProblem.SkippedByClockChange,
-        new TimeParser(new() { Zone = LocalClock.FindZone("Europe/Berlin") }).Parse("2023-03-26 02:30:00", out _));
+    public void A_time_that_the_clock_skips_is_a_problem() =>
+        Assert.Equal(
+            TimeProblem.SkippedByClockChange,
+            new TimeParser(new() { Zone = LocalClock.FindZone("Europe/Berlin") }).Parse("2023-03-26 02:30:00", out _));
 
     [Fact]
     public void Any_instant_survives_being_written_and_read()
@@ -83,8 +87,14 @@ public class TimeParserTests
             var time = new EventTime(random.NextInt64(-9_000_000_000_000_000_000, 9_000_000_000_000_000_000));
             DateTimeOffset elsewhere = time.ToDateTimeOffset().ToOffset(TimeSpan.FromMinutes(random.Next(-48, 56) * 15));
             Assert.Equal((TimeProblem.None, time), (parser.Parse(time.ToString(), out EventTime read), read));
-            Assert.Equal((TimeProblem.None, time), (seconds.Parse((time.Nanoseconds / 1e9m).ToString(CultureInfo.InvariantCulture), out read), read));
-            Assert.Equal((TimeProblem.None, EventTime.From(elsewhere)), (parser.Parse(elsewhere.ToString("dddd, MMMM d, yyyy h:mm:ss.fffffff tt zzz", CultureInfo.InvariantCulture), out read), read));
+            Assert.Equal(
+                (TimeProblem.None, time),
+                (seconds.Parse((time.Nanoseconds / 1e9m).ToString(CultureInfo.InvariantCulture), out read), read));
+            Assert.Equal(
+                (TimeProblem.None, EventTime.From(elsewhere)),
+                (
+                    parser.Parse(elsewhere.ToString("dddd, MMMM d, yyyy h:mm:ss.fffffff tt zzz", CultureInfo.InvariantCulture), out read),
+                    read));
         }
     }
 
@@ -99,10 +109,14 @@ public class TimeParserTests
             new(new() { Zone = LocalClock.FindZone("Europe/Dublin"), Order = DateOrder.MonthFirst }),
             new(new() { Format = TimeFormat.Parse("yyyy-MM-dd HH:mm:ss.fff z") }),
         ];
-        Fuzz.Run([.. Spellings.Select(spelling => Encoding.UTF8.GetBytes(spelling.Text))], cases: 60_000, bytesMax: 1 << 20, (bytes, random) =>
-        {
-            TimeProblem problem = parsers[random.Next(parsers.Length)].Parse(Encoding.UTF8.GetString(bytes), out EventTime time);
-            Assert.True(problem == TimeProblem.None ? Math.Abs(time.Nanoseconds) <= TimeParser.NanosecondsMax : time == default);
-        });
+        Fuzz.Run(
+            [.. Spellings.Select(spelling => Encoding.UTF8.GetBytes(spelling.Text))],
+            cases: 60_000,
+            bytesMax: 1 << 20,
+            (bytes, random) =>
+            {
+                TimeProblem problem = parsers[random.Next(parsers.Length)].Parse(Encoding.UTF8.GetString(bytes), out EventTime time);
+                Assert.True(problem == TimeProblem.None ? Math.Abs(time.Nanoseconds) <= TimeParser.NanosecondsMax : time == default);
+            });
     }
 }

@@ -12,7 +12,11 @@ public class WaitsTests
     [Fact]
     public void Ties_merge_and_the_waits_run_from_the_start_to_the_end()
     {
-        var timed = Waits.From(new double[] { 1, 3, 4, 4, 4, 8, 20 }.Select(EventTime.FromSeconds), Exact, start: EventTime.FromSeconds(2), end: EventTime.FromSeconds(10));
+        var timed = Waits.From(
+            new double[] { 1, 3, 4, 4, 4, 8, 20 }.Select(EventTime.FromSeconds),
+            Exact,
+            start: EventTime.FromSeconds(2),
+            end: EventTime.FromSeconds(10));
 
         Assert.Equal([1, 1, 4], timed.Series.Waits);
         Assert.Equal([3, 4, 8], timed.Series.Ends.Select(end => end.SecondsSince(default)));
@@ -30,7 +34,8 @@ public class WaitsTests
 
         Assert.Equal(tick / 1e9, timed.ResolutionSeconds);
         Assert.Equal(999, timed.Series.Waits.Distinct().Count());
-        Assert.All(timed.Series.Waits.Zip(From(stamps, Exact).Series.Waits).Skip(20), pair => Assert.InRange(pair.First - pair.Second, -tick / 1e9, tick / 1e9));
+        Assert.All(timed.Series.Waits.Zip(From(stamps, Exact).Series.Waits).Skip(20), pair =>
+            Assert.InRange(pair.First - pair.Second, -tick / 1e9, tick / 1e9));
     }
 
     [Fact]
@@ -61,7 +66,8 @@ public class WaitsTests
 
         Assert.Equal(waits, From(stamps.Select(stamp => stamp + Epoch), new()).Series.Waits);
         Assert.Equal(waits[..299], From(stamps[..300], new()).Series.Waits);
-        Assert.All(waits.Zip(From(stamps.Select(stamp => stamp * 1000), new()).Series.Waits), pair => Assert.Equal(1000, pair.Second / pair.First, 1e-6));
+        Assert.All(waits.Zip(From(stamps.Select(stamp => stamp * 1000), new()).Series.Waits), pair =>
+            Assert.Equal(1000, pair.Second / pair.First, 1e-6));
         Assert.NotEqual(waits, Waits.From(stamps.Select(stamp => new EventTime(stamp)), new(), "other").Series.Waits);
     }
 
@@ -72,7 +78,8 @@ public class WaitsTests
         var spread = From(stamps, Spread);
 
         Assert.Equal((19_999, null), (spread.Series.Count, spread.Warning));
-        Assert.All([0.1, 0.5, 0.9], level => Assert.Equal(level, spread.Series.Waits.Count(wait => wait < -0.1 * Math.Log(1 - level)) / 2e4, 0.012));
+        Assert.All([0.1, 0.5, 0.9], level =>
+            Assert.Equal(level, spread.Series.Waits.Count(wait => wait < -0.1 * Math.Log(1 - level)) / 2e4, 0.012));
         Assert.Contains("--ties spread", From(stamps, new()).Warning, StringComparison.Ordinal);
         Assert.Null(From(Heartbeat(500), new()).Warning);
     }
@@ -88,17 +95,27 @@ public class WaitsTests
 
     [Fact]
     public void Every_event_that_counts_has_a_wait_above_zero_whatever_the_gaps_and_the_tick() =>
-        Gen.Select(OneOf(0L, 0, 1, 1000, 999_999_999, Second, 1L << 50).Array[2, 200], OneOf<double?>(null, 1e-9, 1, 3600), Gen.Bool).Sample(
-            (gaps, resolution, spread) =>
-            {
-                long stamp = -Epoch;
-                long[] stamps = [.. gaps.Select(gap => stamp += gap), stamp + 1];
-                var timed = From(stamps, new() { ResolutionSeconds = resolution, Ties = spread ? TieRule.Spread : TieRule.Merge, MaxGap = Extent.OfSeconds(1e9) });
-                Assert.Equal((spread ? stamps.Length : stamps.Distinct().Count()) - 1, timed.Series.Waits.Count(wait => wait > 0 && double.IsFinite(wait)));
-            },
-            seed: "0000000000a1",
-            iter: 500,
-            threads: 1);
+        Gen.Select(OneOf(0L, 0, 1, 1000, 999_999_999, Second, 1L << 50).Array[2, 200], OneOf<double?>(null, 1e-9, 1, 3600), Gen.Bool)
+            .Sample(
+                (gaps, resolution, spread) =>
+                {
+                    long stamp = -Epoch;
+                    long[] stamps = [.. gaps.Select(gap => stamp += gap), stamp + 1];
+                    var timed = From(
+                        stamps,
+                        new()
+                        {
+                            ResolutionSeconds = resolution,
+                            Ties = spread ? TieRule.Spread : TieRule.Merge,
+                            MaxGap = Extent.OfSeconds(1e9),
+                        });
+                    Assert.Equal(
+                        (spread ? stamps.Length : stamps.Distinct().Count()) - 1,
+                        timed.Series.Waits.Count(wait => wait > 0 && double.IsFinite(wait)));
+                },
+                seed: "0000000000a1",
+                iter: 500,
+                threads: 1);
 
     [Fact]
     public void Several_nights_do_not_hide_each_other()
@@ -114,9 +131,13 @@ public class WaitsTests
     [InlineData(new long[] { 5, 5, 5 }, "same stamp")]
     [InlineData(new long[] { 5, 9 }, "too few events")]
     public void Too_few_waits_are_refused_with_the_reason(long[] stamps, string reason) =>
-        Assert.Contains(reason, Assert.Throws<BadInputException>(() => From(stamps, new()).Require(20)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            reason,
+            Assert.Throws<BadInputException>(() => From(stamps, new()).Require(20)).Message,
+            StringComparison.Ordinal);
 
     private static Gen<T> OneOf<T>(params T[] values) => Gen.Int[0, values.Length - 1].Select(index => values[index]);
 
-    private static TimedWaits From(IEnumerable<long> stamps, TimingOptions options) => Waits.From(stamps.Select(stamp => new EventTime(stamp)), options);
+    private static TimedWaits From(IEnumerable<long> stamps, TimingOptions options) =>
+        Waits.From(stamps.Select(stamp => new EventTime(stamp)), options);
 }

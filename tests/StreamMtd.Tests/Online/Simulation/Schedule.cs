@@ -19,8 +19,13 @@ internal sealed class Schedule
 
     public Schedule(int seed, bool breaksContract = false)
     {
-        (_random, _breaksContract) = (new(seed), breaksContract);
-        _options = ScriptedPool.Small with { LatenessSeconds = _random.Next(3) == 0 ? 3 : 0, Timing = new() { Ties = _random.Next(4) == 0 ? TieRule.Spread : TieRule.Merge } };
+        _random = new(seed);
+        _breaksContract = breaksContract;
+        _options = ScriptedPool.Small with
+        {
+            LatenessSeconds = _random.Next(3) == 0 ? 3 : 0,
+            Timing = new() { Ties = _random.Next(4) == 0 ? TieRule.Spread : TieRule.Merge },
+        };
         _broker = new(Partitions.ToDictionary(partition => partition, MakeInput));
         _instances = [Start(), Start()];
         Array.ForEach(Partitions, _instances[0].Assign);
@@ -48,17 +53,24 @@ internal sealed class Schedule
     /// <summary>Two keys on a clock coarse enough for ties, with some stamps out of order, a few wild, and some unreadable messages.</summary>
     private StreamEvent?[] MakeInput(Partition partition)
     {
-        var events = Streams.Interleave([.. "ab".Select(key => Streams.Poisson(110, seed: _random.Next())
-            .Select(stamp => stamp - (stamp % (Streams.Second / 10))).Of($"{key}{partition.Number}"))]);
+        var events = Streams.Interleave([
+            .. "ab".Select(key =>
+                Streams
+                    .Poisson(110, seed: _random.Next())
+                    .Select(stamp => stamp - (stamp % (Streams.Second / 10)))
+                    .Of($"{key}{partition.Number}")),
+        ]);
         return
         [
-            .. events.Select((item, index) => (index > 80 && index < 200 ? _random.Next(60) : -1) switch
-            {
-                0 => (StreamEvent?)null,
-                1 or 2 => item with { Time = item.Time.AddSeconds(-2) },
-                3 when index % 8 == 0 => item with { Time = item.Time.AddSeconds(1e8 + (index * 1e5)) },
-                _ => item,
-            }),
+            .. events.Select(
+                (item, index) =>
+                    (index > 80 && index < 200 ? _random.Next(60) : -1) switch
+                    {
+                        0 => (StreamEvent?)null,
+                        1 or 2 => item with { Time = item.Time.AddSeconds(-2) },
+                        3 when index % 8 == 0 => item with { Time = item.Time.AddSeconds(1e8 + (index * 1e5)) },
+                        _ => item,
+                    }),
         ];
     }
 
@@ -88,7 +100,9 @@ internal sealed class Schedule
                 _time.Advance(TimeSpan.FromSeconds(_random.NextDouble() * 3));
                 break;
             case < 94:
-                owner.Positions[partition] = _random.NextInt64(Math.Min(_broker.Committed[partition], owner.Positions[partition]), owner.Positions[partition] + 1);
+                owner.Positions[partition] = _random.NextInt64(
+                    Math.Min(_broker.Committed[partition], owner.Positions[partition]),
+                    owner.Positions[partition] + 1);
                 break;
             case < 97:
                 owner.Revoke(partition, gracefully: _random.Next(2) == 0);
@@ -152,7 +166,9 @@ internal sealed class Schedule
 
             var kept = forecasts.Select(record => record.Time).ToHashSet();
             long warmedUp = kept.Min(time => time.Nanoseconds);
-            Assert.Empty(sent.Where(item => item.Time.Nanoseconds > warmedUp && !kept.Contains(item.Time) && !_broker.DeadLetters.Contains(item)).ToArray());
+            Assert.Empty(
+                sent.Where(item => item.Time.Nanoseconds > warmedUp && !kept.Contains(item.Time) && !_broker.DeadLetters.Contains(item))
+                    .ToArray());
 
             // Where the clock releases held events, a restart may number them differently. Elsewhere a repeated seq is the same event.
             if (_options is { LatenessSeconds: 0, Timing.Ties: TieRule.Merge })

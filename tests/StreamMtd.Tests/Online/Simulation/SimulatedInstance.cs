@@ -8,18 +8,30 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
     private readonly SimulatedBroker _broker;
     private readonly TimeProvider _time;
     private readonly Random _random;
-    private readonly Queue<(long Number, Action Store)>[] _topics = [[], [], []];
+    private readonly Queue<(long Number, Action Store)>[] _topics =
+    [
+        [],
+        [],
+        [],
+    ];
     private readonly Dictionary<string, Partition> _homes;
 
     public SimulatedInstance(SimulatedBroker broker, PipelineOptions options, TimeProvider time, Random random)
     {
-        (_broker, _time, _random) = (broker, time, random);
-        _homes = broker.Input.SelectMany(log => log.Value.Select(item => (item?.Key, log.Key))).Where(pair => pair.Item1 is not null).Distinct().ToDictionary();
+        _broker = broker;
+        _time = time;
+        _random = random;
+        _homes = broker
+            .Input.SelectMany(log => log.Value.Select(item => (item?.Key, log.Key)))
+            .Where(pair => pair.Item1 is not null)
+            .Distinct()
+            .ToDictionary();
 
         // A real fit fails the same way on the same window, and before any disorder a first fit has the same window after a crash.
-        Pool.Fails = job => job.Current is null
-            ? (job.Window.Ends[^1].Nanoseconds - Streams.Epoch) / Streams.Second is < 25 and long second && second % 3 == 0
-            : random.Next(3) == 0;
+        Pool.Fails = job =>
+            job.Current is null
+                ? (job.Window.Ends[^1].Nanoseconds - Streams.Epoch) / Streams.Second is < 25 and long second && second % 3 == 0
+                : random.Next(3) == 0;
         Engine = Engine.Live(options, time, Pool);
         Checkpointer = new(Engine, this);
         Engine.SetAsides.Subscribe(aside => Produce(0, () => broker.DeadLetters.Add(aside.Event)));
@@ -45,7 +57,8 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
 
     public long Written { get; private set; }
 
-    public long Acknowledged => ClaimsEarlyAcknowledgement ? Written : _topics.Min(topic => topic.TryPeek(out var message) ? message.Number : Written);
+    public long Acknowledged =>
+        ClaimsEarlyAcknowledgement ? Written : _topics.Min(topic => topic.TryPeek(out var message) ? message.Number : Written);
 
     public void Assign(Partition partition)
     {

@@ -26,15 +26,19 @@ public class RecordWriterTests
 
     [Fact]
     public void Any_number_reads_back_to_within_half_a_unit_of_its_last_digit() =>
-        Gen.Select(Gen.Double[-10, 10], Gen.OneOf(Gen.Int[-280, 280], Gen.Int[-9, 17]), Gen.Int[1, 12]).Sample(
-            (figure, exponent, digits) =>
-            {
-                double value = Math.Abs(figure) < 1e-6 ? 0 : figure * Math.Pow(10, exponent);
-                Assert.Equal(value, JsonElement.Parse(Format(value, digits)).GetDouble(), Math.Abs(value) * 5.01 * Math.Pow(10, -digits));
-            },
-            seed: "0000000000a1",
-            iter: 50_000,
-            threads: 1);
+        Gen.Select(Gen.Double[-10, 10], Gen.OneOf(Gen.Int[-280, 280], Gen.Int[-9, 17]), Gen.Int[1, 12])
+            .Sample(
+                (figure, exponent, digits) =>
+                {
+                    double value = Math.Abs(figure) < 1e-6 ? 0 : figure * Math.Pow(10, exponent);
+                    Assert.Equal(
+                        value,
+                        JsonElement.Parse(Format(value, digits)).GetDouble(),
+                        Math.Abs(value) * 5.01 * Math.Pow(10, -digits));
+                },
+                seed: "0000000000a1",
+                iter: 50_000,
+                threads: 1);
 
     [Fact]
     public void Each_type_of_record_is_written_as_its_saved_sample()
@@ -43,11 +47,62 @@ public class RecordWriterTests
         using var output = new MemoryStream();
         using (var sink = new JsonLinesSink(output))
         {
-            sink.Write(new ModelRecord("EURUSD", Time) { Model = 6, Family = "lomax", Events = 2000, Converged = true, Parameters = [new("scale", 1, 0.1, 0.8, 1.2, 400, 1.01), new("w1", 1, 0, 1, 1, 400, 1)] });
-            sink.Write(new ForecastRecord("EURUSD", Time) { Seq = 5120, Wait = 1.123456789, Pit = 0.37, LogScore = -0.41, Intensity = 1.05, IntensityLow = 0.98, IntensityHigh = 1.12, Rate = 1.21, Next = next, Endogeneity = 0.68, Model = 6 });
-            sink.Write(new ForecastRecord("EURUSD", Time) { Seq = 5121, Wait = 50_000, Pit = 1, LogScore = -40, Rate = 1, Next = next[1..], Model = 6, IsBreak = true });
-            sink.Write(new TickRecord("EURUSD", Time) { Elapsed = 2, Intensity = 0.5, IntensityLow = 0.4, IntensityHigh = 0.6, Rate = 0.45, Next = next, Model = 6 });
-            sink.Write(new AlertRecord("EURUSD", Time) { Id = "abc", Kind = AlertKind.Silence, State = AlertState.Firing, Since = default, Message = "No event for 2 min." });
+            sink.Write(
+                new ModelRecord("EURUSD", Time)
+                {
+                    Model = 6,
+                    Family = "lomax",
+                    Events = 2000,
+                    Converged = true,
+                    Parameters = [new("scale", 1, 0.1, 0.8, 1.2, 400, 1.01), new("w1", 1, 0, 1, 1, 400, 1)],
+                });
+            sink.Write(
+                new ForecastRecord("EURUSD", Time)
+                {
+                    Seq = 5120,
+                    Wait = 1.123456789,
+                    Pit = 0.37,
+                    LogScore = -0.41,
+                    Intensity = 1.05,
+                    IntensityLow = 0.98,
+                    IntensityHigh = 1.12,
+                    Rate = 1.21,
+                    Next = next,
+                    Endogeneity = 0.68,
+                    Model = 6,
+                });
+            sink.Write(
+                new ForecastRecord("EURUSD", Time)
+                {
+                    Seq = 5121,
+                    Wait = 50_000,
+                    Pit = 1,
+                    LogScore = -40,
+                    Rate = 1,
+                    Next = next[1..],
+                    Model = 6,
+                    IsBreak = true,
+                });
+            sink.Write(
+                new TickRecord("EURUSD", Time)
+                {
+                    Elapsed = 2,
+                    Intensity = 0.5,
+                    IntensityLow = 0.4,
+                    IntensityHigh = 0.6,
+                    Rate = 0.45,
+                    Next = next,
+                    Model = 6,
+                });
+            sink.Write(
+                new AlertRecord("EURUSD", Time)
+                {
+                    Id = "abc",
+                    Kind = AlertKind.Silence,
+                    State = AlertState.Firing,
+                    Since = default,
+                    Message = "No event for 2 min.",
+                });
         }
 
         Assert.Equal(File.ReadAllText(Repository.Sample("records-v1.jsonl")), Encoding.UTF8.GetString(output.ToArray()));

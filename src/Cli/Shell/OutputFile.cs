@@ -21,7 +21,8 @@ internal static class OutputFile
 
         if (Directory.Exists(target) || !Directory.Exists(Path.GetDirectoryName(target)))
         {
-            throw new BadInputException($"Cannot write {path}: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}.");
+            throw new BadInputException(
+                $"Cannot write {path}: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}.");
         }
     }
 

@@ -4,12 +4,12 @@ using StreamMtd.Model;
 namespace StreamMtd.Bench;
 
 /// <summary>What every study needs: the data and peers, a scratch folder, other programs, and tables.</summary>
-internal sealed class Workbench(bool quick) : IDisposable
+internal sealed class BenchContext(bool quick) : IDisposable
 {
     private readonly DirectoryInfo _scratch = Directory.CreateTempSubdirectory("streammtd-bench-");
 
     public static IReadOnlyList<string> TickStreams { get; } =
-        ["audusd-week.csv", "trades-week.csv", "taq-trades.csv", "lobster-aapl.csv", "dukascopy-usatech.csv"];
+    ["audusd-week.csv", "trades-week.csv", "taq-trades.csv", "lobster-aapl.csv", "dukascopy-usatech.csv"];
 
     /// <summary>The tool as built beside the benchmarks, to pass to <c>dotnet</c>.</summary>
     public static string Tool { get; } = Path.Combine(AppContext.BaseDirectory, "streammtd.dll");
@@ -21,7 +21,9 @@ internal sealed class Workbench(bool quick) : IDisposable
     public static string Shared(string relativePath)
     {
         string path = Path.GetFullPath(Path.Combine(Environment.GetEnvironmentVariable("BENCH_SHARED") ?? "../shared", relativePath));
-        return File.Exists(path) ? path : throw new BadInputException($"{path} is missing; set BENCH_SHARED to the folder that holds data and peers.");
+        return File.Exists(path)
+            ? path
+            : throw new BadInputException($"{path} is missing; set BENCH_SHARED to the folder that holds data and peers.");
     }
 
     public static void Table(string[] header, IEnumerable<string[]> rows)
@@ -37,7 +39,12 @@ internal sealed class Workbench(bool quick) : IDisposable
     /// <summary>Runs a program to its end, and throws if it fails.</summary>
     public static async Task<(string Output, string Error)> ExecuteAsync(string program, IEnumerable<string> arguments, string input = "")
     {
-        ProcessStartInfo start = new(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        ProcessStartInfo start = new(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         using Process process = Start(start);
         Task<string> output = process.StandardOutput.ReadToEndAsync();
         Task<string> error = process.StandardError.ReadToEndAsync();

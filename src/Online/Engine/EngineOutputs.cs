@@ -10,13 +10,13 @@ internal sealed record Notice(string Key, string Message);
 internal sealed record RefitReport(string Key, int Waits, double Seconds, string? Failure);
 
 /// <summary>Everything that leaves the engine.</summary>
-internal sealed class Outlets
+internal sealed class EngineOutputs
 {
     private const int NoticesOfAKindUnthinned = 10;
 
     private readonly Dictionary<string, long> _noticesByKind = [];
 
-    public Outlets() => EmitAlert = Records.OnNext;
+    public EngineOutputs() => EmitAlert = Records.OnNext;
 
     public Subject<StreamRecord> Records { get; } = new();
 
@@ -38,9 +38,12 @@ internal sealed class Outlets
         long count = _noticesByKind[kind] = _noticesByKind.GetValueOrDefault(kind) + 1;
         if (count <= NoticesOfAKindUnthinned || long.IsPow2(count))
         {
-            Notices.OnNext(new(
-                key.Length > KeyTable.KeyLengthMax ? $"{key[..40]}…" : key,
-                count < NoticesOfAKindUnthinned ? message : FormattableString.Invariant($"{message} ({count} such so far; not all are logged.)")));
+            Notices.OnNext(
+                new(
+                    key.Length > KeyTable.KeyLengthMax ? $"{key[..40]}…" : key,
+                    count < NoticesOfAKindUnthinned
+                        ? message
+                        : FormattableString.Invariant($"{message} ({count} such so far; not all are logged.)")));
         }
     }
 

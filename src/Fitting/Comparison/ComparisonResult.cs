@@ -7,7 +7,11 @@ namespace StreamMtd.Fitting.Comparison;
 /// <param name="CriteriaWaits">How many of the stream's last waits DIC and BIC are of.</param>
 /// <param name="Ranked">By held-out log score, best first.</param>
 /// <param name="LeftOut">Why each of the other models has no score, by name.</param>
-internal sealed record Standings(HeldOutBlocks Blocks, int CriteriaWaits, IReadOnlyList<Standing> Ranked, IReadOnlyDictionary<string, string> LeftOut);
+internal sealed record ComparisonResult(
+    HeldOutBlocks Blocks,
+    int CriteriaWaits,
+    IReadOnlyList<Standing> Ranked,
+    IReadOnlyDictionary<string, string> LeftOut);
 
 /// <summary>How one model did.</summary>
 /// <param name="Name">The model.</param>
@@ -17,4 +21,11 @@ internal sealed record Standings(HeldOutBlocks Blocks, int CriteriaWaits, IReadO
 /// <param name="Behind">The best log score less this one.</param>
 /// <param name="BehindError">That difference's standard error, from which the shared change of pace cancels.</param>
 /// <param name="Criteria">Of the stream's last waits.</param>
-internal sealed record Standing(string Name, FitOptions? Options, Scores Scores, double LogScoreError, double Behind, double BehindError, Criteria Criteria);
+internal sealed record Standing(
+    string Name,
+    FitOptions? Options,
+    Scores Scores,
+    double LogScoreError,
+    double Behind,
+    double BehindError,
+    Criteria Criteria);

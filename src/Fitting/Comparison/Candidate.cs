@@ -8,14 +8,22 @@ namespace StreamMtd.Fitting.Comparison;
 /// <param name="Options">What it would run live with, or null for a baseline.</param>
 /// <param name="Forecast">Fits the first series, and returns a forecaster of the second, which follows it.</param>
 /// <param name="Explain">Fits a series, and says how well that explains it.</param>
-internal sealed record Contender(string Name, FitOptions? Options, Func<WaitSeries, WaitSeries, IWaitForecaster> Forecast, Func<WaitSeries, Criteria> Explain)
+internal sealed record Candidate(
+    string Name,
+    FitOptions? Options,
+    Func<WaitSeries, WaitSeries, IWaitForecaster> Forecast,
+    Func<WaitSeries, Criteria> Explain)
 {
     /// <summary>The baseline is conditioned on as many waits as a family is, so that their likelihoods have the same terms.</summary>
-    public static Contender Of(Baseline baseline, int lags) =>
-        new(baseline.Name, null, (window, _) => baseline.Fit(window.Waits, lags).Forecaster, window => baseline.Fit(window.Waits, lags).Criteria);
+    public static Candidate Of(Baseline baseline, int lags) =>
+        new(
+            baseline.Name,
+            null,
+            (window, _) => baseline.Fit(window.Waits, lags).Forecaster,
+            window => baseline.Fit(window.Waits, lags).Criteria);
 
     /// <summary>The family forecasts as it does live: refitted with the live effort, compressed, and calibrated if its options say so.</summary>
-    public static Contender Of(string name, FitOptions options, CancellationToken cancellation)
+    public static Candidate Of(string name, FitOptions options, CancellationToken cancellation)
     {
         FitOptions live = options with { Season = options.Season is { } season ? season with { Kind = SeasonKind.Clock } : null };
         IWaitForecaster Forecast(WaitSeries window, WaitSeries following)
@@ -24,7 +32,10 @@ internal sealed record Contender(string Name, FitOptions? Options, Func<WaitSeri
             return new Live(new Forecaster(outcome.Model ?? throw new BadInputException(outcome.Failure!), window), following);
         }
 
-        return new(name, live, Forecast, window => Criteria.Of(Sampler.Fit(window, options with { Ess = options.Ess ?? Refitter.DefaultEss }, cancellation: cancellation).Posterior, window));
+        return new(name, live, Forecast, window =>
+            Criteria.Of(
+                Sampler.Fit(window, options with { Ess = options.Ess ?? Refitter.DefaultEss }, cancellation: cancellation).Posterior,
+                window));
     }
 
     private sealed class Live(Forecaster forecaster, WaitSeries following) : IWaitForecaster

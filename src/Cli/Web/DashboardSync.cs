@@ -4,7 +4,7 @@ using StreamMtd.Online;
 namespace StreamMtd.Cli.Web;
 
 /// <summary>Asks the engine now and then for what no record tells: the keys that are warming up, and those that were restored.</summary>
-internal sealed class KeyCensus(Dashboard dashboard, Engine engine) : BackgroundService
+internal sealed class DashboardSync(Dashboard dashboard, Engine engine) : BackgroundService
 {
     // The engine answers on its own thread, so the more keys it has, the less often it is asked.
     private const double SecondsPerKey = 2e-4;
@@ -30,13 +30,16 @@ internal sealed class KeyCensus(Dashboard dashboard, Engine engine) : Background
             dashboard.Forget(key);
         }
 
-        await Parallel.ForEachAsync(restored, new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = cancellation }, async (history, token) =>
-        {
-            if (await engine.QueryAsync(history.Key, token) is { ModelRecord: { } model, LiveModel: { } live } view)
+        await Parallel.ForEachAsync(
+            restored,
+            new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = cancellation },
+            async (history, token) =>
             {
-                history.Adopt(model, live.Endogeneity, view.Firing);
-            }
-        });
+                if (await engine.QueryAsync(history.Key, token) is { ModelRecord: { } model, LiveModel: { } live } view)
+                {
+                    history.Adopt(model, live.Endogeneity, view.Firing);
+                }
+            });
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)

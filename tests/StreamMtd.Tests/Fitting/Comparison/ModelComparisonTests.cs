@@ -5,7 +5,7 @@ using StreamMtd.Tests.Cli.Analysis;
 
 namespace StreamMtd.Tests.Fitting.Comparison;
 
-public sealed class TournamentTests
+public sealed class ModelComparisonTests
 {
     [Fact]
     public void Blocks_follow_a_whole_window_and_never_overlap()
@@ -13,10 +13,16 @@ public sealed class TournamentTests
         var random = new Random(1);
         for (int trial = 0; trial < 500; trial++)
         {
-            int count = random.Next(90, 9000), most = random.Next(1, 30);
+            int count = random.Next(90, 9000),
+                most = random.Next(1, 30);
             var series = new WaitSeries([.. Enumerable.Repeat(1.0, count)], []);
 
-            HeldOutBlocks blocks = HeldOutBlocks.Spread(series, new FitOptions(), Extent.OfEvents(random.Next(45, 3000)), Extent.OfSeconds(random.Next(1, 2000)), most);
+            HeldOutBlocks blocks = HeldOutBlocks.Spread(
+                series,
+                new FitOptions(),
+                Extent.OfEvents(random.Next(45, 3000)),
+                Extent.OfSeconds(random.Next(1, 2000)),
+                most);
 
             Assert.InRange(blocks.Starts.Count, 1, most);
             Assert.True(blocks.Length > 0 && blocks.Starts[0] >= blocks.Window && blocks.Starts[^1] + blocks.Length == count);
@@ -27,9 +33,13 @@ public sealed class TournamentTests
     [Fact]
     public void A_model_sees_only_the_window_before_its_block()
     {
-        WaitSeries series = WaitSeries.Of([.. Enumerable.Repeat(50.0, 100), .. Enumerable.Repeat(2.0, 100), .. Enumerable.Repeat(6.0, 100)]);
+        WaitSeries series = WaitSeries.Of([
+            .. Enumerable.Repeat(50.0, 100),
+            .. Enumerable.Repeat(2.0, 100),
+            .. Enumerable.Repeat(6.0, 100),
+        ]);
 
-        Standings standings = new Tournament(series, new HeldOutBlocks(100, 100, [200]), new FitOptions()).Run([]);
+        ComparisonResult standings = new ModelComparison(series, new HeldOutBlocks(100, 100, [200]), new FitOptions()).Run([]);
 
         Assert.Equal(-Math.Log(2) - 3, standings.Ranked.Single(row => row.Name == "poisson").Scores.LogScore, 1e-6);
     }
@@ -40,7 +50,10 @@ public sealed class TournamentTests
         WaitSeries series = WaitSeries.Of(Simulated.Burr(1).SimulateWaits(1).Take(150));
         var options = new FitOptions { Lags = 2, Priors = Priors.Default.With("gamma", Prior.Gamma(2, 1)) };
 
-        Standings standings = new Tournament(series, new HeldOutBlocks(100, 50, [100]), options).Run([Family.Named("lomax"), Family.Named("burr")]);
+        ComparisonResult standings = new ModelComparison(series, new HeldOutBlocks(100, 50, [100]), options).Run([
+            Family.Named("lomax"),
+            Family.Named("burr"),
+        ]);
 
         Assert.Contains("prior for 'gamma'", standings.LeftOut["lomax"], StringComparison.Ordinal);
         Assert.Equal(["burr"], standings.Ranked.Where(row => row.Options is not null).Select(row => row.Name));

@@ -6,7 +6,7 @@ namespace StreamMtd.Online;
 /// Takes the season out of waits, in a unit that does not jump when a refit changes the season. A jump would look like a change in the rate,
 /// and a window shorter than the period gives a very different season each time.
 /// </summary>
-internal struct SeasonalWaits()
+internal struct Deseasonalizer()
 {
     private const double Instant = 1e-9;
 
@@ -19,10 +19,15 @@ internal struct SeasonalWaits()
     private double _speed = 1;
 
     /// <summary>The coming wait, or the wait so far.</summary>
-    public readonly double Of(Forecaster? forecaster, double wait) => (forecaster?.Deseasonalize(wait) ?? wait) * UnitAt(SpeedOf(forecaster));
+    public readonly double Of(Forecaster? forecaster, double wait) =>
+        (forecaster?.Deseasonalize(wait) ?? wait) * UnitAt(SpeedOf(forecaster));
 
     /// <summary>Call before the forecaster moves on to the next wait.</summary>
-    public void Leave(Forecaster? forecaster) => (_unit, _speed) = (UnitAt(SpeedOf(forecaster)), 0);
+    public void Leave(Forecaster? forecaster)
+    {
+        _unit = UnitAt(SpeedOf(forecaster));
+        _speed = 0;
+    }
 
     /// <summary>Call when it has moved on.</summary>
     public void Enter(Forecaster? forecaster) => _speed = SpeedOf(forecaster);
@@ -33,9 +38,14 @@ internal struct SeasonalWaits()
         writer.Write(_speed);
     }
 
-    public void Read(BinaryReader reader) => (_unit, _speed) = (reader.ReadDouble(), reader.ReadDouble());
+    public void Read(BinaryReader reader)
+    {
+        _unit = reader.ReadDouble();
+        _speed = reader.ReadDouble();
+    }
 
-    private static double SpeedOf(Forecaster? forecaster) => forecaster?.Model.Season is null ? 1 : forecaster.Deseasonalize(Instant) / Instant;
+    private static double SpeedOf(Forecaster? forecaster) =>
+        forecaster?.Model.Season is null ? 1 : forecaster.Deseasonalize(Instant) / Instant;
 
     private readonly double UnitAt(double speed) => _speed == 0 || _speed == speed ? _unit : Math.Pow(_unit * _speed / speed, UnitMemory);
 }

@@ -5,4 +5,4 @@ namespace StreamMtd.Model;
 /// <param name="OutsideRate">μ, the rate of that exponential.</param>
 /// <param name="Smoothing">a, the weight of the newest wait in the level E ← (1 − a) E + a · wait.</param>
 /// <param name="Pull">p: waits are divided by (E / the window's mean wait)^p.</param>
-internal readonly record struct Surroundings(double OutsideShare, double OutsideRate, double Smoothing = 0, double Pull = 0);
+internal readonly record struct BackgroundTerms(double OutsideShare, double OutsideRate, double Smoothing = 0, double Pull = 0);

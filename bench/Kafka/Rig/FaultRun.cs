@@ -6,7 +6,7 @@ using StreamMtd.Ingest.Kafka;
 namespace StreamMtd.Bench.Kafka;
 
 /// <summary>Instances of <c>run</c>, as processes, that are killed, joined and cut off while events keep coming.</summary>
-internal sealed class Ordeal : IAsyncDisposable
+internal sealed class FaultRun : IAsyncDisposable
 {
     private const string Topic = "events";
     private const int Keys = 8;
@@ -19,9 +19,12 @@ internal sealed class Ordeal : IAsyncDisposable
     private readonly CancellationTokenSource _feeding = new();
     private readonly Task _feeder;
 
-    private Ordeal(EmbeddedBroker broker, Cluster cluster, int seed)
+    private FaultRun(EmbeddedBroker broker, Cluster cluster, int seed)
     {
-        (_broker, _cluster, _random, Ledger) = (broker, cluster, new Random(seed), new Ledger(seed));
+        _broker = broker;
+        _cluster = cluster;
+        _random = new Random(seed);
+        Ledger = new Ledger(seed);
         _tap = new TopicTap(cluster, "streammtd.forecasts", Ledger.Observe);
         _feeder = Task.Factory.StartNew(Feed, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
@@ -32,10 +35,17 @@ internal sealed class Ordeal : IAsyncDisposable
 
     private string Logs => string.Join("\n---\n", _instances.Select(instance => instance.Log));
 
-    public static async Task<Ordeal> BeginAsync(int seed)
+    public static async Task<FaultRun> BeginAsync(int seed)
     {
         EmbeddedBroker broker = new();
-        return new(broker, await Cluster.ConnectAsync(new(broker.Address, new Dictionary<string, string>()), TimeSpan.FromSeconds(60), Logger.None, default), seed);
+        return new(
+            broker,
+            await Cluster.ConnectAsync(
+                new(broker.Address, new Dictionary<string, string>()),
+                TimeSpan.FromSeconds(60),
+                Logger.None,
+                default),
+            seed);
     }
 
     /// <summary>Kills come while joining, restoring, catching up, refitting and saving.</summary>
@@ -133,12 +143,28 @@ internal sealed class Ordeal : IAsyncDisposable
         end();
     }
 
-    private Task FailAsync(KafkaRequest request, ErrorCode error) => ForAsync(1200, () => _broker.Fail(request, error, times: 6), () => _broker.StopFailing(request));
+    private Task FailAsync(KafkaRequest request, ErrorCode error) =>
+        ForAsync(1200, () => _broker.Fail(request, error, times: 6), () => _broker.StopFailing(request));
 
     private ToolProcess Start()
     {
-        _instances.Add(new(
-            ["run", "--bootstrap", _broker.Address, "--topic", Topic, "--http", "off", "--connect-timeout", "60s", "--snapshot-every", "1s", "--refit-every", "300", .. CheapModel]));
+        _instances.Add(
+            new([
+                "run",
+                "--bootstrap",
+                _broker.Address,
+                "--topic",
+                Topic,
+                "--http",
+                "off",
+                "--connect-timeout",
+                "60s",
+                "--snapshot-every",
+                "1s",
+                "--refit-every",
+                "300",
+                .. CheapModel,
+            ]));
         return _instances[^1];
     }
 
@@ -146,7 +172,9 @@ internal sealed class Ordeal : IAsyncDisposable
     private Task AwaitProgressAsync()
     {
         int due = Math.Max(Ledger.Due, Ledger.Forecasts + 1);
-        return Until.TrueAsync(() => _feeder.Exception is { } stopped ? throw stopped : Ledger.Forecasts >= due, () => $"{Ledger}\n{Logs}");
+        return Until.TrueAsync(
+            () => _feeder.Exception is { } stopped ? throw stopped : Ledger.Forecasts >= due,
+            () => $"{Ledger}\n{Logs}");
     }
 
     // A few hundred a second, so that the embedded broker keeps every one that is still needed.

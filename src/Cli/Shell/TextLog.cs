@@ -19,9 +19,10 @@ internal sealed class TextLog(TextWriter destination, ITextFormatter formatter) 
 
     public static Logger Create(TextWriter destination, Settings settings)
     {
-        ITextFormatter formatter = settings.Get(CommonSettings.LogFormat, "text") == "json"
-            ? new RenderedCompactJsonFormatter()
-            : new MessageTemplateTextFormatter(Template, CultureInfo.InvariantCulture);
+        ITextFormatter formatter =
+            settings.Get(CommonSettings.LogFormat, "text") == "json"
+                ? new RenderedCompactJsonFormatter()
+                : new MessageTemplateTextFormatter(Template, CultureInfo.InvariantCulture);
         return new LoggerConfiguration()
             .MinimumLevel.Is(settings.Get(CommonSettings.Verbose, false) ? LogEventLevel.Debug : LogEventLevel.Information)
             .MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
@@ -35,9 +36,10 @@ internal sealed class TextLog(TextWriter destination, ITextFormatter formatter) 
         StringBuilder printable = new(text.Length);
         foreach (char character in text)
         {
-            _ = char.IsControl(character) || character is '\u2028' or '\u2029'
-                ? printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:x4}")
-                : printable.Append(character);
+            _ =
+                char.IsControl(character) || character is '\u2028' or '\u2029'
+                    ? printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:x4}")
+                    : printable.Append(character);
         }
 
         return printable.ToString();
@@ -49,7 +51,7 @@ internal sealed class TextLog(TextWriter destination, ITextFormatter formatter) 
         formatter.Format(logEvent, line);
         lock (_gate)
         {
-            destination.WriteLine(Printable(line.ToString().TrimEnd()));
+            destination.WriteLine(Printable(FlagNames.Replace(line.ToString().TrimEnd())));
         }
     }
 }

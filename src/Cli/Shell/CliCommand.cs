@@ -20,4 +20,9 @@ internal abstract class CliCommand
 }
 
 /// <summary>One run of a command. <paramref name="Stopping"/> is set by Ctrl-C and SIGTERM.</summary>
-internal sealed record Invocation(IReadOnlyList<string> Arguments, Settings Settings, Terminal Terminal, ILogger Log, CancellationToken Stopping);
+internal sealed record Invocation(
+    IReadOnlyList<string> Arguments,
+    Settings Settings,
+    Terminal Terminal,
+    ILogger Log,
+    CancellationToken Stopping);

@@ -7,4 +7,10 @@ namespace StreamMtd.Model;
 /// <param name="Intensity">The hazard after this wait.</param>
 /// <param name="IntensityLow">The lower end of its 95% credible band.</param>
 /// <param name="IntensityHigh">The upper end.</param>
-internal readonly record struct Judgement(double Pit, double LogScore, double LogSurvival, double Intensity, double IntensityLow, double IntensityHigh);
+internal readonly record struct WaitEvaluation(
+    double Pit,
+    double LogScore,
+    double LogSurvival,
+    double Intensity,
+    double IntensityLow,
+    double IntensityHigh);

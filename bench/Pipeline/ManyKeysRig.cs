@@ -9,7 +9,7 @@ namespace StreamMtd.Bench.Pipeline;
 /// A live engine and dashboard with default options and many keys, restored with full windows, whose records and snapshots go as bytes to a sink that is
 /// always as far behind as its queue allows. A refit copies its window and swaps in a copy of a real model, but samples nothing.
 /// </summary>
-internal sealed class Fleet : IDurableLog, IDisposable
+internal sealed class ManyKeysRig : IDurableLog, IDisposable
 {
     private const int UnacknowledgedMax = 50_000;
     private const long UnacknowledgedBytesMax = 32 << 20;
@@ -27,7 +27,7 @@ internal sealed class Fleet : IDurableLog, IDisposable
     private long _unacknowledgedBytes;
     private long _offset = Template.Value.Offset;
 
-    public Fleet(int keys)
+    public ManyKeysRig(int keys)
     {
         RecordWriter writer = new();
         _engine = Engine.Live(Options, TimeProvider.System, new CopyingPool());
@@ -120,8 +120,6 @@ internal sealed class Fleet : IDurableLog, IDisposable
             return Task.FromResult(new RefitResult(LiveModel.Read(reader, Options.Fit.Family), null, 0));
         }
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

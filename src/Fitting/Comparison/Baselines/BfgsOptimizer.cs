@@ -4,7 +4,7 @@ using MathNet.Numerics.Optimization;
 namespace StreamMtd.Fitting.Comparison;
 
 /// <summary>Finds a peak of a log likelihood by BFGS.</summary>
-internal static class Climber
+internal static class BfgsOptimizer
 {
     // Many peaks lie at infinity, such as a Burr shape on exponential waits. A soft wall keeps the search where Exp is finite.
     private const double Wall = 20;
@@ -45,8 +45,12 @@ internal static class Climber
         {
             try
             {
-                new BfgsMinimizer(gradientTolerance: 1e-6, parameterTolerance: 1e-9, functionProgressTolerance: 1e-11, maximumIterations: 300)
-                    .FindMinimum(ObjectiveFunction.Gradient(Evaluate), CreateVector.DenseOfArray(best.Point));
+                new BfgsMinimizer(
+                    gradientTolerance: 1e-6,
+                    parameterTolerance: 1e-9,
+                    functionProgressTolerance: 1e-11,
+                    maximumIterations: 300
+                ).FindMinimum(ObjectiveFunction.Gradient(Evaluate), CreateVector.DenseOfArray(best.Point));
             }
             catch (Exception stalled) when (stalled is OptimizationException or ArgumentException)
             {

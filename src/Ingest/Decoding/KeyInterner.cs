@@ -3,12 +3,14 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Decoding;
 
 /// <summary>Gives the same string for the same key, so that an event costs no allocation.</summary>
-internal sealed class KeyTable
+internal sealed class KeyInterner
 {
     // A flood of new keys empties the table, and costs nothing but allocations.
     private const int Capacity = 1 << 17;
 
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _keys = new HashSet<string>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _keys = new HashSet<string>(
+        StringComparer.Ordinal
+    ).GetAlternateLookup<ReadOnlySpan<char>>();
 
     public static string TooLong { get; } = $"the key is longer than {InputLimits.KeyCharactersMax} characters";
 

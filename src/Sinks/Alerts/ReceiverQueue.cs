@@ -9,7 +9,7 @@ using StreamMtd.Online;
 namespace StreamMtd.Sinks;
 
 /// <summary>Carries alerts to one receiver, in order, from a queue of its own: a dead receiver delays no other.</summary>
-internal sealed class Courier
+internal sealed class ReceiverQueue
 {
     private readonly Receiver _receiver;
     private readonly HttpClient _http;
@@ -18,7 +18,8 @@ internal sealed class Courier
     private readonly Channel<AlertRecord> _queue;
 
     // Holds one signal, so reminders that fall due during a slow request do not pile up.
-    private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly TaskCompletionSource _failedWhileClosing = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Func<AlertRecord[]>? _firing;
     private long _delivered;
@@ -26,9 +27,17 @@ internal sealed class Courier
     private volatile bool _isFailing;
     private volatile bool _isClosing;
 
-    public Courier(Receiver receiver, HttpClient http, DeliveryOptions options, ILogger log, TimeProvider clock, CancellationToken abandon)
+    public ReceiverQueue(
+        Receiver receiver,
+        HttpClient http,
+        DeliveryOptions options,
+        ILogger log,
+        TimeProvider clock,
+        CancellationToken abandon)
     {
-        (_receiver, _http, _log) = (receiver, http, log);
+        _receiver = receiver;
+        _http = http;
+        _log = log;
         _attempts = Attempts(options, clock);
         _queue = Channel.CreateBounded<AlertRecord>(
             new BoundedChannelOptions(options.QueuedAlertsMax) { FullMode = BoundedChannelFullMode.DropOldest },
@@ -80,31 +89,37 @@ internal sealed class Courier
         ResiliencePipelineBuilder builder = new() { TimeProvider = clock };
         if (options.Retries > 0)
         {
-            builder.AddRetry(new RetryStrategyOptions
-            {
-                ShouldHandle = new PredicateBuilder().Handle<TimeoutRejectedException>().Handle<HttpRequestException>(MayPass),
-                MaxRetryAttempts = options.Retries,
-                Delay = options.RetryDelay,
-                MaxDelay = TimeSpan.FromSeconds(30),
-                BackoffType = DelayBackoffType.Exponential,
-                UseJitter = true,
-            });
+            builder.AddRetry(
+                new RetryStrategyOptions
+                {
+                    ShouldHandle = new PredicateBuilder().Handle<TimeoutRejectedException>().Handle<HttpRequestException>(MayPass),
+                    MaxRetryAttempts = options.Retries,
+                    Delay = options.RetryDelay,
+                    MaxDelay = TimeSpan.FromSeconds(30),
+                    BackoffType = DelayBackoffType.Exponential,
+                    UseJitter = true,
+                });
         }
 
         return builder.AddTimeout(options.Timeout).Build();
     }
 
     private static bool MayPass(HttpRequestException failure) =>
-        failure.StatusCode is null or HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests or >= HttpStatusCode.InternalServerError;
+        failure.StatusCode
+            is null
+                or HttpStatusCode.RequestTimeout
+                or HttpStatusCode.TooManyRequests
+                or >= HttpStatusCode.InternalServerError;
 
     // Never the exception's own message, which may quote the address.
-    private static string Describe(Exception failure) => failure switch
-    {
-        HttpRequestException { StatusCode: { } status } => $"HTTP {(int)status}",
-        HttpRequestException request => request.HttpRequestError.ToString(),
-        TimeoutRejectedException => "no answer in time",
-        _ => failure.GetType().Name,
-    };
+    private static string Describe(Exception failure) =>
+        failure switch
+        {
+            HttpRequestException { StatusCode: { } status } => $"HTTP {(int)status}",
+            HttpRequestException request => request.HttpRequestError.ToString(),
+            TimeoutRejectedException => "no answer in time",
+            _ => failure.GetType().Name,
+        };
 
     private async Task RunAsync(CancellationToken abandon)
     {
@@ -125,8 +140,7 @@ internal sealed class Courier
                     bool isDelivered = await TrySendAsync(batch, abandon);
                     Interlocked.Add(ref isDelivered ? ref _delivered : ref _undelivered, batch.Count);
                 }
-            }
-            while (batch.Count > 0);
+            } while (batch.Count > 0);
         }
     }
 
@@ -157,7 +171,10 @@ internal sealed class Courier
             await _attempts.ExecuteAsync(token => SendAsync(alerts, token), abandon);
             if (_isFailing)
             {
-                _log.Information("The {Receiver} takes alerts again; {Undelivered} have not reached it so far", _receiver.Name, Undelivered);
+                _log.Information(
+                    "The {Receiver} takes alerts again; {Undelivered} have not reached it so far",
+                    _receiver.Name,
+                    Undelivered);
             }
 
             _isFailing = false;

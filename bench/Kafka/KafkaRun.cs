@@ -1,0 +1,198 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text;
+using Confluent.Kafka;
+using Confluent.Kafka.Admin;
+using Serilog.Core;
+using StreamMtd.Cli;
+using StreamMtd.Cli.Service;
+using StreamMtd.Ingest.Kafka;
+using StreamMtd.Model;
+
+namespace StreamMtd.Bench.Kafka;
+
+/// <summary>Consumes <see cref="KafkaRun.Input"/> and writes <see cref="KafkaRun.Output"/> until it is stopped.</summary>
+internal delegate Task Candidate(Cluster cluster, CancellationToken stopping);
+
+/// <summary>One timed run of a contender, on a fresh embedded broker in this process.</summary>
+internal static class KafkaRun
+{
+    public const string Input = "events";
+    public const string Output = "streammtd.forecasts";
+
+    private const int Keys = 32;
+
+    private static readonly string[] Names = [.. Enumerable.Range(0, Keys).Select(key => $"key-{key}")];
+
+    public static Candidate Service(params string[] options) =>
+        async (cluster, stopping) =>
+        {
+            using StringWriter log = new();
+            Terminal terminal = new(
+                Stream.Null,
+                Stream.Null,
+                TextWriter.Synchronized(log),
+                new Dictionary<string, string>(),
+                IsInteractive: false);
+            string[] arguments =
+            [
+                "run",
+                "--bootstrap",
+                cluster.Properties.Bootstrap,
+                "--topic",
+                Input,
+                "--http",
+                "127.0.0.1:0",
+                .. options,
+            ];
+            if (
+                await Application.RunAsync(arguments, terminal, stopping) != 0
+                || log.ToString().Contains(" ERR ", StringComparison.Ordinal))
+            {
+                throw new InvalidOperationException(log.ToString());
+            }
+        };
+
+    public static Candidate Bare(int recordBytes) =>
+        (cluster, stopping) =>
+            Task.Factory.StartNew(
+                () => BareLoop.Run(cluster, Input, Output, recordBytes, stopping),
+                stopping,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default);
+
+    /// <summary>Acknowledged records a second through a backlog, timed from halfway, so that joining and every key's first fit are left out.</summary>
+    public static Task<double> DrainAsync(Candidate contender, int eventsPerKey) =>
+        RaceAsync(
+            contender,
+            cluster => Fill(cluster, eventsPerKey),
+            async cluster =>
+            {
+                (long Count, long At) from = await ReachAsync(cluster, Keys * eventsPerKey / 2);
+                (long Count, long At) to = await ReachAsync(cluster, Keys * eventsPerKey * 19 / 20);
+                return (to.Count - from.Count) / Stopwatch.GetElapsedTime(from.At, to.At).TotalSeconds;
+            });
+
+    /// <summary>The milliseconds from producing each event to reading its record, in rising order, and the records' mean size.</summary>
+    public static Task<(double[] Milliseconds, int RecordBytes)> PaceAsync(
+        Candidate contender,
+        int eventsPerSecond,
+        double warmUpSeconds,
+        double seconds) =>
+        RaceAsync(
+            contender,
+            _ => { },
+            async cluster =>
+            {
+                // Timing starts a while after every key has its first model and has caught up.
+                HashSet<string> warm = [];
+                long from = DateTime.UtcNow.AddMinutes(2).Ticks;
+                List<double> delays = new((int)(eventsPerSecond * seconds * 1.1));
+                long bytes = 0;
+                using (new TopicTap(cluster, Output, Observe))
+                {
+                    await Task.Run(() =>
+                        Feed(cluster, eventsPerSecond, () =>
+                            DateTime.UtcNow > new DateTime(Volatile.Read(ref from), DateTimeKind.Utc).AddSeconds(seconds)));
+                    await Task.Delay(500);
+                }
+
+                return delays.Count >= eventsPerSecond * seconds * 0.95
+                    ? (delays.Order().ToArray(), (int)(bytes / delays.Count))
+                    : throw new InvalidOperationException($"Only {delays.Count} records came back: the contender did not keep up.");
+
+                void Observe(Message<byte[]?, byte[]?> record)
+                {
+                    ReadOnlySpan<byte> value = record.Value;
+                    DateTime sent = DateTime.Parse(
+                        Encoding.ASCII.GetString(value.Slice(value.IndexOf("\"time\":\""u8) + 8, EventTime.TextLength)),
+                        CultureInfo.InvariantCulture,
+                        DateTimeStyles.AdjustToUniversal);
+                    if (
+                        warm.Count < Keys
+                        && (DateTime.UtcNow - sent).TotalSeconds < 0.2
+                        && warm.Add(Encoding.UTF8.GetString(record.Key!))
+                        && warm.Count == Keys)
+                    {
+                        Volatile.Write(ref from, DateTime.UtcNow.AddSeconds(warmUpSeconds).Ticks);
+                    }
+
+                    if (sent.Ticks >= from && !value.StartsWith("{\"type\":\"tick\""u8))
+                    {
+                        delays.Add((DateTime.UtcNow - sent).TotalMilliseconds);
+                        bytes += value.Length;
+                    }
+                }
+            });
+
+    private static async Task<T> RaceAsync<T>(Candidate contender, Action<Cluster> prepare, Func<Cluster, Task<T>> measure)
+    {
+        using EmbeddedBroker broker = new();
+        broker.CreateTopic(Input, Keys);
+        using Cluster cluster = await Cluster.ConnectAsync(
+            new(broker.Address, new Dictionary<string, string>()),
+            TimeSpan.FromSeconds(30),
+            Logger.None,
+            default);
+        broker.CreateTopic(Output, EmbeddedBroker.DefaultPartitions);
+        prepare(cluster);
+        using CancellationTokenSource stopping = new();
+        Task running = contender(cluster, stopping.Token);
+        try
+        {
+            return await measure(cluster);
+        }
+        finally
+        {
+            await stopping.CancelAsync();
+            await running;
+        }
+    }
+
+    // A partition for each key, since the embedded broker keeps only 5 MiB of each.
+    private static void Fill(Cluster cluster, int eventsPerKey)
+    {
+        using IProducer<byte[]?, byte[]?> producer = cluster.CreateProducer();
+        foreach ((int partition, string key) in Names.Index())
+        {
+            Ledger ledger = new(seed: partition);
+            for (int i = 0; i < eventsPerKey; i++)
+            {
+                producer.Produce(
+                    new TopicPartition(Input, partition),
+                    new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(ledger.Next(key)) });
+            }
+
+            producer.Flush();
+        }
+    }
+
+    // Each event's time is the moment that it is sent, which is how its record is timed.
+    private static void Feed(Cluster cluster, int eventsPerSecond, Func<bool> isDone)
+    {
+        using EventPublisher publisher = new(cluster, Input, default);
+        Random random = new(1);
+        for (Stopwatch clock = Stopwatch.StartNew(); !isDone(); Thread.Sleep(1))
+        {
+            while (publisher.Sent < clock.Elapsed.TotalSeconds * eventsPerSecond)
+            {
+                publisher.Send(new(Names[random.Next(Keys)], EventTime.From(DateTimeOffset.UtcNow)));
+            }
+        }
+
+        publisher.Flush();
+    }
+
+    private static async Task<(long Count, long At)> ReachAsync(Cluster cluster, long records)
+    {
+        TopicPartition[] partitions =
+        [
+            .. Enumerable.Range(0, EmbeddedBroker.DefaultPartitions).Select(number => new TopicPartition(Output, number)),
+        ];
+        long count = 0;
+        await Until.TrueAsync(
+            async () => (count = (await cluster.ListOffsetsAsync(partitions, OffsetSpec.Latest())).Values.Sum()) >= records,
+            () => $"Only {count} records came.");
+        return (count, Stopwatch.GetTimestamp());
+    }
+}

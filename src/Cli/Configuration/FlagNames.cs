@@ -1,0 +1,48 @@
+using System.Text.RegularExpressions;
+
+namespace StreamMtd.Cli.Configuration;
+
+/// <summary>The libraries' messages name their options' properties. This turns those names into the tool's flags.</summary>
+internal static partial class FlagNames
+{
+    public static IReadOnlyDictionary<string, string> ByProperty { get; } =
+        new Dictionary<string, string>
+        {
+            ["FitOptions.Ess"] = "ess",
+            ["FitOptions.Family"] = "family",
+            ["FitOptions.Lags"] = "lags",
+            ["FitOptions.Season"] = "season",
+
+            ["InputOptions.Key"] = "key",
+            ["InputOptions.Time"] = "time",
+
+            ["PipelineOptions.IdleSeconds"] = "idle",
+            ["PipelineOptions.LatenessSeconds"] = "lateness",
+            ["PipelineOptions.MaxKeys"] = "max-keys",
+            ["PipelineOptions.Quantiles"] = "quantiles",
+            ["PipelineOptions.RefitCores"] = "refit-cores",
+            ["PipelineOptions.RefitEvery"] = "refit-every",
+            ["PipelineOptions.TickSeconds"] = "tick-every",
+            ["PipelineOptions.Window"] = "window",
+
+            ["TimingOptions.MaxGap"] = "max-gap",
+            ["TimingOptions.ResolutionSeconds"] = "resolution",
+            ["TimingOptions.Ties"] = "ties",
+        };
+
+    /// <summary>For example, it turns <c>TimingOptions.Ties = Spread</c> into <c>--ties spread</c>.</summary>
+    public static string Replace(string text) => Property().Replace(text, AsFlag);
+
+    private static string AsFlag(Match match)
+    {
+        if (!ByProperty.TryGetValue(match.Groups["property"].Value, out string? flag))
+        {
+            return match.Value;
+        }
+
+        return match.Groups["value"] is { Success: true } value ? $"--{flag} {value.Value.ToLowerInvariant()}" : $"--{flag}";
+    }
+
+    [GeneratedRegex(@"\b(?<property>[A-Z]\w*Options\.\w+)( = (?<value>\w+))?")]
+    private static partial Regex Property();
+}
