@@ -6,7 +6,7 @@ using StreamMtd.Fitting;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks.Json;
+using StreamMtd.Sinks;
 
 namespace StreamMtd.Bench;
 

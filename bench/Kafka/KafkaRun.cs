@@ -5,7 +5,7 @@ using Confluent.Kafka;
 using Confluent.Kafka.Admin;
 using Serilog.Core;
 using StreamMtd.Cli;
-using StreamMtd.Cli.Service;
+using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 

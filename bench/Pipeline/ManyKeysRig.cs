@@ -1,7 +1,7 @@
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks.Json;
+using StreamMtd.Sinks;
 
 namespace StreamMtd.Bench.Pipeline;
 

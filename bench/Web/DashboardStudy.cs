@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 using StreamMtd.Model;
 using StreamMtd.Online;
 

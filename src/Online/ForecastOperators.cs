@@ -1,4 +1,3 @@
-using System.Reactive;
 using System.Reactive.Concurrency;
 using System.Reactive.Linq;
 using StreamMtd.Model;
@@ -8,7 +7,7 @@ namespace StreamMtd.Online;
 /// <summary>Turns a stream of events into forecasts, models and alerts. Each subscription has models of its own.</summary>
 public static class ForecastOperators
 {
-    private static readonly TimeSpan PollPeriod = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan TurnPeriod = TimeSpan.FromMilliseconds(20);
 
     /// <summary>
     /// Forecasts on the events' own clock, so the same events always give the same records. The source waits whenever a model is due
@@ -18,16 +17,13 @@ public static class ForecastOperators
     /// <param name="options">Null for the defaults.</param>
     /// <param name="warn">Told of failed refits and of events that are set aside.</param>
     /// <exception cref="BadInputException">An option is out of range.</exception>
-    public static IObservable<StreamRecord> Forecast(
-        this IObservable<StreamEvent> events,
-        PipelineOptions? options = null,
-        Action<string>? warn = null)
+    public static IObservable<StreamRecord> Forecast(this IObservable<StreamEvent> events, PipelineOptions? options = null, Action<string>? warn = null)
     {
         ArgumentNullException.ThrowIfNull(events);
-        (options ??= new()).Validate();
-        return Observable.Using(
-            () => new EventTimeEngine(options, sorted: false),
-            engine => Drive(engine, warn, events, engine.Accept, engine.Finish));
+        options ??= new();
+        options.Validate();
+        IObservable<InputBatch> batches = events.Select(InputBatch.Of).Append(InputBatch.End, Scheduler.Immediate);
+        return Observable.Using(() => Engine.InEventTime(options, sorted: false), engine => batches.Forecast(engine).Records(warn));
     }
 
     /// <summary>Forecasts as events happen: refits run in the background and delay no forecast, and quiet keys get ticks and silence alerts.</summary>
@@ -37,84 +33,53 @@ public static class ForecastOperators
     /// <param name="warn">Told of failed refits and of events that are set aside.</param>
     /// <exception cref="BadInputException">An option is out of range.</exception>
     public static IObservable<StreamRecord> ForecastLive(
-        this IObservable<StreamEvent> events,
-        PipelineOptions? options = null,
-        IScheduler? scheduler = null,
-        Action<string>? warn = null)
+        this IObservable<StreamEvent> events, PipelineOptions? options = null, IScheduler? scheduler = null, Action<string>? warn = null)
     {
         ArgumentNullException.ThrowIfNull(events);
-        (options ??= new()).Validate();
+        options ??= new();
+        options.Validate();
         scheduler ??= DefaultScheduler.Instance;
 
-        // Merge takes turns between events and polls, which are the nulls, so the engine has one owner at a time.
-        IObservable<StreamEvent?> polls = Observable.Interval(PollPeriod, scheduler).Select(_ => (StreamEvent?)null);
-        IObservable<StreamEvent?> turns = events
-            .Select(streamEvent => (StreamEvent?)streamEvent)
-            .Publish(shared => shared.Merge(polls.TakeUntil(shared.Count())));
+        // Merge takes turns between the events and the clock, so the engine has one owner at a time.
+        IObservable<InputBatch> idle = Observable.Interval(TurnPeriod, scheduler).Select(_ => InputBatch.Empty);
+        IObservable<InputBatch> batches = events
+            .Select(InputBatch.Of)
+            .Append(InputBatch.End, Scheduler.Immediate)
+            .Merge(idle)
+            .TakeUntil(batch => batch.IsLast);
         return Observable.Using(
             () => Engine.Live(options, new SchedulerTime(scheduler)),
-            engine =>
-                Drive(
-                    engine,
-                    warn,
-                    turns,
-                    turn => Take(engine, turn),
-                    () =>
-                    {
-                        engine.Finish();
-                        PollWhile(engine, () => engine.HasBacklog);
-                    }));
-    }
-
-    private static void Take(Engine engine, StreamEvent? turn)
-    {
-        if (turn is not { } streamEvent)
-        {
-            engine.Poll();
-            return;
-        }
-
-        engine.Accept(streamEvent);
-        if (engine.IsFull)
-        {
-            // Rx has no other back-pressure than to keep the source waiting.
-            PollWhile(engine, () => engine.IsFull);
-        }
-    }
-
-    private static void PollWhile(Engine engine, Func<bool> condition)
-    {
-        for (engine.Poll(); condition(); engine.Poll())
-        {
-            Thread.Sleep(1);
-        }
+            engine => batches.SelectMany(batch => ThenWaitWhileFull(batch, engine)).Forecast(engine).Records(warn));
     }
 
     /// <summary>
-    /// The records of each step, passed on when it is over. So a step that throws ends them with that error, while an observer that
-    /// throws is not mistaken for one, and never interrupts the engine.
+    /// The one operator behind the two above, the service and the tool. Each batch is passed on before the next is taken, so a slow stage
+    /// slows the source. A turn that throws ends the stream with that error.
     /// </summary>
-    private static IObservable<StreamRecord> Drive<T>(
-        EngineCore engine,
-        Action<string>? warn,
-        IObservable<T> source,
-        Action<T> step,
-        Action finish)
-    {
-        List<StreamRecord> records = [];
-        engine.Records.Subscribe(records.Add);
-        engine.Notices.Subscribe(notice => warn?.Invoke($"{notice.Key}: {notice.Message}"));
-        return source
-            .Do(step)
-            .Select(_ => Unit.Default)
-            .Concat(Observable.Return(Unit.Default).Do(_ => finish()))
-            .SelectMany(_ =>
+    internal static IObservable<OutputBatch> Forecast(this IObservable<InputBatch> batches, Engine engine) =>
+        Observable.Create<OutputBatch>(observer =>
+        {
+            Action<OutputBatch> emit = output =>
             {
-                StreamRecord[] ready = [.. records];
-                records.Clear();
-                return ready;
-            });
+                observer.OnNext(output);
+                output.Clear();
+            };
+            return batches.Select(batch => engine.Process(batch, emit)).Subscribe(emit, observer.OnError, observer.OnCompleted);
+        });
+
+    // Rx has no other backpressure than to keep the source waiting.
+    private static IEnumerable<InputBatch> ThenWaitWhileFull(InputBatch batch, Engine engine)
+    {
+        yield return batch;
+        while (engine.Table.IsFull)
+        {
+            Thread.Sleep(1);
+            yield return InputBatch.Empty;
+        }
     }
+
+    private static IObservable<StreamRecord> Records(this IObservable<OutputBatch> batches, Action<string>? warn) =>
+        batches.Do(batch => batch.Notices.ForEach(notice => warn?.Invoke($"{notice.Key}: {notice.Message}"))).SelectMany(batch => batch.Published);
 
     private sealed class SchedulerTime(IScheduler scheduler) : TimeProvider
     {
@@ -125,7 +90,6 @@ public static class ForecastOperators
         public override long GetTimestamp() => _stopwatch.Elapsed.Ticks;
 
         // A virtual clock starts in the year 1, long before the first event time.
-        public override DateTimeOffset GetUtcNow() =>
-            scheduler.Now > DateTimeOffset.UnixEpoch ? scheduler.Now : DateTimeOffset.UnixEpoch + _stopwatch.Elapsed;
+        public override DateTimeOffset GetUtcNow() => scheduler.Now > DateTimeOffset.UnixEpoch ? scheduler.Now : DateTimeOffset.UnixEpoch + _stopwatch.Elapsed;
     }
 }

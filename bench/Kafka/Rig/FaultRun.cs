@@ -1,6 +1,6 @@
 using Confluent.Kafka;
 using Serilog.Core;
-using StreamMtd.Cli.Service;
+using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
 
 namespace StreamMtd.Bench.Kafka;

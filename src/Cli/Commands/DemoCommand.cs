@@ -1,11 +1,13 @@
 using Serilog.Core;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Demo;
-using StreamMtd.Cli.Service;
-using StreamMtd.Cli.Web;
+using StreamMtd.Cli.Server;
+using StreamMtd.Hosting;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
+using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Commands;
 
@@ -24,61 +26,41 @@ internal sealed class DemoCommand : CliCommand
 
     public override string Summary => "Watch a simulated market go through the embedded broker and the whole service.";
 
-    public override IEnumerable<Setting> Settings => [Duration, BrokerCommand.Port, .. ServiceOptions.Settings];
+    public override IEnumerable<Setting> Settings => [Duration, BrokerCommand.Port, .. ServiceSettings.All];
 
-    public override async Task RunAsync(Invocation invocation)
-    {
-        Settings settings = invocation.Settings;
-        TimeSpan duration = settings.TryGet(Duration, out double seconds)
-            ? TimeSpan.FromSeconds(Math.Min(seconds, DurationMax.TotalSeconds))
-            : Timeout.InfiniteTimeSpan;
-        using EmbeddedBroker broker = new(settings.Get(BrokerCommand.Port, 0));
-        ServiceOptions options = ServiceOptions.Read(
-            settings,
-            new ClientProperties(broker.Address, new Dictionary<string, string>()),
-            new Subscription([Market.Topic], "demo", FromLatest: false));
-        using MessageDecoder decoder = new(new InputOptions());
-        using RecentLines recent = new();
-        await using Logger log = TextLog.Create(invocation.Terminal.IsInteractive ? recent : invocation.Terminal.Error, settings);
-        using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(invocation.Stopping);
-        log.Information(
-            "Kafka is at {Address}, with events in {Input} and forecasts in {Output}.",
-            broker.Address,
-            Market.Topic,
-            options.Outputs.Forecasts);
+public override async Task RunAsync(Invocation invocation)
+{
+Settings settings = invocation.Settings;
+TimeSpan duration = settings.TryGet(Duration, out double seconds) ? TimeSpan.FromSeconds(Math.Min(seconds, DurationMax.TotalSeconds)) : Timeout.InfiniteTimeSpan;
+using EmbeddedBroker broker = BrokerCommand.Start(settings);
+KafkaOptions kafka = KafkaSettings.ReadOutput(settings, new() { Bootstrap = broker.Address, Topics = [Market.Topic], Group = "demo" });
+using RecentLines recent = new();
+await using Logger log = TextLog.Create(invocation.Terminal.IsInteractive ? recent : invocation.Terminal.Error, settings);
+await using ToolHost host = new(HttpSettings.Read(settings), log, invocation.Terminal.Variables, ServiceSettings.Read(settings, kafka, new()));
+DemoDisplay display = new(invocation.Terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent);
+log.Information("Kafka is at {Address}, with events in {Input} and forecasts in {Output}.", broker.Address, Market.Topic, $"{kafka.OutputPrefix}.forecasts");
 
-        // If any part fails, the others are stopped.
-        List<Task> parts = [];
-        Task service = EndAllAfterAsync(
-            StreamService.RunAsync(invocation with { Log = log, Stopping = ending.Token }, options, decoder, Begin));
-        await service.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Task.WhenAll([service, .. parts]);
+using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(invocation.Stopping);
+await host.StartAsync(ending.Token);
+using EventPublisher publisher = await EventPublisher.ConnectAsync(kafka, (invocation with { Log = log }).LibraryLog, ending.Token);
+ending.CancelAfter(duration);
+Task[] parts =
+[
+host.WaitAsync(ending.Token),
+display.ShowAsync(host.Address, ending.Token),
+OwnThread.Run(() => Trade(publisher, settings.Get(ModelSettings.Seed, 1), ending.Token)),
+];
 
-        void Begin(Cluster cluster, Dashboard dashboard, Uri? address)
-        {
-            ending.CancelAfter(duration);
-            parts.Add(EndAllAfterAsync(new DemoDisplay(invocation.Terminal, dashboard, recent).ShowAsync(address, ending.Token)));
-            parts.Add(
-                EndAllAfterAsync(
-                    Task.Factory.StartNew(
-                        () => Trade(cluster, options.Pipeline.Fit.Seed, ending.Token),
-                        CancellationToken.None,
-                        TaskCreationOptions.LongRunning,
-                        TaskScheduler.Default)));
-        }
+// If any part fails, the others are stopped.
+await Task.WhenAny(parts);
+await ending.CancelAsync();
+await Task.WhenAll(parts);
+}
 
-        async Task EndAllAfterAsync(Task part)
-        {
-            await part.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await ending.CancelAsync();
-            await part;
-        }
-    }
-
-    private static void Trade(Cluster cluster, int seed, CancellationToken stopping)
+    private static void Trade(EventPublisher publisher, int seed, CancellationToken stopping)
     {
         EventTime now = EventTime.From(DateTimeOffset.UtcNow);
-        using EventPublisher publisher = new(cluster, Market.Topic, stopping);
+        
         foreach (StreamEvent trade in Market.Trades(now, seed).AtSpeed(1, now, stopping))
         {
             publisher.Send(trade);

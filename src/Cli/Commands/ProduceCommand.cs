@@ -1,6 +1,7 @@
 using StreamMtd.Cli.Configuration;
+using StreamMtd.Cli.Demo;
 using StreamMtd.Cli.Input;
-using StreamMtd.Cli.Service;
+using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 
@@ -29,28 +30,20 @@ internal sealed class ProduceCommand : CliCommand
     {
         Settings settings = invocation.Settings;
         CancellationToken stopping = invocation.Stopping;
-        ClientProperties properties = KafkaSettings.ReadClient(settings, invocation.Log);
+        KafkaOptions kafka = KafkaSettings.Read(settings);
         double speed = settings.Get(Speed, double.PositiveInfinity);
-        string topic =
-            KafkaSettings.ReadTopics(settings) is [string only] && !Subscription.IsPattern(only)
-                ? only
-                : throw new BadInputException("--topic must name one topic to send to.");
+        
 
         using EventInput input = EventInput.Open(invocation, invocation.Arguments[0]);
-        using Cluster cluster = await Cluster.ConnectAsync(
-            properties,
-            KafkaSettings.ReadConnectTimeout(settings),
-            invocation.Log,
-            stopping);
-        await new TopicAdmin(cluster, invocation.Log).EnsureAsync([new TopicPlan(topic, Partitions: null, Settings: [])], stopping);
-        if (cluster.IsEmbedded && input.Count > EmbeddedEventsMax && !settings.Has(Speed))
+        using EventPublisher publisher = await EventPublisher.ConnectAsync(kafka, invocation.LibraryLog, stopping);
+        if (publisher.IsEmbedded && input.Count > EmbeddedEventsMax && !settings.Has(Speed))
         {
             invocation.Log.Warning(
                 "The embedded broker keeps only about {Kept} events of a partition. Set --speed, so that a reader can keep up.",
                 EmbeddedEventsMax);
         }
 
-        using EventPublisher publisher = new(cluster, topic, stopping);
+        
         long sent = invocation.Terminal.WithProgress("Sending", progress =>
         {
             foreach (StreamEvent next in input.Read(progress).AtSpeed(speed, now: null, stopping))
@@ -61,6 +54,6 @@ internal sealed class ProduceCommand : CliCommand
             publisher.Flush();
             return publisher.Sent;
         });
-        invocation.Log.Information("Sent {Sent} of {Count} events to {Topic}.", sent, input.Count, topic);
+        invocation.Log.Information("Sent {Sent} of {Count} events to {Topic}.", sent, input.Count, kafka.Topics[0]);
     }
 }

@@ -1,6 +1,5 @@
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Cli.Service;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Cli.Server;
 
 namespace StreamMtd.Cli.Commands;
 
@@ -10,16 +9,17 @@ internal sealed class RunCommand : CliCommand
 
     public override string Summary => "Read events from Kafka, and publish forecasts, alerts and models, with a dashboard and metrics.";
 
-    public override IEnumerable<Setting> Settings => [.. KafkaSettings.All, .. InputSettings.Messages, .. ServiceOptions.Settings];
+    public override IEnumerable<Setting> Settings => [.. KafkaSettings.All, .. InputSettings.Messages, .. ServiceSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
-        ServiceOptions options = ServiceOptions.Read(
-            settings,
-            KafkaSettings.ReadClient(settings, invocation.Log),
-            KafkaSettings.ReadSubscription(settings));
-        using MessageDecoder decoder = InputSettings.CreateDecoder(settings);
-        await StreamService.RunAsync(invocation, options, decoder);
+        await using ToolHost host = new(
+            HttpSettings.Read(settings),
+            invocation.Log,
+            invocation.Terminal.Variables,
+            ServiceSettings.Read(settings, KafkaSettings.Read(settings), InputSettings.Read(settings)));
+        await host.StartAsync(invocation.Stopping);
+        await host.WaitAsync(invocation.Stopping);
     }
 }

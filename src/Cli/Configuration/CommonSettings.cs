@@ -1,3 +1,5 @@
+using StreamMtd.Model;
+
 namespace StreamMtd.Cli.Configuration;
 
 /// <summary>The settings of every command.</summary>

@@ -16,7 +16,20 @@ internal static partial class FlagNames
             ["InputOptions.Key"] = "key",
             ["InputOptions.Time"] = "time",
 
-            ["PipelineOptions.IdleSeconds"] = "idle",
+            ["DeliveryOptions.Alertmanagers"] = "alertmanager",
+["DeliveryOptions.Retries"] = "alert-retries",
+["DeliveryOptions.Timeout"] = "alert-timeout",
+["DeliveryOptions.Webhooks"] = "webhook",
+
+["KafkaOptions.Bootstrap"] = "bootstrap",
+["KafkaOptions.ConnectTimeout"] = "connect-timeout",
+["KafkaOptions.OutputPrefix"] = "out-topic",
+["KafkaOptions.SnapshotEvery"] = "snapshot-every",
+["KafkaOptions.Topics"] = "topic",
+["StreamMtdOptions.MetricKeys"] = "metric-keys",
+
+["PipelineOptions.EmitEverySeconds"] = "emit-every",
+["PipelineOptions.IdleSeconds"] = "idle",
             ["PipelineOptions.LatenessSeconds"] = "lateness",
             ["PipelineOptions.MaxKeys"] = "max-keys",
             ["PipelineOptions.Quantiles"] = "quantiles",

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Net;
-using StreamMtd.Cli.Web;
+using StreamMtd.Cli.Server;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Configuration;
@@ -45,13 +45,8 @@ internal static class HttpSettings
         "Send metrics and traces to this OTLP/HTTP collector, such as http://localhost:4318.",
         ParseUrl);
 
-    public static readonly Setting<int> MetricKeys = new(
-        "metric-keys",
-        "N",
-        "How many keys get a rate metric of their own. Default: 100.",
-        Parse.Whole(0, 10_000));
 
-    public static IEnumerable<Setting> All => [Http, Token, TokenFile, Open, AllowHost, OtlpEndpoint, MetricKeys];
+    public static IEnumerable<Setting> All => [Http, Token, TokenFile, Open, AllowHost, OtlpEndpoint];
 
     public static HttpOptions Read(Settings settings)
     {
@@ -62,7 +57,7 @@ internal static class HttpSettings
             Token = ReadToken(settings),
             AllowedHosts = settings.All(AllowHost),
             OtlpEndpoint = settings.Find(OtlpEndpoint),
-            MetricKeys = settings.Get(MetricKeys, defaults.MetricKeys),
+            IsDefaultAddress = !settings.Has(Http),
         };
         if (options is { Address: { } address, Token: null, IsLoopback: false } && !settings.Get(Open, false))
         {

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Registry;
 using StreamMtd.Ingest.Times;
+using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Configuration;
 

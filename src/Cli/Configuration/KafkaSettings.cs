@@ -1,13 +1,14 @@
 using System.Text.RegularExpressions;
 using Serilog;
+using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
-using StreamMtd.Sinks.Kafka;
+using StreamMtd.Sinks;
 
 namespace StreamMtd.Cli.Configuration;
 
 /// <summary>Where Kafka is, and what to read and write there.</summary>
-internal static partial class KafkaSettings
+internal static class KafkaSettings
 {
     public static readonly Setting<string> Bootstrap = new(
         "bootstrap",
@@ -58,7 +59,7 @@ internal static partial class KafkaSettings
         "out-topic",
         "PREFIX",
         "Write to PREFIX.forecasts, .alerts, .models, .dead-letters and .snapshots. Default: streammtd.",
-        ParseName);
+        KafkaOptions.CheckName);
 
     public static readonly Setting<double> SnapshotEvery = new(
         "snapshot-every",
@@ -66,47 +67,39 @@ internal static partial class KafkaSettings
         "How often to save changed keys and commit offsets. Default: 5s.",
         Parse.Span);
 
-    private const string DefaultPrefix = "streammtd";
 
     public static IEnumerable<Setting> Connection => [Bootstrap, Property, PropertyFile, ConnectTimeout];
 
     public static IEnumerable<Setting> All => [.. Connection, Topic, Group, From, OutTopic, SnapshotEvery];
 
-    public static TimeSpan ReadConnectTimeout(Settings settings) => ToTimeSpan(settings.Get(ConnectTimeout, 5));
 
-    public static TimeSpan ReadSnapshotEvery(Settings settings) => ToTimeSpan(settings.Get(SnapshotEvery, 5));
 
-    public static OutputTopics ReadOutputs(Settings settings) => new(settings.Get(OutTopic, DefaultPrefix));
 
-    public static ClientProperties ReadClient(Settings settings, ILogger log)
-    {
-        Dictionary<string, string> given = ReadProperties(settings);
-        foreach (string name in ClientProperties.Reserved.Where(given.ContainsKey))
-        {
-            log.Warning("The Kafka property {Name} is ignored, since committing only what is acknowledged depends on it.", name);
-        }
 
-        return new(settings.Find(Bootstrap) ?? given.GetValueOrDefault("bootstrap.servers") ?? settings.Require(Bootstrap), given);
-    }
 
-    public static string[] ReadTopics(Settings settings)
-    {
-        settings.Require(Topic);
-        return [.. settings.All(Topic).SelectMany(topics => topics).Distinct()];
-    }
+public static KafkaOptions Read(Settings settings)
+{
+KafkaOptions options = ReadOutput(settings, new() { Properties = ReadProperties(settings) });
+options.Bootstrap = options.Properties.ContainsKey("bootstrap.servers") ? settings.Find(Bootstrap) : settings.Require(Bootstrap);
+options.Group = settings.Find(Group);
+options.FromLatest = settings.Has(From) ? settings.Find(From) == "latest" : null;
+settings.Require(Topic);
+foreach (string topic in settings.All(Topic).SelectMany(topics => topics))
+{
+options.Topics.Add(topic);
+}
 
-    public static Subscription ReadSubscription(Settings settings)
-    {
-        Dictionary<string, string> given = ReadProperties(settings);
-        Subscription subscription = new(
-            ReadTopics(settings),
-            settings.Find(Group) ?? given.GetValueOrDefault("group.id") ?? settings.Get(OutTopic, DefaultPrefix),
-            (settings.Find(From) ?? given.GetValueOrDefault("auto.offset.reset")) is "latest" or "largest" or "end");
-        return ReadOutputs(settings).All.FirstOrDefault(subscription.Covers) is { } own
-            ? throw new BadInputException(
-                $"--topic {subscription} takes in {own}, which the service itself writes. Narrow it, or change --out-topic.")
-            : subscription;
-    }
+return options;
+}
+
+/// <summary>The settings that apply to the demo's own broker too.</summary>
+public static KafkaOptions ReadOutput(Settings settings, KafkaOptions options)
+{
+options.OutputPrefix = settings.Get(OutTopic, options.OutputPrefix);
+options.ConnectTimeout = ToTimeSpan(settings.Get(ConnectTimeout, options.ConnectTimeout.TotalSeconds));
+options.SnapshotEvery = ToTimeSpan(settings.Get(SnapshotEvery, options.SnapshotEvery.TotalSeconds));
+return options;
+}
 
     private static TimeSpan ToTimeSpan(double seconds) => TimeSpan.FromSeconds(Math.Min(seconds, TimeSpan.FromDays(1).TotalSeconds));
 
@@ -146,27 +139,7 @@ internal static partial class KafkaSettings
                     : throw new BadInputException($"Line {line.Index + 1} of {path} is not NAME=VALUE."));
     }
 
-    private static string[] ParseTopics(string text)
-    {
-        if (!Subscription.IsPattern(text))
-        {
-            return [.. text.Split(',', StringSplitOptions.TrimEntries).Select(ParseName)];
-        }
+private static string[] ParseTopics(string text) => [.. (text.StartsWith('^') ? [text] : text.Split(',', StringSplitOptions.TrimEntries)).Select(KafkaOptions.CheckTopic)];
 
-        try
-        {
-            _ = new Regex(text, RegexOptions.NonBacktracking);
-            return [text];
-        }
-        catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
-        {
-            throw new FormatException("a regular expression with no look-around, when it begins with ^");
-        }
-    }
 
-    private static string ParseName(string text) =>
-        TopicName().IsMatch(text) ? text : throw new FormatException("a topic's name, of letters, digits, dots, dashes and underscores");
-
-    [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,249}\z")]
-    private static partial Regex TopicName();
 }

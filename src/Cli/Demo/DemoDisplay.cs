@@ -1,7 +1,8 @@
 using Spectre.Console;
 using Spectre.Console.Rendering;
-using StreamMtd.Cli.Web;
 using StreamMtd.Model;
+using StreamMtd.Online;
+using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Demo;
 
@@ -59,8 +60,8 @@ internal sealed class DemoDisplay(Terminal terminal, Dashboard dashboard, Recent
         {
             Color colour = row.State switch
             {
-                KeyRow.Normal => Color.Green,
-                KeyRow.Warming => Color.Grey,
+                KeyStatus.Normal => Color.Green,
+                KeyStatus.Warming => Color.Grey,
                 _ => Color.Red,
             };
             table.AddRow(

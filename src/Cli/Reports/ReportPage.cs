@@ -1,21 +1,23 @@
+using System.Collections.Frozen;
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Reports;
 
 /// <summary>Writes one HTML file that holds its data, styles and scripts, and that a browser will not let load anything else.</summary>
 internal static class ReportPage
 {
-    private static readonly string[] SharedScripts = ["uPlot.iife.min.js", "page.js", "charts.js", "panels.js"];
+    private static readonly FrozenDictionary<string, string> OwnAssets = Assets.Of(typeof(ReportPage).Assembly);
+private static readonly string[] SharedScripts = ["uPlot.iife.min.js", "page.js", "charts.js", "panels.js"];
 
     public static void Write(Stream html, string title, string ownScript, object data)
     {
-        string style = Assets.Text("uPlot.min.css") + Assets.Text("style.css");
+        string style = Asset("uPlot.min.css") + Asset("style.css");
         string script =
-            $"/* uPlot:\n{Assets.Text("LICENSE")}*/\n{string.Join(";\n", SharedScripts.Append(ownScript).Select(Assets.Text))}";
+            $"/* uPlot:\n{Asset("LICENSE")}*/\n{string.Join(";\n", SharedScripts.Append(ownScript).Select(Asset))}";
 
         // In JSON a < can only be inside a string. Escaped, it lets no key close the element that holds the data.
         string json = JsonSerializer.Serialize(data, ApiJson.Options).Replace("<", "\\u003c", StringComparison.Ordinal);
@@ -43,5 +45,7 @@ internal static class ReportPage
                 """));
     }
 
-    private static string Hash(string text) => $"sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)))}";
+    private static string Asset(string name) => OwnAssets.GetValueOrDefault(name) ?? Assets.Texts[name];
+
+private static string Hash(string text) => $"sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)))}";
 }

@@ -1,4 +1,5 @@
 using StreamMtd.Cli.Configuration;
+using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Reports;
 

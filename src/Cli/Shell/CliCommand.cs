@@ -1,4 +1,5 @@
 using Serilog;
+using Serilog.Extensions.Logging;
 using StreamMtd.Cli.Configuration;
 
 namespace StreamMtd.Cli;
@@ -25,4 +26,8 @@ internal sealed record Invocation(
     Settings Settings,
     Terminal Terminal,
     ILogger Log,
-    CancellationToken Stopping);
+    CancellationToken Stopping)
+{
+/// <summary>The same log, as the libraries take it.</summary>
+public Microsoft.Extensions.Logging.ILogger LibraryLog => new SerilogLoggerProvider(Log).CreateLogger("StreamMtd");
+}

@@ -1,16 +1,15 @@
-using System.Collections.Concurrent;
 using Confluent.Kafka;
-using Serilog;
-using Serilog.Events;
+using Microsoft.Extensions.Logging;
+using StreamMtd.Model;
+
 
 namespace StreamMtd.Ingest.Kafka;
 
 /// <summary>Passes on what librdkafka says, without secrets, and without a line for each attempt to reconnect. Any thread may call it.</summary>
 internal sealed class ClientLog(ClientProperties properties, ILogger log)
 {
-    private const long RepeatMilliseconds = 30_000;
 
-    private readonly ConcurrentDictionary<ErrorCode, long> _warnedAt = new();
+private readonly LogThrottle _warnings = new(TimeProvider.System);
     private volatile string? _connectionFailure;
     private volatile bool _isMuted;
 
@@ -21,10 +20,10 @@ internal sealed class ClientLog(ClientProperties properties, ILogger log)
     public void Mute() => _isMuted = true;
 
     public void Write(LogMessage message) =>
-        log.Write(
-            _isMuted ? LogEventLevel.Verbose
-                : properties.IsDebugging ? LogEventLevel.Information
-                : LogEventLevel.Debug,
+        log.Log(
+            _isMuted ? LogLevel.Trace
+                : properties.IsDebugging ? LogLevel.Information
+                : LogLevel.Debug,
             "librdkafka {Client} {Facility}: {Text}",
             properties.Redact(message.Name),
             message.Facility,
@@ -36,21 +35,10 @@ internal sealed class ClientLog(ClientProperties properties, ILogger log)
         {
             _connectionFailure = properties.Redact(error.Reason);
         }
-        else if (error.Code != ErrorCode.Local_AllBrokersDown && IsDue(error.Code))
+        else if (error.Code != ErrorCode.Local_AllBrokersDown && _warnings.Allows(error.Code.ToString(), out string note))
         {
-            log.Warning("Kafka: {Reason}", properties.Redact(error.Reason));
+            log.LogWarning("Kafka: {Reason}{Note}", properties.Redact(error.Reason), note);
         }
     }
 
-    private bool IsDue(ErrorCode code)
-    {
-        long now = Environment.TickCount64;
-        if (_warnedAt.TryGetValue(code, out long last) && now - last < RepeatMilliseconds)
-        {
-            return false;
-        }
-
-        _warnedAt[code] = now;
-        return true;
-    }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Microsoft.Extensions.Logging;
 
 namespace StreamMtd.Ingest.Kafka;
 
@@ -20,7 +21,7 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
     ];
 
     /// <summary>Properties that would break "commit only what is acknowledged", so that the user's are not applied.</summary>
-    public static IReadOnlyList<string> Reserved { get; } =
+    private static IReadOnlyList<string> Reserved { get; } =
     ["enable.auto.commit", "enable.auto.offset.store", "enable.partition.eof", "delivery.report.only.error", "transactional.id"];
 
     public string Bootstrap => bootstrap;
@@ -29,7 +30,15 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
 
     public bool ReadsUncommitted => Is("isolation.level", "read_uncommitted");
 
-    public Dictionary<string, string> Admin(bool embedded) => Merge(embedded, []);
+    public void WarnOfReserved(ILogger log)
+{
+foreach (string name in Reserved.Where(given.ContainsKey))
+{
+log.LogWarning("The Kafka property {Name} is ignored, since committing only what is acknowledged depends on it.", name);
+}
+}
+
+public Dictionary<string, string> Admin(bool embedded) => Merge(embedded, []);
 
     public Dictionary<string, string> Producer(bool embedded)
     {

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
-using Serilog;
+using Microsoft.Extensions.Logging;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Kafka;

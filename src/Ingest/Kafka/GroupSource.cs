@@ -11,13 +11,12 @@ namespace StreamMtd.Ingest.Kafka;
 internal sealed class GroupSource
 {
     private const int MessagesPerPoll = 256;
-    private const int RetryMilliseconds = 1000;
-    private const int StuckMilliseconds = 60_000;
 
     private readonly Cluster _cluster;
     private readonly Subscription _subscription;
     private readonly ISourceListener _listener;
     private readonly EndOffsetProbe _probe;
+private readonly TimeProvider _clock;
     private readonly IConsumer<byte[]?, byte[]?> _consumer;
     private readonly string? _onlyTopic;
     private Dictionary<(string Topic, int Number), InputPartition> _byId = [];
@@ -25,11 +24,10 @@ internal sealed class GroupSource
     private volatile bool _isClosing;
     private InputPartition? _latest;
     private ExceptionDispatchInfo? _failure;
-    private bool _isFull;
-    private bool _pausesAreStale;
 
-    public GroupSource(Cluster cluster, Subscription subscription, ISourceListener listener, EndOffsetProbe probe)
-    {
+    public GroupSource(Cluster cluster, Subscription subscription, ISourceListener listener, EndOffsetProbe probe, TimeProvider clock)
+{
+_clock = clock;
         _cluster = cluster;
         _subscription = subscription;
         _listener = listener;
@@ -64,48 +62,39 @@ internal sealed class GroupSource
 
     public bool IsCutOff => _probe.IsCutOff;
 
-    /// <summary>While set, every partition is paused. Polling must go on, or the group would take them away.</summary>
-    public bool IsFull
-    {
-        get => _isFull;
-        set => (_pausesAreStale, _isFull) = (_pausesAreStale || value != _isFull, value);
-    }
+/// <summary>While set, every partition is paused. Polling must go on, or the group would take them away.</summary>
+public bool IsFull { get; set; }
 
-    /// <summary>Hands the listener the messages that have arrived, waiting a while for the first. Returns how many there were.</summary>
-    public int Poll(TimeSpan wait)
-    {
-        int count = 0;
-        ApplyPauses();
-        while (count < MessagesPerPoll && !_pausesAreStale && Consume(count == 0 ? (int)wait.TotalMilliseconds : 0) is { } result)
-        {
-            Deliver(result);
-            count++;
-        }
+/// <summary>Adds the messages that have arrived to the batch, waiting a while for the first.</summary>
+public void Poll(MessageBatch batch, TimeSpan wait)
+{
+ApplyPauses();
+int count = 0;
+while (count < MessagesPerPoll && Consume(count == 0 ? (int)wait.TotalMilliseconds : 0) is { } result)
+{
+Deliver(result, batch);
+count++;
+}
 
-        _probe.Poll(_partitions);
-        if (_partitions.Length == 0 && IsCutOff)
-        {
-            throw Failure(ErrorCode.Local_AllBrokersDown, "no broker answers");
-        }
+_probe.Poll(_partitions);
+if (_partitions.Length == 0 && IsCutOff)
+{
+throw Failure(ErrorCode.Local_AllBrokersDown, "no broker answers");
+}
 
-        foreach (InputPartition partition in _partitions)
-        {
-            if (partition.IsOpen)
-            {
-                Tend(partition);
-                ThrowIfStalled(partition, isIdle: count < MessagesPerPoll);
-            }
-        }
+foreach (InputPartition partition in _partitions.Where(partition => partition.IsOpen))
+{
+partition.ReleaseHeld(batch.Messages);
+MarkIfCaughtUp(partition, batch);
 
-        return count;
-    }
+// A client can stop fetching a partition without any error, and a new client is the only cure.
+if (partition.HasStalled() && count < MessagesPerPoll)
+{
+throw Failure(ErrorCode.Local_TimedOut, $"{partition.Id} has unread messages, but none has come for a minute");
+}
+}
+}
 
-    /// <summary>Lets the partition's messages through.</summary>
-    public void Open(InputPartition partition)
-    {
-        partition.IsOpen = true;
-        _pausesAreStale = true;
-    }
 
     /// <summary>Marks where a next owner should resume. librdkafka commits it within a second, on a revoke and on closing.</summary>
     public bool TryCommit(string topic, int partition, long next)
@@ -161,124 +150,100 @@ internal sealed class GroupSource
         return result;
     }
 
-    private void Tend(InputPartition partition)
-    {
-        if (partition.Held is var (held, until) && Environment.TickCount64 >= until)
-        {
-            partition.Held = null;
-            _pausesAreStale = true;
-            Deliver(held);
-        }
+// While the output is full no time passes for the keys, since their ticks would only add to it.
+private void MarkIfCaughtUp(InputPartition partition, MessageBatch batch)
+{
+if (IsFull || partition is not { IsHolding: false, Goal: var (goal, asked) })
+{
+return;
+}
 
-        if (partition is not { Held: null, Goal: var (goal, asked) })
-        {
-            return;
-        }
+// The last offset may be a transaction marker, which no poll returns. The client's position does step over it.
+if (partition.Fetched == goal - 1 && _consumer.Position(partition.Id) == goal)
+{
+partition.Fetched = goal;
+}
 
-        // The last offset may be a transaction marker, which no poll returns. The client's position does step over it.
-        if (partition.Next == goal - 1 && _consumer.Position(partition.Id) == goal)
-        {
-            partition.Next = goal;
-        }
+if (partition.Fetched >= goal)
+{
+partition.Goal = null;
+batch.CaughtUp.Add((partition, asked));
+}
+}
 
-        if (partition.Next >= goal)
-        {
-            partition.Goal = null;
-            _listener.OnCaughtUp(partition, asked);
-        }
-    }
 
-    // A client can stop fetching a partition without any error, and a new client is the only cure.
-    private static void ThrowIfStalled(InputPartition partition, bool isIdle)
-    {
-        if (partition.Lag == 0 || partition.IsPaused != false || partition.Next != partition.Progress.Next)
-        {
-            partition.Progress = (partition.Next, Environment.TickCount64);
-        }
-        else if (isIdle && Environment.TickCount64 - partition.Progress.At > StuckMilliseconds)
-        {
-            throw Failure(ErrorCode.Local_TimedOut, $"{partition.Id} has unread messages, but none has come for a minute");
-        }
-    }
+private void Deliver(ConsumeResult<byte[]?, byte[]?> result, MessageBatch batch)
+{
+if (Find(_onlyTopic ?? result.Topic, result.Partition) is not { } partition)
+{
+return;
+}
 
-    private void Deliver(ConsumeResult<byte[]?, byte[]?> result)
-    {
-        string topic = _onlyTopic ?? result.Topic;
-        if (
-            (_latest is null || _latest.Id.Partition != result.Partition || _latest.Id.Topic != topic)
-            && !_byId.TryGetValue((topic, result.Partition), out _latest))
-        {
-            return;
-        }
+if (result.Offset != partition.Fetched)
+{
+ExplainJump(partition, result.Offset);
+partition.Fetched = result.Offset;
+}
 
-        InputPartition partition = _latest;
-        if (!partition.IsOpen || partition.Held is not null)
-        {
-            Hold(partition, result, milliseconds: 0);
-            return;
-        }
+if (result.IsPartitionEOF)
+{
+return;
+}
 
-        if (result.Offset != partition.Next)
-        {
-            ExplainJump(partition, result.Offset);
-            partition.Next = result.Offset;
-        }
+partition.Fetched++;
+InputMessage message = new(partition, result.Offset, result.Message);
+if (partition.IsOpen && !partition.IsHolding)
+{
+batch.Messages.Add(message);
+}
+else
+{
+partition.Hold(message);
+}
+}
 
-        if (result.IsPartitionEOF)
-        {
-            return;
-        }
+private InputPartition? Find(string topic, int number)
+{
+if (_latest is null || _latest.Id.Partition != number || _latest.Id.Topic != topic)
+{
+_latest = _byId.GetValueOrDefault((topic, number));
+}
 
-        if (_listener.TryAccept(partition, result.Message))
-        {
-            partition.Next++;
-        }
-        else
-        {
-            Hold(partition, result, RetryMilliseconds);
-        }
-    }
+return _latest;
+}
 
-    // Pausing discards what was prefetched, and resuming goes on after the last message polled, so one place is enough.
-    private void Hold(InputPartition partition, ConsumeResult<byte[]?, byte[]?> result, int milliseconds)
-    {
-        partition.Held = partition.Held is null
-            ? (result, Environment.TickCount64 + milliseconds)
-            : throw Failure(ErrorCode.Local_State, $"{partition.Id} delivered a message while it was paused");
-        _pausesAreStale = true;
-    }
 
-    // Transaction markers and compaction also leave gaps, so only offsets below the start of the log count as lost.
-    private void ExplainJump(InputPartition partition, long offset)
-    {
-        if (offset < partition.Next)
-        {
-            throw Failure(
-                ErrorCode.OffsetOutOfRange,
-                $"{partition.Id} went back from offset {partition.Next} to {offset}, so it was truncated or created anew");
-        }
+// Transaction markers and compaction also leave gaps, so only offsets below the start of the log count as lost.
+private void ExplainJump(InputPartition partition, long offset)
+{
+if (offset < partition.Fetched)
+{
+string change = $"{partition.Id} went back from offset {partition.Fetched} to {offset}";
+throw Failure(ErrorCode.OffsetOutOfRange, $"{change}, so it was truncated or created anew");
+}
 
-        long lost = Math.Min(offset, _consumer.GetWatermarkOffsets(partition.Id).Low.Value) - partition.Next;
-        if (lost > 0)
-        {
-            _listener.OnOffsetsLost(partition.Id, partition.Next, lost);
-        }
-    }
+long lost = Math.Min(offset, _consumer.GetWatermarkOffsets(partition.Id).Low.Value) - partition.Fetched;
+if (lost > 0)
+{
+_listener.OnOffsetsLost(partition.Id, partition.Fetched, lost);
+}
+}
 
-    private void ApplyPauses()
-    {
-        foreach (InputPartition partition in _pausesAreStale ? _partitions : [])
-        {
-            bool pause = _isFull || !partition.IsOpen || partition.Held is not null;
-            if (pause != partition.IsPaused)
-            {
-                (pause ? (Action<IEnumerable<TopicPartition>>)_consumer.Pause : _consumer.Resume)([partition.Id]);
-                partition.IsPaused = pause;
-            }
-        }
+// Pausing discards what was prefetched, and resuming goes on after the last message polled.
+private void ApplyPauses()
+{
+foreach (InputPartition partition in _partitions)
+{
+bool pause = IsFull || !partition.IsOpen || partition.IsHolding;
+if (pause == partition.IsPaused)
+{
+continue;
+}
 
-        _pausesAreStale = false;
-    }
+partition.IsPaused = pause;
+if (pause) { _consumer.Pause([partition.Id]); } else { _consumer.Resume([partition.Id]); }
+}
+}
 
     private List<TopicPartitionOffset> OnAssigned(List<TopicPartition> assigned)
     {
@@ -313,7 +278,7 @@ internal sealed class GroupSource
             }
 
             // A commit beyond the end is left from a topic of the same name that was deleted.
-            yield return new InputPartition(commit.TopicPartition, next < first || next > end ? first : next, end);
+            yield return new InputPartition(commit.TopicPartition, next < first || next > end ? first : next, end, _clock);
         }
     }
 
@@ -332,7 +297,7 @@ internal sealed class GroupSource
         _byId = partitions.ToDictionary(partition => (partition.Id.Topic, partition.Id.Partition.Value));
         _partitions = partitions;
         _latest = null;
-        _pausesAreStale = true;
+        
     }
 
     // A commit that a rebalance overtakes is harmless: snapshots say what each key has applied.

@@ -11,12 +11,6 @@ internal interface ISourceListener
     /// <summary>The last chance to commit them. The next owner starts when this returns.</summary>
     void OnRevoking(IReadOnlyList<InputPartition> partitions);
 
-    /// <summary>The message's offset is the partition's <see cref="InputPartition.Next"/>. False pauses the partition, and the message is offered again later.</summary>
-    bool TryAccept(InputPartition partition, Message<byte[]?, byte[]?> message);
-
-    /// <summary>Everything that the partition held at that timestamp has been read.</summary>
-    void OnCaughtUp(InputPartition partition, long timestamp);
-
     /// <summary>Retention deleted these offsets before they were read.</summary>
     void OnOffsetsLost(TopicPartition partition, long first, long count);
 }

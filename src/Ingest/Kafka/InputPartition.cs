@@ -3,17 +3,29 @@ using Confluent.Kafka;
 namespace StreamMtd.Ingest.Kafka;
 
 /// <summary>A partition that this instance owns, and how far it has been read. Only the polling thread changes it.</summary>
-internal sealed class InputPartition(TopicPartition id, long next, long end)
+internal sealed class InputPartition(TopicPartition id, long next, long end, TimeProvider clock)
 {
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan StallAfter = TimeSpan.FromMinutes(1);
+
+    private readonly List<InputMessage> _held = [];
+    private long? _deferredAt;
+    private long _progressedTo = next;
+    private long _progressedAt = clock.GetTimestamp();
+
     public TopicPartition Id => id;
 
-    /// <summary>The offset after the last one that was read. Transaction markers and compaction leave gaps, so it may jump.</summary>
-    public long Next { get; set; } = next;
+    /// <summary>The offset after the last one fetched. Transaction markers and compaction leave gaps, so it may jump.</summary>
+    public long Fetched { get; set; } = next;
+
+    /// <summary>The first offset that has not been taken.</summary>
+    public long Next => IsHolding ? _held[0].Offset : Fetched;
 
     /// <summary>The end of the partition when the broker was last asked.</summary>
     public long End { get; set; } = end;
 
-    public long Lag => Math.Max(0, End - Next);
+    /// <summary>Any thread may read it.</summary>
+    public long Lag => Math.Max(0, End - Fetched) + _held.Count;
 
     /// <summary>False until its keys have been restored. Until then it stays paused.</summary>
     public bool IsOpen { get; set; }
@@ -21,12 +33,39 @@ internal sealed class InputPartition(TopicPartition id, long next, long end)
     /// <summary>What librdkafka was last told, or null before that: a pause outlives the assignment that it was made in.</summary>
     public bool? IsPaused { get; set; }
 
-    /// <summary>A message that came too early or was turned down, and the tick count at which to offer it again.</summary>
-    public (ConsumeResult<byte[]?, byte[]?> Result, long Until)? Held { get; set; }
-
-    /// <summary>Where it stood when it last moved, caught up or was paused, and the tick count then.</summary>
-    public (long Next, long At) Progress { get; set; } = (next, Environment.TickCount64);
+    /// <summary>Whether some messages wait to be offered. It is paused meanwhile, so they are at most one poll's.</summary>
+    public bool IsHolding => _held.Count > 0;
 
     /// <summary>An end that the broker reported, and the timestamp at which it was asked. Reaching it proves that nothing was missed up to that time.</summary>
     public (long Offset, long Asked)? Goal { get; set; }
+
+    public void Hold(InputMessage message) => _held.Add(message);
+
+    /// <summary>Takes back a message that cannot be read just now, to offer it again in a moment. Hold those that follow it too.</summary>
+    public void Defer(InputMessage message)
+    {
+        Hold(message);
+        _deferredAt = clock.GetTimestamp();
+    }
+
+    public void ReleaseHeld(List<InputMessage> batch)
+    {
+        if (IsHolding && (_deferredAt is not { } since || clock.GetElapsedTime(since) >= RetryDelay))
+        {
+            batch.AddRange(_held);
+            _held.Clear();
+        }
+    }
+
+    /// <summary>Whether it has unread messages and is not paused, yet has not moved for a minute.</summary>
+    public bool HasStalled()
+    {
+        if (Lag == 0 || IsPaused != false || Fetched != _progressedTo)
+        {
+            _progressedTo = Fetched;
+            _progressedAt = clock.GetTimestamp();
+        }
+
+        return clock.GetElapsedTime(_progressedAt) > StallAfter;
+    }
 }

@@ -1,6 +1,6 @@
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
-using Serilog;
+using Microsoft.Extensions.Logging;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Kafka;
@@ -50,7 +50,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                         }),
                         new() { RequestTimeout = ChangeTimeout, OperationTimeout = ChangeTimeout / 2 }))
                 .WaitAsync(stopping);
-            log.Information("Created {Topics}.", string.Join(", ", missing.Select(plan => plan.Name)));
+            log.LogInformation("Created {Topics}.", string.Join(", ", missing.Select(plan => plan.Name)));
         }
         catch (CreateTopicsException failure)
         {
@@ -80,7 +80,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                         [new() { Topic = topic, IncreaseTo = partitions }],
                         new() { RequestTimeout = ChangeTimeout }))
                 .WaitAsync(stopping);
-            log.Information("Raised {Topic} to {Partitions} partitions, to match the input.", topic, partitions);
+            log.LogInformation("Raised {Topic} to {Partitions} partitions, to match the input.", topic, partitions);
         }
         catch (CreatePartitionsException failure)
         {

@@ -5,7 +5,7 @@ namespace StreamMtd.Model;
 /// intensity and quantiles still come from one distribution: log H*(x) = Shape(log H(e^Warp(log x)) + Gains · recent errors).
 /// </summary>
 /// <param name="Warp">Moves waits to where the model has the right mass for them. It learns throttles and near-ties.</param>
-/// <param name="Gains">A constant, then one for each of the <see cref="RecentErrors"/>. It learns changes of rate at speeds that the model's level does not follow.</param>
+/// <param name="Gains">A constant, then one for each of the <see cref="RecentErrors"/>. It learns short changes of rate.</param>
 /// <param name="Shape">Makes the PIT uniform.</param>
 internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape)
 {
@@ -54,9 +54,6 @@ internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape
         };
     }
 
-    public static Calibration Read(BinaryReader reader) =>
-        new(Polyline.Read(reader), reader.ReadFinite(RecentErrors.Count + 1), Polyline.Read(reader));
-
     public double LogSpeed(in RecentErrors errors)
     {
         double total = Gains[0];
@@ -66,13 +63,6 @@ internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape
         }
 
         return total;
-    }
-
-    public void Write(BinaryWriter writer)
-    {
-        Warp.Write(writer);
-        writer.WriteAll(Gains);
-        Shape.Write(writer);
     }
 
     private static (double[] Hazards, double LogScore) Replay(DrawSet draws, WaitSeries window, Polyline warp)

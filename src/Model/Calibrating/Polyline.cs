@@ -27,18 +27,14 @@ internal sealed class Polyline
 
     public static Polyline Identity { get; } = new([]);
 
-    public static Polyline Read(BinaryReader reader) =>
-        new(reader.ReadFinite(2 * reader.ReadByte()).Chunk(2).Select(pair => (pair[0], pair[1])));
+    /// <summary>Each knot's two coordinates, end to end.</summary>
+    public double[] Knots => [.. _from.Zip(_to).SelectMany(knot => new[] { knot.First, knot.Second })];
+
+    public static Polyline OfKnots(double[] knots) => new(knots.Chunk(2).Select(pair => (pair[0], pair[1])));
 
     public double Apply(double value, out double slope) => Map(_from, _to, value, out slope);
 
     public double Invert(double value) => Map(_to, _from, value, out _);
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.Write(checked((byte)_from.Length));
-        writer.WriteAll([.. _from.Zip(_to).SelectMany(knot => (double[])[knot.First, knot.Second])]);
-    }
 
     private static double Map(double[] from, double[] to, double value, out double slope)
     {

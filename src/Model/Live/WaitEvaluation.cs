@@ -7,10 +7,12 @@ namespace StreamMtd.Model;
 /// <param name="Intensity">The hazard after this wait.</param>
 /// <param name="IntensityLow">The lower end of its 95% credible band.</param>
 /// <param name="IntensityHigh">The upper end.</param>
+/// <param name="Residual">The posterior's own cumulative hazard over the wait, before any calibration.</param>
 internal readonly record struct WaitEvaluation(
     double Pit,
     double LogScore,
     double LogSurvival,
     double Intensity,
     double IntensityLow,
-    double IntensityHigh);
+    double IntensityHigh,
+    double Residual);

@@ -1,74 +1,78 @@
+using System.Runtime.Serialization;
+
 namespace StreamMtd.Model;
 
 /// <summary>
 /// Finds a clock's tick from the gaps so far: the median, over the last few blocks of gaps, of each block's greatest common divisor.
 /// One divisor over all gaps would let a single finer stamp turn jitter off for ever.
 /// </summary>
+[DataContract]
 internal sealed class TickDetector
 {
     // Sixteen gaps share a factor by chance once in 65,000 blocks.
     private const int BlockGaps = 16;
     private const int Blocks = 5;
 
-    private readonly ulong[] _divisors = new ulong[Blocks];
+    [DataMember(Order = 1)]
     private ulong _divisor;
+
+    [DataMember(Order = 2)]
     private long _gaps;
+
+    [DataMember(Order = 3)]
     private ulong _lastGap;
 
     // A bit for each of the last few blocks, set if it had ties or unequal gaps. The lowest is the block under way.
+    [DataMember(Order = 4)]
     private ulong _irregular;
 
+    [DataMember(Order = 5)]
+    private ulong[] _divisors = new ulong[Blocks];
+
     /// <summary>The tick in nanoseconds, or 0 before the first gap.</summary>
+    [DataMember(Order = 0)]
     public ulong Tick { get; private set; }
 
-    /// <summary>Whether the gaps are nearly all equal, with no ties. The tick is then the period of a heartbeat, and the clock may be far finer.</summary>
+    /// <summary>Whether the gaps are nearly all equal, with no ties. The tick is then a period, and the clock may be far finer.</summary>
     public bool IsHeartbeat => _gaps < BlockGaps * Blocks ? _irregular == 0 : ulong.PopCount(_irregular >> 1) <= Blocks / 2;
-
-    public static TickDetector Read(BinaryReader reader)
-    {
-        TickDetector detector = new()
-        {
-            Tick = ReadUnsigned(),
-            _divisor = ReadUnsigned(),
-            _gaps = reader.Read7BitEncodedInt64(),
-            _lastGap = ReadUnsigned(),
-            _irregular = ReadUnsigned(),
-        };
-        for (int i = 0; i < Blocks; i++)
-        {
-            detector._divisors[i] = ReadUnsigned();
-        }
-
-        return detector;
-
-        ulong ReadUnsigned() => (ulong)reader.Read7BitEncodedInt64();
-    }
-
-    public void Write(BinaryWriter writer)
-    {
-        foreach (ulong value in (ReadOnlySpan<ulong>)[Tick, _divisor, (ulong)_gaps, _lastGap, _irregular, .. _divisors])
-        {
-            writer.Write7BitEncodedInt64((long)value);
-        }
-    }
 
     public void ObserveTie() => _irregular |= 1;
 
     public void Observe(ulong gap)
     {
-        _irregular |= _divisor > 0 && gap != _lastGap ? 1UL : 0;
+        if (_divisor > 0 && gap != _lastGap)
+        {
+            _irregular |= 1;
+        }
+
         _lastGap = gap;
         _divisor = GreatestCommonDivisor(gap, _divisor);
-        if (++_gaps < BlockGaps * Blocks)
+        _gaps++;
+        if (_gaps < BlockGaps * Blocks)
         {
             Tick = GreatestCommonDivisor(gap, Tick);
         }
 
-        if (_gaps % BlockGaps != 0)
+        if (_gaps % BlockGaps == 0)
         {
-            return;
+            EndBlock();
+        }
+    }
+
+    private static ulong GreatestCommonDivisor(ulong a, ulong b)
+    {
+        while (b > 1)
+        {
+            ulong remainder = a % b;
+            a = b;
+            b = remainder;
         }
 
+        return b == 1 ? 1 : a;
+    }
+
+    private void EndBlock()
+    {
         _divisors[_gaps / BlockGaps % Blocks] = _divisor;
         _divisor = 0;
         _irregular = (_irregular % (1 << Blocks)) << 1;
@@ -79,15 +83,5 @@ internal sealed class TickDetector
             sorted.Sort();
             Tick = sorted[Blocks / 2];
         }
-    }
-
-    private static ulong GreatestCommonDivisor(ulong a, ulong b)
-    {
-        while (b > 1)
-        {
-            (a, b) = (b, a % b);
-        }
-
-        return b == 1 ? 1 : a;
     }
 }

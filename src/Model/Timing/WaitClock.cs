@@ -1,7 +1,9 @@
+using System.Runtime.Serialization;
+
 namespace StreamMtd.Model;
 
 /// <summary>Turns one key's ordered stamps into waits above zero: merges or spreads ties, and jitters each event within the clock's tick.</summary>
-internal sealed class WaitClock(string key, TimingOptions options)
+internal sealed class WaitClock(string key, TimingOptions options, WaitClock.State? saved = null)
 {
     // Coarseness is judged over the last one or two thousand gaps, so that one busy minute raises no warning.
     private const int JudgedGapsLeast = 100;
@@ -16,16 +18,7 @@ internal sealed class WaitClock(string key, TimingOptions options)
 
     private readonly ulong _keyHash = key.Aggregate(14695981039346656037UL, (hash, character) => (hash ^ character) * 1099511628211UL);
     private readonly ulong? _givenTick = options.ResolutionSeconds is { } seconds ? (ulong)Math.Round(seconds * 1e9) : null;
-    private TickDetector _detector = new();
-
-    private bool _started;
-    private long _origin;
-    private long _stamp;
-
-    // The last event given out: its stamp, how far into the tick it was put, and how many on that stamp came before it.
-    private long? _placedStamp;
-    private double _placedShare;
-    private long _placedRank;
+    private readonly State _state = saved ?? new();
 
     private int _judgedGaps;
     private int _oneTickGaps;
@@ -34,93 +27,68 @@ internal sealed class WaitClock(string key, TimingOptions options)
     public double TickSeconds => Tick / 1e9;
 
     /// <summary>The events on the latest stamp that have not been given out, since spreading them needs their number.</summary>
-    public long Held { get; private set; }
+    public long Held => _state.Held;
+
+    public State Saved => _state;
 
     /// <summary>Set once merging has hidden the rate.</summary>
     public string? Warning { get; private set; }
 
     public bool IsTooCoarse => Warning is not null;
 
-    private ulong Tick => _givenTick ?? _detector.Tick;
+    private ulong Tick => _givenTick ?? _state.Detector.Tick;
 
     private double JitterSeconds =>
-        _givenTick is null && options.Ties == TieRule.Merge && _detector.IsHeartbeat ? HeartbeatJitterInTicks * TickSeconds : TickSeconds;
-
-    public static WaitClock Read(BinaryReader reader, string key, TimingOptions options) =>
-        new(key, options)
-        {
-            _detector = TickDetector.Read(reader),
-            _started = reader.ReadBoolean(),
-            _origin = reader.ReadInt64(),
-            _stamp = reader.ReadInt64(),
-            _placedStamp = reader.ReadBoolean() ? reader.ReadInt64() : null,
-            _placedShare = reader.ReadDouble(),
-            _placedRank = reader.Read7BitEncodedInt64(),
-            Held = reader.Read7BitEncodedInt64(),
-        };
-
-    public void Write(BinaryWriter writer)
-    {
-        _detector.Write(writer);
-        writer.Write(_started);
-        writer.Write(_origin);
-        writer.Write(_stamp);
-        writer.Write(_placedStamp.HasValue);
-        if (_placedStamp is { } placed)
-        {
-            writer.Write(placed);
-        }
-
-        writer.Write(_placedShare);
-        writer.Write7BitEncodedInt64(_placedRank);
-        writer.Write7BitEncodedInt64(Held);
-    }
+        _givenTick is null && options.Ties == TieRule.Merge && _state.Detector.IsHeartbeat
+            ? HeartbeatJitterInTicks * TickSeconds
+            : TickSeconds;
 
     /// <summary>Takes the next stamp, and returns false if it was merged. A stamp before the last one starts the count afresh.</summary>
     public bool Add(EventTime time, Queue<Arrival> arrivals)
     {
         long stamp = time.Nanoseconds;
-        if (!_started || stamp < _stamp)
+        if (!_state.IsStarted || stamp < _state.Stamp)
         {
             Flush(arrivals);
-            _started = true;
-            _origin = stamp;
-            _placedStamp = null;
-            Held = 0;
+            _state.IsStarted = true;
+            _state.Origin = stamp;
+            _state.PlacedStamp = null;
+            _state.Held = 0;
         }
-        else if (stamp > _stamp)
+        else if (stamp > _state.Stamp)
         {
             // The first stamp's ties have to wait for a gap, since until then there is no tick.
-            ulong gap = unchecked((ulong)(stamp - _stamp));
+            ulong gap = unchecked((ulong)(stamp - _state.Stamp));
             Flush(arrivals);
-            _detector.Observe(gap);
+            _state.Detector.Observe(gap);
             Flush(arrivals);
             JudgeCoarseness(gap);
         }
         else
         {
-            _detector.ObserveTie();
+            _state.Detector.ObserveTie();
             if (options.Ties == TieRule.Merge)
             {
-                if (++_judgedTies == FirstTiesMax && _detector.Tick == 0)
+                if (++_judgedTies == FirstTiesMax && _state.Detector.Tick == 0)
                 {
                     Warning =
-                        "Every event so far has the same stamp, so there are no waits and no model. Check --time, or use --ties spread if the clock is coarse.";
+                        "Every event so far has the same stamp, so there are no waits and no model. "
+                        + "Check InputOptions.Time, or use TimingOptions.Ties = Spread if the clock is coarse.";
                 }
 
                 return false;
             }
         }
 
-        _stamp = stamp;
+        _state.Stamp = stamp;
         if (options.Ties == TieRule.Merge)
         {
-            Held = 0;
+            _state.Held = 0;
             arrivals.Enqueue(Place(1));
         }
         else
         {
-            Held++;
+            _state.Held++;
         }
 
         return true;
@@ -129,14 +97,14 @@ internal sealed class WaitClock(string key, TimingOptions options)
     /// <summary>Gives out the held events, if there is a tick to spread them over.</summary>
     public void Flush(Queue<Arrival> arrivals)
     {
-        for (; Held > 0 && Tick > 0; Held--)
+        for (; Held > 0 && Tick > 0; _state.Held--)
         {
             arrivals.Enqueue(Place(Held));
         }
     }
 
     /// <summary>The seconds by which the last event given out was moved past its stamp.</summary>
-    public double LastJitter() => _placedShare * JitterSeconds;
+    public double LastJitter() => _state.PlacedShare * JitterSeconds;
 
     private static ulong Mix(ulong value)
     {
@@ -149,37 +117,42 @@ internal sealed class WaitClock(string key, TimingOptions options)
     /// <summary>Puts an event where the first of <paramref name="remaining"/> uniform points would fall, in the part of the tick after the event before.</summary>
     private Arrival Place(long remaining)
     {
-        EventTime time = new(_stamp);
-        bool isFirst = _placedStamp is null;
-        double gap = time.SecondsSince(new EventTime(_placedStamp ?? _stamp));
-        _placedRank = _placedStamp == _stamp ? _placedRank + 1 : 0;
-        _placedStamp = _stamp;
+        EventTime time = new(_state.Stamp);
+        bool isFirst = _state.PlacedStamp is null;
+        double gap = time.SecondsSince(new EventTime(_state.PlacedStamp ?? _state.Stamp));
+        _state.PlacedRank = _state.PlacedStamp == _state.Stamp ? _state.PlacedRank + 1 : 0;
+        _state.PlacedStamp = _state.Stamp;
 
         double tick = JitterSeconds;
-        double before = isFirst ? 0 : _placedShare;
+        double before = isFirst ? 0 : _state.PlacedShare;
         double least = tick > 0 ? Math.Max(0, before - (gap / tick)) : 0;
         double share = remaining == 1 ? Uniform() : 1 - Math.Pow(Uniform(), 1.0 / remaining);
-        _placedShare = least + (share * (1 - least));
+        _state.PlacedShare = least + (share * (1 - least));
         return new(
             time,
-            isFirst ? 0 : Math.Max(gap + ((_placedShare - before) * tick), LeastWaitInTicks * Math.Min(tick, gap > 0 ? gap : tick)));
+            isFirst ? 0 : Math.Max(gap + ((_state.PlacedShare - before) * tick), LeastWaitInTicks * Math.Min(tick, gap > 0 ? gap : tick)));
     }
 
     /// <summary>A hash of the key and the time. Time counts in ticks from the key's first event, so that neither its unit nor its epoch matters.</summary>
     private double Uniform()
     {
-        (ulong ticks, ulong rest) = Math.DivRem(unchecked((ulong)(_stamp - _origin)), Math.Max(Tick, 1));
-        ulong hash = Mix(Mix(_keyHash + (ticks * 0x9E3779B97F4A7C15)) + rest + ((ulong)_placedRank * 0xD1B54A32D192ED03));
+        (ulong ticks, ulong rest) = Math.DivRem(unchecked((ulong)(_state.Stamp - _state.Origin)), Math.Max(Tick, 1));
+        ulong hash = Mix(Mix(_keyHash + (ticks * 0x9E3779B97F4A7C15)) + rest + ((ulong)_state.PlacedRank * 0xD1B54A32D192ED03));
         return ((hash >> 12) + 0.5) / (1UL << 52);
     }
 
     private void JudgeCoarseness(ulong gap)
     {
-        _oneTickGaps += gap == Tick ? 1 : 0;
+        if (gap == Tick)
+        {
+            _oneTickGaps++;
+        }
+
         if (++_judgedGaps >= JudgedGapsLeast && _oneTickGaps > _judgedGaps / 2 && _judgedTies > _judgedGaps / 5)
         {
             Warning ??=
-                $"Most waits are one tick of the clock ({Spans.Describe(TickSeconds)}), so merging ties hides the rate. Use --ties spread.";
+                $"Most waits are one tick of the clock ({Spans.Describe(TickSeconds)}), "
+                + "so merging ties hides the rate. Use TimingOptions.Ties = Spread.";
         }
 
         if (_judgedGaps == JudgedGapsMax)
@@ -188,5 +161,35 @@ internal sealed class WaitClock(string key, TimingOptions options)
             _oneTickGaps = _oneTickGaps / 2;
             _judgedTies = _judgedTies / 2;
         }
+    }
+
+    /// <summary>What a snapshot keeps.</summary>
+    [DataContract]
+    internal sealed class State
+    {
+        [DataMember(Order = 0)]
+        public TickDetector Detector { get; set; } = new();
+
+        [DataMember(Order = 1)]
+        public bool IsStarted { get; set; }
+
+        [DataMember(Order = 2)]
+        public long Origin { get; set; }
+
+        [DataMember(Order = 3)]
+        public long Stamp { get; set; }
+
+        // The last event given out: its stamp, how far into the tick it was put, and how many on that stamp came before it.
+        [DataMember(Order = 4)]
+        public long? PlacedStamp { get; set; }
+
+        [DataMember(Order = 5)]
+        public double PlacedShare { get; set; }
+
+        [DataMember(Order = 6)]
+        public long PlacedRank { get; set; }
+
+        [DataMember(Order = 7)]
+        public long Held { get; set; }
     }
 }

@@ -5,72 +5,73 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>One thing that can be wrong with a key. It makes the records, so each alert fires once and resolves once under one id.</summary>
-internal sealed class Alarm(string key, AlertKind kind, string rule = "")
+/// <summary>One detector's alert on one key. It makes the records, so each alert fires once and resolves once, under one id.</summary>
+public sealed class Alarm
 {
-    public AlertRecord? Firing { get; private set; }
+    private readonly string _key;
+    private readonly Action<AlertRecord> _emit;
 
+    internal Alarm(string key, AlertKind kind, string name, Action<AlertRecord> emit)
+    {
+        _key = key;
+        _emit = emit;
+        Kind = kind;
+        Name = name;
+    }
+
+    /// <summary>Whether it has fired and not yet resolved.</summary>
     public bool IsFiring => Firing is not null;
 
-    /// <summary>An instant for a sentence, to the millisecond.</summary>
-    public static string Describe(EventTime time) =>
-        time.ToDateTimeOffset().ToString("yyyy-MM-dd HH:mm:ss.FFF 'UTC'", CultureInfo.InvariantCulture);
+    internal AlertKind Kind { get; }
 
-    /// <summary>Events per second, in the unit of time that holds at least one.</summary>
-    public static string DescribeRate(double rate)
+    /// <summary>Tells it from the key's other alarms of its kind.</summary>
+    internal string Name { get; }
+
+    internal AlertRecord? Firing { get; private set; }
+
+    /// <summary>Raises the alert. Does nothing if it is firing already.</summary>
+    /// <param name="time">When the trouble was noticed.</param>
+    /// <param name="since">When it began.</param>
+    /// <param name="message">A sentence for a person.</param>
+    public void Fire(EventTime time, EventTime since, string message)
     {
-        (double count, string unit) =
-            rate >= 0.9995 ? (rate, "s")
-            : rate * 60 >= 0.9995 ? (rate * 60, "min")
-            : rate * 3600 >= 0.9995 ? (rate * 3600, "h")
-            : (rate * 86_400, "d");
-        return $"{count.ToString(count >= 100 ? "F0" : "G3", CultureInfo.InvariantCulture)}/{unit}";
+        if (Firing is null)
+        {
+            Firing = Record(AlertState.Firing, time, since, message);
+            _emit(Firing);
+        }
     }
 
-    public void Fire(EventTime time, EventTime since, string message, Action<AlertRecord> emit)
-    {
-        Firing = Record(AlertState.Firing, time, since, message);
-        emit(Firing);
-    }
-
-    /// <summary>Does nothing unless it is firing.</summary>
-    public void Resolve(EventTime time, string message, Action<AlertRecord> emit)
+    /// <summary>Ends the alert. Does nothing unless it is firing.</summary>
+    /// <param name="time">When the trouble ended.</param>
+    /// <param name="message">A sentence for a person.</param>
+    public void Resolve(EventTime time, string message)
     {
         if (Firing is { } firing)
         {
             Firing = null;
 
             // The clock may have fired it ahead of an event that was still on its way.
-            emit(Record(AlertState.Resolved, time.Nanoseconds > firing.Time.Nanoseconds ? time : firing.Time, firing.Since, message));
+            EventTime end = time.Nanoseconds > firing.Time.Nanoseconds ? time : firing.Time;
+            _emit(Record(AlertState.Resolved, end, firing.Since, message));
         }
     }
 
-    public void Write(BinaryWriter writer)
+    /// <summary>Goes on with an alert that fired before a restart, and makes no record.</summary>
+    internal void Resume(EventTime time, EventTime since, string message) => Firing = Record(AlertState.Firing, time, since, message);
+
+    private AlertRecord Record(AlertState state, EventTime time, EventTime since, string message)
     {
-        writer.Write(IsFiring);
-        if (Firing is { } firing)
+        // The id leaves out when it fired: after a restart the same trouble may be noticed an event sooner or later.
+        byte[] identity = Encoding.UTF8.GetBytes(FormattableString.Invariant($"{Kind}\n{Name}\n{since.Nanoseconds}\n{_key}"));
+        return new(_key, time)
         {
-            writer.Write(firing.Time.Nanoseconds);
-            writer.Write(firing.Since.Nanoseconds);
-            writer.Write(firing.Message);
-        }
-    }
-
-    public void Read(BinaryReader reader) =>
-        Firing = reader.ReadBoolean()
-            ? Record(AlertState.Firing, new(reader.ReadInt64()), new(reader.ReadInt64()), reader.ReadString())
-            : null;
-
-    // The id leaves out when it fired: after a restart the same trouble may be noticed an event sooner or later.
-    private AlertRecord Record(AlertState state, EventTime time, EventTime since, string message) =>
-        new(key, time)
-        {
-            Id = XxHash64
-                .HashToUInt64(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{kind}\n{rule}\n{since.Nanoseconds}\n{key}")))
-                .ToString("x16", CultureInfo.InvariantCulture),
-            Kind = kind,
+            Id = XxHash64.HashToUInt64(identity).ToString("x16", CultureInfo.InvariantCulture),
+            Kind = Kind,
+            Detector = Kind == AlertKind.Custom ? Name : null,
             State = state,
             Since = since,
             Message = message,
         };
+    }
 }

@@ -2,153 +2,227 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>The pipeline on a live clock. It never blocks: refits run in the background, and are swapped in by <see cref="Poll"/>.</summary>
-internal sealed class Engine : EngineCore
+/// <summary>
+/// Turns batches of events into batches of records: order, waits, forecasts, alerts and refits for each key. It is plain synchronous
+/// code, which one thread owns. When live it never blocks; in event time it waits for refits, so that its output is repeatable.
+/// </summary>
+internal sealed class Engine : IDisposable
 {
-    private const double SilenceCheckSeconds = 1;
-    private const double WeekSeconds = 7 * 86_400;
-    private const double ClockSkewSeconds = 60;
-    private const long SnoozeNanoseconds = 250_000_000;
+    private const long BehindRetryNanoseconds = 250_000_000;
 
     // However many keys are quiet at once, events get their turn.
-    private const int LooksPerPollMax = 1000;
+    private const int ChecksPerTurnMax = 1000;
 
-    private readonly LiveClock _clock;
-    private readonly RefitQueue _refits;
+    // One long gap in a file can give any number of ticks.
+    private const int RecordsPerBatchMax = 1024;
+
+    private readonly KeyContext _context;
+    private readonly IRefitScheduler _refits;
+    private readonly QuietSchedule _schedule;
+    private readonly KeyProcessor _keys;
     private readonly Mailbox _mailbox = new();
+    private Action<OutputBatch> _emit = _ => { };
 
-    private Engine(PipelineOptions options, TimeProvider time, IRefitPool pool, double cores)
-        : base(options, pool)
+    private Engine(KeyContext context, IRefitScheduler refits)
     {
-        _clock = new(time);
-        _refits = new(pool, options.Fit with { Threads = 1 }, cores);
+        _context = context;
+        _refits = refits;
+        _schedule = new(context.Options, context.Clock.IsLive);
+        Table = new(context, refits.Cancel);
+        _keys = new(context, Table, refits, _schedule, AdvanceClock);
     }
 
-    /// <summary>Whether so many events await a first model that the source should pause, and only poll.</summary>
-    public bool IsFull => Table.IsFull;
+    public KeyTable Table { get; }
 
-    /// <summary>Whether any event awaits a first model.</summary>
-    public bool HasBacklog => Table.Backlog > 0;
+    public EngineCounts Counts => _context.Outputs.Counts;
 
-    protected override long Now => _clock.Now;
+    
 
-    protected override double TickSeconds => Options.TickSeconds ?? 1;
+    private OutputBatch Batch => _context.Outputs.Batch;
 
+    private EngineClock Clock => _context.Clock;
+
+    private bool IsSorted { get; init; }
+
+    private CancellationToken Stopping { get; init; }
+
+    /// <param name="options">What to fit and publish.</param>
+    /// <param name="time">The clock by which keys are quiet.</param>
+    /// <param name="pool">By default, threads that run real fits.</param>
     public static Engine Live(PipelineOptions options, TimeProvider time, IRefitPool? pool = null)
     {
         options.Validate();
         double cores = options.RefitCores ?? Math.Max(1, options.Fit.Threads / 2);
-        return new(options, time, pool ?? new RefitPool((int)Math.Ceiling(cores), yields: true), cores);
+        KeyContext context = new(options, new(options.EmitEverySeconds, time), new(time));
+        return new(context, new BackgroundRefits(context, pool ?? new RefitPool((int)Math.Ceiling(cores), yields: true), cores));
     }
 
-    /// <summary>Applies an event, unless its key has already applied that position. A key with no position is always caught up, and has no snapshots.</summary>
-    public void Accept(StreamEvent streamEvent, SourcePosition? position = null) => Accept(streamEvent, position, sorted: false);
-
-    /// <summary>Moves past a message that holds no event.</summary>
-    public void Pass(SourcePosition position) => Table.Pass(position);
-
-    /// <summary>Swaps in finished refits, starts others, attends to quiet keys and answers queries. Call it often; it is cheap when there is nothing to do.</summary>
-    public void Poll()
+    /// <param name="options">What to fit and publish.</param>
+    /// <param name="sorted">Whether events come in time order across keys, with wild stamps already removed.</param>
+    /// <param name="pool">By default, threads that run real fits.</param>
+    /// <param name="stopping">Ends a turn early, with an <see cref="OperationCanceledException"/>.</param>
+    public static Engine InEventTime(PipelineOptions options, bool sorted, IRefitPool? pool = null, CancellationToken stopping = default)
     {
-        long now = Now;
-        while (_refits.TryTakeEnded(out Refit? refit))
-        {
-            refit.Key.FittedAt = now;
-            Table.MarkChanged(refit.Key);
-            refit.Complete(EngineOutputs, CancellationToken.None);
-            Drain(refit.Key);
-        }
-
-        _refits.StartWithinBudget(now);
-        Counts.RefitsWaiting = _refits.Waiting;
-        for (int looks = 0; looks < LooksPerPollMax && TryWake(now, out KeyState? key); looks++)
-        {
-            if ((key.Home is null ? now : key.Home.CaughtUpAt) is { } asOf && asOf >= key.LookAt)
-            {
-                Look(key, asOf, mayEvict: true);
-            }
-            else
-            {
-                Snooze(key, now + SnoozeNanoseconds);
-            }
-        }
-
-        _mailbox.Answer();
+        options.Validate();
+        pool ??= new RefitPool((int)Math.Ceiling(options.RefitCores ?? options.Fit.Threads));
+        EngineOutputs outputs = new(options.EmitEverySeconds, TimeProvider.System);
+        KeyContext context = new(sorted ? options with { LatenessSeconds = 0 } : options, outputs, new(time: null));
+        return new(context, new RepeatableRefits(context, pool, stopping)) { IsSorted = sorted, Stopping = stopping };
     }
 
-    /// <summary>Ends the input, and applies what is held. Poll on until there is no backlog.</summary>
-    public void Finish() => ReleaseAll();
+    /// <summary>Takes one turn, and returns what came of it. An unusually large output goes in parts, the earlier ones to <paramref name="emit"/>.</summary>
+    public OutputBatch Process(InputBatch input, Action<OutputBatch> emit)
+    {
+        _emit = emit;
+        for (int i = 0; i < input.Items.Count; i++)
+        {
+            Stopping.ThrowIfCancellationRequested();
+Accept(input.Items[i]);
+        }
 
-    /// <summary>
-    /// Says that all which the partition held at <paramref name="timestamp"/>, by the engine's <see cref="TimeProvider"/>, has been accepted.
-    /// Ticks, silence and eviction go no further than that, so a consumer that is behind or cut off raises none.
-    /// </summary>
-    public void SetCaughtUp(Partition partition, long timestamp) => Table.Find(partition)?.CaughtUpAt = _clock.At(timestamp);
+        foreach ((Partition partition, long timestamp) in input.CaughtUp)
+        {
+            Table.Find(partition)?.CaughtUpAt = Clock.At(timestamp);
+        }
 
-    /// <param name="partition">A partition to own from now on.</param>
-    /// <param name="endOffset">Its high watermark, so that snapshots from before the topic was made anew skip nothing.</param>
-    public void Assign(Partition partition, long endOffset = long.MaxValue) => Table.Assign(partition, endOffset);
+        if (input.IsLast)
+        {
+            Finish();
+        }
+        else if (Clock.IsLive)
+        {
+            Poll();
+        }
 
-    /// <summary>Drops the partition's keys and their refits. They give no further record.</summary>
-    public void Revoke(Partition partition) => Table.Revoke(partition);
+        if (input.IsBarrier || input.IsLast)
+        {
+            _context.Outputs.Conflater?.Flush();
+        }
+
+        Batch.IsBarrier = input.IsBarrier;
+        return Batch;
+    }
 
     /// <summary>Takes up a key of an assigned partition, and returns its firing alerts. If the snapshot is unusable, the key warms up again.</summary>
-    public IReadOnlyList<AlertRecord> Restore(string name, ReadOnlySpan<byte> snapshot)
+    public IReadOnlyList<AlertRecord> Restore(string name, byte[] snapshot)
     {
         try
         {
-            if (Table.Find(name) is not null || KeySnapshot.Read(name, snapshot, Context, Table, _clock) is not { } key)
+            if (Table.Find(name) is not null || KeySnapshot.Read(name, snapshot, _context, Table) is not { } key)
             {
                 return [];
             }
 
             Table.Add(key);
-            Drain(key);
-            Schedule(key);
-            return key.Model.Firing;
+            _keys.Drain(key);
+            _schedule.Schedule(key);
+            return key.Model.Alerts.Firing;
         }
         catch (InvalidDataException failure)
         {
-            EngineOutputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
+            _context.Outputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
             return [];
         }
     }
 
-    public byte[] Snapshot(KeyState key, MemoryStream scratch) => KeySnapshot.Write(key, _clock, scratch);
+    public byte[] Snapshot(KeyState key) => KeySnapshot.Write(key, Clock);
 
     /// <summary>From any thread: the key as of now, or null if it is unknown.</summary>
     public Task<KeyView?> QueryAsync(string name, CancellationToken cancellation) =>
-        _mailbox.AskAsync(() => Table.Find(name) is { } key ? key.Model.View(key.QuietSeconds(Now)) : null, cancellation);
+        _mailbox.AskAsync(() => Table.Find(name) is { } key ? key.Model.View(key.Quiet.SecondsAt(Clock.Now)) : null, cancellation);
 
-    /// <summary>From any thread: every key, with its events so far and its model's version, which is 0 in warm-up.</summary>
-    public Task<IReadOnlyList<(string Key, long Events, int Model)>> ListKeysAsync(CancellationToken cancellation) =>
-        _mailbox.AskAsync<IReadOnlyList<(string, long, int)>>(
-            () => [.. Table.Keys.Select(key => (key.Key, key.Model.Events, key.Model.Version))],
-            cancellation);
+    /// <summary>From any thread: every key in brief.</summary>
+    public Task<KeySummary[]> ListKeysAsync(CancellationToken cancellation) =>
+        _mailbox.AskAsync(() => Table.Keys.Select(key => key.Model.Summarize(key.Quiet.CheckedAfterSeconds)).ToArray(), cancellation);
 
-    public override void Dispose()
+    // An Rx subscription may be disposed from any thread, even in the middle of an event, so no key is touched here.
+    public void Dispose()
     {
         _mailbox.Close();
-        base.Dispose();
+        _refits.Dispose();
     }
 
-    protected override long Reach(EventTime time, KeyState key, long now) => now;
-
-    protected override void Tend(Refit refit, bool isNew)
+    private void Accept(InputItem item)
     {
-        if (isNew)
+        if (item.Event is not { } streamEvent)
         {
-            _refits.Add(refit);
+            Table.Pass(item.Position!.Value);
+            return;
+        }
+
+        if (!Clock.IsLive)
+        {
+            _context.Outputs.Conflater?.AdvanceTo(streamEvent.Time.Nanoseconds);
+        }
+
+        if (Table.Claim(streamEvent, item.Position, Clock.Now) is { } key)
+        {
+            _keys.OnEvent(key, streamEvent, item.Position, IsSorted);
         }
     }
 
-    protected override double NextSilenceCheck(KeyState key, double quiet) =>
-        Math.Floor((quiet / SilenceCheckSeconds) + 1) * SilenceCheckSeconds;
+    /// <summary>In event time, an event first brings about every check that fell due before it.</summary>
+    private long AdvanceClock(KeyState key, EventTime time)
+    {
+        while (!Clock.IsLive && _schedule.TryTake(time.Nanoseconds, out KeyState? quiet))
+        {
+            Stopping.ThrowIfCancellationRequested();
+            Clock.AdvanceTo(quiet.Quiet.DueAt);
+            _keys.OnQuiet(quiet, Clock.Now, mayEvict: quiet != key);
+            if (Batch.Records.Count >= RecordsPerBatchMax)
+            {
+                _emit(Batch);
+            }
+        }
 
-    protected override double IdleSeconds(KeyState key) =>
-        Options.IdleSeconds
-        ?? Math.Max(WeekSeconds, (Options.Timing.MaxGap.Events * key.Model.MeanWait) ?? Options.Timing.MaxGap.Seconds!.Value);
+        Clock.AdvanceTo(time.Nanoseconds);
+        return Clock.Now;
+    }
 
-    // Old events may be read at any pace, so a stamp in the past is believed when nothing follows it. One in the future is not.
-    protected override bool TrustsSuspect(EventTime suspect) => suspect.SecondsSince(_clock.Wall) <= ClockSkewSeconds;
+    /// <summary>Swaps in finished refits, starts others, checks quiet keys and answers queries.</summary>
+    private void Poll()
+    {
+        long now = Clock.Now;
+        while (_refits.TrySwap(now, out KeyState? key))
+        {
+            Table.MarkChanged(key);
+            _keys.Drain(key);
+        }
+
+        for (int checks = 0; checks < ChecksPerTurnMax && _schedule.TryTake(now, out KeyState? key); checks++)
+        {
+            long? knownUntil = key.Home is null ? now : key.Home.CaughtUpAt;
+            if (knownUntil >= key.Quiet.DueAt)
+            {
+                _keys.OnQuiet(key, knownUntil.Value, mayEvict: true);
+            }
+            else
+            {
+                _schedule.WakeAt(key, now + BehindRetryNanoseconds);
+            }
+        }
+
+        _context.Outputs.Conflater?.AdvanceTo(now);
+        _mailbox.Answer();
+    }
+
+    /// <summary>Applies what is held. In event time, each key's silence is then judged as of the last event of any key.</summary>
+    private void Finish()
+    {
+        foreach (KeyState key in Table.Keys.ToArray().Where(key => !key.Entry.IsDropped))
+        {
+            _keys.OnEnd(key);
+        }
+
+        foreach (KeyState key in Table.Keys.Where(key => !Clock.IsLive && key.Quiet.HeardAt < Clock.Now).ToArray())
+        {
+            _keys.OnQuiet(key, Clock.Now, mayEvict: false);
+        }
+
+        while (Table.Backlog > 0)
+        {
+            Thread.Sleep(1);
+            Poll();
+        }
+    }
 }

@@ -3,14 +3,19 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>What all the keys of one engine share.</summary>
-internal sealed class KeyContext(PipelineOptions options, EngineOutputs outlets)
+internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs, EngineClock clock)
 {
     public PipelineOptions Options => options;
 
-    public EngineOutputs EngineOutputs => outlets;
+    public EngineOutputs Outputs => outputs;
 
-    public Outlook Outlook { get; } = new(options.Quantiles);
+    public EngineClock Clock => clock;
 
-    public LiveModel? InitialModel { get; } =
-        options.InitialModel is { } posterior ? LiveModel.From(posterior, null, calibrate: false) : null;
+    public Action<AlertRecord> EmitAlert { get; } = outputs.Add;
+
+    public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options.Alerts);
+
+    public QuantileForecast Quantiles { get; } = new(options.Quantiles);
+
+    public LiveModel? InitialModel { get; } = options.InitialModel is { } posterior ? LiveModel.From(posterior, null, calibrate: false) : null;
 }

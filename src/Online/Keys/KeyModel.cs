@@ -1,122 +1,120 @@
+using System.Runtime.Serialization;
 using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
 /// <summary>One key's window, model and alerts: the work done on each event, once it is in order and has its wait.</summary>
-internal sealed class KeyModel(string key, long seq, KeyContext context)
+internal sealed class KeyModel
 {
     // When breaks are most of the last few waits, the key has slowed for good, and its long waits must be learned.
     private const double BreakShareMax = 0.4;
     private const double BreakShareWeight = 0.125;
 
-    private readonly long _seqBefore = seq;
-    private WaitWindow _window = new(context.Options);
-    private KeyAlerts _alerts = new(key, context.Options.Alerts);
+    private readonly string _key;
+    private readonly KeyContext _context;
+    private readonly State _state;
+    private readonly WaitWindow _window;
     private Forecaster? _forecaster;
-    private EventTime _swappedAt;
-    private double _breakShare;
-    private bool _resumed;
 
-    public long Seq { get; private set; } = seq;
+    /// <param name="key">The key.</param>
+    /// <param name="seq">The number before that of its first event.</param>
+    /// <param name="context">What the engine's keys share.</param>
+    public KeyModel(string key, long seq, KeyContext context)
+    {
+        _key = key;
+        _context = context;
+        _state = new() { SeqBefore = seq, Seq = seq };
+        _window = new(context.Options);
+        Plan = new();
+        Alerts = new(key, context.Detectors, context.EmitAlert);
+    }
 
-    public long Events => Seq - _seqBefore;
+    /// <summary>The options may differ from those in force when it was saved.</summary>
+    public KeyModel(string key, Sections saved, KeyContext context)
+    {
+        _key = key;
+        _context = context;
+        _state = saved.Get<State>("progress");
+        _window = new(context.Options, saved.Get<WaitWindow.Saved>("window"));
+        Plan = saved.Get<RefitPlan>("refits");
+        Alerts = new(key, context.Detectors, context.EmitAlert, saved.Get<KeyAlerts.Saved>("alerts"));
+        if (saved.Find<SavedModel>("model") is { } model)
+        {
+            _forecaster = new(model.ToModel(context.Options.Fit.Family), saved.Get<Forecaster.Saved>("forecaster"));
+        }
+    }
 
-    public EventTime LastEvent { get; private set; }
+    public long Seq => _state.Seq;
 
-    public LiveModel? Model { get; private set; }
+    public long Events => _state.Seq - _state.SeqBefore;
 
-    /// <summary>Counts models from 1; 0 in warm-up.</summary>
-    public int Version { get; private set; }
+    public EventTime LastEvent => _state.LastEvent;
 
-    public RefitPlan Plan { get; private set; } = new(context.Options);
+    public LiveModel? Model => _forecaster?.Model;
 
-    public IReadOnlyList<AlertRecord> Firing => [.. _alerts.Firing];
+    public RefitPlan Plan { get; }
+
+    public KeyAlerts Alerts { get; }
 
     public int Waits => _window.Count;
 
     /// <summary>Whether warm-up is over. No event may be applied until the first fit ends, so that forecasts start at a fixed event.</summary>
-    public bool AwaitsFirstModel => Model is null && Plan.IsFirstDue;
+    public bool AwaitsFirstModel => Model is null && Plan.IsFirstDue(Options);
 
-    public bool IsRefitDue => Model is null ? Plan.IsFirstDue : Plan.IsDue(Model, Waits, LastEvent);
+    public bool IsRefitDue => Model is null ? Plan.IsFirstDue(Options) : Plan.IsDue(Options, Model, Waits, LastEvent);
 
-    public double MeanWait =>
-        Model is not null && Waits < context.Options.WarmUpWaits ? Model.MeanWait
-        : Waits > 0 ? _window.MeanWait
-        : 0;
+    public double MeanWait => Model is not null && Waits < Options.WarmUpWaits ? Model.MeanWait : _window.MeanWait;
 
     /// <summary>The longest wait that is no break. In warm-up the mean is not yet known, so breaks are picked out at its end.</summary>
-    public double BreakSeconds =>
-        context.Options.Timing.MaxGap.Seconds
-        ?? (Model is null ? double.PositiveInfinity : context.Options.Timing.MaxGap.Events!.Value * MeanWait);
+    public double BreakSeconds => Options.Timing.MaxGap.Seconds ?? (Model is null ? double.PositiveInfinity : Options.Timing.MaxGap.Events!.Value * MeanWait);
 
-    public static KeyModel Read(BinaryReader reader, string key, KeyContext context)
+    private PipelineOptions Options => _context.Options;
+
+    private EngineCounts Counts => _context.Outputs.Counts;
+
+    // The rate of the latest forecast or tick.
+    private double? Rate { get; set; }
+
+    public void Save(Sections sections)
     {
-        KeyModel restored = new(key, reader.Read7BitEncodedInt64(), context)
+        sections.Set("progress", _state);
+        sections.Set("window", _window.Save());
+        sections.Set("refits", Plan);
+        sections.Set("alerts", Alerts.Save());
+        if (_forecaster is not null)
         {
-            Seq = reader.Read7BitEncodedInt64(),
-            LastEvent = new(reader.ReadInt64()),
-            _breakShare = reader.ReadDouble(),
-            _resumed = reader.ReadBoolean(),
-            _window = WaitWindow.Read(reader, context.Options),
-            Plan = RefitPlan.Read(reader, context.Options),
-            _alerts = KeyAlerts.Read(reader, key, context.Options.Alerts),
-            Version = reader.Read7BitEncodedInt(),
-        };
-        if (restored.Version > 0)
-        {
-            restored._swappedAt = new(reader.ReadInt64());
-            restored.Model = LiveModel.Read(reader, context.Options.Fit.Family);
-            restored._forecaster = Forecaster.Read(reader, restored.Model);
-        }
-
-        return restored;
-    }
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.Write7BitEncodedInt64(_seqBefore);
-        writer.Write7BitEncodedInt64(Seq);
-        writer.Write(LastEvent.Nanoseconds);
-        writer.Write(_breakShare);
-        writer.Write(_resumed);
-        _window.Write(writer);
-        Plan.Write(writer);
-        _alerts.Write(writer);
-        writer.Write7BitEncodedInt(Version);
-        if (Model is not null)
-        {
-            writer.Write(_swappedAt.Nanoseconds);
-            Model.Write(writer);
-            _forecaster!.Write(writer);
+            sections.Set("model", SavedModel.Of(_forecaster.Model));
+            sections.Set("forecaster", _forecaster.Save());
         }
     }
 
     public void Apply(Arrival arrival)
     {
-        LastEvent = arrival.Time;
-
         // After a rewind there is no wait to judge, and so no record. Such an event takes no number, or it would leave a hole.
-        Seq += arrival.IsFirst && Events > 0 && Model is not null ? 0 : 1;
-        _resumed = arrival.IsFirst || IsBreak(arrival.Wait);
-        if (Model is null && context.InitialModel is { } initial)
+        bool followsRewind = arrival.IsFirst && Events > 0 && Model is not null;
+        if (!followsRewind)
+        {
+            _state.Seq++;
+        }
+
+        _state.LastEvent = arrival.Time;
+        _state.HasJustResumed = arrival.IsFirst || IsBreak(arrival.Wait);
+        if (Model is null && _context.InitialModel is { } initial)
         {
             Swap(initial);
         }
 
-        if (_resumed)
+        if (_state.HasJustResumed)
         {
             Resume(arrival);
         }
         else if (_forecaster is null)
         {
-            Warm(arrival);
+            WarmUp(arrival);
         }
         else
         {
-            WaitEvaluation evaluation = _alerts.Observe(_forecaster, arrival.Wait, arrival.Time, context.EngineOutputs.EmitAlert);
-            _window.Add(arrival);
-            Plan.Count(evaluation.Pit);
-            Publish(arrival, evaluation);
+            Forecast(arrival, _forecaster);
         }
     }
 
@@ -124,22 +122,122 @@ internal sealed class KeyModel(string key, long seq, KeyContext context)
 
     public void Swap(LiveModel model)
     {
-        (Model, _forecaster, _swappedAt) = (model, new Forecaster(model, Window()), LastEvent);
-        Version++;
-        if (_resumed)
+        _forecaster = new Forecaster(model, Window());
+        _state.SwappedAt = LastEvent;
+        _state.Version++;
+Counts.Swaps++;
+        if (_state.HasJustResumed)
         {
             _forecaster.Resume(LastEvent);
         }
 
-        context.EngineOutputs.Records.OnNext(Describe(model));
+        _context.Outputs.Add(Describe(model));
     }
 
-    /// <summary>Lets the alerts know that no event has come for that long.</summary>
-    public void JudgeSilence(double elapsed, Action<AlertRecord> emit) => _alerts.Tick(_forecaster, LastEvent.AddSeconds(elapsed), emit);
+    /// <summary>Lets the detectors know that no event has come for that long.</summary>
+    public void CheckQuiet(double elapsed) => Alerts.OnQuiet(LastEvent.AddSeconds(elapsed), _forecaster);
 
-    public void CloseAlerts(double elapsed) => _alerts.Close(LastEvent.AddSeconds(elapsed), context.EngineOutputs.EmitAlert);
+    public void PublishTick(double elapsed)
+    {
+        if (Tick(elapsed) is { } tick)
+        {
+            Rate = tick.Rate;
+            _context.Outputs.Add(tick);
+        }
+    }
 
-    public TickRecord? Tick(double elapsed)
+    public KeySummary Summarize(double elapsed) =>
+        new(_key, Events, _state.Version, Model is null ? null : LastEvent.SecondsSince(_state.SwappedAt) + elapsed, Rate, Alerts.Firing);
+
+    public KeyView View(double elapsed) => new()
+    {
+        Key = _key,
+        Events = Events,
+        LastEvent = LastEvent,
+        Elapsed = elapsed,
+        ModelRecord = Model is null ? null : Describe(Model),
+        Forecaster = _forecaster?.Clone(),
+        Tick = Tick(elapsed),
+        Firing = Alerts.Firing,
+    };
+
+    private bool IsBreak(double wait)
+    {
+        if (wait <= BreakSeconds)
+        {
+            _state.BreakShare = _state.BreakShare > 1e-3 ? _state.BreakShare * (1 - BreakShareWeight) : 0;
+            return false;
+        }
+
+        _state.BreakShare += BreakShareWeight * (1 - _state.BreakShare);
+        return _state.BreakShare < BreakShareMax || Options.Timing.MaxGap.Seconds is not null;
+    }
+
+    private void Resume(Arrival arrival)
+    {
+        WaitEvaluation? evaluation = arrival.IsFirst ? null : _forecaster?.Evaluate(arrival.Wait);
+        Alerts.OnEvent(arrival.Time, wait: null, _forecaster, default);
+        _forecaster?.Resume(arrival.Time);
+        if (!arrival.IsFirst)
+        {
+            Counts.Breaks++;
+        }
+
+        if (evaluation is { } known)
+        {
+            Publish(arrival, known);
+        }
+        else
+        {
+            Counts.WarmUp++;
+        }
+    }
+
+    private void WarmUp(Arrival arrival)
+    {
+        Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster: null, default);
+        _window.Add(arrival);
+        Plan.Count(pit: null);
+        Counts.WarmUp++;
+        if (AwaitsFirstModel)
+        {
+            Counts.Breaks += _window.DropBreaks();
+        }
+    }
+
+    private void Forecast(Arrival arrival, Forecaster forecaster)
+    {
+        WaitEvaluation evaluation = forecaster.Evaluate(arrival.Wait);
+        Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster, evaluation);
+        forecaster.Append(arrival.Wait, arrival.Time, evaluation.Residual);
+        _window.Add(arrival);
+        Plan.Count(evaluation.Pit);
+        Publish(arrival, evaluation);
+    }
+
+    private void Publish(Arrival arrival, in WaitEvaluation evaluation)
+    {
+        (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!);
+        Rate = rate;
+        Counts.Forecasts++;
+        _context.Outputs.Add(new ForecastRecord(_key, arrival.Time)
+        {
+            Seq = Seq,
+            Wait = arrival.Wait,
+            Pit = QuantileForecast.Finite(evaluation.Pit),
+            LogScore = QuantileForecast.Finite(evaluation.LogScore),
+            Intensity = QuantileForecast.Finite(evaluation.Intensity),
+            IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
+            IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
+            Rate = rate,
+            Next = next,
+            Endogeneity = Model!.Endogeneity,
+            Model = _state.Version,
+            IsBreak = _state.HasJustResumed,
+        });
+    }
+
+    private TickRecord? Tick(double elapsed)
     {
         if (_forecaster is null)
         {
@@ -147,101 +245,42 @@ internal sealed class KeyModel(string key, long seq, KeyContext context)
         }
 
         // At exactly 0 a Burr hazard is 0 or infinite.
-        WaitEvaluation evaluation = _forecaster.Judge(Math.Max(elapsed, 1e-9));
-        (Quantile[] next, double rate) = context.Outlook.After(elapsed, _forecaster);
-        return new(key, LastEvent.AddSeconds(elapsed))
+        WaitEvaluation evaluation = _forecaster.Evaluate(Math.Max(elapsed, 1e-9));
+        (Quantile[] next, double rate) = _context.Quantiles.After(elapsed, _forecaster);
+        return new(_key, LastEvent.AddSeconds(elapsed))
         {
             Elapsed = elapsed,
-            Intensity = Outlook.Finite(evaluation.Intensity),
-            IntensityLow = Outlook.Finite(evaluation.IntensityLow),
-            IntensityHigh = Outlook.Finite(evaluation.IntensityHigh),
+            Intensity = QuantileForecast.Finite(evaluation.Intensity),
+            IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
+            IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
             Rate = rate,
             Next = next,
-            Model = Version,
+            Model = _state.Version,
         };
     }
 
-    public KeyView View(double elapsed) =>
-        new()
-        {
-            Key = key,
-            Events = Events,
-            Seq = Seq,
-            Waits = Waits,
-            LastEvent = LastEvent,
-            Elapsed = elapsed,
-            Model = Version,
-            LiveModel = Model,
-            ModelRecord = Model is null ? null : Describe(Model),
-            Forecaster = _forecaster?.Clone(),
-            Outlook = Tick(elapsed),
-            Firing = Firing,
-        };
-
-    private bool IsBreak(double wait)
+    private ModelRecord Describe(LiveModel model) => new(_key, _state.SwappedAt)
     {
-        bool isLong = wait > BreakSeconds;
-        _breakShare =
-            isLong ? _breakShare + (BreakShareWeight * (1 - _breakShare))
-            : _breakShare > 1e-3 ? _breakShare * (1 - BreakShareWeight)
-            : 0;
-        return isLong && (_breakShare < BreakShareMax || context.Options.Timing.MaxGap.Seconds is not null);
-    }
+        Model = _state.Version,
+        Family = model.Family.Name,
+        Events = model.Events,
+        Converged = model.Converged,
+        Parameters = model.Parameters,
+    };
 
-    private void Resume(Arrival arrival)
+    [DataContract]
+    internal sealed class State
     {
-        WaitEvaluation? evaluation = arrival.IsFirst ? null : _forecaster?.Judge(arrival.Wait);
-        _alerts.Resume(_forecaster, arrival.Time, context.EngineOutputs.EmitAlert);
-        _forecaster?.Resume(arrival.Time);
-        context.EngineOutputs.Counts.Breaks += arrival.IsFirst ? 0 : 1;
-        if (evaluation is { } judged)
-        {
-            Publish(arrival, judged);
-        }
-        else
-        {
-            context.EngineOutputs.Counts.WarmUp++;
-        }
-    }
+        [DataMember(Order = 0)] public long SeqBefore { get; set; }
+        [DataMember(Order = 1)] public long Seq { get; set; }
+        [DataMember(Order = 2)] public EventTime LastEvent { get; set; }
+        [DataMember(Order = 3)] public double BreakShare { get; set; }
 
-    private void Warm(Arrival arrival)
-    {
-        _alerts.Warm(arrival.Wait, arrival.Time, context.EngineOutputs.EmitAlert);
-        _window.Add(arrival);
-        Plan.Count(pit: null);
-        context.EngineOutputs.Counts.WarmUp++;
-        context.EngineOutputs.Counts.Breaks += Plan.IsFirstDue ? _window.DropBreaks() : 0;
-    }
+        /// <summary>Whether the last event was the first, or ended a break.</summary>
+        [DataMember(Order = 4)] public bool HasJustResumed { get; set; }
 
-    private void Publish(Arrival arrival, in WaitEvaluation evaluation)
-    {
-        (Quantile[] next, double rate) = context.Outlook.After(0, _forecaster!);
-        context.EngineOutputs.Counts.Forecasts++;
-        context.EngineOutputs.Records.OnNext(
-            new ForecastRecord(key, arrival.Time)
-            {
-                Seq = Seq,
-                Wait = arrival.Wait,
-                Pit = Outlook.Finite(evaluation.Pit),
-                LogScore = Outlook.Finite(evaluation.LogScore),
-                Intensity = Outlook.Finite(evaluation.Intensity),
-                IntensityLow = Outlook.Finite(evaluation.IntensityLow),
-                IntensityHigh = Outlook.Finite(evaluation.IntensityHigh),
-                Rate = rate,
-                Next = next,
-                Endogeneity = Model!.Endogeneity,
-                Model = Version,
-                IsBreak = _resumed,
-            });
+        /// <summary>Counts models from 1; 0 in warm-up.</summary>
+        [DataMember(Order = 5)] public int Version { get; set; }
+        [DataMember(Order = 6)] public EventTime SwappedAt { get; set; }
     }
-
-    private ModelRecord Describe(LiveModel model) =>
-        new(key, _swappedAt)
-        {
-            Model = Version,
-            Family = model.Family.Name,
-            Events = model.Events,
-            Converged = model.Converged,
-            Parameters = model.Parameters,
-        };
 }

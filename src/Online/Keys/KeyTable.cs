@@ -3,10 +3,10 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>The keys and partitions that an engine owns, within its limits, and which keys have changed since their last snapshot.</summary>
-internal sealed class KeyTable(KeyContext context)
+/// <param name="context">What the keys share.</param>
+/// <param name="dropped">Told of each key that is evicted or revoked.</param>
+internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 {
-    public const int KeyLengthMax = 256;
-
     private readonly Dictionary<string, KeyState> _keys = new(StringComparer.Ordinal);
     private readonly Dictionary<Partition, PartitionState> _partitions = [];
     private PartitionState? _lastPartition;
@@ -24,34 +24,50 @@ internal sealed class KeyTable(KeyContext context)
     /// <summary>Whether so many events await a first model that the source should pause.</summary>
     public bool IsFull => _crowdedKeys > 0 || Backlog >= 100 * KeyState.HeldEventsMax;
 
+    private EngineOutputs Outputs => context.Outputs;
+
     public KeyState? Find(string key) => _keys.GetValueOrDefault(key);
 
-    public PartitionState? Find(Partition partition) =>
-        _lastPartition is { IsRevoked: false } last && last.Partition == partition
-            ? last
-            : _lastPartition = _partitions.GetValueOrDefault(partition);
+    public PartitionState? Find(Partition partition)
+    {
+        if (_lastPartition is not { IsRevoked: false } || _lastPartition.Partition != partition)
+        {
+            _lastPartition = _partitions.GetValueOrDefault(partition);
+        }
 
-    public void Assign(Partition partition, long endOffset)
+        return _lastPartition;
+    }
+
+    /// <param name="partition">A partition to own from now on.</param>
+    /// <param name="endOffset">Its high watermark, so that snapshots from before the topic was made anew skip nothing.</param>
+    public void Assign(Partition partition, long endOffset = long.MaxValue)
     {
         Revoke(partition);
         _partitions[partition] = new(partition, endOffset);
     }
 
+    /// <summary>Drops the partition's keys. They give no further record.</summary>
     public void Revoke(Partition partition)
     {
-        if (_partitions.Remove(partition, out PartitionState? state))
+        if (!_partitions.Remove(partition, out PartitionState? state))
         {
-            state.IsRevoked = true;
-            Array.ForEach([.. Keys.Where(key => key.Home == state)], Drop);
-            _changed.RemoveAll(key => key.IsDropped);
+            return;
         }
+
+        state.IsRevoked = true;
+        foreach (KeyState key in Keys.Where(key => key.Home == state).ToArray())
+        {
+            Outputs.Conflater?.Discard(key.Name);
+            Drop(key);
+        }
+
+        _changed.RemoveAll(key => key.Entry.IsDropped);
     }
 
     /// <summary>Notes that a partition has been read this far.</summary>
     public PartitionState Pass(SourcePosition position)
     {
-        PartitionState partition = Find(position.Partition)
-            ?? throw new InvalidOperationException($"{position.Partition} was read without being assigned.");
+        PartitionState partition = Find(position.Partition) ?? throw new InvalidOperationException($"{position.Partition} was read without being assigned.");
         partition.Next = position.Offset + 1;
         return partition;
     }
@@ -63,30 +79,31 @@ internal sealed class KeyTable(KeyContext context)
         KeyState? key = Find(streamEvent.Key) ?? Create(streamEvent, partition, position, now);
         if (key is not null && position is { } at && !TryApply(key, at))
         {
-            context.EngineOutputs.Counts.Repeats++;
+            Outputs.Counts.Repeats++;
             return null;
         }
 
-        context.EngineOutputs.Counts.Events++;
+        Outputs.Counts.Events++;
         return key;
     }
 
     public void Add(KeyState key)
     {
-        _keys.Add(key.Key, key);
-        context.EngineOutputs.Counts.Keys = _keys.Count;
+        _keys.Add(key.Name, key);
+        Outputs.Counts.Keys = _keys.Count;
+        Outputs.Batch.Forgotten.Remove(key.Name);
     }
 
     public void MarkChanged(KeyState key)
     {
-        if (!key.IsChanged && key.Home is not null)
+        if (!key.Entry.IsChanged && key.Home is not null)
         {
-            key.IsChanged = true;
+            key.Entry.IsChanged = true;
             _changed.Add(key);
         }
     }
 
-    /// <summary>Each stays marked until the caller has taken its snapshot.</summary>
+    /// <summary>Each stays marked until <see cref="MarkSaved"/>.</summary>
     public List<KeyState> TakeChanged()
     {
         List<KeyState> taken = _changed;
@@ -94,88 +111,117 @@ internal sealed class KeyTable(KeyContext context)
         return taken;
     }
 
+    /// <summary>Its snapshot has been taken. A key that is leaving comes up again at each checkpoint, until it can be deleted.</summary>
+    public void MarkSaved(KeyState key, bool isDeleted)
+    {
+        key.Entry.IsChanged = false;
+        if (key.Entry.IsLeaving && !isDeleted)
+        {
+            MarkChanged(key);
+        }
+    }
+
     public void CountBacklog(KeyState key)
     {
-        int backlog = key.Arrivals.Count;
-        Backlog += backlog - key.Backlog;
-        _crowdedKeys += (backlog >= KeyState.HeldEventsMax ? 1 : 0) - (key.Backlog >= KeyState.HeldEventsMax ? 1 : 0);
-        if (backlog == 0 && key.Backlog > 0)
+        int before = key.Entry.Backlog;
+        int now = key.Arrivals.Count;
+        if (now == before)
+        {
+            return;
+        }
+
+        key.Entry.Backlog = now;
+        Backlog += now - before;
+        _crowdedKeys += Crowded(now) - Crowded(before);
+        if (now == 0)
         {
             key.Arrivals.TrimExcess();
         }
 
-        key.Backlog = backlog;
+        static int Crowded(int backlog) => backlog >= KeyState.HeldEventsMax ? 1 : 0;
+    }
+
+    /// <summary>Evicts an idle key, but only after its snapshot has been deleted, if it has one.</summary>
+    public void Retire(KeyState key)
+    {
+        if (key.Home is null)
+        {
+            Evict(key);
+        }
+        else
+        {
+            key.Entry.IsLeaving = true;
+            MarkChanged(key);
+        }
     }
 
     public void Evict(KeyState key)
     {
-        context.EngineOutputs.Counts.Evicted++;
+        Outputs.Counts.Evicted++;
         Drop(key);
     }
 
     private void Drop(KeyState key)
     {
-        _keys.Remove(key.Key);
+        _keys.Remove(key.Name);
         _greatestDroppedSeq = Math.Max(_greatestDroppedSeq, key.Model.Seq);
-        key.IsDropped = true;
-        key.Refit?.Cancel();
+        key.Entry.IsDropped = true;
         key.Arrivals.Clear();
         CountBacklog(key);
-        context.EngineOutputs.Counts.Keys = _keys.Count;
-        context.EngineOutputs.Forgotten.OnNext(key.Key);
+        Outputs.Counts.Keys = _keys.Count;
+        Outputs.Batch.Forgotten.Add(key.Name);
+        dropped(key);
     }
 
     private KeyState? Create(StreamEvent first, PartitionState? home, SourcePosition? position, long now)
     {
-        if (first.Key.Length > KeyLengthMax || _keys.Count >= context.Options.MaxKeys)
+        PipelineOptions options = context.Options;
+        bool isTooLong = first.Key.Length > StreamEvent.KeyLengthMax;
+        if (isTooLong || _keys.Count >= options.MaxKeys)
         {
-            context.EngineOutputs.SetAside(
-                first,
-                position,
-                first.Key.Length > KeyLengthMax ? SetAsideReason.KeyTooLong : SetAsideReason.TooManyKeys);
+            Outputs.SetAside(first, position, isTooLong ? SetAsideReason.KeyTooLong : SetAsideReason.TooManyKeys);
             return null;
         }
 
         // A key takes at most one number a message, so any earlier life of this key ended below the offset. No memory of it is needed.
         KeyModel model = new(first.Key, position?.Offset ?? _greatestDroppedSeq, context);
-        KeyState key = new(first.Key, new(context.Options.LatenessSeconds), new(first.Key, context.Options.Timing), model)
-        {
-            Home = home,
-            HeardAt = now,
-        };
+        KeyState key = new(first.Key, new(options.LatenessSeconds), new(first.Key, options.Timing), model, now) { Home = home };
         Add(key);
         return key;
     }
 
     private bool TryApply(KeyState key, SourcePosition position)
     {
-        int index = 0;
-        while (index < key.Applied.Count && key.Applied[index].Partition != position.Partition)
-        {
-            index++;
-        }
-
-        if (index == key.Applied.Count)
-        {
-            key.Applied.Add(position);
-            if (index == 1)
-            {
-                context.EngineOutputs.Warn(
-                    "partitions",
-                    key.Key,
-                    $"It arrives on both {key.Applied[0].Partition} and {position.Partition}, so its events may be out of order, "
-                        + "and two instances would each see only some. Produce with the key as the Kafka key, or allow for the disorder with --lateness on one instance."
-                );
-            }
-        }
-        else if (position.Offset <= key.Applied[index].Offset)
+        int partitions = key.Applied.Positions.Count;
+        if (!key.Applied.TryAdvance(position))
         {
             return false;
         }
 
-        key.Applied[index] = position;
-        key.IsLeaving = false;
+        if (partitions == 1 && key.Applied.Positions.Count == 2)
+        {
+            string message = $"It arrives on both {key.Applied.Positions[0].Partition} and {position.Partition}, "
+                + "so its events may be out of order, and two instances would each see only some. Produce with the key as the Kafka key, "
+                + "or allow for the disorder with PipelineOptions.LatenessSeconds on one instance.";
+            Outputs.Warn("partitions", key.Name, message);
+        }
+
+        key.Entry.IsLeaving = false;
         MarkChanged(key);
         return true;
+    }
+
+    internal sealed class Entry
+    {
+        /// <summary>The arrivals that are counted in the table's backlog.</summary>
+        public int Backlog { get; set; }
+
+        /// <summary>Whether the key has changed since its last snapshot was taken.</summary>
+        public bool IsChanged { get; set; }
+
+        /// <summary>Whether it has been idle too long, and is only waiting for its snapshot to be deleted.</summary>
+        public bool IsLeaving { get; set; }
+
+        public bool IsDropped { get; set; }
     }
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.Serialization;
 using StreamMtd.Model;
 
 namespace StreamMtd.Online;
@@ -7,12 +9,27 @@ internal enum Placing
     InOrder,
     Late,
 
-    /// <summary>So far ahead that either a break has passed or the stamp is wrong. The next event tells which.</summary>
+    /// <summary>So far ahead that either a break has passed or the stamp is wrong. A later event tells which.</summary>
     Suspect,
+
+    /// <summary>Late, and the last of a run that shows the latest jump to have been wrong.</summary>
+    RefutesJump,
 }
 
-/// <summary>Judges the order of one key's stamps, and sorts those that are within the lateness.</summary>
-internal sealed class OrderGate(double latenessSeconds)
+/// <summary>What a later event says of the suspect stamp.</summary>
+internal enum Verdict
+{
+    /// <summary>Nothing, since it is no newer than the events before the suspect.</summary>
+    Undecided,
+    Confirmed,
+    Refuted,
+}
+
+/// <summary>
+/// Judges the order of one key's stamps. A stamp far ahead of the rest is held as the <see cref="Suspect"/>, until a later event confirms
+/// or refutes it. One that is admitted becomes the latest <see cref="Jump"/>, which a run of late events can still refute.
+/// </summary>
+internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved = null)
 {
     // A wrong stamp that is nearer than this many mean gaps goes unnoticed, and makes about as many events late.
     private const double JumpInMeanGaps = 100;
@@ -21,78 +38,22 @@ internal sealed class OrderGate(double latenessSeconds)
     private const int GapsAveraged = 256;
     private const int LateRunToRewind = 8;
 
-    private readonly PriorityQueue<long, long> _held = new();
-    private long _released = long.MinValue;
-    private double _meanGap;
-    private int _gaps;
+    private readonly State _state = saved ?? new();
 
-    // The last jump that was let in, in case it proves wrong after all. The first event is a jump from nowhere.
-    private long _jumpFrom = long.MinValue;
-    private long _jumpTo = long.MinValue;
-    private int _sinceJump;
-    private int _lateRun;
+    public State Saved => _state;
 
     /// <summary>The greatest stamp admitted.</summary>
-    public EventTime? Newest { get; private set; }
+    public EventTime? Newest => _state.Newest;
 
-    public (EventTime Time, SourcePosition? Position)? Suspect { get; set; }
+    public EventTime? Suspect => _state.Suspect;
 
-    public int Held => _held.Count;
+    /// <summary>Where the suspect lies in the input. It is not kept across a restart.</summary>
+    public SourcePosition? SuspectPosition { get; private set; }
+
+    public int Held => _state.Buffer.Count;
 
     private double JumpSeconds =>
-        Math.Max(JumpInMeanGaps * _meanGap, _gaps < GapsToLearn ? UnlearnedJumpSeconds : 0) + (2 * latenessSeconds);
-
-    public static OrderGate Read(BinaryReader reader, double latenessSeconds)
-    {
-        OrderGate gate = new(latenessSeconds)
-        {
-            _released = reader.ReadInt64(),
-            _meanGap = reader.ReadDouble(),
-            _gaps = reader.Read7BitEncodedInt(),
-            _jumpFrom = reader.ReadInt64(),
-            _jumpTo = reader.ReadInt64(),
-            _sinceJump = reader.Read7BitEncodedInt(),
-            _lateRun = reader.Read7BitEncodedInt(),
-            Newest = reader.ReadBoolean() ? new EventTime(reader.ReadInt64()) : null,
-            Suspect = reader.ReadBoolean() ? (new EventTime(reader.ReadInt64()), null) : null,
-        };
-        for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
-        {
-            long stamp = reader.ReadInt64();
-            gate._held.Enqueue(stamp, stamp);
-        }
-
-        return gate;
-    }
-
-    public void Write(BinaryWriter writer)
-    {
-        writer.Write(_released);
-        writer.Write(_meanGap);
-        writer.Write7BitEncodedInt(_gaps);
-        writer.Write(_jumpFrom);
-        writer.Write(_jumpTo);
-        writer.Write7BitEncodedInt(_sinceJump);
-        writer.Write7BitEncodedInt(_lateRun);
-        foreach (EventTime? time in (ReadOnlySpan<EventTime?>)[Newest, Suspect?.Time])
-        {
-            writer.Write(time.HasValue);
-            if (time is { } known)
-            {
-                writer.Write(known.Nanoseconds);
-            }
-        }
-
-        writer.Write7BitEncodedInt(Held);
-        foreach ((long stamp, _) in _held.UnorderedItems)
-        {
-            writer.Write(stamp);
-        }
-    }
-
-    /// <summary>Whether an event at <paramref name="time"/> bears the suspect out. Null when it is too old to say.</summary>
-    public bool? Confirms(EventTime time) =>
-        time.Nanoseconds > Newest?.Nanoseconds ? Suspect?.Time.SecondsSince(time) < JumpSeconds / 2 : null;
+        Math.Max(JumpInMeanGaps * _state.MeanGap, _state.Gaps < GapsToLearn ? UnlearnedJumpSeconds : 0) + (2 * latenessSeconds);
 
     /// <summary>Whether the stamp can be believed, when the key has been quiet for that long by the engine's own clock.</summary>
     public bool IsPlausible(EventTime time, double quietSeconds) =>
@@ -100,68 +61,107 @@ internal sealed class OrderGate(double latenessSeconds)
 
     public Placing Place(EventTime time, double quietSeconds)
     {
-        if (time.Nanoseconds >= _released)
+        if (!_state.Buffer.IsLate(time))
         {
-            _lateRun = 0;
+            _state.LateRun = 0;
             return IsPlausible(time, quietSeconds) ? Placing.InOrder : Placing.Suspect;
         }
 
-        return Placing.Late;
+        _state.LateRun = CountsAgainstJump(time) ? _state.LateRun + 1 : 0;
+        return _state.LateRun >= _state.Jump.EventsSince ? Placing.RefutesJump : Placing.Late;
     }
 
-    /// <summary>
-    /// Takes a late event, and says whether such events now show that the last jump was wrong. They must lie in the stretch that it
-    /// jumped over, where no repeat of an earlier event can.
-    /// </summary>
-    public bool RefutesJump(EventTime late)
+    public void HoldSuspect(EventTime time, SourcePosition? position)
     {
-        bool jumpedOver = late.Nanoseconds > _jumpFrom && new EventTime(_jumpTo).SecondsSince(late) > JumpSeconds / 2;
-        bool mayBeWrong = _jumpFrom != long.MinValue || _sinceJump < LateRunToRewind;
-        _lateRun = jumpedOver && mayBeWrong ? _lateRun + 1 : 0;
-        return _lateRun >= _sinceJump;
+        _state.Suspect = time;
+        SuspectPosition = position;
     }
 
-    /// <summary>Forgets the order so far. Nothing may be held.</summary>
+    public Verdict JudgeSuspectBy(EventTime time)
+    {
+        if (Suspect is not { } suspect || Newest is not { } newest || time.Nanoseconds <= newest.Nanoseconds)
+        {
+            return Verdict.Undecided;
+        }
+
+        return suspect.SecondsSince(time) < JumpSeconds / 2 ? Verdict.Confirmed : Verdict.Refuted;
+    }
+
+    public void ClearSuspect() => _state.Suspect = null;
+
+    /// <summary>Forgets the order so far, so that any stamp is in order.</summary>
     public void Rewind()
     {
-        _released = long.MinValue;
-        Newest = null;
-        Suspect = null;
-        _lateRun = 0;
+        if (Held > 0 || Suspect is not null)
+        {
+            throw new UnreachableException("A rewind would lose the events that are held.");
+        }
+
+        _state.Buffer = new();
+        _state.Newest = null;
+        _state.LateRun = 0;
     }
 
     public void Admit(EventTime time)
     {
-        _held.Enqueue(time.Nanoseconds, time.Nanoseconds);
+        _state.Buffer.Add(time);
         double gap = Newest is { } newest ? time.SecondsSince(newest) : double.PositiveInfinity;
-        double jump = JumpSeconds;
-        if (gap > jump)
+        double jumpSeconds = JumpSeconds;
+        if (gap > jumpSeconds)
         {
-            _jumpFrom = Newest?.Nanoseconds ?? long.MinValue;
-            _jumpTo = time.Nanoseconds;
-            _sinceJump = 0;
+            _state.Jump = new() { From = Newest, To = time };
         }
 
-        _sinceJump = Math.Min(_sinceJump + 1, LateRunToRewind);
+        _state.Jump.EventsSince = Math.Min(_state.Jump.EventsSince + 1, LateRunToRewind);
         if (gap > 0)
         {
-            _gaps = Newest is null ? _gaps : Math.Min(_gaps + 1, GapsAveraged);
-            _meanGap += Newest is null ? 0 : (Math.Min(gap, jump) - _meanGap) / _gaps;
-            Newest = time;
+            if (Newest is not null)
+            {
+                _state.Gaps = Math.Min(_state.Gaps + 1, GapsAveraged);
+                _state.MeanGap += (Math.Min(gap, jumpSeconds) - _state.MeanGap) / _state.Gaps;
+            }
+
+            _state.Newest = time;
         }
     }
 
-    /// <summary>Gives out the oldest held stamp if nothing within the lateness can still come before it, or if <paramref name="regardless"/>.</summary>
-    public bool TryRelease(bool regardless, out EventTime time)
+    /// <summary>Gives out the oldest held stamp if it is past the lateness, or in any case if <paramref name="regardless"/>.</summary>
+    public bool TryRelease(bool regardless, out EventTime time) =>
+        _state.Buffer.TryRelease(Newest.GetValueOrDefault(), regardless ? 0 : latenessSeconds, out time);
+
+    // A late event must lie in the stretch that was jumped over, where no repeat of an earlier event can.
+    private bool CountsAgainstJump(EventTime late)
     {
-        bool any = _held.TryPeek(out long stamp, out _);
-        time = new(stamp);
-        if (!any || !(regardless || Held > KeyState.HeldEventsMax || Newest!.Value.SecondsSince(time) >= latenessSeconds))
+        Jump jump = _state.Jump;
+        if (jump.To.SecondsSince(late) <= JumpSeconds / 2)
         {
             return false;
         }
 
-        _released = _held.Dequeue();
-        return true;
+        // A key's first stamp has nothing before it, so it is doubted only until a few events have followed it.
+        return jump.From is { } from ? late.Nanoseconds > from.Nanoseconds : jump.EventsSince < LateRunToRewind;
+    }
+
+    /// <summary>A gap far longer than usual. The first event is one too, from nowhere.</summary>
+    [DataContract]
+    internal sealed class Jump
+    {
+        [DataMember(Order = 0)] public EventTime? From { get; set; }
+        [DataMember(Order = 1)] public EventTime To { get; set; }
+
+        /// <summary>The events admitted with it and after it, up to a few. It takes as many late ones in a row to refute it.</summary>
+        [DataMember(Order = 2)] public int EventsSince { get; set; }
+    }
+
+    [DataContract]
+    internal sealed class State
+    {
+        [DataMember(Order = 0)] public ReorderBuffer Buffer { get; set; } = new();
+        [DataMember(Order = 1)] public double MeanGap { get; set; }
+        [DataMember(Order = 2)] public int Gaps { get; set; }
+        [DataMember(Order = 3)] public Jump Jump { get; set; } = new();
+        [DataMember(Order = 4)] public int LateRun { get; set; }
+        [DataMember(Order = 5)] public EventTime? Newest { get; set; }
+        [DataMember(Order = 6)] public EventTime? Suspect { get; set; }
     }
 }

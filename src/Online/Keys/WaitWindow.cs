@@ -1,3 +1,4 @@
+using System.Runtime.Serialization;
 using StreamMtd.Model;
 
 namespace StreamMtd.Online;
@@ -18,63 +19,54 @@ internal sealed class WaitWindow(PipelineOptions options)
     private long _newestEnd;
     private double _sum;
 
-    public int Count { get; private set; }
-
-    public double MeanWait => _sum / Count * _unit;
-
-    public static WaitWindow Read(BinaryReader reader, PipelineOptions options)
+    public WaitWindow(PipelineOptions options, Saved saved)
+: this(options)
+{
+    _unit = saved.Unit;
+    using BinaryReader reader = new(new MemoryStream(saved.Packed));
+    Stack<Arrival> oldestFirst = [];
+    for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length;)
     {
-        int count = reader.Read7BitEncodedInt();
-        bool hasEnds = reader.ReadBoolean();
-        double unit = reader.ReadDouble();
-        EventTime end = new(reader.ReadInt64());
-        Stack<Arrival> oldestFirst = [];
-        for (int i = 0; i < count; i++)
-        {
-            double wait = reader.ReadSingle() * unit;
-            oldestFirst.Push(new(end, wait));
-            long folded = hasEnds ? reader.Read7BitEncodedInt64() : 0;
-            end = new(end.AddSeconds(-wait).Nanoseconds + ((folded >>> 1) ^ -(folded & 1)));
-        }
-
-        WaitWindow window = new(options) { _unit = unit };
-        foreach (Arrival arrival in oldestFirst)
-        {
-            window.Add(arrival);
-        }
-
-        return window;
+        double wait = reader.ReadSingle() * _unit;
+        oldestFirst.Push(new(end, wait));
+        long zigZag = saved.HasEnds ? reader.Read7BitEncodedInt64() : 0;
+        end = new(end.AddSeconds(-wait).Nanoseconds + ((zigZag >>> 1) ^ -(zigZag & 1)));
     }
 
-    /// <summary>Newest first. A time is stored as its distance from where the waits put it, which is small.</summary>
-    public void Write(BinaryWriter writer)
+    foreach (Arrival arrival in oldestFirst)
     {
-        writer.Write7BitEncodedInt(Count);
-        writer.Write(_ends is not null);
-        writer.Write(_unit);
-        writer.Write(_newestEnd);
-        for (int i = Count - 1; i >= 0; i--)
+        Add(arrival);
+    }
+}
+
+public int Count { get; private set; }
+
+    /// <summary>0 when it is empty.</summary>
+public double MeanWait => Count == 0 ? 0 : _sum / Count * _unit;
+
+
+public Saved Save()
+{
+    using MemoryStream packed = new(Count * sizeof(float));
+    using BinaryWriter writer = new(packed);
+    for (int i = Count - 1; i >= 0; i--)
+    {
+        writer.Write(_waits[Slot(i)]);
+        if (_ends is not null)
         {
-            writer.Write(_waits[Slot(i)]);
-            if (_ends is not null)
-            {
-                long distance =
-                    i == 0 ? 0 : _ends[Slot(i - 1)] - new EventTime(_ends[Slot(i)]).AddSeconds(-_waits[Slot(i)] * _unit).Nanoseconds;
-                writer.Write7BitEncodedInt64((distance << 1) ^ (distance >> 63));
-            }
+            EventTime start = new EventTime(_ends[Slot(i)]).AddSeconds(-_waits[Slot(i)] * _unit);
+            long distance = i == 0 ? 0 : _ends[Slot(i - 1)] - start.Nanoseconds;
+            writer.Write7BitEncodedInt64((distance << 1) ^ (distance >> 63));
         }
     }
+
+    return new() { HasEnds = _ends is not null, Unit = _unit, NewestEnd = _newestEnd, Packed = packed.ToArray() };
+}
 
     public void Add(Arrival arrival)
     {
-        // A span always keeps enough waits to fit, however slow the key becomes.
-        while (
-            Count == _capacity
-            || (
-                options.Window.Seconds is { } span
-                && Count >= options.WarmUpWaits
-                && arrival.Time.SecondsSince(new EventTime(_ends![_oldest])) > span))
-        {
+        while (Count == _capacity || HasExpired(arrival.Time))
+{
             _sum -= _waits[_oldest];
             _oldest = Slot(1);
             Count--;
@@ -86,8 +78,13 @@ internal sealed class WaitWindow(PipelineOptions options)
         }
 
         int slot = Slot(Count++);
-        _unit = _unit > 0 ? _unit : arrival.Wait;
-        _sum += _waits[slot] = (float)(arrival.Wait / _unit);
+        if (_unit == 0)
+{
+_unit = arrival.Wait;
+}
+
+_waits[slot] = (float)(arrival.Wait / _unit);
+_sum += _waits[slot];
         _newestEnd = arrival.Time.Nanoseconds;
         _ends?[slot] = _newestEnd;
         if (slot == _waits.Length - 1)
@@ -138,7 +135,10 @@ internal sealed class WaitWindow(PipelineOptions options)
         return (waits, ends);
     }
 
-    private int Slot(int index) => _oldest + index < _waits.Length ? _oldest + index : _oldest + index - _waits.Length;
+    // A span always keeps enough waits to fit, however slow the key becomes.
+private bool HasExpired(EventTime now) => options.Window.Seconds is { } span && Count >= options.WarmUpWaits && now.SecondsSince(new EventTime(_ends![_oldest])) > span;
+
+private int Slot(int index) => _oldest + index < _waits.Length ? _oldest + index : _oldest + index - _waits.Length;
 
     private void Grow()
     {
@@ -154,4 +154,15 @@ internal sealed class WaitWindow(PipelineOptions options)
             return longer;
         }
     }
+
+[DataContract]
+internal sealed class Saved
+{
+[DataMember(Order = 0)] public bool HasEnds { get; set; }
+[DataMember(Order = 1)] public double Unit { get; set; }
+[DataMember(Order = 2)] public long NewestEnd { get; set; }
+
+/// <summary>Each wait as a float, newest first. With ends, a varint follows: how far the event before was from the wait's start.</summary>
+[DataMember(Order = 3)] public byte[] Packed { get; set; } = [];
+}
 }

@@ -11,4 +11,17 @@ public enum AlertKind
 
     /// <summary>The wait for the next event has become too unlikely.</summary>
     Silence,
+
+    /// <summary>A detector of the user's own raised it. <see cref="AlertRecord.Detector"/> says which.</summary>
+    Custom,
+}
+
+internal static class AlertKinds
+{
+    private static readonly string[] Names = [.. Enum.GetNames<AlertKind>().Select(name => name.ToLowerInvariant())];
+
+    public static IReadOnlyList<AlertKind> BuiltIn { get; } = [.. Enum.GetValues<AlertKind>().Except([AlertKind.Custom])];
+
+    /// <summary>The name in records, metrics and the API.</summary>
+    public static string Name(this AlertKind kind) => Names[(int)kind];
 }

@@ -14,7 +14,10 @@ public sealed class AlertRecord : StreamRecord
     /// <summary>What was noticed.</summary>
     public AlertKind Kind { get; internal init; }
 
-    /// <summary>Whether it began or ended.</summary>
+    /// <summary>For <see cref="AlertKind.Custom"/>, the name of the detector that raised it. Otherwise null.</summary>
+public string? Detector { get; internal init; }
+
+/// <summary>Whether it began or ended.</summary>
     public AlertState State { get; internal init; }
 
     /// <summary>When the trouble began, which is before it was noticed.</summary>

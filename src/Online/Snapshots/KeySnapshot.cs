@@ -1,13 +1,14 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using System.Runtime.Serialization;
 using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>A key's whole state as bytes: <c>SMTD</c>, a version byte, its seq, the state, and an XXH3 checksum of all that.</summary>
+/// <summary>A key's whole state as bytes: <c>SMTD</c>, a version byte, its <see cref="Sections"/>, and an XXH3 checksum of all that.</summary>
 internal static class KeySnapshot
 {
-    public const byte Version = 1;
+    public const byte Version = 2;
 
     private const int HeaderBytes = 5;
     private const int ChecksumBytes = sizeof(ulong);
@@ -16,46 +17,29 @@ internal static class KeySnapshot
 
     /// <param name="key">A key with a home partition.</param>
     /// <param name="clock">Its steady time means nothing to another process, so times are stored as wall time.</param>
-    /// <param name="scratch">Memory to reuse.</param>
-    public static byte[] Write(KeyState key, LiveClock clock, MemoryStream scratch)
+    public static byte[] Write(KeyState key, EngineClock clock)
     {
-        scratch.SetLength(0);
-        using BinaryWriter writer = new(scratch, System.Text.Encoding.UTF8, leaveOpen: true);
-        writer.Write(Magic);
-        writer.Write(Version);
-
-        // Events that await the first model count too, or two snapshots of a stalled key would look equally fresh.
-        writer.Write(key.Model.Seq + key.Arrivals.Count);
-        writer.Write7BitEncodedInt(key.Applied.Count);
-        foreach (SourcePosition position in key.Applied)
+        Sections sections = new();
+        sections.Set("key", new Head
         {
-            writer.Write(position.Partition.Topic);
-            writer.Write7BitEncodedInt(position.Partition.Number);
-            writer.Write7BitEncodedInt64(position.Offset);
-        }
-
-        writer.Write(clock.ToWall(key.HeardAt));
-        writer.Write(clock.ToWall(key.FittedAt));
-        key.Gate.Write(writer);
-        key.Clock.Write(writer);
-        key.Model.Write(writer);
-        writer.Write7BitEncodedInt(key.Arrivals.Count);
-        foreach (Arrival arrival in key.Arrivals)
-        {
-            writer.Write(arrival.Time.Nanoseconds);
-            writer.Write(arrival.Wait);
-        }
-
-        writer.Write(XxHash3.HashToUInt64(scratch.GetBuffer().AsSpan(0, (int)scratch.Length)));
-        return scratch.ToArray();
+            Freshness = key.Model.Seq + key.Arrivals.Count,
+            Applied = [.. key.Applied.Positions.Select(position => (position.Partition.Topic, position.Partition.Number, position.Offset))],
+            HeardAt = clock.ToWall(key.Quiet.HeardAt),
+            FittedAt = clock.ToWall(key.FittedAt),
+            Arrivals = [.. key.Arrivals.Select(arrival => (arrival.Time, arrival.Wait))],
+        });
+        sections.Set("order", key.Gate.Saved);
+        sections.Set("clock", key.Clock.Saved);
+        key.Model.Save(sections);
+        return Seal(sections);
     }
 
-    /// <summary>The last event that a snapshot holds, or null if it is unusable. It tells a stale snapshot from a fresh one.</summary>
-    public static long? SeqOf(ReadOnlySpan<byte> snapshot)
+    /// <summary>How far a snapshot has come, or null if it is unusable. It tells a stale snapshot from a fresh one.</summary>
+    public static long? FreshnessOf(byte[] snapshot)
     {
         try
         {
-            return BinaryPrimitives.TryReadInt64LittleEndian(Open(snapshot), out long seq) ? seq : null;
+            return Open(snapshot).Get<Head>("key").Freshness;
         }
         catch (InvalidDataException)
         {
@@ -65,69 +49,76 @@ internal static class KeySnapshot
 
     /// <summary>The key, or null if its home partition is not owned.</summary>
     /// <exception cref="InvalidDataException">The snapshot cannot be used. The message says why.</exception>
-    public static KeyState? Read(string name, ReadOnlySpan<byte> snapshot, KeyContext context, KeyTable table, LiveClock clock)
+    public static KeyState? Read(string name, byte[] snapshot, KeyContext context, KeyTable table)
     {
-        using BinaryReader reader = new(new MemoryStream(Open(snapshot).ToArray()));
+        Sections sections = Open(snapshot);
         try
         {
-            _ = reader.ReadInt64();
-            List<SourcePosition> applied = [];
-            for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
-            {
-                applied.Add(new(new(reader.ReadString(), reader.Read7BitEncodedInt()), reader.Read7BitEncodedInt64()));
-            }
-
-            if (table.Find(applied[0].Partition) is not { } home)
+            Head head = sections.Get<Head>("key");
+            SourcePosition[] applied = [.. head.Applied.Select(saved => new SourcePosition(new(saved.Topic, saved.Partition), saved.Offset))];
+            if (table.Find(applied.First().Partition) is not { } home)
             {
                 return null;
             }
 
-            long heardAt = clock.FromWall(reader.ReadInt64());
-            long fittedAt = clock.FromWall(reader.ReadInt64());
-            KeyState key = new(
-                name,
-                OrderGate.Read(reader, context.Options.LatenessSeconds),
-                WaitClock.Read(reader, name, context.Options.Timing),
-                KeyModel.Read(reader, name, context))
+            OrderGate gate = new(context.Options.LatenessSeconds, sections.Get<OrderGate.State>("order"));
+            WaitClock clock = new(name, context.Options.Timing, sections.Get<WaitClock.State>("clock"));
+            return new(name, gate, clock, new KeyModel(name, sections, context), context.Clock.FromWall(head.HeardAt))
             {
                 Home = home,
-                HeardAt = heardAt,
-                FittedAt = fittedAt,
+                FittedAt = context.Clock.FromWall(head.FittedAt),
+                Applied = new(applied.Select(position => WithinLog(position, table))),
+                Arrivals = new(head.Arrivals.Select(saved => new Arrival(saved.Time, saved.Wait))),
             };
-            key.Applied.AddRange(
-                applied.Select(position =>
-                    position.Offset >= table.Find(position.Partition)?.EndOffset ? position with { Offset = -1 } : position));
-            for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
-            {
-                key.Arrivals.Enqueue(new(new EventTime(reader.ReadInt64()), reader.ReadDouble()));
-            }
-
-            return reader.BaseStream.Position == reader.BaseStream.Length
-                ? key
-                : throw new InvalidDataException("it is longer than its contents");
         }
-        catch (Exception failure)
-            when (failure is IOException or FormatException or ArgumentException or OverflowException or BadInputException)
+        catch (Exception failure) when (failure is not (InvalidDataException or OutOfMemoryException))
         {
+            // A user's own detector may throw anything at bytes that another version of it saved.
             throw new InvalidDataException($"it does not suit this release or these options ({failure.Message})", failure);
         }
     }
 
-    private static ReadOnlySpan<byte> Open(ReadOnlySpan<byte> snapshot)
+    public static byte[] Seal(Sections sections)
     {
-        if (snapshot.Length < HeaderBytes + ChecksumBytes || !snapshot.StartsWith(Magic))
+        byte[] snapshot = [.. Magic, Version, .. sections.ToBytes(), .. new byte[ChecksumBytes]];
+        BinaryPrimitives.WriteUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..), XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes)));
+        return snapshot;
+    }
+
+    public static Sections Open(byte[] snapshot)
+    {
+        if (snapshot.Length < HeaderBytes + ChecksumBytes || !snapshot.AsSpan().StartsWith(Magic))
         {
             throw new InvalidDataException("it is truncated, or is no snapshot");
         }
 
-        if (snapshot[Magic.Length] is not Version and byte version)
+        byte version = snapshot[Magic.Length];
+        if (version > Version)
         {
-            throw new InvalidDataException(
-                FormattableString.Invariant($"it has version {version}, from a newer release, and this one reads version {Version}"));
+            throw new InvalidDataException($"it has version {version}, from a newer release, and this one reads up to version {Version}");
         }
 
-        return XxHash3.HashToUInt64(snapshot[..^ChecksumBytes]) == BinaryPrimitives.ReadUInt64LittleEndian(snapshot[^ChecksumBytes..])
-            ? snapshot[HeaderBytes..^ChecksumBytes]
-            : throw new InvalidDataException("it is truncated or damaged, as its checksum shows");
+        if (XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes)) != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..)))
+        {
+            throw new InvalidDataException("it is truncated or damaged, as its checksum shows");
+        }
+
+        Range body = HeaderBytes..^ChecksumBytes;
+        return version == 1 ? Version1Snapshot.Migrate(snapshot[body]) : Sections.Parse(snapshot.AsMemory(body));
+    }
+
+    // An offset beyond the partition's end is from a topic that has since been made anew.
+    private static SourcePosition WithinLog(SourcePosition position, KeyTable table) =>
+        position.Offset >= table.Find(position.Partition)?.EndOffset ? position with { Offset = -1 } : position;
+
+    [DataContract]
+    internal sealed class Head
+    {
+        /// <summary>The last event held. Those that await the first model count, or two snapshots of a stalled key would look alike.</summary>
+        [DataMember(Order = 0)] public long Freshness { get; set; }
+        [DataMember(Order = 1)] public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
+        [DataMember(Order = 2)] public long HeardAt { get; set; }
+        [DataMember(Order = 3)] public long FittedAt { get; set; }
+        [DataMember(Order = 4)] public (EventTime Time, double Wait)[] Arrivals { get; set; } = [];
     }
 }

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
-using Serilog;
-using Serilog.Events;
+using Microsoft.Extensions.Logging;
 using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
@@ -12,7 +11,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     private readonly TimeProvider _clock;
     private readonly TimeSpan _flushTimeout;
     private readonly HttpClient _http;
-    private readonly ReceiverQueue[] _couriers;
+    private readonly ReceiverQueue[] _queues;
     private readonly ITimer _reminders;
     private readonly CancellationTokenSource _abandon = new();
 
@@ -41,15 +40,15 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             .. options.Webhooks.Select(address => new WebhookReceiver(address)),
             .. options.Alertmanagers.Select(address => new AlertmanagerReceiver(address, options.ResendEvery, _clock)),
         ];
-        _couriers = [.. receivers.Select(receiver => new ReceiverQueue(receiver, _http, options, log, _clock, _abandon.Token))];
+        _queues = [.. receivers.Select(receiver => new ReceiverQueue(receiver, _http, options, log, _clock, _abandon.Token))];
         _reminders = _clock.CreateTimer(_ => Remind(), null, options.ResendEvery, options.ResendEvery);
     }
 
     /// <summary>Alert records that reached a receiver, counted once for each receiver.</summary>
-    public long Delivered => _couriers.Sum(courier => courier.Delivered);
+    public long Delivered => _queues.Sum(queue => queue.Delivered);
 
     /// <summary>Alert records given up after their retries, for a full queue or at shutdown, counted once for each receiver.</summary>
-    public long Undelivered => _couriers.Sum(courier => courier.Undelivered);
+    public long Undelivered => _queues.Sum(queue => queue.Undelivered);
 
     public void Post(AlertRecord alert)
     {
@@ -63,8 +62,8 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             _firing.TryRemove(alert.Id, out _);
         }
 
-        _log.Write(
-            isFiring ? LogEventLevel.Warning : LogEventLevel.Information,
+        _log.Log(
+            isFiring ? LogLevel.Warning : LogLevel.Information,
             "{Kind} alert {Id} {State} for {Key} at {Time}: {Text}",
             alert.Kind.ToString(),
             alert.Id,
@@ -72,9 +71,9 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             alert.Key,
             alert.Time.ToString(),
             alert.Message);
-        foreach (ReceiverQueue courier in _couriers)
+        foreach (ReceiverQueue queue in _queues)
         {
-            courier.Post(alert);
+            queue.Post(alert);
         }
     }
 
@@ -85,30 +84,35 @@ internal sealed class AlertDispatcher : IAsyncDisposable
         Remind();
     }
 
-    /// <summary>Stops reminding Alertmanager of keys that now have another owner.</summary>
-    public void Release(Func<string, bool> isKeyGone)
-    {
-        foreach (AlertRecord alert in _firing.Values.Where(alert => isKeyGone(alert.Key)))
-        {
-            _firing.TryRemove(alert.Id, out _);
-        }
-    }
+/// <summary>Posts the batch's alerts, and stops reminding Alertmanager of keys that now have another owner.</summary>
+public void Observe(OutputBatch batch)
+{
+foreach (StreamRecord record in batch.Records)
+{
+if (record is AlertRecord alert) { Post(alert); }
+}
+
+foreach (AlertRecord alert in batch.Forgotten.Count == 0 ? [] : _firing.Values.Where(alert => batch.Forgotten.Contains(alert.Key)))
+{
+_firing.TryRemove(alert.Id, out _);
+}
+}
 
     /// <summary>Takes no more alerts, and waits for as long as the receivers keep taking the queued ones.</summary>
     public Task DrainAsync(CancellationToken cancellation) =>
-        Task.WhenAll(_couriers.Select(courier => courier.CloseAsync())).WaitAsync(cancellation);
+        Task.WhenAll(_queues.Select(queue => queue.CloseAsync())).WaitAsync(cancellation);
 
     public async ValueTask DisposeAsync()
     {
         await _reminders.DisposeAsync();
         _ = DrainAsync(CancellationToken.None);
-        Task finished = Task.WhenAll(_couriers.Select(courier => courier.Completion));
+        Task finished = Task.WhenAll(_queues.Select(queue => queue.Completion));
         await finished.WaitAsync(_flushTimeout, _clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _abandon.CancelAsync();
         await finished;
-        foreach (ReceiverQueue courier in _couriers.Where(courier => courier.Undelivered > 0))
+        foreach (ReceiverQueue queue in _queues.Where(queue => queue.Undelivered > 0))
         {
-            _log.Warning("{Undelivered} alert records did not reach the {Receiver}", courier.Undelivered, courier.Name);
+            _log.LogWarning("{Undelivered} alert records did not reach the {Receiver}", queue.Undelivered, queue.Name);
         }
 
         _http.Dispose();
@@ -117,9 +121,9 @@ internal sealed class AlertDispatcher : IAsyncDisposable
 
     private void Remind()
     {
-        foreach (ReceiverQueue courier in _couriers)
+        foreach (ReceiverQueue queue in _queues)
         {
-            courier.Remind(() => [.. _firing.Values]);
+            queue.Remind(() => [.. _firing.Values]);
         }
     }
 }

@@ -29,7 +29,7 @@ internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, Ti
             json.WriteStartObject();
             json.WriteStartObject("labels");
             json.WriteString("alertname", $"StreamMtd{alert.Kind}");
-            json.WriteString("kind", alert.Kind.ToString().ToLowerInvariant());
+            json.WriteString("kind", alert.Kind.Name());
             json.WriteString("key", alert.Key);
             json.WriteString("id", alert.Id);
             json.WriteEndObject();

@@ -3,7 +3,7 @@ using System.Threading.Channels;
 using Polly;
 using Polly.Retry;
 using Polly.Timeout;
-using Serilog;
+using Microsoft.Extensions.Logging;
 using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
@@ -171,7 +171,7 @@ internal sealed class ReceiverQueue
             await _attempts.ExecuteAsync(token => SendAsync(alerts, token), abandon);
             if (_isFailing)
             {
-                _log.Information(
+                _log.LogInformation(
                     "The {Receiver} takes alerts again; {Undelivered} have not reached it so far",
                     _receiver.Name,
                     Undelivered);
@@ -183,7 +183,7 @@ internal sealed class ReceiverQueue
         {
             if (!_isFailing && !abandon.IsCancellationRequested)
             {
-                _log.Warning("Cannot deliver alerts to the {Receiver}: {Reason}", _receiver.Name, Describe(failure));
+                _log.LogWarning("Cannot deliver alerts to the {Receiver}: {Reason}", _receiver.Name, Describe(failure));
             }
 
             _isFailing = true;

@@ -1,13 +1,12 @@
 using System.Buffers;
 using StreamMtd.Online;
-using StreamMtd.Sinks.Json;
 
 namespace StreamMtd.Sinks;
 
 /// <summary>Takes one alert record a request, as it is written everywhere else.</summary>
 internal sealed class WebhookReceiver(Uri address) : Receiver("webhook", address)
 {
-    // Only the receiver's courier writes, one request at a time.
+    // Only the receiver's queue writes, one request at a time.
     private readonly RecordWriter _writer = new();
 
     public override int AlertsPerRequestMax => 1;

@@ -2,12 +2,11 @@ using System.Globalization;
 using System.Text;
 using Confluent.Kafka;
 using StreamMtd.Online;
-using StreamMtd.Sinks.Json;
 
-namespace StreamMtd.Sinks.Kafka;
+namespace StreamMtd.Sinks;
 
 /// <summary>Writes records, keyed by key, and dead letters to their topics. One thread owns it.</summary>
-internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics)
+internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics) : IRecordSink
 {
     /// <summary>Well under a broker's default limit, so that a message that was too large for us is not too large to report.</summary>
     public const int DeadLetterBytesMax = 256 << 10;
@@ -20,7 +19,17 @@ internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics)
     private readonly ExactBuffers _keys = new();
     private readonly ExactBuffers _values = new();
 
-    public void Write(StreamRecord record)
+    public ValueTask WriteAsync(IReadOnlyList<StreamRecord> records, CancellationToken cancellationToken)
+{
+for (int i = 0; i < records.Count; i++)
+{
+Write(records[i]);
+}
+
+return ValueTask.CompletedTask;
+}
+
+public void Write(StreamRecord record)
     {
         ReadOnlySpan<byte> json = _writer.Write(record);
         byte[] value = _values.Take(json.Length);

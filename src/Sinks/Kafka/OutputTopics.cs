@@ -1,4 +1,4 @@
-namespace StreamMtd.Sinks.Kafka;
+namespace StreamMtd.Sinks;
 
 /// <summary>The topics that the service writes, which share a prefix.</summary>
 internal sealed class OutputTopics(string prefix)

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Confluent.Kafka;
 
-namespace StreamMtd.Sinks.Kafka;
+namespace StreamMtd.Sinks;
 
 /// <summary>A producer that knows how many of its messages, counted from the first, have all been acknowledged. One thread owns it.</summary>
 internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, CancellationToken stopping) : IDisposable

@@ -1,9 +1,9 @@
 using Serilog.Core;
 using StreamMtd.Cli;
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Cli.Service;
+using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
-using StreamMtd.Sinks.Kafka;
+using StreamMtd.Sinks;
 
 namespace StreamMtd.Tests.Kafka;
 

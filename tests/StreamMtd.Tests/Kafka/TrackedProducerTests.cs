@@ -1,7 +1,7 @@
 using Confluent.Kafka;
 using StreamMtd.Bench.Kafka;
 using StreamMtd.Ingest.Kafka;
-using StreamMtd.Sinks.Kafka;
+using StreamMtd.Sinks;
 using StreamMtd.Tests.Service;
 
 namespace StreamMtd.Tests.Kafka;

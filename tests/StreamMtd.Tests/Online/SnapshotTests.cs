@@ -1,6 +1,6 @@
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks.Json;
+using StreamMtd.Sinks;
 using static StreamMtd.Tests.Online.Streams;
 
 namespace StreamMtd.Tests.Online;

@@ -3,7 +3,7 @@ using Serilog.Core;
 using StreamMtd.Cli;
 using StreamMtd.Cli.Commands;
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Cli.Service;
+using StreamMtd.Hosting;
 using StreamMtd.Tests.Kafka;
 
 namespace StreamMtd.Tests.Service;

@@ -3,7 +3,7 @@ using System.Text.Json;
 using Confluent.Kafka;
 using StreamMtd.Bench.Kafka;
 using StreamMtd.Ingest.Kafka;
-using StreamMtd.Sinks.Kafka;
+using StreamMtd.Sinks;
 
 namespace StreamMtd.Tests.Service;
 

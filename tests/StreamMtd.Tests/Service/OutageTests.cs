@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Net;
 using Confluent.Kafka;
 using StreamMtd.Bench.Kafka;
-using StreamMtd.Cli.Service;
+using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Tests.Kafka;
 

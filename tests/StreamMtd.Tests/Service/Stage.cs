@@ -3,9 +3,9 @@ using System.Text.Json;
 using Confluent.Kafka;
 using Serilog.Core;
 using StreamMtd.Bench.Kafka;
-using StreamMtd.Cli.Service;
+using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
-using StreamMtd.Sinks.Kafka;
+using StreamMtd.Sinks;
 
 namespace StreamMtd.Tests.Service;
 

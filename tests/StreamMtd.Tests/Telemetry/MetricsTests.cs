@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 using StreamMtd.Tests.Web;
 
 namespace StreamMtd.Tests.Telemetry;

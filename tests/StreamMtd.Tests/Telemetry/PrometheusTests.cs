@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Net.Sockets;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 using StreamMtd.Tests.Web;
 
 namespace StreamMtd.Tests.Telemetry;

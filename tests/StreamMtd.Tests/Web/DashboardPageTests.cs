@@ -1,5 +1,5 @@
 using Microsoft.Playwright;
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 
 namespace StreamMtd.Tests.Web;
 

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.ServerSentEvents;
 using System.Text.Json;
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Web;

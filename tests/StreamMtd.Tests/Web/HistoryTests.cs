@@ -1,4 +1,4 @@
-using StreamMtd.Cli.Web;
+using StreamMtd.Web;
 using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Web;

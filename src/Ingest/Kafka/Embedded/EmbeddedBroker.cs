@@ -1,18 +1,19 @@
 using System.Net;
 using System.Runtime.InteropServices;
 using Confluent.Kafka;
+using StreamMtd.Ingest.Kafka;
 
-namespace StreamMtd.Ingest.Kafka;
+namespace StreamMtd.Ingest;
 
 /// <summary>
 /// librdkafka's mock cluster: one broker on loopback that speaks the real protocol, for trying and testing.
 /// It keeps about 5 MiB of each partition, in memory, and does not compact.
 /// </summary>
-internal sealed class EmbeddedBroker : IDisposable
+public sealed class EmbeddedBroker : IDisposable
 {
-    public const int SessionTimeoutMilliseconds = 3000;
-    public const int HeartbeatMilliseconds = 200;
-    public const int DefaultPartitions = 4;
+    internal const int SessionTimeoutMilliseconds = 3000;
+    internal const int HeartbeatMilliseconds = 200;
+    internal const int DefaultPartitions = 4;
 
     private const int BrokerId = 1;
 
@@ -20,7 +21,8 @@ internal sealed class EmbeddedBroker : IDisposable
     private readonly PortForwarder? _forwarder;
     private nint _cluster;
 
-    /// <param name="port">Where clients find it, or 0 for any free port.</param>
+    /// <summary>Starts the broker.</summary>
+/// <param name="port">Where clients find it, or 0 for any free port.</param>
     public EmbeddedBroker(int port = 0)
     {
         byte[] error = new byte[512];
@@ -58,29 +60,19 @@ internal sealed class EmbeddedBroker : IDisposable
     /// <summary>HOST:PORT, for a client's bootstrap setting.</summary>
     public string Address { get; }
 
-    private nint Cluster => _cluster != 0 ? _cluster : throw new ObjectDisposedException(nameof(EmbeddedBroker));
+    internal nint Cluster => _cluster != 0 ? _cluster : throw new ObjectDisposedException(nameof(EmbeddedBroker));
 
-    /// <summary>A topic that is not created here appears on first use, with <see cref="DefaultPartitions"/>.</summary>
+    /// <summary>Creates a topic. One that is not created here appears on first use, with four partitions.</summary>
     public void CreateTopic(string topic, int partitions) => Check(MockClusterApi.CreateTopic(Cluster, topic, partitions, replicas: 1));
 
-    /// <summary>Does what retention does.</summary>
-    public void DeleteRecords(string topic, int partition, long beforeOffset) =>
-        Check(MockClusterApi.DeleteRecords(Cluster, topic, partition, beforeOffset));
 
-    /// <summary>Drops every connection and refuses new ones. The data stays.</summary>
-    public void GoDown() => Check(MockClusterApi.SetDown(Cluster, BrokerId));
 
-    public void ComeUp() => Check(MockClusterApi.SetUp(Cluster, BrokerId));
 
-    public void DelayReplies(TimeSpan delay) => Check(MockClusterApi.SetRoundTrip(Cluster, BrokerId, (int)delay.TotalMilliseconds));
 
-    /// <summary>Answers the next requests of one kind with an error.</summary>
-    public void Fail(KafkaRequest request, ErrorCode error, int times) =>
-        MockClusterApi.PushErrors(Cluster, request, (nuint)times, [.. Enumerable.Repeat(error, times)]);
 
-    public void StopFailing(KafkaRequest request) => MockClusterApi.ClearErrors(Cluster, request);
 
-    public void Dispose()
+    /// <summary>Stops the broker, whose data is then gone.</summary>
+public void Dispose()
     {
         if (Interlocked.Exchange(ref _cluster, 0) is not 0 and nint cluster)
         {

@@ -50,25 +50,13 @@ internal static class MockClusterApi
     [DllImport(Library, EntryPoint = "rd_kafka_mock_topic_create", CharSet = CharSet.Ansi, BestFitMapping = false)]
     public static extern ErrorCode CreateTopic(nint cluster, string topic, int partitions, int replicas);
 
-    [DllImport(Library, EntryPoint = "rd_kafka_mock_partition_delete_records", CharSet = CharSet.Ansi, BestFitMapping = false)]
-    public static extern ErrorCode DeleteRecords(nint cluster, string topic, int partition, long beforeOffset);
 
-    [DllImport(Library, EntryPoint = "rd_kafka_mock_broker_set_down")]
-    public static extern ErrorCode SetDown(nint cluster, int broker);
 
-    [DllImport(Library, EntryPoint = "rd_kafka_mock_broker_set_up")]
-    public static extern ErrorCode SetUp(nint cluster, int broker);
 
-    [DllImport(Library, EntryPoint = "rd_kafka_mock_broker_set_rtt")]
-    public static extern ErrorCode SetRoundTrip(nint cluster, int broker, int milliseconds);
 
-    [DllImport(Library, EntryPoint = "rd_kafka_mock_push_request_errors_array")]
-    public static extern void PushErrors(nint cluster, KafkaRequest request, nuint count, ErrorCode[] errors);
 
-    [DllImport(Library, EntryPoint = "rd_kafka_mock_clear_request_errors")]
-    public static extern void ClearErrors(nint cluster, KafkaRequest request);
 
-    private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath) =>
+    internal static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath) =>
         name == Library
             ? Builds
                 .Select(build => NativeLibrary.TryLoad(build, assembly, searchPath, out nint handle) ? handle : 0)
@@ -76,12 +64,3 @@ internal static class MockClusterApi
             : 0;
 }
 
-/// <summary>Requests of the Kafka protocol, by their API keys.</summary>
-internal enum KafkaRequest : short
-{
-    Produce = 0,
-    Fetch = 1,
-    ListOffsets = 2,
-    OffsetCommit = 8,
-    Heartbeat = 12,
-}

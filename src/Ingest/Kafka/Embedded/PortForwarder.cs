@@ -25,7 +25,7 @@ internal sealed class PortForwarder : IDisposable
         catch (SocketException failure)
         {
             _listener.Dispose();
-            throw new BadInputException($"Cannot listen on port {port}: {failure.Message}. Choose another with --port.", failure);
+            throw new BadInputException($"Cannot listen on port {port}: {failure.Message}.", failure);
         }
 
         _ = AcceptAsync(_closing.Token);

@@ -3,7 +3,7 @@ using System.Text.Json;
 using CsCheck;
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks.Json;
+using StreamMtd.Sinks;
 
 namespace StreamMtd.Tests.Sinks.Json;
 

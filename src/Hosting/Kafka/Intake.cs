@@ -1,0 +1,113 @@
+using System.Text;
+using Confluent.Kafka;
+using Microsoft.Extensions.Logging;
+using StreamMtd.Ingest;
+using StreamMtd.Ingest.Kafka;
+using StreamMtd.Model;
+using StreamMtd.Online;
+using StreamMtd.Sinks;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>Turns messages into the engine's input, and those that are no use into dead letters.</summary>
+internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSink sink)
+{
+    private const long TimestampMax = long.MaxValue / 1_000_000;
+
+    private static readonly TimeSpan BlockedFor = TimeSpan.FromSeconds(5);
+
+    private readonly LogThrottle _warnings = new(parts.Clock);
+    private readonly List<InputItem> _items = [];
+    private readonly List<(Online.Partition, long)> _caughtUp = [];
+    private List<InputMessage> _messages = [];
+    private long? _deferredAt;
+
+    /// <summary>Whether a message is waiting for its schema.</summary>
+    public bool IsBlocked => _deferredAt is { } since && parts.Clock.GetElapsedTime(since) < BlockedFor;
+
+    public InputBatch Decode(MessageBatch batch)
+    {
+        _messages = batch.Messages;
+        _items.Clear();
+        _caughtUp.Clear();
+        foreach (InputMessage message in batch.Messages)
+        {
+            Decode(message);
+        }
+
+        foreach ((InputPartition partition, long timestamp) in batch.CaughtUp.Where(mark => !mark.Partition.IsHolding))
+        {
+            // Commits then pass trailing transaction markers too, which would otherwise look lost once retention took them.
+            if (partition.Next > 0)
+            {
+                _items.Add(new(Event: null, new(partition.Home(), partition.Next - 1)));
+            }
+
+            _caughtUp.Add((partition.Home(), timestamp));
+        }
+
+        return new(_items) { CaughtUp = _caughtUp, IsBarrier = batch.IsBarrier };
+    }
+
+    /// <summary>Writes a dead letter for each event that the engine set aside, and measures the latency of the batch just decoded.</summary>
+    public void Complete(OutputBatch output)
+    {
+        output.SetAsides.ForEach(WriteDeadLetter);
+        if (_messages.Count > 0 && StampOf(_messages[^1]) is { } stamp && output.Records.Exists(record => record is ForecastRecord))
+        {
+            parts.Telemetry.Latency(EventTime.From(parts.Clock.GetUtcNow()).SecondsSince(stamp));
+        }
+    }
+
+    private static SourcePosition PositionOf(InputMessage message) => new(message.Partition.Home(), message.Offset);
+
+    private static EventTime? StampOf(InputMessage message) =>
+        message.Content.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long milliseconds }
+            ? new EventTime(milliseconds * 1_000_000)
+            : null;
+
+    private void Decode(InputMessage message)
+    {
+        if (message.Partition.IsHolding)
+        {
+            message.Partition.Hold(message);
+            return;
+        }
+
+        Message<byte[]?, byte[]?> content = message.Content;
+        SourcePosition position = PositionOf(message);
+        Decoded decoded = decoder.Decode(content.Key, content.Value, isTombstone: content.Value is null, StampOf(message));
+        if (decoded.Outcome == DecodeOutcome.Retry)
+        {
+            _deferredAt = parts.Clock.GetTimestamp();
+            message.Partition.Defer(message);
+            Warn("is waiting", position, decoded.Detail!);
+            return;
+        }
+
+        if (decoded.Outcome == DecodeOutcome.Rejected)
+        {
+            parts.Telemetry.Rejected(decoded.Reason!);
+            sink.WriteDeadLetter(content.Key, content.Value, position, decoded.Reason!, parts.Options.RenameOptions(decoded.Detail!));
+            Warn($"was rejected as {decoded.Reason}", position, decoded.Detail!);
+        }
+
+        _items.Add(new(decoded.Outcome == DecodeOutcome.Event ? decoded.Event : null, position));
+    }
+
+    // An event may be set aside in a later turn. Its message is gone by then, so its key and time are sent instead.
+    private void WriteDeadLetter(SetAside aside)
+    {
+        Message<byte[]?, byte[]?> content = _messages.Find(message => PositionOf(message) == aside.Position).Content
+            ?? new() { Key = Encoding.UTF8.GetBytes(aside.Event.Key), Value = EventPublisher.ToJson(aside.Event) };
+        sink.WriteDeadLetter(content.Key, content.Value, aside.Position, aside.Reason.Name(), parts.Options.RenameOptions(aside.Reason.Explanation()));
+    }
+
+    private void Warn(string fate, SourcePosition position, string detail)
+    {
+        if (_warnings.Allows(fate, out string note))
+        {
+            parts.Log.LogWarning("{Place} {Fate}: {Detail}.{Note}", position.ToString(), fate, detail.TrimEnd('.'), note);
+        }
+    }
+}

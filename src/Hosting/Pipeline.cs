@@ -1,0 +1,59 @@
+using System.Reactive.Linq;
+using StreamMtd.Ingest.Kafka;
+using StreamMtd.Model;
+using StreamMtd.Online;
+using StreamMtd.Sinks;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>
+/// Source, decode, forecast, share, sinks. Every stage runs on the subscribing thread, and one batch passes through them all before the
+/// next is read. So there is no queue between them, a slow sink slows the source, and a stage that throws stops those after it.
+/// </summary>
+/// <param name="engine">Holds every key's state.</param>
+/// <param name="observers">See all that the engine does: the log, metrics, alert receivers, the dashboard and reports.</param>
+/// <param name="sinks">Take the published records.</param>
+/// <param name="abandon">Set when there is no more time to wait for a sink.</param>
+internal sealed class Pipeline(Engine engine, IEnumerable<Action<OutputBatch>> observers, IEnumerable<IRecordSink> sinks, CancellationToken abandon)
+{
+    private const int RecordedEventsPerBatch = 256;
+
+    /// <summary>For <c>run</c> and <c>demo</c>. The checkpoint comes last, so nothing is committed ahead of its records.</summary>
+    public IObservable<OutputBatch> FromKafka(Session session) =>
+        Process(session.Messages.Select(session.Intake.Decode))
+            .Do(batch => Write(session.Sink, batch))
+            .Do(session.Intake.Complete)
+            .Do(session.Checkpoints.Advance);
+
+    /// <summary>For <c>replay</c>. If it is stopped midway, the records made so far still reach the sinks.</summary>
+    public IObservable<OutputBatch> FromRecording(IEnumerable<StreamEvent> events) =>
+        Process(events.Chunk(RecordedEventsPerBatch).Select(InputBatch.Of).Append(InputBatch.End).ToObservable())
+            .Catch((OperationCanceledException stop) => Process(Observable.Return(InputBatch.Barrier)).Concat(Observable.Throw<OutputBatch>(stop)));
+
+    /// <summary>For any source of decoded events.</summary>
+    public IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(Share).Do(WriteToSinks);
+
+    private void Share(OutputBatch batch)
+    {
+        foreach (Action<OutputBatch> observe in observers)
+        {
+            observe(batch);
+        }
+    }
+
+    private void WriteToSinks(OutputBatch batch)
+    {
+        foreach (IRecordSink sink in sinks)
+        {
+            Write(sink, batch);
+        }
+    }
+
+    private void Write(IRecordSink sink, OutputBatch batch)
+    {
+        if (batch.Published.Count > 0)
+        {
+            sink.WriteAsync(batch.Published, abandon).AsTask().GetAwaiter().GetResult();
+        }
+    }
+}

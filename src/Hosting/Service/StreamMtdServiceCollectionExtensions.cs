@@ -1,0 +1,76 @@
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Options;
+using StreamMtd.Ingest;
+using StreamMtd.Model;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>Puts the service in a .NET host.</summary>
+public static class StreamMtdServiceCollectionExtensions
+{
+    /// <summary>
+    /// Runs the service while the host runs. It logs in the category <c>StreamMtd</c>, has a meter and a source of traces of that name,
+    /// and adds two health checks, tagged <c>live</c> and <c>ready</c>. A host has one such service, however often this is called.
+    /// </summary>
+    /// <param name="services">The host's services.</param>
+    /// <param name="configuration">A section in the shape of <see cref="StreamMtdOptions"/>. A name that it does not know is an error.</param>
+    public static StreamMtdBuilder AddStreamMtd(this IServiceCollection services, IConfiguration? configuration = null)
+    {
+        ArgumentNullException.ThrowIfNull(services);
+        if (configuration is not null)
+        {
+            services.Configure<StreamMtdOptions>(options => OptionsBinder.Bind(configuration, options));
+        }
+
+        if (!services.Any(service => service.ServiceType == typeof(StreamMtdService)))
+        {
+            Register(services);
+        }
+
+        return new(services);
+    }
+
+    private static void Register(IServiceCollection services)
+    {
+        services.AddLogging().AddMetrics().AddOptions<StreamMtdOptions>().ValidateOnStart();
+        services.AddSingleton<IValidateOptions<StreamMtdOptions>, Validation>();
+        services.TryAddSingleton(TimeProvider.System);
+        services.TryAddSingleton<IFeed>(provider =>
+            provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new SourceFeed(sources) : new KafkaFeed());
+        services.AddSingleton<StreamMtdService>().AddHostedService(provider => provider.GetRequiredService<StreamMtdService>());
+        services.AddHealthChecks().AddCheck<Liveness>("streammtd-live", tags: ["live"]).AddCheck<Readiness>("streammtd-ready", tags: ["ready"]);
+    }
+
+    private static Task<HealthCheckResult> Health(string? trouble) =>
+        Task.FromResult(trouble is null ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy(trouble));
+
+    private sealed class Validation(IFeed feed) : IValidateOptions<StreamMtdOptions>
+    {
+        public ValidateOptionsResult Validate(string? name, StreamMtdOptions options)
+        {
+            try
+            {
+                options.Validate(hasOwnSource: feed is not KafkaFeed);
+                return ValidateOptionsResult.Success;
+            }
+            catch (BadInputException refusal)
+            {
+                return ValidateOptionsResult.Fail(refusal.Message);
+            }
+        }
+    }
+
+    private sealed class Liveness(StreamMtdService service) : IHealthCheck
+    {
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
+            Health(service.ExecuteTask is { IsFaulted: true } ? "The pipeline has failed." : null);
+    }
+
+    private sealed class Readiness(StreamMtdService service) : IHealthCheck
+    {
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) => Health(service.NotReady);
+    }
+}

@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using StreamMtd.Online;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>The metrics over keys. A collection asks the engine once for a list of them.</summary>
+internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
+{
+    private static readonly TimeSpan OneCollection = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    private readonly Lock _gate = new();
+    private readonly HashSet<string> _ratedKeys = new(StringComparer.Ordinal);
+    private readonly IReadOnlyList<AlertKind> _kinds = options.Pipeline.Alerts.Detectors.Count > 0 ? Enum.GetValues<AlertKind>() : AlertKinds.BuiltIn;
+    private KeySummary[] _keys = [];
+    private long _listedAt;
+
+    public static Measurement<T> Labelled<T>(T value, string label, string text)
+        where T : struct => new(value, new KeyValuePair<string, object?>(label, text));
+
+    public void Register(Meter meter, string prefix)
+    {
+        meter.CreateObservableCounter(prefix + "alerts", () => ByKind(engine.Counts.Alerts), description: "Alerts that have fired, by kind.");
+        meter.CreateObservableGauge(prefix + "alerts.firing", Firing, description: "Alerts that fire now, by kind.");
+        meter.CreateObservableGauge(prefix + "keys", States, description: "Keys that this instance holds, by state.");
+        meter.CreateObservableGauge(prefix + "model.age", Ages, "s", "The time since a key's model was swapped in: the median and the maximum over keys.");
+        meter.CreateObservableGauge(prefix + "key.rate", Rates, description: "Events a second, as forecast, for a capped number of keys.");
+    }
+
+    private KeySummary[] Keys()
+    {
+        lock (_gate)
+        {
+            if (Stopwatch.GetElapsedTime(_listedAt) > OneCollection)
+            {
+                // An engine that is busy or has stopped leaves the last list in place.
+                using CancellationTokenSource patience = new(Patience);
+                Task<KeySummary[]> listing = engine.ListKeysAsync(patience.Token);
+                Task.WaitAny(listing);
+                _keys = listing.IsCompletedSuccessfully ? listing.Result : _keys;
+                _listedAt = Stopwatch.GetTimestamp();
+            }
+
+            return _keys;
+        }
+    }
+
+    private IEnumerable<Measurement<long>> ByKind(Func<AlertKind, long> count) => _kinds.Select(kind => Labelled(count(kind), "kind", kind.Name()));
+
+    private IEnumerable<Measurement<long>> Firing()
+    {
+        AlertRecord[] firing = [.. Keys().SelectMany(key => key.Firing)];
+        return ByKind(kind => firing.Count(alert => alert.Kind == kind));
+    }
+
+    private IEnumerable<Measurement<int>> States() =>
+        KeyStatus.Count(Keys().Select(key => KeyStatus.Of(key.Firing, hasModel: key.Model > 0))).Select(state => Labelled(state.Value, "state", state.Key));
+
+    private IEnumerable<Measurement<double>> Ages()
+    {
+        double[] ages = [.. Keys().Select(key => key.ModelAge).OfType<double>().Order()];
+        return ages.Length == 0 ? [] : [Labelled(ages[ages.Length / 2], "over_keys", "median"), Labelled(ages[^1], "over_keys", "max")];
+    }
+
+    // A key keeps its place for as long as it is here, since a set that followed the ranking would leave a trail of short series.
+    private Measurement<double>[] Rates()
+    {
+        lock (_gate)
+        {
+            KeySummary[] rated =
+            [
+                .. Keys().Where(key => key.Rate is not null)
+                    .OrderByDescending(key => _ratedKeys.Contains(key.Key))
+                    .ThenByDescending(key => key.Events)
+                    .Take(options.MetricKeys),
+            ];
+            _ratedKeys.Clear();
+            _ratedKeys.UnionWith(rated.Select(key => key.Key));
+            return [.. rated.Select(key => Labelled(key.Rate!.Value, "key", key.Key))];
+        }
+    }
+}

@@ -1,0 +1,9 @@
+using Microsoft.Extensions.Logging;
+using StreamMtd.Online;
+using StreamMtd.Sinks;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>What lasts as long as the service, while sources and their clients come and go.</summary>
+internal sealed record ServiceParts(
+    StreamMtdOptions Options, Engine Engine, AlertDispatcher Alerts, ServiceStatus Status, ServiceTelemetry Telemetry, TimeProvider Clock, ILogger Log);

@@ -1,0 +1,16 @@
+using StreamMtd.Ingest.Kafka;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>How the service stands with its input. The feed writes it, and any thread may read it a moment late.</summary>
+internal sealed class ServiceStatus
+{
+    /// <summary>Null when ready, else the reason.</summary>
+    public string? NotReady { get; set; } = "Starting.";
+
+    public IReadOnlyList<InputPartition> Partitions { get; set; } = [];
+
+    public long Reconnects { get; set; }
+
+    public long OffsetsLost { get; set; }
+}

@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using StreamMtd.Online;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>The service's metrics and traces. Most are read off the engine when they are collected, and so cost an event nothing.</summary>
+internal sealed class ServiceTelemetry
+{
+    /// <summary>The name of the meter, and of the source of traces.</summary>
+    public const string Name = "StreamMtd";
+
+    private const string Prefix = "streammtd.";
+
+    private static readonly ActivitySource Traces = new(Name);
+    private static readonly double[] LatencyBounds = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600];
+    private static readonly double[] RefitBounds = [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60];
+
+    private readonly Meter _meter;
+    private readonly Counter<long> _rejected;
+    private readonly Histogram<double> _latency;
+    private readonly Histogram<double> _refitTime;
+
+    public ServiceTelemetry(IMeterFactory meters, Engine engine, ServiceStatus status, StreamMtdOptions options)
+    {
+        _meter = meters.Create(Name);
+        _rejected = _meter.CreateCounter<long>(Prefix + "messages.rejected", description: "Messages that could not be read as events, by reason.");
+        _latency = Seconds("latency", "From a message's Kafka timestamp to its forecast.", LatencyBounds);
+        _refitTime = Seconds("refit.duration", "The time that a refit took.", RefitBounds);
+        Watch(engine.Counts);
+        Watch(status);
+        new KeyMeters(engine, options).Register(_meter, Prefix);
+    }
+
+    /// <summary>The reason becomes a label, so it must be one of a few fixed words.</summary>
+    public void Rejected(string reason) => _rejected.Add(1, new KeyValuePair<string, object?>("reason", reason));
+
+    /// <summary>A producer's clock may be ahead of ours, so a negative time counts as none.</summary>
+    public void Latency(double seconds) => _latency.Record(Math.Max(0, seconds));
+
+    public void WatchCounter(string name, string help, Func<long> read) => _meter.CreateObservableCounter(Prefix + name, read, description: help);
+
+    public void Observe(OutputBatch batch)
+    {
+        foreach (RefitReport refit in batch.Refits)
+        {
+            _refitTime.Record(refit.Seconds);
+            KeyValuePair<string, object?>[] tags = [new(Prefix + "key", refit.Key), new(Prefix + "waits", refit.Waits)];
+            DateTimeOffset start = DateTimeOffset.UtcNow.AddSeconds(-refit.Seconds);
+            using Activity? span = Traces.StartActivity("refit", ActivityKind.Internal, parentContext: default, tags, startTime: start);
+            span?.SetStatus(refit.Failure is null ? ActivityStatusCode.Ok : ActivityStatusCode.Error, refit.Failure);
+        }
+    }
+
+    private void Watch(EngineCounts counts)
+    {
+        WatchCounter("events", "Events read from the input.", () => counts.Events);
+        WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () => counts.Merged);
+        WatchCounter("events.repeated", "Messages read again after a restart or rebalance, and skipped.", () => counts.Repeats);
+        WatchCounter("forecasts", "Forecasts made.", () => counts.Forecasts);
+        WatchCounter("model.swaps", "New models swapped in.", () => counts.Swaps);
+        WatchCounter("refit.failures", "Refits that left the model in use in place.", () => counts.FailedRefits);
+        WatchCounter("keys.evicted", "Keys that were forgotten for being idle.", () => counts.Evicted);
+        WatchGauge("refits.waiting", "Keys that are due a refit which has not started.", () => counts.RefitsWaiting);
+        _meter.CreateObservableCounter(
+            Prefix + "events.set_aside",
+            () => counts.SetAsideByReason().Select(reason => KeyMeters.Labelled(reason.Count, "reason", reason.Name)),
+            description: "Events that were read but not modelled, by reason.");
+    }
+
+    private void Watch(ServiceStatus status)
+    {
+        WatchGauge("ready", "1 when /readyz succeeds.", () => status.NotReady is null ? 1 : 0);
+        WatchCounter("offsets.lost", "Offsets that retention removed before they were read.", () => status.OffsetsLost);
+        WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () => status.Reconnects);
+        _meter.CreateObservableGauge(
+            Prefix + "consumer.lag",
+            () => status.Partitions.Select(owned => new Measurement<long>(owned.Lag, new("topic", owned.Id.Topic), new("partition", owned.Id.Partition.Value))),
+            description: "Messages not yet read, for each partition that this instance owns.");
+    }
+
+    private void WatchGauge(string name, string help, Func<double> read) => _meter.CreateObservableGauge(Prefix + name, read, description: help);
+
+    private Histogram<double> Seconds(string name, string help, double[] bounds) =>
+        _meter.CreateHistogram(Prefix + name, "s", help, tags: null, new InstrumentAdvice<double> { HistogramBucketBoundaries = bounds });
+}

@@ -1,0 +1,51 @@
+namespace StreamMtd.Online;
+
+/// <summary>Running totals. The engine's thread writes them, and any thread may read them a moment late.</summary>
+internal sealed class EngineCounts
+{
+    private readonly long[] _setAside = new long[Enum.GetValues<SetAsideReason>().Length];
+private readonly long[] _alerts = new long[Enum.GetValues<AlertKind>().Length];
+
+    /// <summary>Events offered, whatever became of them, but for <see cref="Repeats"/>.</summary>
+    public long Events { get; set; }
+
+    /// <summary>Messages read again after a restart, which their key had already applied.</summary>
+    public long Repeats { get; set; }
+
+    public long Merged { get; set; }
+
+    public long Breaks { get; set; }
+
+    /// <summary>Events that got no forecast, since their key had no model or no earlier event.</summary>
+    public long WarmUp { get; set; }
+
+    public long Forecasts { get; set; }
+
+    /// <summary>Models swapped in, initial ones included.</summary>
+public long Swaps { get; set; }
+
+/// <summary>Fits that gave a model.</summary>
+    public long Refits { get; set; }
+
+    public long FailedRefits { get; set; }
+
+    /// <summary>Keys that are due a refit which has not started.</summary>
+    public int RefitsWaiting { get; set; }
+
+    public int Keys { get; set; }
+
+    public long Evicted { get; set; }
+
+    /// <summary>Alerts that have fired.</summary>
+public long Alerts(AlertKind kind) => _alerts[(int)kind];
+
+public void CountAlert(AlertKind kind) => _alerts[(int)kind]++;
+
+public long SetAside(SetAsideReason reason) => _setAside[(int)reason];
+
+    public IEnumerable<(string Name, long Count)> SetAsideByReason() => Enum.GetValues<SetAsideReason>().Select(reason => (reason.Name(), SetAside(reason)));
+
+public IEnumerable<(string Name, long Count)> AlertsByKind() => AlertKinds.BuiltIn.Select(kind => (kind.Name(), Alerts(kind)));
+
+public void CountSetAside(SetAsideReason reason) => _setAside[(int)reason]++;
+}

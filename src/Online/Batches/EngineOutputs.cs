@@ -1,0 +1,60 @@
+using StreamMtd.Model;
+
+namespace StreamMtd.Online;
+
+/// <summary>Gathers and counts everything that leaves the engine.</summary>
+internal sealed class EngineOutputs
+{
+    private readonly LogThrottle _warnings;
+
+    public EngineOutputs(double? emitEverySeconds, TimeProvider clock)
+    {
+        _warnings = new(clock);
+        Conflater = emitEverySeconds is { } seconds ? new(seconds, Batch.Published.Add) : null;
+    }
+
+    public OutputBatch Batch { get; } = new();
+
+    public EngineCounts Counts { get; } = new();
+
+    public Conflater? Conflater { get; }
+
+    public void Add(StreamRecord record)
+    {
+        Batch.Records.Add(record);
+        if (record is AlertRecord { State: AlertState.Firing } alert)
+        {
+            Counts.CountAlert(alert.Kind);
+        }
+
+        if (Conflater is null)
+        {
+            Batch.Published.Add(record);
+        }
+        else
+        {
+            Conflater.Add(record);
+        }
+    }
+
+    public void Warn(string kind, string key, string message)
+    {
+        if (_warnings.Allows(kind, out string note))
+        {
+            AddNotice(key, message + note);
+        }
+    }
+
+    public void SetAside(StreamEvent streamEvent, SourcePosition? position, SetAsideReason reason)
+    {
+        Counts.CountSetAside(reason);
+        Batch.SetAsides.Add(new(streamEvent, position, reason));
+        if (_warnings.Allows(reason.Name(), out string note))
+        {
+            string place = position is null ? "" : $" ({position})";
+            AddNotice(streamEvent.Key, $"The event at {streamEvent.Time}{place} was set aside: {reason.Explanation()}.{note}");
+        }
+    }
+
+    private void AddNotice(string key, string message) => Batch.Notices.Add(new(key.Length > StreamEvent.KeyLengthMax ? $"{key[..40]}…" : key, message));
+}

@@ -1,0 +1,32 @@
+using StreamMtd.Model;
+
+namespace StreamMtd.Online;
+
+/// <summary>An event, and where it lies in the input if that has partitions. With no event, it only moves past that position.</summary>
+internal readonly record struct InputItem(StreamEvent? Event, SourcePosition? Position = null);
+
+/// <summary>What the engine takes in one turn. A live source sends one every few milliseconds, empty if need be, so that time passes.</summary>
+internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
+{
+    public static InputBatch Empty { get; } = new([]);
+
+    public static InputBatch Barrier { get; } = new([]) { IsBarrier = true };
+
+/// <summary>No more events will come, so whatever is held back is applied.</summary>
+    public static InputBatch End { get; } = new([]) { IsLast = true };
+
+    /// <summary>
+    /// Partitions that have now been read as far as they went at that timestamp. Ticks, silence and eviction go no further than that,
+    /// so a consumer that is behind or cut off raises none.
+    /// </summary>
+    public IReadOnlyList<(Partition Partition, long Timestamp)> CaughtUp { get; init; } = [];
+
+    /// <summary>Whether everything up to here must be sent and saved before the turn ends, as for a handover.</summary>
+    public bool IsBarrier { get; init; }
+
+    public bool IsLast { get; private init; }
+
+    public static InputBatch Of(StreamEvent only) => new([new InputItem(only)]);
+
+public static InputBatch Of(IEnumerable<StreamEvent> events) => new([.. events.Select(item => new InputItem(item))]);
+}

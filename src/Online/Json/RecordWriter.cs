@@ -1,0 +1,184 @@
+using System.Buffers.Text;
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using StreamMtd.Model;
+
+namespace StreamMtd.Online;
+
+/// <summary>Writes records as UTF-8 JSON. Their shape is fixed, so it skips the checks of a general writer. One thread at a time.</summary>
+internal sealed class RecordWriter
+{
+    private const int Digits = 7;
+
+    // A wait is data and not an estimate, so it keeps its nanoseconds up to 1,000 s.
+    private const int WaitDigits = 12;
+
+    private readonly List<(double Level, byte[] Name)> _levelNames = [];
+    private byte[] _buffer = new byte[512];
+    private int _length;
+
+
+    /// <summary>The record with no line end. The bytes are valid until the next call.</summary>
+    public ReadOnlySpan<byte> Write(StreamRecord record)
+    {
+        _length = 0;
+        switch (record)
+        {
+            case ForecastRecord forecast:
+                WriteForecast(forecast);
+                break;
+            case TickRecord tick:
+                WriteTick(tick);
+                break;
+            case ModelRecord model:
+                WriteModel(model);
+                break;
+            default:
+                WriteAlert((AlertRecord)record);
+                break;
+        }
+
+        Raw("}"u8);
+        return _buffer.AsSpan(0, _length);
+    }
+
+    private void WriteForecast(ForecastRecord record)
+    {
+        Text("{\"type\":\"forecast\",\"key\":"u8, record.Key);
+        Whole(",\"seq\":"u8, record.Seq);
+        Time(",\"time\":"u8, record.Time);
+        Number(",\"wait\":"u8, record.Wait, WaitDigits);
+        Number(",\"pit\":"u8, record.Pit);
+        Number(",\"logScore\":"u8, record.LogScore);
+        WriteIntensityAndNext(record.Intensity, record.IntensityLow, record.IntensityHigh, record.Rate, record.Next);
+        Number(",\"endogeneity\":"u8, record.Endogeneity);
+        Whole(",\"model\":"u8, record.Model);
+        if (record.IsBreak)
+        {
+            Raw(",\"break\":true"u8);
+        }
+    }
+
+    private void WriteTick(TickRecord record)
+    {
+        Text("{\"type\":\"tick\",\"key\":"u8, record.Key);
+        Time(",\"time\":"u8, record.Time);
+        Number(",\"elapsed\":"u8, record.Elapsed);
+        WriteIntensityAndNext(record.Intensity, record.IntensityLow, record.IntensityHigh, record.Rate, record.Next);
+        Whole(",\"model\":"u8, record.Model);
+    }
+
+    private void WriteModel(ModelRecord record)
+    {
+        Text("{\"type\":\"model\",\"key\":"u8, record.Key);
+        Time(",\"time\":"u8, record.Time);
+        Whole(",\"model\":"u8, record.Model);
+        Text(",\"family\":"u8, record.Family);
+        Whole(",\"events\":"u8, record.Events);
+        Raw(record.Converged ? ",\"converged\":true,\"parameters\":{"u8 : ",\"converged\":false,\"parameters\":{"u8);
+        foreach ((int index, ParameterSummary parameter) in record.Parameters.Index())
+        {
+            Text(index == 0 ? [] : ","u8, parameter.Name);
+            Number(":{\"mean\":"u8, parameter.Mean);
+            Number(",\"sd\":"u8, parameter.Sd);
+            Number(",\"low\":"u8, parameter.Low);
+            Number(",\"high\":"u8, parameter.High);
+            Number(",\"ess\":"u8, parameter.Ess);
+            Number(",\"rhat\":"u8, parameter.Rhat);
+            Raw("}"u8);
+        }
+
+        Raw("}"u8);
+    }
+
+    private void WriteAlert(AlertRecord record)
+    {
+        Text("{\"type\":\"alert\",\"id\":"u8, record.Id);
+        Text(",\"key\":"u8, record.Key);
+        Time(",\"time\":"u8, record.Time);
+        Text(",\"kind\":"u8, record.Kind.Name());
+if (record.Detector is { } detector)
+{
+Text(",\"detector\":"u8, detector);
+}
+
+        Text(",\"state\":"u8, record.State == AlertState.Firing ? "firing" : "resolved");
+        Time(",\"since\":"u8, record.Since);
+        Text(",\"message\":"u8, record.Message);
+    }
+
+    private void WriteIntensityAndNext(double intensity, double low, double high, double rate, IReadOnlyList<Quantile> next)
+    {
+        Number(",\"intensity\":"u8, intensity);
+        Number(",\"intensityLow\":"u8, low);
+        Number(",\"intensityHigh\":"u8, high);
+        Number(",\"rate\":"u8, rate);
+        Raw(",\"next\":{"u8);
+        for (int i = 0; i < next.Count; i++)
+        {
+            Quantile quantile = next[i];
+            if (i == _levelNames.Count || _levelNames[i].Level != quantile.Level)
+            {
+                _levelNames.RemoveRange(i, _levelNames.Count - i);
+                _levelNames.Add((quantile.Level, Encoding.ASCII.GetBytes($"{(i == 0 ? "" : ",")}\"{quantile.Name}\":")));
+            }
+
+            Number(_levelNames[i].Name, quantile.Seconds);
+        }
+
+        Raw("}"u8);
+    }
+
+    private void Number(ReadOnlySpan<byte> name, double value, int digits = Digits)
+    {
+        Span<byte> room = Field(name, JsonNumber.LengthMax);
+        _length += JsonNumber.Write(value, digits, room);
+    }
+
+    private void Whole(ReadOnlySpan<byte> name, long value)
+    {
+        Utf8Formatter.TryFormat(value, Field(name, JsonNumber.LengthMax), out int written);
+        _length += written;
+    }
+
+    private void Time(ReadOnlySpan<byte> name, EventTime time)
+    {
+        Span<byte> room = Field(name, EventTime.TextLength + 2);
+        room[0] = room[EventTime.TextLength + 1] = (byte)'"';
+        time.WriteUtf8(room[1..]);
+        _length += EventTime.TextLength + 2;
+    }
+
+    private void Text(ReadOnlySpan<byte> name, string text)
+    {
+        Raw(name);
+        Span<byte> room = Field("\""u8, Encoding.UTF8.GetMaxByteCount(text.Length));
+        ReadOnlySpan<byte> plain = room[..Encoding.UTF8.GetBytes(text, room)];
+        if (JavaScriptEncoder.UnsafeRelaxedJsonEscaping.FindFirstCharacterToEncodeUtf8(plain) < 0)
+        {
+            _length += plain.Length;
+        }
+        else
+        {
+            Raw(JsonEncodedText.Encode(plain, JavaScriptEncoder.UnsafeRelaxedJsonEscaping).EncodedUtf8Bytes);
+        }
+
+        Raw("\""u8);
+    }
+
+    private void Raw(ReadOnlySpan<byte> bytes) => Field(bytes, 0);
+
+    /// <summary>Appends the name, and returns at least that much room for its value.</summary>
+    private Span<byte> Field(ReadOnlySpan<byte> name, int room)
+    {
+        if (_length + name.Length + room > _buffer.Length)
+        {
+            Array.Resize(ref _buffer, 2 * (_length + name.Length + room));
+        }
+
+        name.CopyTo(_buffer.AsSpan(_length));
+        _length += name.Length;
+        return _buffer.AsSpan(_length);
+    }
+}

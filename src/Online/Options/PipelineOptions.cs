@@ -1,0 +1,88 @@
+using StreamMtd.Fitting;
+using StreamMtd.Model;
+
+namespace StreamMtd.Online;
+
+/// <summary>How events become forecasts and alerts. The defaults suit waits on any scale, from microseconds to days.</summary>
+public sealed record PipelineOptions
+{
+    /// <summary>The most waits in a window, which keeps a key's snapshot within one Kafka message.</summary>
+    internal const int WindowWaitsMax = 100_000;
+
+    internal const int WindowWaitsLeast = 20;
+    internal const int QuantilesMax = 99;
+
+    /// <summary>The model to fit, and how.</summary>
+    public FitOptions Fit { get; init; } = new();
+
+    /// <summary>How ties, the clock's tick and breaks are treated.</summary>
+    public TimingOptions Timing { get; init; } = new();
+
+    /// <summary>What raises an alert.</summary>
+    public AlertOptions Alerts { get; init; } = new();
+
+    /// <summary>The latest waits, to which each model is fitted: from 20 to 100,000, or a span. The default is 2,000.</summary>
+    public Extent Window { get; init; } = Extent.OfEvents(2000);
+
+    /// <summary>How often a key is refitted; sooner while its window is short. The default is 1,000 events.</summary>
+    public Extent RefitEvery { get; init; } = Extent.OfEvents(1000);
+
+    /// <summary>The levels at which the time to the next event is forecast. The default is 0.05, 0.5 and 0.95.</summary>
+    public IReadOnlyList<double> Quantiles { get; init; } = [0.05, 0.5, 0.95];
+
+    /// <summary>Events this much out of order are put in order, which delays every forecast by as much. The default is 0.</summary>
+    public double LatenessSeconds { get; init; }
+
+    /// <summary>How often a quiet key gets a <see cref="TickRecord"/>; 0 for never. Null, the default, is each second when live and never in event time.</summary>
+    public double? TickSeconds { get; init; }
+
+    /// <summary>Publish only each key's latest forecast or tick, once in this long. Null, the default, publishes every one.</summary>
+public double? EmitEverySeconds { get; init; }
+
+/// <summary>A key that is quiet for this long is forgotten. Null, the default, is the longer of a week and a break when live, and never in event time.</summary>
+    public double? IdleSeconds { get; init; }
+
+    /// <summary>Events of further keys are set aside. The default is 100,000.</summary>
+    public int MaxKeys { get; init; } = 100_000;
+
+    /// <summary>The cores that refits share, which may be a fraction. Null, the default, is half of the threads of <see cref="Fit"/> when live, and all of them in event time.</summary>
+    public double? RefitCores { get; init; }
+
+    /// <summary>A model with which every key starts, so that none has to warm up.</summary>
+    public Posterior? InitialModel { get; init; }
+
+    /// <summary>The waits to which a key's first model is fitted.</summary>
+    internal int WarmUpWaits => (int)Math.Min(Window.Events ?? WindowWaitsMax, Math.Clamp(2 * Fit.Lags, 100, 190));
+
+    internal void Validate()
+    {
+        Fit.Validate();
+        Timing.Validate();
+        Require(
+            Window is { Seconds: > 0 } or { Events: >= WindowWaitsLeast and <= WindowWaitsMax },
+            $"PipelineOptions.Window must be a span, or from {WindowWaitsLeast} to {WindowWaitsMax} waits.");
+        Require(WarmUpWaits >= Fit.WaitsMin, $"FitOptions.Lags {Fit.Lags} leaves too little to fit in a first PipelineOptions.Window of {WarmUpWaits} waits.");
+        Require(RefitEvery != default, $"PipelineOptions.RefitEvery must be a number of events or a span.");
+        Require(
+            Quantiles.Count is > 0 and <= QuantilesMax && Quantiles.All(level => level is >= 1e-9 and <= 1 - 1e-9),
+            $"PipelineOptions.Quantiles must be from 1 to {QuantilesMax} levels between 0 and 1, and no nearer to either than 1e-9.");
+        Require(LatenessSeconds is >= 0 and <= 1e9, $"PipelineOptions.LatenessSeconds must be from 0 to 30 years.");
+        Require(TickSeconds is null or 0 or (>= 1e-6 and <= 1e9), $"PipelineOptions.TickSeconds must be 0, or from 1 µs to 30 years.");
+        Require(EmitEverySeconds is null or > 0, $"PipelineOptions.EmitEverySeconds must be above 0.");
+Require(Alerts.Detectors.CountBy(detector => detector.Name).All(name => name.Value == 1), $"Two detectors have the same name.");
+Require(IdleSeconds is null or > 0, $"PipelineOptions.IdleSeconds must be above 0.");
+        Require(MaxKeys > 0, $"PipelineOptions.MaxKeys must be above 0.");
+        Require(RefitCores is null or (> 0 and <= 1024), $"PipelineOptions.RefitCores must be above 0, and at most 1024.");
+        Require(
+            Fit.Season?.Kind != SeasonKind.Paper && InitialModel?.Season?.Kind != SeasonKind.Paper,
+            $"FitOptions.Season = Paper reads its factor when a wait ends, so it cannot forecast. Use FitOptions.Season = Clock.");
+    }
+
+    private static void Require(bool holds, FormattableString otherwise)
+    {
+        if (!holds)
+        {
+            throw new BadInputException(FormattableString.Invariant(otherwise));
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using System.Diagnostics.CodeAnalysis;
+using StreamMtd.Fitting;
+using StreamMtd.Model;
+
+namespace StreamMtd.Online;
+
+/// <summary>Shares a budget of cores among the keys that are due a refit. It never waits, and never looks at a key that is not due.</summary>
+internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, double cores) : IRefitScheduler
+{
+    // A badly calibrated model counts as this much older. The head start is bounded, so every key in time reaches the front.
+    private const double HeadStartSecondsMax = 600;
+
+    // Keys with no model hold their events and so go first, but a flood of new keys must not starve the old ones.
+    private const int FirstFitsInARowMax = 3;
+    private const double SavedSecondsMax = 1;
+
+    private readonly FitOptions _options = context.Options.Fit with { Threads = 1 };
+    private readonly Queue<Refit> _first = [];
+    private readonly PriorityQueue<Refit, long> _later = new();
+    private readonly List<Refit> _running = [];
+    private int _firstFitsInARow;
+    private double _creditSeconds;
+    private long? _creditedAt;
+
+    private int Waiting => _first.Count + _later.Count;
+
+    public void Advance(KeyState key)
+    {
+        KeyModel model = key.Model;
+        if (model.Plan.IsUnderWay || !model.IsRefitDue)
+        {
+            return;
+        }
+
+        model.Plan.Queue();
+        if (model.Model is null)
+        {
+            _first.Enqueue(new(key));
+        }
+        else
+        {
+            _later.Enqueue(new(key), new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * model.Plan.Miscalibration).Nanoseconds);
+        }
+    }
+
+    public bool TrySwap(long now, [NotNullWhen(true)] out KeyState? key)
+    {
+        while (_running.Find(static running => running.Result!.IsCompleted) is { } refit)
+        {
+            _running.Remove(refit);
+            _creditSeconds -= refit.Result!.Result.Seconds;
+            key = refit.Key;
+            if (!key.Entry.IsDropped)
+            {
+                key.FittedAt = now;
+                refit.Complete(context.Outputs);
+                return true;
+            }
+        }
+
+        StartWithinBudget(now);
+        key = null;
+        return false;
+    }
+
+    public void Cancel(KeyState key) => _running.Find(refit => refit.Key == key)?.Cancel();
+
+    public void Dispose() => pool.Dispose();
+
+    private void StartWithinBudget(long now)
+    {
+        _creditSeconds = Math.Min(_creditSeconds + (cores * (now - (_creditedAt ?? now)) / 1e9), cores * SavedSecondsMax);
+        _creditedAt = now;
+
+        // A whole number of cores is kept by the number of threads alone.
+        while (Waiting > 0 && _running.Count < pool.Capacity && (_creditSeconds >= 0 || double.IsInteger(cores)))
+        {
+            bool takeFirst = _first.Count > 0 && (_firstFitsInARow < FirstFitsInARowMax || _later.Count == 0);
+            _firstFitsInARow = takeFirst ? Math.Min(_firstFitsInARow + 1, FirstFitsInARowMax) : 0;
+            Refit refit = takeFirst ? _first.Dequeue() : _later.Dequeue();
+            if (!refit.Key.Entry.IsDropped)
+            {
+                refit.Start(pool, _options);
+                _running.Add(refit);
+            }
+        }
+
+        context.Outputs.Counts.RefitsWaiting = Waiting;
+    }
+}

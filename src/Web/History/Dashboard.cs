@@ -1,0 +1,41 @@
+using System.Collections.Concurrent;
+using StreamMtd.Online;
+
+namespace StreamMtd.Web;
+
+/// <summary>
+/// What the pages and the API know of the records so far. Readers pull from it and nothing is pushed to them,
+/// so no reader can slow the pipeline or make it queue. Safe on any thread.
+/// </summary>
+internal sealed class Dashboard
+{
+    private readonly ConcurrentDictionary<string, KeyHistory> _keys = new(StringComparer.Ordinal);
+
+    public AlertLog Alerts { get; } = new();
+
+
+
+    /// <summary>Takes no lock, where the dictionary's own Values would take them all.</summary>
+    public IEnumerable<KeyHistory> Keys => _keys.Select(pair => pair.Value);
+
+    public void Observe(StreamRecord record)
+    {
+        Track(record.Key).Observe(record);
+        if (record is AlertRecord alert)
+{
+Alerts.Add(alert);
+}
+    }
+
+    /// <summary>Drops a key that was evicted, or whose partition went to another instance.</summary>
+    public void Forget(string key) => _keys.TryRemove(key, out _);
+
+    public KeyHistory Track(string key) => _keys.GetOrAdd(key, static key => new KeyHistory(key));
+
+    public KeyHistory? Find(string key) => _keys.GetValueOrDefault(key);
+
+    public IReadOnlyList<KeyRow> Rows() => [.. Keys.Select(history => history.Row())];
+
+    /// <summary>A key's events in each step of a span, oldest first.</summary>
+    public int[] Activity(string key, TimelineSpan span) => Find(key)?.Timeline(span).Events ?? [];
+}

@@ -1,0 +1,76 @@
+using System.Runtime.InteropServices;
+using StreamMtd.Online;
+
+namespace StreamMtd.Web;
+
+/// <summary>A key's latest events one by one, with enough of the ticks between them to draw the intensity's fall.</summary>
+internal sealed class RecentPoints
+{
+    private const int Capacity = 300;
+
+    private readonly Point[] _points = new Point[Capacity];
+    private int _newest = -1;
+    private int _count;
+
+    // A tick a second would soon push a slow key's events out. Ticks are kept at growing distances, and one in between
+    // stands only until the next point.
+    private double _keepTickAtSeconds;
+    private bool _newestIsProvisional;
+
+    public void Add(ForecastRecord forecast, in Bucket point)
+    {
+        Append(forecast.Time.Nanoseconds, point);
+        _newestIsProvisional = false;
+        _keepTickAtSeconds = forecast.Wait / 4;
+    }
+
+    public void Add(TickRecord tick, in Bucket point)
+    {
+        Append(tick.Time.Nanoseconds, point);
+        _newestIsProvisional = tick.Elapsed < _keepTickAtSeconds;
+        if (!_newestIsProvisional)
+        {
+            _keepTickAtSeconds = tick.Elapsed * 1.3;
+        }
+    }
+
+    public void MarkSwap()
+    {
+        if (_count > 0)
+        {
+            _points[_newest].Bucket.Merge(Bucket.Swap);
+            _newestIsProvisional = false;
+        }
+    }
+
+    public Timeline Read()
+    {
+        // A tick can run ahead of an event that was still on its way, so the order of arrival is not quite that of time.
+        Point[] points =
+        [
+            .. Enumerable
+                .Range(_newest + 1 - _count + Capacity, _count)
+                .Select(slot => _points[slot % Capacity])
+                .OrderBy(point => point.Nanoseconds),
+        ];
+        return Timeline.Of(0, [.. points.Select(point => point.Nanoseconds / 1e9)], [.. points.Select(point => point.Bucket)]);
+    }
+
+    private void Append(long nanoseconds, in Bucket point)
+    {
+        if (!_newestIsProvisional)
+        {
+            _newest = _newest == Capacity - 1 ? 0 : _newest + 1;
+            _count = Math.Min(_count + 1, Capacity);
+        }
+
+        _points[_newest] = new Point { Nanoseconds = nanoseconds, Bucket = point };
+    }
+
+    [StructLayout(LayoutKind.Sequential, Pack = 4)]
+    private struct Point
+    {
+        public long Nanoseconds;
+        public Bucket Bucket;
+    }
+}

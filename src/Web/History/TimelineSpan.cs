@@ -1,0 +1,15 @@
+namespace StreamMtd.Web;
+
+/// <summary>A stretch of the recent past that every key keeps, as buckets of equal width.</summary>
+internal sealed record TimelineSpan(string Name, int StepSeconds, int Buckets)
+{
+    /// <summary>Finest first. Each step is a multiple of the first, so that a fine bucket falls in one coarse bucket.</summary>
+    public static IReadOnlyList<TimelineSpan> All { get; } = [new("5m", 2, 150), new("1h", 30, 120), new("24h", 600, 144)];
+
+    /// <summary>The number of the bucket that holds an instant, counted from the epoch.</summary>
+    public long IndexOf(long nanoseconds)
+    {
+        (long index, long rest) = Math.DivRem(nanoseconds, StepSeconds * 1_000_000_000L);
+        return rest < 0 ? index - 1 : index;
+    }
+}
