@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Files.Bytes;

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Model;

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using BenchmarkDotNet.Attributes;
 using StreamMtd.Fitting;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Model;
 using StreamMtd.Online;

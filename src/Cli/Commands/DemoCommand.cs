@@ -3,6 +3,7 @@ using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Demo;
 using StreamMtd.Cli.Service;
 using StreamMtd.Cli.Web;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;

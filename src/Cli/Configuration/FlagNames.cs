@@ -13,8 +13,18 @@ internal static partial class FlagNames
             ["FitOptions.Lags"] = "lags",
             ["FitOptions.Season"] = "season",
 
+            ["InputOptions.DecimalMark"] = "decimal-mark",
+            ["InputOptions.Encoding"] = "encoding",
             ["InputOptions.Key"] = "key",
+            ["InputOptions.SchemaRegistry"] = "schema-registry",
+            ["InputOptions.SchemaRegistryProperties"] = "schema-registry-property",
+            ["InputOptions.Separator"] = "separator",
             ["InputOptions.Time"] = "time",
+            ["InputOptions.TimeFormat"] = "time-format",
+            ["InputOptions.TimePattern"] = "time-pattern",
+            ["InputOptions.TimeUnit"] = "time-unit",
+            ["InputOptions.TimeZone"] = "time-zone",
+            ["InputOptions.Where"] = "where",
 
             ["PipelineOptions.IdleSeconds"] = "idle",
             ["PipelineOptions.LatenessSeconds"] = "lateness",

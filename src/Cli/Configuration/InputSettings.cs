@@ -1,9 +1,7 @@
 using System.Globalization;
 using System.Text;
-using System.Text.RegularExpressions;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
-using StreamMtd.Ingest.Registry;
-using StreamMtd.Ingest.Times;
 
 namespace StreamMtd.Cli.Configuration;
 
@@ -13,57 +11,59 @@ internal static class InputSettings
     public static readonly Setting<string> Time = new(
         "time",
         "COLUMN",
-        "The time: a column's name, its number from 1, DATE+TIME, or a JSON path. Default: found in a file; in a message its time field, else its Kafka timestamp (@kafka).",
-        Parse.Text);
+        "The time: a column's name, its number from 1, DATE+TIME, or a JSON path. "
+            + "Default: found in a file; in a message its time field, else its Kafka timestamp (@kafka).",
+        InputSyntax.CheckColumn);
 
     public static readonly Setting<string> Key = new(
         "key",
         "COLUMN",
-        "What tells streams apart: a column's name, its number from 1, or a JSON path. Default: one stream in a file; the Kafka key of a message.",
-        Parse.Text);
+        "What tells streams apart: a column's name, its number from 1, or a JSON path. "
+            + "Default: one stream in a file; the Kafka key of a message.",
+        InputSyntax.CheckColumn);
 
-    private static readonly Setting<TimeUnit> Unit = new(
+    private static readonly Setting<string> Unit = new(
         "time-unit",
         "UNIT",
         "What plain numbers count: ns, us, ms, s, min, h, day or excel. Default: judged by their size.",
-        text => TimeUnit.Named(text) ?? throw new FormatException("one of ns, us, ms, s, min, h, day, excel"));
+        InputSyntax.CheckTimeUnit);
 
-    private static readonly Setting<TimeFormat> Format = new(
+    private static readonly Setting<string> Format = new(
         "time-format",
         "FORMAT",
         "The order of dates (dmy, mdy or ymd), or a pattern such as 'dd/MM/yyyy HH:mm:ss.fff' or '%d/%m/%Y %T'.",
-        TimeFormat.Parse);
+        InputSyntax.CheckTimeFormat);
 
-    private static readonly Setting<TimeZoneInfo> Zone = new(
+    private static readonly Setting<string> Zone = new(
         "time-zone",
         "ZONE",
         "The zone of times that name none, such as America/New_York or +05:30. Default: UTC.",
-        LocalClock.FindZone);
+        InputSyntax.CheckTimeZone);
 
-    private static readonly Setting<Regex> Pattern = new(
+    private static readonly Setting<string> Pattern = new(
         "time-pattern",
         "REGEX",
         "Finds the time in each line of text, as its first group or one called time. Other named groups are columns.",
-        LineFields.ParsePattern);
+        InputSyntax.CheckTimePattern);
 
-    private static readonly Setting<RowFilter> Where = new(
+    private static readonly Setting<string> Where = new(
         "where",
         "CONDITION",
         "Keep only rows that pass, such as 2=4,5 or side!=buy or 'size>=100'. Repeat it to require several.",
-        RowFilter.Parse,
+        InputSyntax.CheckCondition,
         SettingShape.List);
 
     private static readonly Setting<char> Separator = new(
         "separator",
         "CHARACTER",
         "What stands between columns: one character, tab or space. Default: found.",
-        ParseSeparator);
+        InputSyntax.ParseSeparator);
 
-    private static readonly Setting<bool> DecimalComma = new(
+    private static readonly Setting<string> DecimalMark = new(
         "decimal-mark",
         "point|comma",
         "The decimal mark of numeric times. Default: found.",
-        text => Parse.OneOf("point", "comma")(text) == "comma");
+        Parse.OneOf("point", "comma"));
 
     private static readonly Setting<bool> Strict = new("strict", "", "Stop at the first bad row.", Parse.Flag, SettingShape.Flag);
 
@@ -90,56 +90,66 @@ internal static class InputSettings
         ("FILE", "Events as delimited text, JSON, a log or Parquet; plain, .gz or .zip; - for standard input.");
 
     /// <summary>For commands that read a file.</summary>
-    public static IEnumerable<Setting> All => [.. Shared, DecimalComma, Strict, TextEncoding];
+    public static IEnumerable<Setting> All => [.. Shared, DecimalMark, Strict, TextEncoding];
 
     /// <summary>For commands that read a topic.</summary>
     public static IEnumerable<Setting> Messages => [.. Shared, Registry, RegistryProperty];
 
     private static IEnumerable<Setting> Shared => [Time, Key, Unit, Format, Zone, Pattern, Where, Separator];
 
-    public static InputOptions Read(Settings settings) =>
-        new()
+    public static InputOptions Read(Settings settings)
+    {
+        InputOptions options = ReadForFile(settings);
+        if (settings.Find(Registry) is not { } url)
+        {
+            return options;
+        }
+
+        // One property has several spellings, and the last one given wins. So a repeated name moves to the end.
+        OrderedDictionary<string, string> properties = [];
+        foreach ((string name, string value) in settings.All(RegistryProperty))
+        {
+            properties.Remove(name);
+            properties.Add(name, value);
+        }
+
+        return options with
+        {
+            SchemaRegistry = url,
+            SchemaRegistryProperties = properties,
+        };
+    }
+
+    /// <summary>All but the registry, whose settings a command that reads a file ignores, even when they are wrong.</summary>
+    public static InputOptions ReadForFile(Settings settings)
+    {
+        InputOptions options = new()
         {
             Time = settings.Find(Time),
             Key = settings.Find(Key),
-            Style = new()
-            {
-                Unit = settings.Find(Unit),
-                Format = settings.Find(Format),
-                Zone = settings.Find(Zone),
-            },
+            TimeUnit = settings.Find(Unit),
+            TimeFormat = settings.Find(Format),
+            TimeZone = settings.Find(Zone),
             TimePattern = settings.Find(Pattern),
             Where = settings.All(Where),
             Separator = settings.Optional(Separator),
-            DecimalComma = settings.Optional(DecimalComma),
-            Strict = settings.Get(Strict, false),
-            Encoding = settings.Find(TextEncoding),
         };
+        return options.WithFileOptions(settings.Find(DecimalMark), settings.Get(Strict, false), settings.Find(TextEncoding));
+    }
 
-    public static MessageDecoder CreateDecoder(Settings settings) =>
-        new(Read(settings), settings.Find(Registry) is { } url ? new SchemaSource(url, settings.All(RegistryProperty)) : null);
-
-    private static char ParseSeparator(string text) =>
-        text switch
-        {
-            "tab" or "\\t" or "\t" => '\t',
-            "space" => ' ',
-            [>= ' ' and <= '~' and not ('"' or '#')] when !char.IsAsciiLetterOrDigit(text[0]) => text[0],
-            _ => throw new FormatException("one punctuation mark, tab or space"),
-        };
+    public static MessageDecoder CreateDecoder(Settings settings) => new(Read(settings));
 
     private static Encoding ParseEncoding(string text)
     {
         try
         {
-            return
-                int.TryParse(
-                    text.AsSpan(text.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? 2 : 0),
-                    CultureInfo.InvariantCulture,
-                    out int page)
-                && page > 0
-                ? CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page)
-                : CodePagesEncodingProvider.Instance.GetEncoding(text) ?? Encoding.GetEncoding(text);
+            string number = text.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? text[2..] : text;
+            if (int.TryParse(number, CultureInfo.InvariantCulture, out int page) && page > 0)
+            {
+                return CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page);
+            }
+
+            return CodePagesEncodingProvider.Instance.GetEncoding(text) ?? Encoding.GetEncoding(text);
         }
         catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
         {

@@ -1,6 +1,6 @@
 using Serilog;
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Model;
@@ -42,7 +42,7 @@ internal sealed class EventInput : IDisposable
 
     public static EventInput OpenQuietly(Invocation invocation, string path)
     {
-        InputOptions options = InputSettings.Read(invocation.Settings);
+        InputOptions options = InputSettings.ReadForFile(invocation.Settings);
         InputFile source = InputFile.Open(path, invocation.Terminal.Input, options.Encoding, invocation.Stopping);
         try
         {

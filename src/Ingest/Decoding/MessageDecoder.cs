@@ -19,7 +19,7 @@ internal sealed class MessageDecoder : IDisposable
     private const int KeyField = 1;
     private const int FirstFilterField = 2;
 
-    private readonly InputOptions _options;
+    private readonly ParsedOptions _options;
     private readonly RowFilter[] _filters;
     private readonly MessageFields _fields;
     private readonly FrameReader _frames;
@@ -32,20 +32,21 @@ internal sealed class MessageDecoder : IDisposable
     private int _unitRun;
     private bool _unitsMix;
 
-    /// <param name="options">Where the time and key are.</param>
-    /// <param name="registry">For Avro and Protobuf. It is disposed with the decoder.</param>
+    /// <param name="options">Where the time and key are, and the registry for Avro and Protobuf.</param>
     /// <param name="clock">Times the pauses between requests to a registry that is down.</param>
-    public MessageDecoder(InputOptions options, SchemaSource? registry = null, TimeProvider? clock = null)
+    /// <exception cref="BadInputException">The options cannot be used.</exception>
+    public MessageDecoder(InputOptions options, TimeProvider? clock = null)
     {
-        _frames = new(registry, clock ?? TimeProvider.System);
-        _options = options;
-        _filters = [.. options.Where];
-        _fields = new([options.Time ?? LineFields.TimeGroup, options.Key ?? "key", .. _filters.Select(filter => filter.Column)], options);
-        _hasKeyField = options.Key is not null || options.TimePattern?.GroupNumberFromName("key") >= 0;
-        _usesKafkaTime = options.Time == KafkaTime;
+        _options = new(options);
+        _filters = [.. _options.Where];
+        string[] names = [_options.Time ?? LineFields.TimeGroup, _options.Key ?? "key", .. _filters.Select(filter => filter.Column)];
+        _fields = new(names, _options);
+        _hasKeyField = _options.Key is not null || _options.TimePattern?.GroupNumberFromName("key") >= 0;
+        _usesKafkaTime = _options.Time == KafkaTime;
+        _frames = new(options.CreateSchemaSource(), clock ?? TimeProvider.System);
 
         // A stream has no end at which a missing date or year could be checked.
-        _times = new(options.Style with { Required = StampParts.Date | StampParts.Year });
+        _times = new(_options.Style with { Required = StampParts.Date | StampParts.Year });
     }
 
     public Decoded Decode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, bool isTombstone, EventTime? kafkaTimestamp)

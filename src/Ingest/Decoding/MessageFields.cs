@@ -19,7 +19,7 @@ internal sealed class MessageFields
 
     /// <param name="names">Paths, column numbers from 1, or groups of the pattern.</param>
     /// <param name="options">Gives the pattern and the separator.</param>
-    public MessageFields(IReadOnlyList<string> names, InputOptions options)
+    public MessageFields(IReadOnlyList<string> names, ParsedOptions options)
     {
         _pattern = options.TimePattern;
         _separator = options.Separator;

@@ -1,4 +1,3 @@
-using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;
@@ -13,7 +12,7 @@ internal sealed class EventFile
     private const int RowsPerReport = 1 << 12;
 
     private readonly InputFile _file;
-    private readonly InputOptions _options;
+    private readonly ParsedOptions _options;
     private readonly bool _orderAssumed;
     private readonly string[] _keys;
 
@@ -21,7 +20,7 @@ internal sealed class EventFile
     public EventFile(InputFile file, InputOptions options, Action<double> progress, CancellationToken stopping)
     {
         _file = file;
-        _options = options;
+        _options = new(options);
         long rows = 0;
         void OnRow()
         {
@@ -32,7 +31,7 @@ internal sealed class EventFile
             }
         }
 
-        Layout = FileLayout.Find(file, options);
+        Layout = FileLayout.Find(file, _options);
         if (Layout.Time.HasUnorderedDates)
         {
             (DateOrder order, _orderAssumed) = DateOrderFinder.Find(file.Name, Layout, OnRow);

@@ -31,7 +31,7 @@ internal sealed class SchemaSource : IDisposable
                     Uri.TryCreate(address.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
                         ? url
                         : throw new BadInputException(
-                            "--schema-registry must be a URL such as http://localhost:8081, or several between commas.")),
+                            "InputOptions.SchemaRegistry must be a URL such as http://localhost:8081, or several between commas.")),
         ];
 
         // Retries are the caller's, who must go on polling Kafka between them. The client counts its first try as a retry.
@@ -63,7 +63,7 @@ internal sealed class SchemaSource : IDisposable
             string message = config
                 .Values.Where(value => value.Length > 1)
                 .Aggregate(failure.Message, (text, value) => text.Replace(value, "...", StringComparison.Ordinal));
-            throw new BadInputException($"--schema-registry-property: {message}");
+            throw new BadInputException($"InputOptions.SchemaRegistryProperties: {message}");
         }
     }
 
@@ -124,7 +124,7 @@ internal sealed class SchemaSource : IDisposable
             .GetFields()
             .Select(field => (string)field.GetValue(null)!)
             .FirstOrDefault(known => known == dotted || known == Prefix + dotted)
-            ?? throw new BadInputException($"--schema-registry-property: there is no property {Times.Excerpt.Of(name)}.");
+            ?? throw new BadInputException($"InputOptions.SchemaRegistryProperties: there is no property {Times.Excerpt.Of(name)}.");
     }
 
     private async Task CollectAsync(Schema schema, OrderedDictionary<(string, int), (string, string)> found, HashSet<(string, int)> seen)

@@ -17,6 +17,9 @@ internal sealed record TimeUnit(string Name, long Nanoseconds, long Origin = 0)
     /// <summary>The serial dates of spreadsheets count from 30 December 1899.</summary>
     public static readonly TimeUnit SpreadsheetDay = new("spreadsheet days", Day.Nanoseconds, -25_569 * Day.Nanoseconds);
 
+    /// <exception cref="FormatException">There is no such unit.</exception>
+    public static TimeUnit Parse(string name) => Named(name) ?? throw new FormatException("one of ns, us, ms, s, min, h, day, excel");
+
     public static TimeUnit? Named(string name) =>
         name.Trim().ToLowerInvariant() switch
         {

@@ -22,7 +22,7 @@ internal sealed record FileLayout(
 {
     public int[] Columns => [.. Time.Columns, .. Filters.Select(filter => filter.Column), .. Key is { } key ? [key] : Array.Empty<int>()];
 
-    public static FileLayout Find(InputFile file, InputOptions options)
+    public static FileLayout Find(InputFile file, ParsedOptions options)
     {
         Sample sample = FormatFinder.Find(file, options);
         if (sample.Data.Count == 0 || sample.Width == 0)

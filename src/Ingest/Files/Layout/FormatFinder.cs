@@ -1,4 +1,3 @@
-using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Times;
@@ -12,7 +11,7 @@ internal static class FormatFinder
     // The comma is last, since it also turns up inside the fields of the others.
     private const string Separators = "\t;|,";
 
-    public static Sample Find(InputFile file, InputOptions options)
+    public static Sample Find(InputFile file, ParsedOptions options)
     {
         if (Certain(file, options) is { } format)
         {
@@ -49,7 +48,7 @@ internal static class FormatFinder
                 ?? (words.Value is { Kinds.HasNumbers: true, Width: > 1 } ? words.Value : tables.FirstOrDefault(whole.Value));
     }
 
-    private static RowFormat? Certain(InputFile file, InputOptions options)
+    private static RowFormat? Certain(InputFile file, ParsedOptions options)
     {
         if (file.IsParquet)
         {
@@ -71,7 +70,7 @@ internal static class FormatFinder
             : null;
     }
 
-    private static bool NamesTheTime(Sample sample, InputOptions options, NameRank least) =>
+    private static bool NamesTheTime(Sample sample, ParsedOptions options, NameRank least) =>
         Enumerable
             .Range(0, sample.Width)
             .Any(column =>
@@ -79,7 +78,7 @@ internal static class FormatFinder
                 && (ColumnNames.Rank(sample.NameOf(column)) >= least || sample.NameOf(column) == options.Time));
 
     // Splitting 12:00:00,123 or 1700000000,25 at the comma would drop the fraction and leave a valid time.
-    private static bool CommaIsDecimal(InputFile file, Sample table, InputOptions options)
+    private static bool CommaIsDecimal(InputFile file, Sample table, ParsedOptions options)
     {
         if (options.DecimalComma is { } given)
         {

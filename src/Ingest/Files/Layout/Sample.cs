@@ -11,7 +11,7 @@ internal sealed class Sample
     public const int RowsMax = 1000;
     public const int CharactersMax = 4 << 20;
 
-    public Sample(RowFormat format, InputOptions options)
+    public Sample(RowFormat format, ParsedOptions options)
     {
         Format = format;
         List<SampleRow> rows = SampleRow.Read(format);

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Times;
 
@@ -11,7 +10,7 @@ internal sealed partial class TimeColumn
     private const long Year1980 = 315_532_800_000_000_000;
     private const long Year2100 = 4_102_444_800_000_000_000;
 
-    public TimeColumn(Sample sample, IReadOnlyList<string[]> rows, int[] columns, InputOptions options)
+    public TimeColumn(Sample sample, IReadOnlyList<string[]> rows, int[] columns, ParsedOptions options)
     {
         Columns = columns;
         Name = sample.NameOf(columns[^1]);

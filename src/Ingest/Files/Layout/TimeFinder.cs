@@ -1,12 +1,11 @@
 using System.Text.RegularExpressions;
-using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
 /// <summary>Chooses the time column. Where it can it goes by names and not by order, so that shuffling a file changes nothing.</summary>
-internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOnlyList<string[]> rows, InputOptions options)
+internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOnlyList<string[]> rows, ParsedOptions options)
 {
     private const double ShareMin = 0.5;
     private const int StampWordsMax = 7;

@@ -1,4 +1,5 @@
 using System.Text;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
@@ -92,19 +93,13 @@ public class MessageDecoderTests
     public void A_filter_compares_text_in_any_case_and_numbers_by_value(string condition, bool kept) =>
         Assert.Equal(
             kept ? DecodeOutcome.Event : DecodeOutcome.Filtered,
-            Decode(
-                """{"side":"buy","size":100,"id":9007199254740993,"maker":true}""",
-                new() { Where = [RowFilter.Parse(condition)] }
-            ).Outcome);
+            Decode("""{"side":"buy","size":100,"id":9007199254740993,"maker":true}""", new() { Where = [condition] }).Outcome);
 
     [Fact]
     public void A_pattern_finds_the_time_and_key_in_text() =>
         Assert.Equal(
             new StreamEvent("web-1", new(Stamp)),
-            Decode(
-                "host web-1 at 14/Nov/2023:22:13:20.25 +0000!",
-                new() { TimePattern = LineFields.ParsePattern(@"host (?<key>\S+) at (.*)!") }
-            ).Event);
+            Decode("host web-1 at 14/Nov/2023:22:13:20.25 +0000!", new() { TimePattern = @"host (?<key>\S+) at (.*)!" }).Event);
 
     [Fact]
     public void One_stamp_in_another_unit_is_set_aside_but_a_lasting_change_is_followed()
@@ -127,7 +122,7 @@ public class MessageDecoderTests
     [InlineData("2023-11-05T06:30:01Z", "2023-11-05T06:30:00")]
     public void The_Kafka_timestamp_settles_a_repeated_hour(string sent, string expected)
     {
-        using var decoder = new MessageDecoder(new() { Style = new() { Zone = LocalClock.FindZone("America/New_York") } });
+        using var decoder = new MessageDecoder(new() { TimeZone = "America/New_York" });
         new TimeParser(new()).Parse(sent, out EventTime timestamp);
         Assert.StartsWith(
             expected,
@@ -138,7 +133,7 @@ public class MessageDecoderTests
     [Fact]
     public void Plain_JSON_costs_no_allocation()
     {
-        using var decoder = new MessageDecoder(new() { Where = [RowFilter.Parse("size>0")] });
+        using var decoder = new MessageDecoder(new() { Where = ["size>0"] });
         byte[][] values =
         [
             .. new[] { "\"2023-11-14T22:13:20.25Z\"", "1700000000.25" }.Select(time =>
@@ -172,7 +167,7 @@ public class MessageDecoderTests
                 {
                     Time = message.Time,
                     Key = message.Key,
-                    Where = [RowFilter.Parse("id!=3")],
+                    Where = ["id!=3"],
                 })),
         ];
         Fuzz.Run(

@@ -1,4 +1,4 @@
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Model;
@@ -48,7 +48,7 @@ public class EventFileTests
     public void A_time_in_an_option_is_read_as_the_file_would_have_it(string text, string? unit, string option, string expected)
     {
         using InputFile source = Open(text.Utf8());
-        var options = new InputOptions { Style = new() { Unit = unit is null ? null : StreamMtd.Ingest.Times.TimeUnit.Named(unit) } };
+        var options = new InputOptions { TimeUnit = unit };
         Assert.StartsWith(
             expected,
             new EventFile(source, options, _ => { }, default).ParseTime(option, "--start").ToString(),

@@ -2,9 +2,9 @@ using Avro;
 using Avro.Generic;
 using Avro.IO;
 using Microsoft.Extensions.Time.Testing;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Registry;
-using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
 namespace StreamMtd.Tests.Ingest.Registry;
@@ -31,7 +31,8 @@ public sealed class RegistryTests : IAsyncLifetime
         message Feed {
           message Trade {
             enum Side { BUY = 0; SELL = 1; }
-            google.protobuf.Timestamp time = 1; common.Venue venue = 2; Side side = 3; repeated sint64 stamps = 4; double price = 5; int64 sent_ms = 6;
+            google.protobuf.Timestamp time = 1; common.Venue venue = 2; Side side = 3;
+            repeated sint64 stamps = 4; double price = 5; int64 sent_ms = 6;
           }
         }
         """;
@@ -52,12 +53,7 @@ public sealed class RegistryTests : IAsyncLifetime
     public void Avro_is_read_with_paths_and_filters_and_its_schema_is_fetched_once()
     {
         byte[] message = AvroMessage();
-        using MessageDecoder decoder = Decoder(
-            new()
-            {
-                Key = "venue.name",
-                Where = [RowFilter.Parse("side=sell"), RowFilter.Parse("price=-12.5"), RowFilter.Parse("tags.a[1]=2")],
-            });
+        using MessageDecoder decoder = Decoder(new() { Key = "venue.name", Where = ["side=sell", "price=-12.5", "tags.a[1]=2"] });
         Assert.All(new int[3], _ => Assert.Equal(new StreamEvent("Zürich", EventTime.From(Moment)), Decode(decoder, message).Event));
         Assert.Equal(1, _registry.Requests);
     }
@@ -73,7 +69,7 @@ public sealed class RegistryTests : IAsyncLifetime
         byte[] frame = _registry.Add(
             "AVRO",
             $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}""");
-        using MessageDecoder decoder = Decoder(new() { Style = new() { Zone = LocalClock.FindZone("+01:00") } });
+        using MessageDecoder decoder = Decoder(new() { TimeZone = "+01:00" });
         Assert.Equal(nanoseconds, Decode(decoder, [.. frame, .. Avro(encoder => encoder.WriteLong(1500))]).Event.Time.Nanoseconds);
     }
 
@@ -97,12 +93,7 @@ public sealed class RegistryTests : IAsyncLifetime
     public void Protobuf_is_read_with_imports_nested_messages_and_defaults()
     {
         byte[] message = ProtobufMessage();
-        using MessageDecoder decoder = Decoder(
-            new()
-            {
-                Key = "venue.name",
-                Where = [RowFilter.Parse("side=buy"), RowFilter.Parse("stamps[0]=-3"), RowFilter.Parse("price>1.2")],
-            });
+        using MessageDecoder decoder = Decoder(new() { Key = "venue.name", Where = ["side=buy", "stamps[0]=-3", "price>1.2"] });
         using MessageDecoder repeated = Decoder(new() { Time = "stamps.1" }),
             unset = Decoder(new() { Time = "sent_ms" });
         Assert.Equal(new StreamEvent("Zürich", EventTime.From(Moment)), Decode(decoder, message).Event);
@@ -163,9 +154,10 @@ public sealed class RegistryTests : IAsyncLifetime
         byte[] message = AvroMessage();
         _registry.Login = "me:s3cr@t";
         string WithLogin(string login) => _registry.Url.Replace("//", $"//{login}@", StringComparison.Ordinal);
-        using MessageDecoder inUrl = new(new(), new(WithLogin("me:s3cr%40t"), [LongTimeout]));
-        using MessageDecoder inProperty = new(new(), new(_registry.Url, [LongTimeout, new("basic.auth.user.info", "me:s3cr@t")]));
-        using MessageDecoder wrong = new(new(), new(WithLogin("me:s3cr"), [LongTimeout]), _clock);
+        using MessageDecoder inUrl = new(WithRegistry(new(), WithLogin("me:s3cr%40t")));
+        using MessageDecoder inProperty = new(
+            WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
+        using MessageDecoder wrong = new(WithRegistry(new(), WithLogin("me:s3cr")), _clock);
         Assert.All([inUrl, inProperty], decoder => Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome));
         Assert.Equal(
             new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"),
@@ -228,7 +220,14 @@ public sealed class RegistryTests : IAsyncLifetime
             .Select(_ => decoder.Decode(key, value, isTombstone: false, kafkaTimestamp: null))
             .First(decoded => decoded.Detail?.Contains("not yet answered", StringComparison.Ordinal) != true);
 
-    private MessageDecoder Decoder(InputOptions options) => new(options, new SchemaSource(_registry.Url, [LongTimeout]), _clock);
+    private static InputOptions WithRegistry(InputOptions options, string url, params KeyValuePair<string, string>[] properties) =>
+        options with
+        {
+            SchemaRegistry = url,
+            SchemaRegistryProperties = properties.Prepend(LongTimeout).ToDictionary(),
+        };
+
+    private MessageDecoder Decoder(InputOptions options) => new(WithRegistry(options, _registry.Url), _clock);
 
     private byte[] AvroMessage()
     {

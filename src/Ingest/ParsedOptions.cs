@@ -1,0 +1,57 @@
+using System.Text.RegularExpressions;
+using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Times;
+using StreamMtd.Model;
+
+namespace StreamMtd.Ingest;
+
+/// <summary>The text of an <see cref="InputOptions"/>, checked and parsed into what the readers use.</summary>
+internal sealed class ParsedOptions
+{
+    /// <exception cref="BadInputException">A property, which the message names, cannot be used.</exception>
+    public ParsedOptions(InputOptions options)
+    {
+        Time = Parse("InputOptions.Time", options.Time, InputSyntax.CheckColumn);
+        Key = Parse("InputOptions.Key", options.Key, InputSyntax.CheckColumn);
+        Style = new()
+        {
+            Unit = Parse("InputOptions.TimeUnit", options.TimeUnit, TimeUnit.Parse),
+            Format = Parse("InputOptions.TimeFormat", options.TimeFormat, TimeFormat.Parse),
+            Zone = Parse("InputOptions.TimeZone", options.TimeZone, LocalClock.FindZone),
+        };
+        TimePattern = Parse("InputOptions.TimePattern", options.TimePattern, LineFields.ParsePattern);
+        Where = [.. options.Where.Select(condition => Parse("InputOptions.Where", condition ?? "", RowFilter.Parse)!)];
+        Separator = Parse<char?>("InputOptions.Separator", options.Separator?.ToString(), text => InputSyntax.ParseSeparator(text));
+        DecimalComma = options.DecimalMark is null ? null : options.DecimalMark == "comma";
+    }
+
+    /// <summary>A column's name, its number from 1, or a JSON path.</summary>
+    public string? Time { get; }
+
+    public string? Key { get; }
+
+    public TimeStyle Style { get; }
+
+    /// <summary>Finds the time, and any other named groups, in a line of text.</summary>
+    public Regex? TimePattern { get; }
+
+    /// <summary>A row is kept when it passes all of these.</summary>
+    public IReadOnlyList<RowFilter> Where { get; }
+
+    /// <summary>Between columns. A space stands for any run of blanks.</summary>
+    public char? Separator { get; }
+
+    public bool? DecimalComma { get; }
+
+    private static T? Parse<T>(string property, string? text, Func<string, T> parse)
+    {
+        try
+        {
+            return text is null ? default : parse(text);
+        }
+        catch (FormatException expected)
+        {
+            throw new BadInputException($"{property} must be {expected.Message}, not '{text}'.", expected);
+        }
+    }
+}
