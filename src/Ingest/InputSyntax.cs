@@ -1,4 +1,4 @@
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Times;
 
 namespace StreamMtd.Ingest;

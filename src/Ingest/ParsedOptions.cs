@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 

@@ -1,5 +1,7 @@
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Files.Layout;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 

@@ -6,7 +6,7 @@ internal enum DecodeOutcome
 {
     Event,
 
-    /// <summary>Left out by <c>--where</c>.</summary>
+    /// <summary>Left out by <c>InputOptions.Where</c>.</summary>
     Filtered,
 
     /// <summary>A deletion marker, which is no event.</summary>

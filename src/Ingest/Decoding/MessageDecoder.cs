@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
-using StreamMtd.Ingest.Registry;
+using StreamMtd.Ingest.Fields;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -9,7 +10,7 @@ namespace StreamMtd.Ingest.Decoding;
 /// <summary>Turns Kafka messages into events. It belongs to one thread, and a bad message is a result, never an exception.</summary>
 internal sealed class MessageDecoder : IDisposable
 {
-    /// <summary>The value of <c>--time</c> that asks for the Kafka timestamp, whatever the message holds.</summary>
+    /// <summary>The value of <c>InputOptions.Time</c> that asks for the Kafka timestamp, whatever the message holds.</summary>
     public const string KafkaTime = "@kafka";
 
     // After this many stamps in one unit, one in another is taken for a fault.
@@ -25,7 +26,7 @@ internal sealed class MessageDecoder : IDisposable
     private readonly FrameReader _frames;
     private readonly TimeParser _times;
     private readonly KeyInterner _keys = new();
-    private readonly char[] _keyText = new char[InputLimits.KeyCharactersMax];
+    private readonly char[] _keyText = new char[StreamEvent.KeyLengthMax];
     private readonly bool _hasKeyField;
     private readonly bool _usesKafkaTime;
     private TimeUnit? _unit;
@@ -113,7 +114,9 @@ internal sealed class MessageDecoder : IDisposable
         {
             return Decoded.Reject(
                 Decoded.NoTime,
-                _options.Time is null ? "--time-pattern does not match the message" : $"the message has no {Excerpt.Of(_options.Time)}");
+                _options.Time is null
+                    ? "InputOptions.TimePattern does not match the message"
+                    : $"the message has no {Excerpt.Of(_options.Time)}");
         }
 
         ReadOnlySpan<char> text = named || _fields.IsJson ? _fields[TimeField] : _fields.Text;
@@ -122,7 +125,7 @@ internal sealed class MessageDecoder : IDisposable
         {
             return Decoded.Reject(
                 Decoded.Malformed,
-                $"{Excerpt.Of(text)} is neither JSON nor a time; see --time, which may be {KafkaTime}");
+                $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}");
         }
 
         problem = problem == TimeProblem.None && IsLoneUnit(_times.LastUnit) ? TimeProblem.OtherUnit : problem;

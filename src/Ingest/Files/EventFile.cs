@@ -1,6 +1,8 @@
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -67,7 +69,7 @@ internal sealed class EventFile
         TimeColumn time = Layout.Time;
         if (_orderAssumed)
         {
-            yield return "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; --time-format dmy, mdy or ymd settles it.";
+            yield return "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; InputOptions.TimeFormat = dmy, mdy or ymd settles it.";
         }
 
         if (Spreadsheets.LookRounded(time))
@@ -82,7 +84,7 @@ internal sealed class EventFile
             && time.Times.Max() - time.Times.Min() < 400e9
             && time.Rank != NameRank.Unknown)
         {
-            yield return "The times are read as seconds. If they are a spreadsheet's serial dates, give --time-unit excel.";
+            yield return "The times are read as seconds. If they are a spreadsheet's serial dates, give InputOptions.TimeUnit = excel.";
         }
 
         if (Layout.Style.Kind == TimeKind.Number && Survey.IsShuffled)
@@ -94,7 +96,7 @@ internal sealed class EventFile
             _options.Style.Zone is not null
             && (Layout.Style.Kind != TimeKind.Calendar || time.HasOffsets || (time.Parts & StampParts.Year) == 0))
         {
-            yield return "--time-zone has no effect here. It applies to dates with a year and no offset.";
+            yield return "InputOptions.TimeZone has no effect here. It applies to dates with a year and no offset.";
         }
 
         if (
@@ -115,7 +117,7 @@ internal sealed class EventFile
 
         if (_file.CodePageAssumed && (Layout.Filters.Length > 0 || _keys.Any(key => !System.Text.Ascii.IsValid(key))))
         {
-            yield return "The text is not UTF-8, and is read as windows-1252. If keys look wrong, give --encoding.";
+            yield return "The text is not UTF-8, and is read as windows-1252. If keys look wrong, give InputOptions.Encoding.";
         }
     }
 

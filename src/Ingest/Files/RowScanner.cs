@@ -1,5 +1,5 @@
 using System.Buffers;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Times;

@@ -1,7 +1,7 @@
-using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -40,7 +40,7 @@ internal sealed class Survey
             throw new BadInputException(
                 BadRows > 0 && Filtered == 0
                     ? $"{fileName} has no events that can be read. At {_badExamples[0]}."
-                    : $"{fileName} has no events{(Filtered > 0 ? " that pass --where" : "")}, so there is nothing to model.");
+                    : $"{fileName} has no events{(Filtered > 0 ? " that pass InputOptions.Where" : "")}, so there is nothing to model.");
         }
 
         SetWildStampsAside();
@@ -117,7 +117,8 @@ internal sealed class Survey
             _keys[item.Key] = key =
                 _keys.Count < InputLimits.KeysMax
                     ? new KeyOrder()
-                    : throw new BadInputException($"{_fileName} has more than {InputLimits.KeysMax} keys. Is --key the right column?");
+                    : throw new BadInputException(
+                        $"{_fileName} has more than {InputLimits.KeysMax} keys. Is InputOptions.Key the right column?");
         }
 
         key.Add(position, item.Time);
@@ -155,7 +156,7 @@ internal sealed class Survey
         {
             throw new BadInputException(
                 $"{_fileName} has too many bad rows ({bad} of {bad + Events}), so it is probably being misread as {_layout.Describe()}. At {_badExamples[0]}. "
-                    + "See --time, --time-format, --time-unit and --where.");
+                    + "See InputOptions.Time, InputOptions.TimeFormat, InputOptions.TimeUnit and InputOptions.Where.");
         }
     }
 
@@ -178,7 +179,7 @@ internal sealed class Survey
         if (repeatedHourStamps > 0 && IsShuffled)
         {
             throw new BadInputException(
-                $"{_fileName}: {repeatedHourStamps} times fall in the hour that --time-zone repeats, and the rows are in no order that tells which is meant. Give a fixed offset as --time-zone."
+                $"{_fileName}: {repeatedHourStamps} times fall in the hour that InputOptions.TimeZone repeats, and the rows are in no order that tells which is meant. Give a fixed offset as InputOptions.TimeZone."
             );
         }
 

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text.Json;
 using Avro;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 
 namespace StreamMtd.Ingest.Registry;

@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text.Json;
 using Google.Protobuf.Reflection;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using Kind = Google.Protobuf.Reflection.FieldDescriptorProto.Type;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using Confluent.SchemaRegistry;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Registry;
@@ -110,7 +111,7 @@ internal sealed class SchemaSource : IDisposable
         }
         catch (Exception failure)
         {
-            return new(Refusal: $"schema {id} cannot be parsed: {Times.Excerpt.Of(failure.Message)}");
+            return new(Refusal: $"schema {id} cannot be parsed: {Excerpt.Of(failure.Message)}");
         }
     }
 
@@ -124,7 +125,7 @@ internal sealed class SchemaSource : IDisposable
             .GetFields()
             .Select(field => (string)field.GetValue(null)!)
             .FirstOrDefault(known => known == dotted || known == Prefix + dotted)
-            ?? throw new BadInputException($"InputOptions.SchemaRegistryProperties: there is no property {Times.Excerpt.Of(name)}.");
+            ?? throw new BadInputException($"InputOptions.SchemaRegistryProperties: there is no property {Excerpt.Of(name)}.");
     }
 
     private async Task CollectAsync(Schema schema, OrderedDictionary<(string, int), (string, string)> found, HashSet<(string, int)> seen)

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Primitives;
 
 namespace StreamMtd.Ingest.Registry;
 

@@ -9,7 +9,7 @@ internal static class StampText
 {
     public const int LengthMax = 48;
 
-    /// <summary>ISO 8601, with a Z only when <paramref name="isUtc"/>, so that <c>--time-zone</c> applies to the rest.</summary>
+    /// <summary>ISO 8601, with a Z only when <paramref name="isUtc"/>, so that <c>InputOptions.TimeZone</c> applies to the rest.</summary>
     public static ReadOnlySpan<char> Instant(Int128 nanoseconds, bool isUtc, Span<char> buffer)
     {
         if (Int128.Abs(nanoseconds) >= TimeParser.NanosecondsMax)

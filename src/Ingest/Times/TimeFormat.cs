@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace StreamMtd.Ingest.Times;
 
-/// <summary>What <c>--time-format</c> says: only the order of a date, or a whole pattern in .NET or strftime letters.</summary>
+/// <summary>What <c>InputOptions.TimeFormat</c> says: only the order of a date, or a whole pattern in .NET or strftime letters.</summary>
 internal sealed partial class TimeFormat
 {
     private static readonly Dictionary<string, string> Strftime = new()

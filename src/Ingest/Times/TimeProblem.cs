@@ -1,3 +1,5 @@
+using StreamMtd.Ingest.Primitives;
+
 namespace StreamMtd.Ingest.Times;
 
 /// <summary>Why some text gave no time.</summary>
@@ -21,9 +23,10 @@ internal static class TimeProblems
         {
             TimeProblem.Empty => "the time is missing",
             TimeProblem.NoSuchDate => $"{Excerpt.Of(text)} is not a real date and time",
-            TimeProblem.OutOfRange => $"{Excerpt.Of(text)} is outside the years 1679 to 2260 (see --time-unit)",
-            TimeProblem.UnknownDateOrder => $"{Excerpt.Of(text)} could be day first or month first; give --time-format dmy or mdy",
-            TimeProblem.SkippedByClockChange => $"{Excerpt.Of(text)} falls in the hour that --time-zone skips",
+            TimeProblem.OutOfRange => $"{Excerpt.Of(text)} is outside the years 1679 to 2260 (see InputOptions.TimeUnit)",
+            TimeProblem.UnknownDateOrder =>
+                $"{Excerpt.Of(text)} could be day first or month first; give InputOptions.TimeFormat = dmy or mdy",
+            TimeProblem.SkippedByClockChange => $"{Excerpt.Of(text)} falls in the hour that InputOptions.TimeZone skips",
             TimeProblem.OtherUnit => $"{Excerpt.Of(text)} is not in the unit of the other times",
             TimeProblem.OtherForm => $"{Excerpt.Of(text)} is not in the form of the other times",
             _ => $"{Excerpt.Of(text)} is not a time",

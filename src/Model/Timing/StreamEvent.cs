@@ -7,4 +7,7 @@ public readonly record struct StreamEvent(string Key, EventTime Time)
 {
     /// <summary>The key of events that come with none.</summary>
     public const string DefaultKey = "default";
+
+    /// <summary>The most characters in a key.</summary>
+    internal const int KeyLengthMax = 256;
 }

@@ -1,4 +1,4 @@
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Bytes;

@@ -1,6 +1,6 @@
 using System.IO.Compression;
 using System.IO.Hashing;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Bytes;
@@ -121,7 +121,7 @@ internal sealed class Unpacked : ReadOnlyStream
             : throw new BadInputException(
                 data.Length == 0
                     ? $"{name} holds no data file."
-                    : $"{name} holds {data.Length} files ({string.Join(", ", data.Take(3).Select(entry => Times.Excerpt.Of(entry.FullName)))}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -"
+                    : $"{name} holds {data.Length} files ({string.Join(", ", data.Take(3).Select(entry => Excerpt.Of(entry.FullName)))}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -"
             );
     }
 

@@ -1,8 +1,7 @@
 using System.Buffers;
 using System.Text;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
-using StreamMtd.Ingest.Files.Layout;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
@@ -27,7 +26,7 @@ internal sealed class JsonFormat : RowFormat
         using JsonValues values = new(file, shape);
         for (
             int row = 0, size = 0;
-            row < Sample.RowsMax && size < Sample.CharactersMax && values.MoveNext();
+            row < SampleRowsMax && size < SampleCharactersMax && values.MoveNext();
             row++, size += values.Current.Length)
         {
             byte[] json = Encoding.UTF8.GetBytes(values.Current.ToArray());

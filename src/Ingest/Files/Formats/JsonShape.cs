@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.Json;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
-using StreamMtd.Ingest.Files.Layout;
+using StreamMtd.Ingest.Primitives;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
@@ -133,9 +133,6 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         }
 
         (name, int offset, _) = arrays.MaxBy(array => (ColumnNames.Rank(array.Name) == NameRank.Time, array.End - array.Start));
-        return new(
-            $"the JSON array {Times.Excerpt.Of(name)}",
-            IsArray: true,
-            Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset));
+        return new($"the JSON array {Excerpt.Of(name)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset));
     }
 }

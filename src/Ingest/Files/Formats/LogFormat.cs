@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 
 namespace StreamMtd.Ingest.Files.Formats;
@@ -9,7 +9,7 @@ internal sealed class LogFormat(InputFile file, Regex? pattern) : RowFormat
 {
     private readonly string[]? _groups = pattern is null ? null : LineFields.GroupsOf(pattern);
 
-    public override string Description => pattern is null ? "words between spaces" : "lines that match --time-pattern";
+    public override string Description => pattern is null ? "words between spaces" : "lines that match InputOptions.TimePattern";
 
     public override IReadOnlyList<string>? Names => _groups;
 
@@ -44,7 +44,7 @@ internal sealed class LogFormat(InputFile file, Regex? pattern) : RowFormat
 
             (Line, Width, IsComment) = (lines.Number, _fields.Count, StartsComment(lines.Current));
             MayBeCutOff = !lines.IsTerminated;
-            Problem = Width == 0 ? "--time-pattern does not match" : null;
+            Problem = Width == 0 ? "InputOptions.TimePattern does not match" : null;
             return true;
         }
 

@@ -2,7 +2,6 @@ using Parquet;
 using Parquet.Meta;
 using Parquet.Schema;
 using StreamMtd.Ingest.Files.Bytes;
-using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Formats;
@@ -166,7 +165,7 @@ internal sealed class ParquetFormat : RowFormat
         {
             List<string> cells = [];
             using ParquetRows rows = new(file, [column]);
-            while (cells.Count < Sample.RowsMax && rows.MoveNext())
+            while (cells.Count < SampleRowsMax && rows.MoveNext())
             {
                 cells.Add(rows[column][..Math.Min(rows[column].Length, 1000)].ToString());
             }

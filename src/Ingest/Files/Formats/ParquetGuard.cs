@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using Parquet.Meta;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Primitives;
 
 namespace StreamMtd.Ingest.Files.Formats;
 

@@ -1,6 +1,6 @@
 using System.Buffers;
-using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files.Bytes;
+using StreamMtd.Ingest.Primitives;
 
 namespace StreamMtd.Ingest.Files.Formats;
 

@@ -3,6 +3,12 @@ namespace StreamMtd.Ingest.Files.Formats;
 /// <summary>One way to see a file as rows of text fields.</summary>
 internal abstract class RowFormat
 {
+    /// <summary>The most rows that are read to detect a file's layout.</summary>
+    public const int SampleRowsMax = 1000;
+
+    /// <summary>The most text that is read for it.</summary>
+    public const int SampleCharactersMax = 4 << 20;
+
     /// <summary>Such as "comma-separated".</summary>
     public abstract string Description { get; }
 

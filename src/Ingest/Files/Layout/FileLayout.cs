@@ -1,5 +1,6 @@
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -37,9 +38,12 @@ internal sealed record FileLayout(
         int Require(string option, string name) =>
             sample.Find(name)
             ?? throw new BadInputException($"{option}: {file.Name} has no column {Excerpt.Of(name)}. {sample.ListColumns()}");
-        (int Column, RowFilter Filter)[] filters = [.. options.Where.Select(filter => (Require("--where", filter.Column), filter))];
+        (int Column, RowFilter Filter)[] filters =
+        [
+            .. options.Where.Select(filter => (Require("InputOptions.Where", filter.Column), filter)),
+        ];
         int? key =
-            options.Key is { } name ? Require("--key", name)
+            options.Key is { } name ? Require("InputOptions.Key", name)
             : options.TimePattern is null ? null
             : sample.Find("key");
 
@@ -57,14 +61,15 @@ internal sealed record FileLayout(
         if (time is { IsMarkUnclear: true, Style.Kind: not TimeKind.Calendar })
         {
             throw new BadInputException(
-                $"{file.Name}: the comma in {Excerpt.Of(time.Texts.First(text => text.Contains(',')))} could mark thousands or decimals. Give --decimal-mark point or --decimal-mark comma."
+                $"{file.Name}: the comma in {Excerpt.Of(time.Texts.First(text => text.Contains(',')))} could mark thousands or decimals. Give InputOptions.DecimalMark = point or InputOptions.DecimalMark = comma."
             );
         }
 
         if (options.Style.Unit is null && Spreadsheets.AreLikelySerialDates(time))
         {
             throw new BadInputException(
-                $"{file.Name}: {time.Label} could hold seconds, or a spreadsheet's serial dates. Give --time-unit s or --time-unit excel.");
+                $"{file.Name}: {time.Label} could hold seconds, or a spreadsheet's serial dates. Give InputOptions.TimeUnit = s or InputOptions.TimeUnit = excel."
+            );
         }
 
         if (

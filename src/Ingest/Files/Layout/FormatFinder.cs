@@ -1,5 +1,7 @@
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Formats;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -118,7 +120,7 @@ internal static class FormatFinder
 
         return CouldBeFractions(rows, table.Kinds[0] == TimeKind.Calendar) && options.Key is null && options.Where.Count == 0
             ? throw new BadInputException(
-                $"{file.Name}: {Excerpt.Of(string.Join(',', rows[0]))} could be two columns, or one with a decimal comma. Give --separator , or --decimal-mark comma."
+                $"{file.Name}: {Excerpt.Of(string.Join(',', rows[0]))} could be two columns, or one with a decimal comma. Give InputOptions.Separator , or InputOptions.DecimalMark = comma."
             )
             : false;
     }

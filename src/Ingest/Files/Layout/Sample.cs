@@ -1,6 +1,6 @@
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
-using StreamMtd.Ingest.Times;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Layout;
@@ -8,9 +8,6 @@ namespace StreamMtd.Ingest.Files.Layout;
 /// <summary>The first rows of a file under one format, parted into titles, a header and data.</summary>
 internal sealed class Sample
 {
-    public const int RowsMax = 1000;
-    public const int CharactersMax = 4 << 20;
-
     public Sample(RowFormat format, ParsedOptions options)
     {
         Format = format;
@@ -72,7 +69,9 @@ internal sealed class Sample
             ? Excerpt.Of(name)
             : $"column {column + 1}";
 
-    /// <summary>The column with that number from 1, or that name or path, or failing those a name that differs only in case and marks.</summary>
+    /// <summary>
+    /// The column with that number from 1, or that name or path, or failing those a name that differs only in case and marks.
+    /// </summary>
     public int? Find(string name)
     {
         name = name.Trim();

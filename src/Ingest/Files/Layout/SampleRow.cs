@@ -19,7 +19,7 @@ internal sealed record SampleRow(string[] Cells, bool IsComment)
         using Rows rows = format.Open(null);
         for (
             int counted = 0, size = 0;
-            counted < Sample.RowsMax && size < Sample.CharactersMax && rows.MoveNext();
+            counted < RowFormat.SampleRowsMax && size < RowFormat.SampleCharactersMax && rows.MoveNext();
             counted += rows.IsComment ? 0 : 1)
         {
             string[] cells = [.. Enumerable.Range(0, Math.Min(rows.Width, ColumnsMax)).Select(column => rows[column].ToString())];

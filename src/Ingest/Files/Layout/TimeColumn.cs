@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Times;
 

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using StreamMtd.Ingest.Fields;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -100,7 +102,7 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
         if (date is { IsConstant: false } && own is not null)
         {
             throw new BadInputException(
-                $"{fileName}: {date.Label} holds dates, but {own.Label} is no clock to go with them. Give --time to use one of the two alone."
+                $"{fileName}: {date.Label} holds dates, but {own.Label} is no clock to go with them. Give InputOptions.Time to use one of the two alone."
             );
         }
 
@@ -121,7 +123,7 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
 
     private BadInputException Ambiguous(TimeColumn[] columns) =>
         new(
-            $"{fileName}: {string.Join(" and ", columns.Take(4).Select(column => column.Label))} could each be the time, and give different waits. Choose one with --time."
+            $"{fileName}: {string.Join(" and ", columns.Take(4).Select(column => column.Label))} could each be the time, and give different waits. Choose one with InputOptions.Time."
         );
 
     // Small numbers could be anything, so with no name to go by they are times only when nothing else could be.
@@ -164,7 +166,7 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
         int?[] parts = [.. name.Split('+', ',').Select(sample.Find)];
         return parts.All(part => part is not null) && parts.Length <= StampWordsMax
             ? Join([.. parts.OfType<int>()])
-            : throw new BadInputException($"--time: {fileName} has no column {Excerpt.Of(name)}. {sample.ListColumns()}");
+            : throw new BadInputException($"InputOptions.Time: {fileName} has no column {Excerpt.Of(name)}. {sample.ListColumns()}");
     }
 
     // A stamp may go on in later words of a log, or in a clock column of a table.
@@ -255,13 +257,13 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
             string text = rows.Select(row => Sample.Cell(row, named))
                 .FirstOrDefault(cell => parser.Parse(cell, out _) != TimeProblem.None, "");
             return new(
-                $"{fileName}: many rows have no readable time in {failed.Label}: {parser.Parse(text, out _).Describe(text)}. See --time, --time-format and --time-pattern."
+                $"{fileName}: many rows have no readable time in {failed.Label}: {parser.Parse(text, out _).Describe(text)}. See InputOptions.Time, InputOptions.TimeFormat and InputOptions.TimePattern."
             );
         }
 
         string advice = candidates.Any(column => column.Style.Kind == TimeKind.Number)
-            ? "--time, and --time-unit if it is not in seconds"
-            : "--time, or describe it with --time-format or --time-pattern";
+            ? "InputOptions.Time, and InputOptions.TimeUnit if it is not in seconds"
+            : "InputOptions.Time, or describe it with InputOptions.TimeFormat or InputOptions.TimePattern";
         return new($"{fileName}: no column plainly holds the times of events. Name it with {advice}. {sample.ListColumns()}");
     }
 

@@ -2,9 +2,9 @@ using System.Buffers;
 using System.Buffers.Binary;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Registry;
 
-namespace StreamMtd.Ingest.Registry;
+namespace StreamMtd.Ingest.Decoding;
 
 /// <summary>Opens messages in the registry's framing: a zero byte, the schema's id, and the payload.</summary>
 /// <param name="source">Null when no registry was named. It is disposed with this.</param>
@@ -39,7 +39,7 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
             // A payload under a JSON Schema needs no schema to be read.
             return json is [(byte)'{', (byte)'"', .., (byte)'}']
                 ? null
-                : Decoded.Reject(Decoded.BadSchema, "the message is framed for a schema registry; give --schema-registry");
+                : Decoded.Reject(Decoded.BadSchema, "the message is framed for a schema registry; give InputOptions.SchemaRegistry");
         }
 
         int id = BinaryPrimitives.ReadInt32BigEndian(message[1..]);

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using StreamMtd.Ingest.Times;
 
-namespace StreamMtd.Ingest.Files.Layout;
+namespace StreamMtd.Ingest.Fields;
 
 /// <summary>How much a column's name suggests the time of the event, least first.</summary>
 internal enum NameRank

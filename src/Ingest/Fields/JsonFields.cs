@@ -2,8 +2,9 @@ using System.Buffers.Text;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using StreamMtd.Ingest.Primitives;
 
-namespace StreamMtd.Ingest.Decoding;
+namespace StreamMtd.Ingest.Fields;
 
 /// <summary>
 /// Picks the values at some paths out of a JSON value, in one pass and with no allocation. A path is the names and array

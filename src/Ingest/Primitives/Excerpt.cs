@@ -1,4 +1,4 @@
-namespace StreamMtd.Ingest.Times;
+namespace StreamMtd.Ingest.Primitives;
 
 /// <summary>Quotes input in a message, at a length that a log can bear.</summary>
 internal static class Excerpt

@@ -1,11 +1,11 @@
 using System.Text.RegularExpressions;
 
-namespace StreamMtd.Ingest.Decoding;
+namespace StreamMtd.Ingest.Fields;
 
 /// <summary>Where the fields of one line of a log, or of one text message, begin and end.</summary>
 internal sealed class LineFields
 {
-    /// <summary>The name of the field that <c>--time-pattern</c> finds.</summary>
+    /// <summary>The name of the field that <c>InputOptions.TimePattern</c> finds.</summary>
     public const string TimeGroup = "time";
 
     private const int FieldsMax = 256;

@@ -1,6 +1,6 @@
 using StreamMtd.Model;
 
-namespace StreamMtd.Ingest.Decoding;
+namespace StreamMtd.Ingest.Fields;
 
 /// <summary>Gives the same string for the same key, so that an event costs no allocation.</summary>
 internal sealed class KeyInterner
@@ -12,12 +12,12 @@ internal sealed class KeyInterner
         StringComparer.Ordinal
     ).GetAlternateLookup<ReadOnlySpan<char>>();
 
-    public static string TooLong { get; } = $"the key is longer than {InputLimits.KeyCharactersMax} characters";
+    public static string TooLong { get; } = $"the key is longer than {StreamEvent.KeyLengthMax} characters";
 
     /// <summary>Null for a key that is too long.</summary>
     public string? Intern(ReadOnlySpan<char> key)
     {
-        if (key.IsEmpty || key.Length > InputLimits.KeyCharactersMax)
+        if (key.IsEmpty || key.Length > StreamEvent.KeyLengthMax)
         {
             return key.IsEmpty ? StreamEvent.DefaultKey : null;
         }

@@ -1,8 +1,8 @@
 using System.Globalization;
 
-namespace StreamMtd.Ingest.Decoding;
+namespace StreamMtd.Ingest.Fields;
 
-/// <summary>One <c>--where</c> condition, such as <c>2=4,5</c>, <c>side!=buy</c> or <c>size&gt;=100</c>.</summary>
+/// <summary>One <c>InputOptions.Where</c> condition, such as <c>2=4,5</c>, <c>side!=buy</c> or <c>size&gt;=100</c>.</summary>
 internal sealed class RowFilter
 {
     private readonly string _comparison;

@@ -1,4 +1,4 @@
-namespace StreamMtd.Ingest.Decoding;
+namespace StreamMtd.Ingest.Primitives;
 
 /// <summary>
 /// The integers and byte runs that Avro, Protobuf and Thrift are made of. Every length is checked against what is left,

@@ -1,4 +1,4 @@
-namespace StreamMtd.Ingest.Decoding;
+namespace StreamMtd.Ingest.Primitives;
 
 /// <summary>The bounds that keep any one input from taking the process's memory or time.</summary>
 internal static class InputLimits
@@ -9,8 +9,6 @@ internal static class InputLimits
     public const int RowCharactersMax = 1 << 20;
 
     public const int NestingMax = 64;
-
-    public const int KeyCharactersMax = 256;
 
     /// <summary>Distinct keys in one file.</summary>
     public const int KeysMax = 1_000_000;

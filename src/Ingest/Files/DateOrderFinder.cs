@@ -1,7 +1,9 @@
+using StreamMtd.Ingest.Files.Layout;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
-namespace StreamMtd.Ingest.Files.Layout;
+namespace StreamMtd.Ingest.Files;
 
 /// <summary>Settles whether 03/02/2023 is in March or February, from as much of the file as that takes.</summary>
 internal static class DateOrderFinder
@@ -70,7 +72,8 @@ internal static class DateOrderFinder
         return couldBeYearFirst || differ
             ? throw new BadInputException(
                 $"{fileName}: dates such as {Excerpt.Of(example)} could be day first or month first{(couldBeYearFirst ? " or year first" : "")}, and that changes the waits. "
-                    + $"Give --time-format dmy or --time-format mdy{(couldBeYearFirst ? " or --time-format ymd" : "")}.")
+                    + $"Give InputOptions.TimeFormat = dmy or InputOptions.TimeFormat = mdy{(couldBeYearFirst ? " or InputOptions.TimeFormat = ymd" : "")}."
+            )
             : (
                 example is [.., 'A' or 'P' or 'a' or 'p', 'M' or 'm'] ? DateOrder.MonthFirst : DateOrder.DayFirst,
                 example is not null && dayFirst.First != monthFirst.First);
