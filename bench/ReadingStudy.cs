@@ -3,7 +3,6 @@ using System.Text;
 using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files;
-using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Model;
 
 namespace StreamMtd.Bench;
@@ -20,12 +19,14 @@ internal sealed class ReadingStudy : Study
     {
         Random random = new(1);
         long now = 1_700_000_000_000_000_000;
-        StreamEvent[] events =
-        [
-            .. Enumerable
-                .Range(0, bench.Quick ? 200_000 : 2_000_000)
-                .Select(_ => new StreamEvent($"K{random.Next(100)}", new(now += random.Next(1, 5000) * 1_000_000L))),
-        ];
+        StreamEvent[] events = new StreamEvent[bench.Quick ? 200_000 : 2_000_000];
+        for (int i = 0; i < events.Length; i++)
+        {
+            string key = $"K{random.Next(100)}";
+            now += random.Next(1, 5000) * 1_000_000L;
+            events[i] = new(key, new(now));
+        }
+
         static string Json(StreamEvent item) => $$"""{"time":"{{item.Time}}","symbol":"{{item.Key}}","price":101.25,"size":300}""";
         static string Nested(StreamEvent item) =>
             $$$"""{"stream":"x","data":{"symbol":"{{{item.Key}}}","T":{{{item.Time.Nanoseconds / 1_000_000}}},"p":"101.25"}}""";
@@ -69,8 +70,13 @@ internal sealed class ReadingStudy : Study
         File.WriteAllLines(path, lines);
         return () =>
         {
-            using InputFile file = InputFile.Open(path, Stream.Null, encoding: null, CancellationToken.None);
-            return new EventFile(file, new() { Key = "symbol" }, _ => { }, CancellationToken.None).Read().Count();
+            using EventFile file = EventFile.Open(
+                path,
+                Stream.Null,
+                new() { Key = "symbol" },
+                check => check(_ => { }),
+                CancellationToken.None);
+            return file.Read().Count();
         };
     }
 
@@ -83,9 +89,12 @@ internal sealed class ReadingStudy : Study
             {
                 long started = Stopwatch.GetTimestamp();
                 long allocated = GC.GetAllocatedBytesForCurrentThread();
-                return read() == expected
-                    ? (Stopwatch.GetElapsedTime(started).TotalSeconds, GC.GetAllocatedBytesForCurrentThread() - allocated)
-                    : throw new InvalidOperationException($"Events were lost from: {name}.");
+                if (read() != expected)
+                {
+                    throw new InvalidOperationException($"Events were lost from: {name}.");
+                }
+
+                return (Stopwatch.GetElapsedTime(started).TotalSeconds, GC.GetAllocatedBytesForCurrentThread() - allocated);
             });
         return
         [

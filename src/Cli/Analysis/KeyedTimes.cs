@@ -3,7 +3,6 @@ using Serilog;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
 using StreamMtd.Fitting;
-using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Analysis;
@@ -116,16 +115,7 @@ internal sealed record KeyedTimes(
     /// <summary>A column that looks like a key, but was not named as one.</summary>
     private static string? PooledColumn(EventInput input)
     {
-        FileLayout layout = input.File.Layout;
-        Sample sample = input.File.Layout.Sample;
-        return Enumerable
-            .Range(0, layout.Key is null ? sample.Width : 0)
-            .Where(column =>
-                !layout.Columns.Contains(column)
-                && KeyLikeNames.Contains(sample.NameOf(column).Split('.')[^1].Trim(), StringComparer.OrdinalIgnoreCase))
-            .Where(column => sample.Data.Select(row => Sample.Cell(row, column)).Where(cell => cell.Length > 0).Distinct().Count() > 1)
-            .Select(sample.NameOf)
-            .FirstOrDefault();
+        return input.FindPooledColumn(KeyLikeNames);
     }
 
     private static string Describe(IReadOnlyCollection<string> keys) =>

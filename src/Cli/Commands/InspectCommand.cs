@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
+using StreamMtd.Ingest.Inspection;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
@@ -36,19 +37,18 @@ internal sealed class InspectCommand : CliCommand
             foreach (StreamEvent item in input.Read())
             {
                 invocation.Stopping.ThrowIfCancellationRequested();
-                output.WriteLine(
-                    $$"""{"time":"{{item.Time}}","key":"{{JsonEncodedText.Encode(item.Key, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}}"}"""
-                );
+                JsonEncodedText key = JsonEncodedText.Encode(item.Key, JavaScriptEncoder.UnsafeRelaxedJsonEscaping);
+                output.WriteLine($$"""{"time":"{{item.Time}}","key":"{{key}}"}""");
             }
         }
         else
         {
-            Inspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress => new Inspection(
-                input,
+            FileInspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress => new FileInspection(
+                input.File,
                 timing,
                 progress,
                 invocation.Stopping));
-            inspection.Write(output);
+            InspectionOutput.Write(output, input.File, inspection);
         }
 
         return Task.CompletedTask;

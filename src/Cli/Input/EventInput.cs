@@ -2,7 +2,6 @@ using Serilog;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Ingest;
 using StreamMtd.Ingest.Files;
-using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Input;
@@ -10,27 +9,21 @@ namespace StreamMtd.Cli.Input;
 /// <summary>The events of a command's FILE argument.</summary>
 internal sealed class EventInput : IDisposable
 {
-    private EventInput(InputFile source, EventFile file)
-    {
-        Source = source;
-        File = file;
-    }
-
-    public InputFile Source { get; }
+    private EventInput(EventFile file) => File = file;
 
     public EventFile File { get; }
 
-    public long Count => File.Survey.Events;
+    public long Count => File.Count;
 
     public IReadOnlyCollection<string> Keys => File.Keys;
 
-    public long BadRows => File.Survey.BadRows;
+    public long BadRows => File.BadRows;
 
     /// <summary>Stamps that were far from those on the rows around them.</summary>
-    public long SetAside => File.Survey.SetAside;
+    public long SetAside => File.SetAside;
 
     /// <summary>Rows that <c>--where</c> left out.</summary>
-    public long Filtered => File.Survey.Filtered;
+    public long Filtered => File.Filtered;
 
     /// <summary>Checks the whole file, under a progress bar of its own, and logs how it is read and what is wrong with it.</summary>
     public static EventInput Open(Invocation invocation, string path)
@@ -43,22 +36,14 @@ internal sealed class EventInput : IDisposable
     public static EventInput OpenQuietly(Invocation invocation, string path)
     {
         InputOptions options = InputSettings.ReadForFile(invocation.Settings);
-        InputFile source = InputFile.Open(path, invocation.Terminal.Input, options.Encoding, invocation.Stopping);
-        try
-        {
-            return new(
-                source,
-                invocation.Terminal.WithProgress("Checking the file", progress => new EventFile(
-                    source,
-                    options,
-                    progress,
-                    invocation.Stopping)));
-        }
-        catch
-        {
-            source.Dispose();
-            throw;
-        }
+        Terminal terminal = invocation.Terminal;
+        EventFile file = EventFile.Open(
+            path,
+            terminal.Input,
+            options,
+            check => terminal.WithProgress("Checking the file", check),
+            invocation.Stopping);
+        return new(file);
     }
 
     /// <inheritdoc cref="EventFile.Read"/>
@@ -67,16 +52,19 @@ internal sealed class EventInput : IDisposable
     /// <inheritdoc cref="EventFile.ParseTime"/>
     public EventTime ParseTime(string text, string option) => File.ParseTime(text, option);
 
-    public void Dispose() => Source.Dispose();
+    /// <inheritdoc cref="EventFile.FindPooledColumn"/>
+    public string? FindPooledColumn(IReadOnlyCollection<string> names) => File.FindPooledColumn(names);
+
+    public void Dispose() => File.Dispose();
 
     private void Report(ILogger log)
     {
         log.Information(
             "Read {File} as {Layout}; {Events} events, {Order}{Filtered}.",
-            Source.Name,
-            File.Layout.Describe(),
+            File.Name,
+            File.DescribeLayout(),
             Count,
-            File.Order,
+            File.DescribeOrder(),
             Filtered > 0 ? $"; --where left out {Filtered}" : "");
         if (BadRows > 0)
         {
@@ -84,7 +72,7 @@ internal sealed class EventInput : IDisposable
                 "Skipped {BadRows} bad {Rows}. At {Examples}.",
                 BadRows,
                 BadRows == 1 ? "row" : "rows",
-                string.Join("; ", File.Survey.BadExamples));
+                string.Join("; ", File.BadExamples));
         }
 
         if (SetAside > 0)
@@ -93,12 +81,12 @@ internal sealed class EventInput : IDisposable
                 "Set aside {SetAside} {Stamps} out of place. At {Examples}.",
                 SetAside,
                 SetAside == 1 ? "stamp" : "stamps",
-                string.Join("; ", File.Survey.WildExamples));
+                string.Join("; ", File.SetAsideExamples));
         }
 
-        foreach (string doubt in File.Doubts())
+        foreach (string warning in File.Warnings())
         {
-            log.Warning("{Doubt}", doubt);
+            log.Warning("{Doubt}", warning);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
@@ -9,24 +10,25 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files;
 
 /// <summary>A file of events, in whatever shape. Making one checks the whole file; reading it is a further pass.</summary>
-internal sealed class EventFile
+internal sealed class EventFile : IDisposable
 {
     private const int RowsPerReport = 1 << 12;
 
-    private readonly InputFile _file;
     private readonly ParsedOptions _options;
     private readonly bool _orderAssumed;
     private readonly string[] _keys;
 
+    /// <summary>Checks an open file, which is disposed with this.</summary>
     /// <exception cref="BadInputException">The file has no events, or there is no telling how to read it.</exception>
     public EventFile(InputFile file, InputOptions options, Action<double> progress, CancellationToken stopping)
     {
-        _file = file;
+        Source = file;
         _options = new(options);
         long rows = 0;
         void OnRow()
         {
-            if (++rows % RowsPerReport == 0)
+            rows++;
+            if (rows % RowsPerReport == 0)
             {
                 stopping.ThrowIfCancellationRequested();
                 progress(file.ShareRead);
@@ -48,41 +50,87 @@ internal sealed class EventFile
         }
     }
 
+    /// <summary>Runs the check of a file, and gives it an action to report the share done to.</summary>
+    public delegate EventFile ProgressScope(Func<Action<double>, EventFile> check);
+
+    public InputFile Source { get; }
+
     public FileLayout Layout { get; }
 
     public Survey Survey { get; }
 
+    /// <summary>What to call it in a message.</summary>
+    public string Name => Source.Name;
+
+    /// <summary>How many events <see cref="Read"/> gives.</summary>
+    public long Count => Survey.Events;
+
     /// <summary>In ordinal order.</summary>
     public IReadOnlyList<string> Keys => _keys;
 
-    public string Order =>
-        (Survey.Rises - Survey.SetAside, Survey.Falls - Survey.SetAside) switch
+    public long BadRows => Survey.BadRows;
+
+    /// <inheritdoc cref="Survey.SetAside"/>
+    public long SetAside => Survey.SetAside;
+
+    /// <summary>Rows that <see cref="InputOptions.Where"/> left out.</summary>
+    public long Filtered => Survey.Filtered;
+
+    /// <inheritdoc cref="Survey.BadExamples"/>
+    public IReadOnlyList<string> BadExamples => Survey.BadExamples;
+
+    /// <inheritdoc cref="Survey.BadExamples"/>
+    public IReadOnlyList<string> SetAsideExamples => Survey.SetAsideExamples;
+
+    /// <summary>Opens a path, or <c>-</c> for standard input, and checks it. The scope starts only after a pipe has ended.</summary>
+    /// <exception cref="BadInputException">The file cannot be opened, has no events, or there is no telling how to read it.</exception>
+    public static EventFile Open(string path, Stream standardInput, InputOptions options, ProgressScope scope, CancellationToken stopping)
+    {
+        InputFile source = InputFile.Open(path, standardInput, options.Encoding, stopping);
+        try
         {
-            (_, <= 0) => "oldest first",
-            ( <= 0, _) => "newest first",
-            _ => $"{Math.Min(Survey.Rises, Survey.Falls) - Survey.SetAside} out of order",
-        };
+            return scope(progress => new EventFile(source, options, progress, stopping));
+        }
+        catch
+        {
+            source.Dispose();
+            throw;
+        }
+    }
+
+    /// <inheritdoc cref="FileLayout.Describe"/>
+    public string DescribeLayout() => Layout.Describe();
+
+    /// <summary>The order of the rows, in a few words.</summary>
+    public string DescribeOrder()
+    {
+        long rises = Survey.Rises - SetAside;
+        long falls = Survey.Falls - SetAside;
+        if (falls <= 0)
+        {
+            return "oldest first";
+        }
+
+        return rises <= 0 ? "newest first" : $"{Math.Min(rises, falls)} out of order";
+    }
 
     /// <summary>What a person should know before trusting the result, other than the bad rows.</summary>
-    public IEnumerable<string> Doubts()
+    public IEnumerable<string> Warnings()
     {
         TimeColumn time = Layout.Time;
         if (_orderAssumed)
         {
-            yield return "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; InputOptions.TimeFormat = dmy, mdy or ymd settles it.";
+            yield return "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; "
+                + "InputOptions.TimeFormat = dmy, mdy or ymd settles it.";
         }
 
         if (Spreadsheets.LookRounded(time))
         {
-            yield return $"The times look rounded, as a spreadsheet leaves them ({Excerpt.Of(time.Texts[0])}), so events that were apart share a stamp. Use the original file if you can.";
+            yield return $"The times look rounded, as a spreadsheet leaves them ({Excerpt.Of(time.Texts[0])}), "
+                + "so events that were apart share a stamp. Use the original file if you can.";
         }
 
-        if (
-            _options.Style.Unit is null
-            && Spreadsheets.CouldBeSerialDates(time)
-            && time.HasFractions
-            && time.Times.Max() - time.Times.Min() < 400e9
-            && time.Rank != NameRank.Unknown)
+        if (_options.Style.Unit is null && Spreadsheets.ArePossiblySerialDates(time))
         {
             yield return "The times are read as seconds. If they are a spreadsheet's serial dates, give InputOptions.TimeUnit = excel.";
         }
@@ -92,42 +140,63 @@ internal sealed class EventFile
             yield return "The numbers are in no order, and were sorted as times. If they are waits between events, add them up first.";
         }
 
-        if (
-            _options.Style.Zone is not null
-            && (Layout.Style.Kind != TimeKind.Calendar || time.HasOffsets || (time.Parts & StampParts.Year) == 0))
+        bool zoneApplies = Layout.Style.Kind == TimeKind.Calendar && !time.HasOffsets && time.HasYear;
+        if (_options.Style.Zone is not null && !zoneApplies)
         {
             yield return "InputOptions.TimeZone has no effect here. It applies to dates with a year and no offset.";
         }
 
-        if (
-            time.Name.Contains(".0", StringComparison.Ordinal)
-            && Layout.Sample.Names.Contains(time.Name.Replace(".0", ".1", StringComparison.Ordinal))
-            && _options.Time is null)
+        string secondItem = time.Name.Replace(".0", ".1", StringComparison.Ordinal);
+        if (_options.Time is null && secondItem != time.Name && Layout.Sample.Names.Contains(secondItem))
         {
             yield return $"Rows hold several times in an array, and only {time.Label} is read.";
         }
 
+        int next = time.Columns[^1] + 1;
         if (
-            time.Columns[^1] + 1 is var next
-            && ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next))
+            ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next))
             && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
         {
             yield return $"The times are whole seconds. If {Layout.Sample.Label(next)} holds their fractions, join the two columns first.";
         }
 
-        if (_file.CodePageAssumed && (Layout.Filters.Length > 0 || _keys.Any(key => !System.Text.Ascii.IsValid(key))))
+        if (Source.CodePageAssumed && (Layout.Filters.Length > 0 || _keys.Any(key => !Ascii.IsValid(key))))
         {
             yield return "The text is not UTF-8, and is read as windows-1252. If keys look wrong, give InputOptions.Encoding.";
         }
+    }
+
+    /// <summary>When there is no key, the first unused column that has one of these names and several values.</summary>
+    public string? FindPooledColumn(IReadOnlyCollection<string> names)
+    {
+        if (Layout.Key is not null)
+        {
+            return null;
+        }
+
+        Sample sample = Layout.Sample;
+        foreach (int column in Enumerable.Range(0, sample.Width).Except(Layout.Columns))
+        {
+            string name = sample.NameOf(column);
+            string lastPart = name.Split('.')[^1].Trim();
+            if (names.Contains(lastPart, StringComparer.OrdinalIgnoreCase) && sample.DistinctValues(column).Count() > 1)
+            {
+                return name;
+            }
+        }
+
+        return null;
     }
 
     /// <summary>The events in order of time, and of key within a stamp. A file in that order is never held.</summary>
     public IEnumerable<StreamEvent> Read(Action<double>? progress = null)
     {
         long done = 0;
-        foreach (RankedEvent item in Survey.Falls == 0 ? EventSorter.SortTies(Scan(), _keys.Length) : EventSorter.Sort(Scan()))
+        IEnumerable<RankedEvent> sorted = Survey.Falls == 0 ? EventSorter.SortTies(Scan(), _keys.Length) : EventSorter.Sort(Scan());
+        foreach (RankedEvent item in sorted)
         {
-            if (++done % RowsPerReport == 0)
+            done++;
+            if (done % RowsPerReport == 0)
             {
                 progress?.Invoke((double)done / Survey.Events);
             }
@@ -156,11 +225,16 @@ internal sealed class EventFile
             NewestFirst = false,
         };
         TimeProblem problem = new TimeParser(style).Parse(text, out EventTime time);
-        return problem == TimeProblem.None
-            ? time
-            : throw new BadInputException(
-                $"{option}: {(problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} needs a date" : problem.Describe(text))}.");
+        if (problem == TimeProblem.None)
+        {
+            return time;
+        }
+
+        string reason = problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} needs a date" : problem.Describe(text);
+        throw new BadInputException($"{option}: {reason}.");
     }
+
+    public void Dispose() => Source.Dispose();
 
     private IEnumerable<RankedEvent> Scan()
     {
@@ -169,12 +243,15 @@ internal sealed class EventFile
         {
             if (rows.Outcome == RowOutcome.Event && !Survey.Excludes(rows.Position))
             {
-                yield return new(
-                    rows.Event.Time.Nanoseconds,
-                    Survey.Keys.TryGetValue(rows.Event.Key, out KeyOrder? key) ? key.Rank : throw Changed());
+                if (!Survey.Keys.TryGetValue(rows.Event.Key, out KeyOrder? key))
+                {
+                    throw Changed();
+                }
+
+                yield return new(rows.Event.Time.Nanoseconds, key.Rank);
             }
         }
     }
 
-    private BadInputException Changed() => new($"{_file.Name} changed while it was being read.");
+    private BadInputException Changed() => new($"{Source.Name} changed while it was being read.");
 }

@@ -17,7 +17,7 @@ internal sealed class Survey
     private readonly bool _strict;
     private readonly Dictionary<string, KeyOrder> _keys = new(StringComparer.Ordinal);
     private readonly List<string> _badExamples = [];
-    private readonly List<string> _wildExamples = [];
+    private readonly List<string> _setAsideExamples = [];
     private readonly HashSet<long> _excluded = [];
     private EventTime _previous;
     private long _unstamped;
@@ -67,7 +67,7 @@ internal sealed class Survey
     /// <summary>The first few, each with its line.</summary>
     public IReadOnlyList<string> BadExamples => _badExamples;
 
-    public IReadOnlyList<string> WildExamples => _wildExamples;
+    public IReadOnlyList<string> SetAsideExamples => _setAsideExamples;
 
     public IReadOnlyDictionary<string, KeyOrder> Keys => _keys;
 
@@ -167,7 +167,7 @@ internal sealed class Survey
             _excluded.Add(wild.Position.Index);
             (Events, SetAside) = (Events - 1, SetAside + 1);
             AddExample(
-                _wildExamples,
+                _setAsideExamples,
                 wild.Position,
                 $"{wild.Time} is {Spans.Describe(Math.Abs(wild.Seconds))} {(wild.Seconds > 0 ? "ahead of" : "behind")} the rows around it");
         }

@@ -25,7 +25,7 @@ internal sealed class InputFile : IDisposable
     public string Name { get; }
 
     /// <summary>gzip, zip or null.</summary>
-    public string? Packing { get; private set; }
+    public string? Compression { get; private set; }
 
     public bool IsParquet { get; private set; }
 
@@ -63,7 +63,7 @@ internal sealed class InputFile : IDisposable
     public Stream OpenBytes()
     {
         FileWindow window = _latest = new(_file.SafeFileHandle, _length);
-        return Packing switch
+        return Compression switch
         {
             "gzip" => Unpacked.Gzip(Name, window),
             "zip" => Unpacked.Zip(Name, window),
@@ -132,7 +132,7 @@ internal sealed class InputFile : IDisposable
     private void Recognise(Encoding? given)
     {
         byte[] head = ReadHead();
-        Packing =
+        Compression =
             head is [0x1F, 0x8B, ..] ? "gzip"
             : head is [0x50, 0x4B, 3 or 5, 4 or 6, ..] ? "zip"
             : null;
@@ -142,7 +142,7 @@ internal sealed class InputFile : IDisposable
             return;
         }
 
-        head = Packing is null ? head : ReadHead();
+        head = Compression is null ? head : ReadHead();
         _encoding = Unsupported(head) is { } problem
             ? throw new BadInputException($"{Name} {problem}")
             : TextEncodings.Detect(head, given, _fallback) ?? throw new BadInputException($"{Name} is neither text nor Parquet.");

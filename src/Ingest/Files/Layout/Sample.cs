@@ -63,6 +63,10 @@ internal sealed class Sample
 
     public string NameOf(int column) => column < Names.Count ? Names[column] : "";
 
+    /// <summary>A column's values other than the empty one, in order of first appearance.</summary>
+    public IEnumerable<string> DistinctValues(int column) =>
+        Data.Select(row => Cell(row, column)).Where(cell => cell.Length > 0).Distinct();
+
     /// <summary>How a message names a column.</summary>
     public string Label(int column) =>
         NameOf(column) is not ("" or JsonFields.Root) and var name && !name.All(char.IsAsciiDigit)

@@ -1,24 +1,34 @@
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Times;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
-/// <summary>The marks that a trip through a spreadsheet leaves on a column of times.</summary>
+/// <summary>Detects what saving from a spreadsheet does to a column of times.</summary>
 internal static class Spreadsheets
 {
-    /// <summary>Small numbers that, as days since 1899, all fall between 2000 and 2050.</summary>
-    public static bool CouldBeSerialDates(TimeColumn column) =>
-        column is { Style.Kind: TimeKind.Number, Times.Length: > 0 }
-        && column.Style.Unit == TimeUnit.Second
-        && column.Times.All(time => time / 1e9 is >= 36_526 and < 54_789);
+    /// <summary>Whether numbers in the range of serial dates have fractions, a known name, and as days span under 400.</summary>
+    public static bool ArePossiblySerialDates(TimeColumn column) =>
+        AreInSerialDateRange(column)
+        && column.HasFractions
+        && column.Times.Max() - column.Times.Min() < 400e9
+        && column.Rank != NameRank.Unknown;
 
-    /// <summary>Whether such numbers are also called dates, or have long fractions that as days would all be whole milliseconds.</summary>
-    public static bool AreLikelySerialDates(TimeColumn column) =>
-        CouldBeSerialDates(column)
-        && (
-            column.Name.Contains("dat", StringComparison.OrdinalIgnoreCase)
-            || (
-                column.Times.Count(time => time % 1000 != 0) >= 5
-                && column.Times.All(time => Math.Abs(Math.IEEERemainder(time % 1_000_000_000 * 0.0864, 1)) < 0.05)));
+    /// <summary>Whether such numbers are called dates, or have long fractions that as days would all be whole milliseconds.</summary>
+    public static bool AreLikelySerialDates(TimeColumn column)
+    {
+        if (!AreInSerialDateRange(column))
+        {
+            return false;
+        }
+
+        if (column.Name.Contains("dat", StringComparison.OrdinalIgnoreCase))
+        {
+            return true;
+        }
+
+        bool hasLongFractions = column.Times.Count(time => time % 1000 != 0) >= 5;
+        return hasLongFractions && column.Times.All(time => Math.Abs(Math.IEEERemainder(time % 1_000_000_000 * 0.0864, 1)) < 0.05);
+    }
 
     /// <summary>Whether the stamps have lost so many digits that events share them.</summary>
     public static bool LookRounded(TimeColumn column)
@@ -29,11 +39,22 @@ internal static class Spreadsheets
             return column.HasClock && column.Times.All(time => time % TimeUnit.Minute.Nanoseconds == 0) && 5 * ties > column.Times.Length;
         }
 
+        if (column.Style.Kind != TimeKind.Epoch)
+        {
+            return false;
+        }
+
         // Scientific notation that stops short of the unit; or that written out again, which is zeros after six digits.
+        bool IsShortened(PlainNumber number) => number is { Exponent: > 0, Digits: <= 15 } && (ties > 0 || number.Digits <= 6);
         bool shortened = column.Texts.All(text =>
-            !PlainNumber.TryParse(text, column.Style.DecimalComma, out PlainNumber number)
-            || (number is { Exponent: > 0, Digits: <= 15 } && (ties > 0 || number.Digits <= 6)));
-        return column.Style.Kind == TimeKind.Epoch
-            && (shortened || (2 * ties >= column.Times.Length && column.Times.All(time => time % 10_000_000_000_000 == 0)));
+            !PlainNumber.TryParse(text, column.Style.DecimalComma, out PlainNumber number) || IsShortened(number));
+        bool zeroFilled = 2 * ties >= column.Times.Length && column.Times.All(time => time % 10_000_000_000_000 == 0);
+        return shortened || zeroFilled;
     }
+
+    // Small numbers that, as days since 1899, all fall between 2000 and 2050.
+    private static bool AreInSerialDateRange(TimeColumn column) =>
+        column is { Style.Kind: TimeKind.Number, Times.Length: > 0 }
+        && column.Style.Unit == TimeUnit.Second
+        && column.Times.All(time => time / 1e9 is >= 36_526 and < 54_789);
 }

@@ -83,6 +83,8 @@ internal sealed partial class TimeColumn
 
     public bool HasDate => (Parts & StampParts.Date) != 0;
 
+    public bool HasYear => (Parts & StampParts.Year) != 0;
+
     public bool HasClock => (Parts & StampParts.Clock) != 0;
 
     public bool HasFractions => Times.Any(time => time % (Style.Unit?.Nanoseconds ?? 1) != 0);

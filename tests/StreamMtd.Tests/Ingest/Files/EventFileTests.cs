@@ -113,7 +113,7 @@ public class EventFileTests
                 long[] times = [.. file.Read().Select(item => item.Time.Nanoseconds)];
                 Assert.Equal(times.Order(), times);
                 Assert.Equal(file.Survey.Events, times.Length);
-                Assert.DoesNotContain("", file.Doubts().Append(file.Layout.Describe()));
+                Assert.DoesNotContain("", file.Warnings().Append(file.Layout.Describe()));
                 read++;
             }
             catch (BadInputException refusal)

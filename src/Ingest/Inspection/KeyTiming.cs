@@ -1,6 +1,6 @@
 using StreamMtd.Model;
 
-namespace StreamMtd.Cli.Input;
+namespace StreamMtd.Ingest.Inspection;
 
 /// <summary>The ties, tick and breaks of one key, found as a fit would find them.</summary>
 internal sealed class KeyTiming(string key, TimingOptions options)
@@ -23,7 +23,11 @@ internal sealed class KeyTiming(string key, TimingOptions options)
     public void Add(EventTime time)
     {
         Events++;
-        Ties += _clock.Add(time, _arrivals) ? 0 : 1;
+        if (!_clock.Add(time, _arrivals))
+        {
+            Ties++;
+        }
+
         while (_arrivals.TryDequeue(out Arrival arrival))
         {
             if (!arrival.IsFirst)

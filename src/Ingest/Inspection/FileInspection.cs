@@ -1,0 +1,179 @@
+using StreamMtd.Ingest.Fields;
+using StreamMtd.Ingest.Files;
+using StreamMtd.Ingest.Files.Bytes;
+using StreamMtd.Ingest.Files.Layout;
+using StreamMtd.Ingest.Primitives;
+using StreamMtd.Ingest.Times;
+using StreamMtd.Model;
+
+namespace StreamMtd.Ingest.Inspection;
+
+/// <summary>How a file was understood, and the timing of its busiest keys, as text for people.</summary>
+internal sealed class FileInspection
+{
+    private const int KeysShown = 10;
+    private const int ColumnsShown = 40;
+
+    private readonly EventFile _file;
+    private readonly Dictionary<string, KeyTiming> _busiest;
+    private readonly EventTime _first;
+    private readonly EventTime _last;
+
+    /// <summary>Makes one pass over the file's events.</summary>
+    public FileInspection(EventFile file, TimingOptions timing, Action<double> progress, CancellationToken stopping)
+    {
+        _file = file;
+        _busiest = file
+            .Keys.OrderByDescending(key => file.Survey.Keys[key].Count)
+            .Take(KeysShown)
+            .ToDictionary(key => key, key => new KeyTiming(key, timing));
+        EventTime? first = null;
+        foreach (StreamEvent item in file.Read(progress))
+        {
+            stopping.ThrowIfCancellationRequested();
+            first ??= item.Time;
+            _last = item.Time;
+            _busiest.GetValueOrDefault(item.Key)?.Add(item.Time);
+        }
+
+        _first = first.GetValueOrDefault();
+    }
+
+    private FileLayout Layout => _file.Layout;
+
+    /// <summary>The file's format, size, span and order.</summary>
+    public IEnumerable<(string Name, string Value)> Facts()
+    {
+        InputFile source = _file.Source;
+        string?[] format = [Layout.Sample.Format.Description, source.IsParquet ? null : source.EncodingName, source.Compression];
+        int keys = _file.Keys.Count;
+        yield return ("format", string.Join(", ", format.OfType<string>()));
+        yield return ("time", $"{Layout.Time.Label} ({Layout.DescribeTimes()})");
+        yield return ("events", $"{_file.Count}");
+        yield return ("keys", keys > KeysShown ? $"{keys} (the {KeysShown} busiest are below)" : $"{keys}");
+        yield return ("first", $"{_first}");
+        yield return ("last", $"{_last}");
+        yield return ("span", Spans.Describe(_last.SecondsSince(_first)));
+        yield return ("order", _file.DescribeOrder());
+        yield return ("bad rows", $"{_file.BadRows}");
+        yield return ("set aside", $"{_file.SetAside}");
+        if (Layout.Filters.Length > 0)
+        {
+            yield return ("filtered out", $"{_file.Filtered}");
+        }
+    }
+
+    /// <summary>A header, and a row for each of the first columns.</summary>
+    public string[][] ColumnTable() =>
+        [
+            ["column", "name", "first value", "used as"],
+            .. Enumerable.Range(0, Math.Min(Layout.Sample.Width, ColumnsShown)).Select(DescribeColumn),
+        ];
+
+    /// <summary>A header, and a row for each of the busiest keys.</summary>
+    public string[][] KeyTable() =>
+        [
+            ["key", "events", "ties", "resolution", "median wait", "longest wait", "breaks"],
+            .. _busiest.Values.Select(DescribeKey),
+        ];
+
+    /// <summary>Options that would read the file in another way, each as a sentence.</summary>
+    public IEnumerable<string> Suggestions()
+    {
+        foreach (TimeColumn other in Layout.OtherTimes.Take(3))
+        {
+            string columns = string.Join('+', other.Columns.Select(NameOrNumber));
+            yield return $"InputOptions.Time {columns} reads the times in {other.Label} instead.";
+        }
+
+        foreach ((int column, string[] values) in PossibleKeys().Take(3))
+        {
+            string examples = string.Join(", ", values.Take(3).Select(value => Excerpt.Of(value)));
+            string more = values.Length > 3 ? " and more" : "";
+            yield return $"InputOptions.Key {NameOrNumber(column)} makes a stream for each of {examples}{more}.";
+        }
+
+        if (_busiest.Values.Any(key => key.IsTooCoarse))
+        {
+            yield return "TimingOptions.Ties = Spread keeps the events that share a stamp. "
+                + "Most waits are one tick, so merging them hides the rate.";
+        }
+
+        bool zoneAssumed =
+            Layout is { Style: { Kind: TimeKind.Calendar, Zone: null }, Time: { HasOffsets: false, HasDate: true, HasClock: true } };
+        if (zoneAssumed && !ColumnNames.SaysUtc(Layout.Time.Name))
+        {
+            yield return "InputOptions.TimeZone names the zone of these times, if it is not UTC. "
+                + "It matters across a clock change, and for seasons.";
+        }
+
+        if (Layout.Style.Kind == TimeKind.Number && Layout.Style.Unit == TimeUnit.Second)
+        {
+            yield return "InputOptions.TimeUnit says what these numbers count, if it is not seconds.";
+        }
+    }
+
+    // An excerpt without its quotes.
+    private static string Shorten(string text) => Excerpt.Of(text)[1..^1];
+
+    private static string DescribeSpan(double? seconds) => seconds is > 0 ? Spans.Describe(seconds.Value) : "-";
+
+    private static string[] DescribeKey(KeyTiming key)
+    {
+        (double? median, double? longest, int breaks) = key.Summarize();
+        return
+        [
+            Shorten(key.Key),
+            $"{key.Events}",
+            $"{Math.Round(100.0 * key.Ties / key.Events)}%",
+            DescribeSpan(key.TickSeconds),
+            DescribeSpan(median),
+            DescribeSpan(longest),
+            $"{breaks}",
+        ];
+    }
+
+    private string[] DescribeColumn(int column)
+    {
+        string?[] uses =
+        [
+            Layout.Time.Columns.Contains(column) ? "time" : null,
+            Layout.Key == column ? "key" : null,
+            Layout.Filters.Any(filter => filter.Column == column) ? "filter" : null,
+        ];
+        string example = Layout.Sample.DistinctValues(column).FirstOrDefault("");
+        return [$"{column + 1}", Shorten(Layout.Sample.NameOf(column)), Shorten(example), string.Join(", ", uses.OfType<string>())];
+    }
+
+    // A name that would need quotes in a shell, or be taken for a number, is replaced by the column's number.
+    private string NameOrNumber(int column)
+    {
+        string name = Layout.Sample.NameOf(column);
+        bool isPlain = name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_');
+        return isPlain && !name.All(char.IsAsciiDigit) ? name : $"{column + 1}";
+    }
+
+    // Columns of text whose values repeat.
+    private IEnumerable<(int Column, string[] Values)> PossibleKeys()
+    {
+        if (Layout.Key is not null)
+        {
+            yield break;
+        }
+
+        Sample sample = Layout.Sample;
+        for (int column = 0; column < sample.Width; column++)
+        {
+            if (sample.Kinds[column] is not null || Layout.Time.Columns.Contains(column))
+            {
+                continue;
+            }
+
+            string[] values = [.. sample.DistinctValues(column)];
+            if (values.Length > 1 && 2 * values.Length <= sample.Data.Count)
+            {
+                yield return (column, values);
+            }
+        }
+    }
+}
