@@ -15,9 +15,9 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
     private const int SchemasMax = 10_000;
 
     // The caller polls Kafka on this thread, so it waits only briefly, and the request goes on without it.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan OutageMemory = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan RefusalMemory = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan AnswerWaitMax = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan OutageCacheTime = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan RefusalCacheTime = TimeSpan.FromMinutes(1);
 
     private readonly Dictionary<int, (Task<SchemaAnswer> Answer, long Asked)> _schemas = [];
     private readonly ArrayBufferWriter<byte> _json = new();
@@ -46,9 +46,12 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
         SchemaAnswer answer = Find(source, id);
         if (answer.Transcoder is not { } transcoder)
         {
-            return answer.Outage is { } outage ? new(DecodeOutcome.Retry, Detail: outage)
-                : answer.Refusal is { } refusal ? Decoded.Reject(Decoded.BadSchema, refusal)
-                : null;
+            return answer switch
+            {
+                { Outage: { } outage } => new(DecodeOutcome.Retry, Detail: outage),
+                { Refusal: { } refusal } => Decoded.Reject(Decoded.BadSchema, refusal),
+                _ => null,
+            };
         }
 
         try
@@ -81,23 +84,25 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
                 _schemas.Clear();
             }
 
-            entry = Ask(registry, id);
+            entry = StartFetch(registry, id);
+            _schemas[id] = entry;
         }
 
-        return entry.Answer.Wait(Patience)
+        return entry.Answer.Wait(AnswerWaitMax)
             ? entry.Answer.Result
             : new(Outage: $"the schema registry has not yet answered for schema {id}");
     }
 
-    private (Task<SchemaAnswer>, long) Ask(SchemaSource registry, int id) =>
-        _schemas[id] = (Task.Run(() => registry.FetchAsync(id)), clock.GetTimestamp());
+    // A method of its own, so that the closure is not allocated for every message.
+    private (Task<SchemaAnswer> Answer, long Asked) StartFetch(SchemaSource registry, int id) =>
+        (Task.Run(() => registry.FetchAsync(id)), clock.GetTimestamp());
 
     private bool HasExpired(Task<SchemaAnswer> answer, long asked) =>
         answer.IsCompleted
         && answer.Result switch
         {
-            { Outage: not null } => clock.GetElapsedTime(asked) > OutageMemory,
-            { Refusal: not null } => clock.GetElapsedTime(asked) > RefusalMemory,
+            { Outage: not null } => clock.GetElapsedTime(asked) > OutageCacheTime,
+            { Refusal: not null } => clock.GetElapsedTime(asked) > RefusalCacheTime,
             _ => false,
         };
 }

@@ -14,7 +14,7 @@ internal sealed class MessageDecoder : IDisposable
     public const string KafkaTime = "@kafka";
 
     // After this many stamps in one unit, one in another is taken for a fault.
-    private const int SettledRun = 20;
+    private const int StableUnitRun = 20;
 
     private const int TimeField = 0;
     private const int KeyField = 1;
@@ -57,7 +57,8 @@ internal sealed class MessageDecoder : IDisposable
             return new(DecodeOutcome.Tombstone);
         }
 
-        if ((!_usesKafkaTime || _hasKeyField || _filters.Length > 0) && ReadFields(value) is { } refusal)
+        bool needsFields = !_usesKafkaTime || _hasKeyField || _filters.Length > 0;
+        if (needsFields && ReadFields(value) is { } refusal)
         {
             return refusal;
         }
@@ -105,18 +106,18 @@ internal sealed class MessageDecoder : IDisposable
 
         // A schema gives a number that was never set the value zero.
         bool hasField = !_usesKafkaTime && _fields.Has(TimeField) && !(isFramed && _fields[TimeField] is "0");
-        if (_usesKafkaTime || (!named && (_fields.IsJson ? !hasField : _fields.Text.IsEmpty)))
+        bool hasNoOwnTime = _fields.IsJson ? !hasField : _fields.Text.IsEmpty;
+        if (_usesKafkaTime || (!named && hasNoOwnTime))
         {
             return kafkaTimestamp is null ? Decoded.Reject(Decoded.NoTime, "the message has neither a time nor a Kafka timestamp") : null;
         }
 
         if (named && !hasField)
         {
-            return Decoded.Reject(
-                Decoded.NoTime,
-                _options.Time is null
-                    ? "InputOptions.TimePattern does not match the message"
-                    : $"the message has no {Excerpt.Of(_options.Time)}");
+            string detail = _options.Time is null
+                ? "InputOptions.TimePattern does not match the message"
+                : $"the message has no {Excerpt.Of(_options.Time)}";
+            return Decoded.Reject(Decoded.NoTime, detail);
         }
 
         ReadOnlySpan<char> text = named || _fields.IsJson ? _fields[TimeField] : _fields.Text;
@@ -128,29 +129,35 @@ internal sealed class MessageDecoder : IDisposable
                 $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}");
         }
 
-        problem = problem == TimeProblem.None && IsLoneUnit(_times.LastUnit) ? TimeProblem.OtherUnit : problem;
-        return problem == TimeProblem.None
-            ? null
-            : Decoded.Reject(
-                Decoded.BadTime,
-                problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} has no full date" : problem.Describe(text));
+        if (problem == TimeProblem.None && IsIsolatedUnitChange(_times.LastUnit))
+        {
+            problem = TimeProblem.OtherUnit;
+        }
+
+        return problem switch
+        {
+            TimeProblem.None => null,
+            TimeProblem.OtherForm => Decoded.Reject(Decoded.BadTime, $"{Excerpt.Of(text)} has no full date"),
+            _ => Decoded.Reject(Decoded.BadTime, problem.Describe(text)),
+        };
     }
 
     // A second change of unit shows that producers differ or have moved on, and from then on each number's size decides.
-    private bool IsLoneUnit(TimeUnit? unit)
+    private bool IsIsolatedUnitChange(TimeUnit? unit)
     {
         if (unit is null || _unitsMix)
         {
             return false;
         }
 
-        if (ReferenceEquals(unit, _unit ??= unit))
+        _unit ??= unit;
+        if (ReferenceEquals(unit, _unit))
         {
-            _unitRun = Math.Min(_unitRun + 1, SettledRun);
+            _unitRun = Math.Min(_unitRun + 1, StableUnitRun);
             return false;
         }
 
-        _unitsMix = _unitRun < SettledRun;
+        _unitsMix = _unitRun < StableUnitRun;
         _unitRun = 0;
         return !_unitsMix;
     }
@@ -172,7 +179,10 @@ internal sealed class MessageDecoder : IDisposable
                 return unopened;
             }
 
-            kafkaKey = unopened is null ? Unquote(json) : kafkaKey;
+            if (unopened is null)
+            {
+                kafkaKey = Unquote(json);
+            }
         }
 
         string? found = _hasKeyField ? _keys.Intern(_fields[KeyField].Trim()) : NameOf(kafkaKey);

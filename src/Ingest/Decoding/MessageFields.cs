@@ -27,9 +27,7 @@ internal sealed class MessageFields
         _groups = _pattern is null ? [] : LineFields.GroupsOf(_pattern);
         _columns = [.. names.Select(name => _pattern is null ? NumberOf(name) - 1 : Array.IndexOf(_groups, name))];
         _object = new(names.Select(JsonFields.Normalize));
-        _array = new(
-            names.Select(name =>
-                NumberOf(name) > 0 ? (NumberOf(name) - 1).ToString(CultureInfo.InvariantCulture) : JsonFields.Normalize(name)));
+        _array = new(names.Select(PathInArray));
     }
 
     /// <summary>Whether the last message was JSON with fields.</summary>
@@ -40,23 +38,37 @@ internal sealed class MessageFields
 
     private int TextLength { get; set; }
 
-    public ReadOnlySpan<char> this[int index] =>
-        _json is not null ? _json[index]
-        : _columns[index] < 0 ? default
-        : Text[_line[_columns[index]]];
+    public ReadOnlySpan<char> this[int index]
+    {
+        get
+        {
+            if (_json is not null)
+            {
+                return _json[index];
+            }
+
+            return _columns[index] < 0 ? default : Text[_line[_columns[index]]];
+        }
+    }
 
     public bool Has(int index) => _json?.Has(index) ?? (_columns[index] >= 0 && _columns[index] < _line.Count);
 
     /// <summary>Returns what is wrong with the message, or null.</summary>
     public string? Read(ReadOnlySpan<byte> message)
     {
-        message = message.StartsWith(Encoding.UTF8.Preamble) ? message[3..] : message;
+        if (message.StartsWith(Encoding.UTF8.Preamble))
+        {
+            message = message[Encoding.UTF8.Preamble.Length..];
+        }
+
         message = message[Ascii.Trim(message)];
-        _json =
-            _pattern is not null ? null
-            : message is [(byte)'{', ..] ? _object
-            : message is [(byte)'[', .., (byte)']'] ? _array
-            : null;
+        _json = message switch
+        {
+            _ when _pattern is not null => null,
+            [(byte)'{', ..] => _object,
+            [(byte)'[', .., (byte)']'] => _array,
+            _ => null,
+        };
         if (_json is not null)
         {
             return _json.Read(message);
@@ -71,14 +83,17 @@ internal sealed class MessageFields
         if (_pattern is not null)
         {
             _line.Match(Text.ToString(), _pattern, _groups);
+            return null;
         }
-        else if ((_separator ?? SeparatorOf(Text)) is not ' ' and char separator)
+
+        char separator = _separator ?? SeparatorOf(Text);
+        if (separator == ' ')
         {
-            _line.Split(Text, separator);
+            _line.SplitWords(Text);
         }
         else
         {
-            _line.SplitWords(Text);
+            _line.Split(Text, separator);
         }
 
         return null;
@@ -87,14 +102,24 @@ internal sealed class MessageFields
     private static int NumberOf(string name) =>
         int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : 0;
 
+    // Columns count from 1, and positions in an array from 0.
+    private static string PathInArray(string name)
+    {
+        int number = NumberOf(name);
+        return number > 0 ? (number - 1).ToString(CultureInfo.InvariantCulture) : JsonFields.Normalize(name);
+    }
+
     // Commas inside JSON after a prefix separate nothing.
     private static char SeparatorOf(ReadOnlySpan<char> text)
     {
-        ReadOnlySpan<char> head = text.IndexOf('{') is >= 0 and int brace ? text[..brace] : text;
-        return head.IndexOfAny("\t;|,") is >= 0 and int at
-            ? head[at] == ',' && head.Contains(';')
-                ? ';'
-                : head[at]
-            : ' ';
+        int brace = text.IndexOf('{');
+        ReadOnlySpan<char> head = brace >= 0 ? text[..brace] : text;
+        int at = head.IndexOfAny("\t;|,");
+        if (at < 0)
+        {
+            return ' ';
+        }
+
+        return head[at] == ',' && head.Contains(';') ? ';' : head[at];
     }
 }

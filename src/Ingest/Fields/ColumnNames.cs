@@ -24,16 +24,16 @@ internal enum NameRank
 internal static partial class ColumnNames
 {
     private static readonly HashSet<string> TimeWords = Set(
-        "time times timestamp timestamps datetime date stamp ts t dt tm epoch unix unixtime when zeit uhrzeit zeitstempel datum heure horodatage fecha hora tiempo tijd"
-    );
+        "time times timestamp timestamps datetime date stamp ts t dt tm epoch unix unixtime when "
+            + "zeit uhrzeit zeitstempel datum heure horodatage fecha hora tiempo tijd");
 
     private static readonly HashSet<string> Qualifiers = Set("utc gmt iso event in");
-    private static readonly HashSet<string> LaterWords = Set(
+    private static readonly HashSet<string> OtherTimeWords = Set(
         "updated update modified expiry expires expiration maturity settlement end close birth");
 
     private static readonly HashSet<string> OtherWords = Set(
-        "id ids seq sequence size volume qty quantity amount price count bytes phone duration durations latency response wait waits gap gaps delta interval interarrival"
-    );
+        "id ids seq sequence size volume qty quantity amount price count bytes phone "
+            + "duration durations latency response wait waits gap gaps delta interval interarrival");
 
     public static NameRank Rank(string name)
     {
@@ -44,23 +44,23 @@ internal static partial class ColumnNames
             return NameRank.Other;
         }
 
-        if (
-            core.Length > 0
-                ? core.All(TimeWords.Contains)
-                : words is ["utc" or "gmt"] or [.., "seconds" or "sec" or "secs" or "ms" or "millis" or "ns"])
+        if (core.Length > 0 && core.All(TimeWords.Contains))
         {
-            return core.Length > 0 ? NameRank.Time : NameRank.SomeTime;
+            return NameRank.Time;
         }
 
-        bool timely =
-            words is [_, .., "at"] or ["created" or "elapsed"]
-            || core.Any(word =>
-                TimeWords.Contains(word)
-                || word.EndsWith("time", StringComparison.Ordinal)
-                || word.EndsWith("timestamp", StringComparison.Ordinal));
-        return words.Any(LaterWords.Contains) ? NameRank.OtherTime
-            : timely ? NameRank.SomeTime
-            : NameRank.Unknown;
+        if (core.Length == 0 && words is ["utc" or "gmt"] or [.., "seconds" or "sec" or "secs" or "ms" or "millis" or "ns"])
+        {
+            return NameRank.SomeTime;
+        }
+
+        if (words.Any(OtherTimeWords.Contains))
+        {
+            return NameRank.OtherTime;
+        }
+
+        bool namesTime = words is [_, .., "at"] or ["created" or "elapsed"] || core.Any(IsOrEndsInTimeWord);
+        return namesTime ? NameRank.SomeTime : NameRank.Unknown;
     }
 
     /// <summary>The unit in a name such as <c>time_ms</c> or <c>Time (min)</c>.</summary>
@@ -81,6 +81,11 @@ internal static partial class ColumnNames
 
     /// <summary>The form in which <c>&lt;Gmt Time&gt;</c> and <c>gmt_time</c> are equal.</summary>
     public static string Fold(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
+
+    private static bool IsOrEndsInTimeWord(string word) =>
+        TimeWords.Contains(word)
+        || word.EndsWith("time", StringComparison.Ordinal)
+        || word.EndsWith("timestamp", StringComparison.Ordinal);
 
     private static string[] WordsOf(string name) =>
         name.Length > 100 ? [] : [.. Word().Matches(name).Select(word => word.Value.ToLowerInvariant())];

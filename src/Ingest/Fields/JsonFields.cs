@@ -16,6 +16,7 @@ internal sealed partial class JsonFields
     public const string Root = "$";
 
     private const int PathBytesMax = 512;
+    private const int PositionDigitsMax = 10;
     private const int DiscoveredMax = 200;
     private const int DiscoveredPositionsMax = 16;
 
@@ -41,13 +42,16 @@ internal sealed partial class JsonFields
     public ReadOnlySpan<char> this[int index] => _text.AsSpan(_fields[index].Start, Math.Max(0, _fields[index].Length));
 
     /// <summary>Turns <c>$.trades[0].t</c> into <c>trades.0.t</c>.</summary>
-    public static string Normalize(string path) =>
-        path == Root
-            ? path
-            : (path.StartsWith("$.", StringComparison.Ordinal) || path.StartsWith("$[", StringComparison.Ordinal) ? path[1..] : path)
-                .Replace('[', '.')
-                .Replace("]", "", StringComparison.Ordinal)
-                .TrimStart('.');
+    public static string Normalize(string path)
+    {
+        if (path == Root)
+        {
+            return path;
+        }
+
+        string relative = path is ['$', '.' or '[', ..] ? path[1..] : path;
+        return relative.Replace('[', '.').Replace("]", "", StringComparison.Ordinal).TrimStart('.');
+    }
 
     /// <summary>Puts null for the NaN and Infinity that Python writes, which JSON does not have.</summary>
     public static string WithoutNonNumbers(string json) =>
@@ -68,13 +72,28 @@ internal sealed partial class JsonFields
     public string? Read(ReadOnlySpan<byte> json)
     {
         string? problem = ReadStrictly(json);
-        return problem is not null && (json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0)
-            ? ReadStrictly(Encoding.UTF8.GetBytes(WithoutNonNumbers(Encoding.UTF8.GetString(json))))
-            : problem;
+        if (problem is null || (json.IndexOf("NaN"u8) < 0 && json.IndexOf("Infinity"u8) < 0))
+        {
+            return problem;
+        }
+
+        string repaired = WithoutNonNumbers(Encoding.UTF8.GetString(json));
+        return ReadStrictly(Encoding.UTF8.GetBytes(repaired));
     }
 
     [GeneratedRegex(@"""(?>[^""\\]+|\\.)*""?|-?Infinity|NaN")]
     private static partial Regex StringOrNonNumber();
+
+    private static int CopyName(ref Utf8JsonReader reader, Span<byte> destination)
+    {
+        if (reader.ValueIsEscaped)
+        {
+            return reader.CopyString(destination);
+        }
+
+        reader.ValueSpan.CopyTo(destination);
+        return reader.ValueSpan.Length;
+    }
 
     private string? ReadStrictly(ReadOnlySpan<byte> json)
     {
@@ -108,8 +127,8 @@ internal sealed partial class JsonFields
     {
         bool isObject = reader.TokenType == JsonTokenType.StartObject;
         bool isLeaf = !isObject && reader.TokenType != JsonTokenType.StartArray;
-        bool matched = false,
-            wantedBelow = length == 0 || _discovering;
+        bool matched = false;
+        bool wantedBelow = length == 0 || _discovering;
         ReadOnlySpan<byte> path = _path.AsSpan(0, length);
         foreach (Field field in _fields)
         {
@@ -144,10 +163,9 @@ internal sealed partial class JsonFields
         int start = length == 0 ? 0 : length + 1;
         for (int position = 0; reader.Read() && reader.TokenType is not (JsonTokenType.EndObject or JsonTokenType.EndArray); position++)
         {
-            if (
-                start + (isObject ? reader.ValueSpan.Length : 10) >= PathBytesMax
-                || (_discovering && !isObject && position >= DiscoveredPositionsMax)
-            )
+            int nameLength = isObject ? reader.ValueSpan.Length : PositionDigitsMax;
+            bool pastDiscoveryLimit = _discovering && !isObject && position >= DiscoveredPositionsMax;
+            if (start + nameLength >= PathBytesMax || pastDiscoveryLimit)
             {
                 reader.Skip();
                 continue;
@@ -157,8 +175,7 @@ internal sealed partial class JsonFields
             int written;
             if (isObject)
             {
-                written = reader.ValueIsEscaped ? reader.CopyString(_path.AsSpan(start)) : reader.ValueSpan.Length;
-                (reader.ValueIsEscaped ? default : reader.ValueSpan).CopyTo(_path.AsSpan(start));
+                written = CopyName(ref reader, _path.AsSpan(start));
                 reader.Read();
             }
             else
@@ -184,10 +201,10 @@ internal sealed partial class JsonFields
             Array.Resize(ref _text, 2 * (_used + reader.ValueSpan.Length));
         }
 
-        Span<char> room = _text.AsSpan(_used);
+        Span<char> free = _text.AsSpan(_used);
         field.Start = _used;
         field.Length =
-            reader.TokenType == JsonTokenType.String ? reader.CopyString(room) : Encoding.UTF8.GetChars(reader.ValueSpan, room);
+            reader.TokenType == JsonTokenType.String ? reader.CopyString(free) : Encoding.UTF8.GetChars(reader.ValueSpan, free);
         _used += field.Length;
     }
 

@@ -5,21 +5,26 @@ namespace StreamMtd.Ingest.Fields;
 /// <summary>Gives the same string for the same key, so that an event costs no allocation.</summary>
 internal sealed class KeyInterner
 {
-    // A flood of new keys empties the table, and costs nothing but allocations.
+    // A full table is cleared, so too many distinct keys cost nothing but allocations.
     private const int Capacity = 1 << 17;
 
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _keys = new HashSet<string>(
-        StringComparer.Ordinal
-    ).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _keys = new HashSet<string>().GetAlternateLookup<
+        ReadOnlySpan<char>
+    >();
 
     public static string TooLong { get; } = $"the key is longer than {StreamEvent.KeyLengthMax} characters";
 
     /// <summary>Null for a key that is too long.</summary>
     public string? Intern(ReadOnlySpan<char> key)
     {
-        if (key.IsEmpty || key.Length > StreamEvent.KeyLengthMax)
+        if (key.IsEmpty)
         {
-            return key.IsEmpty ? StreamEvent.DefaultKey : null;
+            return StreamEvent.DefaultKey;
+        }
+
+        if (key.Length > StreamEvent.KeyLengthMax)
+        {
+            return null;
         }
 
         if (!_keys.TryGetValue(key, out string? known))
@@ -29,7 +34,8 @@ internal sealed class KeyInterner
                 _keys.Set.Clear();
             }
 
-            _keys.Set.Add(known = key.ToString());
+            known = key.ToString();
+            _keys.Set.Add(known);
         }
 
         return known;

@@ -43,10 +43,7 @@ internal sealed class LineFields
         Count = match.Success ? groups.Length : 0;
         for (int i = 0; i < Count; i++)
         {
-            Group group =
-                i > 0 || pattern.GroupNumberFromName(TimeGroup) >= 0
-                    ? match.Groups[groups[i]]
-                    : match.Groups[pattern.GroupNumberFromName("1") >= 0 ? 1 : 0];
+            Group group = i == 0 ? TimeOf(match, pattern) : match.Groups[groups[i]];
             _ranges[i] = group.Index..(group.Index + group.Length);
         }
     }
@@ -55,20 +52,36 @@ internal sealed class LineFields
     public void SplitWords(ReadOnlySpan<char> line)
     {
         Count = 0;
-        for (int at = 0; Count < FieldsMax && line[at..].IndexOfAnyExcept(' ', '\t') is >= 0 and int blanks;)
+        int at = 0;
+        while (Count < FieldsMax)
         {
-            at += blanks;
-            int name = 0;
-            while (at + name < line.Length && (char.IsAsciiLetter(line[at + name]) || line[at + name] == '_'))
+            int blanks = line[at..].IndexOfAnyExcept(' ', '\t');
+            if (blanks < 0)
             {
-                name++;
+                return;
             }
 
-            at += name > 0 && line[(at + name)..] is ['=', not (' ' or '\t'), ..] ? name + 1 : 0;
-            int closed = line[at] is '[' or '"' ? line[(at + 1)..].IndexOf(line[at] == '[' ? ']' : '"') : -1;
-            int length = line[at..].IndexOfAny(' ', '\t') is >= 0 and int blank ? blank : line.Length - at;
-            _ranges[Count++] = closed >= 0 ? (at + 1)..(at + 1 + closed) : at..(at + length);
-            at += closed >= 0 ? closed + 2 : length;
+            at += blanks;
+            at += NamePrefixLength(line[at..]);
+            ReadOnlySpan<char> rest = line[at..];
+            int enclosed = rest[0] switch
+            {
+                '[' => rest[1..].IndexOf(']'),
+                '"' => rest[1..].IndexOf('"'),
+                _ => -1,
+            };
+            if (enclosed >= 0)
+            {
+                Add(at + 1, enclosed);
+                at += enclosed + 2;
+            }
+            else
+            {
+                int blank = rest.IndexOfAny(' ', '\t');
+                int length = blank >= 0 ? blank : rest.Length;
+                Add(at, length);
+                at += length;
+            }
         }
     }
 
@@ -76,21 +89,69 @@ internal sealed class LineFields
     public void Split(ReadOnlySpan<char> line, char separator)
     {
         Count = 0;
-        for (int at = 0; Count < FieldsMax && at <= line.Length;)
+        int at = 0;
+        while (Count < FieldsMax && at <= line.Length)
         {
-            int closed = line[at..] is ['"', .. var rest]
-                ? rest.IndexOf(['"', separator]) is >= 0 and int end
-                    ? end
-                    : rest is [.., '"']
-                        ? rest.Length - 1
-                        : -1
-                : -1;
-            int length =
-                closed >= 0 ? closed + 2
-                : line[at..].IndexOf(separator) is >= 0 and int next ? next
-                : line.Length - at;
-            _ranges[Count++] = closed >= 0 ? (at + 1)..(at + 1 + closed) : at..(at + length);
-            at += length + 1;
+            ReadOnlySpan<char> rest = line[at..];
+            int quoted = QuotedLength(rest, separator);
+            if (quoted >= 0)
+            {
+                // Two quotes and the separator surround it.
+                Add(at + 1, quoted);
+                at += quoted + 3;
+            }
+            else
+            {
+                int next = rest.IndexOf(separator);
+                int length = next >= 0 ? next : rest.Length;
+                Add(at, length);
+                at += length + 1;
+            }
         }
+    }
+
+    private static Group TimeOf(Match match, Regex pattern)
+    {
+        if (pattern.GroupNumberFromName(TimeGroup) >= 0)
+        {
+            return match.Groups[TimeGroup];
+        }
+
+        return match.Groups[pattern.GroupNumberFromName("1") >= 0 ? 1 : 0];
+    }
+
+    // The length of "name=" before a value, or 0.
+    private static int NamePrefixLength(ReadOnlySpan<char> word)
+    {
+        int name = 0;
+        while (name < word.Length && (char.IsAsciiLetter(word[name]) || word[name] == '_'))
+        {
+            name++;
+        }
+
+        return name > 0 && word[name..] is ['=', not (' ' or '\t'), ..] ? name + 1 : 0;
+    }
+
+    // The length of the text between a field's quotes, or -1 when it is not quoted.
+    private static int QuotedLength(ReadOnlySpan<char> text, char separator)
+    {
+        if (text is not ['"', .. var inside])
+        {
+            return -1;
+        }
+
+        int end = inside.IndexOf(['"', separator]);
+        if (end >= 0)
+        {
+            return end;
+        }
+
+        return inside is [.., '"'] ? inside.Length - 1 : -1;
+    }
+
+    private void Add(int start, int length)
+    {
+        _ranges[Count] = start..(start + length);
+        Count++;
     }
 }

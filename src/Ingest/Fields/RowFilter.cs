@@ -8,8 +8,12 @@ internal sealed class RowFilter
     private readonly string _comparison;
     private readonly (string Text, decimal? Number)[] _values;
 
-    private RowFilter(string column, string comparison, string[] values) =>
-        (Column, _comparison, _values) = (column, comparison, [.. values.Select(value => (value, NumberIn(value, decimalComma: false)))]);
+    private RowFilter(string column, string comparison, string[] values)
+    {
+        Column = column;
+        _comparison = comparison;
+        _values = [.. values.Select(value => (value, NumberIn(value, decimalComma: false)))];
+    }
 
     public string Column { get; }
 
@@ -36,8 +40,7 @@ internal sealed class RowFilter
         field = field.Trim();
         if (_comparison[0] is '<' or '>')
         {
-            return NumberIn(field, decimalComma) is { } number
-                && (number == _values[0].Number ? _comparison.Length == 2 : number < _values[0].Number == (_comparison[0] == '<'));
+            return NumberIn(field, decimalComma) is { } number && PassesInequality(number);
         }
 
         foreach ((string text, decimal? value) in _values)
@@ -52,12 +55,24 @@ internal sealed class RowFilter
     }
 
     // A decimal, since a double would confuse one long identifier with the next.
-    private static decimal? NumberIn(ReadOnlySpan<char> text, bool decimalComma) =>
-        decimal.TryParse(
-            decimalComma && text.Contains(',') ? text.ToString().Replace(',', '.') : text,
-            NumberStyles.Float,
-            CultureInfo.InvariantCulture,
-            out decimal number)
-            ? number
-            : null;
+    private static decimal? NumberIn(ReadOnlySpan<char> text, bool decimalComma)
+    {
+        if (decimalComma && text.Contains(','))
+        {
+            text = text.ToString().Replace(',', '.');
+        }
+
+        return decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) ? number : null;
+    }
+
+    private bool PassesInequality(decimal number)
+    {
+        decimal? bound = _values[0].Number;
+        if (number == bound)
+        {
+            return _comparison is "<=" or ">=";
+        }
+
+        return _comparison[0] == '<' ? number < bound : number > bound;
+    }
 }

@@ -14,9 +14,9 @@ internal static class DateOrderFinder
     /// <returns>The order, and whether it is only assumed because every reading gives the same waits.</returns>
     public static (DateOrder Order, bool Assumed) Find(string fileName, FileLayout layout, Action onRow)
     {
-        Reading dayFirst = new(layout.Style, DateOrder.DayFirst),
-            monthFirst = new(layout.Style, DateOrder.MonthFirst),
-            yearFirst = new(layout.Style, DateOrder.YearFirst);
+        Reading dayFirst = new(layout.Style, DateOrder.DayFirst);
+        Reading monthFirst = new(layout.Style, DateOrder.MonthFirst);
+        Reading yearFirst = new(layout.Style, DateOrder.YearFirst);
         Reading[] readings = [dayFirst, monthFirst, yearFirst];
         string? example = null;
         char mark = '\0';
@@ -50,7 +50,7 @@ internal static class DateOrderFinder
             differ |= dayFirst.Elapsed is { } one && monthFirst.Elapsed is { } other && one != other;
         }
 
-        // A date read from the wrong end turns days into years, so year first stays in the running only if it spans the least.
+        // A date read from the wrong end turns days into years, so year first remains a candidate only if it spans the least.
         long most = Math.Max(dayFirst.Count, monthFirst.Count);
         Reading[] fitting = [.. new[] { dayFirst, monthFirst }.Where(reading => reading.Count == most)];
         if (twoDigitYears && yearFirst.Count > most)
@@ -64,19 +64,27 @@ internal static class DateOrderFinder
         // Dates with dots are day first wherever they are in use.
         if (!couldBeYearFirst && (fitting.Length == 1 || mark is '.' or '\0'))
         {
-            return (
-                fitting[0].Order,
-                yearFirstFits && mark != '.' && yearFirst.Span == fitting[0].Span && yearFirst.First != fitting[0].First);
+            bool yearFirstTies = yearFirstFits && mark != '.' && yearFirst.Span == fitting[0].Span;
+            return (fitting[0].Order, yearFirstTies && yearFirst.First != fitting[0].First);
         }
 
-        return couldBeYearFirst || differ
-            ? throw new BadInputException(
-                $"{fileName}: dates such as {Excerpt.Of(example)} could be day first or month first{(couldBeYearFirst ? " or year first" : "")}, and that changes the waits. "
-                    + $"Give InputOptions.TimeFormat = dmy or InputOptions.TimeFormat = mdy{(couldBeYearFirst ? " or InputOptions.TimeFormat = ymd" : "")}."
-            )
-            : (
-                example is [.., 'A' or 'P' or 'a' or 'p', 'M' or 'm'] ? DateOrder.MonthFirst : DateOrder.DayFirst,
-                example is not null && dayFirst.First != monthFirst.First);
+        if (couldBeYearFirst || differ)
+        {
+            throw Ambiguous(fileName, example, couldBeYearFirst);
+        }
+
+        bool hasAmPm = example is [.., 'A' or 'P' or 'a' or 'p', 'M' or 'm'];
+        bool datesDiffer = example is not null && dayFirst.First != monthFirst.First;
+        return (hasAmPm ? DateOrder.MonthFirst : DateOrder.DayFirst, datesDiffer);
+    }
+
+    private static BadInputException Ambiguous(string fileName, string? example, bool couldBeYearFirst)
+    {
+        string orYearFirst = couldBeYearFirst ? " or year first" : "";
+        string orYmd = couldBeYearFirst ? " or InputOptions.TimeFormat = ymd" : "";
+        return new(
+            $"{fileName}: dates such as {Excerpt.Of(example)} could be day first or month first{orYearFirst}, and that changes the waits. "
+                + $"Give InputOptions.TimeFormat = dmy or InputOptions.TimeFormat = mdy{orYmd}.");
     }
 
     private sealed class Reading(TimeStyle style, DateOrder order)
@@ -99,14 +107,16 @@ internal static class DateOrderFinder
         public void Add(ReadOnlySpan<char> text)
         {
             Elapsed = null;
-            if (_parser.Parse(text, out EventTime time) is var problem && problem is TimeProblem.None or TimeProblem.SkippedByClockChange)
+            TimeProblem problem = _parser.Parse(text, out EventTime time);
+            if (problem is TimeProblem.None or TimeProblem.SkippedByClockChange)
             {
                 Count++;
             }
 
             if (problem == TimeProblem.None)
             {
-                Elapsed = (Int128)time.Nanoseconds - (First ??= time.Nanoseconds);
+                First ??= time.Nanoseconds;
+                Elapsed = (Int128)time.Nanoseconds - First.Value;
                 _least = Math.Min(_least, time.Nanoseconds);
                 _most = Math.Max(_most, time.Nanoseconds);
             }

@@ -13,7 +13,7 @@ internal enum RowOutcome
     Filtered,
     Bad,
 
-    /// <summary>A line of a log with no stamp, such as one of a stack trace. However many there are, they show no wrong guess.</summary>
+    /// <summary>A line of a log with no stamp, such as one of a stack trace. These never count as a sign of a misread file.</summary>
     Unstamped,
 }
 
@@ -58,18 +58,15 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     {
         while (_rows.MoveNext())
         {
-            if (++_index <= layout.Sample.RowsBeforeData)
+            _index++;
+            if (_index <= layout.Sample.RowsBeforeData)
             {
                 continue;
             }
 
             JoinTime();
-            Outcome = Judge();
-
-            // A row may begin with a key such as #general. Joined files repeat their header.
-            if (
-                !(_rows.IsComment && (Outcome != RowOutcome.Event || _rows[0] is [_] or [_, ' ', ..]))
-                && (Outcome == RowOutcome.Event || !IsHeader()))
+            Outcome = Classify();
+            if (!IsCommentOrHeader())
             {
                 return true;
             }
@@ -79,6 +76,17 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     }
 
     public void Dispose() => _rows.Dispose();
+
+    // A row may begin with a key such as #general. Joined files repeat their header.
+    private bool IsCommentOrHeader()
+    {
+        if (Outcome == RowOutcome.Event)
+        {
+            return _rows.IsComment && _rows[0] is [_] or [_, ' ', ..];
+        }
+
+        return _rows.IsComment || IsHeader();
+    }
 
     private void JoinTime()
     {
@@ -91,9 +99,10 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         }
     }
 
-    private RowOutcome Judge()
+    private RowOutcome Classify()
     {
-        _problem = _rows.Problem ?? (_rows.MayBeCutOff && layout.Sample.IsUniform && _rows.Width < layout.Sample.Width ? CutOff : null);
+        bool lacksFields = _rows.MayBeCutOff && layout.Sample.IsUniform && _rows.Width < layout.Sample.Width;
+        _problem = _rows.Problem ?? (lacksFields ? CutOff : null);
         if (_problem is not null)
         {
             return layout.Sample.Format.IsLog ? RowOutcome.Unstamped : RowOutcome.Bad;
@@ -111,23 +120,26 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         _timeProblem = _times.Parse(text, out EventTime time);
         if (_timeProblem != TimeProblem.None)
         {
-            return
-                layout.Sample.Format is { IsLog: true, Names: null }
-                && layout.Sample.Header is null
-                && !HasClock()
-                && layout.Time.HasClock
-                ? RowOutcome.Unstamped
-                : RowOutcome.Bad;
+            bool isFreeFormLog = layout.Sample is { Format: { IsLog: true, Names: null }, Header: null };
+            return isFreeFormLog && !HasClock() && layout.Time.HasClock ? RowOutcome.Unstamped : RowOutcome.Bad;
         }
 
         string? key = layout.Key is { } keyColumn ? _keys.Intern(_rows[keyColumn]) : StreamEvent.DefaultKey;
-        _problem =
-            key is null ? KeyInterner.TooLong
-            : layout.Key >= _rows.Width ? "the row ends before its key"
-            : TimeMayBeCutOff && HasLostDigits(text) ? CutOff
-            : null;
+        if (key is null)
+        {
+            _problem = KeyInterner.TooLong;
+        }
+        else if (layout.Key >= _rows.Width)
+        {
+            _problem = "the row ends before its key";
+        }
+        else if (TimeMayBeCutOff && HasLostDigits(text))
+        {
+            _problem = CutOff;
+        }
+
         _shortestStamp = Math.Min(_shortestStamp, text.Length);
-        _stamps = _stamps + 1;
+        _stamps++;
         Event = new(key ?? "", time);
         return _problem is null ? RowOutcome.Event : RowOutcome.Bad;
     }
@@ -152,11 +164,16 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         return false;
     }
 
-    private bool IsHeader() =>
-        layout.Sample.Header is { } header
-        && _rows.Width == header.Length
-        && layout.Time.Columns[0] is var column
-        && column < header.Length
-        && _rows[column].Equals(header[column], StringComparison.OrdinalIgnoreCase)
-        && _rows[0].Equals(header[0], StringComparison.OrdinalIgnoreCase);
+    private bool IsHeader()
+    {
+        if (layout.Sample.Header is not { } header || _rows.Width != header.Length)
+        {
+            return false;
+        }
+
+        int column = layout.Time.Columns[0];
+        return column < header.Length
+            && _rows[column].Equals(header[column], StringComparison.OrdinalIgnoreCase)
+            && _rows[0].Equals(header[0], StringComparison.OrdinalIgnoreCase);
+    }
 }

@@ -2,7 +2,6 @@ using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;
 using StreamMtd.Ingest.Primitives;
-using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files;
@@ -37,13 +36,16 @@ internal sealed class Survey
         CheckBadRows(shareMax: 0.2);
         if (Events == 0)
         {
-            throw new BadInputException(
-                BadRows > 0 && Filtered == 0
-                    ? $"{fileName} has no events that can be read. At {_badExamples[0]}."
-                    : $"{fileName} has no events{(Filtered > 0 ? " that pass InputOptions.Where" : "")}, so there is nothing to model.");
+            if (BadRows > 0 && Filtered == 0)
+            {
+                throw new BadInputException($"{fileName} has no events that can be read. At {_badExamples[0]}.");
+            }
+
+            string condition = Filtered > 0 ? " that pass InputOptions.Where" : "";
+            throw new BadInputException($"{fileName} has no events{condition}, so there is nothing to model.");
         }
 
-        SetWildStampsAside();
+        SetOutliersAside();
         CheckOrder(rows.RepeatedHourStamps);
     }
 
@@ -82,10 +84,14 @@ internal sealed class Survey
         }
         else if (rows.Outcome != RowOutcome.Event)
         {
-            _unstamped += rows.Outcome == RowOutcome.Unstamped ? 1 : 0;
+            if (rows.Outcome == RowOutcome.Unstamped)
+            {
+                _unstamped++;
+            }
+
             AddBad(rows.Position, _badExamples.Count < ExamplesMax ? rows.Problem : "");
         }
-        else if (IsCutOff(rows))
+        else if (IsTimeCutOff(rows) || IsKeyCutOff(rows))
         {
             _excluded.Add(rows.Position.Index);
             AddBad(rows.Position, "the last line is cut off");
@@ -96,15 +102,16 @@ internal sealed class Survey
         }
     }
 
-    // What is left of a time steps back in a sorted file, and what is left of a key is the start of another.
-    private bool IsCutOff(RowScanner rows) =>
-        (
-            rows.TimeMayBeCutOff
-            && Events > 2
-            && Falls == 0
-            && rows.Event.Time.Nanoseconds < _previous.Nanoseconds
-            && rows.TimeText.Length < _layout.Time.Texts.SkipLast(1).LastOrDefault("").Length
-        ) || (rows.KeyMayBeCutOff && IsStartOfAnotherKey(rows.Event.Key));
+    // What is left of a time is shorter than the others, and steps back in a sorted file.
+    private bool IsTimeCutOff(RowScanner rows) =>
+        rows.TimeMayBeCutOff
+        && Events > 2
+        && Falls == 0
+        && rows.Event.Time.Nanoseconds < _previous.Nanoseconds
+        && rows.TimeText.Length < _layout.Time.Texts.SkipLast(1).LastOrDefault("").Length;
+
+    // What is left of a key is the start of another.
+    private bool IsKeyCutOff(RowScanner rows) => rows.KeyMayBeCutOff && IsStartOfAnotherKey(rows.Event.Key);
 
     private bool IsStartOfAnotherKey(string key) =>
         !_keys.ContainsKey(key)
@@ -114,16 +121,29 @@ internal sealed class Survey
     {
         if (!_keys.TryGetValue(item.Key, out KeyOrder? key))
         {
-            _keys[item.Key] = key =
-                _keys.Count < InputLimits.KeysMax
-                    ? new KeyOrder()
-                    : throw new BadInputException(
-                        $"{_fileName} has more than {InputLimits.KeysMax} keys. Is InputOptions.Key the right column?");
+            if (_keys.Count >= InputLimits.KeysMax)
+            {
+                throw new BadInputException(
+                    $"{_fileName} has more than {InputLimits.KeysMax} keys. Is InputOptions.Key the right column?");
+            }
+
+            key = new KeyOrder();
+            _keys[item.Key] = key;
         }
 
         key.Add(position, item.Time);
-        int step = Events++ == 0 ? 0 : item.Time.Nanoseconds.CompareTo(_previous.Nanoseconds);
-        (Rises, Falls, _previous) = (Rises + (step > 0 ? 1 : 0), Falls + (step < 0 ? 1 : 0), item.Time);
+        int step = Events == 0 ? 0 : item.Time.Nanoseconds.CompareTo(_previous.Nanoseconds);
+        if (step > 0)
+        {
+            Rises++;
+        }
+        else if (step < 0)
+        {
+            Falls++;
+        }
+
+        Events++;
+        _previous = item.Time;
     }
 
     private void AddBad(RowPosition position, string problem)
@@ -155,21 +175,22 @@ internal sealed class Survey
         if (bad > shareMax * (bad + Events) && (bad >= 10 || (bad > Events && Events > 0)))
         {
             throw new BadInputException(
-                $"{_fileName} has too many bad rows ({bad} of {bad + Events}), so it is probably being misread as {_layout.Describe()}. At {_badExamples[0]}. "
+                $"{_fileName} has too many bad rows ({bad} of {bad + Events}), "
+                    + $"so it is probably being misread as {_layout.Describe()}. At {_badExamples[0]}. "
                     + "See InputOptions.Time, InputOptions.TimeFormat, InputOptions.TimeUnit and InputOptions.Where.");
         }
     }
 
-    private void SetWildStampsAside()
+    private void SetOutliersAside()
     {
-        foreach (WildStamp wild in _keys.Values.SelectMany(key => key.Finish()).OrderBy(wild => wild.Position.Index))
+        foreach (Outlier outlier in _keys.Values.SelectMany(key => key.Finish()).OrderBy(outlier => outlier.Position.Index))
         {
-            _excluded.Add(wild.Position.Index);
-            (Events, SetAside) = (Events - 1, SetAside + 1);
-            AddExample(
-                _setAsideExamples,
-                wild.Position,
-                $"{wild.Time} is {Spans.Describe(Math.Abs(wild.Seconds))} {(wild.Seconds > 0 ? "ahead of" : "behind")} the rows around it");
+            _excluded.Add(outlier.Position.Index);
+            Events--;
+            SetAside++;
+            string distance = Spans.Describe(Math.Abs(outlier.Seconds));
+            string side = outlier.Seconds > 0 ? "ahead of" : "behind";
+            AddExample(_setAsideExamples, outlier.Position, $"{outlier.Time} is {distance} {side} the rows around it");
         }
     }
 
@@ -179,16 +200,18 @@ internal sealed class Survey
         if (repeatedHourStamps > 0 && IsShuffled)
         {
             throw new BadInputException(
-                $"{_fileName}: {repeatedHourStamps} times fall in the hour that InputOptions.TimeZone repeats, and the rows are in no order that tells which is meant. Give a fixed offset as InputOptions.TimeZone."
-            );
+                $"{_fileName}: {repeatedHourStamps} times fall in the hour that InputOptions.TimeZone repeats, "
+                    + "and the rows are in no order that tells which is meant. Give a fixed offset as InputOptions.TimeZone.");
         }
 
         TimeColumn time = _layout.Time;
-        double wrap =
-            !time.HasClock || (time.Parts & StampParts.Year) != 0 ? double.PositiveInfinity
-            : time.HasDate ? 180 * 86_400
-            : 3600;
-        if (_keys.Values.Any(key => !key.IsShuffled && key.LongestReversal > wrap))
+        if (!time.HasClock || time.HasYear)
+        {
+            return;
+        }
+
+        double wrapSeconds = time.HasDate ? 180 * 86_400 : 3600;
+        if (_keys.Values.Any(key => !key.IsShuffled && key.LongestReversal > wrapSeconds))
         {
             string missing = time.HasDate ? "year" : "date";
             throw new BadInputException(

@@ -32,13 +32,20 @@ internal ref struct WireReader(ReadOnlySpan<byte> bytes)
 
     public ReadOnlySpan<byte> Take(long length)
     {
-        ReadOnlySpan<byte> taken =
-            length >= 0 && length <= Rest.Length ? Rest[..(int)length] : throw new InvalidDataException("it ends too soon");
+        if (length < 0 || length > Rest.Length)
+        {
+            throw new InvalidDataException("it ends too soon");
+        }
+
+        ReadOnlySpan<byte> taken = Rest[..(int)length];
         Rest = Rest[taken.Length..];
         return taken;
     }
 
     /// <summary>A position among <paramref name="count"/> choices.</summary>
-    public int Choice(int count) =>
-        ZigZag() is >= 0 and long index && index < count ? (int)index : throw new InvalidDataException("an index is out of range");
+    public int Choice(int count)
+    {
+        long index = ZigZag();
+        return index >= 0 && index < count ? (int)index : throw new InvalidDataException("an index is out of range");
+    }
 }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Numerics;
 using System.Text.Json;
 using Avro;
 using StreamMtd.Ingest.Primitives;
@@ -84,10 +85,9 @@ internal sealed class AvroTranscoder : Transcoder
 
     private static void WriteBlocks(Schema items, bool named, ref WireReader reader, Utf8JsonWriter json)
     {
-        for (long count; (count = reader.ZigZag()) != 0;)
+        for (long count = ReadBlockCount(ref reader); count != 0; count = ReadBlockCount(ref reader))
         {
-            // A negative count is followed by the block's size in bytes.
-            for (long left = count < 0 && reader.ZigZag() >= 0 ? -count : count; left > 0; left--)
+            for (long left = count; left > 0; left--)
             {
                 if (named)
                 {
@@ -97,6 +97,19 @@ internal sealed class AvroTranscoder : Transcoder
                 WriteValue(items, ref reader, json);
             }
         }
+    }
+
+    // A negative count is followed by the block's size in bytes.
+    private static long ReadBlockCount(ref WireReader reader)
+    {
+        long count = reader.ZigZag();
+        if (count >= 0)
+        {
+            return count;
+        }
+
+        long size = reader.ZigZag();
+        return size >= 0 ? -count : count;
     }
 
     private static void WritePrimitive(Schema schema, ref WireReader reader, Utf8JsonWriter json)
@@ -144,19 +157,19 @@ internal sealed class AvroTranscoder : Transcoder
         if (unit is not null && schema.BaseSchema.Tag is Schema.Type.Long or Schema.Type.Int)
         {
             bool isUtc = name.StartsWith("timestamp", StringComparison.Ordinal);
-            json.WriteStringValue(
-                StampText.Of(
-                    reader.ZigZag(),
-                    unit,
-                    name == "date" ? StampParts.Date : StampParts.None,
-                    isUtc,
-                    stackalloc char[StampText.LengthMax]));
+            StampParts parts = name == "date" ? StampParts.Date : StampParts.None;
+            long count = reader.ZigZag();
+            json.WriteStringValue(StampText.Of(count, unit, parts, isUtc, stackalloc char[StampText.LengthMax]));
         }
         else if (name == "decimal")
         {
             ReadOnlySpan<byte> digits = TakeBytes(schema.BaseSchema, ref reader);
-            System.Numerics.BigInteger value =
-                digits.Length <= 32 ? new(digits, isBigEndian: true) : throw new InvalidDataException("a decimal is too long");
+            if (digits.Length > 32)
+            {
+                throw new InvalidDataException("a decimal is too long");
+            }
+
+            BigInteger value = new(digits, isBigEndian: true);
             json.WriteStringValue(string.Create(CultureInfo.InvariantCulture, $"{value}e-{schema.GetProperty("scale") ?? "0"}"));
         }
         else

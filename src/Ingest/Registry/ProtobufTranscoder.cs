@@ -8,14 +8,14 @@ using Kind = Google.Protobuf.Reflection.FieldDescriptorProto.Type;
 
 namespace StreamMtd.Ingest.Registry;
 
-/// <summary>Protobuf's wire format. Fields keep the names that the schema gives them, and a Timestamp is written as its instant.</summary>
+/// <summary>Protobuf's wire format. Fields keep the schema's names, and a Timestamp is written as its instant.</summary>
 internal sealed class ProtobufTranscoder : Transcoder
 {
     private const string MainFile = "streammtd-main.proto";
-    private const int Varint = 0,
-        Fixed64 = 1,
-        Delimited = 2,
-        Fixed32 = 5;
+    private const int Varint = 0;
+    private const int Fixed64 = 1;
+    private const int Delimited = 2;
+    private const int Fixed32 = 5;
 
     private readonly List<DescriptorProto> _roots;
     private readonly Dictionary<string, DescriptorProto> _messages = [];
@@ -77,44 +77,70 @@ internal sealed class ProtobufTranscoder : Transcoder
         };
 
     // The bytes of one value, without a length before them.
-    private static ReadOnlySpan<byte> TakeValue(scoped ref WireReader reader, int wireType) =>
-        reader.Take(
-            wireType switch
-            {
-                Varint => reader.Rest.IndexOfAnyInRange((byte)0, (byte)0x7F) is >= 0 and int last ? last + 1 : -1,
-                Fixed64 => 8,
-                Fixed32 => 4,
-                Delimited => (long)reader.Varint(),
-                _ => throw new InvalidDataException("a field has an unknown wire type"),
-            });
+    private static ReadOnlySpan<byte> TakeValue(scoped ref WireReader reader, int wireType)
+    {
+        long length = wireType switch
+        {
+            Varint => VarintLength(reader.Rest),
+            Fixed64 => 8,
+            Fixed32 => 4,
+            Delimited => (long)reader.Varint(),
+            _ => throw new InvalidDataException("a field has an unknown wire type"),
+        };
+        return reader.Take(length);
+    }
+
+    // -1 when the integer does not end.
+    private static int VarintLength(ReadOnlySpan<byte> bytes)
+    {
+        int last = bytes.IndexOfAnyInRange((byte)0, (byte)0x7F);
+        return last >= 0 ? last + 1 : -1;
+    }
 
     private static void WriteTimestamp(ReadOnlySpan<byte> bytes, Utf8JsonWriter json)
     {
-        long seconds = 0,
-            nanoseconds = 0;
-        for (WireReader reader = new(bytes); !reader.Rest.IsEmpty;)
+        const ulong SecondsTag = 1 << 3;
+        const ulong NanosecondsTag = 2 << 3;
+        long seconds = 0;
+        long nanoseconds = 0;
+        WireReader reader = new(bytes);
+        while (!reader.Rest.IsEmpty)
         {
             ulong tag = reader.Varint();
             WireReader value = new(TakeValue(ref reader, (int)(tag & 7)));
-            seconds = tag == 1 << 3 ? (long)value.Varint() : seconds;
-            nanoseconds = tag == 2 << 3 ? (int)value.Varint() : nanoseconds;
+            if (tag == SecondsTag)
+            {
+                seconds = (long)value.Varint();
+            }
+            else if (tag == NanosecondsTag)
+            {
+                nanoseconds = (int)value.Varint();
+            }
         }
 
-        json.WriteStringValue(
-            StampText.Instant(((Int128)seconds * 1_000_000_000) + nanoseconds, isUtc: true, stackalloc char[StampText.LengthMax]));
+        Int128 instant = ((Int128)seconds * 1_000_000_000) + nanoseconds;
+        json.WriteStringValue(StampText.Instant(instant, isUtc: true, stackalloc char[StampText.LengthMax]));
     }
+
+    private static bool IsSingleScalar(FieldDescriptorProto field) =>
+        field is { type: not Kind.TypeMessage, label: not FieldDescriptorProto.Label.LabelRepeated }
+        && !field.ShouldSerializeOneofIndex();
 
     private void Index(string scope, List<DescriptorProto> messages, List<EnumDescriptorProto> enums, bool isProto3)
     {
-        enums.ForEach(values => _enums[$"{scope}.{values.Name}"] = values);
+        foreach (EnumDescriptorProto values in enums)
+        {
+            _enums[$"{scope}.{values.Name}"] = values;
+        }
+
         foreach (DescriptorProto message in messages)
         {
             _messages[$"{scope}.{message.Name}"] = message;
-            _implicit.UnionWith(
-                message.Fields.Where(field =>
-                    isProto3
-                    && field is { type: not Kind.TypeMessage, label: not FieldDescriptorProto.Label.LabelRepeated }
-                    && !field.ShouldSerializeOneofIndex()));
+            if (isProto3)
+            {
+                _implicit.UnionWith(message.Fields.Where(IsSingleScalar));
+            }
+
             Index($"{scope}.{message.Name}", message.NestedTypes, message.EnumTypes, isProto3);
         }
     }
@@ -124,16 +150,22 @@ internal sealed class ProtobufTranscoder : Transcoder
         List<FieldDescriptorProto> fields = message.Fields;
         Span<int> counts = fields.Count <= 256 ? stackalloc int[fields.Count] : new int[fields.Count];
         json.WriteStartObject();
-        for (WireReader reader = new(bytes); !reader.Rest.IsEmpty;)
+        WireReader reader = new(bytes);
+        while (!reader.Rest.IsEmpty)
         {
             ulong tag = reader.Varint();
-            ReadOnlySpan<byte> value =
-                tag >= 8 ? TakeValue(ref reader, (int)(tag & 7)) : throw new InvalidDataException("a field has the number 0");
+            if (tag >> 3 == 0)
+            {
+                throw new InvalidDataException("a field has the number 0");
+            }
+
+            int wireType = (int)(tag & 7);
+            ReadOnlySpan<byte> value = TakeValue(ref reader, wireType);
             for (int i = 0; i < fields.Count; i++)
             {
                 if ((ulong)fields[i].Number == tag >> 3)
                 {
-                    WriteField(fields[i], (int)(tag & 7), value, ref counts[i], json);
+                    WriteField(fields[i], wireType, value, ref counts[i], json);
                 }
             }
         }
@@ -163,7 +195,8 @@ internal sealed class ProtobufTranscoder : Transcoder
         }
         else if (repeated && wireType == Delimited)
         {
-            for (WireReader packed = new(value); !packed.Rest.IsEmpty;)
+            WireReader packed = new(value);
+            while (!packed.Rest.IsEmpty)
             {
                 WriteField(field, expected, TakeValue(ref packed, expected), ref count, json);
             }
@@ -194,25 +227,24 @@ internal sealed class ProtobufTranscoder : Transcoder
             case Kind.TypeEnum:
                 json.WriteStringValue(NameOf(field, (int)reader.Varint()));
                 break;
-            case Kind.TypeDouble or Kind.TypeFloat:
-                WriteReal(
-                    field.type == Kind.TypeDouble
-                        ? BinaryPrimitives.ReadDoubleLittleEndian(bytes)
-                        : BinaryPrimitives.ReadSingleLittleEndian(bytes),
-                    json);
+            case Kind.TypeDouble:
+                WriteReal(BinaryPrimitives.ReadDoubleLittleEndian(bytes), json);
+                break;
+            case Kind.TypeFloat:
+                WriteReal(BinaryPrimitives.ReadSingleLittleEndian(bytes), json);
                 break;
             default:
-                json.WriteNumberValue(
-                    field.type switch
-                    {
-                        Kind.TypeFixed64 => BinaryPrimitives.ReadUInt64LittleEndian(bytes),
-                        Kind.TypeSfixed64 => BinaryPrimitives.ReadInt64LittleEndian(bytes),
-                        Kind.TypeFixed32 => BinaryPrimitives.ReadUInt32LittleEndian(bytes),
-                        Kind.TypeSfixed32 => BinaryPrimitives.ReadInt32LittleEndian(bytes),
-                        Kind.TypeSint32 or Kind.TypeSint64 => reader.ZigZag(),
-                        Kind.TypeInt32 or Kind.TypeInt64 => (long)reader.Varint(),
-                        _ => (decimal)reader.Varint(),
-                    });
+                decimal number = field.type switch
+                {
+                    Kind.TypeFixed64 => BinaryPrimitives.ReadUInt64LittleEndian(bytes),
+                    Kind.TypeSfixed64 => BinaryPrimitives.ReadInt64LittleEndian(bytes),
+                    Kind.TypeFixed32 => BinaryPrimitives.ReadUInt32LittleEndian(bytes),
+                    Kind.TypeSfixed32 => BinaryPrimitives.ReadInt32LittleEndian(bytes),
+                    Kind.TypeSint32 or Kind.TypeSint64 => reader.ZigZag(),
+                    Kind.TypeInt32 or Kind.TypeInt64 => (long)reader.Varint(),
+                    _ => (decimal)reader.Varint(),
+                };
+                json.WriteNumberValue(number);
                 break;
         }
     }

@@ -24,16 +24,7 @@ internal sealed class SchemaSource : IDisposable
     /// <param name="properties">Those of Confluent's client, with or without their common prefix.</param>
     public SchemaSource(string addresses, IEnumerable<KeyValuePair<string, string>> properties)
     {
-        Uri[] urls =
-        [
-            .. addresses
-                .Split(',')
-                .Select(address =>
-                    Uri.TryCreate(address.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-                        ? url
-                        : throw new BadInputException(
-                            "InputOptions.SchemaRegistry must be a URL such as http://localhost:8081, or several between commas.")),
-        ];
+        Uri[] urls = [.. addresses.Split(',').Select(ParseUrl)];
 
         // Retries are the caller's, who must go on polling Kafka between them. The client counts its first try as a retry.
         Dictionary<string, string> config = new()
@@ -68,7 +59,7 @@ internal sealed class SchemaSource : IDisposable
         }
     }
 
-    /// <summary>Never fails: trouble is part of the answer.</summary>
+    /// <summary>Never throws: a failure is part of the answer.</summary>
     public async Task<SchemaAnswer> FetchAsync(int id)
     {
         Schema schema;
@@ -81,33 +72,32 @@ internal sealed class SchemaSource : IDisposable
         catch (SchemaRegistryException failure)
             when (failure is { Status: HttpStatusCode.NotFound, ErrorCode: >= 40401 and <= SchemaNotFound })
         {
-            return new(
-                Refusal: $"the registry does not have schema {id}{(failure.ErrorCode == SchemaNotFound ? "" : ", or one that it refers to")}"
-            );
+            string orReference = failure.ErrorCode == SchemaNotFound ? "" : ", or one that it refers to";
+            return new(Refusal: $"the registry does not have schema {id}{orReference}");
         }
         catch (Exception failure)
         {
-            return new(
-                Outage: failure switch
-                {
-                    SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refused =>
-                        $"the schema registry refused the credentials ({(int)refused.Status})",
-                    SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
-                    _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
-                });
+            string outage = failure switch
+            {
+                SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refused =>
+                    $"the schema registry refused the credentials ({(int)refused.Status})",
+                SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
+                _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
+            };
+            return new(Outage: outage);
         }
 
         try
         {
-            return new(
-                schema.SchemaType switch
-                {
-                    SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
-                    SchemaType.Protobuf => new ProtobufTranscoder(
-                        schema.SchemaString,
-                        references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
-                    _ => null,
-                });
+            Transcoder? transcoder = schema.SchemaType switch
+            {
+                SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
+                SchemaType.Protobuf => new ProtobufTranscoder(
+                    schema.SchemaString,
+                    references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
+                _ => null,
+            };
+            return new(transcoder);
         }
         catch (Exception failure)
         {
@@ -116,6 +106,17 @@ internal sealed class SchemaSource : IDisposable
     }
 
     public void Dispose() => _client.Dispose();
+
+    private static Uri ParseUrl(string address)
+    {
+        if (Uri.TryCreate(address.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https")
+        {
+            return url;
+        }
+
+        throw new BadInputException(
+            "InputOptions.SchemaRegistry must be a URL such as http://localhost:8081, or several between commas.");
+    }
 
     private static string FullName(string name)
     {
@@ -130,10 +131,13 @@ internal sealed class SchemaSource : IDisposable
 
     private async Task CollectAsync(Schema schema, OrderedDictionary<(string, int), (string, string)> found, HashSet<(string, int)> seen)
     {
-        foreach (
-            SchemaReference reference in (schema.References ?? []).Where(reference =>
-                seen.Count < ReferencesMax && seen.Add((reference.Subject, reference.Version))))
+        foreach (SchemaReference reference in schema.References ?? [])
         {
+            if (seen.Count >= ReferencesMax || !seen.Add((reference.Subject, reference.Version)))
+            {
+                continue;
+            }
+
             Schema referred = await _client.GetRegisteredSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false);
             await CollectAsync(referred, found, seen);
             found[(reference.Subject, reference.Version)] = (reference.Name, referred.SchemaString);

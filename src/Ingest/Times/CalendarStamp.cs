@@ -42,7 +42,7 @@ internal struct CalendarStamp
     public static int FullYear(int twoDigits) => twoDigits + (twoDigits < 69 ? 2000 : 1900);
 
     /// <summary>Applies AM or PM. False for an hour that no 12-hour clock shows.</summary>
-    public bool TrySetHalfDay(bool afternoon)
+    public bool TrySetAmPm(bool afternoon)
     {
         bool valid = Hour <= 12;
         Hour = (Hour % 12) + (afternoon ? 12 : 0);
@@ -54,7 +54,8 @@ internal struct CalendarStamp
     {
         nanoseconds = 0;
         bool endOfDay = Hour == 24 && Minute == 0 && Second == 0 && Nanosecond == 0;
-        if ((Hour > 23 && !endOfDay) || Minute > 59 || Second > 60 || (Second == 60 && Minute % 15 != 14))
+        bool impossibleSecond = Second > 60 || (Second == 60 && Minute % 15 != 14);
+        if ((Hour > 23 && !endOfDay) || Minute > 59 || impossibleSecond)
         {
             return TimeProblem.NoSuchDate;
         }
@@ -77,7 +78,9 @@ internal struct CalendarStamp
         }
 
         // A leap second is held at the end of the second before it, which keeps the order.
-        (int second, int fraction) = Second == 60 ? (59, 999_999_999) : (Second, Nanosecond);
+        bool isLeapSecond = Second == 60;
+        int second = isLeapSecond ? 59 : Second;
+        int fraction = isLeapSecond ? 999_999_999 : Nanosecond;
         nanoseconds = (((days * 86_400) + (Hour * 3600) + (Minute * 60) + second) * 1_000_000_000) + fraction;
         return TimeProblem.None;
     }

@@ -6,7 +6,9 @@ namespace StreamMtd.Ingest.Times;
 /// </summary>
 internal static class CalendarText
 {
-    /// <summary>False unless the whole text is a stamp. With no <paramref name="order"/>, an unordered date is filled in day first.</summary>
+    /// <summary>
+    /// False unless the whole text is a stamp. With no <paramref name="order"/>, an unordered date is filled in day first.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> text, DateOrder order, out CalendarStamp stamp)
     {
         stamp = default;
@@ -57,7 +59,7 @@ internal static class CalendarText
             stamp.Parts |= StampParts.Year;
         }
 
-        return cursor.AtEnd || (stamp.OffsetSeconds is not null && IsZoneRemark(text[cursor.Position..]));
+        return cursor.AtEnd || (stamp.OffsetSeconds is not null && IsZoneSuffix(text[cursor.Position..]));
     }
 
     /// <summary>Whether a word has something like 9:30:00 in it.</summary>
@@ -66,7 +68,7 @@ internal static class CalendarText
         && word[(colon - 1)..] is [>= '0' and <= '9', ':', >= '0' and <= '9', >= '0' and <= '9', ':', ..];
 
     // What Java, JavaScript and Go add after an offset: [Europe/Paris], (Central European Time) or CET.
-    private static bool IsZoneRemark(ReadOnlySpan<char> rest) =>
+    private static bool IsZoneSuffix(ReadOnlySpan<char> rest) =>
         rest is ['[', .., ']'] or ['(', .., ')'] || (rest.Length is 3 or 4 && !rest.ContainsAnyExceptInRange('A', 'Z'));
 
     private static bool TryDate(ref Cursor cursor, DateOrder order, ref CalendarStamp stamp)
@@ -98,11 +100,14 @@ internal static class CalendarText
             stamp.Year = cursor.TakeDigits(4);
             stamp.Parts |= StampParts.Year;
             char mark = cursor.Next;
-            return mark is '-' or '/' or '.' or ' '
-                && cursor.Take(mark)
-                && (cursor.TryNumber(1, 2, out stamp.Month) ? mark != ' ' : CalendarWords.TryMonth(ref cursor, out stamp.Month))
-                && cursor.Take(mark)
-                && cursor.TryNumber(1, 2, out stamp.Day);
+            if (mark is not ('-' or '/' or '.' or ' ') || !cursor.Take(mark))
+            {
+                return false;
+            }
+
+            // Spaces separate the parts only of a date whose month is a name.
+            bool hasMonth = cursor.TryNumber(1, 2, out stamp.Month) ? mark != ' ' : CalendarWords.TryMonth(ref cursor, out stamp.Month);
+            return hasMonth && cursor.Take(mark) && cursor.TryNumber(1, 2, out stamp.Day);
         }
 
         if (!TryDay(ref cursor, ref stamp))
@@ -121,7 +126,8 @@ internal static class CalendarText
 
     private static bool TryUnorderedDate(ref Cursor cursor, DateOrder order, ref CalendarStamp stamp)
     {
-        char mark = stamp.UnorderedMark = cursor.Next;
+        char mark = cursor.Next;
+        stamp.UnorderedMark = mark;
         int first = stamp.Day;
         if (!cursor.Take(mark) || !cursor.TryNumber(1, 2, out int second) || !cursor.Take(mark) || cursor.DigitRun is not (2 or 4))
         {
@@ -144,7 +150,11 @@ internal static class CalendarText
     private static bool TryDay(ref Cursor cursor, ref CalendarStamp stamp)
     {
         bool found = cursor.TryNumber(1, 2, out stamp.Day);
-        cursor.Position += cursor.Word is "st" or "nd" or "rd" or "th" ? 2 : 0;
+        if (cursor.Word is "st" or "nd" or "rd" or "th")
+        {
+            cursor.Position += 2;
+        }
+
         return found;
     }
 
@@ -164,7 +174,8 @@ internal static class CalendarText
 
     private static bool TryClock(ref Cursor cursor, ref CalendarStamp stamp)
     {
-        if (!(cursor.DigitRun > 2 ? TryPackedClock(ref cursor, ref stamp) : TryMarkedClock(ref cursor, ref stamp)))
+        bool found = cursor.DigitRun > 2 ? TryPackedClock(ref cursor, ref stamp) : TryMarkedClock(ref cursor, ref stamp);
+        if (!found)
         {
             return false;
         }
@@ -173,19 +184,23 @@ internal static class CalendarText
         if ((stamp.Parts & StampParts.Seconds) != 0 && char.IsAsciiDigit(cursor.Peek(1)))
         {
             // After a colon come whole milliseconds, which are a fraction only when padded to three digits.
-            bool colon = cursor.Take(':');
-            if (colon ? cursor.DigitRun is 3 or 6 or 9 : cursor.Take('.') || cursor.Take(','))
+            if (cursor.Take(':'))
             {
+                if (cursor.DigitRun is not (3 or 6 or 9))
+                {
+                    return false;
+                }
+
                 stamp.Nanosecond = cursor.TakeFraction();
             }
-            else if (colon)
+            else if (cursor.Take('.') || cursor.Take(','))
             {
-                return false;
+                stamp.Nanosecond = cursor.TakeFraction();
             }
         }
 
         cursor.Skip();
-        if (CalendarWords.TryHalfDay(ref cursor, out bool afternoon) && !stamp.TrySetHalfDay(afternoon))
+        if (CalendarWords.TryAmPm(ref cursor, out bool afternoon) && !stamp.TrySetAmPm(afternoon))
         {
             return false;
         }
@@ -232,7 +247,8 @@ internal static class CalendarText
         }
 
         char mark = cursor.Next;
-        if (mark is not (':' or '.' or '-') || !cursor.Take(mark) || !cursor.TryNumber(mark == ':' ? 1 : 2, 2, out stamp.Minute))
+        int digitsMin = mark == ':' ? 1 : 2;
+        if (mark is not (':' or '.' or '-') || !cursor.Take(mark) || !cursor.TryNumber(digitsMin, 2, out stamp.Minute))
         {
             return false;
         }
@@ -244,6 +260,6 @@ internal static class CalendarText
         }
 
         stamp.Parts |= StampParts.Seconds;
-        return cursor.TryNumber(mark == ':' ? 1 : 2, 2, out stamp.Second);
+        return cursor.TryNumber(digitsMin, 2, out stamp.Second);
     }
 }

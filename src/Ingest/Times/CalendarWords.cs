@@ -2,7 +2,7 @@ using System.Collections.Frozen;
 
 namespace StreamMtd.Ingest.Times;
 
-/// <summary>The names of months, weekdays, half days and zones. They are listed here so that no machine's culture has a say.</summary>
+/// <summary>The names of months, weekdays, AM and PM, and zones. They are listed here to be independent of the culture.</summary>
 internal static class CalendarWords
 {
     // English, German, French, Spanish, Italian, Portuguese and Dutch. No name means two different months.
@@ -46,14 +46,13 @@ internal static class CalendarWords
     public static bool TryWeekday(ref Cursor cursor) => TryTake(ref cursor, Weekdays, out _);
 
     /// <summary>AM, PM, a.m. or p.m.</summary>
-    public static bool TryHalfDay(ref Cursor cursor, out bool afternoon)
+    public static bool TryAmPm(ref Cursor cursor, out bool afternoon)
     {
         afternoon = cursor.Next is 'p' or 'P';
         int length = cursor.Peek(1) == '.' ? 3 : 2;
-        if (
-            !(afternoon || cursor.Next is 'a' or 'A')
-            || cursor.Peek(length - 1) is not ('m' or 'M')
-            || char.IsLetter(cursor.Peek(length)))
+        bool morning = cursor.Next is 'a' or 'A';
+        bool endsInM = cursor.Peek(length - 1) is 'm' or 'M' && !char.IsLetter(cursor.Peek(length));
+        if (!(afternoon || morning) || !endsInM)
         {
             return false;
         }
@@ -69,10 +68,7 @@ internal static class CalendarWords
         bool named = TryTake(ref cursor, Zones, out int minutes);
         offsetSeconds = minutes * 60;
         Cursor after = cursor;
-        int sign =
-            after.Take('+') ? 1
-            : after.Take('-') || after.Take('−') ? -1
-            : 0;
+        int sign = TakeSign(ref after);
         int run = after.DigitRun;
         if (sign == 0 || minutes != 0 || !(run is 2 or 4 || (run == 1 && named)))
         {
@@ -80,7 +76,8 @@ internal static class CalendarWords
         }
 
         int hours = after.TakeDigits(Math.Min(run, 2));
-        if (((run == 4 || after.Take(':')) && !after.TryNumber(2, 2, out minutes)) || hours > 14 || minutes > 59)
+        bool hasMinutes = run == 4 || after.Take(':');
+        if ((hasMinutes && !after.TryNumber(2, 2, out minutes)) || hours > 14 || minutes > 59)
         {
             return named;
         }
@@ -90,13 +87,28 @@ internal static class CalendarWords
         return true;
     }
 
+    // 1 or -1, or 0 when no sign comes next.
+    private static int TakeSign(ref Cursor cursor)
+    {
+        if (cursor.Take('+'))
+        {
+            return 1;
+        }
+
+        return cursor.Take('-') || cursor.Take('−') ? -1 : 0;
+    }
+
     private static bool TryTake(ref Cursor cursor, FrozenDictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> table, out int value)
     {
         ReadOnlySpan<char> word = cursor.Word;
         value = 0;
-        bool found = !word.IsEmpty && table.TryGetValue(word, out value);
-        cursor.Position += found ? word.Length : 0;
-        return found;
+        if (word.IsEmpty || !table.TryGetValue(word, out value))
+        {
+            return false;
+        }
+
+        cursor.Position += word.Length;
+        return true;
     }
 
     private static FrozenDictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> Table(params (string Names, int Value)[] rows) =>

@@ -45,9 +45,13 @@ internal ref struct Cursor(ReadOnlySpan<char> text)
 
     public bool Take(char character)
     {
-        bool found = !AtEnd && Next == character;
-        Position += found ? 1 : 0;
-        return found;
+        if (AtEnd || Next != character)
+        {
+            return false;
+        }
+
+        Position++;
+        return true;
     }
 
     /// <summary>Passes white space and any of <paramref name="marks"/>.</summary>
@@ -83,8 +87,8 @@ internal ref struct Cursor(ReadOnlySpan<char> text)
     /// <summary>Takes the decimals of a second, as nanoseconds.</summary>
     public int TakeFraction()
     {
-        int run = DigitRun,
-            kept = Math.Min(run, 9);
+        int run = DigitRun;
+        int kept = Math.Min(run, 9);
         int value = TakeDigits(kept);
         Position += run - kept;
         for (; kept < 9; kept++)

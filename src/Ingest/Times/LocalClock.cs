@@ -31,13 +31,14 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
             : throw new FormatException("a zone such as America/New_York, or an offset such as +05:30");
     }
 
-    /// <summary>False for a time that the clock skips. <paramref name="near"/> is a reading of another clock at about that time.</summary>
+    /// <summary>False for a time that the clock skips. <paramref name="near"/> is another clock's reading at about that time.</summary>
     public bool TryToInstant(long wallClock, long? near, out long instant)
     {
         long minute = wallClock - (((wallClock % Minute) + Minute) % Minute);
         if (minute != _minute)
         {
-            (_minute, _offsets) = (minute, OffsetsAt(minute));
+            _minute = minute;
+            _offsets = OffsetsAt(minute);
         }
 
         if (_offsets is not (long larger, long smaller))
@@ -46,7 +47,8 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
             return false;
         }
 
-        _previous = instant = larger == smaller ? wallClock - larger : Choose(wallClock - larger, wallClock - smaller, near);
+        instant = larger == smaller ? wallClock - larger : Choose(wallClock - larger, wallClock - smaller, near);
+        _previous = instant;
         return true;
     }
 
@@ -70,9 +72,11 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
     private (long, long)? OffsetsAt(long wallClock)
     {
         DateTime wall = DateTime.UnixEpoch.AddTicks(wallClock / 100);
-        TimeSpan before = zone.GetUtcOffset(wall.AddDays(-1)),
-            after = zone.GetUtcOffset(wall.AddDays(1));
-        return (zone.GetUtcOffset(wall - before) == before, zone.GetUtcOffset(wall - after) == after) switch
+        TimeSpan before = zone.GetUtcOffset(wall.AddDays(-1));
+        TimeSpan after = zone.GetUtcOffset(wall.AddDays(1));
+        bool beforeFits = zone.GetUtcOffset(wall - before) == before;
+        bool afterFits = zone.GetUtcOffset(wall - after) == after;
+        return (beforeFits, afterFits) switch
         {
             (true, true) => (before.Ticks * 100, after.Ticks * 100),
             (true, false) => (before.Ticks * 100, before.Ticks * 100),

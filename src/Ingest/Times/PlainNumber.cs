@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace StreamMtd.Ingest.Times;
 
 /// <summary>A decimal number, held exactly, because a double cannot hold an epoch to the nanosecond.</summary>
@@ -25,24 +27,33 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
         bool negative = text is ['-' or '−', ..];
         int at = negative || text is ['+', ..] ? 1 : 0;
         Int128 mantissa = 0;
-        int digits = 0,
-            exponent = 0,
-            run = 0;
-        bool any = false,
-            inFraction = false,
-            grouped = false;
+        int digits = 0;
+        int exponent = 0;
+        int run = 0;
+        bool any = false;
+        bool inFraction = false;
+        bool grouped = false;
         for (; at < text.Length && text[at] is not ('e' or 'E'); at++)
         {
             char character = text[at];
             if (char.IsAsciiDigit(character))
             {
                 any = true;
-                run = run + 1;
+                run++;
                 if (digits < DigitsMax)
                 {
-                    mantissa = digits < 18 ? ((long)mantissa * 10) + (character - '0') : (mantissa * 10) + (character - '0');
-                    digits += digits > 0 || character != '0' ? 1 : 0;
-                    exponent -= inFraction ? 1 : 0;
+                    // Up to 18 digits fit in a long, whose arithmetic is faster.
+                    int digit = character - '0';
+                    mantissa = digits < 18 ? ((long)mantissa * 10) + digit : (mantissa * 10) + digit;
+                    if (digits > 0 || digit != 0)
+                    {
+                        digits++;
+                    }
+
+                    if (inFraction)
+                    {
+                        exponent--;
+                    }
                 }
                 else if (!inFraction)
                 {
@@ -69,7 +80,8 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
         }
 
         int power = 0;
-        if (!any || (grouped && !inFraction && run != 3) || (at < text.Length && !TryPower(text[(at + 1)..], out power)))
+        bool badLastGroup = grouped && !inFraction && run != 3;
+        if (!any || badLastGroup || (at < text.Length && !TryPower(text[(at + 1)..], out power)))
         {
             return false;
         }
@@ -103,10 +115,6 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
     {
         power = 0;
         return text is [.., >= '0' and <= '9'] and { Length: <= 4 }
-            && int.TryParse(
-                text,
-                System.Globalization.NumberStyles.AllowLeadingSign,
-                System.Globalization.CultureInfo.InvariantCulture,
-                out power);
+            && int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out power);
     }
 }

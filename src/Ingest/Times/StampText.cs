@@ -9,7 +9,7 @@ internal static class StampText
 {
     public const int LengthMax = 48;
 
-    /// <summary>ISO 8601, with a Z only when <paramref name="isUtc"/>, so that <c>InputOptions.TimeZone</c> applies to the rest.</summary>
+    /// <summary>ISO 8601, with a Z only when <paramref name="isUtc"/>, so that the user's time zone applies to the rest.</summary>
     public static ReadOnlySpan<char> Instant(Int128 nanoseconds, bool isUtc, Span<char> buffer)
     {
         if (Int128.Abs(nanoseconds) >= TimeParser.NanosecondsMax)
@@ -27,13 +27,17 @@ internal static class StampText
     public static ReadOnlySpan<char> Of(long count, TimeUnit unit, StampParts parts, bool isUtc, Span<char> buffer)
     {
         ReadOnlySpan<char> text = Instant((Int128)count * unit.Nanoseconds, isUtc, buffer);
-        return text.IndexOf('T') is not (> 0 and int middle)
-            ? text
-            : parts switch
-            {
-                StampParts.Date => text[..middle],
-                StampParts.Clock => text[(middle + 1)..],
-                _ => text,
-            };
+        int middle = text.IndexOf('T');
+        if (middle <= 0)
+        {
+            return text;
+        }
+
+        return parts switch
+        {
+            StampParts.Date => text[..middle],
+            StampParts.Clock => text[(middle + 1)..],
+            _ => text,
+        };
     }
 }

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace StreamMtd.Ingest.Times;
 
-/// <summary>What <c>InputOptions.TimeFormat</c> says: only the order of a date, or a whole pattern in .NET or strftime letters.</summary>
+/// <summary>A time format as the user gives it: only the order of a date, or a whole pattern in .NET or strftime letters.</summary>
 internal sealed partial class TimeFormat
 {
     private static readonly Dictionary<string, string> Strftime = new()
@@ -60,22 +60,27 @@ internal sealed partial class TimeFormat
             .. text.Contains('%', StringComparison.Ordinal) ? StrftimeSteps(text.Trim()) : DotNetSteps(text.Trim()),
         ];
         string letters = string.Concat(steps.Where(step => step.Letter != '\0' && step is not ('d', > 2, _)).Select(step => step.Letter));
-        int day = letters.IndexOf('d', StringComparison.Ordinal),
-            month = letters.IndexOf('M', StringComparison.Ordinal);
-        if (
-            letters.Distinct().Count() < letters.Length
-            || (day < 0) != (month < 0)
-            || (day < 0 && !letters.Contains('m', StringComparison.Ordinal)))
+        int day = letters.IndexOf('d', StringComparison.Ordinal);
+        int month = letters.IndexOf('M', StringComparison.Ordinal);
+        bool repeatsField = letters.Distinct().Count() < letters.Length;
+        bool hasDate = day >= 0 && month >= 0;
+        bool isClockOnly = day < 0 && month < 0 && letters.Contains('m', StringComparison.Ordinal);
+        if (repeatsField || !(hasDate || isClockOnly))
         {
             throw Invalid();
         }
 
-        return new(
-            day < 0 ? DateOrder.Unknown
-                : letters[0] == 'y' && month < day ? DateOrder.YearFirst
-                : day < month ? DateOrder.DayFirst
-                : DateOrder.MonthFirst,
-            steps);
+        if (isClockOnly)
+        {
+            return new(DateOrder.Unknown, steps);
+        }
+
+        if (day < month)
+        {
+            return new(DateOrder.DayFirst, steps);
+        }
+
+        return new(letters[0] == 'y' ? DateOrder.YearFirst : DateOrder.MonthFirst, steps);
     }
 
     public bool TryMatch(ReadOnlySpan<char> text, out CalendarStamp stamp)
@@ -85,17 +90,20 @@ internal sealed partial class TimeFormat
         bool? afternoon = null;
         foreach ((char letter, int width, char literal) in _steps)
         {
-            if (letter == 't' && CalendarWords.TryHalfDay(ref cursor, out bool half))
+            if (letter == 't' && CalendarWords.TryAmPm(ref cursor, out bool half))
             {
                 afternoon = half;
+                continue;
             }
-            else if (!(letter == '\0' ? TryLiteral(ref cursor, literal) : TryField(ref cursor, letter, width, ref stamp)))
+
+            bool matched = letter == '\0' ? TryLiteral(ref cursor, literal) : TryField(ref cursor, letter, width, ref stamp);
+            if (!matched)
             {
                 return false;
             }
         }
 
-        return HasPattern && cursor.AtEnd && (afternoon is not { } later || stamp.TrySetHalfDay(later));
+        return HasPattern && cursor.AtEnd && (afternoon is not { } later || stamp.TrySetAmPm(later));
     }
 
     private static bool TryLiteral(ref Cursor cursor, char literal)
@@ -129,27 +137,51 @@ internal sealed partial class TimeFormat
 
         int digits = Math.Min(cursor.DigitRun, letter == 'y' && width != 2 ? 4 : 2);
         int value = cursor.TakeDigits(digits);
-        (stamp.Parts, _) = letter switch
+        switch (letter)
         {
-            'y' => (stamp.Parts | StampParts.Year, stamp.Year = width == 2 ? CalendarStamp.FullYear(value) : value),
-            'M' => (stamp.Parts, stamp.Month = value),
-            'd' => (stamp.Parts | StampParts.Date, stamp.Day = value),
-            'H' => (stamp.Parts | StampParts.Clock, stamp.Hour = value),
-            'm' => (stamp.Parts | StampParts.Clock, stamp.Minute = value),
-            _ => (stamp.Parts | StampParts.Seconds, stamp.Second = value),
-        };
+            case 'y':
+                stamp.Year = width == 2 ? CalendarStamp.FullYear(value) : value;
+                stamp.Parts |= StampParts.Year;
+                break;
+            case 'M':
+                stamp.Month = value;
+                break;
+            case 'd':
+                stamp.Day = value;
+                stamp.Parts |= StampParts.Date;
+                break;
+            case 'H':
+                stamp.Hour = value;
+                stamp.Parts |= StampParts.Clock;
+                break;
+            case 'm':
+                stamp.Minute = value;
+                stamp.Parts |= StampParts.Clock;
+                break;
+            default:
+                stamp.Second = value;
+                stamp.Parts |= StampParts.Seconds;
+                break;
+        }
+
         return digits > 0;
     }
 
-    private static IEnumerable<(char, int, char)> StrftimeSteps(string text) =>
-        StrftimeToken()
-            .Matches(text.Replace("%F", "%Y-%m-%d", StringComparison.Ordinal).Replace("%T", "%H:%M:%S", StringComparison.Ordinal))
-            .Select(token =>
-                token.Value is ['%', .., char letter]
-                    ? Strftime.TryGetValue($"%{letter}", out string? field)
-                        ? (field[0], field.Length, '\0')
-                        : throw Invalid()
-                    : ('\0', 0, token.Value[0]));
+    private static IEnumerable<(char, int, char)> StrftimeSteps(string text)
+    {
+        string expanded = text.Replace("%F", "%Y-%m-%d", StringComparison.Ordinal).Replace("%T", "%H:%M:%S", StringComparison.Ordinal);
+        return StrftimeToken().Matches(expanded).Select(token => StrftimeStep(token.Value));
+    }
+
+    private static (char, int, char) StrftimeStep(string token)
+    {
+        if (token is not ['%', .., char letter])
+        {
+            return ('\0', 0, token[0]);
+        }
+
+        return Strftime.TryGetValue($"%{letter}", out string? field) ? (field[0], field.Length, '\0') : throw Invalid();
+    }
 
     private static IEnumerable<(char, int, char)> DotNetSteps(string text) =>
         DotNetToken()

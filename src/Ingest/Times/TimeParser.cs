@@ -62,10 +62,8 @@ internal sealed class TimeParser(TimeStyle style)
             TimeProblem problem = FromNumber(number, out time);
 
             // 20240304100000 is too large for any unit, so it can only be a date.
-            if (
-                problem != TimeProblem.OutOfRange
-                || style is not { Kind: TimeKind.Any, Unit: null }
-                || !CalendarText.TryParse(text, _order, out stamp))
+            bool couldBeDate = problem == TimeProblem.OutOfRange && style is { Kind: TimeKind.Any, Unit: null };
+            if (!couldBeDate || !CalendarText.TryParse(text, _order, out stamp))
             {
                 return problem;
             }
@@ -81,11 +79,9 @@ internal sealed class TimeParser(TimeStyle style)
             return TimeProblem.NotATime;
         }
 
-        if (
-            style.Kind == TimeKind.Number
-            || (
-                style.Kind == TimeKind.Epoch
-                && (stamp.Parts & (StampParts.Year | StampParts.Clock)) != (StampParts.Year | StampParts.Clock)))
+        const StampParts YearAndClock = StampParts.Year | StampParts.Clock;
+        bool isComplete = (stamp.Parts & YearAndClock) == YearAndClock;
+        if (style.Kind == TimeKind.Number || (style.Kind == TimeKind.Epoch && !isComplete))
         {
             return TimeProblem.OtherForm;
         }
@@ -96,13 +92,15 @@ internal sealed class TimeParser(TimeStyle style)
             : FromCalendar(stamp, near, out time);
     }
 
+    private static bool IsEpochIn(TimeUnit unit, in PlainNumber number) =>
+        ReferenceEquals(TimeUnit.OfSize(number), unit) && number.WholeDigits >= 9 && number.Mantissa >= 0;
+
     private TimeProblem FromNumber(in PlainNumber number, out EventTime time)
     {
         time = default;
-        TimeUnit unit = LastUnit = style.Unit ?? TimeUnit.OfSize(number);
-        if (
-            style.Kind == TimeKind.Epoch
-            && (!ReferenceEquals(TimeUnit.OfSize(number), unit) || number.WholeDigits < 9 || number.Mantissa < 0))
+        TimeUnit unit = style.Unit ?? TimeUnit.OfSize(number);
+        LastUnit = unit;
+        if (style.Kind == TimeKind.Epoch && !IsEpochIn(unit, number))
         {
             return TimeProblem.OtherUnit;
         }
@@ -113,7 +111,12 @@ internal sealed class TimeParser(TimeStyle style)
         }
 
         // A spreadsheet keeps milliseconds; finer digits of a serial date are the noise of its binary fraction.
-        time = new(ReferenceEquals(unit, TimeUnit.SpreadsheetDay) ? (long)Math.Round(nanoseconds / 1e6m) * 1_000_000 : nanoseconds);
+        if (ReferenceEquals(unit, TimeUnit.SpreadsheetDay))
+        {
+            nanoseconds = (long)Math.Round(nanoseconds / 1e6m) * 1_000_000;
+        }
+
+        time = new(nanoseconds);
         return TimeProblem.None;
     }
 
@@ -136,12 +139,12 @@ internal sealed class TimeParser(TimeStyle style)
         {
             instant -= offset * 1_000_000_000L;
         }
-        else if (
-            _clock is not null
-            && (stamp.Parts & StampParts.Year) != 0
-            && !_clock.TryToInstant(instant, near?.Nanoseconds, out instant))
+        else if (_clock is not null && (stamp.Parts & StampParts.Year) != 0)
         {
-            return TimeProblem.SkippedByClockChange;
+            if (!_clock.TryToInstant(instant, near?.Nanoseconds, out instant))
+            {
+                return TimeProblem.SkippedByClockChange;
+            }
         }
 
         time = new(instant);

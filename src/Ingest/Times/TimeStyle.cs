@@ -33,7 +33,7 @@ internal sealed record TimeStyle
 
     public bool DecimalComma { get; init; }
 
-    /// <summary>What a calendar stamp must spell out, lest a cut-off one pass for midnight.</summary>
+    /// <summary>What a calendar stamp must spell out, so that a truncated one is not read as midnight.</summary>
     public StampParts Required { get; init; }
 
     public bool NewestFirst { get; init; }

@@ -20,7 +20,9 @@ internal static class Fuzz
         [0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0x01],
     ];
 
-    /// <summary>Fails, with the seed and the input, on an exception or when one case allocates more than <paramref name="bytesMax"/>.</summary>
+    /// <summary>
+    /// Fails, with the seed and the input, on an exception or when one case allocates more than <paramref name="bytesMax"/>.
+    /// </summary>
     public static void Run(byte[][] originals, int cases, long bytesMax, Action<byte[], Random> read)
     {
         cases *= int.Parse(Environment.GetEnvironmentVariable("STREAMMTD_TEST_FUZZ") ?? "1", CultureInfo.InvariantCulture);

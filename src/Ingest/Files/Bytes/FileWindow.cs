@@ -20,14 +20,19 @@ internal sealed class FileWindow(SafeFileHandle file, long length) : ReadOnlyStr
 
     public override long Seek(long offset, SeekOrigin origin)
     {
-        long target =
-            offset
-            + origin switch
-            {
-                SeekOrigin.Begin => 0,
-                SeekOrigin.Current => Position,
-                _ => length,
-            };
-        return Position = target >= 0 ? target : throw new InvalidDataException("It points to before its own start.");
+        long start = origin switch
+        {
+            SeekOrigin.Begin => 0,
+            SeekOrigin.Current => Position,
+            _ => length,
+        };
+        long target = start + offset;
+        if (target < 0)
+        {
+            throw new InvalidDataException("It points to before its own start.");
+        }
+
+        Position = target;
+        return target;
     }
 }

@@ -50,7 +50,7 @@ internal sealed class InputFile : IDisposable
         InputFile input = new(path == "-" ? "standard input" : path, file);
         try
         {
-            input.Recognise(encoding);
+            input.DetectContent(encoding);
             return input;
         }
         catch
@@ -62,7 +62,8 @@ internal sealed class InputFile : IDisposable
 
     public Stream OpenBytes()
     {
-        FileWindow window = _latest = new(_file.SafeFileHandle, _length);
+        FileWindow window = new(_file.SafeFileHandle, _length);
+        _latest = window;
         return Compression switch
         {
             "gzip" => Unpacked.Gzip(Name, window),
@@ -84,10 +85,12 @@ internal sealed class InputFile : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string why =
-                Directory.Exists(path) ? "it is a folder."
-                : failure is FileNotFoundException or DirectoryNotFoundException ? "there is no such file."
-                : failure.Message;
+            string why = failure switch
+            {
+                _ when Directory.Exists(path) => "it is a folder.",
+                FileNotFoundException or DirectoryNotFoundException => "there is no such file.",
+                _ => failure.Message,
+            };
             throw new BadInputException($"Cannot read {path}: {why}", failure);
         }
     }
@@ -129,23 +132,32 @@ internal sealed class InputFile : IDisposable
             _ => null,
         };
 
-    private void Recognise(Encoding? given)
+    private void DetectContent(Encoding? given)
     {
         byte[] head = ReadHead();
-        Compression =
-            head is [0x1F, 0x8B, ..] ? "gzip"
-            : head is [0x50, 0x4B, 3 or 5, 4 or 6, ..] ? "zip"
-            : null;
+        Compression = head switch
+        {
+            [0x1F, 0x8B, ..] => "gzip",
+            [0x50, 0x4B, 3 or 5, 4 or 6, ..] => "zip",
+            _ => null,
+        };
         IsParquet = head is [0x50, 0x41, 0x52, 0x31, < 0x20, ..];
         if (IsParquet)
         {
             return;
         }
 
-        head = Compression is null ? head : ReadHead();
-        _encoding = Unsupported(head) is { } problem
-            ? throw new BadInputException($"{Name} {problem}")
-            : TextEncodings.Detect(head, given, _fallback) ?? throw new BadInputException($"{Name} is neither text nor Parquet.");
+        if (Compression is not null)
+        {
+            head = ReadHead();
+        }
+
+        if (Unsupported(head) is { } problem)
+        {
+            throw new BadInputException($"{Name} {problem}");
+        }
+
+        _encoding = TextEncodings.Detect(head, given, _fallback) ?? throw new BadInputException($"{Name} is neither text nor Parquet.");
     }
 
     private byte[] ReadHead()

@@ -25,16 +25,11 @@ internal sealed class LineReader(InputFile file) : IDisposable
 
     public bool MoveNext()
     {
-        int found;
-
-        // A carriage return needs the two characters after it, to tell how the line ends.
-        while (
-            (
-                (found = _buffer.AsSpan(_next, _end - _next).IndexOfAny('\r', '\n')) < 0
-                || (_buffer[_next + found] == '\r' && _next + found + 2 >= _end)
-            ) && !_ended)
+        int found = FindLineEnd();
+        while (!_ended && NeedsMoreText(found))
         {
             Fill();
+            found = FindLineEnd();
         }
 
         if (_next == _end)
@@ -50,33 +45,43 @@ internal sealed class LineReader(InputFile file) : IDisposable
             throw TooLong();
         }
 
-        _next +=
-            _length
-            + _buffer.AsSpan(_start + _length, _end - _start - _length) switch
-            {
-                ['\r', '\r', '\n', ..] => 3,
-                ['\r', '\n', ..] => 2,
-                [] => 0,
-                _ => 1,
-            };
+        ReadOnlySpan<char> after = _buffer.AsSpan(_start + _length, _end - _start - _length);
+        int lineEndLength = after switch
+        {
+            ['\r', '\r', '\n', ..] => 3,
+            ['\r', '\n', ..] => 2,
+            [] => 0,
+            _ => 1,
+        };
+        _next += _length + lineEndLength;
         Number++;
         return true;
     }
 
     public void Dispose() => _text.Dispose();
 
+    private int FindLineEnd() => _buffer.AsSpan(_next, _end - _next).IndexOfAny('\r', '\n');
+
+    // A carriage return needs the two characters after it, to tell how the line ends.
+    private bool NeedsMoreText(int found) => found < 0 || (_buffer[_next + found] == '\r' && _next + found + 2 >= _end);
+
     private void Fill()
     {
         Array.Copy(_buffer, _next, _buffer, 0, _end - _next);
-        _end = _end - _next;
+        _end -= _next;
         _next = 0;
         if (_end == _buffer.Length)
         {
-            Array.Resize(ref _buffer, _end <= InputLimits.RowCharactersMax ? 2 * _end : throw TooLong());
+            if (_end > InputLimits.RowCharactersMax)
+            {
+                throw TooLong();
+            }
+
+            Array.Resize(ref _buffer, 2 * _end);
         }
 
         int read = _text.ReadBlock(_buffer.AsSpan(_end));
-        _end = _end + read;
+        _end += read;
         _ended = read == 0;
     }
 

@@ -5,7 +5,7 @@ namespace StreamMtd.Ingest.Files.Bytes;
 /// <summary>Finds how a file's text is encoded.</summary>
 internal static class TextEncodings
 {
-    private static readonly Encoding[] Marked =
+    private static readonly Encoding[] WithByteOrderMark =
     [
         new UTF32Encoding(bigEndian: false, byteOrderMark: true),
         new UTF32Encoding(bigEndian: true, byteOrderMark: true),
@@ -16,7 +16,7 @@ internal static class TextEncodings
     /// <summary>A byte-order mark overrules <paramref name="given"/>. Null for bytes that are not text.</summary>
     public static Encoding? Detect(ReadOnlySpan<byte> head, Encoding? given, WesternFallback fallback)
     {
-        foreach (Encoding encoding in Marked)
+        foreach (Encoding encoding in WithByteOrderMark)
         {
             if (head.StartsWith(encoding.Preamble))
             {
@@ -34,8 +34,15 @@ internal static class TextEncodings
         int controls = 0;
         for (int i = 0; i < head.Length; i++)
         {
-            zeros[i % 2] += head[i] == 0 ? 1 : 0;
-            controls += head[i] is < 7 or (> 13 and < 26) ? 1 : 0;
+            if (head[i] == 0)
+            {
+                zeros[i % 2]++;
+            }
+
+            if (head[i] is < 7 or (> 13 and < 26))
+            {
+                controls++;
+            }
         }
 
         if (Math.Abs(zeros[0] - zeros[1]) > head.Length / 4 && head.Length > 1)
@@ -75,13 +82,27 @@ internal sealed class WesternFallback : DecoderFallback
             return true;
         }
 
-        public override char GetNextChar() => Remaining > 0 ? Characters[_bytes[_next++]] : '\0';
+        public override char GetNextChar()
+        {
+            if (Remaining <= 0)
+            {
+                return '\0';
+            }
+
+            char character = Characters[_bytes[_next]];
+            _next++;
+            return character;
+        }
 
         public override bool MovePrevious()
         {
-            bool moved = _next > 0;
-            _next -= moved ? 1 : 0;
-            return moved;
+            if (_next == 0)
+            {
+                return false;
+            }
+
+            _next--;
+            return true;
         }
     }
 }

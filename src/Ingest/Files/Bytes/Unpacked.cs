@@ -5,7 +5,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Bytes;
 
-/// <summary>The content of a gzip or zip file. It refuses one that is damaged, cut short, or a bomb.</summary>
+/// <summary>The content of a gzip or zip file. It refuses one that is damaged, cut short, or a compression bomb.</summary>
 internal sealed class Unpacked : ReadOnlyStream
 {
     // Below this size no ratio can do harm.
@@ -66,8 +66,8 @@ internal sealed class Unpacked : ReadOnlyStream
         if (_unpacked > HarmlessBytes && _unpacked > InputLimits.ExpansionMax * (_packed.Position - _start))
         {
             throw new BadInputException(
-                $"{_name} unpacks to more than {InputLimits.ExpansionMax} times its size, as a compression bomb does. If you trust it, unpack it first."
-            );
+                $"{_name} unpacks to more than {InputLimits.ExpansionMax} times its size, as a compression bomb does. "
+                    + "If you trust it, unpack it first.");
         }
 
         if (_entry is not null)
@@ -108,7 +108,7 @@ internal sealed class Unpacked : ReadOnlyStream
             .. archive.Entries.Where(entry =>
                 entry.Name is [not '.', ..] && !entry.FullName.StartsWith("__MACOSX", StringComparison.Ordinal)),
         ];
-        ZipArchiveEntry[] data = [.. files.Where(entry => !IsPaperwork(entry.Name))];
+        ZipArchiveEntry[] data = [.. files.Where(entry => !IsDocumentation(entry.Name))];
 
         // Some vendors put a report, as .txt, beside the .csv of the same name.
         if (data is [{ } one, { } other] && Path.ChangeExtension(one.FullName, null) == Path.ChangeExtension(other.FullName, null))
@@ -116,16 +116,22 @@ internal sealed class Unpacked : ReadOnlyStream
             data = [.. data.Where(entry => !entry.Name.EndsWith(".txt", StringComparison.OrdinalIgnoreCase))];
         }
 
-        return data is [{ } only]
-            ? only
-            : throw new BadInputException(
-                data.Length == 0
-                    ? $"{name} holds no data file."
-                    : $"{name} holds {data.Length} files ({string.Join(", ", data.Take(3).Select(entry => Excerpt.Of(entry.FullName)))}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -"
-            );
+        if (data.Length == 1)
+        {
+            return data[0];
+        }
+
+        if (data.Length == 0)
+        {
+            throw new BadInputException($"{name} holds no data file.");
+        }
+
+        string examples = string.Join(", ", data.Take(3).Select(entry => Excerpt.Of(entry.FullName)));
+        throw new BadInputException(
+            $"{name} holds {data.Length} files ({examples}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -");
     }
 
-    private static bool IsPaperwork(string file) =>
+    private static bool IsDocumentation(string file) =>
         file.Contains("readme", StringComparison.OrdinalIgnoreCase)
         || file.StartsWith("licen", StringComparison.OrdinalIgnoreCase)
         || Path.GetExtension(file).ToUpperInvariant() is ".MD" or ".PDF" or ".HTML" or ".CHECKSUM" or ".SHA256";

@@ -20,15 +20,14 @@ internal sealed class JsonFormat : RowFormat
         _file = file;
         _shape = shape;
         string[] wanted = [.. named.Select(JsonFields.Normalize)];
-        JsonFields found = new([]),
-            sought = new(wanted);
+        JsonFields found = new([]);
+        JsonFields sought = new(wanted);
         HashSet<string> present = [];
         using JsonValues values = new(file, shape);
-        for (
-            int row = 0, size = 0;
-            row < SampleRowsMax && size < SampleCharactersMax && values.MoveNext();
-            row++, size += values.Current.Length)
+        int size = 0;
+        for (int row = 0; row < SampleRowsMax && size < SampleCharactersMax && values.MoveNext(); row++)
         {
+            size += values.Current.Length;
             byte[] json = Encoding.UTF8.GetBytes(values.Current.ToArray());
             found.Discover(json);
             _ = sought.Read(json);
@@ -65,7 +64,8 @@ internal sealed class JsonFormat : RowFormat
             _utf8.ResetWrittenCount();
             Encoding.UTF8.GetBytes(values.Current, _utf8);
             Problem = values.IsCutOff ? "the JSON is cut off" : _fields.Read(_utf8.WrittenSpan);
-            (Line, Width) = (values.Line, Problem is null ? paths.Length : 0);
+            Line = values.Line;
+            Width = Problem is null ? paths.Length : 0;
             return true;
         }
 

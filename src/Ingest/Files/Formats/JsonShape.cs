@@ -17,7 +17,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
     private const int HeadLines = 20;
 
     /// <summary>How many characters precede the JSON itself.</summary>
-    public int Remarks { get; init; }
+    public int Preamble { get; init; }
 
     /// <summary>Null for a file that is not JSON.</summary>
     public static JsonShape? Of(InputFile file)
@@ -29,7 +29,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         [
             .. head.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
                 .Select(line => JsonValues.Trim(line).ToString())
-                .Where(line => !JsonValues.IsRemark(line))
+                .Where(line => !JsonValues.IsIgnorable(line))
                 .Take(HeadLines),
         ];
         if (lines.Length == 0)
@@ -37,20 +37,19 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
             return null;
         }
 
-        int remarks = SkipRemarks(head);
-        string start = head[remarks..];
-        JsonShape array = new("a JSON array", IsArray: true, Start: remarks) { Remarks = remarks };
-        if (
-            start is ['[', .. var inside]
-            && inside.TrimStart() is ['{' or '[', ..]
-            && IsValid(start[..Math.Min(start.Length, 16)], whole: false))
+        int preamble = SkipPreamble(head);
+        string start = head[preamble..];
+        JsonShape array = new("a JSON array", IsArray: true, Start: preamble) { Preamble = preamble };
+        bool opensNestedArray = start is ['[', .. var inside] && inside.TrimStart() is ['{' or '[', ..];
+        if (opensNestedArray && IsValid(start[..Math.Min(start.Length, 16)], whole: false))
         {
             return array;
         }
 
         // The first line may be broken, but if the whole text is the valid start of one value, it opens a document.
         bool[] whole = [.. lines.Select(line => line is ['{' or '[', ..] && IsValid(line, whole: true))];
-        if (whole is [true, _, ..] || (2 * whole.Count(valid => valid) >= Math.Max(1, whole.Length) && !IsValid(start, whole: false)))
+        bool mostAreWhole = 2 * whole.Count(valid => valid) >= Math.Max(1, whole.Length);
+        if (whole is [true, _, ..] || (mostAreWhole && !IsValid(start, whole: false)))
         {
             return new("JSON Lines", IsLines: true);
         }
@@ -58,15 +57,15 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         return start switch
         {
             ['[', ..] when IsValid(lines[0], whole: false) => array,
-            ['{', .. var members] when members.TrimStart() is ['"' or '}', ..] => InDocument(head, remarks) with { Remarks = remarks },
+            ['{', .. var members] when members.TrimStart() is ['"' or '}', ..] => InDocument(head, preamble) with { Preamble = preamble },
             _ => null,
         };
     }
 
-    private static int SkipRemarks(string head)
+    private static int SkipPreamble(string head)
     {
         ReadOnlySpan<char> rest = head.AsSpan().TrimStart('\ufeff').TrimStart();
-        while (JsonValues.IsRemark(rest) && rest.IndexOfAny('\r', '\n') is >= 0 and int end)
+        while (JsonValues.IsIgnorable(rest) && rest.IndexOfAny('\r', '\n') is >= 0 and int end)
         {
             rest = rest[end..].TrimStart();
         }
@@ -105,7 +104,8 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         string name = "";
         try
         {
-            for (bool inArray = false, closed = false; !inArray && reader.Read();)
+            bool closed = false;
+            while (reader.Read())
             {
                 if (closed)
                 {
@@ -113,12 +113,20 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
                 }
 
                 closed = reader is { TokenType: JsonTokenType.EndObject, CurrentDepth: 0 };
-                name = reader.TokenType == JsonTokenType.PropertyName ? Encoding.UTF8.GetString(reader.ValueSpan) : name;
-                if (reader.TokenType == JsonTokenType.StartArray)
+                if (reader.TokenType == JsonTokenType.PropertyName)
                 {
+                    name = Encoding.UTF8.GetString(reader.ValueSpan);
+                }
+                else if (reader.TokenType == JsonTokenType.StartArray)
+                {
+                    // An array that does not end within the head is taken to fill it.
                     arrays.Add((name, (int)reader.TokenStartIndex, bytes.Length));
-                    inArray = !reader.TrySkip();
-                    arrays[^1] = inArray ? arrays[^1] : arrays[^1] with { End = reader.BytesConsumed };
+                    if (!reader.TrySkip())
+                    {
+                        break;
+                    }
+
+                    arrays[^1] = arrays[^1] with { End = reader.BytesConsumed };
                 }
             }
         }
@@ -132,7 +140,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
             return sequence;
         }
 
-        (name, int offset, _) = arrays.MaxBy(array => (ColumnNames.Rank(array.Name) == NameRank.Time, array.End - array.Start));
-        return new($"the JSON array {Excerpt.Of(name)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset));
+        (string chosen, int offset, _) = arrays.MaxBy(array => (ColumnNames.Rank(array.Name) == NameRank.Time, array.End - array.Start));
+        return new($"the JSON array {Excerpt.Of(chosen)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset));
     }
 }

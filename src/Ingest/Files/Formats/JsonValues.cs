@@ -31,7 +31,7 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
     public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> line) => line.TrimStart("\u001e\ufeff").Trim();
 
     /// <summary>A blank line, a comment, or the fence of a Markdown block.</summary>
-    public static bool IsRemark(ReadOnlySpan<char> line) => line is [] or ['#' or '`', ..] or ['/', '/', ..];
+    public static bool IsIgnorable(ReadOnlySpan<char> line) => line is [] or ['#' or '`', ..] or ['/', '/', ..];
 
     public bool MoveNext()
     {
@@ -42,7 +42,7 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
 
         while (_lines.MoveNext())
         {
-            if (!IsRemark(Current))
+            if (!IsIgnorable(Current))
             {
                 Line = _lines.Number;
                 return true;
@@ -65,7 +65,8 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
         Line = _line;
         if (_next < 0)
         {
-            return IsCutOff = _inArray;
+            IsCutOff = _inArray;
+            return IsCutOff;
         }
 
         int depth = _depth;
@@ -81,11 +82,13 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
             _value.GetSpan(1)[0] = (char)_next;
             _value.Advance(1);
             Advance();
-        } while (_next >= 0 && (bracketed ? _depth > depth : _inString || !(IsFiller(_next) || _next is ']' or '}')));
+        } while (_next >= 0 && (bracketed ? _depth > depth : ContinuesScalar()));
 
         IsCutOff = _next < 0 && (!bracketed || _depth > depth);
         return true;
     }
+
+    private bool ContinuesScalar() => _inString || !(IsBetweenValues(_next) || _next is ']' or '}');
 
     private void FindValue()
     {
@@ -93,12 +96,14 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
         {
             if (shape.IsArray ? _inArray : _offset > shape.Start)
             {
-                if (!IsFiller(_next) && !(_inArray && _next == ']'))
+                if (_inArray && _next == ']')
+                {
+                    _inArray = false;
+                }
+                else if (!IsBetweenValues(_next))
                 {
                     return;
                 }
-
-                _inArray &= _next != ']';
             }
             else if (_offset - 1 == shape.Start || (_arrayDepth == 0 && _next == '['))
             {
@@ -106,23 +111,27 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
                 _inArray = true;
                 _arrayDepth = _depth;
             }
-            else if (_arrayDepth is not null && _depth <= 0 && !IsFiller(_next))
+            else if (_arrayDepth is not null && _depth <= 0 && !IsBetweenValues(_next))
             {
                 throw new BadInputException($"{file.Name}: more follows the end of the JSON document, on line {_line}.");
             }
         }
     }
 
-    private static bool IsFiller(int character) => character is <= ' ' or ',' or '`' or '\ufeff';
+    private static bool IsBetweenValues(int character) => character is <= ' ' or ',' or '`' or '\ufeff';
 
     // Passes the next character, and keeps track of strings, brackets and lines.
     private void Advance()
     {
         int passed = _next;
         _next = _text!.Read();
-        _offset = _offset + 1;
-        _line += passed == '\n' || (passed == '\r' && _next != '\n') ? 1 : 0;
-        if (_offset - 1 <= shape.Remarks)
+        _offset++;
+        if (passed == '\n' || (passed == '\r' && _next != '\n'))
+        {
+            _line++;
+        }
+
+        if (_offset - 1 <= shape.Preamble)
         {
             return;
         }
@@ -135,10 +144,15 @@ internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
         }
 
         _inString = passed == '"';
-        _depth +=
-            passed is '{' or '[' ? 1
-            : passed is '}' or ']' ? -1
-            : 0;
+        if (passed is '{' or '[')
+        {
+            _depth++;
+        }
+        else if (passed is '}' or ']')
+        {
+            _depth--;
+        }
+
         if (_depth > InputLimits.NestingMax)
         {
             throw new BadInputException($"{file.Name}: the JSON on line {_line} is nested more than {InputLimits.NestingMax} deep.");

@@ -42,7 +42,9 @@ internal sealed class LogFormat(InputFile file, Regex? pattern) : RowFormat
                 _fields.Match(lines.Current.ToString(), pattern, groups!);
             }
 
-            (Line, Width, IsComment) = (lines.Number, _fields.Count, StartsComment(lines.Current));
+            Line = lines.Number;
+            Width = _fields.Count;
+            IsComment = StartsComment(lines.Current);
             MayBeCutOff = !lines.IsTerminated;
             Problem = Width == 0 ? "InputOptions.TimePattern does not match" : null;
             return true;

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Unicode;
 using Parquet;
 using Parquet.Data;
 using Parquet.Meta;
@@ -28,9 +29,12 @@ internal sealed record ParquetStamps(TimeUnit Unit, StampParts Parts, bool IsUtc
         };
 
     private static TimeUnit UnitOf(Parquet.Meta.TimeUnit unit) =>
-        unit.MILLIS is not null ? TimeUnit.Millisecond
-        : unit.MICROS is not null ? TimeUnit.Microsecond
-        : TimeUnit.Nanosecond;
+        unit switch
+        {
+            { MILLIS: not null } => TimeUnit.Millisecond,
+            { MICROS: not null } => TimeUnit.Microsecond,
+            _ => TimeUnit.Nanosecond,
+        };
 }
 
 /// <summary>One column of one row group, as text, a row at a time.</summary>
@@ -42,12 +46,8 @@ internal abstract class ParquetColumn : IDisposable
     public static ParquetColumn Read(ParquetRowGroupReader group, DataField field, ParquetStamps? stamps)
     {
         RawColumnData data = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
-        return (ParquetColumn)
-            Activator.CreateInstance(
-                typeof(Typed<>).MakeGenericType(data.GetType().GetGenericArguments()),
-                data,
-                field.MaxDefinitionLevel,
-                stamps)!;
+        System.Type typed = typeof(Typed<>).MakeGenericType(data.GetType().GetGenericArguments());
+        return (ParquetColumn)Activator.CreateInstance(typed, data, field.MaxDefinitionLevel, stamps)!;
     }
 
     public abstract void Advance();
@@ -63,29 +63,18 @@ internal abstract class ParquetColumn : IDisposable
         // Nulls take no place among the values.
         private int _value = -1;
 
-        public override ReadOnlySpan<char> Current =>
-            !IsPresent
-                ? default
-                : data.Values[_value] switch
-                {
-                    long count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
-                    int count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
-                    DateTime time => StampText.Instant((Int128)(time.Ticks - DateTime.UnixEpoch.Ticks) * 100, isUtc: true, _text),
-                    ReadOnlyMemory<char> text => text.Span.Trim(),
-                    ReadOnlyMemory<byte> bytes => System.Text.Unicode.Utf8.IsValid(bytes.Span)
-                        ? System.Text.Encoding.UTF8.GetString(bytes.Span)
-                        : Convert.ToHexStringLower(bytes.Span),
-                    ISpanFormattable number when number.TryFormat(_text, out int length, default, CultureInfo.InvariantCulture) =>
-                        _text.AsSpan(0, length),
-                    var other => other.ToString(),
-                };
+        public override ReadOnlySpan<char> Current => IsPresent ? Format() : default;
 
         private bool IsPresent => presentLevel == 0 || data.DefinitionLevels[_row] == presentLevel;
 
         public override void Advance()
         {
             _row++;
-            _value += IsPresent ? 1 : 0;
+            if (IsPresent)
+            {
+                _value++;
+            }
+
             if (_value >= data.Values.Length)
             {
                 throw new InvalidDataException("A column is shorter than its row group.");
@@ -93,5 +82,20 @@ internal abstract class ParquetColumn : IDisposable
         }
 
         public override void Dispose() => data.Dispose();
+
+        private ReadOnlySpan<char> Format() =>
+            data.Values[_value] switch
+            {
+                long count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
+                int count when stamps is not null => StampText.Of(count, stamps.Unit, stamps.Parts, stamps.IsUtc, _text),
+                DateTime time => StampText.Instant((Int128)(time.Ticks - DateTime.UnixEpoch.Ticks) * 100, isUtc: true, _text),
+                ReadOnlyMemory<char> text => text.Span.Trim(),
+                ReadOnlyMemory<byte> bytes => Utf8.IsValid(bytes.Span)
+                    ? System.Text.Encoding.UTF8.GetString(bytes.Span)
+                    : Convert.ToHexStringLower(bytes.Span),
+                ISpanFormattable number when number.TryFormat(_text, out int length, default, CultureInfo.InvariantCulture) =>
+                    _text.AsSpan(0, length),
+                var other => other.ToString(),
+            };
     }
 }

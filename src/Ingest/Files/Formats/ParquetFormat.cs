@@ -78,7 +78,8 @@ internal sealed class ParquetFormat : RowFormat
                 throw Unreadable(file, failure);
             }
 
-            _columns = new ParquetColumn?[Width = _fields.Length];
+            Width = _fields.Length;
+            _columns = new ParquetColumn?[Width];
         }
 
         public string[] Names => [.. _fields.Select(column => string.Join('.', column.Field.Path.ToList()))];
@@ -91,14 +92,16 @@ internal sealed class ParquetFormat : RowFormat
             {
                 while (_rowsLeft <= 0 && _group < _reader.RowGroupCount)
                 {
-                    LoadGroup(_group++);
+                    LoadGroup(_group);
+                    _group++;
                 }
 
-                if (_rowsLeft-- <= 0)
+                if (_rowsLeft <= 0)
                 {
                     return false;
                 }
 
+                _rowsLeft--;
                 foreach (int column in _wanted)
                 {
                     _columns[column]!.Advance();
@@ -122,18 +125,25 @@ internal sealed class ParquetFormat : RowFormat
         {
             using ParquetRowGroupReader group = _reader.OpenRowGroupReader(index);
             _rowsLeft = group.RowCount;
-            foreach (int column in _wanted.Where(_ => _rowsLeft > 0))
+            if (_rowsLeft <= 0)
+            {
+                return;
+            }
+
+            foreach (int column in _wanted)
             {
                 (DataField field, ParquetStamps? stamps) = _fields[column];
-                ColumnMetaData chunk =
-                    group.GetMetadata(field)?.MetaData is { } found && found.NumValues == _rowsLeft
-                        ? found
-                        : throw new InvalidDataException("a column does not have the rows of its row group");
+                ColumnMetaData? chunk = group.GetMetadata(field)?.MetaData;
+                if (chunk is null || chunk.NumValues != _rowsLeft)
+                {
+                    throw new InvalidDataException("a column does not have the rows of its row group");
+                }
+
                 if (_rowsLeft > GroupRowsMax || chunk.TotalUncompressedSize > ChunkBytesMax)
                 {
                     throw new InvalidDataException(
-                        $"a row group is over the limit of {GroupRowsMax} rows, or of {ChunkBytesMax >> 20} MiB for a column. Write it with smaller row groups"
-                    );
+                        $"a row group is over the limit of {GroupRowsMax} rows, or of {ChunkBytesMax >> 20} MiB for a column. "
+                            + "Write it with smaller row groups");
                 }
 
                 using Stream bytes = _file.OpenBytes();
@@ -156,7 +166,8 @@ internal sealed class ParquetFormat : RowFormat
         public override bool MoveNext()
         {
             Width = width;
-            return ++_row < _columns.Select(column => column.Count).DefaultIfEmpty().Max();
+            _row++;
+            return _row < _columns.Select(column => column.Count).DefaultIfEmpty().Max();
         }
 
         public override void Dispose() { }

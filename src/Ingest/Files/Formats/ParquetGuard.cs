@@ -13,6 +13,21 @@ internal static class ParquetGuard
     private const int FooterBytesMax = 1 << 28;
     private const int PageHeaderBytesMax = 1 << 16;
 
+    private enum ThriftType
+    {
+        True = 1,
+        False = 2,
+        Byte = 3,
+        Int16 = 4,
+        Int32 = 5,
+        Int64 = 6,
+        Double = 7,
+        Binary = 8,
+        List = 9,
+        Set = 10,
+        Struct = 12,
+    }
+
     public static void CheckFooter(Stream file)
     {
         byte[] tail = ReadAt(file, file.Length - 8, 8);
@@ -28,7 +43,8 @@ internal static class ParquetGuard
         long at = chunk.DictionaryPageOffset is > 0 and long dictionary
             ? Math.Min(dictionary, chunk.DataPageOffset)
             : chunk.DataPageOffset;
-        for (long values = 0; values < chunk.NumValues;)
+        long values = 0;
+        while (values < chunk.NumValues)
         {
             byte[] bytes = ReadAt(file, at, (int)Math.Clamp(file.Length - at, 0, PageHeaderBytesMax));
             WireReader header = new(bytes);
@@ -36,14 +52,26 @@ internal static class ParquetGuard
             long unpacked = 0;
             long packed = 0;
             long count = 0;
-            Walk(ref header, 0, (depth, field, value) => (kind, unpacked, packed, count) = (depth, field) switch
+            void OnInteger(int depth, long field, long value)
             {
-                (0, 1) => (value, unpacked, packed, count),
-                (0, 2) => (kind, value, packed, count),
-                (0, 3) => (kind, unpacked, value, count),
-                (1, 1) => (kind, unpacked, packed, value),
-                _ => (kind, unpacked, packed, count),
-            });
+                switch (depth, field)
+                {
+                    case (0, 1):
+                        kind = value;
+                        break;
+                    case (0, 2):
+                        unpacked = value;
+                        break;
+                    case (0, 3):
+                        packed = value;
+                        break;
+                    case (1, 1):
+                        count = value;
+                        break;
+                }
+            }
+
+            Walk(ref header, 0, OnInteger);
 
             // Some writers leave the dictionary out of a chunk's totals, but it is no larger than the file could unpack to.
             bool isDictionary = kind == (long)PageType.DICTIONARY_PAGE;
@@ -55,7 +83,10 @@ internal static class ParquetGuard
                 "a page claims more bytes than there are");
             Require(count >= 0 && count <= (isDictionary ? 8 * unpacked : chunk.NumValues), "a page claims more values than there are");
             at += bytes.Length - header.Rest.Length + packed;
-            values += isDictionary ? 0 : count;
+            if (!isDictionary)
+            {
+                values += count;
+            }
         }
     }
 
@@ -78,49 +109,55 @@ internal static class ParquetGuard
     // Passes one struct, and reports the depth, number and value of each integer field.
     private static void Walk(ref WireReader reader, int depth, Action<int, long, long> onInteger)
     {
-        for (long field = 0; reader.Take(1)[0] is not 0 and byte mark;)
+        long field = 0;
+        for (byte header = reader.Take(1)[0]; header != 0; header = reader.Take(1)[0])
         {
-            field = mark >> 4 == 0 ? reader.ZigZag() : field + (mark >> 4);
-            if ((mark & 15) is 4 or 5 or 6)
+            int delta = header >> 4;
+            ThriftType type = (ThriftType)(header & 15);
+            field = delta == 0 ? reader.ZigZag() : field + delta;
+            if (type is ThriftType.Int16 or ThriftType.Int32 or ThriftType.Int64)
             {
                 onInteger(depth, field, reader.ZigZag());
             }
-            else if ((mark & 15) is not (1 or 2))
+            else if (type is not (ThriftType.True or ThriftType.False))
             {
-                Skip(ref reader, mark & 15, depth + 1, onInteger);
+                Skip(ref reader, type, depth + 1, onInteger);
             }
         }
     }
 
-    private static void Skip(ref WireReader reader, int type, int depth, Action<int, long, long> onInteger)
+    private static void Skip(ref WireReader reader, ThriftType type, int depth, Action<int, long, long> onInteger)
     {
         Require(depth < InputLimits.NestingMax, "its metadata is nested too deeply");
         switch (type)
         {
-            case 4 or 5 or 6:
+            case ThriftType.True or ThriftType.False or ThriftType.Byte:
+                reader.Take(1);
+                break;
+            case ThriftType.Int16 or ThriftType.Int32 or ThriftType.Int64:
                 reader.Varint();
                 break;
-            case 9 or 10:
-                byte mark = reader.Take(1)[0];
-                for (ulong left = mark >> 4 == 15 ? reader.Varint() : (ulong)(mark >> 4); left > 0; left--)
+            case ThriftType.Double:
+                reader.Take(8);
+                break;
+            case ThriftType.Binary:
+                long length = (long)reader.Varint();
+                reader.Take(length);
+                break;
+            case ThriftType.List or ThriftType.Set:
+                byte header = reader.Take(1)[0];
+                ulong items = header >> 4 == 15 ? reader.Varint() : (ulong)(header >> 4);
+                for (ulong left = items; left > 0; left--)
                 {
-                    Skip(ref reader, mark & 15, depth + 1, onInteger);
+                    Skip(ref reader, (ThriftType)(header & 15), depth + 1, onInteger);
                 }
 
                 break;
-            case 12:
+            case ThriftType.Struct:
                 Walk(ref reader, depth, onInteger);
                 break;
             default:
-                reader.Take(
-                    type switch
-                    {
-                        1 or 2 or 3 => 1,
-                        7 => 8,
-                        8 => (long)reader.Varint(),
-                        _ => throw new InvalidDataException("its metadata is damaged"),
-                    });
-                break;
+                throw new InvalidDataException("its metadata is damaged");
         }
     }
 }

@@ -5,8 +5,8 @@ using StreamMtd.Ingest.Primitives;
 namespace StreamMtd.Ingest.Files.Formats;
 
 /// <summary>
-/// Stands between a file and Sep, which takes every quote to open or close a field: one inch mark would swallow the rows
-/// after it without a word. Quotes that do not enclose a whole field are hidden from it.
+/// Stands between a file and Sep, which takes every quote to open or close a field: one inch mark would silently merge the rows
+/// after it into one field. Quotes that do not enclose a whole field are hidden from it.
 /// </summary>
 internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
 {
@@ -17,7 +17,7 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
     // Lines that were read ahead in search of a closing quote.
     private readonly List<string> _ahead = [];
     private readonly ArrayBufferWriter<char> _row = new();
-    private int _handedOver;
+    private int _rowOffset;
     private bool _anyHidden;
 
     /// <summary>The number of the last line, once it has been read and if it has no line end.</summary>
@@ -31,12 +31,12 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
     public override int Read(Span<char> buffer)
     {
         int written = 0;
-        while (written < buffer.Length && (_handedOver < _row.WrittenCount || NextRow()))
+        while (written < buffer.Length && (_rowOffset < _row.WrittenCount || NextRow()))
         {
-            int count = Math.Min(buffer.Length - written, _row.WrittenCount - _handedOver);
-            _row.WrittenSpan.Slice(_handedOver, count).CopyTo(buffer[written..]);
-            written = written + count;
-            _handedOver = _handedOver + count;
+            int count = Math.Min(buffer.Length - written, _row.WrittenCount - _rowOffset);
+            _row.WrittenSpan.Slice(_rowOffset, count).CopyTo(buffer[written..]);
+            written += count;
+            _rowOffset += count;
         }
 
         return written;
@@ -69,7 +69,7 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
     private bool NextRow()
     {
         _row.ResetWrittenCount();
-        _handedOver = 0;
+        _rowOffset = 0;
         if (_ahead.Count == 0 && !lines.MoveNext())
         {
             return false;
@@ -104,7 +104,8 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
                 inside = rest[^inside.Length..];
                 if (FindClosingLine() is >= 0 and int last)
                 {
-                    string opening = $"\"{inside}\n{string.Concat(_ahead.Take(last).Select(line => line + "\n"))}";
+                    string middle = string.Concat(_ahead.Take(last).Select(line => line + "\n"));
+                    string opening = $"\"{inside}\n{middle}";
                     _ahead.RemoveRange(0, last);
                     string closing = TakeAhead();
                     return WriteQuoted(closing, LoneQuote(closing), opening);
@@ -130,7 +131,8 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
 
     private int FindClosingLine()
     {
-        for (int i = 0, size = _row.WrittenCount; i < QuotedLinesMax && size < InputLimits.RowCharactersMax; size += _ahead[i++].Length)
+        int size = _row.WrittenCount;
+        for (int i = 0; i < QuotedLinesMax && size < InputLimits.RowCharactersMax; i++)
         {
             if (i == _ahead.Count)
             {
@@ -146,12 +148,18 @@ internal sealed class QuoteGuard(LineReader lines, char separator) : TextReader
             {
                 return EndsField(_ahead[i].AsSpan(close + 1)) ? i : -1;
             }
+
+            size += _ahead[i].Length;
         }
 
         return -1;
     }
 
-    private bool EndsField(ReadOnlySpan<char> after) => after.TrimStart(' ') is var next && (next.IsEmpty || next[0] == separator);
+    private bool EndsField(ReadOnlySpan<char> after)
+    {
+        ReadOnlySpan<char> next = after.TrimStart(' ');
+        return next.IsEmpty || next[0] == separator;
+    }
 
     private string TakeAhead()
     {

@@ -18,7 +18,7 @@ internal abstract class RowFormat
     /// <summary>Whether this is a log, in which a line with no time continues the line before.</summary>
     public virtual bool IsLog => false;
 
-    /// <param name="columns">The only columns that will be asked for. Null asks for all, but of no more rows than a sample takes.</param>
+    /// <param name="columns">The only columns that will be asked for. Null asks for all, but only of a sample's rows.</param>
     public abstract Rows Open(IReadOnlyList<int>? columns);
 
     /// <summary>Where a person finds a row.</summary>

@@ -2,7 +2,7 @@ using StreamMtd.Ingest.Times;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
-/// <summary>A first look at which columns hold numbers or stamps: enough to tell a header from data, and one format from another.</summary>
+/// <summary>Which columns hold numbers or stamps, roughly: enough to tell a header from data, and one format from another.</summary>
 internal sealed class ColumnKinds
 {
     private readonly TimeFormat? _format;
@@ -27,17 +27,16 @@ internal sealed class ColumnKinds
     /// <summary>Null for a column of text.</summary>
     public TimeKind? this[int column] => column < Width ? _kinds[column] : null;
 
-    /// <summary>Whether half of the columns that usually hold numbers or stamps do so in this row, or one that holds stamps does.</summary>
+    /// <summary>Whether this row has the usual kind in half of the columns of numbers or stamps, or in one of stamps.</summary>
     public bool Fit(string[] cells)
     {
         int[] typed = [.. Enumerable.Range(0, Width).Where(column => _kinds[column] is not null)];
-        int[] alike =
-        [
-            .. typed.Where(column =>
-                KindOf(Sample.Cell(cells, column)) is { } kind && (kind == TimeKind.Calendar) == (_kinds[column] == TimeKind.Calendar)),
-        ];
+        int[] alike = [.. typed.Where(column => AreAlike(KindOf(Sample.Cell(cells, column)), _kinds[column]))];
         return alike.Length > 0 && (2 * alike.Length >= typed.Length || alike.Any(column => _kinds[column] != TimeKind.Number));
     }
+
+    private static bool AreAlike(TimeKind? found, TimeKind? usual) =>
+        found is not null && (found == TimeKind.Calendar) == (usual == TimeKind.Calendar);
 
     private TimeKind? CommonKind(string[] cells)
     {

@@ -28,11 +28,13 @@ internal sealed record FileLayout(
         Sample sample = FormatFinder.Find(file, options);
         if (sample.Data.Count == 0 || sample.Width == 0)
         {
-            throw new BadInputException(
-                sample.FirstProblem is { } problem
-                    ? $"{file.Name} has no events that can be read. At {problem}."
-                    : $"{file.Name} has no events{(sample.Header is null ? ": it is empty" : ", only a header")}, so there is nothing to model."
-            );
+            if (sample.FirstProblem is { } problem)
+            {
+                throw new BadInputException($"{file.Name} has no events that can be read. At {problem}.");
+            }
+
+            string reason = sample.Header is null ? ": it is empty" : ", only a header";
+            throw new BadInputException($"{file.Name} has no events{reason}, so there is nothing to model.");
         }
 
         int Require(string option, string name) =>
@@ -42,62 +44,58 @@ internal sealed record FileLayout(
         [
             .. options.Where.Select(filter => (Require("InputOptions.Where", filter.Column), filter)),
         ];
-        int? key =
-            options.Key is { } name ? Require("InputOptions.Key", name)
-            : options.TimePattern is null ? null
-            : sample.Find("key");
+        int? key = null;
+        if (options.Key is { } name)
+        {
+            key = Require("InputOptions.Key", name);
+        }
+        else if (options.TimePattern is not null)
+        {
+            key = sample.Find("key");
+        }
 
         // Rows that are filtered out may be of another sort, with no time at all.
         string[][] kept =
         [
             .. sample.Data.Where(row => filters.All(filter => filter.Filter.Keeps(Sample.Cell(row, filter.Column), decimalComma: true))),
         ];
-        (TimeColumn time, TimeColumn[] others) = new TimeFinder(
-            file.Name,
-            sample,
-            kept.Length >= 20 || (kept.Length > 0 && sample.Names.Count > 0) ? kept : sample.Data,
-            options
-        ).Find();
-        if (time is { IsMarkUnclear: true, Style.Kind: not TimeKind.Calendar })
-        {
-            throw new BadInputException(
-                $"{file.Name}: the comma in {Excerpt.Of(time.Texts.First(text => text.Contains(',')))} could mark thousands or decimals. Give InputOptions.DecimalMark = point or InputOptions.DecimalMark = comma."
-            );
-        }
-
-        if (options.Style.Unit is null && Spreadsheets.AreLikelySerialDates(time))
-        {
-            throw new BadInputException(
-                $"{file.Name}: {time.Label} could hold seconds, or a spreadsheet's serial dates. Give InputOptions.TimeUnit = s or InputOptions.TimeUnit = excel."
-            );
-        }
-
-        if (
-            time.Style.Unit == TimeUnit.SpreadsheetDay
-            && !time.HasFractions
-            && Enumerable.Range(0, sample.Width).Any(column => sample.Kinds[column] == TimeKind.Calendar))
-        {
-            throw new BadInputException(
-                $"{file.Name}: {time.Label} holds whole serial dates, which cannot be joined to a clock column. Format them as dates in the spreadsheet."
-            );
-        }
-
+        bool keptSuffice = kept.Length >= 20 || (kept.Length > 0 && sample.Names.Count > 0);
+        TimeFinder finder = new(file.Name, sample, keptSuffice ? kept : sample.Data, options);
+        (TimeColumn time, TimeColumn[] others) = finder.Find();
+        ThrowIfAmbiguous(file.Name, sample, time, options);
         return new(sample, time, others, time.Style, key, filters);
     }
 
     /// <summary>The choices that were made, in one line.</summary>
     public string Describe()
     {
-        string others =
-            OtherTimes.Length == 0 ? "" : $", not from {string.Join(" or ", OtherTimes.Take(3).Select(other => other.Label))}";
-        return $"{Sample.Format.Description}; time from {Time.Label} ({DescribeTimes()}){others}{(Key is { } key ? $"; key from {Sample.Label(key)}" : "")}";
+        string others = string.Join(" or ", OtherTimes.Take(3).Select(other => other.Label));
+        string notFrom = OtherTimes.Length == 0 ? "" : $", not from {others}";
+        string keyFrom = Key is { } key ? $"; key from {Sample.Label(key)}" : "";
+        return $"{Sample.Format.Description}; time from {Time.Label} ({DescribeTimes()}){notFrom}{keyFrom}";
     }
 
     public string DescribeTimes()
     {
         if (Style.Unit is { } unit)
         {
-            return $"{(Style.Kind == TimeKind.Epoch ? $"epoch {unit.Name}" : unit.Origin == 0 ? $"{unit.Name} from 0" : unit.Name)}{(Style.DecimalComma && Time.HasFractions ? ", decimal comma" : "")}";
+            string numbers = unit switch
+            {
+                _ when Style.Kind == TimeKind.Epoch => $"epoch {unit.Name}",
+                { Origin: 0 } => $"{unit.Name} from 0",
+                _ => unit.Name,
+            };
+            return Style.DecimalComma && Time.HasFractions ? $"{numbers}, decimal comma" : numbers;
+        }
+
+        if (!Time.HasDate)
+        {
+            return "time of day, with no date";
+        }
+
+        if (!Time.HasYear)
+        {
+            return "dates with no year, taken as 2000";
         }
 
         string order = (Style.Format?.Order ?? Style.Order) switch
@@ -106,8 +104,33 @@ internal sealed record FileLayout(
             DateOrder.MonthFirst => "month first",
             _ => "dates",
         };
-        return !Time.HasDate ? "time of day, with no date"
-            : (Time.Parts & StampParts.Year) == 0 ? "dates with no year, taken as 2000"
-            : $"{order}, {(Time.HasOffsets ? "with their own offsets" : Style.Zone?.Id ?? "taken as UTC")}";
+        string zone = Time.HasOffsets ? "with their own offsets" : Style.Zone?.Id ?? "taken as UTC";
+        return $"{order}, {zone}";
+    }
+
+    private static void ThrowIfAmbiguous(string fileName, Sample sample, TimeColumn time, ParsedOptions options)
+    {
+        if (time is { IsMarkUnclear: true, Style.Kind: not TimeKind.Calendar })
+        {
+            string example = Excerpt.Of(time.Texts.First(text => text.Contains(',')));
+            throw new BadInputException(
+                $"{fileName}: the comma in {example} could mark thousands or decimals. "
+                    + "Give InputOptions.DecimalMark = point or InputOptions.DecimalMark = comma.");
+        }
+
+        if (options.Style.Unit is null && Spreadsheets.AreLikelySerialDates(time))
+        {
+            throw new BadInputException(
+                $"{fileName}: {time.Label} could hold seconds, or a spreadsheet's serial dates. "
+                    + "Give InputOptions.TimeUnit = s or InputOptions.TimeUnit = excel.");
+        }
+
+        bool wholeSerialDates = time.Style.Unit == TimeUnit.SpreadsheetDay && !time.HasFractions;
+        if (wholeSerialDates && Enumerable.Range(0, sample.Width).Any(column => sample.Kinds[column] == TimeKind.Calendar))
+        {
+            throw new BadInputException(
+                $"{fileName}: {time.Label} holds whole serial dates, which cannot be joined to a clock column. "
+                    + "Format them as dates in the spreadsheet.");
+        }
     }
 }

@@ -15,13 +15,11 @@ internal static class FormatFinder
 
     public static Sample Find(InputFile file, ParsedOptions options)
     {
-        if (Certain(file, options) is { } format)
+        if (FindWithoutSampling(file, options) is { } format)
         {
             return new Sample(format, options);
         }
 
-        Lazy<Sample> whole = new(() => new(new DelimitedFormat(file, null), options)),
-            words = new(() => new(new LogFormat(file, null), options));
         List<Sample> tables = [];
         foreach (char separator in Separators)
         {
@@ -39,37 +37,50 @@ internal static class FormatFinder
             tables.Add(table);
         }
 
-        if (whole.Value.Width == 1 && (whole.Value.Kinds.HasStamps || NamesTheTime(whole.Value, options, NameRank.Time)))
+        Sample whole = new(new DelimitedFormat(file, null), options);
+        if (whole.Width == 1 && (whole.Kinds.HasStamps || NamesTheTime(whole, options, NameRank.Time)))
         {
-            return whole.Value;
+            return whole;
         }
 
-        return words.Value.Kinds.HasStamps
-            ? words.Value
-            : tables.Find(table => table.Kinds.HasNumbers)
-                ?? (words.Value is { Kinds.HasNumbers: true, Width: > 1 } ? words.Value : tables.FirstOrDefault(whole.Value));
+        Sample words = new(new LogFormat(file, null), options);
+        if (words.Kinds.HasStamps)
+        {
+            return words;
+        }
+
+        if (tables.Find(table => table.Kinds.HasNumbers) is { } numeric)
+        {
+            return numeric;
+        }
+
+        return words is { Kinds.HasNumbers: true, Width: > 1 } ? words : tables.FirstOrDefault(whole);
     }
 
-    private static RowFormat? Certain(InputFile file, ParsedOptions options)
+    private static RowFormat? FindWithoutSampling(InputFile file, ParsedOptions options)
     {
         if (file.IsParquet)
         {
             return new ParquetFormat(file);
         }
 
-        if (options.TimePattern is not null || options.Separator is not null)
+        if (options.TimePattern is not null || options.Separator == ' ')
         {
-            return options is { TimePattern: null, Separator: not ' ' }
-                ? new DelimitedFormat(file, options.Separator)
-                : new LogFormat(file, options.TimePattern);
+            return new LogFormat(file, options.TimePattern);
         }
 
-        return JsonShape.Of(file) is { } shape
-            ? new JsonFormat(
-                file,
-                shape,
-                new[] { options.Time, options.Key }.OfType<string>().Concat(options.Where.Select(filter => filter.Column)))
-            : null;
+        if (options.Separator is not null)
+        {
+            return new DelimitedFormat(file, options.Separator);
+        }
+
+        if (JsonShape.Of(file) is not { } shape)
+        {
+            return null;
+        }
+
+        string?[] named = [options.Time, options.Key, .. options.Where.Select(filter => filter.Column)];
+        return new JsonFormat(file, shape, named.OfType<string>());
     }
 
     private static bool NamesTheTime(Sample sample, ParsedOptions options, NameRank least) =>
@@ -92,11 +103,7 @@ internal static class FormatFinder
             return false;
         }
 
-        string[][] rows =
-        [
-            .. table.Data.Where(row =>
-                row is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..], ..] && (row[0].Contains(':') || !row[0].Contains('.'))),
-        ];
+        string[][] rows = [.. table.Data.Where(CouldBeSplitAtDecimalComma)];
         if (rows.Length == 0 || 2 * rows.Length < table.Data.Count)
         {
             return false;
@@ -118,12 +125,19 @@ internal static class FormatFinder
             return true;
         }
 
-        return CouldBeFractions(rows, table.Kinds[0] == TimeKind.Calendar) && options.Key is null && options.Where.Count == 0
-            ? throw new BadInputException(
-                $"{file.Name}: {Excerpt.Of(string.Join(',', rows[0]))} could be two columns, or one with a decimal comma. Give InputOptions.Separator , or InputOptions.DecimalMark = comma."
-            )
-            : false;
+        if (CouldBeFractions(rows, table.Kinds[0] == TimeKind.Calendar) && options.Key is null && options.Where.Count == 0)
+        {
+            throw new BadInputException(
+                $"{file.Name}: {Excerpt.Of(string.Join(',', rows[0]))} could be two columns, or one with a decimal comma. "
+                    + "Give InputOptions.Separator , or InputOptions.DecimalMark = comma.");
+        }
+
+        return false;
     }
+
+    // Digits stand on both sides of the first comma, and what precedes it is a clock or has no decimal point.
+    private static bool CouldBeSplitAtDecimalComma(string[] row) =>
+        row is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..], ..] && (row[0].Contains(':') || !row[0].Contains('.'));
 
     // Fractions differ, rise within each second, and either have one length or drop their last zeros.
     private static bool CouldBeFractions(string[][] rows, bool afterClock)

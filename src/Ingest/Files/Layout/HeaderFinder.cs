@@ -19,7 +19,8 @@ internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool
         int searched = firstData < 0 ? Math.Min(rows.Count, Nearby) : firstData;
 
         // A title that holds a date or a count passes for data, but then a plain header follows it closely.
-        searched = Math.Max(searched, rows.FindIndex(0, Math.Min(rows.Count, searched + Nearby), IsPlainHeader) + 1);
+        int plainHeader = rows.FindIndex(0, Math.Min(rows.Count, searched + Nearby), IsPlainHeader);
+        searched = Math.Max(searched, plainHeader + 1);
         Candidate[] candidates = [.. rows.Take(searched).Select(AsCandidate).OfType<Candidate>()];
         if (candidates.Length == 0)
         {
@@ -30,14 +31,12 @@ internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool
             (row.Rank >= NameRank.SomeTime, row.Filled, row.Rank == NameRank.Time, firstData < 0 ? -row.Index : row.Index))!;
 
         // R leaves the column of row names out of the header.
-        bool shifted =
-            best.Cells.Length == Width - 1
-            && rows.Skip(best.Index + 1)
-                .Take(3)
-                .Select((row, i) => row.Cells is [string first, .., [_, ..]] && first == $"{i + 1}")
-                .All(counts => counts);
+        bool shifted = best.Cells.Length == Width - 1 && AreNumberedFromOne(rows.Skip(best.Index + 1).Take(3));
         return (shifted ? ["", .. best.Cells] : best.Cells, best.Index + 1);
     }
+
+    private static bool AreNumberedFromOne(IEnumerable<SampleRow> data) =>
+        data.Index().All(row => row.Item.Cells is [string first, .., [_, ..]] && first == $"{row.Index + 1}");
 
     private NameRank RankOf(string cell) =>
         timeName is not null && cell.Any(char.IsLetter) && ColumnNames.Fold(timeName) == ColumnNames.Fold(cell)
@@ -55,10 +54,10 @@ internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool
         string[] cells = row.IsComment ? Uncomment(row.Cells) : row.Cells;
         NameRank rank = cells.Max(RankOf);
         int filled = Math.Min(Width, cells.Count(cell => cell.Length > 0));
-        bool fits =
-            row.IsComment || isLog
-                ? cells.Length == Width && rank >= (row.CouldBeData ? NameRank.SomeTime : NameRank.Time)
-                : 2 * filled > Width || (rank >= NameRank.SomeTime && cells.Length >= Width);
+        NameRank leastRank = row.CouldBeData ? NameRank.SomeTime : NameRank.Time;
+        bool namesTime = cells.Length == Width && rank >= leastRank;
+        bool fillsTable = 2 * filled > Width || (rank >= NameRank.SomeTime && cells.Length >= Width);
+        bool fits = row.IsComment || isLog ? namesTime : fillsTable;
         return fits ? new(cells, index, rank, filled) : null;
     }
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Primitives;
@@ -19,8 +20,8 @@ internal sealed class Sample
         string[][] body = [.. rows.Where(Counts).Select(row => row.Cells)];
 
         // On a tie the later rows win, since titles come first.
-        Width = format.Names?.Count ?? body.Reverse().CountBy(cells => cells.Length).DefaultIfEmpty().MaxBy(width => width.Value).Key;
-        Width = Math.Min(Width, SampleRow.ColumnsMax);
+        int usualWidth = body.Reverse().CountBy(cells => cells.Length).DefaultIfEmpty().MaxBy(width => width.Value).Key;
+        Width = Math.Min(format.Names?.Count ?? usualWidth, SampleRow.ColumnsMax);
         Kinds = new([.. body.Where(cells => cells.Length == Width)], Width, options.Style.Format);
         if (format.Names is null)
         {
@@ -68,10 +69,12 @@ internal sealed class Sample
         Data.Select(row => Cell(row, column)).Where(cell => cell.Length > 0).Distinct();
 
     /// <summary>How a message names a column.</summary>
-    public string Label(int column) =>
-        NameOf(column) is not ("" or JsonFields.Root) and var name && !name.All(char.IsAsciiDigit)
-            ? Excerpt.Of(name)
-            : $"column {column + 1}";
+    public string Label(int column)
+    {
+        string name = NameOf(column);
+        bool isUnnamed = name is "" or JsonFields.Root || name.All(char.IsAsciiDigit);
+        return isUnnamed ? $"column {column + 1}" : Excerpt.Of(name);
+    }
 
     /// <summary>
     /// The column with that number from 1, or that name or path, or failing those a name that differs only in case and marks.
@@ -79,36 +82,43 @@ internal sealed class Sample
     public int? Find(string name)
     {
         name = name.Trim();
+        int widest = Data.Select(row => row.Length).Append(Width).Max();
         if (
             name.All(char.IsAsciiDigit)
-            && int.TryParse(name, System.Globalization.CultureInfo.InvariantCulture, out int number)
+            && int.TryParse(name, CultureInfo.InvariantCulture, out int number)
             && number >= 1
-            && number <= Data.Select(row => row.Length).Append(Width).Max())
+            && number <= widest)
         {
             return number - 1;
         }
 
         int[] columns = [.. Enumerable.Range(0, Names.Count)];
-        int[] exact = [.. columns.Where(column => Names[column] == name || Names[column] == JsonFields.Normalize(name))];
-        int[] found =
-            exact.Length > 0
-                ? exact
-                :
-                [
-                    .. columns.Where(column =>
-                        ColumnNames.Fold(name) is { Length: > 0 } folded && ColumnNames.Fold(Names[column]) == folded),
-                ];
-        return found.Length > 1
-                ? throw new BadInputException(
-                    $"Columns {found[0] + 1} and {found[1] + 1} are both called {Excerpt.Of(name)}. Give the number of the one you mean.")
-            : found is [int only] ? only
-            : null;
+        int[] found = [.. columns.Where(column => Names[column] == name || Names[column] == JsonFields.Normalize(name))];
+        string folded = ColumnNames.Fold(name);
+        if (found.Length == 0 && folded.Length > 0)
+        {
+            found = [.. columns.Where(column => ColumnNames.Fold(Names[column]) == folded)];
+        }
+
+        if (found.Length > 1)
+        {
+            throw new BadInputException(
+                $"Columns {found[0] + 1} and {found[1] + 1} are both called {Excerpt.Of(name)}. Give the number of the one you mean.");
+        }
+
+        return found is [int only] ? only : null;
     }
 
-    public string ListColumns() =>
-        Names.Count == 0
-            ? $"It was read as {Format.Description}, with no header and {Width} column{(Width == 1 ? "" : "s")}."
-            : $"Its columns are {string.Join(", ", Enumerable.Range(0, Names.Count).Take(20).Select(Label))}{(Names.Count > 20 ? " and more" : "")}.";
+    public string ListColumns()
+    {
+        if (Names.Count == 0)
+        {
+            return $"It was read as {Format.Description}, with no header and {Width} column{(Width == 1 ? "" : "s")}.";
+        }
+
+        string labels = string.Join(", ", Enumerable.Range(0, Names.Count).Take(20).Select(Label));
+        return $"Its columns are {labels}{(Names.Count > 20 ? " and more" : "")}.";
+    }
 
     private static string? ReadFirstProblem(RowFormat format)
     {

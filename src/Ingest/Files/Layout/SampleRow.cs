@@ -17,14 +17,17 @@ internal sealed record SampleRow(string[] Cells, bool IsComment)
     {
         List<SampleRow> sample = [];
         using Rows rows = format.Open(null);
-        for (
-            int counted = 0, size = 0;
-            counted < RowFormat.SampleRowsMax && size < RowFormat.SampleCharactersMax && rows.MoveNext();
-            counted += rows.IsComment ? 0 : 1)
+        int counted = 0;
+        int size = 0;
+        while (counted < RowFormat.SampleRowsMax && size < RowFormat.SampleCharactersMax && rows.MoveNext())
         {
             string[] cells = [.. Enumerable.Range(0, Math.Min(rows.Width, ColumnsMax)).Select(column => rows[column].ToString())];
             sample.Add(new(cells, rows.IsComment));
             size += cells.Sum(cell => cell.Length + 16) + 16;
+            if (!rows.IsComment)
+            {
+                counted++;
+            }
         }
 
         return sample;

@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Times;
+using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
@@ -20,14 +21,7 @@ internal sealed partial class TimeColumn
                 ? $"columns {string.Join('+', columns.Select(column => column + 1))}"
                 : string.Join('+', columns.Select(sample.Label));
         Rank = columns.Max(column => ColumnNames.Rank(sample.NameOf(column)));
-        Texts =
-        [
-            .. rows.Select(row =>
-                    TimeParser
-                        .Unwrap(string.Join(' ', columns.Select((column, i) => Part(Sample.Cell(row, column), i).ToString())))
-                        .ToString())
-                .Where(text => text.Length is > 0 and <= TimeParser.LengthMax),
-        ];
+        Texts = [.. rows.Select(row => JoinCells(row, columns)).Where(text => text.Length is > 0 and <= TimeParser.LengthMax)];
         bool? decimalComma = options.DecimalComma ?? FindDecimalComma(sample.Format is DelimitedFormat { Separator: ';' });
         IsMarkUnclear = decimalComma is null;
         TimeStyle style = FindStyle(options.Style with { DecimalComma = decimalComma == true });
@@ -107,13 +101,31 @@ internal sealed partial class TimeColumn
     public static ReadOnlySpan<char> Part(ReadOnlySpan<char> text, int index) =>
         index == 1 && text.Length is 5 or 8 && !text.ContainsAnyExceptInRange('0', '9') ? string.Concat("0", text) : text;
 
+    private static string JoinCells(string[] row, int[] columns)
+    {
+        string joined = string.Join(' ', columns.Select((column, i) => Part(Sample.Cell(row, column), i).ToString()));
+        return TimeParser.Unwrap(joined).ToString();
+    }
+
+    // A long run of digits is a packed date only if that date is plausible.
+    private static bool IsCalendarText(string text)
+    {
+        if (!CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp))
+        {
+            return false;
+        }
+
+        bool isPacked = new Cursor(text).DigitRun > 4;
+        return !isPacked || (stamp.Year is >= 1900 and < 2100 && stamp.ToWallClock(out _) == TimeProblem.None);
+    }
+
     private (long, CalendarStamp)[] Read(TimeStyle style)
     {
         TimeParser parser = new(style);
         List<(long, CalendarStamp)> read = [];
         foreach (string text in Texts)
         {
-            if (parser.Parse(text, out Model.EventTime time) == TimeProblem.None)
+            if (parser.Parse(text, out EventTime time) == TimeProblem.None)
             {
                 read.Add((time.Nanoseconds, parser.LastUnit is null ? parser.LastStamp : default));
             }
@@ -130,18 +142,10 @@ internal sealed partial class TimeColumn
                 .Select(text => PlainNumber.TryParse(text, given.DecimalComma, out PlainNumber number) ? number : (PlainNumber?)null)
                 .OfType<PlainNumber>(),
         ];
-        int dates = Texts.Count(text =>
-            CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp)
-            && (
-                !char.IsAsciiDigit(text[0])
-                || new Cursor(text).DigitRun <= 4
-                || (stamp.Year is >= 1900 and < 2100 && stamp.ToWallClock(out _) == TimeProblem.None)));
+        int dates = Texts.Count(IsCalendarText);
         bool mostlyText = 2 * numbers.Length < Texts.Length && dates >= numbers.Length;
-        if (
-            given.Format is { HasPattern: true }
-            || numbers.Length == 0
-            || mostlyText
-            || (given.Unit is null && 10 * dates >= 9 * numbers.Length))
+        bool packedDates = given.Unit is null && 10 * dates >= 9 * numbers.Length;
+        if (given.Format is { HasPattern: true } || numbers.Length == 0 || mostlyText || packedDates)
         {
             return given with { Kind = TimeKind.Calendar, Unit = null };
         }
@@ -166,7 +170,12 @@ internal sealed partial class TimeColumn
             return withComma > withPoint;
         }
 
-        return Texts.Any(ThousandOrFraction().IsMatch) && !semicolons ? null : semicolons && !Texts.Any(text => text.Contains('.'));
+        if (semicolons)
+        {
+            return !Texts.Any(text => text.Contains('.'));
+        }
+
+        return Texts.Any(ThousandOrFraction().IsMatch) ? null : false;
     }
 
     [GeneratedRegex(@"^\d{1,3},\d{3}$")]

@@ -31,10 +31,9 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
         List<TimeColumn> candidates = [];
         for (int column = 0; column < sample.Width; column++)
         {
-            if (
-                (sample.Kinds[column] is not null || sample.Format.IsLog)
-                && !candidates.Any(earlier => earlier.Columns.Contains(column))
-                && Extend(column) is { Share: >= ShareMin } found)
+            bool couldHoldTimes = sample.Kinds[column] is not null || sample.Format.IsLog;
+            bool isTaken = candidates.Any(earlier => earlier.Columns.Contains(column));
+            if (couldHoldTimes && !isTaken && Extend(column) is { Share: >= ShareMin } found)
             {
                 candidates.Add(found);
             }
@@ -64,6 +63,9 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
 
     private static bool IsWholeSeconds(TimeColumn column) => column.Style.Unit == TimeUnit.Second && !column.HasFractions;
 
+    private static bool IsTimeWithoutDate(TimeColumn column) =>
+        !column.HasDate && (column.HasClock || column.Rank == NameRank.Time || (column.Rank == NameRank.SomeTime && column.IsOrdered));
+
     private static TimeColumn[] Prefer(TimeColumn[] columns, Func<TimeColumn, bool> better) =>
         columns.Any(better) ? [.. columns.Where(better)] : columns;
 
@@ -83,14 +85,15 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
                 .OrderByDescending(column => column.Rank),
         ];
         TimeColumn? date = Array.Find(partial, column => column.HasDate && column.Rank != NameRank.OtherTime);
-        TimeColumn? own = Array.Find(partial, column =>
-            !column.HasDate && (column.HasClock || column.Rank == NameRank.Time || (column.Rank == NameRank.SomeTime && column.IsOrdered)));
+        TimeColumn? dateless = Array.Find(partial, IsTimeWithoutDate);
         TimeColumn? leading =
             sample.Names.Count == 0
                 ? Array.Find(partial, column => column is { Columns: [0], HasFractions: true, IsConstant: false })
                 : null;
-        TimeColumn? first = leading is { IsOrdered: true } ? leading : null;
-        if (stamps.Length > 0 && !(stamps.All(IsWholeSeconds) && (own is not null || first?.Times.Length >= RowsToTrustOrder)))
+        TimeColumn? orderedLeading = leading is { IsOrdered: true } ? leading : null;
+        bool hasAlternative = dateless is not null || orderedLeading?.Times.Length >= RowsToTrustOrder;
+        bool couldBeIdentifiers = stamps.All(IsWholeSeconds) && hasAlternative;
+        if (stamps.Length > 0 && !couldBeIdentifiers)
         {
             // In an order book's messages the first column is seconds after midnight, and an order's number can pass for an epoch.
             TimeColumn stamp = ChooseUnnamed(stamps);
@@ -99,42 +102,48 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
                 : stamp;
         }
 
-        if (date is { IsConstant: false } && own is not null)
+        if (date is { IsConstant: false } && dateless is not null)
         {
             throw new BadInputException(
-                $"{fileName}: {date.Label} holds dates, but {own.Label} is no clock to go with them. Give InputOptions.Time to use one of the two alone."
-            );
+                $"{fileName}: {date.Label} holds dates, but {dateless.Label} is no clock to go with them. "
+                    + "Give InputOptions.Time to use one of the two alone.");
         }
 
-        return own ?? (date is { IsConstant: true } ? first : null) ?? date ?? first ?? OnlyNumbers(partial);
+        if (dateless is not null)
+        {
+            return dateless;
+        }
+
+        return date is { IsConstant: false } ? date : orderedLeading ?? date ?? OnlyNumbers(partial);
     }
 
     private TimeColumn ChooseUnnamed(TimeColumn[] stamps)
     {
-        stamps = Prefer(Prefer(stamps, column => column.Rank != NameRank.OtherTime), column => column.HasDate);
+        stamps = Prefer(stamps, column => column.Rank != NameRank.OtherTime);
+        stamps = Prefer(stamps, column => column.HasDate);
         if (sample.Format.IsLog && (stamps[0].HasDate || stamps[0].Columns[0] == 0))
         {
             return stamps[0];
         }
 
-        stamps = Prefer(Prefer(stamps, column => !column.IsCounter), column => column.IsOrdered);
+        stamps = Prefer(stamps, column => !column.IsCounter);
+        stamps = Prefer(stamps, column => column.IsOrdered);
         return stamps.All(column => column.Steps.SequenceEqual(stamps[0].Steps)) ? stamps[0] : throw Ambiguous(stamps);
     }
 
-    private BadInputException Ambiguous(TimeColumn[] columns) =>
-        new(
-            $"{fileName}: {string.Join(" and ", columns.Take(4).Select(column => column.Label))} could each be the time, and give different waits. Choose one with InputOptions.Time."
-        );
+    private BadInputException Ambiguous(TimeColumn[] columns)
+    {
+        string labels = string.Join(" and ", columns.Take(4).Select(column => column.Label));
+        return new($"{fileName}: {labels} could each be the time, and give different waits. Choose one with InputOptions.Time.");
+    }
 
     // Small numbers could be anything, so with no name to go by they are times only when nothing else could be.
     private TimeColumn? OnlyNumbers(TimeColumn[] columns)
     {
         int[] filled = [.. Enumerable.Range(0, sample.Width).Where(column => rows.Any(row => Sample.Cell(row, column).Length > 0))];
-        if (
-            columns is [{ } only]
-            && (
-                filled.Length == 1
-                || (sample.Names.Count == 0 && !sample.Format.IsLog && filled.Count(column => sample.Kinds[column] is not null) == 1)))
+        bool isUnnamedTable = sample.Names.Count == 0 && !sample.Format.IsLog;
+        int numeric = filled.Count(column => sample.Kinds[column] is not null);
+        if (columns is [{ } only] && (filled.Length == 1 || (isUnnamedTable && numeric == 1)))
         {
             return only;
         }
@@ -144,11 +153,14 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
             return null;
         }
 
-        return columns.Where(column => column is { IsOrdered: true, IsConstant: false, IsCounter: false }).ToArray() is [{ } ordered]
-            && (ordered.Columns[0] == 0 || ordered.HasFractions)
-                ? ordered
-            : columns.Where(column => column.HasFractions).ToArray() is [{ Columns: [0] } fractional] ? fractional
-            : null;
+        TimeColumn[] ordered = Array.FindAll(columns, column => column is { IsOrdered: true, IsConstant: false, IsCounter: false });
+        if (ordered.Length == 1 && (ordered[0].Columns[0] == 0 || ordered[0].HasFractions))
+        {
+            return ordered[0];
+        }
+
+        TimeColumn[] fractional = Array.FindAll(columns, column => column.HasFractions);
+        return fractional is [{ Columns: [0] }] ? fractional[0] : null;
     }
 
     private TimeColumn Named(string name)
@@ -156,11 +168,13 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
         if (sample.Find(name) is { } column)
         {
             TimeColumn found = Extend(column);
-            return
-                found is { HasClock: true, HasDate: false }
-                && Enumerable.Range(0, sample.Width).Where(IsDate).Select(date => Join(date, column)).ToArray() is [{ } dated]
-                ? dated
-                : found;
+            if (found is not { HasClock: true, HasDate: false })
+            {
+                return found;
+            }
+
+            int[] dates = [.. Enumerable.Range(0, sample.Width).Where(IsDate)];
+            return dates is [int date] ? Join(date, column) : found;
         }
 
         int?[] parts = [.. name.Split('+', ',').Select(sample.Find)];
@@ -170,32 +184,34 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
     }
 
     // A stamp may go on in later words of a log, or in a clock column of a table.
-    private TimeColumn Extend(int column)
+    private TimeColumn Extend(int column) => sample.Format.IsLog ? ExtendInLog(column) : ExtendInTable(column);
+
+    private TimeColumn ExtendInLog(int column)
     {
         TimeColumn best = Single(column);
-        if (sample.Format.IsLog)
+        if (best.Style.Kind == TimeKind.Epoch || sample.Format.Names is not null)
         {
-            if (best.Style.Kind == TimeKind.Epoch || sample.Format.Names is not null)
-            {
-                return best;
-            }
-
-            for (int count = 2; count <= StampWordsMax; count++)
-            {
-                int[] words = [.. Enumerable.Range(column, count)];
-                if (
-                    rows.Take(20)
-                        .Any(row =>
-                            words[^1] < row.Length
-                            && CalendarText.TryParse(TimeParser.Unwrap(string.Join(' ', row[column..(column + count)])), default, out _)))
-                {
-                    best = Longer(best, Join(words));
-                }
-            }
-
             return best;
         }
 
+        for (int count = 2; count <= StampWordsMax; count++)
+        {
+            if (rows.Take(20).Any(row => FormStamp(row, column, count)))
+            {
+                best = Longer(best, Join([.. Enumerable.Range(column, count)]));
+            }
+        }
+
+        return best;
+    }
+
+    private static bool FormStamp(string[] words, int start, int count) =>
+        start + count <= words.Length
+        && CalendarText.TryParse(TimeParser.Unwrap(string.Join(' ', words, start, count)), DateOrder.Unknown, out _);
+
+    private TimeColumn ExtendInTable(int column)
+    {
+        TimeColumn best = Single(column);
         if (IsDate(column))
         {
             IEnumerable<int> clocks = Enumerable
@@ -215,50 +231,66 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
     private static TimeColumn Longer(TimeColumn shorter, TimeColumn longer) =>
         longer is { Style.Kind: TimeKind.Calendar, Share: > 0 }
         && longer.Share >= 0.9 * shorter.Share
-        && (longer.Parts != shorter.Parts || longer.HasOffsets != shorter.HasOffsets || longer.Texts.Any(HalfDay().IsMatch))
+        && (longer.Parts != shorter.Parts || longer.HasOffsets != shorter.HasOffsets || longer.Texts.Any(AmPm().IsMatch))
             ? longer
             : shorter;
 
     private bool IsDate(int column) =>
         sample.Kinds[column] is not null && Single(column) is { HasDate: true, HasClock: false, Share: >= ShareMin };
 
-    private bool IsClock(int column, int date) =>
-        column != date
-        && sample.Kinds[column] is not null
-        && Single(column) is var clock
-        && (
-            clock is { HasClock: true, HasDate: false }
-            || (clock.Rank == NameRank.Time && !clock.HasDate)
-            || (
-                sample.Names.Count == 0
-                && column == date + 1
-                && clock.Texts.All(text => text.Length is 6 or 9 && text.All(char.IsAsciiDigit))));
+    private bool IsClock(int column, int date)
+    {
+        if (column == date || sample.Kinds[column] is null)
+        {
+            return false;
+        }
 
-    private TimeColumn Single(int column) =>
-        _singles.TryGetValue(column, out TimeColumn? known) ? known : _singles[column] = Join(column);
+        TimeColumn clock = Single(column);
+        if (!clock.HasDate && (clock.HasClock || clock.Rank == NameRank.Time))
+        {
+            return true;
+        }
+
+        // With no header, packed digits such as 093000 are a clock only right after the date.
+        return sample.Names.Count == 0
+            && column == date + 1
+            && clock.Texts.All(text => text.Length is 6 or 9 && text.All(char.IsAsciiDigit));
+    }
+
+    private TimeColumn Single(int column)
+    {
+        if (!_singles.TryGetValue(column, out TimeColumn? single))
+        {
+            single = Join(column);
+            _singles[column] = single;
+        }
+
+        return single;
+    }
 
     private TimeColumn Join(params int[] columns) => new(sample, rows, columns, options);
 
     private BadInputException NotFound(List<TimeColumn> candidates)
     {
-        if (rows[0].FirstOrDefault(MinutesAndSeconds().IsMatch) is { } mangled)
+        if (rows[0].FirstOrDefault(MinutesAndSeconds().IsMatch) is { } rounded)
         {
             return new(
-                $"{fileName}: a spreadsheet has rounded the times to minutes and seconds, as in {Excerpt.Of(mangled)}. Use the original file, or format the cells in full before saving."
-            );
+                $"{fileName}: a spreadsheet has rounded the times to minutes and seconds, as in {Excerpt.Of(rounded)}. "
+                    + "Use the original file, or format the cells in full before saving.");
         }
 
         int named = Enumerable
             .Range(0, sample.Width)
             .FirstOrDefault(column => sample.Width == 1 || ColumnNames.Rank(sample.NameOf(column)) == NameRank.Time, -1);
-        if (named >= 0 && !candidates.Any(column => column.Columns[0] == named) && Single(named) is var failed)
+        if (named >= 0 && !candidates.Any(column => column.Columns[0] == named))
         {
+            TimeColumn failed = Single(named);
             TimeParser parser = new(failed.Style with { Order = DateOrder.DayFirst });
             string text = rows.Select(row => Sample.Cell(row, named))
                 .FirstOrDefault(cell => parser.Parse(cell, out _) != TimeProblem.None, "");
             return new(
-                $"{fileName}: many rows have no readable time in {failed.Label}: {parser.Parse(text, out _).Describe(text)}. See InputOptions.Time, InputOptions.TimeFormat and InputOptions.TimePattern."
-            );
+                $"{fileName}: many rows have no readable time in {failed.Label}: {parser.Parse(text, out _).Describe(text)}. "
+                    + "See InputOptions.Time, InputOptions.TimeFormat and InputOptions.TimePattern.");
         }
 
         string advice = candidates.Any(column => column.Style.Kind == TimeKind.Number)
@@ -271,5 +303,5 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
     private static partial Regex MinutesAndSeconds();
 
     [GeneratedRegex(@"[AaPp]\.?[Mm]\.?$")]
-    private static partial Regex HalfDay();
+    private static partial Regex AmPm();
 }

@@ -11,7 +11,7 @@ internal readonly record struct RankedEvent(long Nanoseconds, int Key) : ICompar
         Nanoseconds != other.Nanoseconds ? Nanoseconds.CompareTo(other.Nanoseconds) : Key.CompareTo(other.Key);
 }
 
-/// <summary>Puts events in order of time and then of key, so that the order of a file's rows leaves no trace.</summary>
+/// <summary>Puts events in order of time and then of key, so that the order of a file's rows does not matter.</summary>
 internal static class EventSorter
 {
     private const int MergeBufferEvents = 4096;
@@ -22,15 +22,21 @@ internal static class EventSorter
         long[] counts = new long[keys];
         List<int> present = [];
         using IEnumerator<RankedEvent> source = events.GetEnumerator();
-        for (bool more = source.MoveNext(); more; present.Clear())
+        bool more = source.MoveNext();
+        while (more)
         {
+            present.Clear();
             long time = source.Current.Nanoseconds;
-            for (; more && source.Current.Nanoseconds == time; more = source.MoveNext())
+            while (more && source.Current.Nanoseconds == time)
             {
-                if (counts[source.Current.Key]++ == 0)
+                int key = source.Current.Key;
+                if (counts[key] == 0)
                 {
-                    present.Add(source.Current.Key);
+                    present.Add(key);
                 }
+
+                counts[key]++;
+                more = source.MoveNext();
             }
 
             present.Sort();
@@ -44,7 +50,7 @@ internal static class EventSorter
         }
     }
 
-    /// <summary>For any order. Beyond <paramref name="runEvents"/>, sorted runs go to a temporary file and are merged from there.</summary>
+    /// <summary>For any order. Beyond <paramref name="runEvents"/>, it is an external merge sort through a temporary file.</summary>
     public static IEnumerable<RankedEvent> Sort(IEnumerable<RankedEvent> events, int runEvents = 1 << 20)
     {
         List<RankedEvent> run = [];
@@ -67,8 +73,15 @@ internal static class EventSorter
 
             run.Sort();
             runs.Add(run.GetEnumerator());
-            PriorityQueue<IEnumerator<RankedEvent>, RankedEvent> heads = new(
-                runs.Where(source => source.MoveNext()).Select(source => (source, source.Current)));
+            PriorityQueue<IEnumerator<RankedEvent>, RankedEvent> heads = new();
+            foreach (IEnumerator<RankedEvent> source in runs)
+            {
+                if (source.MoveNext())
+                {
+                    heads.Enqueue(source, source.Current);
+                }
+            }
+
             while (heads.TryDequeue(out IEnumerator<RankedEvent>? source, out RankedEvent least))
             {
                 yield return least;

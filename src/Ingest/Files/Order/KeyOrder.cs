@@ -7,7 +7,7 @@ namespace StreamMtd.Ingest.Files.Order;
 /// <param name="Position">Its row.</param>
 /// <param name="Time">The stamp.</param>
 /// <param name="Seconds">How far it is ahead of the nearer of them; negative when it is behind.</param>
-internal readonly record struct WildStamp(RowPosition Position, EventTime Time, double Seconds);
+internal readonly record struct Outlier(RowPosition Position, EventTime Time, double Seconds);
 
 /// <summary>
 /// Follows one key's stamps in the file's order. Sorting would hide a wrong stamp by moving it, so this is the only
@@ -15,21 +15,21 @@ internal readonly record struct WildStamp(RowPosition Position, EventTime Time, 
 /// </summary>
 internal sealed class KeyOrder
 {
-    private const double WildSeconds = 12 * 3600;
-    private const int WildMeanWaits = 100;
+    private const double OutlierSeconds = 12 * 3600;
+    private const int OutlierMeanWaits = 100;
     private const int SuspectsMax = 100;
 
-    private List<WildStamp>? _suspects;
+    private List<Outlier>? _suspects;
     private (RowPosition Position, EventTime Time) _pending;
     private (RowPosition Position, EventTime Time) _first;
     private EventTime _second;
     private EventTime _last;
     private EventTime _least;
     private EventTime _most;
-    private long _settled;
+    private long _accepted;
     private long _rises;
     private long _falls;
-    private double _travel;
+    private double _totalVariation;
     private double _longestRise;
     private double _longestFall;
 
@@ -38,8 +38,8 @@ internal sealed class KeyOrder
     /// <summary>The key's place among the keys in ordinal order, once all are known.</summary>
     public int Rank { get; set; }
 
-    /// <summary>Whether the rows wander to and fro through the whole span, as against being nearly in order or in a few runs.</summary>
-    public bool IsShuffled => _travel > _most.SecondsSince(_least) * Math.Max(3, _settled / 50.0);
+    /// <summary>Whether the rows jump back and forth across the whole span, as against being nearly in order or in a few runs.</summary>
+    public bool IsShuffled => _totalVariation > _most.SecondsSince(_least) * Math.Max(3, _accepted / 50.0);
 
     /// <summary>The longest step against the order of the rest, in seconds.</summary>
     public double LongestReversal => _rises >= _falls ? _longestFall : _longestRise;
@@ -47,69 +47,91 @@ internal sealed class KeyOrder
     public void Add(RowPosition position, EventTime time)
     {
         double step = Count == 0 ? 0 : time.SecondsSince(_pending.Time);
-        _rises = _rises + (step > 0 ? 1 : 0);
-        _falls = _falls + (step < 0 ? 1 : 0);
+        if (step > 0)
+        {
+            _rises++;
+        }
+        else if (step < 0)
+        {
+            _falls++;
+        }
+
         _longestRise = Math.Max(_longestRise, step);
         _longestFall = Math.Max(_longestFall, -step);
-        if (++Count == 1)
+        Count++;
+        if (Count == 1)
         {
             _first = (position, time);
         }
-        else if (
-            Count > 2
-            && Excursion(_pending.Time, _settled > 0 ? _last : _first.Time, time) is not 0 and double seconds
-            && (_suspects ??= []).Count < SuspectsMax)
-        {
-            _suspects.Add(new(_pending.Position, _pending.Time, seconds));
-        }
         else if (Count > 2)
         {
-            Settle(_pending.Time);
+            ClassifyPending(time);
         }
 
         _pending = (position, time);
     }
 
     /// <summary>Ends the pass, and gives the stamps to set aside: only a few, and only from rows that are otherwise in order.</summary>
-    public IEnumerable<WildStamp> Finish()
+    public IEnumerable<Outlier> Finish()
     {
-        if (_settled < 2)
+        if (_accepted < 2)
         {
             return [];
         }
 
-        // The first and last rows have one neighbour, and are wild only if they are on its wrong side.
+        // The first and last rows have one neighbour, and are outliers only if they are on its wrong side.
         int direction = _rises >= _falls ? 1 : -1;
-        double lead = _first.Time.SecondsSince(_second),
-            lag = _pending.Time.SecondsSince(_last);
-        List<WildStamp> suspects = [.. _suspects ?? []];
-        if (direction * lead > WildSeconds)
+        double lead = _first.Time.SecondsSince(_second);
+        double lag = _pending.Time.SecondsSince(_last);
+        List<Outlier> suspects = [.. _suspects ?? []];
+        if (direction * lead > OutlierSeconds)
         {
             suspects.Add(new(_first.Position, _first.Time, lead));
         }
 
-        if (direction * lag < -WildSeconds)
+        if (direction * lag < -OutlierSeconds)
         {
             suspects.Add(new(_pending.Position, _pending.Time, lag));
         }
 
         // Where events are hours apart, a row that is a day out of place is plain disorder.
-        double bound = WildMeanWaits * _most.SecondsSince(_least) / (_settled - 1);
+        double bound = OutlierMeanWaits * _most.SecondsSince(_least) / (_accepted - 1);
         bool few = suspects.Count < SuspectsMax && suspects.Count <= Math.Max(2, Count / 50);
         return few && !IsShuffled ? suspects.Where(suspect => Math.Abs(suspect.Seconds) > bound) : [];
     }
 
+    // How far a stamp lies beyond both of its neighbours, in seconds; 0 unless that is far.
     private static double Excursion(EventTime time, EventTime before, EventTime after)
     {
-        double away = time.SecondsSince(before),
-            back = time.SecondsSince(after);
+        double away = time.SecondsSince(before);
+        double back = time.SecondsSince(after);
         double nearer = Math.Abs(away) < Math.Abs(back) ? away : back;
-        return away * back > 0 && Math.Abs(nearer) > WildSeconds && Math.Abs(nearer) > Math.Abs(after.SecondsSince(before)) ? nearer : 0;
+        bool outsideBoth = away * back > 0;
+        bool isFar = Math.Abs(nearer) > OutlierSeconds && Math.Abs(nearer) > Math.Abs(after.SecondsSince(before));
+        return outsideBoth && isFar ? nearer : 0;
     }
 
-    private void Settle(EventTime time)
+    // The pending stamp has both of its neighbours now.
+    private void ClassifyPending(EventTime next)
     {
-        if (_settled++ == 0)
+        EventTime previous = _accepted > 0 ? _last : _first.Time;
+        double seconds = Excursion(_pending.Time, previous, next);
+        if (seconds != 0)
+        {
+            _suspects ??= [];
+            if (_suspects.Count < SuspectsMax)
+            {
+                _suspects.Add(new(_pending.Position, _pending.Time, seconds));
+                return;
+            }
+        }
+
+        Accept(_pending.Time);
+    }
+
+    private void Accept(EventTime time)
+    {
+        if (_accepted == 0)
         {
             _second = time;
             _last = time;
@@ -117,7 +139,8 @@ internal sealed class KeyOrder
             _most = time;
         }
 
-        _travel += Math.Abs(time.SecondsSince(_last));
+        _accepted++;
+        _totalVariation += Math.Abs(time.SecondsSince(_last));
         _last = time;
         _least = new(Math.Min(_least.Nanoseconds, time.Nanoseconds));
         _most = new(Math.Max(_most.Nanoseconds, time.Nanoseconds));

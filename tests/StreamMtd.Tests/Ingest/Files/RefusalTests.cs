@@ -114,15 +114,21 @@ public class RefusalTests
     [Fact]
     public async Task Bad_rows_are_counted_and_shown_with_their_lines()
     {
-        string text =
-            "Title\n\n"
-            + All.Text("time,note", t =>
-                $"{t.Index switch { 1 => "soon", 4 => "2023-02-30T10:00:00Z", 5 => "", 6 => "2023-02-03", _ => t.Iso }},{(t.Index == 0 ? "\"a\nb\"" : "x")}"
-            );
+        static string Stamp(Tick t) =>
+            t.Index switch
+            {
+                1 => "soon",
+                4 => "2023-02-30T10:00:00Z",
+                5 => "",
+                6 => "2023-02-03",
+                _ => t.Iso,
+            };
+        string text = "Title\n\n" + All.Text("time,note", t => $"{Stamp(t)},{(t.Index == 0 ? "\"a\nb\"" : "x")}");
         ToolResult result = await Ticks.ReadAsync(text);
         Assert.Equal(All.Where(t => t.Index is not (1 or 4 or 5 or 6)).Expected(), result.Events());
         Assert.Contains(
-            "4 bad rows. At line 6: 'soon' is not a time; line 9: '2023-02-30T10:00:00Z' is not a real date and time; line 10: the time is missing; line 11",
+            "4 bad rows. At line 6: 'soon' is not a time; line 9: '2023-02-30T10:00:00Z' is not a real date and time; "
+                + "line 10: the time is missing; line 11",
             result.Error,
             StringComparison.Ordinal);
         (await Ticks.ReadAsync(text, "--strict")).Refused("line 6", "'soon'");
@@ -154,10 +160,8 @@ public class RefusalTests
     [Fact]
     public async Task Stack_traces_do_not_stop_a_log()
     {
-        ToolResult result = await Ticks.ReadAsync(
-            All.Text(null, t =>
-                $"{t["yyyy-MM-dd HH:mm:ss.fff"]} ERROR failed\nSome.Exception: no\n\tat A.b(A.java:1)\n\tat A.c(A.java:2)\n\tat A.d(A.java:3)"
-            ));
+        const string Trace = "Some.Exception: no\n\tat A.b(A.java:1)\n\tat A.c(A.java:2)\n\tat A.d(A.java:3)";
+        ToolResult result = await Ticks.ReadAsync(All.Text(null, t => $"{t["yyyy-MM-dd HH:mm:ss.fff"]} ERROR failed\n{Trace}"));
         Assert.Equal(All.Expected(), result.Events());
         Assert.Contains("240 bad rows", result.Error, StringComparison.Ordinal);
     }

@@ -85,7 +85,9 @@ public class ShapeTests
                 string.Concat(All.Chunk(7).Select(page => $"[{string.Join(',', page.Select(t => $$"""{"ts":{{t.Ms}}}"""))}]\n")),
                 ""),
             ["JSON document"] = (
-                $$"""{"bbox":[1,2],"features":[{{string.Join(",\n", All.Select(t => $$$"""{"properties":{"time":{{{t.Ms}}}}}"""))}}],"n":1}""",
+                """{"bbox":[1,2],"features":["""
+                    + string.Join(",\n", All.Select(t => $$$"""{"properties":{"time":{{{t.Ms}}}}}"""))
+                    + """],"n":1}""",
                 ""),
             ["JSON columns"] = ($$"""{"note":["{{new string('x', 2000)}}"],"time":[{{string.Join(',', All.Select(t => t.Ms))}}]}""", ""),
             ["indented JSON values"] = (All.Text(null, t => $"{{\n  \"tags\": [1, 2],\n  \"time\": {t.Ms}\n}}"), ""),

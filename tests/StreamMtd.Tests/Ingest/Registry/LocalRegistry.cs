@@ -6,7 +6,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace StreamMtd.Tests.Ingest.Registry;
 
-/// <summary>The two reading routes of the Schema Registry's REST API, on loopback. A subject here is named after its one schema's id.</summary>
+/// <summary>
+/// The two reading routes of the Schema Registry's REST API, on loopback. A subject here is named after its one schema's id.
+/// </summary>
 internal sealed class LocalRegistry : IAsyncDisposable
 {
     private const string MediaType = "application/vnd.schemaregistry.v1+json";
