@@ -52,6 +52,7 @@ internal static class ParquetGuard
             long unpacked = 0;
             long packed = 0;
             long count = 0;
+            // The page's type and sizes, and the count of values in the header of its data or dictionary.
             void OnInteger(int depth, long field, long value)
             {
                 switch (depth, field)

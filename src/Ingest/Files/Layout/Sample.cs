@@ -77,7 +77,7 @@ internal sealed class Sample
     }
 
     /// <summary>
-    /// The column with that number from 1, or that name or path, or failing those a name that differs only in case and marks.
+    /// The column with that number from 1, or that name or path, or failing those a name that differs only in case and punctuation.
     /// </summary>
     public int? Find(string name)
     {
