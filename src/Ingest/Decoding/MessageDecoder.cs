@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Unicode;
-using StreamMtd.Ingest.Registry;
+using StreamMtd.Ingest.Fields;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -9,43 +10,44 @@ namespace StreamMtd.Ingest.Decoding;
 /// <summary>Turns Kafka messages into events. It belongs to one thread, and a bad message is a result, never an exception.</summary>
 internal sealed class MessageDecoder : IDisposable
 {
-    /// <summary>The value of <c>--time</c> that asks for the Kafka timestamp, whatever the message holds.</summary>
+    /// <summary>The value of <c>InputOptions.Time</c> that asks for the Kafka timestamp, whatever the message holds.</summary>
     public const string KafkaTime = "@kafka";
 
     // After this many stamps in one unit, one in another is taken for a fault.
-    private const int SettledRun = 20;
+    private const int StableUnitRun = 20;
 
     private const int TimeField = 0;
     private const int KeyField = 1;
     private const int FirstFilterField = 2;
 
-    private readonly InputOptions _options;
+    private readonly ParsedOptions _options;
     private readonly RowFilter[] _filters;
     private readonly MessageFields _fields;
     private readonly FrameReader _frames;
     private readonly TimeParser _times;
     private readonly KeyInterner _keys = new();
-    private readonly char[] _keyText = new char[InputLimits.KeyCharactersMax];
+    private readonly char[] _keyText = new char[StreamEvent.KeyLengthMax];
     private readonly bool _hasKeyField;
     private readonly bool _usesKafkaTime;
     private TimeUnit? _unit;
     private int _unitRun;
     private bool _unitsMix;
 
-    /// <param name="options">Where the time and key are.</param>
-    /// <param name="registry">For Avro and Protobuf. It is disposed with the decoder.</param>
+    /// <param name="options">Where the time and key are, and the registry for Avro and Protobuf.</param>
     /// <param name="clock">Times the pauses between requests to a registry that is down.</param>
-    public MessageDecoder(InputOptions options, SchemaSource? registry = null, TimeProvider? clock = null)
+    /// <exception cref="BadInputException">The options cannot be used.</exception>
+    public MessageDecoder(InputOptions options, TimeProvider? clock = null)
     {
-        _frames = new(registry, clock ?? TimeProvider.System);
-        _options = options;
-        _filters = [.. options.Where];
-        _fields = new([options.Time ?? LineFields.TimeGroup, options.Key ?? "key", .. _filters.Select(filter => filter.Column)], options);
-        _hasKeyField = options.Key is not null || options.TimePattern?.GroupNumberFromName("key") >= 0;
-        _usesKafkaTime = options.Time == KafkaTime;
+        _options = new(options);
+        _filters = [.. _options.Where];
+        string[] names = [_options.Time ?? LineFields.TimeGroup, _options.Key ?? "key", .. _filters.Select(filter => filter.Column)];
+        _fields = new(names, _options);
+        _hasKeyField = _options.Key is not null || _options.TimePattern?.GroupNumberFromName("key") >= 0;
+        _usesKafkaTime = _options.Time == KafkaTime;
+        _frames = new(options.CreateSchemaSource(), clock ?? TimeProvider.System);
 
         // A stream has no end at which a missing date or year could be checked.
-        _times = new(options.Style with { Required = StampParts.Date | StampParts.Year });
+        _times = new(_options.Style with { Required = StampParts.Date | StampParts.Year });
     }
 
     public Decoded Decode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, bool isTombstone, EventTime? kafkaTimestamp)
@@ -55,7 +57,8 @@ internal sealed class MessageDecoder : IDisposable
             return new(DecodeOutcome.Tombstone);
         }
 
-        if ((!_usesKafkaTime || _hasKeyField || _filters.Length > 0) && ReadFields(value) is { } refusal)
+        bool needsFields = !_usesKafkaTime || _hasKeyField || _filters.Length > 0;
+        if (needsFields && ReadFields(value) is { } refusal)
         {
             return refusal;
         }
@@ -103,16 +106,18 @@ internal sealed class MessageDecoder : IDisposable
 
         // A schema gives a number that was never set the value zero.
         bool hasField = !_usesKafkaTime && _fields.Has(TimeField) && !(isFramed && _fields[TimeField] is "0");
-        if (_usesKafkaTime || (!named && (_fields.IsJson ? !hasField : _fields.Text.IsEmpty)))
+        bool hasNoOwnTime = _fields.IsJson ? !hasField : _fields.Text.IsEmpty;
+        if (_usesKafkaTime || (!named && hasNoOwnTime))
         {
             return kafkaTimestamp is null ? Decoded.Reject(Decoded.NoTime, "the message has neither a time nor a Kafka timestamp") : null;
         }
 
         if (named && !hasField)
         {
-            return Decoded.Reject(
-                Decoded.NoTime,
-                _options.Time is null ? "--time-pattern does not match the message" : $"the message has no {Excerpt.Of(_options.Time)}");
+            string detail = _options.Time is null
+                ? "InputOptions.TimePattern does not match the message"
+                : $"the message has no {Excerpt.Of(_options.Time)}";
+            return Decoded.Reject(Decoded.NoTime, detail);
         }
 
         ReadOnlySpan<char> text = named || _fields.IsJson ? _fields[TimeField] : _fields.Text;
@@ -121,32 +126,38 @@ internal sealed class MessageDecoder : IDisposable
         {
             return Decoded.Reject(
                 Decoded.Malformed,
-                $"{Excerpt.Of(text)} is neither JSON nor a time; see --time, which may be {KafkaTime}");
+                $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}");
         }
 
-        problem = problem == TimeProblem.None && IsLoneUnit(_times.LastUnit) ? TimeProblem.OtherUnit : problem;
-        return problem == TimeProblem.None
-            ? null
-            : Decoded.Reject(
-                Decoded.BadTime,
-                problem == TimeProblem.OtherForm ? $"{Excerpt.Of(text)} has no full date" : problem.Describe(text));
+        if (problem == TimeProblem.None && IsIsolatedUnitChange(_times.LastUnit))
+        {
+            problem = TimeProblem.OtherUnit;
+        }
+
+        return problem switch
+        {
+            TimeProblem.None => null,
+            TimeProblem.OtherForm => Decoded.Reject(Decoded.BadTime, $"{Excerpt.Of(text)} has no full date"),
+            _ => Decoded.Reject(Decoded.BadTime, problem.Describe(text)),
+        };
     }
 
     // A second change of unit shows that producers differ or have moved on, and from then on each number's size decides.
-    private bool IsLoneUnit(TimeUnit? unit)
+    private bool IsIsolatedUnitChange(TimeUnit? unit)
     {
         if (unit is null || _unitsMix)
         {
             return false;
         }
 
-        if (ReferenceEquals(unit, _unit ??= unit))
+        _unit ??= unit;
+        if (ReferenceEquals(unit, _unit))
         {
-            _unitRun = Math.Min(_unitRun + 1, SettledRun);
+            _unitRun = Math.Min(_unitRun + 1, StableUnitRun);
             return false;
         }
 
-        _unitsMix = _unitRun < SettledRun;
+        _unitsMix = _unitRun < StableUnitRun;
         _unitRun = 0;
         return !_unitsMix;
     }
@@ -168,7 +179,10 @@ internal sealed class MessageDecoder : IDisposable
                 return unopened;
             }
 
-            kafkaKey = unopened is null ? Unquote(json) : kafkaKey;
+            if (unopened is null)
+            {
+                kafkaKey = Unquote(json);
+            }
         }
 
         string? found = _hasKeyField ? _keys.Intern(_fields[KeyField].Trim()) : NameOf(kafkaKey);

@@ -1,5 +1,6 @@
 using System.Net;
 using Confluent.SchemaRegistry;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Registry;
@@ -23,16 +24,7 @@ internal sealed class SchemaSource : IDisposable
     /// <param name="properties">Those of Confluent's client, with or without their common prefix.</param>
     public SchemaSource(string addresses, IEnumerable<KeyValuePair<string, string>> properties)
     {
-        Uri[] urls =
-        [
-            .. addresses
-                .Split(',')
-                .Select(address =>
-                    Uri.TryCreate(address.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-                        ? url
-                        : throw new BadInputException(
-                            "--schema-registry must be a URL such as http://localhost:8081, or several between commas.")),
-        ];
+        Uri[] urls = [.. addresses.Split(',').Select(ParseUrl)];
 
         // Retries are the caller's, who must go on polling Kafka between them. The client counts its first try as a retry.
         Dictionary<string, string> config = new()
@@ -63,11 +55,11 @@ internal sealed class SchemaSource : IDisposable
             string message = config
                 .Values.Where(value => value.Length > 1)
                 .Aggregate(failure.Message, (text, value) => text.Replace(value, "...", StringComparison.Ordinal));
-            throw new BadInputException($"--schema-registry-property: {message}");
+            throw new BadInputException($"InputOptions.SchemaRegistryProperties: {message}");
         }
     }
 
-    /// <summary>Never fails: trouble is part of the answer.</summary>
+    /// <summary>Never throws: a failure is part of the answer.</summary>
     public async Task<SchemaAnswer> FetchAsync(int id)
     {
         Schema schema;
@@ -80,41 +72,51 @@ internal sealed class SchemaSource : IDisposable
         catch (SchemaRegistryException failure)
             when (failure is { Status: HttpStatusCode.NotFound, ErrorCode: >= 40401 and <= SchemaNotFound })
         {
-            return new(
-                Refusal: $"the registry does not have schema {id}{(failure.ErrorCode == SchemaNotFound ? "" : ", or one that it refers to")}"
-            );
+            string orReference = failure.ErrorCode == SchemaNotFound ? "" : ", or one that it refers to";
+            return new(Refusal: $"the registry does not have schema {id}{orReference}");
         }
         catch (Exception failure)
         {
-            return new(
-                Outage: failure switch
-                {
-                    SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refused =>
-                        $"the schema registry refused the credentials ({(int)refused.Status})",
-                    SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
-                    _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
-                });
+            string outage = failure switch
+            {
+                SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refused =>
+                    $"the schema registry refused the credentials ({(int)refused.Status})",
+                SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
+                _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
+            };
+            return new(Outage: outage);
         }
 
         try
         {
-            return new(
-                schema.SchemaType switch
-                {
-                    SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
-                    SchemaType.Protobuf => new ProtobufTranscoder(
-                        schema.SchemaString,
-                        references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
-                    _ => null,
-                });
+            Transcoder? transcoder = schema.SchemaType switch
+            {
+                SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
+                SchemaType.Protobuf => new ProtobufTranscoder(
+                    schema.SchemaString,
+                    references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
+                _ => null,
+            };
+            return new(transcoder);
         }
         catch (Exception failure)
         {
-            return new(Refusal: $"schema {id} cannot be parsed: {Times.Excerpt.Of(failure.Message)}");
+            return new(Refusal: $"schema {id} cannot be parsed: {Excerpt.Of(failure.Message)}");
         }
     }
 
     public void Dispose() => _client.Dispose();
+
+    private static Uri ParseUrl(string address)
+    {
+        if (Uri.TryCreate(address.Trim(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https")
+        {
+            return url;
+        }
+
+        throw new BadInputException(
+            "InputOptions.SchemaRegistry must be a URL such as http://localhost:8081, or several between commas.");
+    }
 
     private static string FullName(string name)
     {
@@ -124,15 +126,18 @@ internal sealed class SchemaSource : IDisposable
             .GetFields()
             .Select(field => (string)field.GetValue(null)!)
             .FirstOrDefault(known => known == dotted || known == Prefix + dotted)
-            ?? throw new BadInputException($"--schema-registry-property: there is no property {Times.Excerpt.Of(name)}.");
+            ?? throw new BadInputException($"InputOptions.SchemaRegistryProperties: there is no property {Excerpt.Of(name)}.");
     }
 
     private async Task CollectAsync(Schema schema, OrderedDictionary<(string, int), (string, string)> found, HashSet<(string, int)> seen)
     {
-        foreach (
-            SchemaReference reference in (schema.References ?? []).Where(reference =>
-                seen.Count < ReferencesMax && seen.Add((reference.Subject, reference.Version))))
+        foreach (SchemaReference reference in schema.References ?? [])
         {
+            if (seen.Count >= ReferencesMax || !seen.Add((reference.Subject, reference.Version)))
+            {
+                continue;
+            }
+
             Schema referred = await _client.GetRegisteredSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false);
             await CollectAsync(referred, found, seen);
             found[(reference.Subject, reference.Version)] = (reference.Name, referred.SchemaString);

@@ -3,6 +3,12 @@ namespace StreamMtd.Ingest.Files.Formats;
 /// <summary>One way to see a file as rows of text fields.</summary>
 internal abstract class RowFormat
 {
+    /// <summary>The most rows that are read to detect a file's layout.</summary>
+    public const int SampleRowsMax = 1000;
+
+    /// <summary>The most text that is read for it.</summary>
+    public const int SampleCharactersMax = 4 << 20;
+
     /// <summary>Such as "comma-separated".</summary>
     public abstract string Description { get; }
 
@@ -12,7 +18,7 @@ internal abstract class RowFormat
     /// <summary>Whether this is a log, in which a line with no time continues the line before.</summary>
     public virtual bool IsLog => false;
 
-    /// <param name="columns">The only columns that will be asked for. Null asks for all, but of no more rows than a sample takes.</param>
+    /// <param name="columns">The only columns that will be asked for. Null asks for all, but only of a sample's rows.</param>
     public abstract Rows Open(IReadOnlyList<int>? columns);
 
     /// <summary>Where a person finds a row.</summary>
