@@ -11,32 +11,43 @@ internal static class GainFit
     private const double PriorSd = 0.35;
     private const int NewtonSteps = 4;
 
+    // A larger cumulative hazard counts as censored here, so that an outlier cannot dominate the fit.
+    private const double CensoredAt = 8;
+
     public static double[] Learn(double[] hazards)
     {
         const int Size = RecentErrors.Count + 1;
         double[] gains = new double[Size];
         double[] signals = new double[Size];
+        signals[0] = 1;
         for (int step = 0; step < NewtonSteps; step++)
         {
             double[] gradient = [.. gains.Select(gain => -gain / (PriorSd * PriorSd))];
-            double[] curvature =
-            [
-                .. Enumerable.Range(0, Size * Size).Select(cell => cell % (Size + 1) == 0 ? 1 / (PriorSd * PriorSd) : 0),
-            ];
+            double[] curvature = new double[Size * Size];
+            for (int i = 0; i < Size; i++)
+            {
+                curvature[(i * Size) + i] = 1 / (PriorSd * PriorSd);
+            }
+
             RecentErrors errors = default;
             foreach (double hazard in hazards)
             {
+                for (int i = 1; i < Size; i++)
+                {
+                    signals[i] = errors.Signal(i - 1);
+                }
+
                 double logSpeed = 0;
                 for (int i = 0; i < Size; i++)
                 {
-                    logSpeed += gains[i] * (signals[i] = i == 0 ? 1 : errors.Signal(i - 1));
+                    logSpeed += gains[i] * signals[i];
                 }
 
-                // A far outlier counts as a wait that was cut short, so that it cannot steer the fit.
-                double expected = Math.Min(hazard, 8) * Math.Exp(logSpeed);
+                double observed = hazard < CensoredAt ? 1 : 0;
+                double expected = Math.Min(hazard, CensoredAt) * Math.Exp(logSpeed);
                 for (int i = 0; i < Size; i++)
                 {
-                    gradient[i] += ((hazard < 8 ? 1 : 0) - expected) * signals[i];
+                    gradient[i] += (observed - expected) * signals[i];
                     for (int j = 0; j < Size; j++)
                     {
                         curvature[(i * Size) + j] += expected * signals[i] * signals[j];
@@ -46,10 +57,8 @@ internal static class GainFit
                 errors.Add(hazard);
             }
 
-            Vector<double> move = Matrix<double>
-                .Build.Dense(Size, Size, curvature)
-                .Cholesky()
-                .Solve(Vector<double>.Build.Dense(gradient));
+            Matrix<double> information = Matrix<double>.Build.Dense(Size, Size, curvature);
+            Vector<double> move = information.Cholesky().Solve(Vector<double>.Build.Dense(gradient));
             gains = [.. gains.Select((gain, i) => gain + (move[i] / Math.Max(1, move.InfinityNorm())))];
         }
 

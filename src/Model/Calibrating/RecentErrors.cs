@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace StreamMtd.Model;
 
 /// <summary>
-/// Running means, at a few speeds, of the cumulative hazard that each wait used up. That is a unit exponential when the
-/// model is right, so a mean above 1 says that events have lately come slower than it expected.
+/// Exponential moving averages, over a few time scales, of each wait's cumulative hazard. That is a unit exponential when
+/// the model is right, so a mean above 1 says that events have lately come slower than it expected.
 /// </summary>
 [InlineArray(Count)]
 internal struct RecentErrors
@@ -17,7 +17,7 @@ internal struct RecentErrors
     // Each mean less 1, so that the default value is the neutral one.
     private double _first;
 
-    private static ReadOnlySpan<double> Speeds => [0.4, 0.06, 0.01];
+    private static ReadOnlySpan<double> SmoothingFactors => [0.4, 0.06, 0.01];
 
     public void Add(double hazard)
     {
@@ -25,7 +25,7 @@ internal struct RecentErrors
         double error = Math.Min(hazard, 6) - 1;
         for (int i = 0; i < Count; i++)
         {
-            this[i] += Speeds[i] * (error - this[i]);
+            this[i] += SmoothingFactors[i] * (error - this[i]);
         }
     }
 

@@ -29,11 +29,13 @@ internal static class WarpFit
         }
 
         Polyline logit = new(knots.Select((knot, i) => (Math.Log(knot), SpecialFunctions.Logit(modelled[i]))));
-        return new Polyline(
-            knots.Select((knot, i) => (Math.Log(knot), logit.Invert(SpecialFunctions.Logit(evened[i + 1] / evened[^1])))));
+        double WarpedLogWait(int knot) => logit.Invert(SpecialFunctions.Logit(evened[knot + 1] / evened[^1]));
+        return new Polyline(knots.Select((knot, i) => (Math.Log(knot), WarpedLogWait(i))));
     }
 
-    /// <summary>Dense where waits are, finer among the shortest, and never far apart on the log scale. The far tail is left to the model.</summary>
+    /// <summary>
+    /// Dense where waits are, finer among the shortest, and never far apart on the log scale. The far tail is left to the model.
+    /// </summary>
     private static double[] Knots(double[] sorted)
     {
         double low = sorted[0];
@@ -51,7 +53,8 @@ internal static class WarpFit
     /// <summary>The model's chance of a wait below each knot, averaged along the window.</summary>
     private static double[] MeanForecast(DrawSet draws, WaitSeries window, double[] knots)
     {
-        int stride = Math.Max(1, window.Count / (draws.Layout.Family is BurrKernelFamily ? 250 : 60));
+        int statesWanted = draws.Layout.Family is BurrKernelFamily ? 250 : 60;
+        int stride = Math.Max(1, window.Count / statesWanted);
         Mixture mixture = Mixture.Fast(draws);
         double[] totals = new double[knots.Length];
         int states = 0;
@@ -87,12 +90,16 @@ internal static class WarpFit
             for (int from = 0; from < to; from++)
             {
                 double ratio = Ratio(from, to);
-                double worth =
+                double score =
                     best[from]
                     + ((seen[to] - seen[from]) * Math.Log(ratio))
                     - ((ratio - 1) * (expected[to] - expected[from]))
                     - StretchCost;
-                (best[to], cut[to]) = worth > best[to] ? (worth, from) : (best[to], cut[to]);
+                if (score > best[to])
+                {
+                    best[to] = score;
+                    cut[to] = from;
+                }
             }
         }
 

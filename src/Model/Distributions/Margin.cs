@@ -14,9 +14,7 @@ internal sealed class Margin(Func<double, double> logDensity, Func<double, doubl
 
     public double TypicalWait => typical;
 
-    public double Mean =>
-        _mean?.Value
-        ?? (Quantile(1e-9) + Quadrature.OverLogScale(wait => Math.Exp(logSurvival(wait)), Quantile(1e-9), Quantile(1 - 1e-12)));
+    public double Mean => _mean?.Value ?? IntegrateSurvival();
 
     public double LogDensity(double wait) => logDensity(wait);
 
@@ -31,4 +29,11 @@ internal sealed class Margin(Func<double, double> logDensity, Func<double, doubl
     public double Quantile(double level) => QuantileSearch.Remaining(this, level, elapsed: 0, QuantileSearch.Exact);
 
     public double Draw(Random random) => QuantileSearch.After(this, Exponential.Sample(random, 1), elapsed: 0, QuantileSearch.Exact);
+
+    private double IntegrateSurvival()
+    {
+        double low = Quantile(1e-9);
+        double high = Quantile(1 - 1e-12);
+        return low + Quadrature.OverLogScale(wait => Math.Exp(logSurvival(wait)), low, high);
+    }
 }

@@ -19,7 +19,7 @@ internal static class QuantileSearch
     public static double Remaining(IWaitDistribution distribution, double level, double elapsed, double tolerance) =>
         After(distribution, -LogMath.Log1P(-level), elapsed, tolerance);
 
-    /// <summary>How much longer it takes to gather <paramref name="hazard"/>, having waited <paramref name="elapsed"/>.</summary>
+    /// <summary>How much longer it takes to accumulate <paramref name="hazard"/>, having waited <paramref name="elapsed"/>.</summary>
     public static double After(IWaitDistribution distribution, double hazard, double elapsed, double tolerance)
     {
         double logSurvival = elapsed > 0 ? distribution.TailAt(elapsed).LogSurvival : 0;
@@ -37,32 +37,46 @@ internal static class QuantileSearch
         double low = -LogLimit;
         double high = LogLimit;
         double at = Math.Clamp(Math.Log(guess), 1 - LogLimit, LogLimit - 1);
-        double reach = 3;
+        double stepMax = 3;
         double lastStep = double.PositiveInfinity;
         for (int i = 0; i < StepsMax && high - low > 1e-4 * tolerance * tolerance; i++)
         {
             double remaining = Math.Exp(at);
             Tail tail = distribution.TailAt(elapsed + remaining);
-            double gathered = logSurvivalSoFar - tail.LogSurvival;
-            double miss = Math.Log(hazard / gathered);
-            double step = miss * gathered / (remaining * tail.Hazard);
-            if (Math.Abs(miss) < tolerance && Math.Abs(step) < tolerance)
+            double accumulated = logSurvivalSoFar - tail.LogSurvival;
+            double residual = Math.Log(hazard / accumulated);
+            double step = residual * accumulated / (remaining * tail.Hazard);
+            if (Math.Abs(residual) < tolerance && Math.Abs(step) < tolerance)
             {
                 return remaining * Math.Exp(step);
             }
 
-            bool tooShort = gathered < hazard;
-            (low, high) = tooShort ? (at, high) : (low, at);
+            bool tooShort = accumulated < hazard;
+            if (tooShort)
+            {
+                low = at;
+            }
+            else
+            {
+                high = at;
+            }
+
             if (low > -LogLimit && high < LogLimit)
             {
                 // Bisect when Newton's step leaves the bracket, or is not shrinking, as it may not between two modes.
-                step = at + step > low && at + step < high && Math.Abs(step) < 0.7 * Math.Abs(lastStep) ? step : ((low + high) / 2) - at;
+                bool staysInBracket = at + step > low && at + step < high;
+                bool shrinks = Math.Abs(step) < 0.7 * Math.Abs(lastStep);
+                if (!staysInBracket || !shrinks)
+                {
+                    step = ((low + high) / 2) - at;
+                }
+
                 lastStep = step;
             }
-            else if (!(Math.Abs(step) < reach))
+            else if (!(Math.Abs(step) < stepMax))
             {
-                step = tooShort ? reach : -reach;
-                reach *= 2;
+                step = tooShort ? stepMax : -stepMax;
+                stepMax *= 2;
             }
 
             at = Math.Clamp(at + step, -LogLimit, LogLimit);

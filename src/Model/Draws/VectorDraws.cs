@@ -10,20 +10,23 @@ internal sealed class VectorDraws
         BurrKernelFamily family = (BurrKernelFamily)draws.Layout.Family;
         int[] all = [.. Enumerable.Range(0, draws.Count)];
         BurrKernel[] kernels = [.. all.Select(draw => family.KernelAt(draws[draw]))];
-        BackgroundTerms[] around = [.. all.Select(draw => family.BackgroundAt(draws[draw]))];
+        BackgroundTerms[] background = [.. all.Select(draw => family.BackgroundAt(draws[draw]))];
         float[] Column(Func<int, double> of) => [.. all.Select(draw => (float)of(draw))];
-        double Weight(int draw, int lag) =>
-            draws.Layout.Weights(draws[draw])[lag] is double weight and > 1e-15 ? weight * (1 - around[draw].OutsideShare) : 0;
+        double Weight(int draw, int lag)
+        {
+            double weight = draws.Layout.Weights(draws[draw])[lag];
+            return weight > 1e-15 ? weight * (1 - background[draw].OutsideShare) : 0;
+        }
 
         Draws = draws;
         Shares = Column(draw => draws.Shares[draw]);
         LogScale = Column(draw => Math.Log2(kernels[draw].Scale / draws.MeanWait));
         Gamma = Column(draw => kernels[draw].Gamma);
         Shape = Column(draw => kernels[draw].Shape);
-        OutsideShare = Column(draw => around[draw].OutsideShare);
-        OutsideRate = Column(draw => around[draw].OutsideRate * draws.MeanWait);
-        Smoothing = Column(draw => around[draw].Smoothing);
-        Pull = Column(draw => around[draw].Pull);
+        OutsideShare = Column(draw => background[draw].OutsideShare);
+        OutsideRate = Column(draw => background[draw].OutsideRate * draws.MeanWait);
+        Smoothing = Column(draw => background[draw].Smoothing);
+        Pull = Column(draw => background[draw].Pull);
         Lags = [.. Enumerable.Range(0, draws.Layout.Lags).Where(lag => all.Any(draw => Weight(draw, lag) > NegligibleWeight))];
         Weights = [.. Lags.SelectMany(lag => Column(draw => Weight(draw, lag)))];
     }

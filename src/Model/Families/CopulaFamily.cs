@@ -15,8 +15,11 @@ public abstract class CopulaFamily : Family
         CopulaLogDensity(parameters, Rank(parameters, wait), Rank(parameters, lagged)) + MarginLogDensity(parameters, wait);
 
     /// <inheritdoc/>
-    public sealed override double LogSurvival(ReadOnlySpan<double> parameters, double wait, double lagged) =>
-        LogMath.Log1P(-Math.Clamp(CopulaConditional(parameters, Rank(parameters, wait), Rank(parameters, lagged)), 0, 1 - Edge));
+    public sealed override double LogSurvival(ReadOnlySpan<double> parameters, double wait, double lagged)
+    {
+        double conditional = CopulaConditional(parameters, Rank(parameters, wait), Rank(parameters, lagged));
+        return LogMath.Log1P(-Math.Clamp(conditional, 0, 1 - Edge));
+    }
 
     internal sealed override Margin MarginAt(ReadOnlySpan<double> parameters)
     {

@@ -38,13 +38,15 @@ public abstract class Family
     /// <summary>The log density of <paramref name="wait"/> given the earlier wait <paramref name="lagged"/>.</summary>
     public abstract double LogDensity(ReadOnlySpan<double> parameters, double wait, double lagged);
 
-    /// <summary>The log of the probability of waiting longer than <paramref name="wait"/>, given the earlier wait <paramref name="lagged"/>.</summary>
+    /// <summary>
+    /// The log of the probability of waiting longer than <paramref name="wait"/>, given the earlier wait <paramref name="lagged"/>.
+    /// </summary>
     public abstract double LogSurvival(ReadOnlySpan<double> parameters, double wait, double lagged);
 
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    /// <summary>What surrounds the lag mixture: events from outside, and a moving level.</summary>
+    /// <summary>The terms beside the lag mixture: exogenous events, and a moving level.</summary>
     internal virtual BackgroundTerms BackgroundAt(ReadOnlySpan<double> parameters) => default;
 
     /// <summary>The long-run distribution of waits, where it has a formula.</summary>

@@ -29,12 +29,13 @@ internal sealed class GammaFamily()
 
         // Where the survival underflows, the first two convergents of its continued fraction are exact enough.
         double survival = scaled < 1e12 ? SpecialFunctions.GammaUpperRegularized(shape, scaled) : 0;
-        return survival > 1e-290
-            ? Math.Log(survival)
-            : (shape * Math.Log(scaled))
-                - scaled
-                - SpecialFunctions.GammaLn(shape)
-                - Math.Log(scaled + 1 - shape + ((shape - 1) / (scaled + 3 - shape)));
+        if (survival > 1e-290)
+        {
+            return Math.Log(survival);
+        }
+
+        double continuedFraction = scaled + 1 - shape + ((shape - 1) / (scaled + 3 - shape));
+        return (shape * Math.Log(scaled)) - scaled - SpecialFunctions.GammaLn(shape) - Math.Log(continuedFraction);
     }
 
     internal override double Draw(ReadOnlySpan<double> parameters, double lagged, Random random) =>
@@ -65,22 +66,22 @@ internal sealed class GammaFamily()
         double m2 = parameters[2];
         double LogShape(double wait) => ((m0 - 1) * Math.Log(wait)) - (m1 * wait) - (m0 * Math.Log(m1 + (m2 * wait)));
 
-        // The density of the log wait has one peak, at the root of x (m1 + m2·x) = m0.
-        double peak = 2 * m0 / (m1 + Math.Sqrt((m1 * m1) + (4 * m0 * m2)));
-        double Relative(double wait) => Math.Exp(LogShape(wait) - LogShape(peak));
+        // The density of the log wait has one mode, at the root of x (m1 + m2·x) = m0.
+        double mode = 2 * m0 / (m1 + Math.Sqrt((m1 * m1) + (4 * m0 * m2)));
+        double Relative(double wait) => Math.Exp(LogShape(wait) - LogShape(mode));
         double Edge(double direction) =>
             Enumerable
                 .Range(0, 60)
-                .Select(step => peak * Math.Exp(direction * Math.Min(1e-3 * Math.Pow(1.3, step), 600)))
-                .FirstOrDefault(wait => Relative(wait) * wait < 1e-18 * peak, peak * Math.Exp(direction * 600));
+                .Select(step => mode * Math.Exp(direction * Math.Min(1e-3 * Math.Pow(1.3, step), 600)))
+                .FirstOrDefault(wait => Relative(wait) * wait < 1e-18 * mode, mode * Math.Exp(direction * 600));
         double low = Edge(-1);
         double high = Edge(1);
         double total = Quadrature.OverLogScale(Relative, low, high);
-        double logTotal = Math.Log(total) + LogShape(peak);
+        double logTotal = Math.Log(total) + LogShape(mode);
         return new Margin(
             wait => LogShape(wait) - logTotal,
             wait => wait <= low ? 0 : Math.Log(Quadrature.OverLogScale(Relative, wait, high + wait) / total),
-            peak,
+            mode,
             () => Quadrature.OverLogScale(wait => wait * Relative(wait), low, high) / total);
     }
 

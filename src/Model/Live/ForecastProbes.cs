@@ -23,8 +23,9 @@ internal sealed class ForecastProbes
     public ForecastProbes(DrawSet draws, WaitSeries history, int states)
     {
         int[] stops = Stops(history, states, draws.Layout.Lags);
-        WaitSeries[] legs = [.. stops.Select((stop, i) => history.Slice(i == 0 ? 0 : stops[i - 1], stop - (i == 0 ? 0 : stops[i - 1])))];
-        _probes = legs.Length * Levels.Length;
+        int[] starts = [0, .. stops];
+        WaitSeries[] segments = [.. starts.Zip(stops, (start, stop) => history.Slice(start, stop - start))];
+        _probes = segments.Length * Levels.Length;
         _survivals = [.. Enumerable.Range(0, draws.Count).Select(_ => new float[_probes])];
         _densities = [.. Enumerable.Range(0, draws.Count).Select(_ => new float[_probes])];
         double[] waits = new double[_probes];
@@ -35,13 +36,17 @@ internal sealed class ForecastProbes
             Mixture mixture = Mixture.Fast(draws.Pick(members));
             for (int probe = 0; probe < _probes; probe++)
             {
-                (int leg, int level) = Math.DivRem(probe, Levels.Length);
+                (int segment, int level) = Math.DivRem(probe, Levels.Length);
                 if (level == 0)
                 {
-                    mixture.Append(legs[leg]);
+                    mixture.Append(segments[segment]);
                 }
 
-                waits[probe] = batch == 0 ? QuantileSearch.Remaining(mixture, Levels[level], 0, QuantileSearch.Live) : waits[probe];
+                if (batch == 0)
+                {
+                    waits[probe] = QuantileSearch.Remaining(mixture, Levels[level], 0, QuantileSearch.Live);
+                }
+
                 mixture.TailAt(waits[probe]);
                 for (int lane = 0; lane < members.Length; lane++)
                 {
@@ -91,7 +96,11 @@ internal sealed class ForecastProbes
     private float[] Mean(float[][] rows)
     {
         float[] mean = new float[_probes];
-        Array.ForEach(rows, row => TensorPrimitives.Add(mean, row, mean));
+        foreach (float[] row in rows)
+        {
+            TensorPrimitives.Add(mean, row, mean);
+        }
+
         return [.. mean.Select(total => Math.Max(total / rows.Length, 1e-6f))];
     }
 }

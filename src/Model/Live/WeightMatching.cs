@@ -46,12 +46,8 @@ internal static class WeightMatching
         double[] wanted = Mean(Enumerable.Range(0, all.Count).Select(draw => layout.Weights(all[draw]).ToArray()), all.Shares);
 
         // A trace of the mean gives a rarely used lag something to scale.
-        double[][] weights =
-        [
-            .. Enumerable
-                .Range(0, few.Count)
-                .Select(draw => layout.Weights(few[draw]).ToArray().Zip(wanted, (own, mean) => own + (0.02 * mean)).ToArray()),
-        ];
+        double[] WithTrace(int draw) => [.. layout.Weights(few[draw]).ToArray().Zip(wanted, (own, mean) => own + (0.02 * mean))];
+        double[][] weights = [.. Enumerable.Range(0, few.Count).Select(WithTrace)];
         for (int pass = 0; pass < 12; pass++)
         {
             double[] mean = Mean(weights, few.Shares);
@@ -66,11 +62,8 @@ internal static class WeightMatching
             }
         }
 
-        return new DrawSet(
-            layout,
-            few.MeanWait,
-            [.. weights.SelectMany((own, draw) => (double[])[.. few[draw][..layout.Parameters.Count], .. own])],
-            few.Shares);
+        double[] Reweighted(int draw) => [.. few[draw][..layout.Parameters.Count], .. weights[draw]];
+        return new DrawSet(layout, few.MeanWait, [.. Enumerable.Range(0, few.Count).SelectMany(Reweighted)], few.Shares);
     }
 
     private static double[] Mean(IEnumerable<double[]> rows, double[] shares)
@@ -78,7 +71,8 @@ internal static class WeightMatching
         double[]? mean = null;
         foreach ((double[] row, double share) in rows.Zip(shares))
         {
-            TensorPrimitives.MultiplyAdd(row, share, mean ??= new double[row.Length], mean);
+            mean ??= new double[row.Length];
+            TensorPrimitives.MultiplyAdd(row, share, mean, mean);
         }
 
         return mean!;
@@ -88,12 +82,8 @@ internal static class WeightMatching
     private static float[] Standardized(DrawSet draws, int index)
     {
         IReadOnlyList<Parameter> parameters = draws.Layout.Parameters;
-        double[] values =
-        [
-            .. Enumerable
-                .Range(0, draws.Count)
-                .Select(draw => index < parameters.Count ? parameters[index].Free(draws[draw][index]) : draws[draw][index]),
-        ];
+        double ValueOf(int draw) => index < parameters.Count ? parameters[index].Free(draws[draw][index]) : draws[draw][index];
+        double[] values = [.. Enumerable.Range(0, draws.Count).Select(ValueOf)];
         TensorPrimitives.Subtract(values, values.Average(), values);
         double length = TensorPrimitives.Norm<double>(values);
         return [.. values.Select(value => length is > 1e-6 and < double.PositiveInfinity ? (float)(value / length) : 0)];

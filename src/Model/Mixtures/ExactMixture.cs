@@ -2,7 +2,10 @@ using MathNet.Numerics.Distributions;
 
 namespace StreamMtd.Model;
 
-/// <summary>The model as written, in double precision and on logarithms. It serves any family, and is the twin that the vector code is tested against.</summary>
+/// <summary>
+/// The model as written, in double precision and on logarithms. It serves any family, and is the reference that the vector
+/// code is tested against.
+/// </summary>
 internal sealed class ExactMixture : Mixture
 {
     private readonly int _lags;
@@ -52,16 +55,12 @@ internal sealed class ExactMixture : Mixture
     /// <summary>Appends a random next wait under the first draw, and returns it.</summary>
     public double Advance(Random random)
     {
-        ReadOnlySpan<double> parameters = Draws.Layout.FamilyPart(Draws[0]);
-        BackgroundTerms surroundings = Family.BackgroundAt(parameters);
-        double wait =
-            LevelFactor(0)
-            * (
-                IsEmpty ? FirstWait(0).Draw(random)
-                : random.NextDouble() < surroundings.OutsideShare ? Exponential.Sample(random, surroundings.OutsideRate)
-                : Family.Draw(parameters, _lagged[Seeds.Choose(Draws.Layout.Weights(Draws[0]), random)], random));
-        wait = Math.Clamp(wait, 1e-80, 1e80);
-        wait = Draws.Clocks?[0].Invert(Phase, wait) ?? wait;
+        double wait = Math.Clamp(LevelFactor(0) * DrawWait(random), 1e-80, 1e80);
+        if (Draws.Clocks is { } clocks)
+        {
+            wait = clocks[0].Invert(Phase, wait);
+        }
+
         Append(wait, Start.AddSeconds(wait));
         return wait;
     }
@@ -112,7 +111,8 @@ internal sealed class ExactMixture : Mixture
             {
                 Span<double> lagged = _lagged.AsSpan(draw * _lags, _lags);
                 lagged[..^1].CopyTo(lagged[1..]);
-                lagged[..(IsEmpty ? _lags : 1)].Fill(seasonal / LevelFactor(draw));
+                int filled = IsEmpty ? _lags : 1;
+                lagged[..filled].Fill(seasonal / LevelFactor(draw));
             }
 
             _levels[draw] += Family.BackgroundAt(Draws[draw]).Smoothing * ((seasonal / Draws.MeanWait) - _levels[draw]);
@@ -121,8 +121,31 @@ internal sealed class ExactMixture : Mixture
 
     private double LevelFactor(int draw) => Math.Pow(_levels[draw], Family.BackgroundAt(Draws[draw]).Pull);
 
-    private Margin FirstWait(int draw) =>
-        (_firstWaits ??= new Margin[Draws.Count])[draw] ??= Family.FirstWaitAt(Draws.Layout.FamilyPart(Draws[draw]), Draws.MeanWait);
+    /// <summary>A random wait under the first draw, before the level and the season are applied.</summary>
+    private double DrawWait(Random random)
+    {
+        if (IsEmpty)
+        {
+            return FirstWait(0).Draw(random);
+        }
+
+        ReadOnlySpan<double> parameters = Draws.Layout.FamilyPart(Draws[0]);
+        BackgroundTerms background = Family.BackgroundAt(parameters);
+        if (random.NextDouble() < background.OutsideShare)
+        {
+            return Exponential.Sample(random, background.OutsideRate);
+        }
+
+        int lag = Seeds.Choose(Draws.Layout.Weights(Draws[0]), random);
+        return Family.Draw(parameters, _lagged[lag], random);
+    }
+
+    private Margin FirstWait(int draw)
+    {
+        _firstWaits ??= new Margin[Draws.Count];
+        _firstWaits[draw] ??= Family.FirstWaitAt(Draws.Layout.FamilyPart(Draws[draw]), Draws.MeanWait);
+        return _firstWaits[draw];
+    }
 
     private (double LogDensity, double LogSurvival) EvaluateDraw(int draw, double wait, double speedUp)
     {

@@ -19,14 +19,21 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
     protected double Phase => draws.Layout.Season?.Phase(Start) ?? 0;
 
     /// <summary>The fastest mixture that these draws allow.</summary>
-    public static Mixture Fast(DrawSet draws) =>
-        !VectorDraws.Suit(draws) ? new ExactMixture(draws)
-        : Lanes.AreWide ? new VectorMixture<WideLanes>(new VectorDraws(draws))
-        : new VectorMixture<PortableLanes>(new VectorDraws(draws));
+    public static Mixture Fast(DrawSet draws)
+    {
+        if (draws.Vectors is not { } vectors)
+        {
+            return new ExactMixture(draws);
+        }
+
+        return Lanes.AreWide ? new VectorMixture<WideLanes>(vectors) : new VectorMixture<PortableLanes>(vectors);
+    }
 
     public Tail TailAt(double wait) => Evaluate(wait, speedUp: 1);
 
-    /// <summary>The tail if time ran <paramref name="speedUp"/> times faster, while the past waits and the level stayed as they were.</summary>
+    /// <summary>
+    /// The tail if time ran <paramref name="speedUp"/> times faster, while the past waits and the level stayed as they were.
+    /// </summary>
     public abstract Tail Evaluate(double wait, double speedUp);
 
     /// <summary>One draw's own tail, as of the last <see cref="Evaluate"/>.</summary>
@@ -50,7 +57,11 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
 
     public void Append(double wait, EventTime end)
     {
-        Start = draws.Layout.Season is null ? Start : end.AddSeconds(-wait);
+        if (draws.Layout.Season is not null)
+        {
+            Start = end.AddSeconds(-wait);
+        }
+
         Remember(wait, asLag: true);
         Start = end;
         IsEmpty = false;
@@ -67,7 +78,11 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
                 continue;
             }
 
-            Start = draws.Layout.Season is null ? Start : history.StartOf(i);
+            if (draws.Layout.Season is not null)
+            {
+                Start = history.StartOf(i);
+            }
+
             Remember(history.Waits[i], asLag: false);
         }
     }
@@ -81,7 +96,9 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
         IsEmpty = other.IsEmpty;
     }
 
-    /// <summary>For each draw: its level, then log2 of each lagged wait after season and level, newest first. The unit is the mean wait.</summary>
+    /// <summary>
+    /// For each draw: its level, then log2 of each lagged wait after season and level, newest first. The unit is the mean wait.
+    /// </summary>
     public abstract void Export(Span<double> state);
 
     public virtual void Import(ReadOnlySpan<double> state) => IsEmpty = false;

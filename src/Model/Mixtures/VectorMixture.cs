@@ -2,12 +2,12 @@ using System.Runtime.CompilerServices;
 
 namespace StreamMtd.Model;
 
-/// <summary>The live twin of <see cref="ExactMixture"/> for Burr kernels: floats, one draw to a lane, and no allocation.</summary>
+/// <summary>The live form of <see cref="ExactMixture"/> for Burr kernels: floats, one draw to a lane, and no allocation.</summary>
 internal sealed class VectorMixture<T> : Mixture
     where T : struct, ILanes<T>
 {
-    // Below this, the floors that keep floats in range would show in the result, and the exact twin answers instead.
-    private const double Faint = 1e-10;
+    // Below this, the floors that keep floats in range would show in the result, and an ExactMixture answers instead.
+    private const double SumMin = 1e-10;
 
     private readonly VectorDraws _model;
     private readonly int _count;
@@ -69,10 +69,18 @@ internal sealed class VectorMixture<T> : Mixture
             // Speeding up multiplies every u by ρ^γ, which is the same as dividing the 1 in 1 + u′ by it.
             T logOffset = default(T) - (gamma * logSpeedUp);
             T excess = T.Max(T.Max(logPower, default(T) - logOffset) - T.Of(Lanes.LogRange), default);
-            T inside =
-                _overflowingFor > 0 || excess.Sum() > 0
-                    ? SumLagsFromLogs(lane, logPower, logOffset, shape, out T insideDensity)
-                    : SumLags(lane, Lanes.Exp2(logPower), speedUp == 1 ? T.Of(1) : Lanes.Exp2(logOffset), shape, out insideDensity);
+            T inside;
+            T insideDensity;
+            if (_overflowingFor > 0 || excess.Sum() > 0)
+            {
+                inside = SumLagsFromLogs(lane, logPower, logOffset, shape, out insideDensity);
+            }
+            else
+            {
+                T offset = speedUp == 1 ? T.Of(1) : Lanes.Exp2(logOffset);
+                inside = SumLags(lane, Lanes.Exp2(logPower), offset, shape, out insideDensity);
+            }
+
             T outsideHazard = T.Load(ref _model.OutsideRate.Start(), lane) * Lanes.Exp2(T.Min(logWait + logSpeedUp, T.Of(30)));
             T outside = T.Load(ref _model.OutsideShare.Start(), lane) * Lanes.Exp2(outsideHazard * T.Of(-Lanes.Log2E));
 
@@ -87,7 +95,7 @@ internal sealed class VectorMixture<T> : Mixture
 
         float survivalSum = survival.Sum();
         float densitySum = density.Sum();
-        if (!(survivalSum > Faint && densitySum > Faint))
+        if (!(survivalSum > SumMin && densitySum > SumMin))
         {
             return EvaluateExactly(wait, speedUp);
         }
@@ -173,7 +181,7 @@ internal sealed class VectorMixture<T> : Mixture
         _overflowingFor = 0;
         for (int lag = 0; lag < Draws.Layout.Lags; lag++)
         {
-            RaiseLag(lag);
+            RefreshLaggedPowers(lag);
         }
 
         RefreshLevelFactors();
@@ -209,7 +217,9 @@ internal sealed class VectorMixture<T> : Mixture
         }
     }
 
-    /// <summary>The weighted survivals (1 + u / b)^−κ over the lags, and the same times u / (b + u), where b is the offset plus the lagged u.</summary>
+    /// <summary>
+    /// The weighted survivals (1 + u / b)^−κ over the lags, and the same times u / (b + u), where b is the offset plus the lagged u.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private T SumLags(int lane, T power, T offset, T shape, out T density)
     {
@@ -246,10 +256,10 @@ internal sealed class VectorMixture<T> : Mixture
         {
             T logLagged = gamma * (T.Load(ref _logLagged.Start(), (lag * _count) + lane) - logScale);
             T logRatio = logPower - logOffset - Lanes.Softplus2(logLagged - logOffset);
-            T fall = Lanes.Softplus2(logRatio);
-            T term = Lanes.Exp2(default(T) - (shape * fall)) * T.Load(ref _model.Weights.Start(), row);
+            T logBase = Lanes.Softplus2(logRatio);
+            T term = Lanes.Exp2(default(T) - (shape * logBase)) * T.Load(ref _model.Weights.Start(), row);
             survival += term;
-            slope = T.MultiplyAdd(term, Lanes.Exp2(logRatio - fall), slope);
+            slope = T.MultiplyAdd(term, Lanes.Exp2(logRatio - logBase), slope);
             row += _count;
         }
 
@@ -257,7 +267,9 @@ internal sealed class VectorMixture<T> : Mixture
         return survival;
     }
 
-    /// <summary>Puts each lane's log seasonal wait in <see cref="_logWaits"/>, and that log's slope against the log wait in <see cref="_slopes"/>.</summary>
+    /// <summary>
+    /// Puts each lane's log seasonal wait in <see cref="_logWaits"/>, and that log's slope against the log wait in <see cref="_slopes"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Convert(double wait)
     {
@@ -283,21 +295,21 @@ internal sealed class VectorMixture<T> : Mixture
         Array.Copy(_laggedPowers, 0, _laggedPowers, _count, _laggedPowers.Length - _count);
         for (int lane = 0; lane < _count; lane += T.Count)
         {
-            (T.Load(ref _logWaits.Start(), lane) - T.Load(ref _logLevelFactors.Start(), lane)).Store(ref _logLagged.Start(), lane);
+            T logWait = T.Load(ref _logWaits.Start(), lane) - T.Load(ref _logLevelFactors.Start(), lane);
+            logWait.Store(ref _logLagged.Start(), lane);
         }
 
         _overflowingFor = Math.Max(_overflowingFor - 1, 0);
-        RaiseLag(0);
+        RefreshLaggedPowers(0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RaiseLag(int lag)
+    private void RefreshLaggedPowers(int lag)
     {
         for (int lane = 0; lane < _count; lane += T.Count)
         {
-            T logPower =
-                T.Load(ref _model.Gamma.Start(), lane)
-                * (T.Load(ref _logLagged.Start(), (lag * _count) + lane) - T.Load(ref _model.LogScale.Start(), lane));
+            T logLagged = T.Load(ref _logLagged.Start(), (lag * _count) + lane);
+            T logPower = T.Load(ref _model.Gamma.Start(), lane) * (logLagged - T.Load(ref _model.LogScale.Start(), lane));
             Lanes.Exp2(T.Min(logPower, T.Of(Lanes.LogRange))).Store(ref _laggedPowers.Start(), (lag * _count) + lane);
             if (T.Max(logPower - T.Of(Lanes.LogRange), default).Sum() > 0)
             {
@@ -320,7 +332,8 @@ internal sealed class VectorMixture<T> : Mixture
 
     private Tail EvaluateExactly(double wait, double speedUp)
     {
-        (ExactMixture exact, double[] state) = _exact ??= (new ExactMixture(Draws), new double[StateLength]);
+        _exact ??= (new ExactMixture(Draws), new double[StateLength]);
+        (ExactMixture exact, double[] state) = _exact.Value;
         if (!_exactIsCurrent && !IsEmpty)
         {
             Export(state);

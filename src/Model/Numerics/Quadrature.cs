@@ -12,13 +12,9 @@ internal static class Quadrature
     {
         double start = Math.Log(from);
         double width = (Math.Log(to) - start) / Panels;
-        return Enumerable
-            .Range(0, Panels)
-            .Sum(panel =>
-                GaussLegendreRule.Integrate(
-                    log => function(Math.Exp(log)) * Math.Exp(log),
-                    start + (panel * width),
-                    start + ((panel + 1) * width),
-                    Order));
+        double Integrand(double log) => function(Math.Exp(log)) * Math.Exp(log);
+        double OverPanel(int panel) =>
+            GaussLegendreRule.Integrate(Integrand, start + (panel * width), start + ((panel + 1) * width), Order);
+        return Enumerable.Range(0, Panels).Sum(OverPanel);
     }
 }

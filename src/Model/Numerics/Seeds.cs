@@ -16,7 +16,8 @@ internal static class Seeds
         double left = random.NextDouble();
         for (int i = 0; i < weights.Length; i++)
         {
-            if ((left -= weights[i]) < 0)
+            left -= weights[i];
+            if (left < 0)
             {
                 return i;
             }

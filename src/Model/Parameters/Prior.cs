@@ -1,6 +1,6 @@
 using System.Globalization;
 using MathNet.Numerics;
-using Laws = MathNet.Numerics.Distributions;
+using Distributions = MathNet.Numerics.Distributions;
 
 namespace StreamMtd.Model;
 
@@ -25,7 +25,7 @@ public sealed class Prior
 
     /// <summary>A normal distribution.</summary>
     public static Prior Normal(double mean, double sd) =>
-        new("normal", mean, sd, sd > 0, x => Bell(x, mean, sd), p => Laws.Normal.InvCDF(mean, sd, p));
+        new("normal", mean, sd, sd > 0, x => NormalLogKernel(x, mean, sd), p => Distributions.Normal.InvCDF(mean, sd, p));
 
     /// <summary>The parameter's logarithm is normal.</summary>
     public static Prior LogNormal(double logMean, double logSd) =>
@@ -34,8 +34,8 @@ public sealed class Prior
             logMean,
             logSd,
             logSd > 0,
-            x => x > 0 ? Bell(Math.Log(x), logMean, logSd) - Math.Log(x) : double.NegativeInfinity,
-            p => Math.Exp(Laws.Normal.InvCDF(logMean, logSd, p)));
+            x => x > 0 ? NormalLogKernel(Math.Log(x), logMean, logSd) - Math.Log(x) : double.NegativeInfinity,
+            p => Math.Exp(Distributions.Normal.InvCDF(logMean, logSd, p)));
 
     /// <summary>The parameter's log odds are normal.</summary>
     public static Prior LogitNormal(double logitMean, double logitSd) =>
@@ -44,8 +44,11 @@ public sealed class Prior
             logitMean,
             logitSd,
             logitSd > 0,
-            x => x is > 0 and < 1 ? Bell(SpecialFunctions.Logit(x), logitMean, logitSd) - Math.Log(x * (1 - x)) : double.NegativeInfinity,
-            p => SpecialFunctions.Logistic(Laws.Normal.InvCDF(logitMean, logitSd, p)));
+            x =>
+                x is > 0 and < 1
+                    ? NormalLogKernel(SpecialFunctions.Logit(x), logitMean, logitSd) - Math.Log(x * (1 - x))
+                    : double.NegativeInfinity,
+            p => SpecialFunctions.Logistic(Distributions.Normal.InvCDF(logitMean, logitSd, p)));
 
     /// <summary>A gamma distribution, with mean <paramref name="shape"/> / <paramref name="rate"/>.</summary>
     public static Prior Gamma(double shape, double rate) =>
@@ -55,7 +58,7 @@ public sealed class Prior
             rate,
             shape > 0 && rate > 0,
             x => x > 0 ? ((shape - 1) * Math.Log(x)) - (rate * x) : double.NegativeInfinity,
-            p => Laws.Gamma.InvCDF(shape, rate, p));
+            p => Distributions.Gamma.InvCDF(shape, rate, p));
 
     /// <summary>A beta distribution, with mean <paramref name="a"/> / (<paramref name="a"/> + <paramref name="b"/>).</summary>
     public static Prior Beta(double a, double b) =>
@@ -65,13 +68,13 @@ public sealed class Prior
             b,
             a > 0 && b > 0,
             x => x is > 0 and < 1 ? ((a - 1) * Math.Log(x)) + ((b - 1) * Math.Log(1 - x)) : double.NegativeInfinity,
-            p => Laws.Beta.InvCDF(a, b, p));
+            p => Distributions.Beta.InvCDF(a, b, p));
 
     /// <summary>Every value between two bounds is equally likely.</summary>
     public static Prior Uniform(double low, double high) =>
         new("uniform", low, high, low < high, x => x >= low && x <= high ? 0 : double.NegativeInfinity, p => low + (p * (high - low)));
 
-    /// <summary>The form that <c>--prior</c> takes, such as <c>gamma(6,1)</c>.</summary>
+    /// <summary>The name and the two parameters, such as <c>gamma(6,1)</c>.</summary>
     public override string ToString() => _text;
 
     /// <summary>The log density, less a constant.</summary>
@@ -80,5 +83,5 @@ public sealed class Prior
     /// <summary>The quantile before any cutting off.</summary>
     internal double Quantile(double level) => _quantile(level);
 
-    private static double Bell(double x, double mean, double sd) => -0.5 * (x - mean) * (x - mean) / (sd * sd);
+    private static double NormalLogKernel(double x, double mean, double sd) => -0.5 * (x - mean) * (x - mean) / (sd * sd);
 }

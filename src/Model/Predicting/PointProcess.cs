@@ -29,17 +29,24 @@ public sealed class PointProcess
     /// <summary>Events per second in the long run, leaving out any season. It is 0 when the mean wait is infinite.</summary>
     public double LongRunRate => 1 / _margin.Value.Mean;
 
-    /// <summary>The long-run density of waits, leaving out any season. It is simulated where no formula exists, as for <c>cluster</c>.</summary>
+    /// <summary>
+    /// The long-run density of waits, leaving out any season. It is simulated where no formula exists, as for <c>cluster</c>.
+    /// </summary>
     public double MarginDensity(double wait) => wait > 0 ? Math.Exp(_margin.Value.LogDensity(wait)) : 0;
 
     /// <summary>The long-run share of waits longer than this, found as <see cref="MarginDensity"/> is.</summary>
     public double MarginSurvival(double wait) => wait > 0 ? Math.Exp(_margin.Value.LogSurvival(wait)) : 1;
 
     /// <summary>An endless run of waits in seconds, from time 0. The same seed gives the same waits.</summary>
-    public IEnumerable<double> SimulateWaits(int seed) =>
-        _draw.Layout.Season is { Kind: SeasonKind.Paper }
-            ? throw new BadInputException("The paper's season is read when a wait ends, so it cannot be simulated. Use the clock season.")
-            : Run(seed);
+    public IEnumerable<double> SimulateWaits(int seed)
+    {
+        if (_draw.Layout.Season is { Kind: SeasonKind.Paper })
+        {
+            throw new BadInputException("The paper's season is read when a wait ends, so it cannot be simulated. Use the clock season.");
+        }
+
+        return Run(seed);
+    }
 
     /// <inheritdoc cref="Posterior.Predict(IEnumerable{double}, double, EventTime)"/>
     public Prediction Predict(IEnumerable<double> waits, double elapsed = 0, EventTime lastEvent = default) =>

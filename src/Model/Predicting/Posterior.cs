@@ -44,17 +44,29 @@ public sealed class Posterior
 
     /// <summary>The summary of one parameter.</summary>
     /// <exception cref="KeyNotFoundException">The model has no such parameter.</exception>
-    public ParameterSummary this[string name] =>
-        Parameters.FirstOrDefault(parameter => parameter.Name == name) is { Name: not null } found
-            ? found
-            : throw new KeyNotFoundException(
+    public ParameterSummary this[string name]
+    {
+        get
+        {
+            foreach (ParameterSummary parameter in Parameters)
+            {
+                if (parameter.Name == name)
+                {
+                    return parameter;
+                }
+            }
+
+            throw new KeyNotFoundException(
                 $"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
+        }
+    }
 
     /// <summary>One draw, in the order of <see cref="Parameters"/>.</summary>
     public ReadOnlySpan<double> Draw(int index) => Draws[index];
 
-    /// <summary>The outlook after some waits, averaged over all the draws.</summary>
-    /// <param name="waits">Recent waits in seconds, oldest first. For <c>adaptive</c>, give enough for its level to settle: some hundreds.</param>
+    /// <summary>The forecast after some waits, averaged over all the draws.</summary>
+    /// <param name="waits">Recent waits in seconds, oldest first. For <c>adaptive</c>, give enough for its level to settle:
+    /// some hundreds.</param>
     /// <param name="elapsed">The wait so far, since the last event.</param>
     /// <param name="lastEvent">When the last event came. Only a season needs it.</param>
     public Prediction Predict(IEnumerable<double> waits, double elapsed = 0, EventTime lastEvent = default) =>

@@ -25,7 +25,11 @@ public sealed class Prediction
         _mixture = new ExactMixture(draws);
         _elapsed = elapsed;
         _mixture.Append(history);
-        _mixture.Start = lastEvent ?? _mixture.Start;
+        if (lastEvent is { } start)
+        {
+            _mixture.Start = start;
+        }
+
         _logSurvivalSoFar = elapsed > 0 ? _mixture.TailAt(elapsed).LogSurvival : 0;
     }
 
@@ -52,18 +56,20 @@ public sealed class Prediction
     internal static Prediction After(DrawSet draws, IEnumerable<double> waits, double elapsed, EventTime lastEvent)
     {
         double[] values = [.. waits];
-        return Array.TrueForAll(values, wait => wait > 0 && double.IsFinite(wait))
-            ? new(draws, WaitSeries.Of(values, lastEvent.AddSeconds(-values.Sum())), elapsed, lastEvent)
-            : throw new BadInputException("Every wait must be a finite number of seconds above 0.");
+        if (!Array.TrueForAll(values, wait => wait > 0 && double.IsFinite(wait)))
+        {
+            throw new BadInputException("Every wait must be a finite number of seconds above 0.");
+        }
+
+        return new(draws, WaitSeries.Of(values, lastEvent.AddSeconds(-values.Sum())), elapsed, lastEvent);
     }
 
     /// <summary>The 95% credible band of <see cref="Intensity"/>.</summary>
     internal (double Low, double High) IntensityBand()
     {
         TailAfter(0);
-        double[] band = Lookahead.Quantiles(
-            [.. Enumerable.Range(0, _mixture.Draws.Count).Select(draw => _mixture.LastTailOf(draw).Hazard)],
-            [0.025, 0.975]);
+        double[] hazards = [.. Enumerable.Range(0, _mixture.Draws.Count).Select(draw => _mixture.LastTailOf(draw).Hazard)];
+        double[] band = Lookahead.Quantiles(hazards, [0.025, 0.975]);
         return (band[0], band[1]);
     }
 

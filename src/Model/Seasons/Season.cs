@@ -18,6 +18,9 @@ public sealed record Season(int Harmonics, double PeriodSeconds, SeasonKind Kind
 {
     internal const int HarmonicsMax = 24;
 
+    internal bool IsValid =>
+        Harmonics is >= 1 and <= HarmonicsMax && PeriodSeconds is >= 1e-6 and <= 4e9 && Kind is SeasonKind.Clock or SeasonKind.Paper;
+
     internal IEnumerable<Parameter> Parameters =>
         from name in (string[])["sin", "cos"]
         from order in Enumerable.Range(1, Harmonics)
@@ -32,7 +35,12 @@ public sealed record Season(int Harmonics, double PeriodSeconds, SeasonKind Kind
         // The remainder is taken in whole nanoseconds, since a double cannot hold a modern epoch exactly.
         long period = (long)Math.Round(PeriodSeconds * 1e9);
         long within = time.Nanoseconds % period;
-        return Math.Min((double)(within < 0 ? within + period : within) / period, Math.BitDecrement(1));
+        if (within < 0)
+        {
+            within += period;
+        }
+
+        return Math.Min((double)within / period, Math.BitDecrement(1));
     }
 
     /// <summary>The terms that multiply the coefficients: all the sines, then all the cosines.</summary>
@@ -45,7 +53,9 @@ public sealed record Season(int Harmonics, double PeriodSeconds, SeasonKind Kind
         {
             terms[j] = sin;
             terms[Harmonics + j] = cos;
-            (sin, cos) = ((sin * cos1) + (cos * sin1), (cos * cos1) - (sin * sin1));
+            double nextSin = (sin * cos1) + (cos * sin1);
+            cos = (cos * cos1) - (sin * sin1);
+            sin = nextSin;
         }
     }
 

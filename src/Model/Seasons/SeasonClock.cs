@@ -35,7 +35,12 @@ internal sealed class SeasonClock
     public void Set(ReadOnlySpan<double> coefficients)
     {
         coefficients.CopyTo(_coefficients);
-        for (int knot = 0; knot <= _cells && _cells > 0; knot++)
+        if (_cells == 0)
+        {
+            return;
+        }
+
+        for (int knot = 0; knot <= _cells; knot++)
         {
             _speeds[knot] = Math.Exp(-_season.LogFactor(coefficients, (double)knot / _cells));
             _totals[knot] = knot == 0 ? 0 : _totals[knot - 1] + ((_speeds[knot - 1] + _speeds[knot]) / 2);
@@ -63,9 +68,9 @@ internal sealed class SeasonClock
         double beyond = length - (1 - from);
         double whole = Math.Floor(beyond);
         double last = beyond - whole;
-        double laps = Math.Floor((cell + 1 + whole) / _cells);
-        int lastCell = (int)Math.Clamp(cell + 1 + whole - (laps * _cells), 0, _cells - 1);
-        double middle = whole == 0 ? 0 : (laps * _totals[_cells]) + _totals[lastCell] - _totals[cell + 1];
+        double periods = Math.Floor((cell + 1 + whole) / _cells);
+        int lastCell = (int)Math.Clamp(cell + 1 + whole - (periods * _cells), 0, _cells - 1);
+        double middle = whole == 0 ? 0 : (periods * _totals[_cells]) + _totals[lastCell] - _totals[cell + 1];
         double total = ((1 - from) * SpeedAt(cell, (1 + from) / 2)) + middle + (last * SpeedAt(lastCell, last / 2));
         return new(total * _season.PeriodSeconds / _cells, SpeedAt(lastCell, last));
     }

@@ -20,21 +20,24 @@ internal sealed class Lookahead
     public Lookahead(Mixture mixture, double elapsed)
     {
         _draws = mixture.Draws;
-        _state = mixture.IsEmpty ? null : new double[mixture.StateLength];
         _start = mixture.Start;
         _elapsed = elapsed;
-        if (_state is not null)
+        if (!mixture.IsEmpty)
         {
+            _state = new double[mixture.StateLength];
             mixture.Export(_state);
         }
 
-        // Having waited this long is evidence for the draws that expected it.
-        double logSurvival = elapsed > 0 ? mixture.TailAt(elapsed).LogSurvival : 0;
-        _shares =
-        [
-            .. _draws.Shares.Select(
-                (share, draw) => elapsed > 0 ? share * Math.Exp(mixture.LastTailOf(draw).LogSurvival - logSurvival) : share),
-        ];
+        _shares = [.. _draws.Shares];
+        if (elapsed > 0)
+        {
+            // Having waited this long is evidence for the draws that expected it.
+            double logSurvival = mixture.TailAt(elapsed).LogSurvival;
+            for (int draw = 0; draw < _shares.Length; draw++)
+            {
+                _shares[draw] *= Math.Exp(mixture.LastTailOf(draw).LogSurvival - logSurvival);
+            }
+        }
     }
 
     /// <summary>The smallest values with at least these shares of the sample at or below them.</summary>
@@ -71,16 +74,20 @@ internal sealed class Lookahead
         while (counts.Count < paths && left > 0)
         {
             int count = Path(random).TakeWhile(time => time <= horizon).Take(left).Count();
-            if ((left -= count) > 0)
+            left -= count;
+            if (left > 0)
             {
                 counts.Add(count);
             }
         }
 
-        return counts.Count >= Math.Min(paths, 100)
-            ? [.. counts]
-            : throw new BadInputException(
+        if (counts.Count < Math.Min(paths, 100))
+        {
+            throw new BadInputException(
                 $"A horizon of {Spans.Describe(horizon)} holds too many events to simulate. Ask for a shorter one.");
+        }
+
+        return [.. counts];
     }
 
     private IEnumerable<double> Path(Random random)

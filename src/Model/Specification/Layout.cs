@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace StreamMtd.Model;
 
 /// <summary>The shape of a model. A draw holds the family's parameters, then the harmonics, then the lag weights.</summary>
@@ -12,15 +14,7 @@ internal sealed class Layout
             throw new BadInputException($"The number of lags must be from 1 to {LagsMax}, not {lags}.");
         }
 
-        if (
-            season
-            is not null
-                and not
-                {
-                    Harmonics: >= 1 and <= Season.HarmonicsMax,
-                    PeriodSeconds: >= 1e-6 and <= 4e9,
-                    Kind: SeasonKind.Clock or SeasonKind.Paper
-                })
+        if (season is { IsValid: false })
         {
             throw new BadInputException(
                 $"A season needs from 1 to {Season.HarmonicsMax} harmonics, and a period from a microsecond to 126 years.");
@@ -60,7 +54,8 @@ internal sealed class Layout
         {
             // A share of exactly 0 or 1 is a meaningful limit, and saved draws may round to one.
             Parameter parameter = Parameters[i];
-            if (!parameter.Allows(draw[i]) && !(parameter is { Lower: 0, Upper: 1 } && draw[i] is 0 or 1))
+            bool isLimitOfShare = parameter is { Lower: 0, Upper: 1 } && draw[i] is 0 or 1;
+            if (!parameter.Allows(draw[i]) && !isLimitOfShare)
             {
                 string upper = double.IsFinite(parameter.Upper) ? FormattableString.Invariant($" and below {parameter.Upper}") : "";
                 throw new BadInputException(
@@ -68,13 +63,14 @@ internal sealed class Layout
             }
         }
 
+        ReadOnlySpan<double> weights = Weights(draw);
         double total = 0;
-        foreach (double weight in Weights(draw))
+        foreach (double weight in weights)
         {
-            total += weight >= 0 ? weight : double.NaN;
+            total += weight;
         }
 
-        if (!(Math.Abs(total - 1) < 1e-4))
+        if (!(Math.Abs(total - 1) < 1e-4 && TensorPrimitives.Min(weights) >= 0))
         {
             throw new BadInputException("The lag weights must be 0 or more, and sum to 1.");
         }

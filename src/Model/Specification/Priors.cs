@@ -62,15 +62,23 @@ public sealed class Priors
             }
         }
 
-        return
-        [
-            .. layout.Parameters.Select(
-                (parameter, index) =>
-                    _chosen.GetValueOrDefault(parameter.Name)
-                    ?? (index >= layout.Family.Parameters.Count ? _chosen.GetValueOrDefault(Harmonics) : null)
-                    ?? (_paper ? parameter.PaperPrior : null)
-                    ?? parameter.DefaultPrior(meanWait)),
-        ];
+        Prior PriorOf(Parameter parameter, int index)
+        {
+            if (_chosen.TryGetValue(parameter.Name, out Prior? own))
+            {
+                return own;
+            }
+
+            bool isHarmonic = index >= layout.Family.Parameters.Count;
+            if (isHarmonic && _chosen.TryGetValue(Harmonics, out Prior? shared))
+            {
+                return shared;
+            }
+
+            return _paper && parameter.PaperPrior is { } paper ? paper : parameter.DefaultPrior(meanWait);
+        }
+
+        return [.. layout.Parameters.Select(PriorOf)];
     }
 
     private static double DefaultDecay(int lags)
@@ -81,7 +89,8 @@ public sealed class Priors
             return 0.4 * lags;
         }
 
-        ((int fromLags, double from), (int toLags, double to)) = (Decays[above - 1], Decays[above]);
+        (int fromLags, double from) = Decays[above - 1];
+        (int toLags, double to) = Decays[above];
         return from + ((to - from) * (lags - fromLags) / (toLags - fromLags));
     }
 }

@@ -17,13 +17,15 @@ internal static class Breaks
         double[] sorted = [.. waits];
         Array.Sort(sorted);
         double sum = 0;
-        for (int kept = 0; kept < sorted.Length; sum += sorted[kept++])
+        for (int kept = 0; kept < sorted.Length; kept++)
         {
             double limit = maxGap.Events!.Value * sum / kept;
             if (kept >= sorted.Length - (sorted.Length / WaitsPerBreakLeast) && sorted[kept] > limit)
             {
                 return limit;
             }
+
+            sum += sorted[kept];
         }
 
         return double.PositiveInfinity;

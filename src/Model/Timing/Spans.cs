@@ -53,6 +53,7 @@ internal static class Spans
             candidate => Math.Abs(seconds) >= candidate.Seconds * 0.9995,
             ("s", 1));
         double count = seconds / unit;
-        return $"{count.ToString(Math.Abs(count) >= 100 ? "F0" : "G3", CultureInfo.InvariantCulture)} {suffix}";
+        string format = Math.Abs(count) >= 100 ? "F0" : "G3";
+        return $"{count.ToString(format, CultureInfo.InvariantCulture)} {suffix}";
     }
 }

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace StreamMtd.Model;
 
 /// <summary>The waits of a whole stream, and what was done to get them.</summary>
@@ -12,22 +10,19 @@ namespace StreamMtd.Model;
 internal sealed record TimedWaits(WaitSeries Series, long Events, long Merged, int Breaks, double ResolutionSeconds, string? Warning)
 {
     /// <summary>A sentence on why so few waits make no model.</summary>
-    public static string Shortfall(long events, long waits, int needed) =>
-        (events, waits) switch
+    public static string Shortfall(long events, long waits, int needed)
+    {
+        FormattableString reason = (events, waits) switch
         {
-            (0, _) => "There is no model, because there are no events.",
-            (1, _) => string.Create(
-                CultureInfo.InvariantCulture,
-                $"There is no model, because there is only one event, and a fit needs {needed} waits."),
-            (_, 0) => string.Create(
-                CultureInfo.InvariantCulture,
-                $"There is no model, because the {events} events leave no waits: they all have the same stamp, or only breaks lie between them. Check --time and --max-gap."
-            ),
-            _ => string.Create(
-                CultureInfo.InvariantCulture,
-                $"There is no model, because there are too few events: {events} events give {waits} {(waits == 1 ? "wait" : "waits")}, and a fit needs {needed}."
-            ),
+            (0, _) => $"there are no events",
+            (1, _) => $"there is only one event, and a fit needs {needed} waits",
+            (_, 0) => $"the {events} events leave no waits: they all have the same stamp, or only breaks lie between them",
+            (_, 1) => $"there are too few events: {events} events give 1 wait, and a fit needs {needed}",
+            _ => $"there are too few events: {events} events give {waits} waits, and a fit needs {needed}",
         };
+        string advice = events > 1 && waits == 0 ? " Check InputOptions.Time and TimingOptions.MaxGap." : "";
+        return $"There is no model, because {FormattableString.Invariant(reason)}.{advice}";
+    }
 
     /// <summary>Refuses fewer than that many waits, and says why there is no model.</summary>
     public void Require(int waits)

@@ -9,7 +9,9 @@ public sealed record TimingOptions
     /// <summary>What to make of events with one stamp. By default they are merged.</summary>
     public TieRule Ties { get; init; }
 
-    /// <summary>A longer wait is a night or an outage, and is not fitted. A number of events means that many mean waits; the default is 500.</summary>
+    /// <summary>
+    /// A longer wait is a night or an outage, and is not fitted. A number of events means that many mean waits; the default is 500.
+    /// </summary>
     public Extent MaxGap { get; init; } = Extent.OfEvents(500);
 
     internal void Validate()
@@ -21,12 +23,13 @@ public sealed record TimingOptions
 
         if (Ties == TieRule.Spread && ResolutionSeconds == 0)
         {
-            throw new BadInputException("--ties spread needs a tick to spread over, so it cannot go with --resolution 0.");
+            throw new BadInputException(
+                "TimingOptions.Ties = Spread needs a tick to spread over, so it cannot go with TimingOptions.ResolutionSeconds = 0.");
         }
 
         if (MaxGap is { Seconds: null, Events: null or < 2 })
         {
-            throw new BadInputException("--max-gap must be a span, or at least 2 mean waits.");
+            throw new BadInputException("TimingOptions.MaxGap must be a span, or at least 2 mean waits.");
         }
     }
 }

@@ -23,7 +23,15 @@ internal sealed class WaitSeries(double[] waits, EventTime[] ends, double openWa
     public static WaitSeries Of(IEnumerable<double> waits, EventTime start = default, double openWait = 0)
     {
         double[] values = [.. waits];
-        return new(values, [.. values.Select(wait => start = start.AddSeconds(wait))], openWait);
+        EventTime[] ends = new EventTime[values.Length];
+        EventTime time = start;
+        for (int i = 0; i < values.Length; i++)
+        {
+            time = time.AddSeconds(values[i]);
+            ends[i] = time;
+        }
+
+        return new(values, ends, openWait);
     }
 
     public EventTime StartOf(int index) => ends[index].AddSeconds(-waits[index]);

@@ -23,37 +23,54 @@ internal static class Waits
 
         WaitClock clock = new(key, options);
         Queue<Arrival> arrivals = [];
-        long events = 0,
-            merged = 0,
-            previous = long.MinValue;
-        foreach (
-            EventTime time in ascending.Where(time => !(time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)))
+        long events = 0;
+        long merged = 0;
+        long previous = long.MinValue;
+        foreach (EventTime time in ascending)
         {
-            previous =
-                time.Nanoseconds >= previous
-                    ? time.Nanoseconds
-                    : throw new BadInputException($"The times must be in order, but {time} follows a later one.");
+            if (time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)
+            {
+                continue;
+            }
+
+            if (time.Nanoseconds < previous)
+            {
+                throw new BadInputException($"The times must be in order, but {time} follows a later one.");
+            }
+
+            previous = time.Nanoseconds;
             events++;
-            merged += clock.Add(time, arrivals) ? 0 : 1;
+            if (!clock.Add(time, arrivals))
+            {
+                merged++;
+            }
         }
 
         clock.Flush(arrivals);
-        Arrival[] all =
-        [
-            .. arrivals
-                .Select(arrival =>
-                    arrival.IsFirst && start is { } from ? arrival with { Wait = arrival.Time.SecondsSince(from) } : arrival)
-                .Where(arrival => arrival.Wait > 0),
-        ];
+        Arrival[] all = [.. arrivals.Select(arrival => CountedFrom(start, arrival)).Where(arrival => arrival.Wait > 0)];
         double limit = Breaks.Limit(all.Select(arrival => arrival.Wait), options.MaxGap);
         Arrival[] kept = Array.FindAll(all, arrival => arrival.Wait <= limit);
-        double open = events > 0 && end is { } until ? Math.Max(0, until.SecondsSince(new EventTime(previous)) - clock.LastJitter()) : 0;
-        bool endsInBreak = open > (options.MaxGap.Seconds ?? options.MaxGap.Events * kept.Sum(arrival => arrival.Wait) / kept.Length);
+        double[] waits = Array.ConvertAll(kept, arrival => arrival.Wait);
+        int breaks = all.Length - kept.Length;
 
-        WaitSeries series = new(
-            Array.ConvertAll(kept, arrival => arrival.Wait),
-            Array.ConvertAll(kept, arrival => arrival.Time),
-            endsInBreak ? 0 : open);
-        return new(series, events, merged, all.Length - kept.Length + (endsInBreak ? 1 : 0), clock.TickSeconds, clock.Warning);
+        double open = 0;
+        if (events > 0 && end is { } until)
+        {
+            open = Math.Max(0, until.SecondsSince(new EventTime(previous)) - clock.LastJitter());
+        }
+
+        double? openMax = options.MaxGap.Seconds ?? (options.MaxGap.Events * waits.Sum() / waits.Length);
+        if (open > openMax)
+        {
+            open = 0;
+            breaks++;
+        }
+
+        WaitSeries series = new(waits, Array.ConvertAll(kept, arrival => arrival.Time), open);
+        return new(series, events, merged, breaks, clock.TickSeconds, clock.Warning);
     }
+
+    /// <summary>Gives the first event a wait, when there is a start to count it from.</summary>
+    private static Arrival CountedFrom(EventTime? start, Arrival arrival) =>
+        arrival.IsFirst && start is { } from ? arrival with { Wait = arrival.Time.SecondsSince(from) } : arrival;
 }
