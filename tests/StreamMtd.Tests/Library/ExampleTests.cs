@@ -52,14 +52,13 @@ public sealed class ExampleTests
         EventHistory history = EventHistory.FromSeconds(Simulated.Times(1000));
 
         #region Example
-        Posterior posterior = history.Fit(
-            new FitOptions
-            {
-                Family = Family.Named("burr"),
-                Lags = 5,
-                Priors = Priors.Default.With("shape", Prior.Gamma(6, 1)),
-                Ess = 400,
-            });
+        Posterior posterior = history.Fit(new FitOptions
+        {
+            Family = Family.Named("burr"),
+            Lags = 5,
+            Priors = Priors.Default.With("shape", Prior.Gamma(6, 1)),
+            Ess = 400,
+        });
         ParameterSummary gamma = posterior["gamma"];
         #endregion
 
@@ -126,12 +125,7 @@ public sealed class ExampleTests
             out IObservable<StreamEvent> events);
 
         #region Example
-        FitOptions options = new()
-        {
-            Family = new WeibullFamily(),
-            Lags = 2,
-            Ess = 100,
-        };
+        FitOptions options = new() { Family = new WeibullFamily(), Lags = 2, Ess = 100 };
         Posterior posterior = history.Fit(options);
         IObservable<StreamRecord> records = events.Forecast(new PipelineOptions { Fit = options });
         #endregion

@@ -4,12 +4,11 @@ namespace StreamMtd.Tests.Library;
 
 #region Example
 /// <summary>Weibull waits, whose scale leans towards the earlier wait.</summary>
-public sealed class WeibullFamily()
-    : Family(
-        "weibull",
-        new Parameter("scale", 0, double.PositiveInfinity, meanWait => Prior.LogNormal(Math.Log(meanWait), 2)),
-        new Parameter("shape", 0, 100, _ => Prior.LogNormal(0, 1)),
-        new Parameter("memory", 0, 1, _ => Prior.Beta(1, 1)))
+public sealed class WeibullFamily() : Family(
+    "weibull",
+    new Parameter("scale", 0, double.PositiveInfinity, meanWait => Prior.LogNormal(Math.Log(meanWait), 2)),
+    new Parameter("shape", 0, 100, _ => Prior.LogNormal(0, 1)),
+    new Parameter("memory", 0, 1, _ => Prior.Beta(1, 1)))
 {
     public override double LogSurvival(ReadOnlySpan<double> parameters, double wait, double lagged)
     {
