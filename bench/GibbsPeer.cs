@@ -14,7 +14,9 @@ internal static class GibbsPeer
     // It takes minutes, so the studies of one run share it.
     private static Task<(double Seconds, Dictionary<string, double[]> Draws)>? _fit;
 
-    /// <summary>Fits <c>cluster</c> with 15 lags to the busiest AUD/USD hour, for as long as the paper does unless the run is a quick one.</summary>
+    /// <summary>
+    /// Fits <c>cluster</c> with 15 lags to the busiest AUD/USD hour, for as long as the paper does unless the run is a quick one.
+    /// </summary>
     public static Task<(double Seconds, Dictionary<string, double[]> Draws)> FitBusiestHourAsync(BenchContext bench) =>
         _fit ??= RunAsync(bench, Iterations(bench) - BurnIn);
 

@@ -30,8 +30,8 @@ internal sealed class BaselinesStudy : Study
         {
             // The peer takes times and has a rule of its own for breaks, which waits this short never meet.
             double[] all = StreamSeries.Of(stream).Waits;
-            double limit = 250 * all.Average(),
-                time = 0;
+            double limit = 250 * all.Average();
+            double time = 0;
             double[] waits = [.. all.Where(wait => wait < limit)];
             await File.WriteAllLinesAsync(
                 bench.Scratch("times.txt"),
@@ -52,12 +52,9 @@ internal sealed class BaselinesStudy : Study
                             .Average(baseline.Fit(waits[start..(start + Window)], skipped: 15).Forecaster.Observe);
                     });
             double poisson = LogScore(Baseline.Poisson);
-            rows.Add([
-                stream,
-                .. Pairs.Select(pair =>
-                    $"{LogScore(Baseline.All.Single(baseline => baseline.Name == pair.Ours)) - poisson:F4} / {Regex.Match(peer, Regex.Escape(pair.Peer) + @"\s*gain (\S+)").Groups[1]}"
-                ),
-            ]);
+            double OurGain(string name) => LogScore(Baseline.All.Single(baseline => baseline.Name == name)) - poisson;
+            string PeerGain(string name) => Regex.Match(peer, Regex.Escape(name) + @"\s*gain (\S+)").Groups[1].Value;
+            rows.Add([stream, .. Pairs.Select(pair => $"{OurGain(pair.Ours):F4} / {PeerGain(pair.Peer)}")]);
             Console.Error.WriteLine(string.Join("  ", rows[^1]));
         }
 

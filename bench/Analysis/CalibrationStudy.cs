@@ -18,8 +18,8 @@ internal sealed class CalibrationStudy : Study
     public override Task RunAsync(BenchContext bench)
     {
         int replications = bench.Quick ? 100 : 500;
-        FitOptions plain = new() { Lags = 5, Ess = 100 },
-            lomax = plain with { Family = Family.Named("lomax") };
+        FitOptions plain = new() { Lags = 5, Ess = 100 };
+        FitOptions lomax = plain with { Family = Family.Named("lomax") };
         (string Label, FitOptions Options)[] cases =
         [
             .. Family.All.Select(family => ($"`{family}`", plain with { Family = family })),
@@ -45,8 +45,8 @@ internal sealed class CalibrationStudy : Study
         ];
 
         Console.WriteLine(
-            $"{replications} windows of about {Waits} waits for each row, with 5 lags. A row fails if a p-value is under {level:G2}. The last row should.\n"
-        );
+            $"{replications} windows of about {Waits} waits for each row, with 5 lags. "
+                + $"A row fails if a p-value is under {level:G2}. The last row should.\n");
         BenchContext.Table(["model", "quantities ranked", "least p-value", "ranks"], rows);
         return rows[..^1].All(row => row[^1] == "uniform") && rows[^1][^1] != "uniform"
             ? Task.CompletedTask

@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using StreamMtd.Cli.Analysis;
 using StreamMtd.Fitting;
 using StreamMtd.Fitting.Comparison;
 using StreamMtd.Model;
@@ -15,19 +14,15 @@ internal static class PaperHours
     public static void Run(FitOptions options)
     {
         TimingOptions timing = new() { ResolutionSeconds = 0 };
-        KeyedTimes week = new(
-            new Dictionary<string, List<EventTime>> { [StreamEvent.DefaultKey] = RealStreams.Times("audusd-week.csv") },
-            timing,
-            null,
-            null);
-        FitWindow[] windows = FitWindows.Cut(week, Extent.OfSeconds(3600));
+        EventTime[] week = [.. RealStreams.Times("audusd-week.csv")];
+        FitWindow[] windows = [.. FitWindow.Cut(StreamEvent.DefaultKey, week, Extent.OfSeconds(3600))];
         options = options with { Family = Family.Named("cluster"), Threads = 1 };
         (WaitSeries Series, Posterior Posterior)[] hours =
         [
             .. windows
                 .AsParallel()
                 .AsOrdered()
-                .Select(window => Waits.From(window.Times, timing, window.Key, window.WatchedFrom, window.WatchedUntil).Series)
+                .Select(window => window.ToWaits(timing).Series)
                 .Select(series => (series, Sampler.Fit(series, options).Posterior)),
         ];
 
@@ -87,10 +82,12 @@ internal static class PaperHours
                     "ours, ignoring that the wait spans the end",
                     ScoreAll(crossing => (0, crossing.Series.OpenWait + crossing.Remaining))),
             ]);
+        double before = crossings.Select(crossing => crossing.Series.OpenWait).Median();
+        double after = crossings.Select(crossing => crossing.Remaining).Median();
+        int longerBefore = crossings.Count(crossing => crossing.Series.OpenWait > crossing.Remaining);
         Console.WriteLine(
-            $"The median part of these waits is {crossings.Select(crossing => crossing.Series.OpenWait).Median():F2} s before the hour's end and "
-                + $"{crossings.Select(crossing => crossing.Remaining).Median():F2} s after it. The part before is the longer in {crossings.Count(crossing => crossing.Series.OpenWait > crossing.Remaining)}.\n"
-        );
+            $"The median part of these waits is {before:F2} s before the hour's end and {after:F2} s after it. "
+                + $"The part before is the longer in {longerBefore}.\n");
     }
 
     private static WaitScore Score(Posterior posterior, WaitSeries series, double elapsed, double observed)

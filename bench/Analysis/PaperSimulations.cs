@@ -57,6 +57,7 @@ internal static class PaperSimulations
                                 .Range(options.Lags, Events - options.Lags)
                                 .Select(i => truth.Predict(series.Waits[(i - options.Lags)..i], series.Waits[i]).Intensity),
                         ];
+                        double[] errors = [.. intensity.Zip(checks.Intensity.Mean, (actual, fitted) => Math.Abs((fitted / actual) - 1))];
                         return (string[])
                             [
                                 $"`{one.Family}`",
@@ -67,7 +68,7 @@ internal static class PaperSimulations
                                 InBand(density, density.X.Select(truth.MarginDensity)),
                                 InBand(hazard, hazard.X.Select(wait => truth.MarginDensity(wait) / truth.MarginSurvival(wait))),
                                 InBand(checks.Intensity, intensity),
-                                $"{100 * intensity.Zip(checks.Intensity.Mean, (actual, fitted) => Math.Abs((fitted / actual) - 1)).Median():F1}%",
+                                $"{100 * errors.Median():F1}%",
                             ];
                     }),
             ]);

@@ -9,7 +9,8 @@ internal static class JagsPeer
 {
     private const int Lags = 15;
 
-    // A Poisson count of zero with mean C − log f adds log f to the likelihood. Tiny Gamma draws underflow, so each is built as Gamma(a + 1) · U^(1/a).
+    // A Poisson count of zero with mean C − log f adds log f to the likelihood. Tiny Gamma draws underflow, so each is built
+    // as Gamma(a + 1) · U^(1/a).
     private const string Model = """
         model {
           for (i in (L + 1):N) {

@@ -49,22 +49,19 @@ public sealed record FitOptions
     /// <summary>Refuses bad options by name.</summary>
     internal Layout Validate()
     {
-        (string Name, int Value, int Least, int Most)[] ranges =
-        [
-            ("ESS", Ess ?? 100, 10, EssMax),
-            ("number of chains", Chains, 1, ChainsMax),
-            ("number of threads", Threads, 1, int.MaxValue),
-        ];
-        foreach ((string name, int value, int least, int most) in ranges)
-        {
-            if (value < least || value > most)
-            {
-                throw new BadInputException($"The {name} must be from {least} to {most}, not {value}.");
-            }
-        }
-
+        CheckRange("ESS", Ess ?? 100, 10, EssMax);
+        CheckRange("number of chains", Chains, 1, ChainsMax);
+        CheckRange("number of threads", Threads, 1, int.MaxValue);
         Layout layout = new(Family, Lags, Season);
         Priors.Resolve(layout, meanWait: 1);
         return layout;
+    }
+
+    private static void CheckRange(string name, int value, int least, int most)
+    {
+        if (value < least || value > most)
+        {
+            throw new BadInputException($"The {name} must be from {least} to {most}, not {value}.");
+        }
     }
 }

@@ -8,32 +8,22 @@ namespace StreamMtd.Cli.Analysis;
 /// <summary>One fit as a table to read, and its draws as CSV.</summary>
 internal static class FitOutput
 {
-    public static void WriteTable(TextWriter output, FitResult fit, Criteria criteria)
+    public static void WriteTable(TextWriter output, StreamFit fit)
     {
         Posterior posterior = fit.Posterior;
+        Criteria criteria = fit.InformationCriteria();
         string season = posterior.Season is { } s ? $", {Counted(s.Harmonics, "harmonic")} of {Spans.Describe(s.PeriodSeconds)}" : "";
-        output.WriteLine(
-            $"{posterior.Family}, {Counted(posterior.Lags, "lag")}{season}: {posterior.Events} waits, {posterior.DrawCount} draws in {Spans.Describe(fit.SamplingSeconds)}\n"
-        );
+        string model = $"{posterior.Family}, {Counted(posterior.Lags, "lag")}{season}";
+        output.WriteLine($"{model}: {posterior.Events} waits, {posterior.DrawCount} draws in {Spans.Describe(fit.SamplingSeconds)}\n");
         int firstWeight = posterior.Parameters.Count - posterior.Lags;
         Write(
             output,
             ["parameter", "mean", "sd", "2.5%", "97.5%", "ESS", "R-hat"],
-            posterior.Parameters.Select(
-                (p, index) =>
-                    (string[])
-                        [
-                            p.Name,
-                            .. ((double[])[p.Mean, p.Sd, p.Low, p.High]).Select(value =>
-                                index < firstWeight ? Number(value) : Number(value, "F4")),
-                            Number(p.Ess, "F0"),
-                            Number(p.Rhat, "F3"),
-                        ]));
+            posterior.Parameters.Select((parameter, index) => Cells(parameter, isWeight: index >= firstWeight)));
         string endogeneity = posterior.Endogeneity < 1 ? $"endogeneity {Number(posterior.Endogeneity, "F3")}, " : "";
+        string loss = Number(criteria.NegativeLogLikelihood, "F1");
         output.WriteLine(
-            FormattableString.Invariant(
-                $"\n{endogeneity}negative log likelihood {criteria.NegativeLogLikelihood:F1}, DIC {criteria.Dic:F1}, BIC {criteria.Bic:F1}")
-        );
+            $"\n{endogeneity}negative log likelihood {loss}, DIC {Number(criteria.Dic, "F1")}, BIC {Number(criteria.Bic, "F1")}");
     }
 
     public static void WriteDraws(Stream destination, Posterior posterior)
@@ -44,5 +34,11 @@ internal static class FitOutput
         {
             csv.WriteLine(string.Join(',', posterior.Draw(draw).ToArray().Select(value => Number(value, "R"))));
         }
+    }
+
+    private static string[] Cells(ParameterSummary p, bool isWeight)
+    {
+        string Estimate(double value) => isWeight ? Number(value, "F4") : Number(value);
+        return [p.Name, Estimate(p.Mean), Estimate(p.Sd), Estimate(p.Low), Estimate(p.High), Number(p.Ess, "F0"), Number(p.Rhat, "F3")];
     }
 }

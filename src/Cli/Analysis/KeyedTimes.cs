@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Serilog;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
@@ -60,7 +59,8 @@ internal sealed record KeyedTimes(
         if (PooledColumn(input) is { } column)
         {
             invocation.Log.Warning(
-                "The column {Column} has several values, and their events are pooled into one stream. To tell them apart, give --key {Key}.",
+                "The column {Column} has several values, and their events are pooled into one stream. "
+                    + "To tell them apart, give --key {Key}.",
                 column,
                 column);
         }
@@ -71,23 +71,35 @@ internal sealed record KeyedTimes(
         foreach ((string key, EventTime time) in input.Read().Where(read => only is null || read.Key == only))
         {
             invocation.Stopping.ThrowIfCancellationRequested();
-            first = first ?? time;
+            first ??= time;
             last = time;
-            if (!(time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds))
+            if (time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)
             {
-                (CollectionsMarshal.GetValueRefOrAddDefault(byKey, key, out _) ??= []).Add(time);
+                continue;
             }
+
+            if (!byKey.TryGetValue(key, out List<EventTime>? times))
+            {
+                times = [];
+                byKey.Add(key, times);
+            }
+
+            times.Add(time);
         }
 
-        return byKey.Count > 0
-            ? new(byKey, timing, start, end)
-            : throw new BadInputException(
-                $"There are no events from {start?.ToString() ?? "the file's start"} to {end?.ToString() ?? "the file's end"}. Its events run from {first} to {last}."
-            );
+        if (byKey.Count == 0)
+        {
+            string range = $"from {start?.ToString() ?? "the file's start"} to {end?.ToString() ?? "the file's end"}";
+            throw new BadInputException($"There are no events {range}. Its events run from {first} to {last}.");
+        }
+
+        return new(byKey, timing, start, end);
     }
 
-    /// <summary>The waits of the one key. Streams that were pooled would give a model of none of them, so several keys are refused.</summary>
-    public EventHistory Single(ILogger log)
+    /// <summary>
+    /// The waits of the one key. Streams that were pooled would give a model of none of them, so several keys are refused.
+    /// </summary>
+    public StreamAnalysis Single(ILogger log)
     {
         if (ByKey.Count > 1)
         {
@@ -96,38 +108,47 @@ internal sealed record KeyedTimes(
         }
 
         (string key, List<EventTime> times) = ByKey.Single();
-        EventHistory history = new(key, times, Timing, Start, End);
-        TimedWaits waits = history.Timed;
+        StreamAnalysis stream = new(key, times, Timing, Start, End);
         log.Information(
             "{Events} events give {Waits} waits; {Merged} ties merged, {Breaks} breaks left out, {Jitter}.",
-            waits.Events,
-            waits.Series.Count,
-            waits.Merged,
-            waits.Breaks,
-            waits.ResolutionSeconds > 1.5e-9 ? $"jittered within a tick of {Spans.Describe(waits.ResolutionSeconds)}" : "no jitter");
-        if (waits.Warning is not null)
+            stream.Events,
+            stream.History.Waits.Count,
+            stream.Merged,
+            stream.Breaks,
+            stream.ResolutionSeconds > 1.5e-9 ? $"jittered within a tick of {Spans.Describe(stream.ResolutionSeconds)}" : "no jitter");
+        if (stream.Warning is not null)
         {
-            log.Warning("{Warning}", waits.Warning);
+            log.Warning("{Warning}", stream.Warning);
         }
 
-        return history;
+        return stream;
     }
 
     /// <summary>A column that looks like a key, but was not named as one.</summary>
     private static string? PooledColumn(EventInput input)
     {
         FileLayout layout = input.File.Layout;
-        Sample sample = input.File.Layout.Sample;
+        if (layout.Key is not null)
+        {
+            return null;
+        }
+
+        Sample sample = layout.Sample;
+        bool IsNamedLikeKey(int column) =>
+            KeyLikeNames.Contains(sample.NameOf(column).Split('.')[^1].Trim(), StringComparer.OrdinalIgnoreCase);
+        bool HasSeveralValues(int column) =>
+            sample.Data.Select(row => Sample.Cell(row, column)).Where(cell => cell.Length > 0).Distinct().Count() > 1;
         return Enumerable
-            .Range(0, layout.Key is null ? sample.Width : 0)
-            .Where(column =>
-                !layout.Columns.Contains(column)
-                && KeyLikeNames.Contains(sample.NameOf(column).Split('.')[^1].Trim(), StringComparer.OrdinalIgnoreCase))
-            .Where(column => sample.Data.Select(row => Sample.Cell(row, column)).Where(cell => cell.Length > 0).Distinct().Count() > 1)
+            .Range(0, sample.Width)
+            .Where(column => !layout.Columns.Contains(column) && IsNamedLikeKey(column) && HasSeveralValues(column))
             .Select(sample.NameOf)
             .FirstOrDefault();
     }
 
-    private static string Describe(IReadOnlyCollection<string> keys) =>
-        $"{keys.Count} {(keys.Count == 1 ? "key" : "keys")} ({string.Join(", ", keys.Order(StringComparer.Ordinal).Take(KeysShown))}{(keys.Count > KeysShown ? ", …" : "")})";
+    private static string Describe(IReadOnlyCollection<string> keys)
+    {
+        string shown = string.Join(", ", keys.Order(StringComparer.Ordinal).Take(KeysShown));
+        string more = keys.Count > KeysShown ? ", …" : "";
+        return $"{TextTable.Counted(keys.Count, "key")} ({shown}{more})";
+    }
 }

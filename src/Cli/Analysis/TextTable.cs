@@ -12,9 +12,9 @@ internal static class TextTable
         int[] widths = [.. header.Select((_, column) => all.Max(row => row[column].Length))];
         foreach (string[] row in all)
         {
-            output.WriteLine(
-                string.Join("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column])))
-                    .TrimEnd());
+            IEnumerable<string> cells = row.Select(
+                (cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]));
+            output.WriteLine(string.Join("  ", cells).TrimEnd());
         }
     }
 
@@ -23,13 +23,14 @@ internal static class TextTable
     public static string Number(double value, string format) => value.ToString(format, CultureInfo.InvariantCulture);
 
     /// <summary>Four significant figures.</summary>
-    public static string Number(double value) =>
-        Number(
-            value,
-            Math.Abs(value) switch
-            {
-                0 => "0",
-                < 1e-4 or >= 1e7 => "0.000e0",
-                double size => $"F{Math.Max(0, 3 - (int)Math.Floor(Math.Log10(size)))}",
-            });
+    public static string Number(double value)
+    {
+        string format = Math.Abs(value) switch
+        {
+            0 => "0",
+            < 1e-4 or >= 1e7 => "0.000e0",
+            double size => $"F{Math.Max(0, 3 - (int)Math.Floor(Math.Log10(size)))}",
+        };
+        return Number(value, format);
+    }
 }

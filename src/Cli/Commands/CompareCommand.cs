@@ -1,7 +1,6 @@
 using StreamMtd.Cli.Analysis;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Fitting;
-using StreamMtd.Fitting.Checks;
 using StreamMtd.Fitting.Comparison;
 using StreamMtd.Model;
 using StreamMtd.Online;
@@ -41,40 +40,40 @@ internal sealed class CompareCommand : CliCommand
         Extent window = settings.Get(StreamSettings.Window, live.Window);
         Extent block = settings.Get(StreamSettings.RefitEvery, live.RefitEvery);
         int blockCount = settings.Get(Blocks, 12);
-        TimedWaits waits = KeyedTimes
-            .Read(invocation, invocation.Arguments[0], AnalysisSettings.Start, AnalysisSettings.End)
-            .Single(invocation.Log)
-            .Timed;
-        waits.Require(HeldOutBlocks.WaitsMin(options));
-        HeldOutBlocks blocks = HeldOutBlocks.Spread(waits.Series, options, window, block, blockCount);
+        KeyedTimes input = KeyedTimes.Read(invocation, invocation.Arguments[0], AnalysisSettings.Start, AnalysisSettings.End);
+        ModelComparison comparison = input.Single(invocation.Log).PlanComparison(options, window, block, blockCount);
         if (options.Season is { Kind: SeasonKind.Paper })
         {
             invocation.Log.Warning(
                 "The paper's season cannot forecast, so it gives DIC and BIC only. The held-out scores are those of the clock season.");
         }
 
-        if (FitWarnings.ShortSeason(waits.Series.Slice(0, blocks.Window), options.Season) is { } warning)
+        if (comparison.Warning is { } warning)
         {
             invocation.Log.Warning("{Warning}", warning);
         }
 
         IReadOnlyList<Family> families = settings.Has(ModelSettings.Family) ? [options.Family] : Family.All;
-        ModelComparison tournament = new(waits.Series, blocks, options);
-        ComparisonResult standings = invocation.Terminal.WithProgress("Fitting and scoring", progress =>
-            tournament.Run(families, progress, invocation.Stopping));
-        foreach ((string name, string reason) in standings.LeftOut)
+        ComparisonResult result = invocation.Terminal.WithProgress("Fitting and scoring", progress =>
+            comparison.Run(families, progress, invocation.Stopping));
+        foreach ((string name, string reason) in result.LeftOut)
         {
             invocation.Log.Warning("Left out {Model}: {Reason}", name, reason);
         }
 
-        FitOptions best = standings.Ranked.FirstOrDefault(row => row.Options is not null)?.Options
+        FitOptions best = result.Ranked.FirstOrDefault(row => row.Options is not null)?.Options
             ?? throw new BadInputException("No family could be fitted to these waits.");
         string advice = string.Join(' ', CarriedOver(settings).Prepend(ComparisonOutput.OptionsOf(best)));
         using StreamWriter output = invocation.Terminal.OpenText();
-        Action<TextWriter, ComparisonResult, string> write = settings.Get(AnalysisSettings.Json, false)
-            ? ComparisonOutput.WriteJson
-            : ComparisonOutput.WriteTable;
-        write(output, standings, advice);
+        if (settings.Get(AnalysisSettings.Json, false))
+        {
+            ComparisonOutput.WriteJson(output, result, advice);
+        }
+        else
+        {
+            ComparisonOutput.WriteTable(output, result, advice);
+        }
+
         return Task.CompletedTask;
     }
 
@@ -86,11 +85,12 @@ internal sealed class CompareCommand : CliCommand
             yield return $"--priors {priors}";
         }
 
-        foreach (Setting<Extent> setting in ((Setting<Extent>[])[StreamSettings.Window, StreamSettings.RefitEvery]).Where(settings.Has))
+        Setting<Extent>[] extents = [StreamSettings.Window, StreamSettings.RefitEvery];
+        foreach (Setting<Extent> setting in extents.Where(settings.Has))
         {
             Extent extent = settings.Require(setting);
-            yield return FormattableString.Invariant(
-                $"--{setting.Name} {(extent.Events is { } events ? events : TextTable.Number(extent.Seconds!.Value, "R") + "s")}");
+            string value = extent.Seconds is { } seconds ? $"{TextTable.Number(seconds, "R")}s" : $"{extent.Events}";
+            yield return $"--{setting.Name} {value}";
         }
     }
 }

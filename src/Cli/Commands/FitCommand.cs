@@ -2,7 +2,6 @@ using StreamMtd.Cli.Analysis;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Reports;
 using StreamMtd.Fitting;
-using StreamMtd.Fitting.Checks;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
@@ -56,8 +55,13 @@ internal sealed class FitCommand : CliCommand
                 "--draws and --report describe one posterior, so they cannot go with --every. Choose a window with --start and --end.");
         }
 
-        string[] outputs = [.. ((Setting<string>[])[Out, Draws, ReportSettings.Report]).Select(settings.Find).OfType<string>()];
-        Array.ForEach(outputs, path => OutputFile.Check(path, invocation.Arguments));
+        Setting<string>[] outputSettings = [Out, Draws, ReportSettings.Report];
+        string[] outputs = [.. outputSettings.Select(settings.Find).OfType<string>()];
+        foreach (string path in outputs)
+        {
+            OutputFile.Check(path, invocation.Arguments);
+        }
+
         if (outputs.DistinctBy(Path.GetFullPath).Count() < outputs.Length)
         {
             throw new BadInputException("--out, --draws and --report must name different files.");
@@ -78,10 +82,9 @@ internal sealed class FitCommand : CliCommand
 
     private static void FitWhole(Invocation invocation, KeyedTimes input, FitOptions options)
     {
-        TimedWaits waits = input.Single(invocation.Log).Timed;
-        waits.Require(options.WaitsMin);
-        FitResult fit = invocation.Terminal.WithProgress($"Fitting {options.Family}", progress =>
-            Sampler.Fit(waits.Series, options, progress: progress, cancellation: invocation.Stopping));
+        StreamAnalysis stream = input.Single(invocation.Log);
+        StreamFit fit = invocation.Terminal.WithProgress($"Fitting {options.Family}", progress =>
+            stream.Fit(options, progress, invocation.Stopping));
         void Save(Setting<string> setting, Action<Stream> write)
         {
             if (invocation.Settings.Find(setting) is { } path)
@@ -91,26 +94,20 @@ internal sealed class FitCommand : CliCommand
             }
         }
 
-        Save(Out, file => PosteriorFile.Write(file, fit));
+        Save(Out, file => PosteriorFile.Write(file, fit.Posterior, fit.SamplingSeconds));
         Save(Draws, file => FitOutput.WriteDraws(file, fit.Posterior));
-        Save(ReportSettings.Report, file =>
-            FitReport.Write(
-                file,
-                Path.GetFileName(invocation.Arguments[0]),
-                fit.Posterior,
-                waits.Series,
-                FitChecker.Run(fit.Posterior, waits.Series, options, invocation.Stopping)));
+        Save(ReportSettings.Report, file => FitReport.Write(file, Path.GetFileName(invocation.Arguments[0]), fit, invocation.Stopping));
         if (invocation.Settings.Get(AnalysisSettings.Json, false))
         {
-            PosteriorFile.Write(invocation.Terminal.Output, fit);
+            PosteriorFile.Write(invocation.Terminal.Output, fit.Posterior, fit.SamplingSeconds);
         }
         else
         {
             using StreamWriter output = invocation.Terminal.OpenText();
-            FitOutput.WriteTable(output, fit, Criteria.Of(fit.Posterior, waits.Series));
+            FitOutput.WriteTable(output, fit);
         }
 
-        foreach (string warning in FitWarnings.Of(fit.Posterior, waits.Series, options))
+        foreach (string warning in fit.Warnings())
         {
             invocation.Log.Warning("{Warning}", warning);
         }
@@ -118,26 +115,25 @@ internal sealed class FitCommand : CliCommand
 
     private static void FitEach(Invocation invocation, KeyedTimes input, FitOptions options, Extent every)
     {
-        FitWindow[] windows = FitWindows.Cut(input, every);
-        Layout layout = options.Validate();
-        string? path = invocation.Settings.Find(Out);
-        if (windows.Max(window => window.Times.Count) is int most && most < options.WaitsMin)
+        WindowedFit windows = new(input.ByKey, every, input.Start, input.End, options);
+        if (windows.Count > WindowedFit.WindowsMax)
         {
-            throw new BadInputException(
-                $"There is no model, because no window of {every} has more than {most} events, and a fit needs {options.WaitsMin} waits.");
+            throw new BadInputException($"--every {every} makes over {WindowedFit.WindowsMax} windows. Ask for longer ones.");
         }
 
+        IEnumerable<WindowFit> fits = windows.Run(input.Timing, invocation.Stopping);
+        string? path = invocation.Settings.Find(Out);
         bool json = invocation.Settings.Get(AnalysisSettings.Json, false) || Path.GetExtension(path) is ".json" or ".jsonl";
         using StreamWriter output = path is null ? invocation.Terminal.OpenText() : new(OutputFile.Create(path)) { NewLine = "\n" };
         List<WindowFit> rows = [];
         try
         {
-            invocation.Terminal.WithProgress($"Fitting {windows.Length} windows", progress =>
+            invocation.Terminal.WithProgress($"Fitting {windows.Count} windows", progress =>
             {
-                foreach (WindowFit row in WindowFit.All(windows, input.Timing, options, invocation.Stopping))
+                foreach (WindowFit row in fits)
                 {
                     rows.Add(row);
-                    progress((double)rows.Count / windows.Length);
+                    progress((double)rows.Count / windows.Count);
                 }
 
                 return rows;
@@ -146,19 +142,27 @@ internal sealed class FitCommand : CliCommand
         finally
         {
             // Rows wait for the progress bar to go, and those that were done are written even after Ctrl-C.
-            output.Write(json ? "" : $"{WindowFit.CsvHeader(layout)}\n");
-            rows.ForEach(row => output.WriteLine(json ? JsonLine.Of(row) : row.ToCsv(layout)));
+            if (json)
+            {
+                WindowOutput.WriteJson(output, rows);
+            }
+            else
+            {
+                WindowOutput.WriteCsv(output, windows.ParameterNames, rows);
+            }
+
             output.Flush();
         }
 
         invocation.Log.Information("Fitted {Fitted} of {Windows} windows.", rows.Count(row => row.Parameters is not null), rows.Count);
-        if (rows.FindAll(row => row.Warnings.Count > 0) is [WindowFit first, ..] doubtful)
+        List<WindowFit> doubtful = rows.FindAll(row => row.Warnings.Count > 0);
+        if (doubtful.Count > 0)
         {
             invocation.Log.Warning(
                 "Windows with warnings in their rows: {Count}. The first starts at {Start}: {Warning}",
                 doubtful.Count,
-                first.Start,
-                first.Warnings[0]);
+                doubtful[0].Start.ToString(),
+                doubtful[0].Warnings[0]);
         }
     }
 }

@@ -7,9 +7,6 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class PredictCommand : CliCommand
 {
-    // A file this many times faster or slower than the fitted one was probably read in another unit.
-    private const double ScaleRatioMax = 50;
-
     private static readonly Setting<string> At = new(
         "at",
         "TIME",
@@ -53,57 +50,63 @@ internal sealed class PredictCommand : CliCommand
         }
 
         Posterior posterior = PosteriorFile.Read(invocation.Arguments[0]);
-        double meanWait = posterior.Draws.MeanWait;
         double[] levels = settings.Find(StreamSettings.Quantiles) ?? [0.05, 0.5, 0.95];
         int k = settings.Get(Kth, 10);
         int seed = settings.Get(ModelSettings.Seed, 1);
-        double horizon = settings.Get(Horizon, Math.Pow(10, Math.Ceiling(Math.Log10(10 * meanWait))));
+        double? givenHorizon = settings.Optional(Horizon);
         KeyedTimes input = KeyedTimes.Read(invocation, invocation.Arguments[1], from: null, until: At);
-        EventHistory history = input.Single(invocation.Log);
-        double elapsed = input.End?.SecondsSince(history.LastEvent) ?? settings.Get(Elapsed, 0);
-        if (history.Waits.Count >= posterior.Lags && history.Timed.Series.MeanWait / meanWait is > ScaleRatioMax or < 1 / ScaleRatioMax)
+        StreamAnalysis stream = input.Single(invocation.Log);
+        double elapsed = input.End?.SecondsSince(stream.History.LastEvent) ?? settings.Get(Elapsed, 0);
+        StreamForecast forecast = stream.Forecast(posterior, elapsed);
+        if (forecast.ScaleMismatch() is { } meanWaits)
         {
             invocation.Log.Warning(
                 "The file's mean wait is {Here}, but the posterior was fitted to one of {There}. Check --time-unit.",
-                Spans.Describe(history.Timed.Series.MeanWait),
-                Spans.Describe(meanWait));
+                Spans.Describe(meanWaits.Observed),
+                Spans.Describe(meanWaits.Fitted));
         }
 
-        Prediction prediction = history.Predict(posterior, elapsed);
-        (double low, double high) = prediction.IntensityBand();
+        Prediction prediction = forecast.Prediction;
+        double horizon = givenHorizon ?? forecast.DefaultHorizon;
+        (double low, double high) = forecast.IntensityBand();
         double[] next = [.. levels.Select(prediction.Quantile)];
         IReadOnlyList<double> kth = prediction.KthEventQuantiles(k, levels, seed);
         IReadOnlyList<double> counts = prediction.CountQuantiles(horizon, levels, seed);
         string[] names = [.. levels.Select(level => TextTable.Number(level, "R"))];
-        string now = history.LastEvent.AddSeconds(elapsed).ToString();
+        string now = forecast.Time.ToString();
 
         using StreamWriter output = invocation.Terminal.OpenText();
         if (settings.Get(AnalysisSettings.Json, false))
         {
             Dictionary<string, double> ByLevel(IEnumerable<double> values) => names.Zip(values).ToDictionary();
-            output.WriteLine(
-                JsonLine.Of(
-                    new
-                    {
-                        Type = "prediction",
-                        Key = input.ByKey.Keys.Single(),
-                        Time = now,
-                        Elapsed = elapsed,
-                        prediction.Intensity,
-                        IntensityLow = low,
-                        IntensityHigh = high,
-                        Next = ByLevel(next),
-                        Kth = new { K = k, Quantiles = ByLevel(kth) },
-                        Count = new { Horizon = horizon, Quantiles = ByLevel(counts) },
-                    }));
+            var record = new
+            {
+                Type = "prediction",
+                Key = input.ByKey.Keys.Single(),
+                Time = now,
+                Elapsed = elapsed,
+                prediction.Intensity,
+                IntensityLow = low,
+                IntensityHigh = high,
+                Next = ByLevel(next),
+                Kth = new { K = k, Quantiles = ByLevel(kth) },
+                Count = new { Horizon = horizon, Quantiles = ByLevel(counts) },
+            };
+            output.WriteLine(JsonLine.Of(record));
             return Task.CompletedTask;
         }
 
         // Just after an event a Burr hazard is 0 or infinite, so the intensity is worth showing only once some time has passed.
-        output.WriteLine(
-            elapsed > 0
-                ? $"As of {now}, {Spans.Describe(elapsed)} after the last event, the intensity is {TextTable.Number(prediction.Intensity)} a second ({TextTable.Number(low)} to {TextTable.Number(high)}).\n"
-                : $"As of the last event, at {now}:\n");
+        if (elapsed > 0)
+        {
+            string intensity = $"{TextTable.Number(prediction.Intensity)} a second ({TextTable.Number(low)} to {TextTable.Number(high)})";
+            output.WriteLine($"As of {now}, {Spans.Describe(elapsed)} after the last event, the intensity is {intensity}.\n");
+        }
+        else
+        {
+            output.WriteLine($"As of the last event, at {now}:\n");
+        }
+
         TextTable.Write(
             output,
             ["quantile", .. names],

@@ -64,7 +64,11 @@ internal sealed class SimulateCommand : CliCommand
         foreach (double wait in waits)
         {
             invocation.Stopping.ThrowIfCancellationRequested();
-            lost += wait < 1e-9 || time + wait == time ? 1 : 0;
+            if (wait < 1e-9 || time + wait == time)
+            {
+                lost++;
+            }
+
             time += wait;
             output.WriteLine(time.ToString("R", CultureInfo.InvariantCulture));
         }
@@ -78,10 +82,13 @@ internal sealed class SimulateCommand : CliCommand
     }
 
     private static KeyValuePair<string, double>[] ReadValues(string text) =>
-        Each(
-            text,
-            part => Parse.Pair(part) is var (name, value) ? KeyValuePair.Create(name.ToLowerInvariant(), Parse.Number(value)) : default,
-            "names and numbers, such as scale=1,shape=4");
+        Each(text, ReadValue, "names and numbers, such as scale=1,shape=4");
+
+    private static KeyValuePair<string, double> ReadValue(string text)
+    {
+        (string name, string value) = Parse.Pair(text);
+        return KeyValuePair.Create(name.ToLowerInvariant(), Parse.Number(value));
+    }
 
     private static double[] ReadWeights(string text) => Each(text, Parse.Number, "numbers between commas, such as .5,.3,.2");
 

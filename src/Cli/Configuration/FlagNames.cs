@@ -31,7 +31,8 @@ internal static partial class FlagNames
         };
 
     /// <summary>For example, it turns <c>TimingOptions.Ties = Spread</c> into <c>--ties spread</c>.</summary>
-    public static string Replace(string text) => Property().Replace(text, AsFlag);
+    public static string Replace(string text) =>
+        Property().Replace(text, AsFlag).Replace("PosteriorFile.Write saved", "fit --out saved", StringComparison.Ordinal);
 
     private static string AsFlag(Match match)
     {

@@ -86,9 +86,7 @@ internal static partial class ModelSettings
         {
             Family = settings.Get(Family, defaults.Family),
             Lags = settings.Get(Lags, defaults.Lags),
-            Priors = settings
-                .All(OnePrior)
-                .Aggregate(settings.Find(PriorSet) == "paper" ? Priors.Paper : Priors.Default, (priors, replace) => replace(priors)),
+            Priors = ReadPriors(settings),
             Season = ReadSeason(settings),
             Seed = settings.Get(Seed, defaults.Seed),
             Threads = settings.Get(Threads, defaults.Threads),
@@ -112,6 +110,18 @@ internal static partial class ModelSettings
         };
     }
 
+    private static Priors ReadPriors(Settings settings)
+    {
+        IEnumerable<Func<Priors, Priors>> replacements = settings.All(OnePrior);
+        Priors priors = settings.Find(PriorSet) == "paper" ? Priors.Paper : Priors.Default;
+        foreach (Func<Priors, Priors> replace in replacements)
+        {
+            priors = replace(priors);
+        }
+
+        return priors;
+    }
+
     private static Func<Priors, Priors> ReadPrior(string text)
     {
         const string Expected =
@@ -123,14 +133,15 @@ internal static partial class ModelSettings
         }
 
         string name = match.Groups[1].Value;
+        string law = match.Groups[2].Value;
         double first = Parse.Number(match.Groups[3].Value);
         double second = Parse.Number(match.Groups[4].Value);
         if (name == "weights")
         {
-            return match.Groups[2].Value == "dp" ? priors => priors.WithWeights(first, second) : throw new FormatException(Expected);
+            return law == "dp" ? priors => priors.WithWeights(first, second) : throw new FormatException(Expected);
         }
 
-        Prior prior = match.Groups[2].Value switch
+        Prior prior = law switch
         {
             "normal" => Prior.Normal(first, second),
             "lognormal" => Prior.LogNormal(first, second),

@@ -1,4 +1,3 @@
-using StreamMtd.Cli.Analysis;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
 using StreamMtd.Online;

@@ -1,3 +1,5 @@
+using StreamMtd.Cli.Configuration;
+using StreamMtd.Fitting;
 using StreamMtd.Fitting.Checks;
 using StreamMtd.Model;
 
@@ -9,36 +11,37 @@ internal static class FitReport
     private const int TracePointsMax = 600;
     private const int QuantilePointsMax = 400;
 
-    public static void Write(Stream html, string title, Posterior posterior, WaitSeries waits, FitChecks checks)
+    public static void Write(Stream html, string title, StreamFit fit, CancellationToken cancellation)
     {
+        Posterior posterior = fit.Posterior;
+        FitChecks checks = fit.Check(cancellation);
         double[] pits = [.. checks.Pit.Order()];
         int[] draws = Spread(posterior.DrawCount, TracePointsMax);
-        HashSet<ParameterSummary> traced = [.. Posterior.Monitored(posterior.Parameters, posterior.Lags)];
-        ReportPage.Write(
-            html,
-            title,
-            "fit.js",
-            new
+        HashSet<ParameterSummary> traced = [.. fit.Monitored];
+        Dictionary<string, IEnumerable<double>> traces = posterior
+            .Parameters.Index()
+            .Where(column => traced.Contains(column.Item))
+            .ToDictionary(column => column.Item.Name, column => draws.Select(draw => posterior.Draw(draw)[column.Index]));
+        var data = new
+        {
+            Title = title,
+            Family = posterior.Family.Name,
+            posterior.Lags,
+            posterior.Events,
+            Draws = posterior.DrawCount,
+            posterior.Endogeneity,
+            Parameters = posterior.Parameters.ToDictionary(parameter => parameter.Name),
+            TraceDraws = draws.Select(draw => draw + 1),
+            Traces = traces,
+            PitCount = pits.Length,
+            PitQuantiles = Spread(pits.Length, QuantilePointsMax).Select(rank => pits[rank]),
+            Checks = checks with
             {
-                Title = title,
-                Family = posterior.Family.Name,
-                posterior.Lags,
-                Events = waits.Count,
-                Draws = posterior.DrawCount,
-                posterior.Endogeneity,
-                Parameters = posterior.Parameters.ToDictionary(parameter => parameter.Name),
-                TraceDraws = draws.Select(draw => draw + 1),
-                Traces = posterior
-                    .Parameters.Index()
-                    .Where(column => traced.Contains(column.Item))
-                    .ToDictionary(column => column.Item.Name, column => draws.Select(draw => posterior.Draw(draw)[column.Index])),
-                PitCount = pits.Length,
-                PitQuantiles = Spread(pits.Length, QuantilePointsMax).Select(rank => pits[rank]),
-                Checks = checks with
-                {
-                    Pit = [],
-                },
-            });
+                Pit = [],
+                Warnings = [.. checks.Warnings.Select(FlagNames.Replace)],
+            },
+        };
+        ReportPage.Write(html, title, "fit.js", data);
     }
 
     /// <summary>The middles of equal parts of 0 to <paramref name="count"/>.</summary>

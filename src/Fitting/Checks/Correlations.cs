@@ -18,13 +18,15 @@ internal static class Correlations
     /// <summary>The partial autocorrelations, by the Durbin-Levinson recursion.</summary>
     public static double[] Pacf(double[] acf)
     {
-        double[] partial = new double[acf.Length],
-            coefficients = [];
+        double[] partial = new double[acf.Length];
+        double[] coefficients = [];
         double unexplained = 1;
         for (int k = 0; k < acf.Length && unexplained > 0; k++)
         {
             double[] earlier = coefficients;
-            double last = partial[k] = (acf[k] - earlier.Select((value, j) => value * acf[k - 1 - j]).Sum()) / unexplained;
+            double predicted = earlier.Select((value, j) => value * acf[k - 1 - j]).Sum();
+            double last = (acf[k] - predicted) / unexplained;
+            partial[k] = last;
             coefficients = [.. earlier.Select((value, j) => value - (last * earlier[k - 1 - j])), last];
             unexplained *= 1 - (last * last);
         }

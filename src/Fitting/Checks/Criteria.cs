@@ -15,18 +15,14 @@ internal sealed record Criteria(double NegativeLogLikelihood, double Dic, double
         DrawSet draws = posterior.Draws.Thin(DrawsMax);
         Layout layout = draws.Layout;
         WindowLikelihood likelihood = WindowLikelihood.For(new Window(series, layout, draws.MeanWait));
-        double Loss(ReadOnlySpan<double> draw) =>
-            -likelihood.Load(
-                draw,
-                [.. layout.Weights(draw).ToArray().Select(weight => weight > Target.NegligibleWeight ? (float)weight : 0)]);
+        double Loss(ReadOnlySpan<double> draw) => -likelihood.LoadDraw(layout, draw);
 
-        // The mean of a bent or many-peaked posterior may lie off it, and would then give a negative number of parameters.
+        // The mean of a curved or multimodal posterior may lie off it, and would then give a negative number of parameters.
         double[] losses = [.. Enumerable.Range(0, draws.Count).Select(draw => Loss(draws[draw]))];
         double atMean = Loss([.. posterior.Parameters.Select(parameter => parameter.Mean)]);
         double least = atMean <= losses.Average() ? atMean : losses.Min();
-        return new(
-            least,
-            (4 * losses.Average()) - (2 * least),
-            (2 * least) + ((layout.Width - 1) * Math.Log(series.Count - layout.Lags)));
+        double dic = (4 * losses.Average()) - (2 * least);
+        double bic = (2 * least) + ((layout.Width - 1) * Math.Log(series.Count - layout.Lags));
+        return new(least, dic, bic);
     }
 }

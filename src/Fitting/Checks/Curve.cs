@@ -8,10 +8,8 @@ internal sealed record Curve(double[] X, double[] Mean, double[] Low, double[] H
     /// <summary>The mean and band of many curves over the same points. Values that are not finite are left out.</summary>
     public static Curve Across(double[] x, IReadOnlyList<double[]> curves)
     {
-        double[][] columns =
-        [
-            .. x.Select((_, point) => curves.Select(curve => curve[point]).Where(double.IsFinite).DefaultIfEmpty().ToArray()),
-        ];
+        double[] ValuesAt(int point) => [.. curves.Select(curve => curve[point]).Where(double.IsFinite).DefaultIfEmpty()];
+        double[][] columns = [.. Enumerable.Range(0, x.Length).Select(ValuesAt)];
         return new(
             x,
             [.. columns.Select(Enumerable.Average)],

@@ -15,13 +15,14 @@ internal static class FitChecker
 
     public static FitChecks Run(Posterior posterior, WaitSeries series, FitOptions options, CancellationToken cancellation = default)
     {
-        (double[] pit, Curve intensity) = Walk(posterior.Draws.Spread(series.Count > LongWindow ? 16 : 64), series, cancellation);
+        DrawSet draws = posterior.Draws.Spread(series.Count > LongWindow ? 16 : 64);
+        (double[] pit, Curve intensity) = PitAndIntensity(draws, series, cancellation);
         int lags = Math.Min(Math.Max(30, 2 * posterior.Lags), series.Count / 2);
         double[] acf = Correlations.Acf(series.Waits, lags);
         return new FitChecks
         {
             Pit = pit,
-            PitDistance = pit.Order().Select((value, rank) => Math.Abs(value - ((rank + 0.5) / pit.Length))).Max() + (0.5 / pit.Length),
+            PitDistance = KolmogorovDistance(pit),
             Acf = acf,
             Pacf = Correlations.Pacf(acf),
             PitAcf = Correlations.Acf(pit, lags),
@@ -35,7 +36,10 @@ internal static class FitChecker
         };
     }
 
-    private static (double[] Pit, Curve Intensity) Walk(DrawSet draws, WaitSeries series, CancellationToken cancellation)
+    private static double KolmogorovDistance(double[] pit) =>
+        pit.Order().Select((value, rank) => Math.Abs(value - ((rank + 0.5) / pit.Length))).Max() + (0.5 / pit.Length);
+
+    private static (double[] Pit, Curve Intensity) PitAndIntensity(DrawSet draws, WaitSeries series, CancellationToken cancellation)
     {
         int lags = draws.Layout.Lags;
         Mixture mixture = Mixture.Fast(draws);
@@ -49,21 +53,24 @@ internal static class FitChecker
             mixture.Start = series.StartOf(i);
             Tail tail = mixture.TailAt(series.Waits[i]);
             pit[i - lags] = -LogMath.ExpM1(tail.LogSurvival);
-            if (i % stride == 0 && Math.Exp(1.96 * mixture.LastLogIntensitySd()) is double band && double.IsFinite(tail.Hazard * band))
+            if (i % stride == 0)
             {
-                points.Add((series.Ends[i].SecondsSince(default), tail.Hazard, band));
+                double band = Math.Exp(1.96 * mixture.LastLogIntensitySd());
+                if (double.IsFinite(tail.Hazard * band))
+                {
+                    points.Add((series.Ends[i].SecondsSince(default), tail.Hazard, band));
+                }
             }
 
             mixture.Append(series.Waits[i], series.Ends[i]);
         }
 
-        return (
-            pit,
-            new(
-                [.. points.Select(p => p.Time)],
-                [.. points.Select(p => p.Rate)],
-                [.. points.Select(p => p.Rate / p.Band)],
-                [.. points.Select(p => p.Rate * p.Band)]));
+        Curve intensity = new(
+            [.. points.Select(point => point.Time)],
+            [.. points.Select(point => point.Rate)],
+            [.. points.Select(point => point.Rate / point.Band)],
+            [.. points.Select(point => point.Rate * point.Band)]);
+        return (pit, intensity);
     }
 
     private static Curve SeasonCurve(Season season, DrawSet draws)
@@ -78,18 +85,22 @@ internal static class FitChecker
     private static Curve PriorWeights(double[] concentrations)
     {
         double total = concentrations.Sum();
-        double Quantile(double own, double level) =>
-            own >= total ? 1
-            : own > 0
-            && Brent.TryFindRoot(
-                weight => SpecialFunctions.BetaRegularized(own, total - own, weight) - level,
-                1e-9,
-                1,
-                1e-6,
-                200,
-                out double root)
-                ? root
-            : Math.Round(own / total);
+        double Quantile(double own, double level)
+        {
+            if (own >= total)
+            {
+                return 1;
+            }
+
+            double Residual(double weight) => SpecialFunctions.BetaRegularized(own, total - own, weight) - level;
+            if (own > 0 && Brent.TryFindRoot(Residual, 1e-9, 1, accuracy: 1e-6, maxIterations: 200, out double root))
+            {
+                return root;
+            }
+
+            return Math.Round(own / total);
+        }
+
         return new(
             [.. concentrations.Select((_, lag) => lag + 1.0)],
             [.. concentrations.Select(own => own / total)],

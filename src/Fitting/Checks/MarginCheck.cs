@@ -26,10 +26,10 @@ internal sealed record MarginCheck(Curve Density, Curve Hazard, double[] DataDen
         double[] counts = [.. bins.Select(bin => (double)waits.Count(wait => wait >= bin.Low && wait < bin.High))];
         double[] exposures = [.. bins.Select(bin => waits.Sum(wait => Math.Clamp(wait, bin.Low, bin.High) - bin.Low))];
 
-        DrawSet draws = posterior.Draws.Thin(
-            posterior.Family.MarginAt(posterior.Draws.Layout.FamilyPart(posterior.Draw(0))) is null ? SimulatedDraws : FormulaDraws);
-        List<double[]> densities = [],
-            hazards = [];
+        bool hasFormula = posterior.Family.MarginAt(posterior.Draws.Layout.FamilyPart(posterior.Draw(0))) is not null;
+        DrawSet draws = posterior.Draws.Thin(hasFormula ? FormulaDraws : SimulatedDraws);
+        List<double[]> densities = [];
+        List<double[]> hazards = [];
         foreach (PointProcess process in Enumerable.Range(0, draws.Count).Select(draw => new PointProcess(draws.Only(draw))))
         {
             cancellation.ThrowIfCancellationRequested();

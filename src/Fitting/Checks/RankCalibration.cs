@@ -30,12 +30,10 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
     public IReadOnlyDictionary<string, double> Run(FitOptions fitted, int replications)
     {
         double[][] ranks = new double[replications][];
-        Parallel.For(0, replications, new ParallelOptions { MaxDegreeOfParallelism = fitted.Threads }, index =>
-            ranks[index] = Replicate(fitted, index));
-        return _layout
-            .Names.Append(Likelihood)
-            .Index()
-            .ToDictionary(name => name.Item, name => Uniformity([.. ranks.Select(row => row[name.Index])]));
+        ParallelOptions threads = new() { MaxDegreeOfParallelism = fitted.Threads };
+        Parallel.For(0, replications, threads, index => ranks[index] = Replicate(fitted, index));
+        double PValue(int column) => Uniformity([.. ranks.Select(row => row[column])]);
+        return _layout.Names.Append(Likelihood).Index().ToDictionary(name => name.Item, name => PValue(name.Index));
     }
 
     /// <summary>The p-value of Neyman's smooth test, whose three terms see a shift, a wrong spread and a skew.</summary>
@@ -62,17 +60,15 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
         // The sampler keeps negligible weights as 0, so those count as ties, which are broken at random.
         double Visible(double value, int column) =>
             column >= _layout.Parameters.Count && column < _layout.Width && value < 1e-6 ? 0 : value;
-        return
-        [
-            .. Quantities(new DrawSet(_layout, draws.MeanWait, actual[0].ToArray()))
-                .Select(
-                    (value, column) =>
-                    {
-                        int[] signs = [.. sampled.Select(draw => Visible(draw[column], column).CompareTo(Visible(value, column)))];
-                        return (signs.Count(sign => sign < 0) + (random.NextDouble() * (1 + signs.Count(sign => sign == 0))))
-                            / (RankedDraws + 1);
-                    }),
-        ];
+        double Rank(double value, int column)
+        {
+            int[] signs = [.. sampled.Select(draw => Visible(draw[column], column).CompareTo(Visible(value, column)))];
+            int below = signs.Count(sign => sign < 0);
+            int ties = signs.Count(sign => sign == 0);
+            return (below + (random.NextDouble() * (1 + ties))) / (RankedDraws + 1);
+        }
+
+        return [.. Quantities(new DrawSet(_layout, draws.MeanWait, actual[0].ToArray())).Select(Rank)];
     }
 
     private (DrawSet Truth, WaitSeries Series) Simulate(Random random)
@@ -89,10 +85,8 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
 
             DrawSet draw = new(_layout, meanWait: 1, [.. parameters, .. Dirichlet.Sample(random, concentrations)]);
             WaitSeries series = Watch(draw, random);
-            if (
-                series.Count >= Math.Max(waits / 2, truth.WaitsMin)
-                && Math.Abs(series.MeanWait - 1) < MeanTolerance
-                && series.Waits.Min() > 1e-9)
+            bool isLongEnough = series.Count >= Math.Max(waits / 2, truth.WaitsMin);
+            if (isLongEnough && Math.Abs(series.MeanWait - 1) < MeanTolerance && series.Waits.Min() > 1e-9)
             {
                 return (draw, series);
             }
@@ -107,9 +101,16 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
         ExactMixture process = new(draw);
         process.Append(WaitSeries.Of(closed));
         double left = waits - closed.Sum();
-        for (double wait; closed.Count <= 1.1 * waits && (wait = process.Advance(random)) < left; left -= wait)
+        while (closed.Count <= 1.1 * waits)
         {
+            double wait = process.Advance(random);
+            if (!(wait < left))
+            {
+                break;
+            }
+
             closed.Add(wait);
+            left -= wait;
         }
 
         return left > 0 ? WaitSeries.Of(closed, openWait: left) : WaitSeries.Empty;

@@ -3,8 +3,8 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Fitting.Comparison;
 
-/// <summary>A model in a tournament. Either of its functions throws <see cref="BadInputException"/> when it cannot be fitted.</summary>
-/// <param name="Name">Its name in the standings.</param>
+/// <summary>A model in a comparison. Either of its functions throws <see cref="BadInputException"/> when it cannot be fitted.</summary>
+/// <param name="Name">Its name in the results.</param>
 /// <param name="Options">What it would run live with, or null for a baseline.</param>
 /// <param name="Forecast">Fits the first series, and returns a forecaster of the second, which follows it.</param>
 /// <param name="Explain">Fits a series, and says how well that explains it.</param>
@@ -22,20 +22,26 @@ internal sealed record Candidate(
             (window, _) => baseline.Fit(window.Waits, lags).Forecaster,
             window => baseline.Fit(window.Waits, lags).Criteria);
 
-    /// <summary>The family forecasts as it does live: refitted with the live effort, compressed, and calibrated if its options say so.</summary>
+    /// <summary>
+    /// The family forecasts as it does live: refitted with the live effort, compressed, and calibrated if its options say so.
+    /// </summary>
     public static Candidate Of(string name, FitOptions options, CancellationToken cancellation)
     {
         FitOptions live = options with { Season = options.Season is { } season ? season with { Kind = SeasonKind.Clock } : null };
         IWaitForecaster Forecast(WaitSeries window, WaitSeries following)
         {
             RefitOutcome outcome = Refitter.Run(window, live, current: null, cancellation);
-            return new Live(new Forecaster(outcome.Model ?? throw new BadInputException(outcome.Failure!), window), following);
+            LiveModel model = outcome.Model ?? throw new BadInputException(outcome.Failure!);
+            return new Live(new Forecaster(model, window), following);
         }
 
-        return new(name, live, Forecast, window =>
-            Criteria.Of(
-                Sampler.Fit(window, options with { Ess = options.Ess ?? Refitter.DefaultEss }, cancellation: cancellation).Posterior,
-                window));
+        Criteria Explain(WaitSeries window)
+        {
+            FitOptions refit = options with { Ess = options.Ess ?? Refitter.DefaultEss };
+            return Criteria.Of(Sampler.Fit(window, refit, cancellation: cancellation).Posterior, window);
+        }
+
+        return new(name, live, Forecast, Explain);
     }
 
     private sealed class Live(Forecaster forecaster, WaitSeries following) : IWaitForecaster
@@ -51,7 +57,9 @@ internal sealed record Candidate(
         public double Observe(double wait)
         {
             forecaster.Resume(following.StartOf(_next));
-            return forecaster.Observe(wait, following.Ends[_next++]).LogScore;
+            double logScore = forecaster.Observe(wait, following.Ends[_next]).LogScore;
+            _next++;
+            return logScore;
         }
     }
 }

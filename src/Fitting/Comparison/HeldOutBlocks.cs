@@ -23,7 +23,7 @@ internal sealed record HeldOutBlocks(int Window, int Length, IReadOnlyList<int> 
         if (fitted < WaitsMin(options) / 2)
         {
             throw new BadInputException(
-                $"--window holds {fitted} waits, and a comparison with {options.Lags} lags needs {WaitsMin(options) / 2}.");
+                $"PipelineOptions.Window holds {fitted} waits, and a comparison with {options.Lags} lags needs {WaitsMin(options) / 2}.");
         }
 
         int rest = series.Count - fitted;
@@ -31,13 +31,8 @@ internal sealed record HeldOutBlocks(int Window, int Length, IReadOnlyList<int> 
         int scored = Math.Min(InWaits(length), rest / blocks);
 
         // A lone block goes at the end, nearest to what will come.
-        return new(
-            fitted,
-            scored,
-            [
-                .. Enumerable
-                    .Range(0, blocks)
-                    .Select(block => fitted + (int)(blocks == 1 ? rest - scored : (long)(rest - scored) * block / (blocks - 1))),
-            ]);
+        int unscored = rest - scored;
+        int Offset(int block) => blocks == 1 ? unscored : (int)((long)unscored * block / (blocks - 1));
+        return new(fitted, scored, [.. Enumerable.Range(0, blocks).Select(block => fitted + Offset(block))]);
     }
 }

@@ -8,7 +8,7 @@ namespace StreamMtd.Fitting.Comparison;
 /// <summary>Scores families and baselines on the same held-out waits. The outcome does not depend on the number of threads.</summary>
 internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, FitOptions options)
 {
-    // Neighbouring scores are correlated, so standard errors come from the means of at least this many runs of waits.
+    // Neighbouring scores are correlated, so standard errors come from batch means, with at least this many batches.
     private const int BatchesMin = 10;
 
     // A stream up to this many windows long is explained whole.
@@ -17,14 +17,17 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
     // Quantiles cost some thirty times what a density does, so among many waits only every few get the scores that need them.
     private int Stride => Math.Clamp(blocks.Starts.Count * blocks.Length / 3000, 1, 4);
 
+    /// <summary>Says so when the fitted windows are too short for the season.</summary>
+    public string? Warning => FitWarnings.ShortSeason(series.Slice(0, blocks.Window), options.Season);
+
     public ComparisonResult Run(IEnumerable<Family> families, Action<double>? progress = null, CancellationToken cancellation = default)
     {
         Entry[] entries =
         [
             .. families
-                .SelectMany(family => ContendersOf(family, cancellation))
+                .SelectMany(family => CandidatesOf(family, cancellation))
                 .Concat(Baseline.All.Select(baseline => Candidate.Of(baseline, options.Lags)))
-                .Select(contender => new Entry(contender, blocks.Starts.Count)),
+                .Select(candidate => new Entry(candidate, blocks.Starts.Count)),
         ];
         int explained = series.Count <= Math.Ceiling(CriteriaWindows * (blocks.Window + 1)) ? series.Count : blocks.Window;
         WaitSeries latest = series.Slice(series.Count - explained, explained);
@@ -40,19 +43,21 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
             new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = cancellation },
             work =>
             {
-                Do(work.Entry, work.Job, latest);
+                RunJob(work.Entry, work.Job, latest);
                 progress?.Invoke((double)Interlocked.Increment(ref done) / jobs.Length);
             });
 
         ILookup<bool, Entry> scored = entries.ToLookup(entry => entry.Failure is null);
         return new(
-            blocks,
+            blocks.Window,
+            blocks.Starts.Count,
+            blocks.Length,
             explained,
             Rank([.. scored[true]]),
             scored[false].ToDictionary(entry => entry.Candidate.Name, entry => entry.Failure!));
     }
 
-    private IEnumerable<Candidate> ContendersOf(Family family, CancellationToken cancellation)
+    private IEnumerable<Candidate> CandidatesOf(Family family, CancellationToken cancellation)
     {
         FitOptions own = options with { Family = family, Threads = 1 };
         yield return Candidate.Of(family.Name, own, cancellation);
@@ -62,37 +67,11 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
         }
     }
 
-    private void Do(Entry entry, int job, WaitSeries latest)
+    private void RunJob(Entry entry, int job, WaitSeries latest)
     {
         try
         {
-            if (job == blocks.Starts.Count)
-            {
-                entry.Criteria = entry.Candidate.Explain(latest);
-                entry.Failures[job] = double.IsFinite(entry.Criteria.Dic) ? null : "its likelihood is not finite";
-                return;
-            }
-
-            WaitSeries following = series.Slice(blocks.Starts[job], blocks.Length);
-            IWaitForecaster forecaster = entry.Candidate.Forecast(
-                series.Slice(blocks.Starts[job] - blocks.Window, blocks.Window),
-                following);
-            double[] logScores = new double[following.Count];
-            List<WaitScore> full = [];
-            for (int i = 0; i < logScores.Length; i++)
-            {
-                if (i % Stride == 0)
-                {
-                    full.Add(WaitScore.Of(forecaster, following.Waits[i]));
-                }
-
-                logScores[i] = i % Stride == 0 ? full[^1].LogScore : forecaster.Observe(following.Waits[i]);
-            }
-
-            entry.Blocks[job] = (logScores, full);
-            entry.Failures[job] = double.IsFinite(logScores.Sum() + full.Sum(score => score.MeanError * score.MeanError))
-                ? null
-                : "its forecasts are not finite";
+            entry.Failures[job] = job == blocks.Starts.Count ? Explain(entry, latest) : ScoreBlock(entry, job);
         }
         catch (BadInputException failure)
         {
@@ -100,33 +79,59 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
         }
     }
 
-    private Standing[] Rank(Entry[] entries)
+    /// <summary>Fills in the entry's criteria, and returns why they cannot be used, or null.</summary>
+    private static string? Explain(Entry entry, WaitSeries latest)
     {
-        (Entry Entry, double[] LogScores)[] ranked =
-        [
-            .. entries
-                .Select(entry => (entry, LogScores: entry.Blocks.SelectMany(block => block.LogScores).ToArray()))
-                .OrderByDescending(row => row.LogScores.Average()),
-        ];
-        return
-        [
-            .. ranked.Select(row =>
+        entry.Criteria = entry.Candidate.Explain(latest);
+        return double.IsFinite(entry.Criteria.Dic) ? null : "its likelihood is not finite";
+    }
+
+    /// <summary>Fills in the entry's scores on one block, and returns why they cannot be used, or null.</summary>
+    private string? ScoreBlock(Entry entry, int block)
+    {
+        WaitSeries fitted = series.Slice(blocks.Starts[block] - blocks.Window, blocks.Window);
+        WaitSeries following = series.Slice(blocks.Starts[block], blocks.Length);
+        IWaitForecaster forecaster = entry.Candidate.Forecast(fitted, following);
+        double[] logScores = new double[following.Count];
+        List<WaitScore> full = [];
+        for (int i = 0; i < logScores.Length; i++)
+        {
+            if (i % Stride == 0)
             {
-                double[] behind = [.. ranked[0].LogScores.Zip(row.LogScores, (best, own) => best - own)];
-                Scores scores = Scores.Of([.. row.Entry.Blocks.SelectMany(block => block.Full)]) with
-                {
-                    LogScore = row.LogScores.Average(),
-                };
-                return new Standing(
-                    row.Entry.Candidate.Name,
-                    row.Entry.Candidate.Options,
-                    scores,
-                    StandardError(row.LogScores),
-                    behind.Average(),
-                    StandardError(behind),
-                    row.Entry.Criteria!);
-            }),
-        ];
+                full.Add(WaitScore.Of(forecaster, following.Waits[i]));
+                logScores[i] = full[^1].LogScore;
+            }
+            else
+            {
+                logScores[i] = forecaster.Observe(following.Waits[i]);
+            }
+        }
+
+        entry.Blocks[block] = (logScores, full);
+        bool isFinite = double.IsFinite(logScores.Sum() + full.Sum(score => score.MeanError * score.MeanError));
+        return isFinite ? null : "its forecasts are not finite";
+    }
+
+    private CandidateResult[] Rank(Entry[] entries)
+    {
+        Entry[] ranked = [.. entries.OrderByDescending(entry => entry.LogScores().Average())];
+        return [.. ranked.Select(entry => Summarize(entry, best: ranked[0]))];
+    }
+
+    private CandidateResult Summarize(Entry entry, Entry best)
+    {
+        double[] logScores = entry.LogScores();
+        double[] behind = [.. best.LogScores().Zip(logScores, (highest, own) => highest - own)];
+        Scores strided = Scores.Of([.. entry.Blocks.SelectMany(block => block.Full)]);
+        Scores scores = strided with { LogScore = logScores.Average() };
+        return new CandidateResult(
+            entry.Candidate.Name,
+            entry.Candidate.Options,
+            scores,
+            StandardError(logScores),
+            behind.Average(),
+            StandardError(behind),
+            entry.Criteria!);
     }
 
     private double StandardError(double[] values)
@@ -142,10 +147,10 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
         return batches > 1 ? means.StandardDeviation() / Math.Sqrt(batches) : 0;
     }
 
-    /// <summary>One contender's results. Each job writes only its own slots.</summary>
-    private sealed class Entry(Candidate contender, int blocks)
+    /// <summary>One candidate's results. Each job writes only its own slots.</summary>
+    private sealed class Entry(Candidate candidate, int blocks)
     {
-        public Candidate Candidate => contender;
+        public Candidate Candidate => candidate;
 
         public (double[] LogScores, List<WaitScore> Full)[] Blocks { get; } = new (double[], List<WaitScore>)[blocks];
 
@@ -154,5 +159,7 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
         public string?[] Failures { get; } = new string?[blocks + 1];
 
         public string? Failure => Array.Find(Failures, failure => failure is not null);
+
+        public double[] LogScores() => [.. Blocks.SelectMany(block => block.LogScores)];
     }
 }

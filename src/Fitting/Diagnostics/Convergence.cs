@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>Effective sample size and split R-hat, as in Gelman and others, "Bayesian Data Analysis", third edition, section 11.5.</summary>
+/// <summary>
+/// Effective sample size and split R-hat, as in Gelman and others, "Bayesian Data Analysis", third edition, section 11.5.
+/// </summary>
 internal static class Convergence
 {
     /// <param name="draws">One parameter's draws, one chain after another, with chains of equal length.</param>
@@ -21,9 +23,11 @@ internal static class Convergence
         double[] means = new double[halves.Length];
         for (int half = 0; half < halves.Length; half++)
         {
-            ReadOnlySpan<double> part = draws.Slice((half / 2 * (draws.Length / chains)) + (half % 2 * length), length);
+            int chainStart = half / 2 * (draws.Length / chains);
+            ReadOnlySpan<double> part = draws.Slice(chainStart + (half % 2 * length), length);
             double mean = TensorPrimitives.Average(part);
-            TensorPrimitives.Subtract(part, mean, halves[half] = new double[length]);
+            halves[half] = new double[length];
+            TensorPrimitives.Subtract(part, mean, halves[half]);
             TensorPrimitives.Divide<double>(halves[half], range, halves[half]);
             means[half] = (mean - draws[0]) / range;
         }
@@ -34,14 +38,20 @@ internal static class Convergence
         double pooled = (within * (length - 1) / length) + MathNet.Numerics.Statistics.ArrayStatistics.Variance(means);
         double Correlation(int lag) => lag == 0 ? 1 : 1 - ((within - Autocovariance(lag)) / pooled);
 
-        // Geyer's rule: add pairs of correlations while they stay positive, and never let a pair exceed the one before.
-        double time = -1;
+        // Geyer's initial monotone sequence: add pairs of correlations while they stay positive, each no larger than the last.
+        double autocorrelationTime = -1;
         double pair = double.PositiveInfinity;
-        for (int lag = 0; lag + 1 < length && (pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1))) > 0; lag += 2)
+        for (int lag = 0; lag + 1 < length; lag += 2)
         {
-            time += 2 * pair;
+            pair = Math.Min(pair, Correlation(lag) + Correlation(lag + 1));
+            if (!(pair > 0))
+            {
+                break;
+            }
+
+            autocorrelationTime += 2 * pair;
         }
 
-        return (halves.Length * length / Math.Max(time, 1), Math.Sqrt(pooled / within));
+        return (halves.Length * length / Math.Max(autocorrelationTime, 1), Math.Sqrt(pooled / within));
     }
 }

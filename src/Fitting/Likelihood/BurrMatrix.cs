@@ -13,7 +13,7 @@ namespace StreamMtd.Fitting;
 internal sealed class BurrMatrix<T> : KernelMatrix
     where T : struct, ILanes<T>
 {
-    private const float Never = -1e30f;
+    private const float LogZero = -1e30f;
 
     private readonly int _lags;
 
@@ -33,10 +33,11 @@ internal sealed class BurrMatrix<T> : KernelMatrix
 
     private double _logWaitSum;
     private BurrKernel _kernel;
-    private BackgroundTerms _around;
+    private BackgroundTerms _background;
     private double _openShift;
 
-    // Set when some u is too large for a float product, as after a missed heartbeat. Rows are then built from logs, at one more exp an entry.
+    // Set when some u is too large for a float product, as after a missed heartbeat. Rows are then built from logs, at one
+    // more exp an entry.
     private bool _onLogs;
 
     public BurrMatrix(Window window)
@@ -44,8 +45,13 @@ internal sealed class BurrMatrix<T> : KernelMatrix
     {
         _lags = window.Layout.Lags;
         float[] ForWaits() => new float[window.Columns + ((_lags + Lanes.CountMax) / Lanes.CountMax * Lanes.CountMax)];
-        (_waits, _logWaits, _logLevelled, _powers, _reciprocals) = (ForWaits(), ForWaits(), ForWaits(), ForWaits(), ForWaits());
-        (_logPowers, _logScales) = (ForWaits(), ForWaits());
+        _waits = ForWaits();
+        _logWaits = ForWaits();
+        _logLevelled = ForWaits();
+        _logPowers = ForWaits();
+        _powers = ForWaits();
+        _reciprocals = ForWaits();
+        _logScales = ForWaits();
         _exponents = new float[window.Columns];
         _outside = new float[window.Columns];
         _shifts = new float[window.Columns];
@@ -56,9 +62,9 @@ internal sealed class BurrMatrix<T> : KernelMatrix
     {
         BurrKernelFamily family = (BurrKernelFamily)Window.Layout.Family;
         _kernel = family.KernelAt(parameters);
-        _around = family.BackgroundAt(parameters);
+        _background = family.BackgroundAt(parameters);
         _kernel = _kernel with { Scale = _kernel.Scale / Window.MeanWait };
-        _around = _around with { OutsideRate = _around.OutsideRate * Window.MeanWait };
+        _background = _background with { OutsideRate = _background.OutsideRate * Window.MeanWait };
         if (_kernel.Shape > BurrKernel.VectorShapeMax)
         {
             return double.NegativeInfinity;
@@ -69,12 +75,12 @@ internal sealed class BurrMatrix<T> : KernelMatrix
             ReadWaits();
         }
 
-        if (_around.Pull > 0)
+        if (_background.Pull > 0)
         {
             DivideByLevel();
         }
 
-        Raise();
+        ComputePowers();
         BoundKernels();
         ScaleColumns();
         double total = 0;
@@ -84,9 +90,13 @@ internal sealed class BurrMatrix<T> : KernelMatrix
             total += TensorPrimitives.Sum<float>(_shifts.AsSpan(start, Math.Min(256, Window.Closed - start)));
         }
 
-        _openShift = Window.HasOpenWait
-            ? Math.Max(OpenOutside(), OpenInside(TensorPrimitives.Max<float>(_logPowers.AsSpan(Window.Closed, _lags))))
-            : 0;
+        _openShift = 0;
+        if (Window.HasOpenWait)
+        {
+            float laggedLogPowerMax = TensorPrimitives.Max<float>(_logPowers.AsSpan(Window.Closed, _lags));
+            _openShift = Math.Max(OpenOutside(), OpenInside(laggedLogPowerMax));
+        }
+
         return (total * LogMath.Ln2) - _logWaitSum + _openShift;
     }
 
@@ -138,27 +148,26 @@ internal sealed class BurrMatrix<T> : KernelMatrix
         for (int column = 0; column < row.Length; column += T.Count)
         {
             T logScale = T.Load(ref _logScales.Start(), column + _lags - 1 - lag);
-            T fall = Lanes.Softplus2(T.Load(ref _logPowers.Start(), column + _lags) - logScale);
-            T.MultiplyAdd(fall, slope, T.Load(ref _exponents.Start(), column) - logScale).Store(ref row.Start(), column);
+            T logBase = Lanes.Softplus2(T.Load(ref _logPowers.Start(), column + _lags) - logScale);
+            T.MultiplyAdd(logBase, slope, T.Load(ref _exponents.Start(), column) - logScale).Store(ref row.Start(), column);
         }
 
         for (int column = 0; column < row.Length; column += T.Count)
         {
-            (Lanes.Exp2(T.Min(T.Load(ref row.Start(), column), T.Of(30))) + T.Load(ref _outside.Start(), column)).Store(
-                ref row.Start(),
-                column);
+            T kernel = Lanes.Exp2(T.Min(T.Load(ref row.Start(), column), T.Of(30)));
+            (kernel + T.Load(ref _outside.Start(), column)).Store(ref row.Start(), column);
         }
     }
 
     private double OpenLogWait => _logLevelled[Window.Closed + _lags] * LogMath.Ln2;
 
-    private double OpenOutside() => Math.Log(_around.OutsideShare) - (_around.OutsideRate * Math.Exp(OpenLogWait));
+    private double OpenOutside() => Math.Log(_background.OutsideShare) - (_background.OutsideRate * Math.Exp(OpenLogWait));
 
-    private double OpenInside(double laggedLogPower) =>
-        Math.Log(1 - _around.OutsideShare)
-        - (
-            _kernel.Shape
-            * LogMath.Softplus((_logPowers[Window.Closed + _lags] * LogMath.Ln2) - LogMath.Softplus(laggedLogPower * LogMath.Ln2)));
+    private double OpenInside(double laggedLogPower)
+    {
+        double logRatio = (_logPowers[Window.Closed + _lags] * LogMath.Ln2) - LogMath.Softplus(laggedLogPower * LogMath.Ln2);
+        return Math.Log(1 - _background.OutsideShare) - (_kernel.Shape * LogMath.Softplus(logRatio));
+    }
 
     private void ReadWaits()
     {
@@ -170,7 +179,8 @@ internal sealed class BurrMatrix<T> : KernelMatrix
         for (int i = 0; i < Seasonal.Values.Length; i++)
         {
             _waits[i] = (float)(Seasonal.Values[i] * perMean);
-            _logLevelled[i] = _logWaits[i] = (float)((logs[i] - logMean) * (1 / LogMath.Ln2));
+            _logWaits[i] = (float)((logs[i] - logMean) * (1 / LogMath.Ln2));
+            _logLevelled[i] = _logWaits[i];
         }
 
         ArrayPool<double>.Shared.Return(logs);
@@ -181,8 +191,8 @@ internal sealed class BurrMatrix<T> : KernelMatrix
     {
         // Stepping two waits at a time halves the chain of dependent additions. The padding's waits are 0, so its level is held up.
         double level = 1;
-        double take = _around.Smoothing;
-        double keep = 1 - _around.Smoothing;
+        double take = _background.Smoothing;
+        double keep = 1 - _background.Smoothing;
         float[] waits = _waits;
         float[] levels = _logLevelled;
         for (int i = 0; i < waits.Length; i += 2)
@@ -193,7 +203,7 @@ internal sealed class BurrMatrix<T> : KernelMatrix
             level = double.MultiplyAddEstimate(keep * keep, level, (keep * first) + (take * waits[i + 1]) + 1e-18);
         }
 
-        T minusPull = T.Of((float)-_around.Pull);
+        T minusPull = T.Of((float)-_background.Pull);
         for (int i = 0; i < levels.Length; i += T.Count)
         {
             T logLevel = Lanes.Log2(T.Max(T.Load(ref levels.Start(), i), T.Of(1e-18f)));
@@ -202,7 +212,7 @@ internal sealed class BurrMatrix<T> : KernelMatrix
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Raise()
+    private void ComputePowers()
     {
         T gamma = T.Of((float)_kernel.Gamma);
         T logScale = T.Of((float)Math.Log2(_kernel.Scale));
@@ -216,13 +226,21 @@ internal sealed class BurrMatrix<T> : KernelMatrix
         }
 
         _onLogs = TensorPrimitives.MaxNumber<float>(_logPowers.AsSpan(0, Window.Waits.Length)) > Lanes.LogRange;
-        for (int i = 0; _onLogs && i < _logScales.Length; i += T.Count)
+        if (!_onLogs)
+        {
+            return;
+        }
+
+        for (int i = 0; i < _logScales.Length; i += T.Count)
         {
             Lanes.Softplus2(T.Load(ref _logPowers.Start(), i)).Store(ref _logScales.Start(), i);
         }
     }
 
-    /// <summary>Puts in <see cref="_shifts"/> the log of the most that r · (1 + u·r)^−(κ+1) can be over a column's lags. It peaks at r = 1 / κu.</summary>
+    /// <summary>
+    /// Puts in <see cref="_shifts"/> the log of the most that r · (1 + u·r)^−(κ+1) can be over a column's lags. Its maximum
+    /// is at r = 1 / κu.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void BoundKernels()
     {
@@ -233,8 +251,8 @@ internal sealed class BurrMatrix<T> : KernelMatrix
         ref float shifts = ref _shifts.Start();
         for (int column = 0; column < _shifts.Length; column += 2 * T.Count)
         {
-            T first = T.Of(Never);
-            T second = T.Of(Never);
+            T first = T.Of(LogZero);
+            T second = T.Of(LogZero);
             for (int i = column; i < column + lags; i++)
             {
                 first = T.Max(first, T.Load(ref logPowers, i));
@@ -247,23 +265,26 @@ internal sealed class BurrMatrix<T> : KernelMatrix
 
         for (int column = 0; column < _shifts.Length; column += T.Count)
         {
-            T.Min(Lanes.Softplus2(T.Load(ref shifts, column)), T.Max(logShape + T.Load(ref logPowers, column + lags), default))
-                .Store(ref shifts, column);
+            T largestLogScale = Lanes.Softplus2(T.Load(ref shifts, column));
+            T bestLogScale = T.Max(logShape + T.Load(ref logPowers, column + lags), default);
+            T.Min(largestLogScale, bestLogScale).Store(ref shifts, column);
         }
 
         for (int column = 0; column < _shifts.Length; column += T.Count)
         {
             T logScale = T.Load(ref shifts, column);
-            ((Lanes.Softplus2(T.Load(ref logPowers, column + lags) - logScale) * slope) - logScale).Store(ref shifts, column);
+            T logBase = Lanes.Softplus2(T.Load(ref logPowers, column + lags) - logScale);
+            ((logBase * slope) - logScale).Store(ref shifts, column);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScaleColumns()
     {
-        T insideConstant = T.Of((float)Math.Log2(_kernel.Shape * _kernel.Gamma * (1 - _around.OutsideShare)));
-        T outsideConstant = T.Of(_around.OutsideShare > 0 ? (float)Math.Log2(_around.OutsideShare * _around.OutsideRate) : Never);
-        T minusRate = T.Of((float)(-_around.OutsideRate * Lanes.Log2E));
+        T insideConstant = T.Of((float)Math.Log2(_kernel.Shape * _kernel.Gamma * (1 - _background.OutsideShare)));
+        T outsideConstant = T.Of(
+            _background.OutsideShare > 0 ? (float)Math.Log2(_background.OutsideShare * _background.OutsideRate) : LogZero);
+        T minusRate = T.Of((float)(-_background.OutsideRate * Lanes.Log2E));
         for (int column = 0; column < _shifts.Length; column += T.Count)
         {
             T logWait = T.Load(ref _logLevelled.Start(), column + _lags);

@@ -2,10 +2,16 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>The likelihood as the model states it, in plain double precision. It is the twin that <see cref="WindowLikelihood"/> is tested against.</summary>
+/// <summary>
+/// The likelihood as the model states it, in plain double precision. It is the reference that <see cref="WindowLikelihood"/>
+/// is tested against.
+/// </summary>
 internal static class ExactLikelihood
 {
-    /// <summary>The log density of every wait after the first <c>lags</c>, plus the log survival of the open one, averaged over the draws wait by wait.</summary>
+    /// <summary>
+    /// The log density of every wait after the first <c>lags</c>, plus the log survival of the open one, averaged over the
+    /// draws wait by wait.
+    /// </summary>
     public static double Of(DrawSet draws, WaitSeries series)
     {
         ExactMixture mixture = new(draws);
@@ -19,6 +25,11 @@ internal static class ExactLikelihood
             mixture.Append(series.Waits[i], series.Ends[i]);
         }
 
-        return total + (series.OpenWait > 0 ? mixture.TailAt(series.OpenWait).LogSurvival : 0);
+        if (series.OpenWait > 0)
+        {
+            total += mixture.TailAt(series.OpenWait).LogSurvival;
+        }
+
+        return total;
     }
 }

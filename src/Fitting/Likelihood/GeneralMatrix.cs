@@ -61,7 +61,8 @@ internal sealed class GeneralMatrix : KernelMatrix
 
     private double[] LogRow(int lag)
     {
-        double[] logs = _logRows[lag] ??= new double[_shifts.Length];
+        _logRows[lag] ??= new double[_shifts.Length];
+        double[] logs = _logRows[lag]!;
         if (!_known[lag])
         {
             Family family = Window.Layout.Family;

@@ -46,7 +46,8 @@ internal abstract class KernelMatrix
     /// <summary>Lag 0 is the most recent wait.</summary>
     public float[] Row(int lag)
     {
-        float[] row = _rows[lag] ??= new float[Window.Columns];
+        _rows[lag] ??= new float[Window.Columns];
+        float[] row = _rows[lag]!;
         if (!_filled[lag])
         {
             Fill(lag, row);

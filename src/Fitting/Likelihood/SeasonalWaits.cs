@@ -53,7 +53,9 @@ internal sealed class SeasonalWaits
             _clock.Set(coefficients);
             for (int i = 0; i < Values.Length; i++)
             {
-                (Values[i], _logSpeeds[i]) = _clock.Convert(_window.Phases[i], _window.Waits[i]);
+                SeasonalWait seasonal = _clock.Convert(_window.Phases[i], _window.Waits[i]);
+                Values[i] = seasonal.Wait;
+                _logSpeeds[i] = seasonal.Speed;
             }
 
             TensorPrimitives.Log<double>(_logSpeeds, _logSpeeds);

@@ -75,7 +75,7 @@ internal sealed class VectorLikelihood<T>(Window window) : WindowLikelihood
         T factor = T.Of(change);
         T first = T.Of(1);
         T second = T.Of(1);
-        T exponents = default(T);
+        T exponents = default;
         int columns = _mixture.Length;
         for (int column = 0; column < columns; column += 4 * T.Count)
         {

@@ -12,10 +12,12 @@ public sealed class EventHistory
     internal EventHistory(string key, IReadOnlyList<EventTime> ascending, TimingOptions timing, EventTime? start, EventTime? end)
     {
         Timed = Model.Waits.From(ascending, timing, key, start, end);
-        LastEvent =
-            Timed.Events > 0
-                ? ascending.Last(time => !(time.Nanoseconds > end?.Nanoseconds))
-                : throw new BadInputException("There are no events.");
+        if (Timed.Events == 0)
+        {
+            throw new BadInputException("There are no events.");
+        }
+
+        LastEvent = ascending.Last(time => !(time.Nanoseconds > end?.Nanoseconds));
     }
 
     /// <summary>The waits in seconds, oldest first, after ties, jitter and breaks have been dealt with.</summary>
@@ -36,8 +38,11 @@ public sealed class EventHistory
         IEnumerable<EventTime> times,
         TimingOptions? timing = null,
         EventTime? start = null,
-        EventTime? end = null
-    ) => new(StreamEvent.DefaultKey, [.. times.OrderBy(time => time.Nanoseconds)], timing ?? new(), start, end);
+        EventTime? end = null)
+    {
+        EventTime[] ascending = [.. times.OrderBy(time => time.Nanoseconds)];
+        return new(StreamEvent.DefaultKey, ascending, timing ?? new(), start, end);
+    }
 
     /// <summary>Takes event times in seconds from any origin, in any order.</summary>
     /// <inheritdoc cref="From"/>
@@ -45,8 +50,12 @@ public sealed class EventHistory
         IEnumerable<double> times,
         TimingOptions? timing = null,
         double? start = null,
-        double? end = null
-    ) => From(times.Select(AsWritten), timing, start is { } from ? AsWritten(from) : null, end is { } until ? AsWritten(until) : null);
+        double? end = null)
+    {
+        EventTime? startTime = start is { } from ? AsWritten(from) : null;
+        EventTime? endTime = end is { } until ? AsWritten(until) : null;
+        return From(times.Select(AsWritten), timing, startTime, endTime);
+    }
 
     /// <summary>Samples the posterior of a model of these events.</summary>
     /// <exception cref="BadInputException">An option is out of range, or there are too few events.</exception>
@@ -67,9 +76,14 @@ public sealed class EventHistory
     }
 
     // As a double, 1700000000.123 is 93 ns off, which would hide a clock's tick. Its shortest decimal form is what was meant.
-    private static EventTime AsWritten(double seconds) =>
-        Math.Abs(seconds) is > 1e6 and < 9e9
-            ? new(
-                (long)(decimal.Parse(seconds.ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) * 1_000_000_000))
-            : EventTime.FromSeconds(seconds);
+    private static EventTime AsWritten(double seconds)
+    {
+        if (Math.Abs(seconds) is not (> 1e6 and < 9e9))
+        {
+            return EventTime.FromSeconds(seconds);
+        }
+
+        decimal written = decimal.Parse(seconds.ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        return new((long)(written * 1_000_000_000));
+    }
 }

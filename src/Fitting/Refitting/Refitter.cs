@@ -20,11 +20,9 @@ internal static class Refitter
     {
         try
         {
-            return Finish(
-                Sampler.Fit(window, options with { Ess = options.Ess ?? DefaultEss }, current, cancellation: cancellation).Posterior,
-                window,
-                options,
-                current);
+            FitOptions refit = options with { Ess = options.Ess ?? DefaultEss };
+            Posterior posterior = Sampler.Fit(window, refit, current, cancellation: cancellation).Posterior;
+            return Finish(posterior, window, options, current);
         }
         catch (Exception failure)
             when (failure is BadInputException or ArgumentException or ArithmeticException or MathNet.Numerics.NonConvergenceException)
@@ -41,11 +39,8 @@ internal static class Refitter
             return new(null, "the posterior is not finite");
         }
 
-        LiveModel model = LiveModel.From(
-            posterior,
-            window,
-            options.Calibrates,
-            current is null ? 0 : (current.Generation + 1) & int.MaxValue);
+        int generation = current is null ? 0 : (current.Generation + 1) & int.MaxValue;
+        LiveModel model = LiveModel.From(posterior, window, options.Calibrates, generation);
         return Objection(window, model, current) is { } objection ? new(null, objection) : new(model, null);
     }
 
@@ -59,12 +54,19 @@ internal static class Refitter
         }
 
         // A model of another shape is one that the user has asked to replace, however well it does.
-        double shortfall =
-            current is not null && current.Draws.Layout.Matches(candidate.Draws.Layout) ? Score(window, current) - score : 0;
-        return shortfall > Math.Max(20, ShortfallPerWait * window.Count)
-            ? FormattableString.Invariant(
-                $"the model explains its window worse than the one in use, by {shortfall / window.Count:F3} nats a wait")
-            : null;
+        if (current is null || !current.Draws.Layout.Matches(candidate.Draws.Layout))
+        {
+            return null;
+        }
+
+        double shortfall = Score(window, current) - score;
+        if (shortfall > Math.Max(20, ShortfallPerWait * window.Count))
+        {
+            return FormattableString.Invariant(
+                $"the model explains its window worse than the one in use, by {shortfall / window.Count:F3} nats a wait");
+        }
+
+        return null;
     }
 
     /// <summary>The log likelihood of the window, averaged over a few draws.</summary>
@@ -72,16 +74,6 @@ internal static class Refitter
     {
         Layout layout = model.Draws.Layout;
         WindowLikelihood likelihood = WindowLikelihood.For(new Window(series, layout, model.MeanWait));
-        return Enumerable
-            .Range(0, 4)
-            .Average(draw =>
-                likelihood.Load(
-                    model.Draws[draw],
-                    [
-                        .. layout
-                            .Weights(model.Draws[draw])
-                            .ToArray()
-                            .Select(weight => weight > Target.NegligibleWeight ? (float)weight : 0),
-                    ]));
+        return Enumerable.Range(0, 4).Average(draw => likelihood.LoadDraw(layout, model.Draws[draw]));
     }
 }

@@ -2,19 +2,25 @@ using System.Runtime.InteropServices;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>One Markov chain. Each sweep moves all the parameters together, twice since they mix more slowly, and then each weight. It has one owner thread at a time.</summary>
+/// <summary>
+/// One Metropolis-Hastings chain. Each sweep moves all the parameters together, twice since they mix more slowly, and then
+/// each weight. It has one owner thread at a time.
+/// </summary>
 internal sealed class Chain
 {
+    // The share of random-walk proposals that warm-up tunes the step size to accept.
+    private const double TargetAcceptance = 0.25;
+
     private readonly Target _target;
     private readonly Random _random;
     private readonly WeightMoves _weights;
     private readonly List<double> _draws = [];
     private State _current;
-    private State _spare;
+    private State _proposed;
     private double _stepSize;
-    private double _walkShare = 0.35;
-    private int _leaps;
-    private int _leapsAccepted;
+    private double _randomWalkShare = 0.35;
+    private int _independenceProposals;
+    private int _independenceAccepted;
 
     public Chain(Target target, Mode start, Proposal proposal, Random random)
     {
@@ -22,7 +28,7 @@ internal sealed class Chain
         _random = random;
         _weights = new WeightMoves(target.Concentrations, start.Weights, random);
         _current = new State(target);
-        _spare = new State(target);
+        _proposed = new State(target);
         _stepSize = 2.2 / Math.Sqrt(target.Dimension);
 
         // Chains start apart, so that R-hat can tell when they have not met.
@@ -51,7 +57,9 @@ internal sealed class Chain
         {
             cancellation.ThrowIfCancellationRequested();
             double tuning = warmingUp ? 0.15 : 0;
-            if (MoveParameters(proposal, tuning) | MoveParameters(proposal, tuning))
+            bool firstMoved = MoveParameters(proposal, tuning);
+            bool secondMoved = MoveParameters(proposal, tuning);
+            if (firstMoved || secondMoved)
             {
                 position = [.. _current.Free];
                 Moves++;
@@ -68,9 +76,10 @@ internal sealed class Chain
         }
 
         // The worse the proposal fits, the more the chain relies on its random walk.
-        _walkShare = Math.Clamp(0.7 - ((_leapsAccepted + 1.0) / (_leaps + 2)), 0.1, 0.6);
-        _leaps = 0;
-        _leapsAccepted = 0;
+        double acceptanceRate = (_independenceAccepted + 1.0) / (_independenceProposals + 2);
+        _randomWalkShare = Math.Clamp(0.7 - acceptanceRate, 0.1, 0.6);
+        _independenceProposals = 0;
+        _independenceAccepted = 0;
     }
 
     public void ForgetPath()
@@ -81,23 +90,39 @@ internal sealed class Chain
 
     private bool MoveParameters(Proposal proposal, double tuning)
     {
-        // Independent proposals cross the posterior in one move; the random walk reaches where they seldom go.
-        bool walks = _random.NextDouble() < _walkShare;
+        // Independence proposals cross the posterior in one move; the random walk reaches where they seldom go.
+        bool isRandomWalk = _random.NextDouble() < _randomWalkShare;
         double logRatio = 0;
-        if (walks)
+        if (isRandomWalk)
         {
-            proposal.Step(_random, _current.Free, _stepSize, _spare.Free);
+            proposal.Step(_random, _current.Free, _stepSize, _proposed.Free);
         }
         else
         {
-            proposal.Draw(_random, _spare.Free);
-            logRatio = proposal.LogDensity(_current.Free) - proposal.LogDensity(_spare.Free);
+            proposal.Draw(_random, _proposed.Free);
+            logRatio = proposal.LogDensity(_current.Free) - proposal.LogDensity(_proposed.Free);
         }
 
-        bool accepted = Evaluate(_spare) && Math.Log(_random.NextDouble()) < logRatio + _spare.LogPosterior - _current.LogPosterior;
-        (_leaps, _leapsAccepted) = walks ? (_leaps, _leapsAccepted) : (_leaps + 1, _leapsAccepted + (accepted ? 1 : 0));
-        _stepSize *= walks ? Math.Exp(tuning * ((accepted ? 1 : 0) - 0.25)) : 1;
-        (_current, _spare) = accepted ? (_spare, _current) : (_current, _spare);
+        bool accepted = Evaluate(_proposed) && Math.Log(_random.NextDouble()) < logRatio + _proposed.LogPosterior - _current.LogPosterior;
+        if (isRandomWalk)
+        {
+            double acceptance = accepted ? 1 : 0;
+            _stepSize *= Math.Exp(tuning * (acceptance - TargetAcceptance));
+        }
+        else
+        {
+            _independenceProposals++;
+            if (accepted)
+            {
+                _independenceAccepted++;
+            }
+        }
+
+        if (accepted)
+        {
+            (_current, _proposed) = (_proposed, _current);
+        }
+
         return accepted;
     }
 

@@ -29,37 +29,26 @@ internal sealed class ChainDraws
     /// <summary>The least ESS and the greatest R-hat, leaving out the small weights.</summary>
     public (double Ess, double Rhat) Worst()
     {
-        (double Ess, double Rhat)[] each =
-        [
-            .. Enumerable
-                .Range(0, _layout.Width)
-                .Where(index =>
-                    TensorPrimitives.Average<double>(Column(index)) > Posterior.LeadingWeight || index < _layout.Parameters.Count)
-                .Select(index => Convergence.Of(Column(index), _chains)),
-        ];
+        bool IsMonitored(int index) =>
+            index < _layout.Parameters.Count || TensorPrimitives.Average<double>(Column(index)) > Posterior.LeadingWeight;
+        IEnumerable<int> monitored = Enumerable.Range(0, _layout.Width).Where(IsMonitored);
+        (double Ess, double Rhat)[] each = [.. monitored.Select(index => Convergence.Of(Column(index), _chains))];
         return (each.Select(one => one.Ess).DefaultIfEmpty(_column.Length).Min(), each.Select(one => one.Rhat).DefaultIfEmpty(1).Max());
     }
 
-    public ParameterSummary[] Summaries() =>
-        [
-            .. _layout.Names.Select(
-                (name, index) =>
-                {
-                    double[] column = Column(index);
-                    (double ess, double rhat) = Convergence.Of(column, _chains);
-                    double mean = TensorPrimitives.Average<double>(column);
-                    double sd = TensorPrimitives.StdDev<double>(column);
-                    Array.Sort(column);
-                    return new ParameterSummary(
-                        name,
-                        mean,
-                        sd,
-                        SortedArrayStatistics.Quantile(column, 0.025),
-                        SortedArrayStatistics.Quantile(column, 0.975),
-                        ess,
-                        rhat);
-                }),
-        ];
+    public ParameterSummary[] Summaries() => [.. _layout.Names.Select(Summarize)];
+
+    private ParameterSummary Summarize(string name, int index)
+    {
+        double[] column = Column(index);
+        (double ess, double rhat) = Convergence.Of(column, _chains);
+        double mean = TensorPrimitives.Average<double>(column);
+        double sd = TensorPrimitives.StdDev<double>(column);
+        Array.Sort(column);
+        double low = SortedArrayStatistics.Quantile(column, 0.025);
+        double high = SortedArrayStatistics.Quantile(column, 0.975);
+        return new ParameterSummary(name, mean, sd, low, high, ess, rhat);
+    }
 
     /// <summary>Valid until the next call.</summary>
     private double[] Column(int index)

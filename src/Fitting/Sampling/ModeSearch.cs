@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 namespace StreamMtd.Fitting;
 
 /// <summary>
-/// Climbs to a peak by Newton steps on the parameters, between EM steps on the weights. Derivatives are differences over
+/// Finds a mode by Newton steps on the parameters, between EM steps on the weights. Derivatives are differences over
 /// a fraction of a standard deviation: the library's optimisers assume a function exact to far more digits than floats give.
 /// </summary>
 internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, CancellationToken cancellation)
@@ -16,60 +16,66 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
     private readonly float[] _weights = new float[target.Layout.Lags];
 
     /// <summary>Returns null if the start is impossible.</summary>
-    public Mode? Climb(double[] start, double[] weights)
+    public Mode? Find(double[] start, double[] weights)
     {
         Vector<double> point = Vector<double>.Build.DenseOfArray(start);
         Vector<double> widths = Vector<double>.Build.Dense(point.Count, 0.05);
         weights = [.. weights];
         SetWeights(weights);
-        if (!double.IsFinite(Height(point)))
+        if (!double.IsFinite(LogPosterior(point)))
         {
             return null;
         }
 
-        bool nearPeak = false;
+        bool nearMode = false;
         for (int step = 1; ; step++)
         {
             cancellation.ThrowIfCancellationRequested();
-            double height = ImproveWeights(point, weights);
-            (Vector<double> gradient, Matrix<double> curvature) = Differentiate(point, height, widths, bothSides: nearPeak);
+            double logPosterior = ImproveWeights(point, weights);
+            (Vector<double> gradient, Matrix<double> curvature) = Differentiate(point, logPosterior, widths, bothSides: nearMode);
             Evd<double> axes = curvature.Evd(Symmetricity.Symmetric);
 
-            // Everything here is in units of the widths. Taking the size of each curvature turns a saddle into a slope to climb.
+            // Everything here is in units of the widths. Taking the size of each curvature gives an ascent direction at a saddle.
             Matrix<double> Inverse(double damping) =>
                 axes.EigenVectors
                 * Matrix<double>.Build.DiagonalOfDiagonalVector(axes.D.Diagonal().Map(value => 1 / (Math.Abs(value) + damping)))
                 * axes.EigenVectors.Transpose();
-            Matrix<double> prior = Matrix<double>.Build.DiagonalOfDiagonalVector(widths.PointwisePower(2) / 4);
+
             double gain = 0;
-            for (double damping = 1e-5; damping < 1e4 && gain <= 0; damping *= 8)
+            for (double damping = 1e-5; damping < 1e4; damping *= 8)
             {
                 Vector<double> move = (Inverse(damping) * gradient).PointwiseMultiply(widths);
                 Vector<double> next = point + (move / Math.Max(1, move.InfinityNorm() / 1.5));
-                gain = Height(next) - height;
-                (point, gain) = gain > 0 ? (next, gain) : (point, 0);
+                double change = LogPosterior(next) - logPosterior;
+                if (change > 0)
+                {
+                    point = next;
+                    gain = change;
+                    break;
+                }
             }
 
-            if ((gain < SettledGain && nearPeak) || step >= StepsMax)
+            if ((gain < SettledGain && nearMode) || step >= StepsMax)
             {
                 // No direction is taken to be wider than about two units, however flat it looks from here.
+                Matrix<double> prior = Matrix<double>.Build.DiagonalOfDiagonalVector(widths.PointwisePower(2) / 4);
                 Matrix<double> scale = Matrix<double>.Build.DiagonalOfDiagonalVector(widths);
                 Matrix<double> covariance = scale * (Inverse(1e-6).Inverse() + prior).Inverse() * scale;
                 covariance = (covariance + covariance.Transpose()) / 2;
-                return new Mode([.. point], weights, covariance, height + gain + (covariance.Cholesky().DeterminantLn / 2));
+                return new Mode([.. point], weights, covariance, logPosterior + gain + (covariance.Cholesky().DeterminantLn / 2));
             }
 
-            nearPeak = gain < 1;
+            nearMode = gain < 1;
         }
     }
 
-    private double Height(Vector<double> point)
+    private double LogPosterior(Vector<double> point)
     {
         double logPrior = target.Bound(point.AsArray(), _parameters);
         return double.IsFinite(logPrior) ? logPrior + likelihood.Load(_parameters, _weights) : double.NegativeInfinity;
     }
 
-    // Only weights that matter to the peak are kept, which makes each evaluation cheaper.
+    // Only weights that matter to the mode are kept, which makes each evaluation cheaper.
     private void SetWeights(double[] weights)
     {
         for (int lag = 0; lag < weights.Length; lag++)
@@ -84,11 +90,15 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
         double logLikelihood = likelihood.Load(_parameters, _weights);
         for (int pass = 0; pass < 8; pass++)
         {
-            double[] counts =
-            [
-                .. target.Concentrations.Select(
-                    (prior, lag) => prior + (_weights[lag] > 0 ? Math.Max(_weights[lag] * likelihood.Responsibility(lag), 0) : 0)),
-            ];
+            double[] counts = [.. target.Concentrations];
+            for (int lag = 0; lag < counts.Length; lag++)
+            {
+                if (_weights[lag] > 0)
+                {
+                    counts[lag] += Math.Max(_weights[lag] * likelihood.Responsibility(lag), 0);
+                }
+            }
+
             double total = counts.Sum();
             for (int lag = 0; lag < weights.Length; lag++)
             {
@@ -102,10 +112,10 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
         return logPrior + logLikelihood;
     }
 
-    /// <summary>Cross terms taken on one side cost half as much, and are good enough far from the peak.</summary>
+    /// <summary>Cross terms taken on one side cost half as much, and are good enough far from the mode.</summary>
     private (Vector<double> Gradient, Matrix<double> Curvature) Differentiate(
         Vector<double> point,
-        double height,
+        double logPosterior,
         Vector<double> widths,
         bool bothSides)
     {
@@ -114,7 +124,7 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
             Vector<double> near = point.Clone();
             near[first] += firstSign * widths[first];
             near[second] += secondSign * widths[second];
-            return Math.Min(height - Height(near), 1e6);
+            return Math.Min(logPosterior - LogPosterior(near), 1e6);
         }
 
         int count = point.Count;
@@ -128,7 +138,8 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
                 double down = Drop(i, -1);
                 gradient[i] = (down - up) / 2;
                 curvature[i, i] = up + down;
-                double better = Math.Clamp(widths[i] * Math.Clamp(Math.Sqrt(0.5 / Math.Abs(up + down)), 0.05, 10), 1e-7, 0.3);
+                double factor = Math.Clamp(Math.Sqrt(0.5 / Math.Abs(up + down)), 0.05, 10);
+                double better = Math.Clamp(widths[i] * factor, 1e-7, 0.3);
                 if (tries == 4 || (better < 2 * widths[i] && better > widths[i] / 2))
                 {
                     break;
@@ -140,7 +151,8 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
             for (int j = 0; j < i; j++)
             {
                 double along = bothSides ? (Drop(i, 1, j, 1) + Drop(i, -1, j, -1)) / 2 : Drop(i, 1, j, 1) + gradient[i] + gradient[j];
-                curvature[i, j] = curvature[j, i] = along - ((curvature[i, i] + curvature[j, j]) / 2);
+                curvature[i, j] = along - ((curvature[i, i] + curvature[j, j]) / 2);
+                curvature[j, i] = curvature[i, j];
             }
         }
 

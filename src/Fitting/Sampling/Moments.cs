@@ -16,7 +16,8 @@ internal sealed class Moments(double[] origin)
         Weight += weight;
         for (int i = 0; i < point.Length; i++)
         {
-            double weighted = weight * (_offset[i] = point[i] - origin[i]);
+            _offset[i] = point[i] - origin[i];
+            double weighted = weight * _offset[i];
             _sums[i] += weighted;
             for (int j = 0; j <= i; j++)
             {
@@ -25,14 +26,21 @@ internal sealed class Moments(double[] origin)
         }
     }
 
-    /// <summary>The distribution of these points together with <paramref name="priorDraws"/> of the one that is centred on the origin.</summary>
+    /// <summary>
+    /// The distribution of these points together with <paramref name="priorDraws"/> of the one that is centred on the origin.
+    /// </summary>
     public StudentProposal Blend(StudentProposal prior, double priorDraws)
     {
         int count = origin.Length;
         double total = Weight + priorDraws;
-        Matrix<double> scale = Matrix<double>.Build.Dense(count, count, (i, j) =>
-            ((_products[(Math.Max(i, j) * count) + Math.Min(i, j)] + (priorDraws * prior.Scale[i, j])) / total)
-            - (_sums[i] * _sums[j] / (total * total)));
+        double Covariance(int i, int j)
+        {
+            double product = _products[(Math.Max(i, j) * count) + Math.Min(i, j)];
+            double secondMoment = (product + (priorDraws * prior.Scale[i, j])) / total;
+            return secondMoment - (_sums[i] * _sums[j] / (total * total));
+        }
+
+        Matrix<double> scale = Matrix<double>.Build.Dense(count, count, Covariance);
         return new StudentProposal([.. origin.Select((centre, i) => centre + (_sums[i] / total))], scale);
     }
 }

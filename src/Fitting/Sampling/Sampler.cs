@@ -10,14 +10,15 @@ namespace StreamMtd.Fitting;
 internal sealed record FitResult(Posterior Posterior, double SamplingSeconds, int Sweeps);
 
 /// <summary>
-/// Finds the posterior's peaks, warms chains up there, and samples in rounds until the ESS is reached. Chains meet only
+/// Finds the posterior's modes, warms chains up there, and samples in rounds until the ESS is reached. Chains meet only
 /// between rounds, to improve their shared proposal, so the draws do not depend on the number of threads.
 /// </summary>
 internal static class Sampler
 {
     public const int DefaultEss = 1000;
 
-    // A posterior that mixes worse than this is returned as it is, with its low ESS on show. A refit gives up sooner, as the stream will not wait.
+    // A posterior that mixes worse than this is returned as it is, with its low ESS on show. A refit gives up sooner, as the
+    // stream will not wait.
     private const int ColdSweepsPerEffectiveDraw = 60;
     private const int WarmSweepsPerEffectiveDraw = 15;
 
@@ -37,17 +38,14 @@ internal static class Sampler
         CancellationToken cancellation = default)
     {
         long started = Stopwatch.GetTimestamp();
+        Layout layout = options.Validate();
         Check(series, options);
-        Target target = new(series, options);
+        Target target = new(series, layout, options.Priors);
         (List<Mode> modes, bool cold) = StartingPoints.Find(target, warm, cancellation);
         Proposal proposal = Proposal.Around(modes);
         Mode highest = modes.MaxBy(mode => mode.LogMass)!;
-        Chain[] chains =
-        [
-            .. Enumerable
-                .Range(0, options.Chains)
-                .Select(index => new Chain(target, highest, proposal, Seeds.Stream(options.Seed, index))),
-        ];
+        Chain StartChain(int index) => new(target, highest, proposal, Seeds.Stream(options.Seed, index));
+        Chain[] chains = [.. Enumerable.Range(0, options.Chains).Select(StartChain)];
         Proposal Learn() => proposal.Learn([.. chains.SelectMany(chain => chain.Path)], Math.Max(1, chains.Sum(chain => chain.Moves)));
 
         int[] warmUp = cold ? ColdWarmUp : WarmWarmUp;
@@ -57,29 +55,29 @@ internal static class Sampler
             if (round == 0)
             {
                 Array.ForEach(chains, chain => chain.ForgetPath());
-                continue;
             }
-
-            proposal = Learn();
+            else
+            {
+                proposal = Learn();
+            }
         }
 
         int wanted = options.Ess ?? DefaultEss;
-        int sweepsMax = Math.Max((cold ? ColdSweepsPerEffectiveDraw : WarmSweepsPerEffectiveDraw) * wanted / chains.Length, 200);
+        int sweepsPerEffectiveDraw = cold ? ColdSweepsPerEffectiveDraw : WarmSweepsPerEffectiveDraw;
+        int sweepsMax = Math.Max(sweepsPerEffectiveDraw * wanted / chains.Length, 200);
         int sweeps = 0;
         int learntAt = 0;
-        for (int next = Math.Clamp(3 * wanted / chains.Length, 50, 600); ;)
+        int next = Math.Clamp(3 * wanted / chains.Length, 50, 600);
+        while (true)
         {
             RunAll(chains, options.Threads, chain => chain.Run(proposal, next, warmingUp: false, cancellation));
             sweeps += next;
-            ChainDraws draws = new(target.Layout, chains);
+            ChainDraws draws = new(layout, chains);
             (double ess, double rhat) = draws.Worst();
             progress?.Invoke(Math.Min(ess / wanted, 1));
             if ((ess >= wanted && rhat <= Posterior.RhatMax) || sweeps >= sweepsMax)
             {
-                Posterior posterior = new(
-                    new DrawSet(target.Layout, target.Window.MeanWait, draws.Values),
-                    series.Count,
-                    draws.Summaries());
+                Posterior posterior = new(new DrawSet(layout, target.Window.MeanWait, draws.Values), series.Count, draws.Summaries());
                 return new FitResult(posterior, Stopwatch.GetElapsedTime(started).TotalSeconds, chains.Length * (warmUp.Sum() + sweeps));
             }
 
@@ -90,13 +88,13 @@ internal static class Sampler
                 learntAt = sweeps;
             }
 
-            next = Math.Min((int)(sweeps * Math.Clamp((1.05 * wanted / ess) - 1, 0.15, 1)), sweepsMax - sweeps);
+            double growth = Math.Clamp((1.05 * wanted / ess) - 1, 0.15, 1);
+            next = Math.Min((int)(sweeps * growth), sweepsMax - sweeps);
         }
     }
 
     private static void Check(WaitSeries series, FitOptions options)
     {
-        options.Validate();
         if (series.Count < options.WaitsMin)
         {
             throw new BadInputException(

@@ -2,7 +2,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>Finds the peaks at which chains start: near the last fit if there is one, and from the family's guesses.</summary>
+/// <summary>Finds the modes at which chains start: near the last fit if there is one, and from the family's guesses.</summary>
 internal static class StartingPoints
 {
     public static (List<Mode> Modes, bool Cold) Find(Target target, LiveModel? warm, CancellationToken cancellation)
@@ -10,38 +10,37 @@ internal static class StartingPoints
         ModeSearch search = new(target, WindowLikelihood.For(target.Window), cancellation);
 
         // EM cannot revive a weight that is zero, so every lag starts with some.
-        double[] broad =
-        [
-            .. target.Concentrations.Select(concentration =>
-                (0.8 * concentration / target.Concentrations.Sum()) + (0.2 / target.Layout.Lags)),
-        ];
+        double total = target.Concentrations.Sum();
+        double[] broad = [.. target.Concentrations.Select(concentration => (0.8 * concentration / total) + (0.2 / target.Layout.Lags))];
         Dictionary<string, double>[] guesses = [.. target.Layout.Family.Guesses(WaitStatistics.Of(target.Window.Series))];
-        List<Mode?> modes = [];
+        List<Mode> modes = [];
         if (warm is not null && warm.Draws.Layout.Matches(target.Layout))
         {
-            modes.Add(
-                search.Climb(
-                    Centre(target, warm.Draws),
-                    [.. warm.Parameters.Skip(target.Dimension).Zip(broad, (last, even) => (0.8 * last.Mean) + (0.2 * even))]));
+            double[] weights = [.. warm.Parameters.Skip(target.Dimension).Zip(broad, (last, even) => (0.8 * last.Mean) + (0.2 * even))];
+            if (search.Find(Centre(target, warm.Draws), weights) is { } nearLast)
+            {
+                modes.Add(nearLast);
+            }
         }
 
         // A warm start stays in its mode when another has become better, so each refit also tries one of the guesses, in turn.
-        bool cold = modes is not [not null];
+        bool cold = modes.Count == 0;
         bool triesAll = cold || target.Window.Series.Count > 1.5 * warm!.Events;
-        modes.AddRange(
-            (triesAll ? guesses : [guesses[warm!.Generation % guesses.Length]]).Select(guess => search.Climb(target.Start(guess), broad)));
-        return modes.Exists(mode => mode is not null)
-            ? ([.. modes.OfType<Mode>()], cold)
-            : throw new BadInputException(
+        Dictionary<string, double>[] tried = triesAll ? guesses : [guesses[warm!.Generation % guesses.Length]];
+        modes.AddRange(tried.Select(guess => search.Find(target.Start(guess), broad)).OfType<Mode>());
+        if (modes.Count == 0)
+        {
+            throw new BadInputException(
                 $"The {target.Layout.Family} family gives these waits no finite likelihood at its starting values.");
+        }
+
+        return (modes, cold);
     }
 
     private static double[] Centre(Target target, DrawSet draws)
     {
         double[][] points = [.. Enumerable.Range(0, draws.Count).Select(draw => target.Free(draws[draw]))];
-        return
-        [
-            .. Enumerable.Range(0, target.Dimension).Select(i => points.Select((point, draw) => draws.Shares[draw] * point[i]).Sum()),
-        ];
+        double MeanOf(int i) => points.Select((point, draw) => draws.Shares[draw] * point[i]).Sum();
+        return [.. Enumerable.Range(0, target.Dimension).Select(MeanOf)];
     }
 }

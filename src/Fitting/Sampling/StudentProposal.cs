@@ -6,7 +6,7 @@ namespace StreamMtd.Fitting;
 /// <summary>A multivariate t distribution. Its heavy tails let a chain that has wandered far come back. Immutable.</summary>
 internal sealed class StudentProposal
 {
-    public const double Freedom = 7;
+    public const double DegreesOfFreedom = 7;
 
     private readonly double[] _centre;
 
@@ -28,7 +28,7 @@ internal sealed class StudentProposal
     public ReadOnlySpan<double> Centre => _centre;
 
     public void Draw(Random random, Span<double> point) =>
-        Step(random, _centre, 1 / Math.Sqrt(Gamma.Sample(random, Freedom / 2, Freedom / 2)), point);
+        Step(random, _centre, 1 / Math.Sqrt(Gamma.Sample(random, DegreesOfFreedom / 2, DegreesOfFreedom / 2)), point);
 
     /// <summary>A normal step of this shape from <paramref name="from"/>.</summary>
     public void Step(Random random, ReadOnlySpan<double> from, double size, Span<double> point)
@@ -45,27 +45,28 @@ internal sealed class StudentProposal
         }
     }
 
-    /// <summary>The squared distance from the centre, in units of the scale.</summary>
+    /// <summary>The squared Mahalanobis distance from the centre.</summary>
     public double Distance(ReadOnlySpan<double> point)
     {
         int count = _centre.Length;
-        Span<double> white = stackalloc double[count];
+        Span<double> whitened = stackalloc double[count];
         double total = 0;
         for (int i = 0; i < count; i++)
         {
             double rest = point[i] - _centre[i];
             for (int j = 0; j < i; j++)
             {
-                rest -= _root[(i * count) + j] * white[j];
+                rest -= _root[(i * count) + j] * whitened[j];
             }
 
-            white[i] = rest / _root[(i * count) + i];
-            total += white[i] * white[i];
+            whitened[i] = rest / _root[(i * count) + i];
+            total += whitened[i] * whitened[i];
         }
 
         return total;
     }
 
     /// <summary>The log density at a given <see cref="Distance"/>, less a constant that depends only on the dimension.</summary>
-    public double LogDensity(double distance) => -_logVolume - ((Freedom + _centre.Length) / 2 * Math.Log(1 + (distance / Freedom)));
+    public double LogDensity(double distance) =>
+        -_logVolume - ((DegreesOfFreedom + _centre.Length) / 2 * Math.Log(1 + (distance / DegreesOfFreedom)));
 }

@@ -5,17 +5,17 @@ namespace StreamMtd.Fitting;
 /// <summary>The posterior to be sampled: a window, and priors on scales that have no bounds.</summary>
 internal sealed class Target
 {
-    /// <summary>Rows of smaller weights are not computed. Over 100,000 waits they would move the log likelihood by 0.01.</summary>
-    public const double NegligibleWeight = 1e-7;
+    // The levels of the prior's quantiles at which a parameter may start, in order of preference.
+    private static readonly double[] StartLevels = [0.5, 0.9, 0.1, 0.999, 0.001];
 
     private readonly Parameter[] _parameters;
 
-    public Target(WaitSeries series, FitOptions options)
+    public Target(WaitSeries series, Layout layout, Priors priors)
     {
-        Window = new Window(series, options.Validate());
+        Window = new Window(series, layout);
         _parameters = [.. Layout.Parameters];
-        Priors = options.Priors.Resolve(Layout, Window.MeanWait);
-        Concentrations = options.Priors.Concentrations(Layout.Lags);
+        Priors = priors.Resolve(Layout, Window.MeanWait);
+        Concentrations = priors.Concentrations(Layout.Lags);
     }
 
     public Window Window { get; }
@@ -28,13 +28,17 @@ internal sealed class Target
 
     public double[] Concentrations { get; }
 
-    /// <summary>Maps a free point to parameters, and returns the point's log prior density: −∞ where a parameter rounds to its bound.</summary>
+    /// <summary>
+    /// Maps a free point to parameters, and returns the point's log prior density: −∞ where a parameter rounds to its bound.
+    /// </summary>
     public double Bound(ReadOnlySpan<double> free, Span<double> parameters)
     {
         double total = 0;
         for (int i = _parameters.Length - 1; i >= 0; i--)
         {
-            double value = parameters[i] = _parameters[i].Bound(free[i] - (i == 0 ? Layout.Family.Shear(parameters) : 0));
+            double shear = i == 0 ? Layout.Family.Shear(parameters) : 0;
+            double value = _parameters[i].Bound(free[i] - shear);
+            parameters[i] = value;
             total += _parameters[i].Allows(value)
                 ? Priors[i].LogDensity(value) + _parameters[i].LogJacobian(value)
                 : double.NegativeInfinity;
@@ -48,27 +52,35 @@ internal sealed class Target
         double[] free = new double[Dimension];
         for (int i = 0; i < free.Length; i++)
         {
-            free[i] = _parameters[i].Free(parameters[i]) + (i == 0 ? Layout.Family.Shear(parameters) : 0);
+            double shear = i == 0 ? Layout.Family.Shear(parameters) : 0;
+            free[i] = _parameters[i].Free(parameters[i]) + shear;
         }
 
         return free;
     }
 
-    /// <summary>A free point from guesses by name. A guess that the bounds or the prior rule out gives way to a value that they allow.</summary>
+    /// <summary>
+    /// A free point from guesses by name. A guess that the bounds or the prior rule out gives way to a value that they allow.
+    /// </summary>
     public double[] Start(IReadOnlyDictionary<string, double> guesses) =>
-        Free([
-            .. _parameters.Select(
-                (parameter, i) =>
-                {
-                    IEnumerable<double> choices = ((double[])[0.5, 0.9, 0.1, 0.999, 0.001])
-                        .Select(Priors[i].Quantile)
-                        .Append(parameter.Bound(0));
-                    double start = (
-                        guesses.TryGetValue(parameter.Name, out double guess) ? choices.Prepend(guess) : choices
-                    ).FirstOrDefault(value => parameter.Allows(value) && double.IsFinite(Priors[i].LogDensity(value)), double.NaN);
-                    return double.IsNaN(start)
-                        ? throw new BadInputException($"The prior {Priors[i]} allows no value that {parameter.Name} can take.")
-                        : start;
-                }),
-        ]);
+        Free([.. _parameters.Zip(Priors, (parameter, prior) => StartOf(parameter, prior, guesses))]);
+
+    private static double StartOf(Parameter parameter, Prior prior, IReadOnlyDictionary<string, double> guesses)
+    {
+        IEnumerable<double> choices = StartLevels.Select(prior.Quantile).Append(parameter.Bound(0));
+        if (guesses.TryGetValue(parameter.Name, out double guess))
+        {
+            choices = choices.Prepend(guess);
+        }
+
+        foreach (double value in choices)
+        {
+            if (parameter.Allows(value) && double.IsFinite(prior.LogDensity(value)))
+            {
+                return value;
+            }
+        }
+
+        throw new BadInputException($"The prior {prior} allows no value that {parameter.Name} can take.");
+    }
 }

@@ -43,7 +43,7 @@ internal sealed class WeightMoves
     public void CopyTo(Span<double> destination) => TensorPrimitives.Exp(_logWeights, destination);
 
     /// <summary>Moves each weight, and returns the new log likelihood.</summary>
-    /// <param name="likelihood">Standing at the current weights.</param>
+    /// <param name="likelihood">Loaded with the current weights.</param>
     /// <param name="logLikelihood">Its value there.</param>
     /// <param name="tuning">How fast step sizes adapt: 0 once warm-up is over.</param>
     public double Sweep(WindowLikelihood likelihood, double logLikelihood, double tuning)
@@ -52,20 +52,22 @@ internal sealed class WeightMoves
         double logMass = LogGamma(_concentration);
         _mass = Math.Exp(logMass);
         _total = 0;
-        Array.ForEach(_weights, weight => _total += weight);
+        foreach (float weight in _weights)
+        {
+            _total += weight;
+        }
+
         for (int lag = 0; lag < _weights.Length; lag++)
         {
-            // A fresh draw can switch a lag on or off in one move.
+            // An independence proposal can switch a lag on or off in one move.
             double concentration = _concentrations[lag];
             bool tries = concentration < RareConcentration && _random.NextDouble() < TrialChance;
-            double fresh = (tries ? Math.Log(Exponential.Sample(_random, TrialRate)) : LogGamma(concentration)) - logMass;
-            Move(
-                likelihood,
-                lag,
-                fresh,
-                Math.Log(OverPrior(concentration, _logWeights[lag] + logMass) / OverPrior(concentration, fresh + logMass)),
-                ref logLikelihood);
+            double freshLogMass = tries ? Math.Log(Exponential.Sample(_random, TrialRate)) : LogGamma(concentration);
+            double fresh = freshLogMass - logMass;
+            double hastingsRatio = OverPrior(concentration, _logWeights[lag] + logMass) / OverPrior(concentration, fresh + logMass);
+            Move(likelihood, lag, fresh, Math.Log(hastingsRatio), ref logLikelihood);
 
+            // A random-walk proposal on the log weight.
             double from = _logWeights[lag];
             double to = from + (_stepSizes[lag] * Normal.Sample(_random, 0, 1));
             double logPriorRatio = (_concentrations[lag] * (to - from)) - (_mass * (Math.Exp(to) - Math.Exp(from)));
@@ -73,7 +75,8 @@ internal sealed class WeightMoves
             bool moved = Move(likelihood, lag, to, logPriorRatio, ref logLikelihood);
             if (matters && tuning > 0)
             {
-                _stepSizes[lag] = Math.Min(_stepSizes[lag] * Math.Exp(tuning * ((moved ? 1 : 0) - 0.4)), 4);
+                double acceptance = moved ? 1 : 0;
+                _stepSizes[lag] = Math.Min(_stepSizes[lag] * Math.Exp(tuning * (acceptance - 0.4)), 4);
             }
         }
 
@@ -83,7 +86,8 @@ internal sealed class WeightMoves
 
     private double TrialRate => 1 / (TrialWeight * _concentration);
 
-    private static float Rounded(double logWeight) => logWeight > Math.Log(Target.NegligibleWeight) ? (float)Math.Exp(logWeight) : 0;
+    private static float Rounded(double logWeight) =>
+        logWeight > Math.Log(WindowLikelihood.NegligibleWeight) ? (float)Math.Exp(logWeight) : 0;
 
     private bool Move(WindowLikelihood likelihood, int lag, double logWeight, double logPriorRatio, ref double logLikelihood)
     {
@@ -117,16 +121,22 @@ internal sealed class WeightMoves
     }
 
     /// <summary>The density with which a fresh mass is proposed, over its prior density.</summary>
-    private double OverPrior(double concentration, double logMass) =>
-        concentration >= RareConcentration ? 1
-        : logMass < -300 ? 1 - TrialChance
-        : 1
-            - TrialChance
-            + (
-                TrialChance
-                * TrialRate
-                * Math.Exp(
-                    SpecialFunctions.GammaLn(concentration) + ((1 - concentration) * logMass) + ((1 - TrialRate) * Math.Exp(logMass))));
+    private double OverPrior(double concentration, double logMass)
+    {
+        if (concentration >= RareConcentration)
+        {
+            return 1;
+        }
+
+        if (logMass < -300)
+        {
+            return 1 - TrialChance;
+        }
+
+        double exponent =
+            SpecialFunctions.GammaLn(concentration) + ((1 - concentration) * logMass) + ((1 - TrialRate) * Math.Exp(logMass));
+        return 1 - TrialChance + (TrialChance * TrialRate * Math.Exp(exponent));
+    }
 
     /// <summary>The log of a Gamma(shape, 1) draw, by Gamma(shape + 1) · U^(1/shape).</summary>
     private double LogGamma(double shape) =>
@@ -137,13 +147,17 @@ internal sealed class WeightMoves
         double total = 0;
         foreach (double logWeight in _logWeights)
         {
-            total += logWeight > -50 ? Math.Exp(logWeight) : 0;
+            if (logWeight > -50)
+            {
+                total += Math.Exp(logWeight);
+            }
         }
 
         double logTotal = Math.Log(total);
         for (int lag = 0; lag < _weights.Length; lag++)
         {
-            _weights[lag] = Rounded(_logWeights[lag] -= logTotal);
+            _logWeights[lag] -= logTotal;
+            _weights[lag] = Rounded(_logWeights[lag]);
         }
     }
 }

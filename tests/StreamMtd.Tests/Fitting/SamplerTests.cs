@@ -102,7 +102,8 @@ public class SamplerTests
             Sampler
                 .Fit(WaitSeries.Of(series.Waits.Select(wait => wait * factor)), Quick with { Family = Family.Named(family), Ess = 400 })
                 .Posterior;
-        var (plain, scaled) = (Fit(1), Fit(unit));
+        var plain = Fit(1);
+        var scaled = Fit(unit);
 
         Assert.Equal(plain["w1"].Mean, scaled["w1"].Mean, 0.25 * plain["w1"].Sd);
         Examples.AssertNear(
@@ -116,7 +117,8 @@ public class SamplerTests
     {
         var series = Examples.Waits("cluster", 1500);
         var earlier = Refitter.Run(series.Slice(0, 1000), Quick, null, default).Model;
-        var (cold, warm) = (Sampler.Fit(series.Slice(500, 1000), Quick), Sampler.Fit(series.Slice(500, 1000), Quick, earlier));
+        var cold = Sampler.Fit(series.Slice(500, 1000), Quick);
+        var warm = Sampler.Fit(series.Slice(500, 1000), Quick, earlier);
 
         Assert.True(warm.Sweeps < cold.Sweeps);
         Assert.All(cold.Posterior.Parameters.Take(6), known => Assert.Equal(known.Mean, warm.Posterior[known.Name].Mean, 0.5 * known.Sd));
@@ -151,7 +153,8 @@ public class SamplerTests
     public void ESS_and_R_hat_match_known_chains()
     {
         // An AR(1) chain with coefficient 0.8 has one effective draw in nine.
-        var (random, value) = (Seeds.Stream(1), 0.0);
+        var random = Seeds.Stream(1);
+        double value = 0;
         double[] draws = [.. Enumerable.Range(0, 90_000).Select(_ => value = (0.8 * value) + Normal.Sample(random, 0, 1))];
         double[] apart = [.. draws.Select((draw, i) => draw + (i < 45_000 ? 0 : 2))];
 

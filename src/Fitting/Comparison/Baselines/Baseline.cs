@@ -15,7 +15,7 @@ internal abstract class Baseline
 
     public abstract string Name { get; }
 
-    /// <summary>Where the searches begin. The best of their ends is kept, since these likelihoods have several peaks.</summary>
+    /// <summary>Where the searches begin. The best of their ends is kept, since these likelihoods have several local maxima.</summary>
     public abstract IEnumerable<double[]> Starts { get; }
 
     /// <param name="window">Waits in seconds, oldest first.</param>
@@ -25,18 +25,23 @@ internal abstract class Baseline
         double unit = window.Average();
         double[] waits = [.. window.Select(wait => wait / unit)];
         int count = waits.Length - skipped;
-        double Height(double[] point, double[] gradient) => LogLikelihood(point, waits, skipped, gradient) + LogPrior(point, gradient);
-        double[] best = Starts.Select(start => BfgsOptimizer.Climb(Height, start, count)).MaxBy(peak => peak.Height).Point;
+        double Objective(double[] point, double[] gradient) => LogLikelihood(point, waits, skipped, gradient) + LogPrior(point, gradient);
+        double[] best = Starts.Select(start => BfgsOptimizer.Maximize(Objective, start, count)).MaxBy(maximum => maximum.Value).Point;
 
         IWaitForecaster forecaster = new InSeconds(Begin(best), unit);
-        Array.ForEach(window, wait => forecaster.Observe(wait));
+        foreach (double wait in window)
+        {
+            forecaster.Observe(wait);
+        }
 
         // With a flat prior and a normal posterior, DIC is Akaike's criterion.
         double loss = (count * Math.Log(unit)) - LogLikelihood(best, waits, skipped, new double[best.Length]);
         return new(forecaster, new Criteria(loss, (2 * loss) + (2 * best.Length), (2 * loss) + (best.Length * Math.Log(count))));
     }
 
-    /// <summary>The log likelihood of the waits after the first <paramref name="skipped"/>. Adds its gradient to <paramref name="gradient"/>.</summary>
+    /// <summary>
+    /// The log likelihood of the waits after the first <paramref name="skipped"/>. Adds its gradient to <paramref name="gradient"/>.
+    /// </summary>
     public abstract double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient);
 
     /// <summary>A penalty, for a model whose plain maximum can forecast badly. Adds its gradient to <paramref name="gradient"/>.</summary>

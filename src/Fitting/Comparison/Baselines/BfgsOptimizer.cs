@@ -3,29 +3,30 @@ using MathNet.Numerics.Optimization;
 
 namespace StreamMtd.Fitting.Comparison;
 
-/// <summary>Finds a peak of a log likelihood by BFGS.</summary>
+/// <summary>Finds a local maximum of a log likelihood by BFGS.</summary>
 internal static class BfgsOptimizer
 {
-    // Many peaks lie at infinity, such as a Burr shape on exponential waits. A soft wall keeps the search where Exp is finite.
-    private const double Wall = 20;
+    // Many maxima lie at infinity, such as a Burr shape on exponential waits. A quadratic penalty beyond this bound keeps
+    // the search where Exp is finite.
+    private const double Bound = 20;
     private const double Unusable = 1e9;
     private const int RestartsMax = 8;
 
-    /// <param name="logLikelihood">Returns the height at a point, and adds the gradient to its second argument.</param>
+    /// <param name="logLikelihood">Returns the value at a point, and adds the gradient to its second argument.</param>
     /// <param name="start">Where to begin.</param>
     /// <param name="count">The number of terms. The cost is taken per term, so that the first step is short.</param>
-    public static (double[] Point, double Height) Climb(Func<double[], double[], double> logLikelihood, double[] start, int count)
+    public static (double[] Point, double Value) Maximize(Func<double[], double[], double> logLikelihood, double[] start, int count)
     {
-        (double[] Point, double Cost, double Height) best = (start, double.PositiveInfinity, double.NegativeInfinity);
+        (double[] Point, double Cost, double Value) best = (start, double.PositiveInfinity, double.NegativeInfinity);
         (double, Vector<double>) Evaluate(Vector<double> at)
         {
             double[] point = at.ToArray();
             double[] gradient = new double[point.Length];
-            double height = logLikelihood(point, gradient);
-            double cost = -height / count;
+            double value = logLikelihood(point, gradient);
+            double cost = -value / count;
             for (int k = 0; k < point.Length; k++)
             {
-                double beyond = point[k] - Math.Clamp(point[k], -Wall, Wall);
+                double beyond = point[k] - Math.Clamp(point[k], -Bound, Bound);
                 cost += beyond * beyond;
                 gradient[k] = (2 * beyond) - (gradient[k] / count);
             }
@@ -35,7 +36,11 @@ internal static class BfgsOptimizer
                 return (Unusable, CreateVector.Dense<double>(point.Length));
             }
 
-            best = cost < best.Cost ? (point, cost, height) : best;
+            if (cost < best.Cost)
+            {
+                best = (point, cost, value);
+            }
+
             return (cost, CreateVector.Dense(gradient));
         }
 
@@ -45,12 +50,12 @@ internal static class BfgsOptimizer
         {
             try
             {
-                new BfgsMinimizer(
+                BfgsMinimizer minimizer = new(
                     gradientTolerance: 1e-6,
                     parameterTolerance: 1e-9,
                     functionProgressTolerance: 1e-11,
-                    maximumIterations: 300
-                ).FindMinimum(ObjectiveFunction.Gradient(Evaluate), CreateVector.DenseOfArray(best.Point));
+                    maximumIterations: 300);
+                minimizer.FindMinimum(ObjectiveFunction.Gradient(Evaluate), CreateVector.DenseOfArray(best.Point));
             }
             catch (Exception stalled) when (stalled is OptimizationException or ArgumentException)
             {
@@ -65,6 +70,6 @@ internal static class BfgsOptimizer
             before = best.Cost;
         }
 
-        return (best.Point, best.Height);
+        return (best.Point, best.Value);
     }
 }

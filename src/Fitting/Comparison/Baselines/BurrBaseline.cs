@@ -8,31 +8,32 @@ namespace StreamMtd.Fitting.Comparison;
 /// </summary>
 internal sealed class BurrBaseline(bool hasMemory) : Baseline
 {
+    private static readonly double[][] AcdStarts =
+    [
+        [0, 1.5, -3, -3, 2],
+        [0, 0, -2, -1.5, 0],
+        [-0.5, 2, -6, -4, 4],
+        [1, -1, -3, -3, 0],
+    ];
+
+    private static readonly double[][] RenewalStarts =
+    [
+        [0, 1.5, 0],
+        [-1, 0, -2],
+        [1, -1, -2],
+    ];
+
     public override string Name => hasMemory ? "burr-acd" : "renewal";
 
-    public override IEnumerable<double[]> Starts =>
-        hasMemory
-            ?
-            [
-                [0, 1.5, -3, -3, 2],
-                [0, 0, -2, -1.5, 0],
-                [-0.5, 2, -6, -4, 4],
-                [1, -1, -3, -3, 0],
-            ]
-            :
-            [
-                [0, 1.5, 0],
-                [-1, 0, -2],
-                [1, -1, -2],
-            ];
+    public override IEnumerable<double[]> Starts => hasMemory ? AcdStarts : RenewalStarts;
 
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
-        Walker model = new(point);
-        double sum = 0,
-            byOmega = hasMemory ? 0 : 1,
-            byAlpha = 0,
-            byBeta = 0;
+        BurrForecaster model = new(point);
+        double sum = 0;
+        double byOmega = hasMemory ? 0 : 1;
+        double byAlpha = 0;
+        double byBeta = 0;
         for (int i = 0; i < waits.Length; i++)
         {
             double scale = model.Scale;
@@ -70,9 +71,9 @@ internal sealed class BurrBaseline(bool hasMemory) : Baseline
         return -point[0] * point[0] / (2 * Variance);
     }
 
-    public override IWaitForecaster Begin(double[] point) => new Walker(point);
+    public override IWaitForecaster Begin(double[] point) => new BurrForecaster(point);
 
-    private sealed class Walker(double[] point) : IWaitForecaster
+    private sealed class BurrForecaster(double[] point) : IWaitForecaster
     {
         public double Gamma { get; } = Math.Exp(point[0]);
 
@@ -107,7 +108,8 @@ internal sealed class BurrBaseline(bool hasMemory) : Baseline
 
             // A huge κ multiplies this log, so it must keep its digits when the odds are tiny.
             double small = Math.Exp(-Math.Abs(logOdds));
-            double logBase = Math.Max(logOdds, 0) + (small < 1e-6 ? small * (1 - (small / 2)) : Math.Log(1 + small));
+            double log1PSmall = small < 1e-6 ? small * (1 - (small / 2)) : Math.Log(1 + small);
+            double logBase = Math.Max(logOdds, 0) + log1PSmall;
             Scale = Omega + (Alpha * wait) + (Beta * Scale);
             return (point[0] + logPower - Math.Log(wait) - ((Kappa + 1) * logBase), logPower, logBase);
         }

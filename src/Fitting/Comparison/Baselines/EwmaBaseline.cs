@@ -17,9 +17,9 @@ internal sealed class EwmaBaseline : Baseline
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
         double smoothing = SpecialFunctions.Logistic(point[0]);
-        double sum = 0,
-            mean = 1,
-            meanBySmoothing = 0;
+        double sum = 0;
+        double mean = 1;
+        double meanBySmoothing = 0;
         for (int i = 0; i < waits.Length; i++)
         {
             if (i >= skipped)

@@ -4,70 +4,70 @@ namespace StreamMtd.Fitting.Comparison;
 /// The intensity μ + Σ n_k b_k exp(−b_k t), summed over the times t since each earlier event.
 /// The point is log μ, then each log n_k, then each log b_k.
 /// </summary>
-internal sealed class HawkesBaseline(int speeds) : Baseline
+internal sealed class HawkesBaseline(int kernels) : Baseline
 {
     private static readonly double[] FirstLogDecays = [-4, -2, 0, 2];
     private static readonly double[] LogDecaySteps = [2, 4];
 
-    public override string Name => $"hawkes-{speeds}";
+    public override string Name => $"hawkes-{kernels}";
 
     // Real waits span up to nine orders of magnitude, so the starts spread the decays widely.
     public override IEnumerable<double[]> Starts =>
-        speeds == 1
+        kernels == 1
             ? FirstLogDecays.Append(5).Append(8).Select(decay => Start(decay, 0))
             : FirstLogDecays.SelectMany(decay => LogDecaySteps.Select(step => Start(decay, step)));
 
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
-        Walker model = new(point);
-        Span<double> excitementByDecay = stackalloc double[speeds];
-        Span<double> before = stackalloc double[speeds];
+        HawkesForecaster model = new(point);
+        Span<double> excitationByDecay = stackalloc double[kernels];
+        Span<double> before = stackalloc double[kernels];
         double sum = 0;
         for (int i = 0; i < waits.Length; i++)
         {
-            model.Excitement.CopyTo(before);
+            model.Excitation.CopyTo(before);
             (double intensity, double compensator) = model.Step(waits[i]);
             double counted = i >= skipped ? 1 : 0;
             sum += counted * (Math.Log(intensity) - compensator);
             gradient[0] += counted * model.Background * ((1 / intensity) - waits[i]);
-            for (int k = 0; k < speeds; k++)
+            for (int k = 0; k < kernels; k++)
             {
-                double decay = model.Decays[k],
-                    offspring = counted * model.Offspring[k];
-                double left = before[k] * model.Fades[k];
-                double leftByDecay = (excitementByDecay[k] * model.Fades[k]) - (waits[i] * left);
-                gradient[1 + k] += offspring * ((decay * left / intensity) - (before[k] - left));
-                gradient[1 + speeds + k] +=
-                    offspring * decay * (((left + (decay * leftByDecay)) / intensity) - (excitementByDecay[k] - leftByDecay));
-                excitementByDecay[k] = leftByDecay;
+                double decay = model.Decays[k];
+                double branchingRatio = counted * model.BranchingRatios[k];
+                double left = before[k] * model.DecayFactors[k];
+                double leftByDecay = (excitationByDecay[k] * model.DecayFactors[k]) - (waits[i] * left);
+                gradient[1 + k] += branchingRatio * ((decay * left / intensity) - (before[k] - left));
+                gradient[1 + kernels + k] +=
+                    branchingRatio * decay * (((left + (decay * leftByDecay)) / intensity) - (excitationByDecay[k] - leftByDecay));
+                excitationByDecay[k] = leftByDecay;
             }
         }
 
         return sum;
     }
 
-    public override IWaitForecaster Begin(double[] point) => new Walker(point);
+    public override IWaitForecaster Begin(double[] point) => new HawkesForecaster(point);
 
     private double[] Start(double firstLogDecay, double step) =>
         [
             -1,
-            .. Enumerable.Repeat(Math.Log(0.6 / speeds), speeds),
-            .. Enumerable.Range(0, speeds).Select(k => firstLogDecay + (k * step)),
+            .. Enumerable.Repeat(Math.Log(0.6 / kernels), kernels),
+            .. Enumerable.Range(0, kernels).Select(k => firstLogDecay + (k * step)),
         ];
 
-    private sealed class Walker(double[] point) : IWaitForecaster
+    private sealed class HawkesForecaster(double[] point) : IWaitForecaster
     {
         public double Background { get; } = Math.Exp(point[0]);
 
-        public double[] Offspring { get; } = [.. point.Skip(1).Take(point.Length / 2).Select(Math.Exp)];
+        public double[] BranchingRatios { get; } = [.. point.Skip(1).Take(point.Length / 2).Select(Math.Exp)];
 
         public double[] Decays { get; } = [.. point.TakeLast(point.Length / 2).Select(Math.Exp)];
 
         /// <summary>Σ exp(−b_k t) just after the newest event.</summary>
-        public double[] Excitement { get; } = [.. Enumerable.Repeat(1.0, point.Length / 2)];
+        public double[] Excitation { get; } = [.. Enumerable.Repeat(1.0, point.Length / 2)];
 
         /// <summary>exp(−b_k x) for the wait x that was last looked at.</summary>
-        public double[] Fades { get; } = new double[point.Length / 2];
+        public double[] DecayFactors { get; } = new double[point.Length / 2];
 
         public void Quantiles(ReadOnlySpan<double> levels, Span<double> waits)
         {
@@ -75,12 +75,13 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
             double wait = 0;
             for (int k = 0; k < levels.Length; k++)
             {
-                double target = -Math.Log(1 - levels[k]),
-                    step;
+                double target = -Math.Log(1 - levels[k]);
+                double step;
                 do
                 {
                     (double intensity, double compensator) = After(wait);
-                    wait += step = (target - compensator) / intensity;
+                    step = (target - compensator) / intensity;
+                    wait += step;
                 } while (step > 1e-6 * wait);
                 waits[k] = wait;
             }
@@ -97,7 +98,7 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
             (double, double) atEvent = After(wait);
             for (int k = 0; k < Decays.Length; k++)
             {
-                Excitement[k] = (Excitement[k] * Fades[k]) + 1;
+                Excitation[k] = (Excitation[k] * DecayFactors[k]) + 1;
             }
 
             return atEvent;
@@ -105,14 +106,14 @@ internal sealed class HawkesBaseline(int speeds) : Baseline
 
         private (double Intensity, double Compensator) After(double wait)
         {
-            double intensity = Background,
-                compensator = Background * wait;
+            double intensity = Background;
+            double compensator = Background * wait;
             for (int k = 0; k < Decays.Length; k++)
             {
                 // The cut keeps clear of subnormal numbers, which are slow.
-                Fades[k] = Decays[k] * wait < 200 ? Math.Exp(-Decays[k] * wait) : 0;
-                intensity += Offspring[k] * Decays[k] * Excitement[k] * Fades[k];
-                compensator += Offspring[k] * Excitement[k] * (1 - Fades[k]);
+                DecayFactors[k] = Decays[k] * wait < 200 ? Math.Exp(-Decays[k] * wait) : 0;
+                intensity += BranchingRatios[k] * Decays[k] * Excitation[k] * DecayFactors[k];
+                compensator += BranchingRatios[k] * Excitation[k] * (1 - DecayFactors[k]);
             }
 
             return (intensity, compensator);

@@ -1,6 +1,6 @@
 namespace StreamMtd.Fitting.Comparison;
 
-/// <summary>A fitted model that walks along a stream, with a distribution for the coming wait at each step.</summary>
+/// <summary>A fitted model that follows a stream, with a distribution for the coming wait at each step.</summary>
 internal interface IWaitForecaster
 {
     /// <summary>The coming wait's quantiles, in seconds, at levels that rise.</summary>

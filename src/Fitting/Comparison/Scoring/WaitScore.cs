@@ -23,8 +23,8 @@ internal readonly record struct WaitScore(
     // A quadrature serves every model alike, and stays finite for a forecast whose tail is too heavy to have a mean.
     private static readonly (double Level, double Weight)[] Nodes = CreateNodes();
     private static readonly double[] NodeLevels = [.. Nodes.Select(node => node.Level)];
-    private static readonly int LowIndex = Array.IndexOf(NodeLevels, Tail),
-        HighIndex = Array.IndexOf(NodeLevels, 1 - Tail);
+    private static readonly int LowIndex = Array.IndexOf(NodeLevels, Tail);
+    private static readonly int HighIndex = Array.IndexOf(NodeLevels, 1 - Tail);
 
     /// <summary>The levels at which a forecast's quantiles are needed.</summary>
     public static ReadOnlySpan<double> Levels => NodeLevels;
@@ -40,8 +40,8 @@ internal readonly record struct WaitScore(
     /// <summary>Scores a forecast from its quantiles at <see cref="Levels"/>.</summary>
     public static WaitScore Of(ReadOnlySpan<double> quantiles, double logScore, double wait)
     {
-        double crps = 0,
-            mean = 0;
+        double crps = 0;
+        double mean = 0;
         for (int k = 0; k < Nodes.Length; k++)
         {
             (double level, double weight) = Nodes[k];

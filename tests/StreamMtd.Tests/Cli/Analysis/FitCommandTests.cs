@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
-using StreamMtd.Cli.Analysis;
+using StreamMtd.Fitting;
 using StreamMtd.Model;
 
 namespace StreamMtd.Tests.Cli.Analysis;
@@ -110,6 +110,20 @@ public sealed class FitCommandTests : IDisposable
         Assert.Equal(
             ["'=1+1", "'=1+1", "\"a,b\"", "\"a,b\""],
             result.Lines.Skip(1).Select(line => line[..line.IndexOf(",1970", StringComparison.Ordinal)]));
+    }
+
+    [Theory]
+    [InlineData("--out", "rows.csv", "--every", "1d")]
+    [InlineData("--out", "rows.json", "--every", "1d")]
+    [InlineData("--report", "report.html")]
+    public async Task Warnings_in_files_name_flags(string option, string name, params string[] more)
+    {
+        double time = 0;
+        string events = _scratch.WriteTimes([.. Simulated.Burr(0.3, 0, 0, 0.7).SimulateWaits(1).Take(1500).Select(wait => time += wait)]);
+
+        (await FitAsync(events, [option, _scratch.PathOf(name), .. more])).Succeeded();
+
+        Assert.Contains("more than 4 --lags.", await File.ReadAllTextAsync(_scratch.PathOf(name)), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using StreamMtd.Cli.Analysis;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
 
@@ -30,7 +29,7 @@ public sealed class PosteriorFileTests : IDisposable
         FitResult fit = Sampler.Fit(series, new FitOptions { Lags = 3, Ess = 10 });
         using var saved = new MemoryStream();
 
-        PosteriorFile.Write(saved, fit);
+        PosteriorFile.Write(saved, fit.Posterior, fit.SamplingSeconds);
         Posterior read = PosteriorFile.Read(_scratch.Write("p.json", saved.ToArray()));
 
         Assert.Equal(fit.Posterior.Parameters, read.Parameters);
@@ -49,7 +48,7 @@ public sealed class PosteriorFileTests : IDisposable
 
     [Theory]
     [InlineData("format", "2", "has format 2, and this release reads format 1")]
-    [InlineData("format", null, "not a file that fit --out saved")]
+    [InlineData("format", null, "not a file that PosteriorFile.Write saved")]
     [InlineData("family", "\"weibull\"", "no family 'weibull'")]
     [InlineData("family", "null", "damaged")]
     [InlineData("lags", "3", "lacks 'w3'")]

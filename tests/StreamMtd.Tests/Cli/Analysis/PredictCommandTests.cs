@@ -1,6 +1,5 @@
 using System.Text.Json;
 using MathNet.Numerics.Distributions;
-using StreamMtd.Cli.Analysis;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
 
@@ -48,7 +47,8 @@ public sealed class PredictCommandTests : IDisposable
         ToolResult result = await PredictAsync(Save("cluster", 1, 4, 1, 2), "--elapsed 1");
 
         Assert.Matches(
-            @"intensity is 2\.000 a second(.|\n)*next event +25\.6 ms +347 ms +1\.5 s\ntime to event 10 .*\nevents in the next 10 s +\d+ +20 ",
+            @"intensity is 2\.000 a second(.|\n)*next event +25\.6 ms +347 ms +1\.5 s\n"
+                + @"time to event 10 .*\nevents in the next 10 s +\d+ +20 ",
             result.Succeeded().Output);
     }
 
@@ -79,12 +79,8 @@ public sealed class PredictCommandTests : IDisposable
     {
         var draws = new DrawSet(new Layout(Family.Named(family), 1, null), meanWait: 1, [.. parameters, 1]);
         using FileStream file = File.Create(_scratch.PathOf("p.json"));
-        PosteriorFile.Write(
-            file,
-            new FitResult(
-                new Posterior(draws, 100, [.. draws.Layout.Names.Select(name => new ParameterSummary(name, 1, 0, 1, 1, 1, 1))]),
-                0,
-                0));
+        var posterior = new Posterior(draws, 100, [.. draws.Layout.Names.Select(name => new ParameterSummary(name, 1, 0, 1, 1, 1, 1))]);
+        PosteriorFile.Write(file, posterior, samplingSeconds: 0);
         return file.Name;
     }
 }

@@ -54,8 +54,8 @@ public sealed class FitCheckerTests
 
         foreach (int bin in (int[])[14, 18, 22])
         {
-            double density = Truth.MarginDensity(margin.Density.X[bin]),
-                hazard = density / Truth.MarginSurvival(margin.Density.X[bin]);
+            double density = Truth.MarginDensity(margin.Density.X[bin]);
+            double hazard = density / Truth.MarginSurvival(margin.Density.X[bin]);
             Assert.InRange(density, 0.95 * margin.Density.Low[bin], 1.05 * margin.Density.High[bin]);
             Assert.InRange(hazard, 0.95 * margin.Hazard.Low[bin], 1.05 * margin.Hazard.High[bin]);
             Assert.Equal(density, margin.DataDensity[bin], 0.25 * density);
@@ -103,7 +103,7 @@ public sealed class FitCheckerTests
     [Fact]
     public void Weight_on_the_last_lag_is_warned_of() =>
         Assert.Contains(
-            "more than 4 --lags",
+            "more than 4 FitOptions.Lags",
             Assert.Single(
                 Check(WaitSeries.Of(Simulated.Burr(0.3, 0, 0, 0.7).SimulateWaits(1).Take(1500)), Options with { Lags = 4 }).Warnings),
             StringComparison.Ordinal);

@@ -41,7 +41,7 @@ public sealed class RankCalibrationTests
     }
 
     [Fact]
-    public void Ranks_are_uniform_when_the_copula_has_a_second_peak()
+    public void Ranks_are_uniform_when_the_copula_has_a_second_mode()
     {
         // Waits that alternate are also explained, less well, by a positive correlation with the second lag.
         FitOptions negative = Quick with

@@ -21,9 +21,10 @@ public sealed class BaselineTests
     [MemberData(nameof(Names))]
     public void The_gradient_matches_finite_differences(string name)
     {
-        var (baseline, truth) = (Named(name), Truths[name]);
-        double[] waits = Simulate(name, 300),
-            gradient = new double[truth.Length];
+        var baseline = Named(name);
+        var truth = Truths[name];
+        double[] waits = Simulate(name, 300);
+        double[] gradient = new double[truth.Length];
 
         baseline.LogLikelihood(truth, waits, 15, gradient);
 
@@ -49,8 +50,8 @@ public sealed class BaselineTests
     [MemberData(nameof(Names))]
     public void The_quantiles_and_the_density_are_one_distribution(string name)
     {
-        double[] window = [.. Simulate(name, 200).Select(wait => wait * 250)],
-            quantiles = new double[3];
+        double[] window = [.. Simulate(name, 200).Select(wait => wait * 250)];
+        double[] quantiles = new double[3];
         IWaitForecaster forecaster = Named(name).Fit(window, 0).Forecaster;
 
         forecaster.Quantiles([0.699, 0.7, 0.701], quantiles);

@@ -13,8 +13,8 @@ public sealed class ModelComparisonTests
         var random = new Random(1);
         for (int trial = 0; trial < 500; trial++)
         {
-            int count = random.Next(90, 9000),
-                most = random.Next(1, 30);
+            int count = random.Next(90, 9000);
+            int most = random.Next(1, 30);
             var series = new WaitSeries([.. Enumerable.Repeat(1.0, count)], []);
 
             HeldOutBlocks blocks = HeldOutBlocks.Spread(
@@ -39,9 +39,9 @@ public sealed class ModelComparisonTests
             .. Enumerable.Repeat(6.0, 100),
         ]);
 
-        ComparisonResult standings = new ModelComparison(series, new HeldOutBlocks(100, 100, [200]), new FitOptions()).Run([]);
+        ComparisonResult result = new ModelComparison(series, new HeldOutBlocks(100, 100, [200]), new FitOptions()).Run([]);
 
-        Assert.Equal(-Math.Log(2) - 3, standings.Ranked.Single(row => row.Name == "poisson").Scores.LogScore, 1e-6);
+        Assert.Equal(-Math.Log(2) - 3, result.Ranked.Single(row => row.Name == "poisson").Scores.LogScore, 1e-6);
     }
 
     [Fact]
@@ -50,12 +50,12 @@ public sealed class ModelComparisonTests
         WaitSeries series = WaitSeries.Of(Simulated.Burr(1).SimulateWaits(1).Take(150));
         var options = new FitOptions { Lags = 2, Priors = Priors.Default.With("gamma", Prior.Gamma(2, 1)) };
 
-        ComparisonResult standings = new ModelComparison(series, new HeldOutBlocks(100, 50, [100]), options).Run([
+        ComparisonResult result = new ModelComparison(series, new HeldOutBlocks(100, 50, [100]), options).Run([
             Family.Named("lomax"),
             Family.Named("burr"),
         ]);
 
-        Assert.Contains("prior for 'gamma'", standings.LeftOut["lomax"], StringComparison.Ordinal);
-        Assert.Equal(["burr"], standings.Ranked.Where(row => row.Options is not null).Select(row => row.Name));
+        Assert.Contains("prior for 'gamma'", result.LeftOut["lomax"], StringComparison.Ordinal);
+        Assert.Equal(["burr"], result.Ranked.Where(row => row.Options is not null).Select(row => row.Name));
     }
 }

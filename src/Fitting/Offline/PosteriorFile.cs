@@ -1,11 +1,11 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using StreamMtd.Fitting;
 using StreamMtd.Model;
 
-namespace StreamMtd.Cli.Analysis;
+namespace StreamMtd.Fitting;
 
-/// <summary>The JSON file that <c>fit</c> saves, and that <c>predict</c> and <c>--model</c> read.</summary>
+/// <summary>A posterior saved as JSON.</summary>
 internal static class PosteriorFile
 {
     private const int Format = 1;
@@ -24,9 +24,13 @@ internal static class PosteriorFile
         Converters = { new JsonStringEnumConverter(allowIntegerValues: false) },
     };
 
-    public static void Write(Stream destination, FitResult fit)
+    private static readonly JsonSerializerOptions Writing = new(JsonSerializerDefaults.Web)
     {
-        Posterior posterior = fit.Posterior;
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase) },
+    };
+
+    public static void Write(Stream destination, Posterior posterior, double samplingSeconds)
+    {
         DrawSet draws = posterior.Draws.Thin(DrawsMax);
         using (Utf8JsonWriter json = new(destination, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
         {
@@ -34,7 +38,7 @@ internal static class PosteriorFile
             void Member<T>(string name, T value)
             {
                 json.WritePropertyName(name);
-                json.WriteRawValue(JsonLine.Of(value), skipInputValidation: true);
+                json.WriteRawValue(JsonSerializer.Serialize(value, Writing), skipInputValidation: true);
             }
 
             json.WriteStartObject();
@@ -46,7 +50,7 @@ internal static class PosteriorFile
             Member("meanWait", draws.MeanWait);
             Member("converged", posterior.Converged);
             Member("endogeneity", posterior.Endogeneity);
-            Member("samplingSeconds", fit.SamplingSeconds);
+            Member("samplingSeconds", samplingSeconds);
             json.WriteStartObject("parameters");
             foreach (ParameterSummary parameter in posterior.Parameters)
             {
@@ -75,19 +79,21 @@ internal static class PosteriorFile
             string text = ReadText(path);
             if (!text.TrimStart().StartsWith('{') || JsonSerializer.Deserialize<Header>(text, Reading)?.Format is not { } format)
             {
-                throw new BadInputException("it is not a file that fit --out saved.");
+                throw new BadInputException("it is not a file that PosteriorFile.Write saved.");
             }
 
-            return format == Format
-                ? Assemble(JsonSerializer.Deserialize<Saved>(text, Reading)!)
-                : throw new BadInputException(
+            if (format != Format)
+            {
+                throw new BadInputException(
                     $"it has format {format}, and this release reads format {Format}. Upgrade StreamMtd, or fit again.");
+            }
+
+            return Assemble(JsonSerializer.Deserialize<Saved>(text, Reading)!);
         }
         catch (JsonException failure)
         {
-            throw new BadInputException(
-                $"Cannot read the posterior {path}: it is damaged or cut short, at {failure.Path} on line {failure.LineNumber + 1}{Missing(failure)}.",
-                failure);
+            string place = $"at {failure.Path} on line {failure.LineNumber + 1}{Missing(failure)}";
+            throw new BadInputException($"Cannot read the posterior {path}: it is damaged or cut short, {place}.", failure);
         }
         catch (Exception failure) when (failure is BadInputException or IOException or UnauthorizedAccessException)
         {
@@ -101,16 +107,19 @@ internal static class PosteriorFile
 
     private static string ReadText(string path)
     {
-        using StreamReader reader = File.Exists(path)
-            ? new(path)
-            : throw new BadInputException(Directory.Exists(path) ? "it is a folder." : "there is no such file.");
+        if (!File.Exists(path))
+        {
+            throw new BadInputException(Directory.Exists(path) ? "it is a folder." : "there is no such file.");
+        }
 
         // A pipe has no length to ask for, so the limit is applied while reading.
-        System.Text.StringBuilder text = new();
+        using StreamReader reader = new(path);
+        StringBuilder text = new();
         char[] buffer = new char[1 << 14];
-        for (int read; (read = reader.Read(buffer)) > 0;)
+        for (int read = reader.Read(buffer); read > 0; read = reader.Read(buffer))
         {
-            if (text.Append(buffer, 0, read).Length > BytesMax)
+            text.Append(buffer, 0, read);
+            if (text.Length > BytesMax)
             {
                 throw new BadInputException($"it is over {BytesMax >> 20} MB, which no posterior is.");
             }
@@ -143,23 +152,25 @@ internal static class PosteriorFile
         }
 
         SavedSummary[] summaries = InOrder(saved.Parameters, "parameters", layout);
-        return summaries.All(s => double.IsFinite(s.Mean + s.Sd + s.Low + s.High + s.Ess + s.Rhat))
-            ? new Posterior(
-                draws,
-                saved.Events,
-                [.. summaries.Zip(layout.Names, (s, name) => new ParameterSummary(name, s.Mean, s.Sd, s.Low, s.High, s.Ess, s.Rhat))])
-            : throw new BadInputException("a parameter's summary is not finite.");
+        if (!summaries.All(summary => summary.IsFinite()))
+        {
+            throw new BadInputException("a parameter's summary is not finite.");
+        }
+
+        return new Posterior(draws, saved.Events, [.. summaries.Zip(layout.Names, (summary, name) => summary.Named(name))]);
     }
 
     private static T[] InOrder<T>(Dictionary<string, T?> byName, string member, Layout layout)
-        where T : class =>
-        byName.Keys.Except(layout.Names).FirstOrDefault() is { } extra
-            ? throw new BadInputException($"\"{member}\" has '{extra}', which a {layout.Family} model of {layout.Lags} lags has not.")
-            :
-            [
-                .. layout.Names.Select(name =>
-                    byName.GetValueOrDefault(name) ?? throw new BadInputException($"\"{member}\" lacks '{name}'.")),
-            ];
+        where T : class
+    {
+        if (byName.Keys.Except(layout.Names).FirstOrDefault() is { } extra)
+        {
+            throw new BadInputException($"\"{member}\" has '{extra}', which a {layout.Family} model of {layout.Lags} lags has not.");
+        }
+
+        T Find(string name) => byName.GetValueOrDefault(name) ?? throw new BadInputException($"\"{member}\" lacks '{name}'.");
+        return [.. layout.Names.Select(Find)];
+    }
 
     private sealed record Header(int? Format = null);
 
@@ -171,10 +182,14 @@ internal static class PosteriorFile
         Dictionary<string, SavedSummary?> Parameters,
         Dictionary<string, double[]?> Draws,
         Season? Season = null);
-}
 
-/// <summary>A <see cref="ParameterSummary"/> as JSON holds it, under its name.</summary>
-internal sealed record SavedSummary(double Mean, double Sd, double Low, double High, double Ess, double Rhat)
-{
-    public static SavedSummary Of(ParameterSummary p) => new(p.Mean, p.Sd, p.Low, p.High, p.Ess, p.Rhat);
+    /// <summary>A <see cref="ParameterSummary"/> as JSON holds it, under its name.</summary>
+    private sealed record SavedSummary(double Mean, double Sd, double Low, double High, double Ess, double Rhat)
+    {
+        public static SavedSummary Of(ParameterSummary p) => new(p.Mean, p.Sd, p.Low, p.High, p.Ess, p.Rhat);
+
+        public bool IsFinite() => double.IsFinite(Mean + Sd + Low + High + Ess + Rhat);
+
+        public ParameterSummary Named(string name) => new(name, Mean, Sd, Low, High, Ess, Rhat);
+    }
 }
