@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Serilog;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
@@ -59,7 +58,8 @@ internal sealed record KeyedTimes(
         if (PooledColumn(input) is { } column)
         {
             invocation.Log.Warning(
-                "The column {Column} has several values, and their events are pooled into one stream. To tell them apart, give --key {Key}.",
+                "The column {Column} has several values, and their events are pooled into one stream. "
+                    + "To tell them apart, give --key {Key}.",
                 column,
                 column);
         }
@@ -70,23 +70,35 @@ internal sealed record KeyedTimes(
         foreach ((string key, EventTime time) in input.Read().Where(read => only is null || read.Key == only))
         {
             invocation.Stopping.ThrowIfCancellationRequested();
-            first = first ?? time;
+            first ??= time;
             last = time;
-            if (!(time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds))
+            if (time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)
             {
-                (CollectionsMarshal.GetValueRefOrAddDefault(byKey, key, out _) ??= []).Add(time);
+                continue;
             }
+
+            if (!byKey.TryGetValue(key, out List<EventTime>? times))
+            {
+                times = [];
+                byKey.Add(key, times);
+            }
+
+            times.Add(time);
         }
 
-        return byKey.Count > 0
-            ? new(byKey, timing, start, end)
-            : throw new BadInputException(
-                $"There are no events from {start?.ToString() ?? "the file's start"} to {end?.ToString() ?? "the file's end"}. Its events run from {first} to {last}."
-            );
+        if (byKey.Count == 0)
+        {
+            string range = $"from {start?.ToString() ?? "the file's start"} to {end?.ToString() ?? "the file's end"}";
+            throw new BadInputException($"There are no events {range}. Its events run from {first} to {last}.");
+        }
+
+        return new(byKey, timing, start, end);
     }
 
-    /// <summary>The waits of the one key. Streams that were pooled would give a model of none of them, so several keys are refused.</summary>
-    public EventHistory Single(ILogger log)
+    /// <summary>
+    /// The waits of the one key. Streams that were pooled would give a model of none of them, so several keys are refused.
+    /// </summary>
+    public StreamAnalysis Single(ILogger log)
     {
         if (ByKey.Count > 1)
         {
@@ -95,21 +107,20 @@ internal sealed record KeyedTimes(
         }
 
         (string key, List<EventTime> times) = ByKey.Single();
-        EventHistory history = new(key, times, Timing, Start, End);
-        TimedWaits waits = history.Timed;
+        StreamAnalysis stream = new(key, times, Timing, Start, End);
         log.Information(
             "{Events} events give {Waits} waits; {Merged} ties merged, {Breaks} breaks left out, {Jitter}.",
-            waits.Events,
-            waits.Series.Count,
-            waits.Merged,
-            waits.Breaks,
-            waits.ResolutionSeconds > 1.5e-9 ? $"jittered within a tick of {Spans.Describe(waits.ResolutionSeconds)}" : "no jitter");
-        if (waits.Warning is not null)
+            stream.Events,
+            stream.History.Waits.Count,
+            stream.Merged,
+            stream.Breaks,
+            stream.ResolutionSeconds > 1.5e-9 ? $"jittered within a tick of {Spans.Describe(stream.ResolutionSeconds)}" : "no jitter");
+        if (stream.Warning is not null)
         {
-            log.Warning("{Warning}", waits.Warning);
+            log.Warning("{Warning}", stream.Warning);
         }
 
-        return history;
+        return stream;
     }
 
     /// <summary>A column that looks like a key, but was not named as one.</summary>
@@ -118,6 +129,10 @@ internal sealed record KeyedTimes(
         return input.FindPooledColumn(KeyLikeNames);
     }
 
-    private static string Describe(IReadOnlyCollection<string> keys) =>
-        $"{keys.Count} {(keys.Count == 1 ? "key" : "keys")} ({string.Join(", ", keys.Order(StringComparer.Ordinal).Take(KeysShown))}{(keys.Count > KeysShown ? ", …" : "")})";
+    private static string Describe(IReadOnlyCollection<string> keys)
+    {
+        string shown = string.Join(", ", keys.Order(StringComparer.Ordinal).Take(KeysShown));
+        string more = keys.Count > KeysShown ? ", …" : "";
+        return $"{TextTable.Counted(keys.Count, "key")} ({shown}{more})";
+    }
 }

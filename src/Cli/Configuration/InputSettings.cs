@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
+using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Configuration;
 
@@ -137,7 +138,6 @@ internal static class InputSettings
         return options.WithFileOptions(settings.Find(DecimalMark), settings.Get(Strict, false), settings.Find(TextEncoding));
     }
 
-    public static MessageDecoder CreateDecoder(Settings settings) => new(Read(settings));
 
     private static Encoding ParseEncoding(string text)
     {

@@ -2,6 +2,7 @@ using System.Reactive.Linq;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest;
+using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Sinks;
 
