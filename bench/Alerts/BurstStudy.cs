@@ -55,15 +55,13 @@ internal sealed class BurstStudy : Study
         return new Outcome(records.Count(alert => alert.State == AlertState.Firing), delays);
     }
 
-    private static Func<double, bool> Copy(KeyAlerts original, Forecaster forecaster, EventTime time)
+    private static Func<double, bool> Copy(DrivenAlerts original, Forecaster forecaster, EventTime time)
     {
-        using MemoryStream bytes = new();
-        original.Write(new BinaryWriter(bytes));
-        bytes.Position = 0;
-        KeyAlerts alerts = KeyAlerts.Read(new BinaryReader(bytes), "copy", Options);
+        DrivenAlerts alerts = new("copy", Options, _ => { }, original.Save());
         return wait =>
         {
-            alerts.Observe(forecaster, wait, time = time.AddSeconds(wait), _ => { });
+            time = time.AddSeconds(wait);
+            alerts.Observe(forecaster, wait, time);
             return alerts.IsFiring;
         };
     }

@@ -22,7 +22,7 @@ internal sealed class RecordedStream
     {
         Name = name;
         Forecaster? swap = null;
-        using EventTimeEngine engine = new(options with { Alerts = AlertOptions.None }, sorted: true);
+        using DrivenEngine engine = new(Engine.InEventTime(options with { Alerts = AlertOptions.None }, sorted: true));
         using IDisposable recording = engine.Records.Subscribe(record =>
         {
             if (record is ForecastRecord forecast)
@@ -42,7 +42,7 @@ internal sealed class RecordedStream
             engine.Accept(streamEvent);
         }
 
-        engine.Finish();
+        engine.Turn(InputBatch.End);
         Console.Error.WriteLine($"fitted {name}");
     }
 
@@ -61,15 +61,14 @@ internal sealed class RecordedStream
     }
 
     /// <summary>Runs alerts over the stream, and shows their state to <paramref name="beforeStep"/>.</summary>
-    public List<AlertRecord> Alert(AlertOptions options, Action<int, KeyAlerts, Forecaster>? beforeStep = null)
+    public List<AlertRecord> Alert(AlertOptions options, Action<int, DrivenAlerts, Forecaster>? beforeStep = null)
     {
         List<AlertRecord> records = [];
-        Action<AlertRecord> emit = records.Add;
-        KeyAlerts alerts = new(Name, options);
-        alerts.Resume(null, _warmUp.StartOf(0), emit);
+        DrivenAlerts alerts = new(Name, options, records.Add);
+        alerts.Resume(null, _warmUp.StartOf(0));
         for (int i = 0; i < _warmUp.Count; i++)
         {
-            alerts.Warm(_warmUp.Waits[i], _warmUp.Ends[i], emit);
+            alerts.Observe(null, _warmUp.Waits[i], _warmUp.Ends[i]);
         }
 
         Forecaster? forecaster = null;
@@ -80,12 +79,11 @@ internal sealed class RecordedStream
             beforeStep?.Invoke(i, alerts, forecaster);
             if (step.IsBreak)
             {
-                alerts.Resume(forecaster, step.Time, emit);
-                forecaster.Resume(step.Time);
+                alerts.Resume(forecaster, step.Time);
             }
             else
             {
-                alerts.Observe(forecaster, step.Wait, step.Time, emit);
+                alerts.Observe(forecaster, step.Wait, step.Time);
             }
         }
 

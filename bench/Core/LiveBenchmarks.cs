@@ -7,7 +7,6 @@ using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks;
 
 namespace StreamMtd.Bench;
 

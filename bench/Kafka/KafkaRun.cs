@@ -3,9 +3,10 @@ using System.Globalization;
 using System.Text;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
-using Serilog.Core;
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamMtd.Cli;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 
@@ -61,7 +62,9 @@ internal static class KafkaRun
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default);
 
-    /// <summary>Acknowledged records a second through a backlog, timed from halfway, so that joining and every key's first fit are left out.</summary>
+    /// <summary>
+    /// Acknowledged records a second through a backlog, timed from halfway, so that joining and every key's first fit are left out.
+    /// </summary>
     public static Task<double> DrainAsync(Candidate contender, int eventsPerKey) =>
         RaceAsync(
             contender,
@@ -132,7 +135,7 @@ internal static class KafkaRun
         using Cluster cluster = await Cluster.ConnectAsync(
             new(broker.Address, new Dictionary<string, string>()),
             TimeSpan.FromSeconds(30),
-            Logger.None,
+            NullLogger.Instance,
             default);
         broker.CreateTopic(Output, EmbeddedBroker.DefaultPartitions);
         prepare(cluster);

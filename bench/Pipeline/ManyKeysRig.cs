@@ -1,12 +1,12 @@
-using StreamMtd.Web;
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks;
+using StreamMtd.Web;
 
 namespace StreamMtd.Bench.Pipeline;
 
 /// <summary>
-/// A live engine and dashboard with default options and many keys, restored with full windows, whose records and snapshots go as bytes to a sink that is
+/// A live engine and dashboard with default options and many keys, restored with full windows,
+/// whose records and snapshots go as bytes to a sink that is
 /// always as far behind as its queue allows. A refit copies its window and swaps in a copy of a real model, but samples nothing.
 /// </summary>
 internal sealed class ManyKeysRig : IDurableLog, IDisposable
@@ -17,12 +17,13 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
 
     private static readonly Partition Home = new("events", 0);
     private static readonly PipelineOptions Options = new();
-    private static readonly Lazy<(byte[] Snapshot, byte[] Model, EventTime Last, long Offset)> Template = new(WarmOneKey);
+    private static readonly Lazy<(byte[] Snapshot, SavedModel Model, EventTime Last, long Offset)> Template = new(WarmOneKey);
 
-    private readonly Engine _engine;
+    private readonly DrivenEngine _engine;
     private readonly Checkpointer _checkpointer;
     private readonly Queue<byte[]> _unacknowledged = [];
     private readonly StreamEvent[] _latest;
+    private readonly List<InputItem> _batch = [];
     private readonly Random _random = new(1);
     private long _unacknowledgedBytes;
     private long _offset = Template.Value.Offset;
@@ -30,11 +31,11 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
     public ManyKeysRig(int keys)
     {
         RecordWriter writer = new();
-        _engine = Engine.Live(Options, TimeProvider.System, new CopyingPool());
-        _checkpointer = new(_engine, this);
+        _engine = new(Engine.Live(Options, TimeProvider.System, new CopyingPool()));
+        _checkpointer = new(_engine.Core, this);
         _engine.Records.Subscribe(record => Send(writer.Write(record).ToArray()));
         _engine.Records.Subscribe(new Dashboard().Observe);
-        _engine.Assign(Home);
+        _engine.Table.Assign(Home);
         _latest = [.. Enumerable.Range(0, keys).Select(key => new StreamEvent($"key-{key}", Template.Value.Last))];
         Array.ForEach(_latest, latest => _engine.Restore(latest.Key, Template.Value.Snapshot));
     }
@@ -55,16 +56,17 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
         {
             ref StreamEvent latest = ref _latest[_random.Next(_latest.Length)];
             latest = latest with { Time = latest.Time.AddSeconds(-Math.Log(1 - _random.NextDouble())) };
-            _engine.Accept(latest, new SourcePosition(Home, _offset++));
+            _batch.Add(new(latest, new SourcePosition(Home, _offset++)));
+            if (_offset % 100 == 0)
+            {
+                _engine.Turn(new(_batch));
+                _batch.Clear();
+                _checkpointer.Poll();
+            }
+
             if (_offset % EventsPerCheckpoint == 0)
             {
                 _checkpointer.Begin();
-            }
-
-            if (_offset % 100 == 0)
-            {
-                _engine.Poll();
-                _checkpointer.Poll();
             }
         }
     }
@@ -75,28 +77,24 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
 
     public void Dispose() => _engine.Dispose();
 
-    private static (byte[], byte[], EventTime, long) WarmOneKey()
+    private static (byte[], SavedModel, EventTime, long) WarmOneKey()
     {
         const int Events = 2700;
-        using Engine engine = Engine.Live(Options, TimeProvider.System);
-        engine.Assign(Home);
+        using DrivenEngine engine = new(Engine.Live(Options, TimeProvider.System));
+        engine.Table.Assign(Home);
         Random random = new(1);
         EventTime time = EventTime.FromSeconds(1.7e9);
         for (int i = 0; i < Events; i++)
         {
             engine.Accept(new("key", time = time.AddSeconds(-Math.Log(1 - random.NextDouble()))), new SourcePosition(Home, i));
-            for (engine.Poll(); engine.Table.Find("key")!.Refit is not null; engine.Poll())
+            for (engine.Poll(); engine.Table.Find("key")!.Model.Plan.IsUnderWay; engine.Poll())
             {
                 Thread.Sleep(1);
             }
         }
 
         KeyState key = engine.Table.Find("key")!;
-        using MemoryStream bytes = new();
-        using BinaryWriter writer = new(bytes);
-        key.Model.Model!.Write(writer);
-        byte[] model = bytes.ToArray();
-        return (engine.Snapshot(key, bytes), model, time, Events);
+        return (engine.Core.Snapshot(key), SavedModel.Of(key.Model.Model!), time, Events);
     }
 
     private void Send(byte[] message)
@@ -116,8 +114,7 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
 
         public Task<RefitResult> Start(RefitJob job)
         {
-            using BinaryReader reader = new(new MemoryStream(Template.Value.Model));
-            return Task.FromResult(new RefitResult(LiveModel.Read(reader, Options.Fit.Family), null, 0));
+            return Task.FromResult(new RefitResult(Template.Value.Model.ToModel(Options.Fit.Family), null, 0));
         }
 
         public void Dispose() { }

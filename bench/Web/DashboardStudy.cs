@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using StreamMtd.Web;
 using StreamMtd.Model;
 using StreamMtd.Online;
+using StreamMtd.Web;
 
 namespace StreamMtd.Bench.Web;
 

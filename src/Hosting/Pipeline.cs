@@ -1,5 +1,4 @@
 using System.Reactive.Linq;
-using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
@@ -14,7 +13,11 @@ namespace StreamMtd.Hosting;
 /// <param name="observers">See all that the engine does: the log, metrics, alert receivers, the dashboard and reports.</param>
 /// <param name="sinks">Take the published records.</param>
 /// <param name="abandon">Set when there is no more time to wait for a sink.</param>
-internal sealed class Pipeline(Engine engine, IEnumerable<Action<OutputBatch>> observers, IEnumerable<IRecordSink> sinks, CancellationToken abandon)
+internal sealed class Pipeline(
+    Engine engine,
+    IEnumerable<Action<OutputBatch>> observers,
+    IEnumerable<IRecordSink> sinks,
+    CancellationToken abandon)
 {
     private const int RecordedEventsPerBatch = 256;
 
@@ -28,7 +31,9 @@ internal sealed class Pipeline(Engine engine, IEnumerable<Action<OutputBatch>> o
     /// <summary>For <c>replay</c>. If it is stopped midway, the records made so far still reach the sinks.</summary>
     public IObservable<OutputBatch> FromRecording(IEnumerable<StreamEvent> events) =>
         Process(events.Chunk(RecordedEventsPerBatch).Select(InputBatch.Of).Append(InputBatch.End).ToObservable())
-            .Catch((OperationCanceledException stop) => Process(Observable.Return(InputBatch.Barrier)).Concat(Observable.Throw<OutputBatch>(stop)));
+            .Catch(
+                (OperationCanceledException stop) =>
+                    Process(Observable.Return(InputBatch.Barrier)).Concat(Observable.Throw<OutputBatch>(stop)));
 
     /// <summary>For any source of decoded events.</summary>
     public IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(Share).Do(WriteToSinks);

@@ -17,7 +17,10 @@ public static class ForecastOperators
     /// <param name="options">Null for the defaults.</param>
     /// <param name="warn">Told of failed refits and of events that are set aside.</param>
     /// <exception cref="BadInputException">An option is out of range.</exception>
-    public static IObservable<StreamRecord> Forecast(this IObservable<StreamEvent> events, PipelineOptions? options = null, Action<string>? warn = null)
+    public static IObservable<StreamRecord> Forecast(
+        this IObservable<StreamEvent> events,
+        PipelineOptions? options = null,
+        Action<string>? warn = null)
     {
         ArgumentNullException.ThrowIfNull(events);
         options ??= new();
@@ -26,14 +29,19 @@ public static class ForecastOperators
         return Observable.Using(() => Engine.InEventTime(options, sorted: false), engine => batches.Forecast(engine).Records(warn));
     }
 
-    /// <summary>Forecasts as events happen: refits run in the background and delay no forecast, and quiet keys get ticks and silence alerts.</summary>
+    /// <summary>
+    /// Forecasts as events happen: refits run in the background and delay no forecast, and quiet keys get ticks and silence alerts.
+    /// </summary>
     /// <param name="events">Events of any number of keys, each key's in order.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="scheduler">The clock by which keys are quiet. Null for real time.</param>
     /// <param name="warn">Told of failed refits and of events that are set aside.</param>
     /// <exception cref="BadInputException">An option is out of range.</exception>
     public static IObservable<StreamRecord> ForecastLive(
-        this IObservable<StreamEvent> events, PipelineOptions? options = null, IScheduler? scheduler = null, Action<string>? warn = null)
+        this IObservable<StreamEvent> events,
+        PipelineOptions? options = null,
+        IScheduler? scheduler = null,
+        Action<string>? warn = null)
     {
         ArgumentNullException.ThrowIfNull(events);
         options ??= new();
@@ -79,7 +87,9 @@ public static class ForecastOperators
     }
 
     private static IObservable<StreamRecord> Records(this IObservable<OutputBatch> batches, Action<string>? warn) =>
-        batches.Do(batch => batch.Notices.ForEach(notice => warn?.Invoke($"{notice.Key}: {notice.Message}"))).SelectMany(batch => batch.Published);
+        batches
+            .Do(batch => batch.Notices.ForEach(notice => warn?.Invoke($"{notice.Key}: {notice.Message}")))
+            .SelectMany(batch => batch.Published);
 
     private sealed class SchedulerTime(IScheduler scheduler) : TimeProvider
     {
@@ -90,6 +100,7 @@ public static class ForecastOperators
         public override long GetTimestamp() => _stopwatch.Elapsed.Ticks;
 
         // A virtual clock starts in the year 1, long before the first event time.
-        public override DateTimeOffset GetUtcNow() => scheduler.Now > DateTimeOffset.UnixEpoch ? scheduler.Now : DateTimeOffset.UnixEpoch + _stopwatch.Elapsed;
+        public override DateTimeOffset GetUtcNow() =>
+            scheduler.Now > DateTimeOffset.UnixEpoch ? scheduler.Now : DateTimeOffset.UnixEpoch + _stopwatch.Elapsed;
     }
 }

@@ -8,17 +8,18 @@ namespace StreamMtd.Sinks;
 internal sealed class RetryingSink(IRecordSink sink, ILogger log, TimeProvider clock) : IRecordSink
 {
     private readonly ResiliencePipeline _attempts = new ResiliencePipelineBuilder { TimeProvider = clock }
-        .AddRetry(new()
-        {
-            MaxRetryAttempts = 6,
-            Delay = TimeSpan.FromMilliseconds(250),
-            BackoffType = DelayBackoffType.Exponential,
-            OnRetry = failed =>
+        .AddRetry(
+            new()
             {
-                log.LogWarning(failed.Outcome.Exception, "The sink {Sink} failed, and will be tried again.", sink.GetType().Name);
-                return default;
-            },
-        })
+                MaxRetryAttempts = 6,
+                Delay = TimeSpan.FromMilliseconds(250),
+                BackoffType = DelayBackoffType.Exponential,
+                OnRetry = failed =>
+                {
+                    log.LogWarning(failed.Outcome.Exception, "The sink {Sink} failed, and will be tried again.", sink.GetType().Name);
+                    return default;
+                },
+            })
         .Build();
 
     public ValueTask WriteAsync(IReadOnlyList<StreamRecord> records, CancellationToken cancellationToken)

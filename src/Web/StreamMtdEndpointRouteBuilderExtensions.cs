@@ -11,7 +11,8 @@ namespace StreamMtd.Web;
 /// <summary>Puts the dashboard and the API in an ASP.NET Core app.</summary>
 public static class StreamMtdEndpointRouteBuilderExtensions
 {
-    private const string ContentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    private const string ContentPolicy =
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     private static readonly string[] ReadOnly = [HttpMethods.Get, HttpMethods.Head];

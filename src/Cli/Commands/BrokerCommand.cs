@@ -1,7 +1,6 @@
 using System.Net.Sockets;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Ingest;
-using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
@@ -21,23 +20,25 @@ internal sealed class BrokerCommand : CliCommand
     public override IEnumerable<Setting> Settings => [Port];
 
     public static EmbeddedBroker Start(Settings settings)
-{
-try
-{
-return new(settings.Get(Port, 0));
-}
-catch (BadInputException unavailable) when (unavailable.InnerException is SocketException)
-{
-throw new BadInputException($"{unavailable.Message} Choose another with --port.", unavailable);
-}
-}
+    {
+        try
+        {
+            return new(settings.Get(Port, 0));
+        }
+        catch (BadInputException unavailable) when (unavailable.InnerException is SocketException)
+        {
+            throw new BadInputException($"{unavailable.Message} Choose another with --port.", unavailable);
+        }
+    }
 
-public override async Task RunAsync(Invocation invocation)
+    public override async Task RunAsync(Invocation invocation)
     {
         using EmbeddedBroker broker = Start(invocation.Settings);
 
         // A reader of the forecasts can then start before the service has.
-        broker.CreateTopic($"{KafkaSettings.ReadOutput(invocation.Settings, new()).OutputPrefix}.forecasts", EmbeddedBroker.DefaultPartitions);
+        broker.CreateTopic(
+            $"{KafkaSettings.ReadOutput(invocation.Settings, new()).OutputPrefix}.forecasts",
+            EmbeddedBroker.DefaultPartitions);
         await using (StreamWriter output = invocation.Terminal.OpenText())
         {
             await output.WriteLineAsync(broker.Address);

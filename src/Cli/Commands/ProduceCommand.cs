@@ -2,7 +2,6 @@ using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Demo;
 using StreamMtd.Cli.Input;
 using StreamMtd.Hosting;
-using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
@@ -32,7 +31,6 @@ internal sealed class ProduceCommand : CliCommand
         CancellationToken stopping = invocation.Stopping;
         KafkaOptions kafka = KafkaSettings.Read(settings);
         double speed = settings.Get(Speed, double.PositiveInfinity);
-        
 
         using EventInput input = EventInput.Open(invocation, invocation.Arguments[0]);
         using EventPublisher publisher = await EventPublisher.ConnectAsync(kafka, invocation.LibraryLog, stopping);
@@ -43,7 +41,6 @@ internal sealed class ProduceCommand : CliCommand
                 EmbeddedEventsMax);
         }
 
-        
         long sent = invocation.Terminal.WithProgress("Sending", progress =>
         {
             foreach (StreamEvent next in input.Read(progress).AtSpeed(speed, now: null, stopping))

@@ -1,4 +1,3 @@
-using System.Reactive.Disposables;
 using System.Reactive.Linq;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
@@ -6,7 +5,6 @@ using StreamMtd.Cli.Reports;
 using StreamMtd.Hosting;
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks;
 
 namespace StreamMtd.Cli.Commands;
 
@@ -33,7 +31,7 @@ internal sealed class ReplayCommand : CliCommand
         Settings settings = invocation.Settings;
         string path = invocation.Arguments[0];
         PipelineOptions options = StreamSettings.Read(settings);
-        
+
         string? outPath = settings.Find(Out);
         string? summaryPath = settings.Find(SummaryFile);
         string? reportPath = settings.Find(ReportSettings.Report);
@@ -43,18 +41,15 @@ internal sealed class ReplayCommand : CliCommand
         await using Replay replay = new(options, AlertSettings.ReadDelivery(settings), invocation.LibraryLog, invocation.Stopping);
 
         using EventInput input = EventInput.Open(invocation, path);
-        
+
         ReplaySummary summary = new(options.Quantiles);
         ReplayReport? report = reportPath is null ? null : new(Path.GetFileName(path));
         Action<StreamRecord> observe = summary.Observe;
-observe += report is null ? null : report.Observe;
-
+        observe += report is null ? null : report.Observe;
 
         bool complete;
         await using (Stream? file = outPath is null or "-" ? null : OutputFile.Create(outPath))
         {
-            
-
             // A bar would be torn by records on the same screen.
             Terminal terminal = invocation.Terminal with
             {
@@ -92,7 +87,6 @@ observe += report is null ? null : report.Observe;
         }
     }
 
-
     private static void Save(string? path, Action<Stream> write)
     {
         if (path is not null)
@@ -101,5 +95,4 @@ observe += report is null ? null : report.Observe;
             write(file);
         }
     }
-
 }

@@ -45,7 +45,6 @@ internal static class HttpSettings
         "Send metrics and traces to this OTLP/HTTP collector, such as http://localhost:4318.",
         ParseUrl);
 
-
     public static IEnumerable<Setting> All => [Http, Token, TokenFile, Open, AllowHost, OtlpEndpoint];
 
     public static HttpOptions Read(Settings settings)

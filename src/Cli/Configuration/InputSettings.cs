@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using StreamMtd.Ingest;
-using StreamMtd.Ingest.Decoding;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Configuration;
@@ -137,7 +136,6 @@ internal static class InputSettings
         };
         return options.WithFileOptions(settings.Find(DecimalMark), settings.Get(Strict, false), settings.Find(TextEncoding));
     }
-
 
     private static Encoding ParseEncoding(string text)
     {

@@ -1,9 +1,5 @@
-using System.Text.RegularExpressions;
-using Serilog;
 using StreamMtd.Hosting;
-using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
-using StreamMtd.Sinks;
 
 namespace StreamMtd.Cli.Configuration;
 
@@ -67,39 +63,33 @@ internal static class KafkaSettings
         "How often to save changed keys and commit offsets. Default: 5s.",
         Parse.Span);
 
-
     public static IEnumerable<Setting> Connection => [Bootstrap, Property, PropertyFile, ConnectTimeout];
 
     public static IEnumerable<Setting> All => [.. Connection, Topic, Group, From, OutTopic, SnapshotEvery];
 
+    public static KafkaOptions Read(Settings settings)
+    {
+        KafkaOptions options = ReadOutput(settings, new() { Properties = ReadProperties(settings) });
+        options.Bootstrap = options.Properties.ContainsKey("bootstrap.servers") ? settings.Find(Bootstrap) : settings.Require(Bootstrap);
+        options.Group = settings.Find(Group);
+        options.FromLatest = settings.Has(From) ? settings.Find(From) == "latest" : null;
+        settings.Require(Topic);
+        foreach (string topic in settings.All(Topic).SelectMany(topics => topics))
+        {
+            options.Topics.Add(topic);
+        }
 
+        return options;
+    }
 
-
-
-
-public static KafkaOptions Read(Settings settings)
-{
-KafkaOptions options = ReadOutput(settings, new() { Properties = ReadProperties(settings) });
-options.Bootstrap = options.Properties.ContainsKey("bootstrap.servers") ? settings.Find(Bootstrap) : settings.Require(Bootstrap);
-options.Group = settings.Find(Group);
-options.FromLatest = settings.Has(From) ? settings.Find(From) == "latest" : null;
-settings.Require(Topic);
-foreach (string topic in settings.All(Topic).SelectMany(topics => topics))
-{
-options.Topics.Add(topic);
-}
-
-return options;
-}
-
-/// <summary>The settings that apply to the demo's own broker too.</summary>
-public static KafkaOptions ReadOutput(Settings settings, KafkaOptions options)
-{
-options.OutputPrefix = settings.Get(OutTopic, options.OutputPrefix);
-options.ConnectTimeout = ToTimeSpan(settings.Get(ConnectTimeout, options.ConnectTimeout.TotalSeconds));
-options.SnapshotEvery = ToTimeSpan(settings.Get(SnapshotEvery, options.SnapshotEvery.TotalSeconds));
-return options;
-}
+    /// <summary>The settings that apply to the demo's own broker too.</summary>
+    public static KafkaOptions ReadOutput(Settings settings, KafkaOptions options)
+    {
+        options.OutputPrefix = settings.Get(OutTopic, options.OutputPrefix);
+        options.ConnectTimeout = ToTimeSpan(settings.Get(ConnectTimeout, options.ConnectTimeout.TotalSeconds));
+        options.SnapshotEvery = ToTimeSpan(settings.Get(SnapshotEvery, options.SnapshotEvery.TotalSeconds));
+        return options;
+    }
 
     private static TimeSpan ToTimeSpan(double seconds) => TimeSpan.FromSeconds(Math.Min(seconds, TimeSpan.FromDays(1).TotalSeconds));
 
@@ -139,7 +129,6 @@ return options;
                     : throw new BadInputException($"Line {line.Index + 1} of {path} is not NAME=VALUE."));
     }
 
-private static string[] ParseTopics(string text) => [.. (text.StartsWith('^') ? [text] : text.Split(',', StringSplitOptions.TrimEntries)).Select(KafkaOptions.CheckTopic)];
-
-
+    private static string[] ParseTopics(string text) =>
+        [.. (text.StartsWith('^') ? [text] : text.Split(',', StringSplitOptions.TrimEntries)).Select(KafkaOptions.CheckTopic)];
 }

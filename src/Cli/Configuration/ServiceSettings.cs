@@ -11,7 +11,10 @@ namespace StreamMtd.Cli.Configuration;
 internal static class ServiceSettings
 {
     private static readonly Setting<int> MetricKeys = new(
-        "metric-keys", "N", "How many keys get a rate metric of their own. Default: 100.", Parse.Whole(0, StreamMtdOptions.MetricKeysMax));
+        "metric-keys",
+        "N",
+        "How many keys get a rate metric of their own. Default: 100.",
+        Parse.Whole(0, StreamMtdOptions.MetricKeysMax));
 
     public static IEnumerable<Setting> All => [.. HttpSettings.All, MetricKeys, .. StreamSettings.All];
 
@@ -21,14 +24,17 @@ internal static class ServiceSettings
         PipelineOptions pipeline = StreamSettings.Read(settings);
         DeliveryOptions delivery = AlertSettings.ReadDelivery(settings);
         int? metricKeys = settings.Optional(MetricKeys);
-        return services => services.AddStreamMtd().Configure(options =>
-        {
-            options.Kafka = kafka;
-            options.Input = input;
-            options.Pipeline = pipeline;
-            options.Delivery = delivery;
-            options.MetricKeys = metricKeys ?? options.MetricKeys;
-            options.RenameOptions = FlagNames.Replace;
-        });
+        return services =>
+            services
+                .AddStreamMtd()
+                .Configure(options =>
+                {
+                    options.Kafka = kafka;
+                    options.Input = input;
+                    options.Pipeline = pipeline;
+                    options.Delivery = delivery;
+                    options.MetricKeys = metricKeys ?? options.MetricKeys;
+                    options.RenameOptions = FlagNames.Replace;
+                });
     }
 }

@@ -132,7 +132,7 @@ internal static class StreamSettings
             LatenessSeconds = settings.Get(Lateness, defaults.LatenessSeconds),
             TickSeconds = settings.Optional(TickEvery),
             EmitEverySeconds = settings.Optional(EmitEvery),
-IdleSeconds = settings.Optional(Idle),
+            IdleSeconds = settings.Optional(Idle),
             MaxKeys = settings.Get(MaxKeys, defaults.MaxKeys),
             RefitCores = settings.Optional(RefitCores),
             InitialModel = initial,

@@ -6,7 +6,9 @@ namespace StreamMtd.Cli.Demo;
 /// <summary>Plays events at the pace of their own times.</summary>
 internal static class Pacer
 {
-    /// <summary>Yields each event when it is due, <paramref name="speed"/> times faster than it happened, until <paramref name="stopping"/> is set.</summary>
+    /// <summary>
+    /// Yields each event when it is due, <paramref name="speed"/> times faster than it happened, until <paramref name="stopping"/> is set.
+    /// </summary>
     /// <param name="events">In time order.</param>
     /// <param name="speed">1 for real time.</param>
     /// <param name="now">The time on the events' clock at the start, or null for that of the first event.</param>

@@ -1,6 +1,6 @@
-using StreamMtd.Web;
 using StreamMtd.Model;
 using StreamMtd.Online;
+using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Reports;
 

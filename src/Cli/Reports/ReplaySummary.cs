@@ -26,18 +26,18 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
                 Score(forecast);
                 break;
             case ModelRecord model:
-Note(model);
-break;
+                Note(model);
+                break;
         }
     }
-
 
     /// <summary>One line for a person.</summary>
     public string Describe(EventInput input, EngineCounts counts)
     {
         long setAside = input.SetAside + counts.SetAsideByReason().Sum(reason => reason.Count);
-        string totals = $"Events: {counts.Events + input.SetAside} ({counts.Merged} merged as ties, {setAside} set aside). "
-+ $"Forecasts: {counts.Forecasts}. Models: {counts.Refits}. Alerts: {counts.AlertsByKind().Sum(kind => kind.Count)}.";
+        string totals =
+            $"Events: {counts.Events + input.SetAside} ({counts.Merged} merged as ties, {setAside} set aside). "
+            + $"Forecasts: {counts.Forecasts}. Models: {counts.Refits}. Alerts: {counts.AlertsByKind().Sum(kind => kind.Count)}.";
         IEnumerable<string> coverage = Coverage()
             .Select(share => string.Create(CultureInfo.InvariantCulture, $"{share.Share:F3} at {share.Level}"));
         return _covered == 0
@@ -97,14 +97,20 @@ break;
         _covered == 0 ? [] : levels.Zip(_below, (level, below) => (new Quantile(level, 0).Name, Math.Round((double)below / _covered, 6)));
 
     private void Note(ModelRecord model)
-{
-if (!model.Converged) { _unconverged++; }
+    {
+        if (!model.Converged)
+        {
+            _unconverged++;
+        }
 
-// A key that was evicted and has come back is not judged by what it published before.
-if (model.Model == 1) { _published.Remove(model.Key); }
-}
+        // A key that was evicted and has come back is not judged by what it published before.
+        if (model.Model == 1)
+        {
+            _published.Remove(model.Key);
+        }
+    }
 
-private void Score(ForecastRecord forecast)
+    private void Score(ForecastRecord forecast)
     {
         if (!forecast.IsBreak)
         {

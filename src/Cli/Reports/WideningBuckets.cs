@@ -1,5 +1,5 @@
-using StreamMtd.Web;
 using StreamMtd.Model;
+using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Reports;
 

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using OpenTelemetry;
 using OpenTelemetry.Exporter;
@@ -13,7 +12,7 @@ internal sealed class Exporters : IDisposable
 {
     private const string ServiceName = "StreamMtd";
 
-// A collector that is down must not hold up shutdown.
+    // A collector that is down must not hold up shutdown.
     private const int FlushMillisecondsMax = 1000;
 
     // The SDK stops exporting a series whose key or partition has left, but never frees its place.

@@ -16,7 +16,7 @@ internal sealed class HttpOptions
     public Uri? OtlpEndpoint { get; init; }
 
     /// <summary>Whether the user left the address to us, so that another port will do if it is in use.</summary>
-public bool IsDefaultAddress { get; init; }
+    public bool IsDefaultAddress { get; init; }
 
     public bool IsLoopback => Address is not null && IPAddress.IsLoopback(Address.Address);
 }

@@ -31,7 +31,11 @@ internal sealed class ToolHost : IAsyncDisposable
     /// <param name="log">The tool's log.</param>
     /// <param name="variables">The environment.</param>
     /// <param name="addService">Calls <c>AddStreamMtd</c>.</param>
-    public ToolHost(HttpOptions http, Serilog.ILogger log, IReadOnlyDictionary<string, string> variables, Action<IServiceCollection> addService)
+    public ToolHost(
+        HttpOptions http,
+        Serilog.ILogger log,
+        IReadOnlyDictionary<string, string> variables,
+        Action<IServiceCollection> addService)
     {
         _http = http;
         _log = log;
@@ -68,7 +72,9 @@ internal sealed class ToolHost : IAsyncDisposable
         catch (Exception failure) when (failure is IOException or SocketException)
         {
             string cause = failure.InnerException is AddressInUseException ? "the port is in use" : failure.Message.TrimEnd('.');
-            throw new BadInputException($"Cannot listen on {_http.Address}: {cause}. Choose another with --http ADDRESS:PORT, or pass --http off.", failure);
+            throw new BadInputException(
+                $"Cannot listen on {_http.Address}: {cause}. Choose another with --http ADDRESS:PORT, or pass --http off.",
+                failure);
         }
 
         if (_host is WebApplication app)
@@ -109,13 +115,16 @@ internal sealed class ToolHost : IAsyncDisposable
     {
         // The empty builder reads no ASPNETCORE_* variable or settings file, so nothing but --http decides where we listen.
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseSockets(sockets => sockets.CreateBoundListenSocket = Bind).ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(address);
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxConcurrentConnections = ConnectionsMax;
-            kestrel.Limits.MaxRequestBodySize = 0;
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .UseSockets(sockets => sockets.CreateBoundListenSocket = Bind)
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(address);
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxConcurrentConnections = ConnectionsMax;
+                kestrel.Limits.MaxRequestBodySize = 0;
+            });
         builder.Services.AddRoutingCore();
         Configure(builder, addService);
         return builder.Build();
@@ -126,7 +135,8 @@ internal sealed class ToolHost : IAsyncDisposable
         builder.Services.AddSingleton<IHostLifetime, OwnerLifetime>();
 
         // The host would log a failure with its stack trace, and each failed probe. The tool reports the one in a line, and the other once.
-        builder.Logging.AddProvider(new SerilogLoggerProvider(_log))
+        builder
+            .Logging.AddProvider(new SerilogLoggerProvider(_log))
             .SetMinimumLevel(LogLevel.Debug)
             .AddFilter("Microsoft", LogLevel.Warning)
             .AddFilter("Microsoft.Extensions", LogLevel.None);

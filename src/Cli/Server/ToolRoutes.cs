@@ -22,7 +22,8 @@ internal static class ToolRoutes
         // Probes come from orchestrators, which hold no token.
         app.MapHealthChecks("/healthz", Probe("live", good: "ok", bad: "failing")).AllowAnonymous();
         app.MapHealthChecks("/readyz", Probe("ready", good: "ready", bad: "not ready")).AllowAnonymous();
-        app.MapFallback("{**path}", () => AccessGuard.Refusal(StatusCodes.Status404NotFound, "There is no such route. For a key such as '..', use /api/keys/-?key=KEY."));
+        app.MapFallback("{**path}", () =>
+            AccessGuard.Refusal(StatusCodes.Status404NotFound, "There is no such route. For a key such as '..', use /api/keys/-?key=KEY."));
     }
 
     // The server resolves %2E%2E in a path, which would take the key ".." away from its route.
@@ -37,11 +38,15 @@ internal static class ToolRoutes
         return next(context);
     }
 
-    private static HealthCheckOptions Probe(string tag, string good, string bad) => new()
-    {
-        Predicate = check => check.Tags.Contains(tag),
-        AllowCachingResponses = true,
-        ResponseWriter = (context, report) => context.Response.WriteAsJsonAsync<object>(
-            report.Status == HealthStatus.Healthy ? new { Status = good } : new { Status = bad, Reason = report.Entries.Values.First().Description }),
-    };
+    private static HealthCheckOptions Probe(string tag, string good, string bad) =>
+        new()
+        {
+            Predicate = check => check.Tags.Contains(tag),
+            AllowCachingResponses = true,
+            ResponseWriter = (context, report) =>
+                context.Response.WriteAsJsonAsync<object>(
+                    report.Status == HealthStatus.Healthy
+                        ? new { Status = good }
+                        : new { Status = bad, Reason = report.Entries.Values.First().Description }),
+        };
 }

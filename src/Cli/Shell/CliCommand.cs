@@ -28,6 +28,6 @@ internal sealed record Invocation(
     ILogger Log,
     CancellationToken Stopping)
 {
-/// <summary>The same log, as the libraries take it.</summary>
-public Microsoft.Extensions.Logging.ILogger LibraryLog => new SerilogLoggerProvider(Log).CreateLogger("StreamMtd");
+    /// <summary>The same log, as the libraries take it.</summary>
+    public Microsoft.Extensions.Logging.ILogger LibraryLog => new SerilogLoggerProvider(Log).CreateLogger("StreamMtd");
 }

@@ -14,22 +14,28 @@ internal sealed class Checkpoints : IDurableLog
     private const int EmbeddedRewriteEvery = 6;
 
     private static readonly TimeSpan RevokePatience = TimeSpan.FromSeconds(20);
-private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(4);
 
-private readonly ServiceParts _parts;
+    private readonly ServiceParts _parts;
     private readonly TrackedProducer _producer;
     private readonly GroupSource _source;
     private readonly SnapshotTopic _snapshots;
     private readonly bool _isEmbedded;
-private readonly CancellationToken _stopping;
+    private readonly CancellationToken _stopping;
     private readonly Checkpointer _checkpointer;
     private long _began;
     private long _bytes;
     private long _count;
 
-    public Checkpoints(ServiceParts parts, TrackedProducer producer, GroupSource source, SnapshotTopic snapshots, bool isEmbedded, CancellationToken stopping)
-{
-_stopping = stopping;
+    public Checkpoints(
+        ServiceParts parts,
+        TrackedProducer producer,
+        GroupSource source,
+        SnapshotTopic snapshots,
+        bool isEmbedded,
+        CancellationToken stopping)
+    {
+        _stopping = stopping;
         _parts = parts;
         _producer = producer;
         _source = source;
@@ -42,32 +48,31 @@ _stopping = stopping;
     public bool IsIdle => _checkpointer.IsIdle;
 
     /// <summary>Whether the last barrier got through, with everything before it saved and marked for commit.</summary>
-public bool IsSaved { get; private set; }
+    public bool IsSaved { get; private set; }
 
-public long Written => _producer.Written;
+    public long Written => _producer.Written;
 
     public long Acknowledged => _producer.Acknowledged;
 
-public void ExpectBarrier() => IsSaved = false;
+    public void ExpectBarrier() => IsSaved = false;
 
-/// <summary>The pipeline's last stage. At a barrier it blocks until everything is saved, or its patience ends.</summary>
-public void Advance(OutputBatch batch)
-{
-if (batch.IsBarrier)
-{
-IsSaved = TrySaveAll();
-return;
-}
+    /// <summary>The pipeline's last stage. At a barrier it blocks until everything is saved, or its patience ends.</summary>
+    public void Advance(OutputBatch batch)
+    {
+        if (batch.IsBarrier)
+        {
+            IsSaved = TrySaveAll();
+            return;
+        }
 
-_checkpointer.Poll();
-TimeSpan since = _parts.Clock.GetElapsedTime(_began);
-if (IsIdle && since >= _parts.Options.Kafka.SnapshotEvery && since.TotalSeconds >= _bytes / SnapshotBytesPerSecond)
-{
-_count++;
-Begin(everyKey: _isEmbedded && _count % EmbeddedRewriteEvery == 0);
-}
-}
-
+        _checkpointer.Poll();
+        TimeSpan since = _parts.Clock.GetElapsedTime(_began);
+        if (IsIdle && since >= _parts.Options.Kafka.SnapshotEvery && since.TotalSeconds >= _bytes / SnapshotBytesPerSecond)
+        {
+            _count++;
+            Begin(everyKey: _isEmbedded && _count % EmbeddedRewriteEvery == 0);
+        }
+    }
 
     public void WriteSnapshot(Partition home, string key, byte[]? snapshot)
     {
@@ -85,27 +90,27 @@ Begin(everyKey: _isEmbedded && _count % EmbeddedRewriteEvery == 0);
         _checkpointer.Begin(everyKey);
     }
 
-private bool TrySaveAll()
-{
-// One that is running began before the latest events, so it takes another.
-long began = _parts.Clock.GetTimestamp();
-if (!TryAwaitIdle(began))
-{
-return false;
-}
+    private bool TrySaveAll()
+    {
+        // One that is running began before the latest events, so it takes another.
+        long began = _parts.Clock.GetTimestamp();
+        if (!TryAwaitIdle(began))
+        {
+            return false;
+        }
 
-Begin(everyKey: false);
-return TryAwaitIdle(began);
-}
+        Begin(everyKey: false);
+        return TryAwaitIdle(began);
+    }
 
-private bool TryAwaitIdle(long began)
-{
-while (!IsIdle && _parts.Clock.GetElapsedTime(began) <= (_stopping.IsCancellationRequested ? StopPatience : RevokePatience))
-{
-Thread.Sleep(1);
-_checkpointer.Poll();
-}
+    private bool TryAwaitIdle(long began)
+    {
+        while (!IsIdle && _parts.Clock.GetElapsedTime(began) <= (_stopping.IsCancellationRequested ? StopPatience : RevokePatience))
+        {
+            Thread.Sleep(1);
+            _checkpointer.Poll();
+        }
 
-return IsIdle;
-}
+        return IsIdle;
+    }
 }

@@ -21,31 +21,31 @@ internal sealed class EventPublisher(Cluster cluster, string topic, Cancellation
     public long Sent => _producer.Written;
 
     /// <summary>Whether the broker is the embedded one, which keeps only its latest messages.</summary>
-public bool IsEmbedded => cluster.IsEmbedded;
+    public bool IsEmbedded => cluster.IsEmbedded;
 
-/// <summary>Connects, and creates the one topic of the options if it is missing.</summary>
-public static async Task<EventPublisher> ConnectAsync(KafkaOptions options, ILogger log, CancellationToken stopping)
-{
-if (options.Subscription.OnlyTopic is not { } topic)
-{
-throw new BadInputException("KafkaOptions.Topics must name one topic to send to.");
-}
+    /// <summary>Connects, and creates the one topic of the options if it is missing.</summary>
+    public static async Task<EventPublisher> ConnectAsync(KafkaOptions options, ILogger log, CancellationToken stopping)
+    {
+        if (options.Subscription.OnlyTopic is not { } topic)
+        {
+            throw new BadInputException("KafkaOptions.Topics must name one topic to send to.");
+        }
 
-options.Client.WarnOfReserved(log);
-Cluster cluster = await Cluster.ConnectAsync(options.Client, options.ConnectTimeout, log, stopping);
-try
-{
-await new TopicAdmin(cluster, log).EnsureAsync([new TopicPlan(topic, Partitions: null, Settings: [])], stopping);
-return new(cluster, topic, stopping);
-}
-catch
-{
-cluster.Dispose();
-throw;
-}
-}
+        options.Client.WarnOfReserved(log);
+        Cluster cluster = await Cluster.ConnectAsync(options.Client, options.ConnectTimeout, log, stopping);
+        try
+        {
+            await new TopicAdmin(cluster, log).EnsureAsync([new TopicPlan(topic, Partitions: null, Settings: [])], stopping);
+            return new(cluster, topic, stopping);
+        }
+        catch
+        {
+            cluster.Dispose();
+            throw;
+        }
+    }
 
-public static byte[] ToJson(StreamEvent streamEvent) =>
+    public static byte[] ToJson(StreamEvent streamEvent) =>
         Encoding.UTF8.GetBytes($$"""{"key":{{JsonSerializer.Serialize(streamEvent.Key)}},"time":"{{streamEvent.Time}}"}""");
 
     public void Send(StreamEvent streamEvent)
@@ -62,10 +62,10 @@ public static byte[] ToJson(StreamEvent streamEvent) =>
     public void Flush() => WaitWhile(() => _producer.Acknowledged < _producer.Written);
 
     public void Dispose()
-{
-Closer.Start(_producer.Dispose);
-cluster.Dispose();
-}
+    {
+        Closer.Start(_producer.Dispose);
+        cluster.Dispose();
+    }
 
     private void WaitWhile(Func<bool> isBusy)
     {

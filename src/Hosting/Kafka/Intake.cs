@@ -1,7 +1,6 @@
 using System.Text;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
-using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
@@ -50,7 +49,9 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
         return new(_items) { CaughtUp = _caughtUp, IsBarrier = batch.IsBarrier };
     }
 
-    /// <summary>Writes a dead letter for each event that the engine set aside, and measures the latency of the batch just decoded.</summary>
+    /// <summary>
+    /// Writes a dead letter for each event that the engine set aside, and measures the latency of the batch just decoded.
+    /// </summary>
     public void Complete(OutputBatch output)
     {
         output.SetAsides.ForEach(WriteDeadLetter);
@@ -63,7 +64,8 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     private static SourcePosition PositionOf(InputMessage message) => new(message.Partition.Home(), message.Offset);
 
     private static EventTime? StampOf(InputMessage message) =>
-        message.Content.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long milliseconds }
+        message.Content.Timestamp
+            is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long milliseconds }
             ? new EventTime(milliseconds * 1_000_000)
             : null;
 
@@ -101,7 +103,12 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     {
         Message<byte[]?, byte[]?> content = _messages.Find(message => PositionOf(message) == aside.Position).Content
             ?? new() { Key = Encoding.UTF8.GetBytes(aside.Event.Key), Value = EventPublisher.ToJson(aside.Event) };
-        sink.WriteDeadLetter(content.Key, content.Value, aside.Position, aside.Reason.Name(), parts.Options.RenameOptions(aside.Reason.Explanation()));
+        sink.WriteDeadLetter(
+            content.Key,
+            content.Value,
+            aside.Position,
+            aside.Reason.Name(),
+            parts.Options.RenameOptions(aside.Reason.Explanation()));
     }
 
     private void Warn(string fate, SourcePosition position, string detail)

@@ -6,7 +6,9 @@ using Partition = StreamMtd.Online.Partition;
 
 namespace StreamMtd.Hosting;
 
-/// <summary>Reads the snapshots of newly assigned partitions on another thread, so that the other partitions go on and the group is still polled.</summary>
+/// <summary>
+/// Reads the snapshots of newly assigned partitions on another thread, so that the other partitions go on and the group is still polled.
+/// </summary>
 internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopic snapshots) : IDisposable
 {
     private readonly Queue<Task<Restored>> _pending = [];

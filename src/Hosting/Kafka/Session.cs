@@ -1,7 +1,6 @@
 using System.Reactive.Linq;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
-using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Sinks;
@@ -47,11 +46,12 @@ internal sealed class Session : ISourceListener, IDisposable
     }
 
     /// <summary>A batch for each poll, on the subscribing thread, and a barrier before partitions leave and at the end.</summary>
-    public IObservable<MessageBatch> Messages => Observable.Create<MessageBatch>(observer =>
-    {
-        _downstream = observer;
-        return Polls().ToObservable().Subscribe(observer);
-    });
+    public IObservable<MessageBatch> Messages =>
+        Observable.Create<MessageBatch>(observer =>
+        {
+            _downstream = observer;
+            return Polls().ToObservable().Subscribe(observer);
+        });
 
     public Intake Intake { get; }
 
@@ -67,7 +67,9 @@ internal sealed class Session : ISourceListener, IDisposable
 
         // Disposing the producer drops its queue, so that little from this owner can follow the next owner's records.
         Closer.Start(_producer.Dispose);
-        Task.WaitAny([_source.CloseAsync()], _stopping.IsCancellationRequested && Checkpoints.IsSaved ? LeavePatience : LeavePatience / 4);
+        Task.WaitAny(
+            [_source.CloseAsync()],
+            _stopping.IsCancellationRequested && Checkpoints.IsSaved ? LeavePatience : LeavePatience / 4);
     }
 
     void ISourceListener.OnAssigned(IReadOnlyList<InputPartition> partitions) => _restorer.Begin(partitions);
@@ -79,7 +81,8 @@ internal sealed class Session : ISourceListener, IDisposable
         _batch.Clear();
         if (!Checkpoints.IsSaved)
         {
-            throw new KafkaException(new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over"));
+            throw new KafkaException(
+                new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over"));
         }
 
         Revoke(partitions);
@@ -91,8 +94,11 @@ internal sealed class Session : ISourceListener, IDisposable
         _parts.Status.OffsetsLost += count;
         _parts.Log.LogError(
             "Lost {Count} offsets of {Topic}[{Partition}], from {First}: retention deleted them before they were read. "
-            + "Keep the topic longer, or add instances.",
-            count, partition.Topic, partition.Partition.Value, first);
+                + "Keep the topic longer, or add instances.",
+            count,
+            partition.Topic,
+            partition.Partition.Value,
+            first);
     }
 
     private IEnumerable<MessageBatch> Polls()
@@ -120,7 +126,8 @@ internal sealed class Session : ISourceListener, IDisposable
         yield return Barrier();
         if (!Checkpoints.IsSaved)
         {
-            _parts.Log.LogWarning("Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
+            _parts.Log.LogWarning(
+                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
         }
     }
 
@@ -151,15 +158,16 @@ internal sealed class Session : ISourceListener, IDisposable
         }
     }
 
-    private string? WhyNotReady() => this switch
-    {
-        { _source.IsCutOff: true } => "Kafka is not answering.",
-        { _source.HasJoined: false } => "Joining the consumer group.",
-        { _source.IsOpening: true } => "Restoring keys.",
-        { _backpressure.IsStalled: true } => "Kafka is not acknowledging records.",
-        { Intake.IsBlocked: true } => "The schema registry is not answering.",
-        _ => null,
-    };
+    private string? WhyNotReady() =>
+        this switch
+        {
+            { _source.IsCutOff: true } => "Kafka is not answering.",
+            { _source.HasJoined: false } => "Joining the consumer group.",
+            { _source.IsOpening: true } => "Restoring keys.",
+            { _backpressure.IsStalled: true } => "Kafka is not acknowledging records.",
+            { Intake.IsBlocked: true } => "The schema registry is not answering.",
+            _ => null,
+        };
 
     private void Revoke(IEnumerable<InputPartition> partitions)
     {

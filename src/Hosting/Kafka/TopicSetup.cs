@@ -27,7 +27,9 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
                 }),
         ];
 
-    /// <summary>Returns the snapshot topic's partition count. The input is never created, since its name may be misspelt: it is waited for.</summary>
+    /// <summary>
+    /// Returns the snapshot topic's partition count. The input is never created, since its name may be misspelt: it is waited for.
+    /// </summary>
     public async Task<int> PrepareAsync(Action<string> waiting, CancellationToken stopping)
     {
         int needed = await AwaitInputAsync(waiting, stopping);

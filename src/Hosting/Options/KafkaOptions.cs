@@ -34,14 +34,18 @@ public sealed partial class KafkaOptions
 
     internal OutputTopics Outputs => new(OutputPrefix);
 
-    internal ClientProperties Client => new(
-        Bootstrap ?? Property("bootstrap.servers") ?? throw new BadInputException("KafkaOptions.Bootstrap is required: the Kafka brokers to ask first."),
-        Properties.AsReadOnly());
+    internal ClientProperties Client =>
+        new(
+            Bootstrap
+                ?? Property("bootstrap.servers")
+                ?? throw new BadInputException("KafkaOptions.Bootstrap is required: the Kafka brokers to ask first."),
+            Properties.AsReadOnly());
 
-    internal Subscription Subscription => new(
-        [.. Topics.Distinct()],
-        Group ?? Property("group.id") ?? OutputPrefix,
-        FromLatest ?? Property("auto.offset.reset") is "latest" or "largest" or "end");
+    internal Subscription Subscription =>
+        new(
+            [.. Topics.Distinct()],
+            Group ?? Property("group.id") ?? OutputPrefix,
+            FromLatest ?? Property("auto.offset.reset") is "latest" or "largest" or "end");
 
     /// <exception cref="FormatException">It is no topic's name. The message says what it must be.</exception>
     internal static string CheckName(string text) =>
@@ -89,7 +93,7 @@ public sealed partial class KafkaOptions
         {
             throw new BadInputException(
                 $"KafkaOptions.Topics {Subscription} takes in {own}, which the service itself writes. "
-                + "Narrow it, or change KafkaOptions.OutputPrefix.");
+                    + "Narrow it, or change KafkaOptions.OutputPrefix.");
         }
     }
 

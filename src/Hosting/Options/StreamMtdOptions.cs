@@ -44,7 +44,8 @@ public sealed class StreamMtdOptions
         }
         else if (Kafka.Bootstrap is not null || Kafka.Topics.Count > 0)
         {
-            throw new BadInputException("A source of your own takes Kafka's place, so KafkaOptions.Bootstrap and KafkaOptions.Topics must not be set.");
+            throw new BadInputException(
+                "A source of your own takes Kafka's place, so KafkaOptions.Bootstrap and KafkaOptions.Topics must not be set.");
         }
     }
 }

@@ -3,7 +3,6 @@ using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.Retry;
-using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
@@ -40,14 +39,15 @@ internal sealed class KafkaFeed : IFeed, IDisposable
     {
         // Only sessions that fail early in a row make the pause grow.
         ResiliencePipeline<TimeSpan> backoff = new ResiliencePipelineBuilder<TimeSpan> { TimeProvider = parts.Clock }
-            .AddRetry(new RetryStrategyOptions<TimeSpan>
-            {
-                ShouldHandle = new PredicateBuilder<TimeSpan>().HandleResult(lasted => lasted < LongestBackoff),
-                MaxRetryAttempts = int.MaxValue,
-                BackoffType = DelayBackoffType.Exponential,
-                Delay = ShortestBackoff,
-                MaxDelay = LongestBackoff,
-            })
+            .AddRetry(
+                new RetryStrategyOptions<TimeSpan>
+                {
+                    ShouldHandle = new PredicateBuilder<TimeSpan>().HandleResult(lasted => lasted < LongestBackoff),
+                    MaxRetryAttempts = int.MaxValue,
+                    BackoffType = DelayBackoffType.Exponential,
+                    Delay = ShortestBackoff,
+                    MaxDelay = LongestBackoff,
+                })
             .Build();
         using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         Task idling = IdleAsync(parts, pipeline, ended);
@@ -95,7 +95,10 @@ internal sealed class KafkaFeed : IFeed, IDisposable
     }
 
     private static bool IsRefusal(KafkaException failure) =>
-        failure.Error.Code is ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed or ErrorCode.ClusterAuthorizationFailed;
+        failure.Error.Code
+            is ErrorCode.TopicAuthorizationFailed
+                or ErrorCode.GroupAuthorizationFailed
+                or ErrorCode.ClusterAuthorizationFailed;
 
     /// <summary>Runs one session, and returns how long it lasted.</summary>
     private async ValueTask<TimeSpan> ServeAsync(ServiceParts parts, Pipeline pipeline, CancellationToken stopping)
@@ -117,7 +120,8 @@ internal sealed class KafkaFeed : IFeed, IDisposable
         }
         catch (KafkaException refused) when (IsRefusal(refused))
         {
-            throw new BadInputException($"Kafka refused this user: {cluster.Explain(refused)}. docs/operations.md lists the rights that it needs.");
+            throw new BadInputException(
+                $"Kafka refused this user: {cluster.Explain(refused)}. docs/operations.md lists the rights that it needs.");
         }
         catch (KafkaException failure)
         {

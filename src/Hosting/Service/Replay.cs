@@ -7,7 +7,8 @@ using StreamMtd.Sinks;
 namespace StreamMtd.Hosting;
 
 /// <summary>The pipeline over recorded events, on their own clock.</summary>
-internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, ILogger log, CancellationToken stopping) : IAsyncDisposable
+internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, ILogger log, CancellationToken stopping)
+    : IAsyncDisposable
 {
     private readonly Engine _engine = Engine.InEventTime(options, sorted: true, stopping: stopping);
     private readonly AlertDispatcher _alerts = new(delivery, log);

@@ -42,20 +42,21 @@ internal sealed class SourceFeed(IEnumerable<IEventSource> sources) : IFeed
     {
         string name = source.GetType().Name;
         ResiliencePipeline reconnects = new ResiliencePipelineBuilder { TimeProvider = parts.Clock }
-            .AddRetry(new()
-            {
-                ShouldHandle = failed => new(failed.Outcome.Exception is not null && !ended.IsCancellationRequested),
-                MaxRetryAttempts = int.MaxValue,
-                BackoffType = DelayBackoffType.Exponential,
-                Delay = TimeSpan.FromMilliseconds(250),
-                MaxDelay = TimeSpan.FromSeconds(5),
-                OnRetry = failed =>
+            .AddRetry(
+                new()
                 {
-                    parts.Status.NotReady = $"The source {name} has failed.";
-                    parts.Log.LogWarning(failed.Outcome.Exception, "The source {Source} failed, and will be read again.", name);
-                    return default;
-                },
-            })
+                    ShouldHandle = failed => new(failed.Outcome.Exception is not null && !ended.IsCancellationRequested),
+                    MaxRetryAttempts = int.MaxValue,
+                    BackoffType = DelayBackoffType.Exponential,
+                    Delay = TimeSpan.FromMilliseconds(250),
+                    MaxDelay = TimeSpan.FromSeconds(5),
+                    OnRetry = failed =>
+                    {
+                        parts.Status.NotReady = $"The source {name} has failed.";
+                        parts.Log.LogWarning(failed.Outcome.Exception, "The source {Source} failed, and will be read again.", name);
+                        return default;
+                    },
+                })
             .Build();
         await reconnects.ExecuteAsync(
             async token =>
@@ -78,7 +79,9 @@ internal sealed class SourceFeed(IEnumerable<IEventSource> sources) : IFeed
         {
             if (arrival.IsCompleted)
             {
-                arrival = engine.Table.IsFull ? Task.Delay(1, CancellationToken.None) : _queue.Reader.WaitToReadAsync(CancellationToken.None).AsTask();
+                arrival = engine.Table.IsFull
+                    ? Task.Delay(1, CancellationToken.None)
+                    : _queue.Reader.WaitToReadAsync(CancellationToken.None).AsTask();
             }
 
             arrival.Wait(IdleWait, CancellationToken.None);

@@ -41,12 +41,15 @@ public sealed class StreamMtdBuilder
         where TDetector : class, IDetector
     {
         ObjectFactory<TDetector> create = ActivatorUtilities.CreateFactory<TDetector>([]);
-        _services.AddOptions<StreamMtdOptions>().PostConfigure((StreamMtdOptions options, IServiceProvider provider) =>
-        {
-            AlertOptions alerts = options.Pipeline.Alerts;
-            DetectorRegistration detector = new(name, _ => create(provider, null));
-            options.Pipeline = options.Pipeline with { Alerts = alerts with { Detectors = [.. alerts.Detectors, detector] } };
-        });
+        _services
+            .AddOptions<StreamMtdOptions>()
+            .PostConfigure(
+                (StreamMtdOptions options, IServiceProvider provider) =>
+                {
+                    AlertOptions alerts = options.Pipeline.Alerts;
+                    DetectorRegistration detector = new(name, _ => create(provider, null));
+                    options.Pipeline = options.Pipeline with { Alerts = alerts with { Detectors = [.. alerts.Detectors, detector] } };
+                });
         return this;
     }
 }

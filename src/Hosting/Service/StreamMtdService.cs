@@ -8,7 +8,7 @@ using StreamMtd.Sinks;
 namespace StreamMtd.Hosting;
 
 /// <summary>Runs the pipeline for as long as the host does.</summary>
-internal sealed class StreamMtdService : BackgroundService, IAsyncDisposable
+internal sealed class StreamMtdService : BackgroundService
 {
     private readonly ServiceParts _parts;
     private readonly IFeed _feed;
@@ -17,7 +17,13 @@ internal sealed class StreamMtdService : BackgroundService, IAsyncDisposable
     private readonly CancellationTokenSource _abandon = new();
     private bool _isDisposed;
 
-    public StreamMtdService(IOptions<StreamMtdOptions> configured, IFeed feed, IEnumerable<IRecordSink> sinks, ILoggerFactory logs, IMeterFactory meters, TimeProvider clock)
+    public StreamMtdService(
+        IOptions<StreamMtdOptions> configured,
+        IFeed feed,
+        IEnumerable<IRecordSink> sinks,
+        ILoggerFactory logs,
+        IMeterFactory meters,
+        TimeProvider clock)
     {
         StreamMtdOptions options = configured.Value;
         ILogger log = logs.CreateLogger(ServiceTelemetry.Name);
@@ -74,14 +80,14 @@ internal sealed class StreamMtdService : BackgroundService, IAsyncDisposable
     }
 
     // The container knows it both as itself and as a hosted service, and so disposes it twice.
-    public async ValueTask DisposeAsync()
+    public override void Dispose()
     {
         if (!_isDisposed)
         {
             _isDisposed = true;
-            Dispose();
+            base.Dispose();
             _parts.Engine.Dispose();
-            await _parts.Alerts.DisposeAsync();
+            Task.Run(() => _parts.Alerts.DisposeAsync().AsTask()).Wait();
             _abandon.Dispose();
         }
     }

@@ -16,7 +16,8 @@ public static class StreamMtdServiceCollectionExtensions
     /// and adds two health checks, tagged <c>live</c> and <c>ready</c>. A host has one such service, however often this is called.
     /// </summary>
     /// <param name="services">The host's services.</param>
-    /// <param name="configuration">A section in the shape of <see cref="StreamMtdOptions"/>. A name that it does not know is an error.</param>
+    /// <param name="configuration">A section in the shape of <see cref="StreamMtdOptions"/>.
+    /// A name that it does not know is an error.</param>
     public static StreamMtdBuilder AddStreamMtd(this IServiceCollection services, IConfiguration? configuration = null)
     {
         ArgumentNullException.ThrowIfNull(services);
@@ -41,7 +42,10 @@ public static class StreamMtdServiceCollectionExtensions
         services.TryAddSingleton<IFeed>(provider =>
             provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new SourceFeed(sources) : new KafkaFeed());
         services.AddSingleton<StreamMtdService>().AddHostedService(provider => provider.GetRequiredService<StreamMtdService>());
-        services.AddHealthChecks().AddCheck<Liveness>("streammtd-live", tags: ["live"]).AddCheck<Readiness>("streammtd-ready", tags: ["ready"]);
+        services
+            .AddHealthChecks()
+            .AddCheck<Liveness>("streammtd-live", tags: ["live"])
+            .AddCheck<Readiness>("streammtd-ready", tags: ["ready"]);
     }
 
     private static Task<HealthCheckResult> Health(string? trouble) =>
@@ -71,6 +75,7 @@ public static class StreamMtdServiceCollectionExtensions
 
     private sealed class Readiness(StreamMtdService service) : IHealthCheck
     {
-        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) => Health(service.NotReady);
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
+            Health(service.NotReady);
     }
 }

@@ -12,7 +12,8 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
 
     private readonly Lock _gate = new();
     private readonly HashSet<string> _ratedKeys = new(StringComparer.Ordinal);
-    private readonly IReadOnlyList<AlertKind> _kinds = options.Pipeline.Alerts.Detectors.Count > 0 ? Enum.GetValues<AlertKind>() : AlertKinds.BuiltIn;
+    private readonly IReadOnlyList<AlertKind> _kinds =
+        options.Pipeline.Alerts.Detectors.Count > 0 ? Enum.GetValues<AlertKind>() : AlertKinds.BuiltIn;
     private KeySummary[] _keys = [];
     private long _listedAt;
 
@@ -21,11 +22,21 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
 
     public void Register(Meter meter, string prefix)
     {
-        meter.CreateObservableCounter(prefix + "alerts", () => ByKind(engine.Counts.Alerts), description: "Alerts that have fired, by kind.");
+        meter.CreateObservableCounter(
+            prefix + "alerts",
+            () => ByKind(engine.Counts.Alerts),
+            description: "Alerts that have fired, by kind.");
         meter.CreateObservableGauge(prefix + "alerts.firing", Firing, description: "Alerts that fire now, by kind.");
         meter.CreateObservableGauge(prefix + "keys", States, description: "Keys that this instance holds, by state.");
-        meter.CreateObservableGauge(prefix + "model.age", Ages, "s", "The time since a key's model was swapped in: the median and the maximum over keys.");
-        meter.CreateObservableGauge(prefix + "key.rate", Rates, description: "Events a second, as forecast, for a capped number of keys.");
+        meter.CreateObservableGauge(
+            prefix + "model.age",
+            Ages,
+            "s",
+            "The time since a key's model was swapped in: the median and the maximum over keys.");
+        meter.CreateObservableGauge(
+            prefix + "key.rate",
+            Rates,
+            description: "Events a second, as forecast, for a capped number of keys.");
     }
 
     private KeySummary[] Keys()
@@ -46,7 +57,8 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
         }
     }
 
-    private IEnumerable<Measurement<long>> ByKind(Func<AlertKind, long> count) => _kinds.Select(kind => Labelled(count(kind), "kind", kind.Name()));
+    private IEnumerable<Measurement<long>> ByKind(Func<AlertKind, long> count) =>
+        _kinds.Select(kind => Labelled(count(kind), "kind", kind.Name()));
 
     private IEnumerable<Measurement<long>> Firing()
     {
@@ -55,7 +67,9 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
     }
 
     private IEnumerable<Measurement<int>> States() =>
-        KeyStatus.Count(Keys().Select(key => KeyStatus.Of(key.Firing, hasModel: key.Model > 0))).Select(state => Labelled(state.Value, "state", state.Key));
+        KeyStatus
+            .Count(Keys().Select(key => KeyStatus.Of(key.Firing, hasModel: key.Model > 0)))
+            .Select(state => Labelled(state.Value, "state", state.Key));
 
     private IEnumerable<Measurement<double>> Ages()
     {
@@ -70,7 +84,8 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
         {
             KeySummary[] rated =
             [
-                .. Keys().Where(key => key.Rate is not null)
+                .. Keys()
+                    .Where(key => key.Rate is not null)
                     .OrderByDescending(key => _ratedKeys.Contains(key.Key))
                     .ThenByDescending(key => key.Events)
                     .Take(options.MetricKeys),

@@ -6,4 +6,10 @@ namespace StreamMtd.Hosting;
 
 /// <summary>What lasts as long as the service, while sources and their clients come and go.</summary>
 internal sealed record ServiceParts(
-    StreamMtdOptions Options, Engine Engine, AlertDispatcher Alerts, ServiceStatus Status, ServiceTelemetry Telemetry, TimeProvider Clock, ILogger Log);
+    StreamMtdOptions Options,
+    Engine Engine,
+    AlertDispatcher Alerts,
+    ServiceStatus Status,
+    ServiceTelemetry Telemetry,
+    TimeProvider Clock,
+    ILogger Log);

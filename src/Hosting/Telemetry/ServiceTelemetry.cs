@@ -24,7 +24,9 @@ internal sealed class ServiceTelemetry
     public ServiceTelemetry(IMeterFactory meters, Engine engine, ServiceStatus status, StreamMtdOptions options)
     {
         _meter = meters.Create(Name);
-        _rejected = _meter.CreateCounter<long>(Prefix + "messages.rejected", description: "Messages that could not be read as events, by reason.");
+        _rejected = _meter.CreateCounter<long>(
+            Prefix + "messages.rejected",
+            description: "Messages that could not be read as events, by reason.");
         _latency = Seconds("latency", "From a message's Kafka timestamp to its forecast.", LatencyBounds);
         _refitTime = Seconds("refit.duration", "The time that a refit took.", RefitBounds);
         Watch(engine.Counts);
@@ -38,7 +40,8 @@ internal sealed class ServiceTelemetry
     /// <summary>A producer's clock may be ahead of ours, so a negative time counts as none.</summary>
     public void Latency(double seconds) => _latency.Record(Math.Max(0, seconds));
 
-    public void WatchCounter(string name, string help, Func<long> read) => _meter.CreateObservableCounter(Prefix + name, read, description: help);
+    public void WatchCounter(string name, string help, Func<long> read) =>
+        _meter.CreateObservableCounter(Prefix + name, read, description: help);
 
     public void Observe(OutputBatch batch)
     {
@@ -55,7 +58,8 @@ internal sealed class ServiceTelemetry
     private void Watch(EngineCounts counts)
     {
         WatchCounter("events", "Events read from the input.", () => counts.Events);
-        WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () => counts.Merged);
+        WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () =>
+            counts.Merged);
         WatchCounter("events.repeated", "Messages read again after a restart or rebalance, and skipped.", () => counts.Repeats);
         WatchCounter("forecasts", "Forecasts made.", () => counts.Forecasts);
         WatchCounter("model.swaps", "New models swapped in.", () => counts.Swaps);
@@ -72,14 +76,20 @@ internal sealed class ServiceTelemetry
     {
         WatchGauge("ready", "1 when /readyz succeeds.", () => status.NotReady is null ? 1 : 0);
         WatchCounter("offsets.lost", "Offsets that retention removed before they were read.", () => status.OffsetsLost);
-        WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () => status.Reconnects);
+        WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () =>
+            status.Reconnects);
         _meter.CreateObservableGauge(
             Prefix + "consumer.lag",
-            () => status.Partitions.Select(owned => new Measurement<long>(owned.Lag, new("topic", owned.Id.Topic), new("partition", owned.Id.Partition.Value))),
+            () =>
+                status.Partitions.Select(owned => new Measurement<long>(
+                    owned.Lag,
+                    new("topic", owned.Id.Topic),
+                    new("partition", owned.Id.Partition.Value))),
             description: "Messages not yet read, for each partition that this instance owns.");
     }
 
-    private void WatchGauge(string name, string help, Func<double> read) => _meter.CreateObservableGauge(Prefix + name, read, description: help);
+    private void WatchGauge(string name, string help, Func<double> read) =>
+        _meter.CreateObservableGauge(Prefix + name, read, description: help);
 
     private Histogram<double> Seconds(string name, string help, double[] bounds) =>
         _meter.CreateHistogram(Prefix + name, "s", help, tags: null, new InstrumentAdvice<double> { HistogramBucketBoundaries = bounds });

@@ -2,14 +2,14 @@ using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Model;
 
-
 namespace StreamMtd.Ingest.Kafka;
 
-/// <summary>Passes on what librdkafka says, without secrets, and without a line for each attempt to reconnect. Any thread may call it.</summary>
+/// <summary>
+/// Passes on what librdkafka says, without secrets, and without a line for each attempt to reconnect. Any thread may call it.
+/// </summary>
 internal sealed class ClientLog(ClientProperties properties, ILogger log)
 {
-
-private readonly LogThrottle _warnings = new(TimeProvider.System);
+    private readonly LogThrottle _warnings = new(TimeProvider.System);
     private volatile string? _connectionFailure;
     private volatile bool _isMuted;
 
@@ -40,5 +40,4 @@ private readonly LogThrottle _warnings = new(TimeProvider.System);
             log.LogWarning("Kafka: {Reason}{Note}", properties.Redact(error.Reason), note);
         }
     }
-
 }

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging;
 
 namespace StreamMtd.Ingest.Kafka;
 
-/// <summary>The librdkafka properties of each kind of client: our defaults, then the user's, then those that the guarantees rest on.</summary>
+/// <summary>
+/// The librdkafka properties of each kind of client: our defaults, then the user's, then those that the guarantees rest on.
+/// </summary>
 /// <param name="bootstrap">The brokers to ask first.</param>
 /// <param name="given">The user's properties.</param>
 internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<string, string> given)
@@ -31,14 +33,14 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
     public bool ReadsUncommitted => Is("isolation.level", "read_uncommitted");
 
     public void WarnOfReserved(ILogger log)
-{
-foreach (string name in Reserved.Where(given.ContainsKey))
-{
-log.LogWarning("The Kafka property {Name} is ignored, since committing only what is acknowledged depends on it.", name);
-}
-}
+    {
+        foreach (string name in Reserved.Where(given.ContainsKey))
+        {
+            log.LogWarning("The Kafka property {Name} is ignored, since committing only what is acknowledged depends on it.", name);
+        }
+    }
 
-public Dictionary<string, string> Admin(bool embedded) => Merge(embedded, []);
+    public Dictionary<string, string> Admin(bool embedded) => Merge(embedded, []);
 
     public Dictionary<string, string> Producer(bool embedded)
     {

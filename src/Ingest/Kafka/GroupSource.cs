@@ -16,7 +16,7 @@ internal sealed class GroupSource
     private readonly Subscription _subscription;
     private readonly ISourceListener _listener;
     private readonly EndOffsetProbe _probe;
-private readonly TimeProvider _clock;
+    private readonly TimeProvider _clock;
     private readonly IConsumer<byte[]?, byte[]?> _consumer;
     private readonly string? _onlyTopic;
     private Dictionary<(string Topic, int Number), InputPartition> _byId = [];
@@ -26,8 +26,8 @@ private readonly TimeProvider _clock;
     private ExceptionDispatchInfo? _failure;
 
     public GroupSource(Cluster cluster, Subscription subscription, ISourceListener listener, EndOffsetProbe probe, TimeProvider clock)
-{
-_clock = clock;
+    {
+        _clock = clock;
         _cluster = cluster;
         _subscription = subscription;
         _listener = listener;
@@ -62,39 +62,38 @@ _clock = clock;
 
     public bool IsCutOff => _probe.IsCutOff;
 
-/// <summary>While set, every partition is paused. Polling must go on, or the group would take them away.</summary>
-public bool IsFull { get; set; }
+    /// <summary>While set, every partition is paused. Polling must go on, or the group would take them away.</summary>
+    public bool IsFull { get; set; }
 
-/// <summary>Adds the messages that have arrived to the batch, waiting a while for the first.</summary>
-public void Poll(MessageBatch batch, TimeSpan wait)
-{
-ApplyPauses();
-int count = 0;
-while (count < MessagesPerPoll && Consume(count == 0 ? (int)wait.TotalMilliseconds : 0) is { } result)
-{
-Deliver(result, batch);
-count++;
-}
+    /// <summary>Adds the messages that have arrived to the batch, waiting a while for the first.</summary>
+    public void Poll(MessageBatch batch, TimeSpan wait)
+    {
+        ApplyPauses();
+        int count = 0;
+        while (count < MessagesPerPoll && Consume(count == 0 ? (int)wait.TotalMilliseconds : 0) is { } result)
+        {
+            Deliver(result, batch);
+            count++;
+        }
 
-_probe.Poll(_partitions);
-if (_partitions.Length == 0 && IsCutOff)
-{
-throw Failure(ErrorCode.Local_AllBrokersDown, "no broker answers");
-}
+        _probe.Poll(_partitions);
+        if (_partitions.Length == 0 && IsCutOff)
+        {
+            throw Failure(ErrorCode.Local_AllBrokersDown, "no broker answers");
+        }
 
-foreach (InputPartition partition in _partitions.Where(partition => partition.IsOpen))
-{
-partition.ReleaseHeld(batch.Messages);
-MarkIfCaughtUp(partition, batch);
+        foreach (InputPartition partition in _partitions.Where(partition => partition.IsOpen))
+        {
+            partition.ReleaseHeld(batch.Messages);
+            MarkIfCaughtUp(partition, batch);
 
-// A client can stop fetching a partition without any error, and a new client is the only cure.
-if (partition.HasStalled() && count < MessagesPerPoll)
-{
-throw Failure(ErrorCode.Local_TimedOut, $"{partition.Id} has unread messages, but none has come for a minute");
-}
-}
-}
-
+            // A client can stop fetching a partition without any error, and a new client is the only cure.
+            if (partition.HasStalled() && count < MessagesPerPoll)
+            {
+                throw Failure(ErrorCode.Local_TimedOut, $"{partition.Id} has unread messages, but none has come for a minute");
+            }
+        }
+    }
 
     /// <summary>Marks where a next owner should resume. librdkafka commits it within a second, on a revoke and on closing.</summary>
     public bool TryCommit(string topic, int partition, long next)
@@ -150,100 +149,105 @@ throw Failure(ErrorCode.Local_TimedOut, $"{partition.Id} has unread messages, bu
         return result;
     }
 
-// While the output is full no time passes for the keys, since their ticks would only add to it.
-private void MarkIfCaughtUp(InputPartition partition, MessageBatch batch)
-{
-if (IsFull || partition is not { IsHolding: false, Goal: var (goal, asked) })
-{
-return;
-}
+    // While the output is full no time passes for the keys, since their ticks would only add to it.
+    private void MarkIfCaughtUp(InputPartition partition, MessageBatch batch)
+    {
+        if (IsFull || partition is not { IsHolding: false, Goal: var (goal, asked) })
+        {
+            return;
+        }
 
-// The last offset may be a transaction marker, which no poll returns. The client's position does step over it.
-if (partition.Fetched == goal - 1 && _consumer.Position(partition.Id) == goal)
-{
-partition.Fetched = goal;
-}
+        // The last offset may be a transaction marker, which no poll returns. The client's position does step over it.
+        if (partition.Fetched == goal - 1 && _consumer.Position(partition.Id) == goal)
+        {
+            partition.Fetched = goal;
+        }
 
-if (partition.Fetched >= goal)
-{
-partition.Goal = null;
-batch.CaughtUp.Add((partition, asked));
-}
-}
+        if (partition.Fetched >= goal)
+        {
+            partition.Goal = null;
+            batch.CaughtUp.Add((partition, asked));
+        }
+    }
 
+    private void Deliver(ConsumeResult<byte[]?, byte[]?> result, MessageBatch batch)
+    {
+        if (Find(_onlyTopic ?? result.Topic, result.Partition) is not { } partition)
+        {
+            return;
+        }
 
-private void Deliver(ConsumeResult<byte[]?, byte[]?> result, MessageBatch batch)
-{
-if (Find(_onlyTopic ?? result.Topic, result.Partition) is not { } partition)
-{
-return;
-}
+        if (result.Offset != partition.Fetched)
+        {
+            ExplainJump(partition, result.Offset);
+            partition.Fetched = result.Offset;
+        }
 
-if (result.Offset != partition.Fetched)
-{
-ExplainJump(partition, result.Offset);
-partition.Fetched = result.Offset;
-}
+        if (result.IsPartitionEOF)
+        {
+            return;
+        }
 
-if (result.IsPartitionEOF)
-{
-return;
-}
+        partition.Fetched++;
+        InputMessage message = new(partition, result.Offset, result.Message);
+        if (partition.IsOpen && !partition.IsHolding)
+        {
+            batch.Messages.Add(message);
+        }
+        else
+        {
+            partition.Hold(message);
+        }
+    }
 
-partition.Fetched++;
-InputMessage message = new(partition, result.Offset, result.Message);
-if (partition.IsOpen && !partition.IsHolding)
-{
-batch.Messages.Add(message);
-}
-else
-{
-partition.Hold(message);
-}
-}
+    private InputPartition? Find(string topic, int number)
+    {
+        if (_latest is null || _latest.Id.Partition != number || _latest.Id.Topic != topic)
+        {
+            _latest = _byId.GetValueOrDefault((topic, number));
+        }
 
-private InputPartition? Find(string topic, int number)
-{
-if (_latest is null || _latest.Id.Partition != number || _latest.Id.Topic != topic)
-{
-_latest = _byId.GetValueOrDefault((topic, number));
-}
+        return _latest;
+    }
 
-return _latest;
-}
+    // Transaction markers and compaction also leave gaps, so only offsets below the start of the log count as lost.
+    private void ExplainJump(InputPartition partition, long offset)
+    {
+        if (offset < partition.Fetched)
+        {
+            string change = $"{partition.Id} went back from offset {partition.Fetched} to {offset}";
+            throw Failure(ErrorCode.OffsetOutOfRange, $"{change}, so it was truncated or created anew");
+        }
 
+        long lost = Math.Min(offset, _consumer.GetWatermarkOffsets(partition.Id).Low.Value) - partition.Fetched;
+        if (lost > 0)
+        {
+            _listener.OnOffsetsLost(partition.Id, partition.Fetched, lost);
+        }
+    }
 
-// Transaction markers and compaction also leave gaps, so only offsets below the start of the log count as lost.
-private void ExplainJump(InputPartition partition, long offset)
-{
-if (offset < partition.Fetched)
-{
-string change = $"{partition.Id} went back from offset {partition.Fetched} to {offset}";
-throw Failure(ErrorCode.OffsetOutOfRange, $"{change}, so it was truncated or created anew");
-}
+    // Pausing discards what was prefetched, and resuming goes on after the last message polled.
+    private void ApplyPauses()
+    {
+        foreach (InputPartition partition in _partitions)
+        {
+            bool pause = IsFull || !partition.IsOpen || partition.IsHolding;
+            if (pause == partition.IsPaused)
+            {
+                continue;
+            }
 
-long lost = Math.Min(offset, _consumer.GetWatermarkOffsets(partition.Id).Low.Value) - partition.Fetched;
-if (lost > 0)
-{
-_listener.OnOffsetsLost(partition.Id, partition.Fetched, lost);
-}
-}
-
-// Pausing discards what was prefetched, and resuming goes on after the last message polled.
-private void ApplyPauses()
-{
-foreach (InputPartition partition in _partitions)
-{
-bool pause = IsFull || !partition.IsOpen || partition.IsHolding;
-if (pause == partition.IsPaused)
-{
-continue;
-}
-
-partition.IsPaused = pause;
-if (pause) { _consumer.Pause([partition.Id]); } else { _consumer.Resume([partition.Id]); }
-}
-}
+            partition.IsPaused = pause;
+            if (pause)
+            {
+                _consumer.Pause([partition.Id]);
+            }
+            else
+            {
+                _consumer.Resume([partition.Id]);
+            }
+        }
+    }
 
     private List<TopicPartitionOffset> OnAssigned(List<TopicPartition> assigned)
     {
@@ -297,7 +301,6 @@ if (pause) { _consumer.Pause([partition.Id]); } else { _consumer.Resume([partiti
         _byId = partitions.ToDictionary(partition => (partition.Id.Topic, partition.Id.Partition.Value));
         _partitions = partitions;
         _latest = null;
-        
     }
 
     // A commit that a rebalance overtakes is harmless: snapshots say what each key has applied.

@@ -36,7 +36,10 @@ internal sealed class InputPartition(TopicPartition id, long next, long end, Tim
     /// <summary>Whether some messages wait to be offered. It is paused meanwhile, so they are at most one poll's.</summary>
     public bool IsHolding => _held.Count > 0;
 
-    /// <summary>An end that the broker reported, and the timestamp at which it was asked. Reaching it proves that nothing was missed up to that time.</summary>
+    /// <summary>
+    /// An end that the broker reported, and the timestamp at which it was asked.
+    /// Reaching it proves that nothing was missed up to that time.
+    /// </summary>
     public (long Offset, long Asked)? Goal { get; set; }
 
     public void Hold(InputMessage message) => _held.Add(message);

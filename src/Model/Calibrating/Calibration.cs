@@ -84,7 +84,9 @@ internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape
         return (hazards, logScore);
     }
 
-    /// <summary>Sends each level's hazard to the one for the share of waits that really fell below it, held back towards no change.</summary>
+    /// <summary>
+    /// Sends each level's hazard to the one for the share of waits that really fell below it, held back towards no change.
+    /// </summary>
     private static Polyline LearnShape(double[] logHazards)
     {
         static double LogHazard(double level) => Math.Log(-LogMath.Log1P(-level));

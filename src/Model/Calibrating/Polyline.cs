@@ -1,6 +1,8 @@
 namespace StreamMtd.Model;
 
-/// <summary>A rising function, straight between its knots and of slope 1 beyond them. With no knots it is the identity. Immutable.</summary>
+/// <summary>
+/// A rising function, straight between its knots and of slope 1 beyond them. With no knots it is the identity. Immutable.
+/// </summary>
 internal sealed class Polyline
 {
     // Keeps every piece invertible, and every density above zero.

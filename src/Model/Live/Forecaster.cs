@@ -184,16 +184,9 @@ internal sealed class Forecaster
     [DataContract]
     internal sealed class Saved
     {
-        [DataMember(Order = 0)]
-        public EventTime Start { get; set; }
-
-        [DataMember(Order = 1)]
-        public double[]? History { get; set; }
-
-        [DataMember(Order = 2)]
-        public double[] Errors { get; set; } = [];
-
-        [DataMember(Order = 3)]
-        public double[] Guesses { get; set; } = [];
+        [DataMember(Order = 0)] public EventTime Start { get; set; }
+        [DataMember(Order = 1)] public double[]? History { get; set; }
+        [DataMember(Order = 2)] public double[] Errors { get; set; } = [];
+        [DataMember(Order = 3)] public double[] Guesses { get; set; } = [];
     }
 }

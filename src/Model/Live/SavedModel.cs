@@ -8,38 +8,17 @@ internal sealed class SavedModel
 {
     private const int SummaryWidth = 6;
 
-    [DataMember(Order = 0)]
-    private string _family = "";
-
-    [DataMember(Order = 1)]
-    private int _lags;
-
-    [DataMember(Order = 2)]
-    private (int Harmonics, double PeriodSeconds, SeasonKind Kind)? _season;
-
-    [DataMember(Order = 3)]
-    private int _events;
-
-    [DataMember(Order = 4)]
-    private int _generation;
-
-    [DataMember(Order = 5)]
-    private double _meanWait;
-
-    [DataMember(Order = 6)]
-    private double _spreadFactor;
-
-    [DataMember(Order = 7)]
-    private double[] _draws = [];
-
-    [DataMember(Order = 8)]
-    private double[] _shares = [];
-
-    [DataMember(Order = 9)]
-    private double[] _summaries = [];
-
-    [DataMember(Order = 10)]
-    private (double[] Warp, double[] Gains, double[] Shape)? _calibration;
+    [DataMember(Order = 0)] private string _family = "";
+    [DataMember(Order = 1)] private int _lags;
+    [DataMember(Order = 2)] private (int Harmonics, double PeriodSeconds, SeasonKind Kind)? _season;
+    [DataMember(Order = 3)] private int _events;
+    [DataMember(Order = 4)] private int _generation;
+    [DataMember(Order = 5)] private double _meanWait;
+    [DataMember(Order = 6)] private double _spreadFactor;
+    [DataMember(Order = 7)] private double[] _draws = [];
+    [DataMember(Order = 8)] private double[] _shares = [];
+    [DataMember(Order = 9)] private double[] _summaries = [];
+    [DataMember(Order = 10)] private (double[] Warp, double[] Gains, double[] Shape)? _calibration;
 
     public static SavedModel Of(LiveModel model) =>
         new()
@@ -79,6 +58,12 @@ internal sealed class SavedModel
         Calibration? calibration = _calibration is var (warp, gains, shape)
             ? new(Polyline.OfKnots(warp), gains, Polyline.OfKnots(shape))
             : null;
-        return new(new DrawSet(layout, _meanWait, _draws, _shares), _events, parameters, _spreadFactor, _generation, calibration);
+        return new(
+            new DrawSet(layout, _meanWait, [.. _draws], [.. _shares]),
+            _events,
+            parameters,
+            _spreadFactor,
+            _generation,
+            calibration);
     }
 }

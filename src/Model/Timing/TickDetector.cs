@@ -13,25 +13,16 @@ internal sealed class TickDetector
     private const int BlockGaps = 16;
     private const int Blocks = 5;
 
-    [DataMember(Order = 1)]
-    private ulong _divisor;
-
-    [DataMember(Order = 2)]
-    private long _gaps;
-
-    [DataMember(Order = 3)]
-    private ulong _lastGap;
+    [DataMember(Order = 1)] private ulong _divisor;
+    [DataMember(Order = 2)] private long _gaps;
+    [DataMember(Order = 3)] private ulong _lastGap;
 
     // A bit for each of the last few blocks, set if it had ties or unequal gaps. The lowest is the block under way.
-    [DataMember(Order = 4)]
-    private ulong _irregular;
-
-    [DataMember(Order = 5)]
-    private ulong[] _divisors = new ulong[Blocks];
+    [DataMember(Order = 4)] private ulong _irregular;
+    [DataMember(Order = 5)] private ulong[] _divisors = new ulong[Blocks];
 
     /// <summary>The tick in nanoseconds, or 0 before the first gap.</summary>
-    [DataMember(Order = 0)]
-    public ulong Tick { get; private set; }
+    [DataMember(Order = 0)] public ulong Tick { get; private set; }
 
     /// <summary>Whether the gaps are nearly all equal, with no ties. The tick is then a period, and the clock may be far finer.</summary>
     public bool IsHeartbeat => _gaps < BlockGaps * Blocks ? _irregular == 0 : ulong.PopCount(_irregular >> 1) <= Blocks / 2;

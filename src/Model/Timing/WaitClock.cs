@@ -2,7 +2,9 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Model;
 
-/// <summary>Turns one key's ordered stamps into waits above zero: merges or spreads ties, and jitters each event within the clock's tick.</summary>
+/// <summary>
+/// Turns one key's ordered stamps into waits above zero: merges or spreads ties, and jitters each event within the clock's tick.
+/// </summary>
 internal sealed class WaitClock(string key, TimingOptions options, WaitClock.State? saved = null)
 {
     // Coarseness is judged over the last one or two thousand gaps, so that one busy minute raises no warning.
@@ -114,7 +116,10 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
         return value ^ (value >> 31);
     }
 
-    /// <summary>Puts an event where the first of <paramref name="remaining"/> uniform points would fall, in the part of the tick after the event before.</summary>
+    /// <summary>
+    /// Puts an event where the first of <paramref name="remaining"/> uniform points would fall,
+    /// in the part of the tick after the event before.
+    /// </summary>
     private Arrival Place(long remaining)
     {
         EventTime time = new(_state.Stamp);
@@ -133,7 +138,9 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
             isFirst ? 0 : Math.Max(gap + ((_state.PlacedShare - before) * tick), LeastWaitInTicks * Math.Min(tick, gap > 0 ? gap : tick)));
     }
 
-    /// <summary>A hash of the key and the time. Time counts in ticks from the key's first event, so that neither its unit nor its epoch matters.</summary>
+    /// <summary>
+    /// A hash of the key and the time. Time counts in ticks from the key's first event, so that neither its unit nor its epoch matters.
+    /// </summary>
     private double Uniform()
     {
         (ulong ticks, ulong rest) = Math.DivRem(unchecked((ulong)(_state.Stamp - _state.Origin)), Math.Max(Tick, 1));
@@ -167,29 +174,15 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
     [DataContract]
     internal sealed class State
     {
-        [DataMember(Order = 0)]
-        public TickDetector Detector { get; set; } = new();
-
-        [DataMember(Order = 1)]
-        public bool IsStarted { get; set; }
-
-        [DataMember(Order = 2)]
-        public long Origin { get; set; }
-
-        [DataMember(Order = 3)]
-        public long Stamp { get; set; }
+        [DataMember(Order = 0)] public TickDetector Detector { get; set; } = new();
+        [DataMember(Order = 1)] public bool IsStarted { get; set; }
+        [DataMember(Order = 2)] public long Origin { get; set; }
+        [DataMember(Order = 3)] public long Stamp { get; set; }
 
         // The last event given out: its stamp, how far into the tick it was put, and how many on that stamp came before it.
-        [DataMember(Order = 4)]
-        public long? PlacedStamp { get; set; }
-
-        [DataMember(Order = 5)]
-        public double PlacedShare { get; set; }
-
-        [DataMember(Order = 6)]
-        public long PlacedRank { get; set; }
-
-        [DataMember(Order = 7)]
-        public long Held { get; set; }
+        [DataMember(Order = 4)] public long? PlacedStamp { get; set; }
+        [DataMember(Order = 5)] public double PlacedShare { get; set; }
+        [DataMember(Order = 6)] public long PlacedRank { get; set; }
+        [DataMember(Order = 7)] public long Held { get; set; }
     }
 }

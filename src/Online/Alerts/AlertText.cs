@@ -9,7 +9,8 @@ internal static class AlertText
     private static readonly (string Name, double Seconds)[] Units = [("s", 1), ("min", 60), ("h", 3600), ("d", 86_400)];
 
     /// <summary>To the millisecond.</summary>
-    public static string Time(EventTime time) => time.ToDateTimeOffset().ToString("yyyy-MM-dd HH:mm:ss.FFF 'UTC'", CultureInfo.InvariantCulture);
+    public static string Time(EventTime time) =>
+        time.ToDateTimeOffset().ToString("yyyy-MM-dd HH:mm:ss.FFF 'UTC'", CultureInfo.InvariantCulture);
 
     /// <summary>Events per second, in the shortest unit of time that holds at least one.</summary>
     public static string Rate(double rate)

@@ -23,5 +23,11 @@ public readonly struct ObservedEvent
     internal WaitEvaluation Evaluation { get; init; }
 
     /// <summary>The quiet that this event ends.</summary>
-    internal QuietPeriod Gap => new() { Since = Previous, Now = Time, Forecaster = Forecaster };
+    internal QuietPeriod Gap =>
+        new()
+        {
+            Since = Previous,
+            Now = Time,
+            Forecaster = Forecaster,
+        };
 }

@@ -12,7 +12,6 @@ internal sealed class UsualWait
     private const int SettledEvents = 50;
 
     [DataMember(Order = 2)] private double _longestUnsettled;
-
     [DataMember(Order = 0)] public double Seconds { get; private set; }
 
     /// <summary>The waits seen, up to the length of its memory.</summary>

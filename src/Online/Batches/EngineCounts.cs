@@ -4,7 +4,7 @@ namespace StreamMtd.Online;
 internal sealed class EngineCounts
 {
     private readonly long[] _setAside = new long[Enum.GetValues<SetAsideReason>().Length];
-private readonly long[] _alerts = new long[Enum.GetValues<AlertKind>().Length];
+    private readonly long[] _alerts = new long[Enum.GetValues<AlertKind>().Length];
 
     /// <summary>Events offered, whatever became of them, but for <see cref="Repeats"/>.</summary>
     public long Events { get; set; }
@@ -22,9 +22,9 @@ private readonly long[] _alerts = new long[Enum.GetValues<AlertKind>().Length];
     public long Forecasts { get; set; }
 
     /// <summary>Models swapped in, initial ones included.</summary>
-public long Swaps { get; set; }
+    public long Swaps { get; set; }
 
-/// <summary>Fits that gave a model.</summary>
+    /// <summary>Fits that gave a model.</summary>
     public long Refits { get; set; }
 
     public long FailedRefits { get; set; }
@@ -37,15 +37,16 @@ public long Swaps { get; set; }
     public long Evicted { get; set; }
 
     /// <summary>Alerts that have fired.</summary>
-public long Alerts(AlertKind kind) => _alerts[(int)kind];
+    public long Alerts(AlertKind kind) => _alerts[(int)kind];
 
-public void CountAlert(AlertKind kind) => _alerts[(int)kind]++;
+    public void CountAlert(AlertKind kind) => _alerts[(int)kind]++;
 
-public long SetAside(SetAsideReason reason) => _setAside[(int)reason];
+    public long SetAside(SetAsideReason reason) => _setAside[(int)reason];
 
-    public IEnumerable<(string Name, long Count)> SetAsideByReason() => Enum.GetValues<SetAsideReason>().Select(reason => (reason.Name(), SetAside(reason)));
+    public IEnumerable<(string Name, long Count)> SetAsideByReason() =>
+        Enum.GetValues<SetAsideReason>().Select(reason => (reason.Name(), SetAside(reason)));
 
-public IEnumerable<(string Name, long Count)> AlertsByKind() => AlertKinds.BuiltIn.Select(kind => (kind.Name(), Alerts(kind)));
+    public IEnumerable<(string Name, long Count)> AlertsByKind() => AlertKinds.BuiltIn.Select(kind => (kind.Name(), Alerts(kind)));
 
-public void CountSetAside(SetAsideReason reason) => _setAside[(int)reason]++;
+    public void CountSetAside(SetAsideReason reason) => _setAside[(int)reason]++;
 }

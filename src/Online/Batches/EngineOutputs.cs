@@ -56,5 +56,6 @@ internal sealed class EngineOutputs
         }
     }
 
-    private void AddNotice(string key, string message) => Batch.Notices.Add(new(key.Length > StreamEvent.KeyLengthMax ? $"{key[..40]}…" : key, message));
+    private void AddNotice(string key, string message) =>
+        Batch.Notices.Add(new(key.Length > StreamEvent.KeyLengthMax ? $"{key[..40]}…" : key, message));
 }

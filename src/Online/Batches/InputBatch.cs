@@ -5,14 +5,16 @@ namespace StreamMtd.Online;
 /// <summary>An event, and where it lies in the input if that has partitions. With no event, it only moves past that position.</summary>
 internal readonly record struct InputItem(StreamEvent? Event, SourcePosition? Position = null);
 
-/// <summary>What the engine takes in one turn. A live source sends one every few milliseconds, empty if need be, so that time passes.</summary>
+/// <summary>
+/// What the engine takes in one turn. A live source sends one every few milliseconds, empty if need be, so that time passes.
+/// </summary>
 internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
 {
     public static InputBatch Empty { get; } = new([]);
 
     public static InputBatch Barrier { get; } = new([]) { IsBarrier = true };
 
-/// <summary>No more events will come, so whatever is held back is applied.</summary>
+    /// <summary>No more events will come, so whatever is held back is applied.</summary>
     public static InputBatch End { get; } = new([]) { IsLast = true };
 
     /// <summary>
@@ -28,5 +30,5 @@ internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
 
     public static InputBatch Of(StreamEvent only) => new([new InputItem(only)]);
 
-public static InputBatch Of(IEnumerable<StreamEvent> events) => new([.. events.Select(item => new InputItem(item))]);
+    public static InputBatch Of(IEnumerable<StreamEvent> events) => new([.. events.Select(item => new InputItem(item))]);
 }

@@ -9,5 +9,5 @@ internal readonly record struct Partition(string Topic, int Number)
 /// <summary>Where a message lies in the input.</summary>
 internal readonly record struct SourcePosition(Partition Partition, long Offset)
 {
-public override string ToString() => FormattableString.Invariant($"{Partition} offset {Offset}");
+    public override string ToString() => FormattableString.Invariant($"{Partition} offset {Offset}");
 }

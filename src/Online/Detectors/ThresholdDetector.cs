@@ -14,14 +14,23 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
     private State _state = new();
 
     public static DetectorRegistration Register(ThresholdRule rule, IReadOnlyList<ClosedHours> closed) =>
-        new(rule.ToString(), key => rule.Keys.Matches(key) ? new ThresholdDetector(rule, OpenClock.Of(key, closed)) : null) { Kind = AlertKind.Threshold };
+        new(rule.ToString(), key => rule.Keys.Matches(key) ? new ThresholdDetector(rule, OpenClock.Of(key, closed)) : null)
+        {
+            Kind = AlertKind.Threshold,
+        };
 
     public void OnEvent(in ObservedEvent observed, Alarm alarm)
     {
         EventTime time = observed.Time;
         if (!_state.IsStarted)
         {
-            _state = new() { IsStarted = true, Time = time, Rate = rule.Level, SideSince = time };
+            _state = new()
+            {
+                IsStarted = true,
+                Time = time,
+                Rate = rule.Level,
+                SideSince = time,
+            };
             return;
         }
 
@@ -48,7 +57,9 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
 
     public void Restore(ReadOnlyMemory<byte> saved) => _state = StateCodec.Read<State>(saved);
 
-    /// <summary>Moves from one change to the next, so the outcome does not depend on how often it is called. Returns the open seconds left.</summary>
+    /// <summary>
+    /// Moves from one change to the next, so the outcome does not depend on how often it is called. Returns the open seconds left.
+    /// </summary>
     private double Advance(EventTime now, Alarm alarm)
     {
         double left = clock.SecondsBetween(_state.Time, now);
@@ -95,7 +106,8 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
     private void Announce(Alarm alarm)
     {
         string side = _state.IsHigh ? "above" : "below";
-        string stay = $"{side} {AlertText.Rate(rule.Level)} for {Spans.Describe(rule.Seconds)}, since {AlertText.Time(_state.SideSince)}.";
+        string stay =
+            $"{side} {AlertText.Rate(rule.Level)} for {Spans.Describe(rule.Seconds)}, since {AlertText.Time(_state.SideSince)}.";
         if (alarm.IsFiring)
         {
             alarm.Resolve(_state.Time, $"The rate has been back {stay}");

@@ -2,7 +2,8 @@ namespace StreamMtd.Online;
 
 /// <summary>
 /// Keeps the promise of at least once. A restored key skips what its snapshot has applied, so a snapshot is written only when the records
-/// before it are acknowledged, and offsets are committed only when the snapshots are too. It runs on the engine's thread, a batch at a time,
+/// before it are acknowledged, and offsets are committed only when the snapshots are too. It runs on the engine's thread,
+/// a batch at a time,
 /// while events go on: a key's snapshot may well be ahead of the offset committed.
 /// </summary>
 internal sealed class Checkpointer(Engine engine, IDurableLog log)
@@ -66,37 +67,36 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
         }
     }
 
-private Batch Capture()
-{
-    
-
-    List<(KeyState, byte[]?)> snapshots = [];
-    int bytes = 0;
-
-    // A flood of spread ties can outgrow a message while it awaits the key's first model. The checkpoint then waits for that too.
-    while (bytes < BatchBytes && _keys.TryPeek(out KeyState? key) && key.Arrivals.Count <= 2 * KeyState.HeldEventsMax)
+    private Batch Capture()
     {
-        _keys.Dequeue();
-        if (!key.Entry.IsDropped)
+        List<(KeyState, byte[]?)> snapshots = [];
+        int bytes = 0;
+
+        // A flood of spread ties can outgrow a message while it awaits the key's first model. The checkpoint then waits for that too.
+        while (bytes < BatchBytes && _keys.TryPeek(out KeyState? key) && key.Arrivals.Count <= 2 * KeyState.HeldEventsMax)
         {
-            // A deleted key forgets what it has applied, so none of that may ever be read again.
-            bool delete = key.Entry.IsLeaving && key.Applied.Positions.All(IsCommitted);
-            byte[]? snapshot = delete ? null : engine.Snapshot(key);
-            snapshots.Add((key, snapshot));
-            bytes += snapshot?.Length ?? 0;
-            engine.Table.MarkSaved(key, delete);
+            _keys.Dequeue();
+            if (!key.Entry.IsDropped)
+            {
+                // A deleted key forgets what it has applied, so none of that may ever be read again.
+                bool delete = key.Entry.IsLeaving && key.Applied.Positions.All(IsCommitted);
+                byte[]? snapshot = delete ? null : engine.Snapshot(key);
+                snapshots.Add((key, snapshot));
+                bytes += snapshot?.Length ?? 0;
+                engine.Table.MarkSaved(key, delete);
+            }
         }
+
+        return new(snapshots, log.Written);
     }
 
-    return new(snapshots, log.Written);
-}
-
-private bool IsCommitted(SourcePosition applied) => engine.Table.Find(applied.Partition) switch
-{
-    null => true,
-    { Next: null } unread => unread.CaughtUpAt is not null,
-    { } partition => partition.Committed > applied.Offset,
-};
+    private bool IsCommitted(SourcePosition applied) =>
+        engine.Table.Find(applied.Partition) switch
+        {
+            null => true,
+            { Next: null } unread => unread.CaughtUpAt is not null,
+            { } partition => partition.Committed > applied.Offset,
+        };
 
     private void Write(Batch batch)
     {

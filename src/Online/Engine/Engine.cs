@@ -36,8 +36,6 @@ internal sealed class Engine : IDisposable
 
     public EngineCounts Counts => _context.Outputs.Counts;
 
-    
-
     private OutputBatch Batch => _context.Outputs.Batch;
 
     private EngineClock Clock => _context.Clock;
@@ -70,14 +68,16 @@ internal sealed class Engine : IDisposable
         return new(context, new RepeatableRefits(context, pool, stopping)) { IsSorted = sorted, Stopping = stopping };
     }
 
-    /// <summary>Takes one turn, and returns what came of it. An unusually large output goes in parts, the earlier ones to <paramref name="emit"/>.</summary>
+    /// <summary>
+    /// Takes one turn, and returns what came of it. An unusually large output goes in parts, the earlier ones to <paramref name="emit"/>.
+    /// </summary>
     public OutputBatch Process(InputBatch input, Action<OutputBatch> emit)
     {
         _emit = emit;
         for (int i = 0; i < input.Items.Count; i++)
         {
             Stopping.ThrowIfCancellationRequested();
-Accept(input.Items[i]);
+            Accept(input.Items[i]);
         }
 
         foreach ((Partition partition, long timestamp) in input.CaughtUp)
@@ -103,7 +103,9 @@ Accept(input.Items[i]);
         return Batch;
     }
 
-    /// <summary>Takes up a key of an assigned partition, and returns its firing alerts. If the snapshot is unusable, the key warms up again.</summary>
+    /// <summary>
+    /// Takes up a key of an assigned partition, and returns its firing alerts. If the snapshot is unusable, the key warms up again.
+    /// </summary>
     public IReadOnlyList<AlertRecord> Restore(string name, byte[] snapshot)
     {
         try

@@ -8,7 +8,12 @@ namespace StreamMtd.Online;
 /// <param name="refits">Hears of each event that is applied.</param>
 /// <param name="schedule">When each key is next checked.</param>
 /// <param name="advanceClock">Called before an event is admitted. Returns when, on the engine's clock, it counts as heard.</param>
-internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitScheduler refits, QuietSchedule schedule, Func<KeyState, EventTime, long> advanceClock)
+internal sealed class KeyProcessor(
+    KeyContext context,
+    KeyTable table,
+    IRefitScheduler refits,
+    QuietSchedule schedule,
+    Func<KeyState, EventTime, long> advanceClock)
 {
     private EngineOutputs Outputs => context.Outputs;
 
@@ -141,7 +146,8 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
 
     private void Rewind(KeyState key, EventTime time)
     {
-        string message = $"Its stamps had jumped to {key.Gate.Newest}, but the events since carry on from {time}, so it goes back to them.";
+        string message =
+            $"Its stamps had jumped to {key.Gate.Newest}, but the events since carry on from {time}, so it goes back to them.";
         Outputs.Warn("rewind", key.Name, message);
         ResolveSuspect(key, isConfirmed: false);
         Release(key, regardless: true);

@@ -81,7 +81,8 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
     private double TickCount(double quiet) => Math.Floor((quiet / _tickSeconds) + 1e-9);
 
     // A file may skip years, which must not cost a record a second.
-    private bool Ticks(KeyState key, double quiet) => _tickSeconds > 0 && (isLive || (key.Model.Model is not null && quiet <= key.Model.BreakSeconds));
+    private bool Ticks(KeyState key, double quiet) =>
+        _tickSeconds > 0 && (isLive || (key.Model.Model is not null && quiet <= key.Model.BreakSeconds));
 
     private double NextDetectorCheck(KeyState key, double quiet)
     {

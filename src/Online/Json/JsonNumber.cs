@@ -17,7 +17,10 @@ internal static class JsonNumber
             .Select(exponent => double.Parse($"1e{exponent}", System.Globalization.CultureInfo.InvariantCulture)),
     ];
 
-    /// <summary>Writes up to 15 <paramref name="digits"/>, and returns the length. JSON has no infinities, so sizes are held to 1e290, and those under 1e-290 are 0.</summary>
+    /// <summary>
+    /// Writes up to 15 <paramref name="digits"/>, and returns the length. JSON has no infinities, so sizes are held to 1e290,
+    /// and those under 1e-290 are 0.
+    /// </summary>
     public static int Write(double value, int digits, Span<byte> destination)
     {
         double size = Math.Min(Math.Abs(value), Power(ExponentMax));

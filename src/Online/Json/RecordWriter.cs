@@ -18,7 +18,6 @@ internal sealed class RecordWriter
     private byte[] _buffer = new byte[512];
     private int _length;
 
-
     /// <summary>The record with no line end. The bytes are valid until the next call.</summary>
     public ReadOnlySpan<byte> Write(StreamRecord record)
     {
@@ -98,10 +97,10 @@ internal sealed class RecordWriter
         Text(",\"key\":"u8, record.Key);
         Time(",\"time\":"u8, record.Time);
         Text(",\"kind\":"u8, record.Kind.Name());
-if (record.Detector is { } detector)
-{
-Text(",\"detector\":"u8, detector);
-}
+        if (record.Detector is { } detector)
+        {
+            Text(",\"detector\":"u8, detector);
+        }
 
         Text(",\"state\":"u8, record.State == AlertState.Firing ? "firing" : "resolved");
         Time(",\"since\":"u8, record.Since);

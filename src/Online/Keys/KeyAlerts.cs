@@ -48,7 +48,14 @@ internal sealed class KeyAlerts
     /// <param name="evaluation">What the forecaster made of the wait.</param>
     public void OnEvent(EventTime time, double? wait, Forecaster? forecaster, in WaitEvaluation evaluation)
     {
-        ObservedEvent observed = new() { Time = time, Previous = _lastEvent ?? time, Wait = wait, Forecaster = forecaster, Evaluation = evaluation };
+        ObservedEvent observed = new()
+        {
+            Time = time,
+            Previous = _lastEvent ?? time,
+            Wait = wait,
+            Forecaster = forecaster,
+            Evaluation = evaluation,
+        };
         _lastEvent = time;
         ResolveOrphans(time);
         LearnDelay(observed.Previous, time);
@@ -68,7 +75,12 @@ internal sealed class KeyAlerts
 
         _lastCheck = now;
         ResolveOrphans(now);
-        QuietPeriod quiet = new() { Since = last, Now = now.AddSeconds(-Math.Max(GraceSecondsMin, _graceSeconds)), Forecaster = forecaster };
+        QuietPeriod quiet = new()
+        {
+            Since = last,
+            Now = now.AddSeconds(-Math.Max(GraceSecondsMin, _graceSeconds)),
+            Forecaster = forecaster,
+        };
         if (quiet.Now.Nanoseconds > last.Nanoseconds)
         {
             foreach ((IDetector detector, Alarm alarm) in _watches)
@@ -87,20 +99,26 @@ internal sealed class KeyAlerts
         }
     }
 
-    public Saved Save() => new()
-    {
-        LastEvent = _lastEvent,
-        GraceSeconds = _graceSeconds,
-        Detectors = [.. _watches.Select(watch => Save(watch.Alarm, watch.Detector.Save())), .. _orphans.Select(alarm => Save(alarm, []))],
-    };
+    public Saved Save() =>
+        new()
+        {
+            LastEvent = _lastEvent,
+            GraceSeconds = _graceSeconds,
+            Detectors =
+            [
+                .. _watches.Select(watch => Save(watch.Alarm, watch.Detector.Save())),
+                .. _orphans.Select(alarm => Save(alarm, [])),
+            ],
+        };
 
-    private static SavedDetector Save(Alarm alarm, byte[] state) => new()
-    {
-        Kind = alarm.Kind,
-        Name = alarm.Name,
-        State = state,
-        Firing = alarm.Firing is { } firing ? (firing.Time, firing.Since, firing.Message) : null,
-    };
+    private static SavedDetector Save(Alarm alarm, byte[] state) =>
+        new()
+        {
+            Kind = alarm.Kind,
+            Name = alarm.Name,
+            State = state,
+            Firing = alarm.Firing is { } firing ? (firing.Time, firing.Since, firing.Message) : null,
+        };
 
     private void Restore(SavedDetector saved, Alarm orphan)
     {

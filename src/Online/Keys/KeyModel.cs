@@ -58,7 +58,9 @@ internal sealed class KeyModel
 
     public int Waits => _window.Count;
 
-    /// <summary>Whether warm-up is over. No event may be applied until the first fit ends, so that forecasts start at a fixed event.</summary>
+    /// <summary>
+    /// Whether warm-up is over. No event may be applied until the first fit ends, so that forecasts start at a fixed event.
+    /// </summary>
     public bool AwaitsFirstModel => Model is null && Plan.IsFirstDue(Options);
 
     public bool IsRefitDue => Model is null ? Plan.IsFirstDue(Options) : Plan.IsDue(Options, Model, Waits, LastEvent);
@@ -66,7 +68,8 @@ internal sealed class KeyModel
     public double MeanWait => Model is not null && Waits < Options.WarmUpWaits ? Model.MeanWait : _window.MeanWait;
 
     /// <summary>The longest wait that is no break. In warm-up the mean is not yet known, so breaks are picked out at its end.</summary>
-    public double BreakSeconds => Options.Timing.MaxGap.Seconds ?? (Model is null ? double.PositiveInfinity : Options.Timing.MaxGap.Events!.Value * MeanWait);
+    public double BreakSeconds =>
+        Options.Timing.MaxGap.Seconds ?? (Model is null ? double.PositiveInfinity : Options.Timing.MaxGap.Events!.Value * MeanWait);
 
     private PipelineOptions Options => _context.Options;
 
@@ -125,7 +128,7 @@ internal sealed class KeyModel
         _forecaster = new Forecaster(model, Window());
         _state.SwappedAt = LastEvent;
         _state.Version++;
-Counts.Swaps++;
+        Counts.Swaps++;
         if (_state.HasJustResumed)
         {
             _forecaster.Resume(LastEvent);
@@ -149,17 +152,18 @@ Counts.Swaps++;
     public KeySummary Summarize(double elapsed) =>
         new(_key, Events, _state.Version, Model is null ? null : LastEvent.SecondsSince(_state.SwappedAt) + elapsed, Rate, Alerts.Firing);
 
-    public KeyView View(double elapsed) => new()
-    {
-        Key = _key,
-        Events = Events,
-        LastEvent = LastEvent,
-        Elapsed = elapsed,
-        ModelRecord = Model is null ? null : Describe(Model),
-        Forecaster = _forecaster?.Clone(),
-        Tick = Tick(elapsed),
-        Firing = Alerts.Firing,
-    };
+    public KeyView View(double elapsed) =>
+        new()
+        {
+            Key = _key,
+            Events = Events,
+            LastEvent = LastEvent,
+            Elapsed = elapsed,
+            ModelRecord = Model is null ? null : Describe(Model),
+            Forecaster = _forecaster?.Clone(),
+            Tick = Tick(elapsed),
+            Firing = Alerts.Firing,
+        };
 
     private bool IsBreak(double wait)
     {
@@ -220,21 +224,22 @@ Counts.Swaps++;
         (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!);
         Rate = rate;
         Counts.Forecasts++;
-        _context.Outputs.Add(new ForecastRecord(_key, arrival.Time)
-        {
-            Seq = Seq,
-            Wait = arrival.Wait,
-            Pit = QuantileForecast.Finite(evaluation.Pit),
-            LogScore = QuantileForecast.Finite(evaluation.LogScore),
-            Intensity = QuantileForecast.Finite(evaluation.Intensity),
-            IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
-            IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
-            Rate = rate,
-            Next = next,
-            Endogeneity = Model!.Endogeneity,
-            Model = _state.Version,
-            IsBreak = _state.HasJustResumed,
-        });
+        _context.Outputs.Add(
+            new ForecastRecord(_key, arrival.Time)
+            {
+                Seq = Seq,
+                Wait = arrival.Wait,
+                Pit = QuantileForecast.Finite(evaluation.Pit),
+                LogScore = QuantileForecast.Finite(evaluation.LogScore),
+                Intensity = QuantileForecast.Finite(evaluation.Intensity),
+                IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
+                IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
+                Rate = rate,
+                Next = next,
+                Endogeneity = Model!.Endogeneity,
+                Model = _state.Version,
+                IsBreak = _state.HasJustResumed,
+            });
     }
 
     private TickRecord? Tick(double elapsed)
@@ -259,14 +264,15 @@ Counts.Swaps++;
         };
     }
 
-    private ModelRecord Describe(LiveModel model) => new(_key, _state.SwappedAt)
-    {
-        Model = _state.Version,
-        Family = model.Family.Name,
-        Events = model.Events,
-        Converged = model.Converged,
-        Parameters = model.Parameters,
-    };
+    private ModelRecord Describe(LiveModel model) =>
+        new(_key, _state.SwappedAt)
+        {
+            Model = _state.Version,
+            Family = model.Family.Name,
+            Events = model.Events,
+            Converged = model.Converged,
+            Parameters = model.Parameters,
+        };
 
     [DataContract]
     internal sealed class State

@@ -22,16 +22,28 @@ internal sealed class KeyPrediction(KeyView view, double[] levels, int seed)
     public object KthEvent(int k)
     {
         double[] times = _forecaster.Ahead(view.Elapsed).KthEventTimes(k, PathsFor(k), seed);
-        return new { K = k, Quantiles = ByLevel(Lookahead.Quantiles(times, levels)), Paths = times.Length };
+        return new
+        {
+            K = k,
+            Quantiles = ByLevel(Lookahead.Quantiles(times, levels)),
+            Paths = times.Length,
+        };
     }
 
     public object Count(double horizon)
     {
         double[] counts = _forecaster.Ahead(view.Elapsed).Counts(horizon, PathsFor(horizon / _forecaster.Model.MeanWait), seed);
-        return new { Horizon = horizon, Mean = counts.Average(), Quantiles = ByLevel(Lookahead.Quantiles(counts, levels)), Paths = counts.Length };
+        return new
+        {
+            Horizon = horizon,
+            Mean = counts.Average(),
+            Quantiles = ByLevel(Lookahead.Quantiles(counts, levels)),
+            Paths = counts.Length,
+        };
     }
 
     private static int PathsFor(double eventsEach) => (int)Math.Clamp(SimulatedEvents / eventsEach, PathsMin, PathsMax);
 
-    private Dictionary<string, double> ByLevel(double[] values) => Quantile.ByName(levels.Zip(values, (level, value) => new Quantile(level, value)));
+    private Dictionary<string, double> ByLevel(double[] values) =>
+        Quantile.ByName(levels.Zip(values, (level, value) => new Quantile(level, value)));
 }

@@ -2,10 +2,14 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>All that the engine knows of one key. An event passes the gate, the clock, the queue of arrivals and the model, in that order.</summary>
+/// <summary>
+/// All that the engine knows of one key. An event passes the gate, the clock, the queue of arrivals and the model, in that order.
+/// </summary>
 internal sealed class KeyState(string name, OrderGate gate, WaitClock clock, KeyModel model, long heardAt)
 {
-    /// <summary>The most events that a key holds for lateness, and again for its first model, so that its snapshot fits one message.</summary>
+    /// <summary>
+    /// The most events that a key holds for lateness, and again for its first model, so that its snapshot fits one message.
+    /// </summary>
     public const int HeldEventsMax = 5000;
 
     private bool _hasWarnedOfCoarseClock;

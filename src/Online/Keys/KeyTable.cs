@@ -2,7 +2,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>The keys and partitions that an engine owns, within its limits, and which keys have changed since their last snapshot.</summary>
+/// <summary>
+/// The keys and partitions that an engine owns, within its limits, and which keys have changed since their last snapshot.
+/// </summary>
 /// <param name="context">What the keys share.</param>
 /// <param name="dropped">Told of each key that is evicted or revoked.</param>
 internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
@@ -67,7 +69,8 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     /// <summary>Notes that a partition has been read this far.</summary>
     public PartitionState Pass(SourcePosition position)
     {
-        PartitionState partition = Find(position.Partition) ?? throw new InvalidOperationException($"{position.Partition} was read without being assigned.");
+        PartitionState partition = Find(position.Partition)
+            ?? throw new InvalidOperationException($"{position.Partition} was read without being assigned.");
         partition.Next = position.Offset + 1;
         return partition;
     }
@@ -200,7 +203,8 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 
         if (partitions == 1 && key.Applied.Positions.Count == 2)
         {
-            string message = $"It arrives on both {key.Applied.Positions[0].Partition} and {position.Partition}, "
+            string message =
+                $"It arrives on both {key.Applied.Positions[0].Partition} and {position.Partition}, "
                 + "so its events may be out of order, and two instances would each see only some. Produce with the key as the Kafka key, "
                 + "or allow for the disorder with PipelineOptions.LatenessSeconds on one instance.";
             Outputs.Warn("partitions", key.Name, message);

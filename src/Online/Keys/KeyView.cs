@@ -38,5 +38,5 @@ internal sealed record KeyView
 
     public Dictionary<string, double>? Next => Tick is null ? null : Quantile.ByName(Tick.Next);
 
-public double? Endogeneity => Forecaster?.Model.Endogeneity;
+    public double? Endogeneity => Forecaster?.Model.Endogeneity;
 }

@@ -3,7 +3,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>When one key is due a refit, and how badly it needs one. It moves on only when a refit ends, so one lost in a crash is due again.</summary>
+/// <summary>
+/// When one key is due a refit, and how badly it needs one. It moves on only when a refit ends, so one lost in a crash is due again.
+/// </summary>
 [DataContract]
 internal sealed class RefitPlan
 {

@@ -20,53 +20,58 @@ internal sealed class WaitWindow(PipelineOptions options)
     private double _sum;
 
     public WaitWindow(PipelineOptions options, Saved saved)
-: this(options)
-{
-    _unit = saved.Unit;
-    using BinaryReader reader = new(new MemoryStream(saved.Packed));
-    Stack<Arrival> oldestFirst = [];
-    for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length;)
+        : this(options)
     {
-        double wait = reader.ReadSingle() * _unit;
-        oldestFirst.Push(new(end, wait));
-        long zigZag = saved.HasEnds ? reader.Read7BitEncodedInt64() : 0;
-        end = new(end.AddSeconds(-wait).Nanoseconds + ((zigZag >>> 1) ^ -(zigZag & 1)));
-    }
-
-    foreach (Arrival arrival in oldestFirst)
-    {
-        Add(arrival);
-    }
-}
-
-public int Count { get; private set; }
-
-    /// <summary>0 when it is empty.</summary>
-public double MeanWait => Count == 0 ? 0 : _sum / Count * _unit;
-
-
-public Saved Save()
-{
-    using MemoryStream packed = new(Count * sizeof(float));
-    using BinaryWriter writer = new(packed);
-    for (int i = Count - 1; i >= 0; i--)
-    {
-        writer.Write(_waits[Slot(i)]);
-        if (_ends is not null)
+        _unit = saved.Unit;
+        using BinaryReader reader = new(new MemoryStream(saved.Packed));
+        Stack<Arrival> oldestFirst = [];
+        for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length;)
         {
-            EventTime start = new EventTime(_ends[Slot(i)]).AddSeconds(-_waits[Slot(i)] * _unit);
-            long distance = i == 0 ? 0 : _ends[Slot(i - 1)] - start.Nanoseconds;
-            writer.Write7BitEncodedInt64((distance << 1) ^ (distance >> 63));
+            double wait = reader.ReadSingle() * _unit;
+            oldestFirst.Push(new(end, wait));
+            long zigZag = saved.HasEnds ? reader.Read7BitEncodedInt64() : 0;
+            end = new(end.AddSeconds(-wait).Nanoseconds + ((zigZag >>> 1) ^ -(zigZag & 1)));
+        }
+
+        foreach (Arrival arrival in oldestFirst)
+        {
+            Add(arrival);
         }
     }
 
-    return new() { HasEnds = _ends is not null, Unit = _unit, NewestEnd = _newestEnd, Packed = packed.ToArray() };
-}
+    public int Count { get; private set; }
+
+    /// <summary>0 when it is empty.</summary>
+    public double MeanWait => Count == 0 ? 0 : _sum / Count * _unit;
+
+    public Saved Save()
+    {
+        using MemoryStream packed = new(Count * sizeof(float));
+        using BinaryWriter writer = new(packed);
+        for (int i = Count - 1; i >= 0; i--)
+        {
+            writer.Write(_waits[Slot(i)]);
+            if (_ends is not null)
+            {
+                EventTime start = new EventTime(_ends[Slot(i)]).AddSeconds(-_waits[Slot(i)] * _unit);
+                long distance = i == 0 ? 0 : _ends[Slot(i - 1)] - start.Nanoseconds;
+                writer.Write7BitEncodedInt64((distance << 1) ^ (distance >> 63));
+            }
+        }
+
+        return new()
+        {
+            HasEnds = _ends is not null,
+            Unit = _unit,
+            NewestEnd = _newestEnd,
+            Packed = packed.ToArray(),
+        };
+    }
 
     public void Add(Arrival arrival)
     {
         while (Count == _capacity || HasExpired(arrival.Time))
-{
+        {
             _sum -= _waits[_oldest];
             _oldest = Slot(1);
             Count--;
@@ -79,12 +84,12 @@ public Saved Save()
 
         int slot = Slot(Count++);
         if (_unit == 0)
-{
-_unit = arrival.Wait;
-}
+        {
+            _unit = arrival.Wait;
+        }
 
-_waits[slot] = (float)(arrival.Wait / _unit);
-_sum += _waits[slot];
+        _waits[slot] = (float)(arrival.Wait / _unit);
+        _sum += _waits[slot];
         _newestEnd = arrival.Time.Nanoseconds;
         _ends?[slot] = _newestEnd;
         if (slot == _waits.Length - 1)
@@ -136,9 +141,10 @@ _sum += _waits[slot];
     }
 
     // A span always keeps enough waits to fit, however slow the key becomes.
-private bool HasExpired(EventTime now) => options.Window.Seconds is { } span && Count >= options.WarmUpWaits && now.SecondsSince(new EventTime(_ends![_oldest])) > span;
+    private bool HasExpired(EventTime now) =>
+        options.Window.Seconds is { } span && Count >= options.WarmUpWaits && now.SecondsSince(new EventTime(_ends![_oldest])) > span;
 
-private int Slot(int index) => _oldest + index < _waits.Length ? _oldest + index : _oldest + index - _waits.Length;
+    private int Slot(int index) => _oldest + index < _waits.Length ? _oldest + index : _oldest + index - _waits.Length;
 
     private void Grow()
     {
@@ -155,14 +161,16 @@ private int Slot(int index) => _oldest + index < _waits.Length ? _oldest + index
         }
     }
 
-[DataContract]
-internal sealed class Saved
-{
-[DataMember(Order = 0)] public bool HasEnds { get; set; }
-[DataMember(Order = 1)] public double Unit { get; set; }
-[DataMember(Order = 2)] public long NewestEnd { get; set; }
+    [DataContract]
+    internal sealed class Saved
+    {
+        [DataMember(Order = 0)] public bool HasEnds { get; set; }
+        [DataMember(Order = 1)] public double Unit { get; set; }
+        [DataMember(Order = 2)] public long NewestEnd { get; set; }
 
-/// <summary>Each wait as a float, newest first. With ends, a varint follows: how far the event before was from the wait's start.</summary>
-[DataMember(Order = 3)] public byte[] Packed { get; set; } = [];
-}
+        /// <summary>
+        /// Each wait as a float, newest first. With ends, a varint follows: how far the event before was from the wait's start.
+        /// </summary>
+        [DataMember(Order = 3)] public byte[] Packed { get; set; } = [];
+    }
 }

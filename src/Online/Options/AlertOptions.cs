@@ -11,7 +11,9 @@ public sealed record AlertOptions
     /// <summary>Raises no alerts.</summary>
     public static AlertOptions None { get; } = new() { SpikeBudget = null, SilenceBudget = null };
 
-    /// <summary>One false spike alert is accepted in this many events (at least 100) or this much time. Null turns them off. Default: 10,000 events.</summary>
+    /// <summary>
+    /// One false spike alert is accepted in this many events (at least 100) or this much time. Null turns them off. Default: 10,000 events.
+    /// </summary>
     public Extent? SpikeBudget
     {
         get;
@@ -51,9 +53,13 @@ public sealed record AlertOptions
     } = [];
 
     /// <summary>Detectors of your own, which run beside the built-in ones.</summary>
-public IReadOnlyList<DetectorRegistration> Detectors { get; init => field = [.. value]; } = [];
+    public IReadOnlyList<DetectorRegistration> Detectors
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
-/// <summary>A budget as a number of events, for a key whose mean wait is as given.</summary>
+    /// <summary>A budget as a number of events, for a key whose mean wait is as given.</summary>
     internal static double EventsIn(Extent budget, double meanWait) =>
         budget.Events ?? Math.Clamp(budget.Seconds!.Value / meanWait, BudgetEventsMin, 1e15);
 

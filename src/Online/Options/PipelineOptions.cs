@@ -33,19 +33,28 @@ public sealed record PipelineOptions
     /// <summary>Events this much out of order are put in order, which delays every forecast by as much. The default is 0.</summary>
     public double LatenessSeconds { get; init; }
 
-    /// <summary>How often a quiet key gets a <see cref="TickRecord"/>; 0 for never. Null, the default, is each second when live and never in event time.</summary>
+    /// <summary>
+    /// How often a quiet key gets a <see cref="TickRecord"/>; 0 for never. Null, the default,
+    /// is each second when live and never in event time.
+    /// </summary>
     public double? TickSeconds { get; init; }
 
     /// <summary>Publish only each key's latest forecast or tick, once in this long. Null, the default, publishes every one.</summary>
-public double? EmitEverySeconds { get; init; }
+    public double? EmitEverySeconds { get; init; }
 
-/// <summary>A key that is quiet for this long is forgotten. Null, the default, is the longer of a week and a break when live, and never in event time.</summary>
+    /// <summary>
+    /// A key that is quiet for this long is forgotten. Null, the default, is the longer of a week and a break when live,
+    /// and never in event time.
+    /// </summary>
     public double? IdleSeconds { get; init; }
 
     /// <summary>Events of further keys are set aside. The default is 100,000.</summary>
     public int MaxKeys { get; init; } = 100_000;
 
-    /// <summary>The cores that refits share, which may be a fraction. Null, the default, is half of the threads of <see cref="Fit"/> when live, and all of them in event time.</summary>
+    /// <summary>
+    /// The cores that refits share, which may be a fraction. Null, the default, is half of the threads of <see cref="Fit"/> when live,
+    /// and all of them in event time.
+    /// </summary>
     public double? RefitCores { get; init; }
 
     /// <summary>A model with which every key starts, so that none has to warm up.</summary>
@@ -61,7 +70,9 @@ public double? EmitEverySeconds { get; init; }
         Require(
             Window is { Seconds: > 0 } or { Events: >= WindowWaitsLeast and <= WindowWaitsMax },
             $"PipelineOptions.Window must be a span, or from {WindowWaitsLeast} to {WindowWaitsMax} waits.");
-        Require(WarmUpWaits >= Fit.WaitsMin, $"FitOptions.Lags {Fit.Lags} leaves too little to fit in a first PipelineOptions.Window of {WarmUpWaits} waits.");
+        Require(
+            WarmUpWaits >= Fit.WaitsMin,
+            $"FitOptions.Lags {Fit.Lags} leaves too little to fit in a first PipelineOptions.Window of {WarmUpWaits} waits.");
         Require(RefitEvery != default, $"PipelineOptions.RefitEvery must be a number of events or a span.");
         Require(
             Quantiles.Count is > 0 and <= QuantilesMax && Quantiles.All(level => level is >= 1e-9 and <= 1 - 1e-9),
@@ -69,8 +80,8 @@ public double? EmitEverySeconds { get; init; }
         Require(LatenessSeconds is >= 0 and <= 1e9, $"PipelineOptions.LatenessSeconds must be from 0 to 30 years.");
         Require(TickSeconds is null or 0 or (>= 1e-6 and <= 1e9), $"PipelineOptions.TickSeconds must be 0, or from 1 µs to 30 years.");
         Require(EmitEverySeconds is null or > 0, $"PipelineOptions.EmitEverySeconds must be above 0.");
-Require(Alerts.Detectors.CountBy(detector => detector.Name).All(name => name.Value == 1), $"Two detectors have the same name.");
-Require(IdleSeconds is null or > 0, $"PipelineOptions.IdleSeconds must be above 0.");
+        Require(Alerts.Detectors.CountBy(detector => detector.Name).All(name => name.Value == 1), $"Two detectors have the same name.");
+        Require(IdleSeconds is null or > 0, $"PipelineOptions.IdleSeconds must be above 0.");
         Require(MaxKeys > 0, $"PipelineOptions.MaxKeys must be above 0.");
         Require(RefitCores is null or (> 0 and <= 1024), $"PipelineOptions.RefitCores must be above 0, and at most 1024.");
         Require(

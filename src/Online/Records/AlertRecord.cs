@@ -15,9 +15,9 @@ public sealed class AlertRecord : StreamRecord
     public AlertKind Kind { get; internal init; }
 
     /// <summary>For <see cref="AlertKind.Custom"/>, the name of the detector that raised it. Otherwise null.</summary>
-public string? Detector { get; internal init; }
+    public string? Detector { get; internal init; }
 
-/// <summary>Whether it began or ended.</summary>
+    /// <summary>Whether it began or ended.</summary>
     public AlertState State { get; internal init; }
 
     /// <summary>When the trouble began, which is before it was noticed.</summary>

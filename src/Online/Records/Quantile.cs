@@ -10,5 +10,6 @@ public readonly record struct Quantile(double Level, double Seconds)
     /// <summary>The level as JSON names it, never with an exponent.</summary>
     internal string Name => Level.ToString("0.###############", CultureInfo.InvariantCulture);
 
-internal static Dictionary<string, double> ByName(IEnumerable<Quantile> quantiles) => quantiles.DistinctBy(quantile => quantile.Name).ToDictionary(quantile => quantile.Name, quantile => quantile.Seconds);
+    internal static Dictionary<string, double> ByName(IEnumerable<Quantile> quantiles) =>
+        quantiles.DistinctBy(quantile => quantile.Name).ToDictionary(quantile => quantile.Name, quantile => quantile.Seconds);
 }

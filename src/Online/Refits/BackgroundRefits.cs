@@ -4,7 +4,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>Shares a budget of cores among the keys that are due a refit. It never waits, and never looks at a key that is not due.</summary>
+/// <summary>
+/// Shares a budget of cores among the keys that are due a refit. It never waits, and never looks at a key that is not due.
+/// </summary>
 internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, double cores) : IRefitScheduler
 {
     // A badly calibrated model counts as this much older. The head start is bounded, so every key in time reaches the front.
@@ -39,7 +41,9 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
         }
         else
         {
-            _later.Enqueue(new(key), new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * model.Plan.Miscalibration).Nanoseconds);
+            _later.Enqueue(
+                new(key),
+                new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * model.Plan.Miscalibration).Nanoseconds);
         }
     }
 

@@ -40,7 +40,9 @@ internal sealed class Refit(KeyState key)
         else
         {
             outputs.Counts.FailedRefits++;
-            string outcome = key.Model.Model is null ? "The first fit failed, so warm-up goes on" : "A refit failed, so the model in use stays";
+            string outcome = key.Model.Model is null
+                ? "The first fit failed, so warm-up goes on"
+                : "A refit failed, so the model in use stays";
             outputs.Warn("refit", key.Name, $"{outcome}: {result.Failure}");
         }
 

@@ -2,7 +2,9 @@ using System.IO.Enumeration;
 
 namespace StreamMtd.Online;
 
-/// <summary>The keys that a rule applies to: <c>*</c> stands for any text, <c>?</c> for one character, and a backslash escapes either.</summary>
+/// <summary>
+/// The keys that a rule applies to: <c>*</c> stands for any text, <c>?</c> for one character, and a backslash escapes either.
+/// </summary>
 internal readonly record struct KeyPattern(string Text)
 {
     /// <summary>Splits <c>PATTERN=RULE</c>. A rule with no pattern applies to every key.</summary>

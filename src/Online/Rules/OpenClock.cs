@@ -10,7 +10,7 @@ internal sealed class OpenClock(ClosedHours[] closed)
     private long _end;
     private bool _isOpen;
 
-public static OpenClock Of(string key, IEnumerable<ClosedHours> all) => new([.. all.Where(hours => hours.Keys.Matches(key))]);
+    public static OpenClock Of(string key, IEnumerable<ClosedHours> all) => new([.. all.Where(hours => hours.Keys.Matches(key))]);
 
     /// <summary>The open seconds from one instant to another, or zero if the second is not later.</summary>
     public double SecondsBetween(EventTime from, EventTime to)

@@ -5,7 +5,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>A key's whole state as bytes: <c>SMTD</c>, a version byte, its <see cref="Sections"/>, and an XXH3 checksum of all that.</summary>
+/// <summary>
+/// A key's whole state as bytes: <c>SMTD</c>, a version byte, its <see cref="Sections"/>, and an XXH3 checksum of all that.
+/// </summary>
 internal static class KeySnapshot
 {
     public const byte Version = 2;
@@ -20,14 +22,19 @@ internal static class KeySnapshot
     public static byte[] Write(KeyState key, EngineClock clock)
     {
         Sections sections = new();
-        sections.Set("key", new Head
-        {
-            Freshness = key.Model.Seq + key.Arrivals.Count,
-            Applied = [.. key.Applied.Positions.Select(position => (position.Partition.Topic, position.Partition.Number, position.Offset))],
-            HeardAt = clock.ToWall(key.Quiet.HeardAt),
-            FittedAt = clock.ToWall(key.FittedAt),
-            Arrivals = [.. key.Arrivals.Select(arrival => (arrival.Time, arrival.Wait))],
-        });
+        sections.Set(
+            "key",
+            new Head
+            {
+                Freshness = key.Model.Seq + key.Arrivals.Count,
+                Applied =
+                [
+                    .. key.Applied.Positions.Select(position => (position.Partition.Topic, position.Partition.Number, position.Offset)),
+                ],
+                HeardAt = clock.ToWall(key.Quiet.HeardAt),
+                FittedAt = clock.ToWall(key.FittedAt),
+                Arrivals = [.. key.Arrivals.Select(arrival => (arrival.Time, arrival.Wait))],
+            });
         sections.Set("order", key.Gate.Saved);
         sections.Set("clock", key.Clock.Saved);
         key.Model.Save(sections);
@@ -55,7 +62,10 @@ internal static class KeySnapshot
         try
         {
             Head head = sections.Get<Head>("key");
-            SourcePosition[] applied = [.. head.Applied.Select(saved => new SourcePosition(new(saved.Topic, saved.Partition), saved.Offset))];
+            SourcePosition[] applied =
+            [
+                .. head.Applied.Select(saved => new SourcePosition(new(saved.Topic, saved.Partition), saved.Offset)),
+            ];
             if (table.Find(applied.First().Partition) is not { } home)
             {
                 return null;
@@ -81,7 +91,9 @@ internal static class KeySnapshot
     public static byte[] Seal(Sections sections)
     {
         byte[] snapshot = [.. Magic, Version, .. sections.ToBytes(), .. new byte[ChecksumBytes]];
-        BinaryPrimitives.WriteUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..), XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes)));
+        BinaryPrimitives.WriteUInt64LittleEndian(
+            snapshot.AsSpan(^ChecksumBytes..),
+            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes)));
         return snapshot;
     }
 
@@ -98,7 +110,9 @@ internal static class KeySnapshot
             throw new InvalidDataException($"it has version {version}, from a newer release, and this one reads up to version {Version}");
         }
 
-        if (XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes)) != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..)))
+        if (
+            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
+            != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..)))
         {
             throw new InvalidDataException("it is truncated or damaged, as its checksum shows");
         }
@@ -114,7 +128,9 @@ internal static class KeySnapshot
     [DataContract]
     internal sealed class Head
     {
-        /// <summary>The last event held. Those that await the first model count, or two snapshots of a stalled key would look alike.</summary>
+        /// <summary>
+        /// The last event held. Those that await the first model count, or two snapshots of a stalled key would look alike.
+        /// </summary>
         [DataMember(Order = 0)] public long Freshness { get; set; }
         [DataMember(Order = 1)] public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
         [DataMember(Order = 2)] public long HeardAt { get; set; }

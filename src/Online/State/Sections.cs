@@ -14,7 +14,9 @@ internal sealed class Sections(Dictionary<string, byte[]> byTag)
 
     /// <exception cref="InvalidDataException">There is no such section.</exception>
     public T Get<T>(string tag) =>
-        byTag.TryGetValue(tag, out byte[]? bytes) ? StateCodec.Read<T>(bytes) : throw new InvalidDataException($"it has no section '{tag}'");
+        byTag.TryGetValue(tag, out byte[]? bytes)
+            ? StateCodec.Read<T>(bytes)
+            : throw new InvalidDataException($"it has no section '{tag}'");
 
     public byte[] ToBytes() => StateCodec.Write(byTag);
 }

@@ -11,8 +11,8 @@ namespace StreamMtd.Online;
 /// </summary>
 internal static class StateCodec
 {
-    private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions.Standard
-        .WithResolver(CompositeResolver.Create([new EventTimeFormatter()], [StandardResolverAllowPrivate.Instance]))
+    private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions
+        .Standard.WithResolver(CompositeResolver.Create([new EventTimeFormatter()], [StandardResolverAllowPrivate.Instance]))
         .WithSecurity(MessagePackSecurity.UntrustedData);
 
     public static byte[] Write<T>(T value) => MessagePackSerializer.Serialize(value, Options);
@@ -32,7 +32,8 @@ internal static class StateCodec
 
     internal sealed class EventTimeFormatter : IMessagePackFormatter<EventTime>
     {
-        public void Serialize(ref MessagePackWriter writer, EventTime value, MessagePackSerializerOptions options) => writer.Write(value.Nanoseconds);
+        public void Serialize(ref MessagePackWriter writer, EventTime value, MessagePackSerializerOptions options) =>
+            writer.Write(value.Nanoseconds);
 
         public EventTime Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) => new(reader.ReadInt64());
     }

@@ -84,19 +84,23 @@ internal sealed class AlertDispatcher : IAsyncDisposable
         Remind();
     }
 
-/// <summary>Posts the batch's alerts, and stops reminding Alertmanager of keys that now have another owner.</summary>
-public void Observe(OutputBatch batch)
-{
-foreach (StreamRecord record in batch.Records)
-{
-if (record is AlertRecord alert) { Post(alert); }
-}
+    /// <summary>Posts the batch's alerts, and stops reminding Alertmanager of keys that now have another owner.</summary>
+    public void Observe(OutputBatch batch)
+    {
+        foreach (StreamRecord record in batch.Records)
+        {
+            if (record is AlertRecord alert)
+            {
+                Post(alert);
+            }
+        }
 
-foreach (AlertRecord alert in batch.Forgotten.Count == 0 ? [] : _firing.Values.Where(alert => batch.Forgotten.Contains(alert.Key)))
-{
-_firing.TryRemove(alert.Id, out _);
-}
-}
+        foreach (
+            AlertRecord alert in batch.Forgotten.Count == 0 ? [] : _firing.Values.Where(alert => batch.Forgotten.Contains(alert.Key)))
+        {
+            _firing.TryRemove(alert.Id, out _);
+        }
+    }
 
     /// <summary>Takes no more alerts, and waits for as long as the receivers keep taking the queued ones.</summary>
     public Task DrainAsync(CancellationToken cancellation) =>

@@ -5,8 +5,8 @@ namespace StreamMtd.Sinks;
 /// <summary>Where alerts go besides the log, and how hard to try.</summary>
 public sealed record DeliveryOptions
 {
-/// <summary>Addresses that get each alert as a POST of its JSON.</summary>
-public IReadOnlyList<Uri> Webhooks { get; init; } = [];
+    /// <summary>Addresses that get each alert as a POST of its JSON.</summary>
+    public IReadOnlyList<Uri> Webhooks { get; init; } = [];
 
     /// <summary>Each Alertmanager's base address. Every member of a cluster should be listed.</summary>
     public IReadOnlyList<Uri> Alertmanagers { get; init; } = [];
@@ -29,22 +29,22 @@ public IReadOnlyList<Uri> Webhooks { get; init; } = [];
     /// <summary>How long shutdown waits for queued alerts.</summary>
     internal TimeSpan FlushTimeout { get; init; } = TimeSpan.FromSeconds(3);
 
-internal void Validate()
-{
-CheckAddresses(Webhooks, "DeliveryOptions.Webhooks");
-CheckAddresses(Alertmanagers, "DeliveryOptions.Alertmanagers");
-if (Timeout.TotalSeconds is < 0.01 or > 3600 || Retries is < 0 or > 100)
-{
-throw new BadInputException("DeliveryOptions.Timeout must be from 10 ms to 1 h, and DeliveryOptions.Retries from 0 to 100.");
-}
-}
+    internal void Validate()
+    {
+        CheckAddresses(Webhooks, "DeliveryOptions.Webhooks");
+        CheckAddresses(Alertmanagers, "DeliveryOptions.Alertmanagers");
+        if (Timeout.TotalSeconds is < 0.01 or > 3600 || Retries is < 0 or > 100)
+        {
+            throw new BadInputException("DeliveryOptions.Timeout must be from 10 ms to 1 h, and DeliveryOptions.Retries from 0 to 100.");
+        }
+    }
 
-// The address is not quoted, since it often holds a token.
-private static void CheckAddresses(IEnumerable<Uri> addresses, string property)
-{
-if (addresses.Any(address => address is not { IsAbsoluteUri: true, Scheme: "http" or "https" }))
-{
-throw new BadInputException($"{property} must be a URL that starts with http:// or https://.");
-}
-}
+    // The address is not quoted, since it often holds a token.
+    private static void CheckAddresses(IEnumerable<Uri> addresses, string property)
+    {
+        if (addresses.Any(address => address is not { IsAbsoluteUri: true, Scheme: "http" or "https" }))
+        {
+            throw new BadInputException($"{property} must be a URL that starts with http:// or https://.");
+        }
+    }
 }

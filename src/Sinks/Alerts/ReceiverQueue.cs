@@ -1,9 +1,9 @@
 using System.Net;
 using System.Threading.Channels;
+using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.Retry;
 using Polly.Timeout;
-using Microsoft.Extensions.Logging;
 using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;

@@ -2,7 +2,10 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
 
-/// <summary>Writes one record a line, and only whole lines. A slow reader slows the caller, so nothing piles up. Disposing flushes, and leaves the stream open.</summary>
+/// <summary>
+/// Writes one record a line, and only whole lines. A slow reader slows the caller, so nothing piles up. Disposing flushes,
+/// and leaves the stream open.
+/// </summary>
 internal sealed class JsonLinesSink(Stream destination) : IRecordSink, IDisposable
 {
     private const int BatchBytes = 1 << 16;
@@ -11,16 +14,16 @@ internal sealed class JsonLinesSink(Stream destination) : IRecordSink, IDisposab
     private readonly System.Buffers.ArrayBufferWriter<byte> _batch = new(2 * BatchBytes);
 
     public ValueTask WriteAsync(IReadOnlyList<StreamRecord> records, CancellationToken cancellationToken)
-{
-for (int i = 0; i < records.Count; i++)
-{
-Write(records[i]);
-}
+    {
+        for (int i = 0; i < records.Count; i++)
+        {
+            Write(records[i]);
+        }
 
-return ValueTask.CompletedTask;
-}
+        return ValueTask.CompletedTask;
+    }
 
-public void Write(StreamRecord record)
+    public void Write(StreamRecord record)
     {
         ReadOnlySpan<byte> json = _writer.Write(record);
         Span<byte> line = _batch.GetSpan(json.Length + 1);

@@ -20,16 +20,16 @@ internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics) :
     private readonly ExactBuffers _values = new();
 
     public ValueTask WriteAsync(IReadOnlyList<StreamRecord> records, CancellationToken cancellationToken)
-{
-for (int i = 0; i < records.Count; i++)
-{
-Write(records[i]);
-}
+    {
+        for (int i = 0; i < records.Count; i++)
+        {
+            Write(records[i]);
+        }
 
-return ValueTask.CompletedTask;
-}
+        return ValueTask.CompletedTask;
+    }
 
-public void Write(StreamRecord record)
+    public void Write(StreamRecord record)
     {
         ReadOnlySpan<byte> json = _writer.Write(record);
         byte[] value = _values.Take(json.Length);

@@ -3,7 +3,9 @@ using Confluent.Kafka;
 
 namespace StreamMtd.Sinks;
 
-/// <summary>A producer that knows how many of its messages, counted from the first, have all been acknowledged. One thread owns it.</summary>
+/// <summary>
+/// A producer that knows how many of its messages, counted from the first, have all been acknowledged. One thread owns it.
+/// </summary>
 internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, CancellationToken stopping) : IDisposable
 {
     private const int MessagesInFlightMax = 50_000;
@@ -42,7 +44,9 @@ internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, Canc
 
     private TimeSpan QueuePatience => TimeSpan.FromSeconds(stopping.IsCancellationRequested ? 1 : 30);
 
-    /// <summary>A failure shows in <see cref="Acknowledged"/>, not here, so that the caller is never stopped halfway through an event.</summary>
+    /// <summary>
+    /// A failure shows in <see cref="Acknowledged"/>, not here, so that the caller is never stopped halfway through an event.
+    /// </summary>
     public void Send(TopicPartition destination, byte[]? key, byte[]? value, Headers? headers = null)
     {
         _message.Key = key;

@@ -7,7 +7,9 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Web;
 
-/// <summary>How the API and the reports write JSON: records and times as on the output topics, and null for a number that is not finite.</summary>
+/// <summary>
+/// How the API and the reports write JSON: records and times as on the output topics, and null for a number that is not finite.
+/// </summary>
 internal static class ApiJson
 {
     public static JsonSerializerOptions Options { get; } =
@@ -26,10 +28,10 @@ internal static class ApiJson
 
     public static IResult Ok(object body) => Results.Json(body, Options);
 
-/// <summary>The message must be fit to show to the client.</summary>
-public static IResult Error(int status, string message) => Results.Json(new { Error = message }, Options, statusCode: status);
+    /// <summary>The message must be fit to show to the client.</summary>
+    public static IResult Error(int status, string message) => Results.Json(new { Error = message }, Options, statusCode: status);
 
-private static void WriteRecord(Utf8JsonWriter json, StreamRecord record) =>
+    private static void WriteRecord(Utf8JsonWriter json, StreamRecord record) =>
         json.WriteRawValue(record.ToJson(), skipInputValidation: true);
 
     private static void WriteNumber(Utf8JsonWriter json, double value, string format) =>

@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.IO.Pipelines;
 using System.Net.ServerSentEvents;
 using Microsoft.AspNetCore.Http;
 using StreamMtd.Model;
@@ -20,10 +18,12 @@ internal sealed class EventStream(Dashboard dashboard, CancellationToken stoppin
     private int _clients;
 
     public async Task<IResult> ServeAsync(HttpRequest request, HttpResponse response)
-{
+    {
         string? key = request.Text("key");
         double everySeconds = Math.Clamp(request.Get("every", Parse.Span, 0.25), 0.05, KeepAliveSeconds);
-        using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(request.HttpContext.RequestAborted, stopping);
+        using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(
+            request.HttpContext.RequestAborted,
+            stopping);
         try
         {
             if (Interlocked.Increment(ref _clients) > ClientsMax)
@@ -48,29 +48,28 @@ internal sealed class EventStream(Dashboard dashboard, CancellationToken stoppin
         finally
         {
             Interlocked.Decrement(ref _clients);
-}
+        }
 
-return Results.Empty;
+        return Results.Empty;
     }
 
-private static async Task SendRoundsAsync(Reader reader, Stream output, double everySeconds, CancellationToken ended)
-{
-using PeriodicTimer rounds = new(TimeSpan.FromSeconds(everySeconds));
-double sinceKeepAlive = KeepAliveSeconds;
-do
-{
-IEnumerable<SseItem<string>> items = reader.Changes().Select(record => new SseItem<string>(record.ToJson()));
-await SseFormatter.WriteAsync(items.ToAsyncEnumerable(), output, ended);
-sinceKeepAlive += everySeconds;
-if (sinceKeepAlive >= KeepAliveSeconds)
-{
-// The formatter has no way to write a comment.
-sinceKeepAlive = 0;
-await output.WriteAsync(":\n\n"u8.ToArray(), ended);
-}
-}
-while (await rounds.WaitForNextTickAsync(ended));
-}
+    private static async Task SendRoundsAsync(Reader reader, Stream output, double everySeconds, CancellationToken ended)
+    {
+        using PeriodicTimer rounds = new(TimeSpan.FromSeconds(everySeconds));
+        double sinceKeepAlive = KeepAliveSeconds;
+        do
+        {
+            IEnumerable<SseItem<string>> items = reader.Changes().Select(record => new SseItem<string>(record.ToJson()));
+            await SseFormatter.WriteAsync(items.ToAsyncEnumerable(), output, ended);
+            sinceKeepAlive += everySeconds;
+            if (sinceKeepAlive >= KeepAliveSeconds)
+            {
+                // The formatter has no way to write a comment.
+                sinceKeepAlive = 0;
+                await output.WriteAsync(":\n\n"u8.ToArray(), ended);
+            }
+        } while (await rounds.WaitForNextTickAsync(ended));
+    }
 
     /// <summary>What one client has been sent.</summary>
     private sealed class Reader(Dashboard dashboard, string? key)

@@ -38,25 +38,27 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
         string Key(string[] parts) => request.Text("key") ?? string.Join('/', parts);
     }
 
-    private static IResult Now(KeyView view) => ApiJson.Ok(new
-    {
-        view.Key,
-        State = KeyStatus.Of(view.Firing, hasModel: view.Tick is not null),
-        view.Events,
-        Time = view.Now,
-        view.LastEvent,
-        view.Elapsed,
-        view.Tick?.Intensity,
-        view.Tick?.IntensityLow,
-        view.Tick?.IntensityHigh,
-        view.Tick?.Rate,
-        view.Next,
-        view.Endogeneity,
-        view.Tick?.Model,
-        ModelAge = view.ModelRecord is { } model ? Math.Max(0, view.Now.SecondsSince(model.Time)) : (double?)null,
-        Alerts = view.Firing,
-        Fit = view.ModelRecord,
-    });
+    private static IResult Now(KeyView view) =>
+        ApiJson.Ok(
+            new
+            {
+                view.Key,
+                State = KeyStatus.Of(view.Firing, hasModel: view.Tick is not null),
+                view.Events,
+                Time = view.Now,
+                view.LastEvent,
+                view.Elapsed,
+                view.Tick?.Intensity,
+                view.Tick?.IntensityLow,
+                view.Tick?.IntensityHigh,
+                view.Tick?.Rate,
+                view.Next,
+                view.Endogeneity,
+                view.Tick?.Model,
+                ModelAge = view.ModelRecord is { } model ? Math.Max(0, view.Now.SecondsSince(model.Time)) : (double?)null,
+                Alerts = view.Firing,
+                Fit = view.ModelRecord,
+            });
 
     private static double[] ParseLevels(string text) =>
         Parse.Levels(text) is { Length: <= PipelineOptions.QuantilesMax } levels
@@ -67,7 +69,14 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
     {
         TimelineSpan? span = request.Span("span");
         return dashboard.Find(key) is { } history
-            ? ApiJson.Ok(new { Key = key, Timeline = history.Timeline(span), Calibration = history.Calibration(), history.Alerts })
+            ? ApiJson.Ok(
+                new
+                {
+                    Key = key,
+                    Timeline = history.Timeline(span),
+                    Calibration = history.Calibration(),
+                    history.Alerts,
+                })
             : Unknown;
     }
 
@@ -90,16 +99,17 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
             }
 
             KeyPrediction prediction = new(view, levels ?? [.. tick.Next.Select(quantile => quantile.Level)], seed);
-            return ApiJson.Ok(new
-            {
-                view.Key,
-                Time = view.Now,
-                view.Elapsed,
-                tick.Model,
-                Next = prediction.Next(),
-                Kth = prediction.KthEvent(k),
-                Count = horizon is { } seconds ? prediction.Count(seconds) : null,
-            });
+            return ApiJson.Ok(
+                new
+                {
+                    view.Key,
+                    Time = view.Now,
+                    view.Elapsed,
+                    tick.Model,
+                    Next = prediction.Next(),
+                    Kth = prediction.KthEvent(k),
+                    Count = horizon is { } seconds ? prediction.Count(seconds) : null,
+                });
         }
     }
 

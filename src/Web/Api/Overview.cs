@@ -4,7 +4,9 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Web;
 
-/// <summary>Answers the questions about all keys. Searching, sorting and paging happen here, so that a page loads only what it shows.</summary>
+/// <summary>
+/// Answers the questions about all keys. Searching, sorting and paging happen here, so that a page loads only what it shows.
+/// </summary>
 internal sealed class Overview(Dashboard dashboard)
 {
     private const int LimitDefault = 1000;
@@ -24,39 +26,41 @@ internal sealed class Overview(Dashboard dashboard)
         [
             .. rows.Where(row => row.Key.Contains(search, StringComparison.OrdinalIgnoreCase) && (state is null || row.State == state)),
         ];
-        return ApiJson.Ok(new
-        {
-            Total = rows.Count,
-            Matched = matched.Length,
-            States = KeyStatus.Count(rows.Select(row => row.State)),
-            Keys = Sorted(matched, sort)
-                .ThenBy(row => row.Key, StringComparer.Ordinal)
-                .Skip(offset)
-                .Take(limit)
-                .Select(row => new
-                {
-                    row.Key,
-                    row.State,
-                    row.Events,
-                    row.Time,
-                    row.Rate,
-                    row.Endogeneity,
-                    row.Model,
-                    row.ModelAge,
-                    Activity = span is null ? null : dashboard.Activity(row.Key, span),
-                }),
-});
+        return ApiJson.Ok(
+            new
+            {
+                Total = rows.Count,
+                Matched = matched.Length,
+                States = KeyStatus.Count(rows.Select(row => row.State)),
+                Keys = Sorted(matched, sort)
+                    .ThenBy(row => row.Key, StringComparer.Ordinal)
+                    .Skip(offset)
+                    .Take(limit)
+                    .Select(row => new
+                    {
+                        row.Key,
+                        row.State,
+                        row.Events,
+                        row.Time,
+                        row.Rate,
+                        row.Endogeneity,
+                        row.Model,
+                        row.ModelAge,
+                        Activity = span is null ? null : dashboard.Activity(row.Key, span),
+                    }),
+            });
     }
 
     public IResult Alerts(HttpRequest request)
     {
         string? key = request.Text("key");
         int limit = request.Get("limit", Parse.Whole(1, LimitMax), LimitDefault);
-        return ApiJson.Ok(new
-        {
-            Firing = Newest(dashboard.Keys.SelectMany(history => history.Firing).OrderBy(alert => alert.Time.Nanoseconds)),
-            Recent = Newest(dashboard.Alerts.After(0).Records),
-});
+        return ApiJson.Ok(
+            new
+            {
+                Firing = Newest(dashboard.Keys.SelectMany(history => history.Firing).OrderBy(alert => alert.Time.Nanoseconds)),
+                Recent = Newest(dashboard.Alerts.After(0).Records),
+            });
 
         IEnumerable<AlertRecord> Newest(IEnumerable<AlertRecord> oldestFirst) =>
             oldestFirst.Where(alert => key is null || alert.Key == key).Reverse().Take(limit);

@@ -22,10 +22,8 @@ internal sealed class AlertLog
 
             _records.Enqueue(alert);
             _added++;
-            
         }
     }
-
 
     /// <summary>The records after a position that are still kept, oldest first, and the position to ask from next.</summary>
     public (AlertRecord[] Records, long Position) After(long position)

@@ -13,8 +13,6 @@ internal sealed class Dashboard
 
     public AlertLog Alerts { get; } = new();
 
-
-
     /// <summary>Takes no lock, where the dictionary's own Values would take them all.</summary>
     public IEnumerable<KeyHistory> Keys => _keys.Select(pair => pair.Value);
 
@@ -22,9 +20,9 @@ internal sealed class Dashboard
     {
         Track(record.Key).Observe(record);
         if (record is AlertRecord alert)
-{
-Alerts.Add(alert);
-}
+        {
+            Alerts.Add(alert);
+        }
     }
 
     /// <summary>Drops a key that was evicted, or whose partition went to another instance.</summary>

@@ -4,7 +4,9 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Web;
 
-/// <summary>Keeps a dashboard up with the service: by its records, and by asking now and then for keys that are warming up or restored.</summary>
+/// <summary>
+/// Keeps a dashboard up with the service: by its records, and by asking now and then for keys that are warming up or restored.
+/// </summary>
 internal static class DashboardSync
 {
     // The engine answers on its own thread, so the more keys it has, the less often it is asked.
@@ -56,7 +58,10 @@ internal static class DashboardSync
             dashboard.Forget(key);
         }
 
-        await Parallel.ForEachAsync(restored, new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = stopping }, AdoptAsync);
+        await Parallel.ForEachAsync(
+            restored,
+            new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = stopping },
+            AdoptAsync);
         return keys.Length;
 
         async ValueTask AdoptAsync(KeyHistory history, CancellationToken cancellation)

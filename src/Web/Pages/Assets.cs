@@ -12,7 +12,8 @@ internal static class Assets
     public static FrozenDictionary<string, string> Texts { get; } = Of(typeof(Assets).Assembly);
 
     public static FrozenDictionary<string, string> Of(Assembly assembly) =>
-        assembly.GetManifestResourceNames()
+        assembly
+            .GetManifestResourceNames()
             .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
             .ToFrozenDictionary(name => name[Prefix.Length..], name => Load(assembly, name), StringComparer.Ordinal);
 
@@ -28,14 +29,15 @@ internal static class Assets
             ? Results.Text(text, ContentType(name))
             : ApiJson.Error(StatusCodes.Status404NotFound, "There is no such file.");
 
-    private static string ContentType(string name) => Path.GetExtension(name) switch
-    {
-        ".html" => "text/html; charset=utf-8",
-        ".css" => "text/css; charset=utf-8",
-        ".js" => "text/javascript; charset=utf-8",
-        ".svg" => "image/svg+xml",
-        _ => "text/plain; charset=utf-8",
-    };
+    private static string ContentType(string name) =>
+        Path.GetExtension(name) switch
+        {
+            ".html" => "text/html; charset=utf-8",
+            ".css" => "text/css; charset=utf-8",
+            ".js" => "text/javascript; charset=utf-8",
+            ".svg" => "image/svg+xml",
+            _ => "text/plain; charset=utf-8",
+        };
 
     private static string Load(Assembly assembly, string resource)
     {

@@ -1,6 +1,6 @@
 using System.Text;
+using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
-using Serilog.Core;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
 using static StreamMtd.Tests.Alerts.Delivery;
@@ -20,7 +20,7 @@ public class AlertDispatcherTests
     public async Task A_webhook_gets_each_record_in_order_before_shutdown_ends()
     {
         await using var hook = await HookServer.StartAsync();
-        var dispatcher = new AlertDispatcher(Patient with { Webhooks = [hook.Address] }, Logger.None);
+        var dispatcher = new AlertDispatcher(Patient with { Webhooks = [hook.Address] }, NullLogger.Instance);
 
         dispatcher.Post(Alert("a", key: "<b>\"\n"));
         dispatcher.Post(Alert("a", AlertState.Resolved));
@@ -41,7 +41,7 @@ public class AlertDispatcherTests
     public async Task Only_failures_that_may_pass_are_retried_and_only_so_often(int status, int failures, int requests, int delivered)
     {
         await using var hook = await HookServer.StartAsync(number => number <= failures ? status : 200);
-        var dispatcher = new AlertDispatcher(Patient with { Webhooks = [hook.Address] }, Logger.None);
+        var dispatcher = new AlertDispatcher(Patient with { Webhooks = [hook.Address] }, NullLogger.Instance);
 
         dispatcher.Post(Alert("a"));
         await dispatcher.DisposeAsync();
@@ -56,7 +56,7 @@ public class AlertDispatcherTests
         var clock = new FakeTimeProvider();
         await using var dispatcher = new AlertDispatcher(
             new DeliveryOptions { Webhooks = [hook.Address], Retries = 0 },
-            Logger.None,
+            NullLogger.Instance,
             clock);
         dispatcher.Post(Alert("a"));
         await Until(() => hook.Requests.Length == 1);
@@ -77,7 +77,7 @@ public class AlertDispatcherTests
             QueuedAlertsMax = 5,
             FlushTimeout = TimeSpan.FromMilliseconds(50),
         };
-        var dispatcher = new AlertDispatcher(options, Logger.None);
+        var dispatcher = new AlertDispatcher(options, NullLogger.Instance);
 
         for (int posted = 1; posted <= 20; posted++)
         {
@@ -101,7 +101,7 @@ public class AlertDispatcherTests
                 Webhooks = [failing.Address, sound.Address],
                 FlushTimeout = TimeSpan.Zero,
             },
-            Logger.None);
+            NullLogger.Instance);
         Array.ForEach([.. Enumerable.Range(0, 30)], number => dispatcher.Post(Alert($"a{number}")));
 
         await dispatcher.DrainAsync(CancellationToken.None);
@@ -115,7 +115,7 @@ public class AlertDispatcherTests
         await using var hook = await HookServer.StartAsync(_ => 500);
         var address = new Uri($"http://user:SECRET%401@{hook.Address.Authority}/SECRET2?token=SECRET3");
         using var text = new StringWriter();
-        using Logger log = LogTo(text);
+        var log = LogTo(text);
         var dispatcher = new AlertDispatcher(Patient with { Webhooks = [address], Alertmanagers = [address], Retries = 0 }, log);
 
         dispatcher.Post(Alert("a"));
@@ -139,7 +139,7 @@ public class AlertDispatcherTests
         var clock = new FakeTimeProvider();
         await using var dispatcher = new AlertDispatcher(
             new DeliveryOptions { Alertmanagers = [manager.Address], Webhooks = [hook.Address] },
-            Logger.None,
+            NullLogger.Instance,
             clock);
         Array.ForEach([Alert("kept"), Alert("over"), Alert("over", AlertState.Resolved), Alert("moved", key: "gone")], dispatcher.Post);
         await Until(() => dispatcher.Delivered == 8);
@@ -153,7 +153,7 @@ public class AlertDispatcherTests
                     .Order(),
             ];
 
-        dispatcher.Release(key => key == "gone");
+        dispatcher.Observe(new OutputBatch { Forgotten = { "gone" } });
         clock.Advance(TimeSpan.FromMinutes(1));
         await Until(() => manager.Requests.Length == before + 1);
         dispatcher.Adopt(Alert("restored"));

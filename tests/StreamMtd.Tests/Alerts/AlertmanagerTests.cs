@@ -3,7 +3,7 @@ using System.Net;
 using System.Net.Http.Json;
 using System.Net.Sockets;
 using System.Text.Json;
-using Serilog.Core;
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
 using static StreamMtd.Tests.Alerts.Delivery;
@@ -27,7 +27,7 @@ public sealed class AlertmanagerTests : IDisposable
             ResendEvery = TimeSpan.FromSeconds(1),
             Timeout = TimeSpan.FromSeconds(30),
         };
-        var dispatcher = new AlertDispatcher(options, Logger.None);
+        var dispatcher = new AlertDispatcher(options, NullLogger.Instance);
         await using (dispatcher)
         {
             // One from an old file, and one from a feed whose clock is years ahead.

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using Serilog;
-using Serilog.Core;
+using Serilog.Extensions.Logging;
 using Serilog.Formatting.Display;
 using StreamMtd.Cli;
 using StreamMtd.Model;
@@ -22,14 +22,16 @@ internal static class Delivery
             Message = "Faster.",
         };
 
-    public static Logger LogTo(TextWriter text) =>
-        new LoggerConfiguration()
-            .MinimumLevel.Verbose()
-            .WriteTo.Sink(
-                new TextLog(
-                    text,
-                    new MessageTemplateTextFormatter("{Level} {Message:lj} {Properties} {Exception}", CultureInfo.InvariantCulture)))
-            .CreateLogger();
+    public static Microsoft.Extensions.Logging.ILogger LogTo(TextWriter text) =>
+        new SerilogLoggerProvider(
+            new LoggerConfiguration()
+                .MinimumLevel.Verbose()
+                .WriteTo.Sink(
+                    new TextLog(
+                        text,
+                        new MessageTemplateTextFormatter("{Level} {Message:lj} {Properties} {Exception}", CultureInfo.InvariantCulture)))
+                .CreateLogger()
+        ).CreateLogger("test");
 
     public static Task Until(Func<bool> condition) => Until(() => Task.FromResult(condition()));
 

@@ -18,10 +18,7 @@ public class KeyAlertsTests
         const int Budget = 1000,
             Allowed = 200;
         Family family = Family.Named(name);
-        var values = parameters
-            .Split(',')
-            .Select(pair => pair.Split('='))
-            .ToDictionary(pair => pair[0], pair => StreamMtd.Cli.Configuration.Parse.Number(pair[1]));
+        var values = parameters.Split(',').Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => Parse.Number(pair[1]));
         double[] waits = [.. new PointProcess(family, values, [0.5, 0.3, 0.2]).SimulateWaits(seed: 3).Take(10_000 + (Budget * Allowed))];
         WaitSeries history = WaitSeries.Of(waits[..10_000]);
         WatchedKey key = new WatchedKey(new() { SpikeBudget = Extent.OfEvents(Budget), SilenceBudget = Extent.OfEvents(Budget) }).Feed(
@@ -114,28 +111,8 @@ public class KeyAlertsTests
     }
 
     [Fact]
-    public void The_saved_state_of_version_1_opens_with_its_alert_firing_under_the_same_id()
-    {
-        using var reader = new BinaryReader(File.OpenRead(Repository.Sample("alert-state-v1.bin")));
-
-        AlertRecord alert = Assert.Single(KeyAlerts.Read(reader, "key", WithRule).Firing);
-
-        Assert.Equal(("7323927a14c19498", AlertKind.Threshold), (alert.Id, alert.Kind));
-        Assert.Equal(reader.BaseStream.Length, reader.BaseStream.Position);
-    }
-
-    [Fact]
-    public void Newer_or_cut_state_is_refused()
-    {
-        byte[] saved = WarmKey(WithRule).Save();
-        static KeyAlerts Read(byte[] bytes) => KeyAlerts.Read(new BinaryReader(new MemoryStream(bytes)), "key", WithRule);
-
-        Assert.Contains(
-            "version 2",
-            Assert.Throws<InvalidDataException>(() => Read([2, .. saved[1..]])).Message,
-            StringComparison.Ordinal);
-        Assert.Throws<EndOfStreamException>(() => Read(saved[..^1]));
-    }
+    public void Cut_state_is_refused() =>
+        Assert.Throws<InvalidDataException>(() => new DrivenAlerts("key", WithRule, _ => { }, WarmKey(WithRule).Save()[..^1]));
 
     [Fact]
     public void Events_and_ticks_allocate_nothing()

@@ -80,10 +80,10 @@ public class ThresholdTests
     {
         WatchedKey key = Key("above 1 for 10s").Steady(10, 60);
 
-        key.State.Close(EventTime.FromSeconds(2e9), key.Alerts.Add);
+        key.State.Close(EventTime.FromSeconds(2e9));
 
         Assert.Equal([AlertState.Firing, AlertState.Resolved], key.Alerts.Select(alert => alert.State));
-        Assert.False(key.State.IsFiring);
+        Assert.Empty(key.State.Firing);
     }
 
     private static AlertOptions Options(params string[] rules) =>

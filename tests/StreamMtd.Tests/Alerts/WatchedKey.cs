@@ -10,18 +10,17 @@ internal sealed class WatchedKey
     public static readonly EventTime Start = EventTime.From(new DateTimeOffset(2024, 3, 4, 0, 0, 0, TimeSpan.Zero));
 
     private readonly string _name;
-    private readonly Action<AlertRecord> _emit;
+    private DrivenAlerts _alerts;
     private EventTime _last = Start;
 
     public WatchedKey(AlertOptions options, string name = "key")
     {
         _name = name;
-        _emit = Alerts.Add;
-        State = new KeyAlerts(name, options);
-        State.Resume(null, Start, _emit);
+        _alerts = new(name, options, Alerts.Add);
+        _alerts.Resume(null, Start);
     }
 
-    public KeyAlerts State { get; private set; }
+    public KeyAlerts State => _alerts.State;
 
     public Forecaster Forecaster { get; set; }
 
@@ -39,14 +38,7 @@ internal sealed class WatchedKey
         foreach (double wait in waits)
         {
             _last = _last.AddSeconds(wait);
-            if (Forecaster is null)
-            {
-                State.Warm(wait, _last, _emit);
-            }
-            else
-            {
-                State.Observe(Forecaster, wait, _last, _emit);
-            }
+            _alerts.Observe(Forecaster, wait, _last);
         }
 
         return this;
@@ -57,22 +49,17 @@ internal sealed class WatchedKey
     {
         for (int elapsed = 1; elapsed <= seconds; elapsed++)
         {
-            State.Tick(Forecaster, _last.AddSeconds(elapsed), _emit);
+            State.OnQuiet(_last.AddSeconds(elapsed), Forecaster);
         }
 
         return this;
     }
 
-    public byte[] Save()
-    {
-        using var bytes = new MemoryStream();
-        State.Write(new BinaryWriter(bytes));
-        return bytes.ToArray();
-    }
+    public byte[] Save() => _alerts.Save();
 
     public WatchedKey Restart(AlertOptions options)
     {
-        State = KeyAlerts.Read(new BinaryReader(new MemoryStream(Save())), _name, options);
+        _alerts = new(_name, options, Alerts.Add, Save());
         return this;
     }
 }

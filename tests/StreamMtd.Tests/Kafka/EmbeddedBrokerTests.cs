@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json;
-using StreamMtd.Bench.Kafka;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Tests.Service;
 

@@ -1,6 +1,6 @@
 using System.Text;
 using Confluent.Kafka;
-using StreamMtd.Bench.Kafka;
+using Microsoft.Extensions.Time.Testing;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Tests.Service;
 
@@ -18,16 +18,17 @@ public class GroupSourceTests
             stage.Cluster,
             new([stage.Input], stage.Name, FromLatest: false),
             listener,
-            new(stage.Cluster, new(stage.Input, 1), TimeProvider.System));
+            new(stage.Cluster, new(stage.Input, 1), TimeProvider.System),
+            TimeProvider.System);
         await PollUntilAsync(() => source.Partitions.Count == 4);
-        PollFor(source, turns: 10);
+        PollFor(source, listener, turns: 10);
         Assert.Empty(listener.Offsets);
 
-        source.Partitions.ToList().ForEach(source.Open);
+        source.Partitions.ToList().ForEach(partition => partition.IsOpen = true);
         await PollUntilAsync(() => listener.Offsets.Count > 0);
         source.IsFull = true;
         int taken = listener.Offsets.Count;
-        PollFor(source, turns: 30);
+        PollFor(source, listener, turns: 30);
         Assert.Equal(taken, listener.Offsets.Count);
         Assert.False(listener.HasCaughtUp);
         Assert.Throws<InvalidOperationException>(() => source.TryCommit(stage.Input, 0, next: 2000));
@@ -38,7 +39,7 @@ public class GroupSourceTests
         await source.CloseAsync();
 
         Task PollUntilAsync(Func<bool> done) =>
-            Until.TrueAsync(() => source.Poll(TimeSpan.Zero) >= 0 && done(), () => $"{listener.Offsets.Count} messages");
+            Until.TrueAsync(() => listener.Poll(source, TimeSpan.Zero) && done(), () => $"{listener.Offsets.Count} messages");
     }
 
     [Fact]
@@ -66,8 +67,21 @@ public class GroupSourceTests
         await service.AwaitMetricAsync("streammtd_offsets_lost", 0);
     }
 
-    private static void PollFor(GroupSource source, int turns) =>
-        Array.ForEach(new int[turns], _ => source.Poll(TimeSpan.FromMilliseconds(20)));
+    [Fact]
+    public void A_partition_that_has_unread_messages_and_does_not_move_for_a_minute_has_stalled()
+    {
+        FakeTimeProvider clock = new();
+        InputPartition partition = new(new("events", 0), next: 5, end: 9, clock) { IsPaused = false };
+        clock.Advance(TimeSpan.FromSeconds(59));
+        Assert.False(partition.HasStalled());
+        clock.Advance(TimeSpan.FromSeconds(2));
+        Assert.True(partition.HasStalled());
+        partition.Fetched++;
+        Assert.False(partition.HasStalled());
+    }
+
+    private static void PollFor(GroupSource source, Listener listener, int turns) =>
+        Array.ForEach(new int[turns], _ => listener.Poll(source, TimeSpan.FromMilliseconds(20)));
 
     private sealed class Listener : ISourceListener
     {
@@ -77,19 +91,30 @@ public class GroupSourceTests
 
         public bool HasCaughtUp { get; private set; }
 
-        public bool TryAccept(InputPartition partition, Message<byte[], byte[]> message)
+        public bool Poll(GroupSource source, TimeSpan wait)
         {
-            if (partition.Next == RefuseOnce)
+            MessageBatch batch = new();
+            source.Poll(batch, wait);
+            foreach (InputMessage message in batch.Messages)
             {
-                RefuseOnce = -1;
-                return false;
+                if (message.Partition.IsHolding)
+                {
+                    message.Partition.Hold(message);
+                }
+                else if (message.Offset == RefuseOnce)
+                {
+                    RefuseOnce = -1;
+                    message.Partition.Defer(message);
+                }
+                else
+                {
+                    Offsets.Add(message.Offset);
+                }
             }
 
-            Offsets.Add(partition.Next);
+            HasCaughtUp |= batch.CaughtUp.Exists(mark => mark.Partition is { Id.Partition.Value: 0, IsHolding: false });
             return true;
         }
-
-        public void OnCaughtUp(InputPartition partition, long timestamp) => HasCaughtUp |= partition.Id.Partition == 0;
 
         public void OnAssigned(IReadOnlyList<InputPartition> partitions) =>
             Assert.All(partitions, partition => Assert.Equal(0, partition.Next));

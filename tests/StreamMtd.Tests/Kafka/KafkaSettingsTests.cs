@@ -1,8 +1,9 @@
-using Serilog.Core;
 using StreamMtd.Cli;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
+using StreamMtd.Model;
 using StreamMtd.Sinks;
 
 namespace StreamMtd.Tests.Kafka;
@@ -31,11 +32,12 @@ public class KafkaSettingsTests
                 [
                     scratch.Write("settings.json", """{"kafka": {"sasl.username": "json", "client.rack": "json"}}"""),
                 ],
+                [KafkaSettings.Topic] = ["events"],
                 [KafkaSettings.Property] = ["linger.ms=3", "enable.auto.offset.store=true"],
             },
             new() { ["STREAMMTD_KAFKA__CLIENT_RACK"] = "variable", ["STREAMMTD_KAFKA__LINGER_MS"] = "2" });
 
-        Dictionary<string, string> member = KafkaSettings.ReadClient(settings, Logger.None).Member(embedded: false, "group");
+        Dictionary<string, string> member = KafkaSettings.Read(settings).Client.Member(embedded: false, "group");
 
         Assert.Equal(
             ["b:1", "a=b", "json", "variable", "3", "false"],

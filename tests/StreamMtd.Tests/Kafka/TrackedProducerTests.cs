@@ -1,5 +1,5 @@
 using Confluent.Kafka;
-using StreamMtd.Bench.Kafka;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Sinks;
 using StreamMtd.Tests.Service;

@@ -1,6 +1,7 @@
 using CsCheck;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
+using StreamMtd.Online;
 using static StreamMtd.Tests.Model.Examples;
 
 namespace StreamMtd.Tests.Model;
@@ -133,9 +134,9 @@ public class ForecasterTests
             foreach (double elapsed in new[] { 0, 0.1, 2 })
             {
                 forecaster.Quantiles(Levels, elapsed, remaining);
-                double before = elapsed > 0 ? forecaster.Judge(elapsed).LogSurvival : 0;
+                double before = elapsed > 0 ? forecaster.Evaluate(elapsed).LogSurvival : 0;
                 Assert.All(Levels.Zip(remaining), pair =>
-                    Assert.Equal(pair.First, 1 - Math.Exp(forecaster.Judge(elapsed + pair.Second).LogSurvival - before), 2e-3));
+                    Assert.Equal(pair.First, 1 - Math.Exp(forecaster.Evaluate(elapsed + pair.Second).LogSurvival - before), 2e-3));
             }
 
             // The density has narrow peaks, so it is integrated between its own percentiles.
@@ -143,7 +144,7 @@ public class ForecasterTests
             forecaster.Quantiles([.. Enumerable.Range(1, 99).Select(percent => percent / 100.0)], 0, edges);
             edges = [1e-12, .. edges.Where(edge => edge < wait), wait];
             double mass = edges
-                .Zip(edges.Skip(1), (from, to) => Quadrature.OverLogScale(x => Math.Exp(forecaster.Judge(x).LogScore), from, to))
+                .Zip(edges.Skip(1), (from, to) => Quadrature.OverLogScale(x => Math.Exp(forecaster.Evaluate(x).LogScore), from, to))
                 .Sum();
             var judged = forecaster.Observe(wait, default);
             Assert.Equal(judged.Pit, mass, 0.01);
@@ -195,13 +196,8 @@ public class ForecasterTests
     public void A_saved_forecaster_goes_on_exactly_as_the_original()
     {
         var original = Start(calibrate: true);
-        using var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
-        original.Model.Write(writer);
-        original.Write(writer);
-        bytes.Position = 0;
-        using var reader = new BinaryReader(bytes);
-        var restored = Forecaster.Read(reader, LiveModel.Read(reader, Family.Default));
+        LiveModel model = StateCodec.Read<SavedModel>(StateCodec.Write(SavedModel.Of(original.Model))).ToModel(Family.Default);
+        var restored = new Forecaster(model, StateCodec.Read<Forecaster.Saved>(StateCodec.Write(original.Save())));
 
         Assert.All(Throttled.Waits[2000..2050], wait => Assert.Equal(original.Observe(wait, default), restored.Observe(wait, default)));
     }

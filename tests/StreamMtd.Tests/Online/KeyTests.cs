@@ -38,11 +38,12 @@ public class KeyTests
     {
         using var rig = new LiveRig(ScriptedPool.Small with { IdleSeconds = 60 }).Send(Stamps.Of());
         List<string> forgotten = [];
-        rig.Engine.Forgotten.Subscribe(forgotten.Add);
+        rig.Engine.Output.Subscribe(batch => forgotten.AddRange(batch.Forgotten));
         rig.Checkpoint();
         rig.Wait(61);
         rig.Checkpoint();
 
+        rig.Engine.Poll();
         Assert.Equal(["a"], forgotten);
         Assert.Null(rig.Snapshots["a"]);
         Assert.Equal(
@@ -84,10 +85,11 @@ public class KeyTests
     [Fact]
     public void In_event_time_an_evicted_key_reuses_no_seq_either()
     {
-        using var engine = new EventTimeEngine(ScriptedPool.Small with { IdleSeconds = 30 }, sorted: true, new ScriptedPool());
+        using var engine = new DrivenEngine(
+            Engine.InEventTime(ScriptedPool.Small with { IdleSeconds = 30 }, sorted: true, new ScriptedPool()));
         List<StreamRecord> records = [];
         engine.Records.Subscribe(records.Add);
-        Array.ForEach(Interleave(Stamps.Of("steady"), [.. Stamps[..50].Of("a"), .. Stamps[150..].Of("a")]), engine.Accept);
+        engine.Turn(InputBatch.Of(Interleave(Stamps.Of("steady"), [.. Stamps[..50].Of("a"), .. Stamps[150..].Of("a")])));
 
         long[] seqs = [.. records.OfType<ForecastRecord>().Where(record => record.Key == "a").Select(record => record.Seq)];
         Assert.Equal((1, 58), (engine.Counts.Evicted, seqs.Length));
@@ -110,7 +112,7 @@ public class KeyTests
             (1, 999, 2, 179),
             (counts.SetAside(SetAsideReason.KeyTooLong), counts.SetAside(SetAsideReason.TooManyKeys), counts.Keys, counts.Forecasts));
         Assert.InRange(rig.Notices.Count, 2, 20);
-        Assert.Contains("--max-keys", rig.Notices[^1].Message, StringComparison.Ordinal);
+        Assert.Contains("PipelineOptions.MaxKeys", rig.Notices[^1].Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -126,7 +128,7 @@ public class KeyTests
     {
         using var rig = new LiveRig();
         var other = new Partition("events", 1);
-        rig.Engine.Assign(other);
+        rig.Engine.Table.Assign(other);
         foreach (var (index, item) in Stamps.Of().Index())
         {
             rig.Engine.Accept(item, new SourcePosition(index % 2 == 0 ? LiveRig.Home : other, index / 2));
@@ -142,16 +144,16 @@ public class KeyTests
     {
         var rig = new LiveRig().Send([.. Stamps.Of("a"), .. Stamps[..3].Of("b")]);
         var (known, unknown, all) = (
-            rig.Engine.QueryAsync("a", default),
-            rig.Engine.QueryAsync("c", default),
-            rig.Engine.ListKeysAsync(default));
+            rig.Engine.Core.QueryAsync("a", default),
+            rig.Engine.Core.QueryAsync("c", default),
+            rig.Engine.Core.ListKeysAsync(default));
         rig.Wait(2.5, step: 2.5);
 
-        Assert.True(await known is { Events: 200, Elapsed: 2.5, Outlook.Elapsed: 2.5, ModelRecord.Model: > 1 });
+        Assert.True(await known is { Events: 200, Elapsed: 2.5, Tick.Elapsed: 2.5, ModelRecord.Model: > 1 });
         Assert.Null(await unknown);
-        Assert.Contains(("b", 3, 0), await all);
+        Assert.Contains(await all, key => key is { Key: "b", Events: 3, Model: 0 });
 
-        var unanswered = rig.Engine.QueryAsync("a", default);
+        var unanswered = rig.Engine.Core.QueryAsync("a", default);
         rig.Dispose();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => unanswered);
     }
@@ -165,7 +167,7 @@ public class KeyTests
         foreach (var record in rig.Records)
         {
             conflater.AdvanceTo(record.Time.Nanoseconds);
-            conflater.OnNext(record);
+            conflater.Add(record);
         }
 
         conflater.Flush();

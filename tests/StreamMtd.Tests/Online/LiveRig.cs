@@ -13,15 +13,15 @@ internal sealed class LiveRig : IDisposable, IDurableLog
     {
         Pool = pool ?? new();
         Time = time ?? new(new DateTimeOffset(2024, 1, 1, 0, 0, 0, TimeSpan.Zero));
-        Engine = Engine.Live(options ?? ScriptedPool.Small, Time, Pool);
+        Engine = new(StreamMtd.Online.Engine.Live(options ?? ScriptedPool.Small, Time, Pool));
         Engine.Records.Subscribe(Records.Add);
-        Engine.SetAsides.Subscribe(SetAsides.Add);
-        Engine.Notices.Subscribe(Notices.Add);
-        Engine.Assign(Home);
-        Checkpointer = new(Engine, this);
+        Engine.Output.Subscribe(batch => SetAsides.AddRange(batch.SetAsides));
+        Engine.Output.Subscribe(batch => Notices.AddRange(batch.Notices));
+        Engine.Table.Assign(Home);
+        Checkpointer = new(Engine.Core, this);
     }
 
-    public Engine Engine { get; }
+    public DrivenEngine Engine { get; }
 
     public Checkpointer Checkpointer { get; }
 
@@ -58,7 +58,6 @@ internal sealed class LiveRig : IDisposable, IDurableLog
         {
             Engine.Accept(item, new SourcePosition(Home, Offset++));
             Engine.Poll();
-            Engine.Poll();
         }
 
         return this;
@@ -69,12 +68,7 @@ internal sealed class LiveRig : IDisposable, IDurableLog
         for (double waited = 0; waited < seconds; waited += step)
         {
             Time.Advance(TimeSpan.FromSeconds(step));
-            if (caughtUp)
-            {
-                Engine.SetCaughtUp(Home, Time.GetTimestamp());
-            }
-
-            Engine.Poll();
+            Engine.Turn(new([]) { CaughtUp = caughtUp ? [(Home, Time.GetTimestamp())] : [] });
         }
     }
 

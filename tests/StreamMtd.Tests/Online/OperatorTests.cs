@@ -19,7 +19,7 @@ public class OperatorTests : ReactiveTest
         {
             {
                 new() { Window = Extent.OfEvents(100_001) },
-                "--window"
+                "PipelineOptions.Window"
             },
             {
                 new()
@@ -27,30 +27,30 @@ public class OperatorTests : ReactiveTest
                     Window = Extent.OfEvents(20),
                     Fit = new() { Lags = 20 },
                 },
-                "--lags"
+                "FitOptions.Lags"
             },
             {
                 new() { RefitEvery = default },
-                "--refit-every"
+                "PipelineOptions.RefitEvery"
             },
             {
                 new() { Quantiles = [0.5, double.NaN] },
-                "--quantiles"
+                "PipelineOptions.Quantiles"
             },
             {
                 new() { LatenessSeconds = -1 },
-                "--lateness"
+                "PipelineOptions.LatenessSeconds"
             },
             {
                 new() { RefitCores = 0 },
-                "--refit-cores"
+                "PipelineOptions.RefitCores"
             },
             {
                 new()
                 {
                     Timing = new() { Ties = TieRule.Spread, ResolutionSeconds = 0 },
                 },
-                "--ties"
+                "TimingOptions.Ties"
             },
         };
 
@@ -78,9 +78,7 @@ public class OperatorTests : ReactiveTest
     [Fact]
     public void ForecastLive_ticks_and_raises_silence_by_the_scheduler_alone()
     {
-        var model = StreamMtd
-            .Fitting.Sampler.Fit(Waits.From(Poisson(400).Select(stamp => new EventTime(stamp)), new()).Series, Options.Fit)
-            .Posterior;
+        var model = ScriptedPool.Posterior;
         var source = _scheduler.CreateHotObservable([.. Events[..5].Select((item, i) => OnNext((i + 1) * Tick, item))]);
         var seen = _scheduler
             .Start(() => source.ForecastLive(Options with { InitialModel = model }, _scheduler), 0, 1, (long)(305.5 * Tick))

@@ -16,7 +16,7 @@ public class OrderTests
 
         Assert.Equal(new SetAside(Stamps[50..51].Of("a")[0], new(LiveRig.Home, 100), SetAsideReason.Late), Assert.Single(rig.SetAsides));
         Assert.Equal(79, rig.Forecasts.Count(record => record.Key == "b"));
-        Assert.Contains("--lateness", Assert.Single(rig.Notices).Message, StringComparison.Ordinal);
+        Assert.Contains("PipelineOptions.LatenessSeconds", Assert.Single(rig.Notices).Message, StringComparison.Ordinal);
     }
 
     [Fact]

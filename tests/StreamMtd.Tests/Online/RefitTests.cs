@@ -32,13 +32,13 @@ public class RefitTests
         using var rig = new LiveRig().Send(Stamps[..30].Of("old"));
         rig.Pool.Stalled = true;
         rig.Send(Stamps[..100].Of("new")).Send(Stamps[30..31].Of("old"));
-        Assert.Equal((10, false), (rig.Forecasts.Length, rig.Engine.IsFull));
+        Assert.Equal((10, false), (rig.Forecasts.Length, rig.Engine.Table.IsFull));
 
-        Assert.True(rig.Send(Stamps[100..].Of("new")).Engine.IsFull);
+        Assert.True(rig.Send(Stamps[100..].Of("new")).Engine.Table.IsFull);
         rig.Pool.Finish();
         rig.Engine.Poll();
 
-        Assert.False(rig.Engine.IsFull);
+        Assert.False(rig.Engine.Table.IsFull);
         Assert.Equal(Stamps[21..], rig.Forecasts.Where(record => record.Key == "new").Select(record => record.Time.Nanoseconds));
     }
 
@@ -106,7 +106,7 @@ public class RefitTests
         rig.Engine.Revoke(LiveRig.Home);
         Assert.True(rig.Pool.Pending[0].Job.Cancellation.IsCancellationRequested);
         rig.Pool.Finish();
-        rig.Engine.Assign(LiveRig.Home);
+        rig.Engine.Table.Assign(LiveRig.Home);
         rig.AcknowledgedUpTo = null;
         rig.Wait(100);
         rig.Checkpoint();

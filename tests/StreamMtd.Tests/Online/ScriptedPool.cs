@@ -10,6 +10,9 @@ internal sealed class ScriptedPool(int capacity = 4) : IRefitPool
     private static readonly Lazy<LiveModel> Fitted = new(() =>
         Refitter.Run(Waits.From(Streams.Poisson(400).Select(stamp => new EventTime(stamp)), new()).Series, Small.Fit, null, default).Model);
 
+    public static Posterior Posterior =>
+        field ??= Sampler.Fit(Waits.From(Streams.Poisson(400).Select(stamp => new EventTime(stamp)), new()).Series, Small.Fit).Posterior;
+
     /// <summary>Options under which a key warms up in 20 waits.</summary>
     public static PipelineOptions Small { get; } =
         new()

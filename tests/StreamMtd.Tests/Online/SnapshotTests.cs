@@ -1,6 +1,5 @@
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks;
 using static StreamMtd.Tests.Online.Streams;
 
 namespace StreamMtd.Tests.Online;
@@ -124,14 +123,14 @@ public class SnapshotTests
             (good[..8], "truncated"),
             (good[..^1], "truncated"),
             ([.. good[..99], (byte)~good[99], .. good[100..]], "damaged"),
-            ([.. good[..4], 2, .. good[5..]], "version 2, from a newer release"),
+            ([.. good[..4], 3, .. good[5..]], "version 3, from a newer release"),
         ];
         foreach (var (bytes, why) in cases)
         {
             using var rig = new LiveRig { Offset = Events.Length };
             rig.Engine.Restore("a", bytes);
 
-            Assert.Null(KeySnapshot.SeqOf(bytes));
+            Assert.Null(KeySnapshot.FreshnessOf(bytes));
             Assert.Matches($"warms up again.*{why}", Assert.Single(rig.Notices).Message);
             Assert.Equal(Events.Length + 22, rig.Send(Poisson(30, start: Events[^1].Time.Nanoseconds).Of()).Forecasts[0].Seq);
         }
@@ -141,7 +140,7 @@ public class SnapshotTests
     public void A_snapshot_from_before_its_topic_was_made_anew_skips_nothing()
     {
         using var rig = new LiveRig();
-        rig.Engine.Assign(LiveRig.Home, endOffset: 5);
+        rig.Engine.Table.Assign(LiveRig.Home, endOffset: 5);
         rig.Engine.Restore("a", SnapshotOf(ScriptedPool.Small, Events));
 
         Assert.Equal(5, rig.Send(Poisson(5, start: Events[^1].Time.Nanoseconds).Of()).Forecasts.Length);
@@ -182,6 +181,7 @@ public class SnapshotTests
 
     [Theory]
     [InlineData(1)]
+    [InlineData(2)]
     public void The_saved_sample_of_each_version_still_opens(int version)
     {
         string path = Repository.Sample($"key-snapshot-v{version}.bin");
@@ -197,12 +197,12 @@ public class SnapshotTests
         rig.Send([.. Events, .. Poisson(10, start: Events[^1].Time.Nanoseconds).Of()]);
 
         Assert.Empty(rig.Notices);
-        Assert.Equal(400, KeySnapshot.SeqOf(sample));
+        Assert.Equal(400, KeySnapshot.FreshnessOf(sample));
         Assert.Equal(Enumerable.Range(401, 10), rig.Forecasts.Select(record => (int)record.Seq));
         Assert.InRange(rig.Forecasts[0].Rate, 0.3, 3);
     }
 
-    private static string Json(StreamRecord record) => System.Text.Encoding.UTF8.GetString(RecordWriter.ToArray(record));
+    private static string Json(StreamRecord record) => record.ToJson();
 
     private static byte[] SnapshotOf(PipelineOptions options, StreamEvent[] events)
     {

@@ -1,6 +1,4 @@
 using Confluent.Kafka;
-using StreamMtd.Bench.Kafka;
-using StreamMtd.Ingest.Kafka;
 using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Service;
@@ -31,7 +29,7 @@ public class CommitTests
         stage.Broker.StopFailing(KafkaRequest.Produce);
         await Until.TrueAsync(() => (stage.Ledger.Missing, stage.Committed(), SavedSeq()) == (0, 200, 200), () => service.Log);
 
-        long? SavedSeq() => snapshots.Messages.Max(snapshot => KeySnapshot.SeqOf(snapshot.Value));
+        long? SavedSeq() => snapshots.Messages.Max(snapshot => KeySnapshot.FreshnessOf(snapshot.Value));
     }
 
     [Fact]

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Serilog.Core;
 using StreamMtd.Cli;
 using StreamMtd.Cli.Commands;
 using StreamMtd.Cli.Configuration;
@@ -14,10 +13,10 @@ public class DeployTests
     public void The_sample_configuration_loads()
     {
         Settings settings = KafkaSettingsTests.Read(new() { [CommonSettings.Config] = [Repository.PathOf("deploy/streammtd.json")] });
-        ServiceOptions options = ServiceOptions.Read(
-            settings,
-            KafkaSettings.ReadClient(settings, Logger.None),
-            KafkaSettings.ReadSubscription(settings));
+
+        KafkaOptions options = KafkaSettings.Read(settings);
+        ServiceSettings.Read(settings, options, InputSettings.Read(settings));
+        HttpSettings.Read(settings);
 
         Assert.Equal(("events", true), (options.Subscription.OnlyTopic, options.Subscription.FromLatest));
         Assert.Equal("sasl_ssl", options.Client.Producer(embedded: false)["security.protocol"]);

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json;
 using Confluent.Kafka;
-using StreamMtd.Bench.Kafka;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Sinks;
 

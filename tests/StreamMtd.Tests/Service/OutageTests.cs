@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Net;
 using Confluent.Kafka;
-using StreamMtd.Bench.Kafka;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Tests.Kafka;
 

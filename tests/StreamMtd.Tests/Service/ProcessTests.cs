@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Text.Json;
-using StreamMtd.Bench.Kafka;
 
 namespace StreamMtd.Tests.Service;
 

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using StreamMtd.Bench.Kafka;
 
 namespace StreamMtd.Tests.Service;
 

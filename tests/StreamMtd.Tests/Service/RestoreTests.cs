@@ -1,6 +1,5 @@
 using System.Text;
 using Confluent.Kafka;
-using StreamMtd.Bench.Kafka;
 
 namespace StreamMtd.Tests.Service;
 

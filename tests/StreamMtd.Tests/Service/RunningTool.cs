@@ -3,7 +3,6 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
-using StreamMtd.Bench.Kafka;
 using StreamMtd.Cli;
 
 namespace StreamMtd.Tests.Service;

@@ -1,15 +1,17 @@
 using System.Text;
 using System.Text.Json;
 using Confluent.Kafka;
-using Serilog.Core;
-using StreamMtd.Bench.Kafka;
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Sinks;
 
 namespace StreamMtd.Tests.Service;
 
-/// <summary>A broker with topics of one test's own. It is the cluster at STREAMMTD_TEST_BOOTSTRAP when that is set, unless the test injects faults.</summary>
+/// <summary>
+/// A broker with topics of one test's own. It is the cluster at STREAMMTD_TEST_BOOTSTRAP when that is set, unless the test injects faults.
+/// </summary>
 internal sealed class Stage : IAsyncDisposable
 {
     private readonly List<RunningTool> _services = [];
@@ -47,7 +49,7 @@ internal sealed class Stage : IAsyncDisposable
     }
 
     public static Task<Cluster> ConnectAsync(string address) =>
-        Cluster.ConnectAsync(new(address, new Dictionary<string, string>()), TimeSpan.FromSeconds(60), Logger.None, default);
+        Cluster.ConnectAsync(new(address, new Dictionary<string, string>()), TimeSpan.FromSeconds(60), NullLogger.Instance, default);
 
     public static JsonElement[] Records(TopicTap tap, string type) =>
         [
@@ -56,7 +58,7 @@ internal sealed class Stage : IAsyncDisposable
                 .Where(record => record.GetProperty("type").GetString() == type),
         ];
 
-    public Task CreateAsync(params TopicPlan[] topics) => new TopicAdmin(Cluster, Logger.None).EnsureAsync(topics, default);
+    public Task CreateAsync(params TopicPlan[] topics) => new TopicAdmin(Cluster, NullLogger.Instance).EnsureAsync(topics, default);
 
     public TopicTap Tap(string topic)
     {
@@ -139,7 +141,7 @@ internal sealed class Stage : IAsyncDisposable
         _producer.Dispose();
         if (!Cluster.IsEmbedded)
         {
-            Dictionary<string, int> topics = await new TopicAdmin(Cluster, Logger.None).ListAsync([]);
+            Dictionary<string, int> topics = await new TopicAdmin(Cluster, NullLogger.Instance).ListAsync([]);
             await Cluster.Admin.TellAsync(admin =>
                 admin.DeleteTopicsAsync(topics.Keys.Where(topic => topic.StartsWith(Name, StringComparison.Ordinal))));
         }

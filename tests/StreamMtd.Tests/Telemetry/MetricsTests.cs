@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using StreamMtd.Web;
+using StreamMtd.Cli.Server;
+using StreamMtd.Model;
+using StreamMtd.Online;
 using StreamMtd.Tests.Web;
 
 namespace StreamMtd.Tests.Telemetry;
@@ -15,23 +17,23 @@ public sealed class MetricsTests
         await using LiveSite site = await LiveSite.StartAsync();
         await site.FeedAsync(300, perSecond: 2, "k");
         await site.IdleAsync(200);
-        await site.OnEngineAsync(engine => engine.Accept(new("k", default)));
-        site.Telemetry.Rejected("bad-json", 3);
+        await site.OnEngineAsync(engine => site.Turn(InputBatch.Of(new StreamEvent("k", default))));
+        site.Parts.Telemetry.Rejected("bad-json");
 
         string[] lines = await ScrapeAsync(site);
 
         Assert.Contains("streammtd_events_total 301", lines);
         Assert.Contains("streammtd_events_set_aside_total{reason=\"late\"} 1", lines);
-        Assert.Contains("streammtd_messages_rejected_total{reason=\"bad-json\"} 3", lines);
+        Assert.Contains("streammtd_messages_rejected_total{reason=\"bad-json\"} 1", lines);
         Assert.Contains("streammtd_alerts_total{kind=\"silence\"} 1", lines);
         Assert.Contains("streammtd_keys{state=\"silence\"} 1", lines);
-        Assert.Contains($"streammtd_forecasts_total {site.Dashboard.Forecasts}", lines);
+        Assert.Contains("streammtd_forecasts_total 199", lines);
     }
 
     [Fact]
     public async Task The_busiest_keys_get_the_capped_rates_and_one_that_leaves_makes_room()
     {
-        await using LiveSite site = await LiveSite.StartAsync(new HttpOptions { Address = LiveSite.AnyPort, MetricKeys = 2 });
+        await using LiveSite site = await LiveSite.StartAsync(metricKeys: 2);
         await site.FeedAsync(120, perSecond: 2, "a", "b", "c");
         await site.FeedAsync(50, perSecond: 2, "b", "c");
         Assert.Equal(["b", "c"], await RatedAsync());

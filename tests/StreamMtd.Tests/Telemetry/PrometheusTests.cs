@@ -2,8 +2,9 @@ using System.Diagnostics;
 using System.Net.Sockets;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using StreamMtd.Web;
+using StreamMtd.Cli.Server;
 using StreamMtd.Tests.Web;
+using StreamMtd.Web;
 
 namespace StreamMtd.Tests.Telemetry;
 
@@ -22,10 +23,10 @@ public sealed partial class PrometheusTests
         string program = Repository.Program("prometheus");
         await using LiveSite site = await LiveSite.StartAsync(new HttpOptions { Address = LiveSite.AnyPort, Token = Token });
         await site.FeedAsync(120, perSecond: 2, LiveSite.OddKeys);
-        site.Telemetry.Latency(0.02);
-        site.Telemetry.Rejected("bad-json");
-        site.Telemetry.WatchLag(() => [("events", 0, 5)]);
-        site.Telemetry.WatchCounter("alerts.undelivered", "Alerts that were not delivered.", () => 0);
+        site.Parts.Telemetry.Latency(0.02);
+        site.Parts.Telemetry.Rejected("bad-json");
+        site.Parts.Status.Partitions = [new(new("events", 0), next: 0, end: 5, site.Clock)];
+
         site.Client.DefaultRequestHeaders.Authorization = new("Bearer", Token);
         await PromtoolAsync(await site.Client.GetStringAsync("metrics"), "check", "metrics");
 

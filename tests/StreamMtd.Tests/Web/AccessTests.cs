@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Web;
+using StreamMtd.Cli.Server;
 using StreamMtd.Model;
 
 namespace StreamMtd.Tests.Web;

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using StreamMtd.Model;
 using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Web;
@@ -88,8 +89,8 @@ public sealed class ApiTests
         byte[] snapshot = null;
         await site.OnEngineAsync(engine =>
         {
-            snapshot = engine.Snapshot(engine.Table.Find("k"), new MemoryStream());
-            engine.Revoke(LiveSite.Partition);
+            snapshot = engine.Snapshot(engine.Table.Find("k"));
+            engine.Table.Revoke(LiveSite.Partition);
         });
         await Eventually.HoldsAsync("it has left", async () => await site.KeysAsync() is []);
         Assert.Empty((await site.GetAsync("api/alerts")).At("firing").EnumerateArray());
@@ -97,7 +98,7 @@ public sealed class ApiTests
 
         await site.OnEngineAsync(engine =>
         {
-            engine.Assign(LiveSite.Partition);
+            engine.Table.Assign(LiveSite.Partition);
             engine.Restore("k", snapshot);
         });
         await Eventually.HoldsAsync("it is back", async () => await site.KeysAsync("state=silence") is ["k"]);
@@ -108,7 +109,7 @@ public sealed class ApiTests
     public async Task An_evicted_key_leaves()
     {
         await using LiveSite site = await LiveSite.StartAsync(pipeline: LiveSite.Quick with { IdleSeconds = 60 });
-        await site.OnEngineAsync(engine => engine.Accept(new("k", default)));
+        await site.OnEngineAsync(engine => site.Turn(InputBatch.Of(new StreamEvent("k", default))));
         await Eventually.HoldsAsync("it is listed", async () => await site.KeysAsync() is ["k"]);
 
         await site.IdleAsync(61);
@@ -165,7 +166,7 @@ public sealed class ApiTests
         await using LiveSite site = await LiveSite.StartAsync();
         for (int index = 0; index < 1500; index++)
         {
-            site.Dashboard.Observe(Made.Alert("k", $"{index}", AlertState.Resolved));
+            await site.PublishAsync(Made.Alert("k", $"{index}", AlertState.Resolved));
         }
 
         JsonElement recent = (await site.GetAsync("api/alerts?limit=5000")).At("recent");

@@ -1,5 +1,5 @@
 using Microsoft.Playwright;
-using StreamMtd.Web;
+using StreamMtd.Cli.Server;
 
 namespace StreamMtd.Tests.Web;
 
@@ -38,7 +38,7 @@ public sealed class DashboardPageTests(Chromium chromium)
         await tab[".alerts .spike >> nth=0"].ToBeVisibleAsync();
 
         site.NotReady = "The broker is away.";
-        await site.OnEngineAsync(engine => engine.Revoke(LiveSite.Partition));
+        await site.OnEngineAsync(engine => engine.Table.Revoke(LiveSite.Partition));
         await tab["tbody tr"].ToHaveCountAsync(0);
         await tab["[role=alert]"].ToContainTextAsync("The broker is away.");
         Assert.All(tab.Requests, url => Assert.StartsWith(site.Address.AbsoluteUri, url, StringComparison.Ordinal));

@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.ServerSentEvents;
 using System.Text.Json;
-using StreamMtd.Web;
 using StreamMtd.Online;
+using StreamMtd.Web;
 
 namespace StreamMtd.Tests.Web;
 
@@ -25,7 +25,7 @@ public sealed class EventStreamTests
         for (int round = 1; round <= 30; round++)
         {
             before = round == 10 ? GC.GetTotalMemory(forceFullCollection: true) : before;
-            Array.ForEach(keys, key => site.Dashboard.Observe(Made.Forecast(key, round, seq: round)));
+            await site.PublishAsync(keys.Select(key => Made.Forecast(key, round, seq: round)));
             Assert.Equal(keys.Length, await ReadUntilAllReachAsync(reading, round));
         }
 
@@ -55,9 +55,9 @@ public sealed class EventStreamTests
 
         for (int index = 1; index <= 100; index++)
         {
-            site.Dashboard.Observe(Made.Alert("other", "x", AlertState.Resolved));
-            site.Dashboard.Observe(Made.Alert("k", $"{index}", AlertState.Resolved));
-            site.Dashboard.Observe(Made.Forecast("k", index, seq: index));
+            await site.PublishAsync(Made.Alert("other", "x", AlertState.Resolved));
+            await site.PublishAsync(Made.Alert("k", $"{index}", AlertState.Resolved));
+            await site.PublishAsync(Made.Forecast("k", index, seq: index));
         }
 
         List<JsonElement> records = [];

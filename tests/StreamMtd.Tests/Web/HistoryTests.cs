@@ -1,5 +1,5 @@
-using StreamMtd.Web;
 using StreamMtd.Online;
+using StreamMtd.Web;
 
 namespace StreamMtd.Tests.Web;
 

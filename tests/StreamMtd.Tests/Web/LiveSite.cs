@@ -1,17 +1,21 @@
 using System.Collections.Concurrent;
 using System.Net;
+using System.Reactive.Linq;
 using System.Text.Json;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
-using Serilog.Core;
-using StreamMtd.Web;
+using StreamMtd.Cli.Server;
 using StreamMtd.Fitting;
+using StreamMtd.Hosting;
 using StreamMtd.Model;
 using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Web;
 
-/// <summary>The real engine behind the real server on a free loopback port, wired as <c>run</c> wires them, on a clock that the test moves.</summary>
-internal sealed class LiveSite : IAsyncDisposable
+/// <summary>
+/// The real engine behind the real server on a free loopback port, in the host of <c>run</c>, fed by the test and on a clock that it moves.
+/// </summary>
+internal sealed class LiveSite : IFeed, IAsyncDisposable
 {
     public static readonly Partition Partition = new("events", 0);
 
@@ -42,57 +46,62 @@ internal sealed class LiveSite : IAsyncDisposable
 
     private readonly BlockingCollection<Action> _work = [];
     private readonly Random _random = new(7);
-    private readonly Engine _engine;
-    private readonly Task _owner;
-    private WebServer _server;
+    private ServiceParts _parts;
+    private Pipeline _pipeline;
+    private ToolHost _host;
     private long _offset;
-
-    private LiveSite(HttpOptions http, PipelineOptions pipeline)
-    {
-        _engine = Engine.Live(pipeline, Clock);
-        _engine.Assign(Partition);
-        _engine.Records.Subscribe(Dashboard.Observe);
-        _engine.Forgotten.Subscribe(Dashboard.Forget);
-        Telemetry = new ServiceTelemetry(http, Dashboard, new Dictionary<string, string>());
-        Telemetry.Watch(_engine);
-        Telemetry.WatchReady(() => NotReady is null);
-        _owner = Task.Factory.StartNew(Own, TaskCreationOptions.LongRunning);
-    }
 
     public FakeTimeProvider Clock { get; } = new(new DateTimeOffset(2030, 1, 2, 10, 0, 0, TimeSpan.Zero));
 
-    public Dashboard Dashboard { get; } = new();
-
-    public ServiceTelemetry Telemetry { get; }
+    public ServiceParts Parts => _parts;
 
     public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false });
 
-    public Uri Address => _server.Address;
+    public Uri Address => _host.Address;
 
-    public string NotReady { get; set; }
+    public string NotReady
+    {
+        get => _parts.Status.NotReady;
+        set => _parts.Status.NotReady = value;
+    }
 
     public static IPEndPoint AnyPort => new(IPAddress.Loopback, 0);
 
-    public static async Task<LiveSite> StartAsync(HttpOptions http = null, PipelineOptions pipeline = null)
+    public static async Task<LiveSite> StartAsync(HttpOptions http = null, PipelineOptions pipeline = null, int metricKeys = 100)
     {
-        http ??= new HttpOptions { Address = AnyPort };
-        var site = new LiveSite(http, pipeline ?? Quick);
-        site._server = await WebServer.StartAsync(
-            http,
-            site.Dashboard,
-            site._engine,
-            () => site.NotReady,
-            site.Telemetry,
-            Logger.None,
-            default);
+        LiveSite site = new();
+        site._host = new(
+            http ?? new HttpOptions { Address = AnyPort },
+            Serilog.Core.Logger.None,
+            new Dictionary<string, string>(),
+            services =>
+                services
+                    .AddSingleton<IFeed>(site)
+                    .AddSingleton<TimeProvider>(site.Clock)
+                    .AddStreamMtd()
+                    .Configure(options =>
+                    {
+                        options.Pipeline = pipeline ?? Quick;
+                        options.MetricKeys = metricKeys;
+                    }));
+        await site._host.StartAsync(default);
+        await site.OnEngineAsync(engine => engine.Table.Assign(Partition));
+        site.NotReady = null;
         site.Client.BaseAddress = site.Address;
         return site;
     }
 
+    /// <summary>Passes on records as if the engine had made them.</summary>
+    public Task PublishAsync(params IEnumerable<StreamRecord> records) =>
+        OnEngineAsync(engine => engine.Process(InputBatch.Empty, _ => { }).Records.AddRange(records));
+
+    /// <summary>Takes one turn of the pipeline. Call it on the engine's thread.</summary>
+    public void Turn(InputBatch batch) => _pipeline.Process(Observable.Return(batch)).Wait();
+
     /// <summary>Runs on the engine's own thread.</summary>
     public Task OnEngineAsync(Action<Engine> action)
     {
-        var task = new Task(() => action(_engine), TaskCreationOptions.RunContinuationsAsynchronously);
+        var task = new Task(() => action(_parts.Engine), TaskCreationOptions.RunContinuationsAsynchronously);
         _work.Add(task.RunSynchronously);
         return task;
     }
@@ -107,7 +116,7 @@ internal sealed class LiveSite : IAsyncDisposable
                 Clock.Advance(TimeSpan.FromSeconds(-Math.Log(1 - _random.NextDouble()) / perSecond));
                 foreach (string key in keys)
                 {
-                    engine.Accept(new StreamEvent(key, EventTime.From(Clock.GetUtcNow())), new SourcePosition(Partition, _offset++));
+                    Turn(new([new(new StreamEvent(key, EventTime.From(Clock.GetUtcNow())), new SourcePosition(Partition, _offset++))]));
                 }
             }
         });
@@ -117,8 +126,8 @@ internal sealed class LiveSite : IAsyncDisposable
             await OnEngineAsync(engine =>
             {
                 // The refits' share of the processor is measured on this clock too.
-                Clock.Advance(TimeSpan.FromMilliseconds(engine.HasBacklog ? 20 : 0));
-                isDone = !engine.HasBacklog;
+                Clock.Advance(TimeSpan.FromMilliseconds(engine.Table.Backlog > 0 ? 20 : 0));
+                isDone = engine.Table.Backlog == 0;
             });
             return isDone;
         });
@@ -129,8 +138,7 @@ internal sealed class LiveSite : IAsyncDisposable
         OnEngineAsync(engine =>
         {
             Clock.Advance(TimeSpan.FromSeconds(seconds));
-            engine.SetCaughtUp(Partition, Clock.GetTimestamp());
-            engine.Poll();
+            Turn(new([]) { CaughtUp = [(Partition, Clock.GetTimestamp())] });
         });
 
     public async Task<JsonElement> GetAsync(string path, HttpStatusCode expected = HttpStatusCode.OK)
@@ -147,26 +155,27 @@ internal sealed class LiveSite : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await _server.DisposeAsync();
-        _work.CompleteAdding();
-        await _owner;
+        await _host.DisposeAsync();
         Client.Dispose();
-        Telemetry.Dispose();
-        _engine.Dispose();
         _work.Dispose();
     }
 
-    private void Own()
+    Task IFeed.RunAsync(ServiceParts parts, Pipeline pipeline, CancellationToken stopping)
     {
-        while (!_work.IsCompleted)
+        _parts = parts;
+        _pipeline = pipeline;
+        return OwnThread.Run(() =>
         {
-            if (_work.TryTake(out Action action, millisecondsTimeout: 10))
+            while (!stopping.IsCancellationRequested)
             {
-                action();
-            }
+                if (_work.TryTake(out Action action, millisecondsTimeout: 10))
+                {
+                    action();
+                }
 
-            _engine.Poll();
-        }
+                Turn(InputBatch.Empty);
+            }
+        });
     }
 }
 

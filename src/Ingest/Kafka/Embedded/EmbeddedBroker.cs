@@ -22,7 +22,7 @@ public sealed class EmbeddedBroker : IDisposable
     private nint _cluster;
 
     /// <summary>Starts the broker.</summary>
-/// <param name="port">Where clients find it, or 0 for any free port.</param>
+    /// <param name="port">Where clients find it, or 0 for any free port.</param>
     public EmbeddedBroker(int port = 0)
     {
         byte[] error = new byte[512];
@@ -65,14 +65,8 @@ public sealed class EmbeddedBroker : IDisposable
     /// <summary>Creates a topic. One that is not created here appears on first use, with four partitions.</summary>
     public void CreateTopic(string topic, int partitions) => Check(MockClusterApi.CreateTopic(Cluster, topic, partitions, replicas: 1));
 
-
-
-
-
-
-
     /// <summary>Stops the broker, whose data is then gone.</summary>
-public void Dispose()
+    public void Dispose()
     {
         if (Interlocked.Exchange(ref _cluster, 0) is not 0 and nint cluster)
         {

@@ -50,12 +50,6 @@ internal static class MockClusterApi
     [DllImport(Library, EntryPoint = "rd_kafka_mock_topic_create", CharSet = CharSet.Ansi, BestFitMapping = false)]
     public static extern ErrorCode CreateTopic(nint cluster, string topic, int partitions, int replicas);
 
-
-
-
-
-
-
     internal static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath) =>
         name == Library
             ? Builds
@@ -63,4 +57,3 @@ internal static class MockClusterApi
                 .FirstOrDefault(handle => handle != 0)
             : 0;
 }
-

@@ -2,7 +2,9 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Online;
 
-/// <summary>After a silence the next must be twice as long, until ordinary waits wear that down. So a key that slows for good alerts once.</summary>
+/// <summary>
+/// After a silence the next must be twice as long, until ordinary waits wear that down. So a key that slows for good alerts once.
+/// </summary>
 [DataContract]
 internal sealed class BackoffRule
 {

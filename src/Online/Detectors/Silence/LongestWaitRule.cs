@@ -28,5 +28,7 @@ internal sealed class LongestWaitRule
 
     /// <summary>Whether it is a silence whatever the model says. Most families keep a long tail even on a heartbeat.</summary>
     public bool BreaksRegularity(double usualWaits, int events, double budgetNats) =>
-        events >= RegularEventsMin && _longest <= RegularLongestMax && usualWaits / _longest > Math.Max(RegularRatioMin, budgetNats / NatsPerRatio);
+        events >= RegularEventsMin
+        && _longest <= RegularLongestMax
+        && usualWaits / _longest > Math.Max(RegularRatioMin, budgetNats / NatsPerRatio);
 }

@@ -3,7 +3,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>Fires when the model gives the wait so far, in open time, well under one chance in the budget. The next event resolves it.</summary>
+/// <summary>
+/// Fires when the model gives the wait so far, in open time, well under one chance in the budget. The next event resolves it.
+/// </summary>
 internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : IDetector
 {
     // The budget is a ceiling, and the far tail is where a fitted model is least sure.
@@ -48,7 +50,8 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
         if (seconds >= shortest && IsSilence(forecaster, seconds))
         {
             double due = Math.Max(shortest, ShortestSilence(forecaster));
-            string message = $"No event for {Spans.Describe(due)}, since {AlertText.Time(quiet.Since)}; "
+            string message =
+                $"No event for {Spans.Describe(due)}, since {AlertText.Time(quiet.Since)}; "
                 + $"the usual wait is {Spans.Describe(UsualSeconds)}.";
             alarm.Fire(clock.After(quiet.Since, due, quiet.Now), quiet.Since, message);
         }

@@ -14,9 +14,7 @@ internal struct Cusum
 
     /// <summary>The usual wait as the excursion began.</summary>
     [DataMember(Order = 2)] public double Usual { get; private set; }
-
     [DataMember(Order = 3)] public long Events { get; private set; }
-
     [DataMember(Order = 4)] public double Seconds { get; private set; }
 
     public readonly double MeanWait => Seconds / Events;
@@ -39,6 +37,4 @@ internal struct Cusum
         Events++;
         Seconds += wait;
     }
-
-
 }

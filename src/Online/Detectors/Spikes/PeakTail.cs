@@ -2,7 +2,9 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Online;
 
-/// <summary>Remembers the highest recent peaks of a statistic, and reads off a Pareto tail the level that it passes once in so many events.</summary>
+/// <summary>
+/// Remembers the highest recent peaks of a statistic, and reads off a Pareto tail the level that it passes once in so many events.
+/// </summary>
 [DataContract]
 internal sealed class PeakTail
 {
@@ -15,23 +17,24 @@ internal sealed class PeakTail
 
     // The highest peaks of each block of events, each block in rising order. The oldest block is forgotten as a whole.
     private readonly float[] _peaks = new float[Blocks * Kept];
+
     [DataMember(Order = 0)] private long _events;
     private double _logBase = double.NaN;
     private double _index;
     private double _highest;
 
     [DataMember(Order = 1)]
-internal float[] Peaks
-{
-get => _peaks;
-set
-{
-value.CopyTo(_peaks, 0);
-Fit();
-}
-}
+    internal float[] Peaks
+    {
+        get => _peaks;
+        set
+        {
+            value.CopyTo(_peaks, 0);
+            Fit();
+        }
+    }
 
-private Span<float> Block => _peaks.AsSpan((int)(_events / BlockEvents % Blocks) * Kept, Kept);
+    private Span<float> Block => _peaks.AsSpan((int)(_events / BlockEvents % Blocks) * Kept, Kept);
 
     public void CountEvent()
     {
@@ -65,8 +68,6 @@ private Span<float> Block => _peaks.AsSpan((int)(_events / BlockEvents % Blocks)
         double remembered = Math.Min(_events, ((Blocks - 1) * BlockEvents) + (_events % BlockEvents));
         return Math.Exp(_logBase + (_index * (logEvents + Math.Log(TailPeaks / remembered))));
     }
-
-
 
     // Hill's estimator.
     private void Fit()

@@ -136,7 +136,10 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         {
             _state.Slow.Adopt(_state.Recent);
             double ratio = _state.UsualBefore / _state.Recent.Seconds;
-            Resolve(time, FormattableString.Invariant($"The rate has settled at {ratio:F1} times what it was, which now counts as usual."), alarm);
+            Resolve(
+                time,
+                FormattableString.Invariant($"The rate has settled at {ratio:F1} times what it was, which now counts as usual."),
+                alarm);
         }
     }
 

@@ -13,7 +13,8 @@ internal sealed class SuddenRise
     // No single wait, such as one early heartbeat, can raise an alert.
     private const double EvidenceMax = 2;
 
-    // A return from a lull surprises the model as much as a burst does, so the less a rise exceeds the usual rate, the more evidence it needs.
+    // A return from a lull surprises the model as much as a burst does, so the less a rise exceeds the usual rate,
+    // the more evidence it needs.
     private const double FullSpeed = 5;
     private const double PenaltyPerLogSpeed = 3;
     private const double SpeedMin = 1.3;
@@ -36,9 +37,9 @@ internal sealed class SuddenRise
     public bool Add(double evidence, double wait, EventTime start, double slowWait, double recentWait, double threshold)
     {
         if (_sum.Value == 0)
-{
-_slowAtStart = slowWait;
-}
+        {
+            _slowAtStart = slowWait;
+        }
 
         _sum.Add(Math.Min(evidence, EvidenceMax), wait, Math.Max(slowWait, recentWait), start);
         if (_sum.Value <= threshold)
@@ -53,14 +54,12 @@ _slowAtStart = slowWait;
         }
 
         if (_sum.Speed < SpeedMin && _sum.Value > threshold + StaleMargin)
-{
-Reset();
-}
+        {
+            Reset();
+        }
 
         return false;
     }
 
     public void Reset() => _sum = default;
-
-
 }

@@ -10,7 +10,8 @@ namespace StreamMtd.Online;
 [DataContract]
 internal sealed class SustainedRise
 {
-    // An excursion that alerts is cut short, and would have gone higher. Counting it as this much lets the threshold rise, but not run away.
+    // An excursion that alerts is cut short, and would have gone higher. Counting it as this much lets the threshold rise,
+    // but not run away.
     private const double CutPeakFactor = 1.5;
 
     private static readonly double Log3 = Math.Log(3);
@@ -51,6 +52,4 @@ internal sealed class SustainedRise
         _sum = default;
         _peak = 0;
     }
-
-
 }

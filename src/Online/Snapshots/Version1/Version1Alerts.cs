@@ -14,7 +14,8 @@ internal static class Version1Alerts
         double graceSeconds = reader.ReadDouble();
         object spike = Detector(reader, AlertKind.Spike, "", ReadSpike(reader));
         object silence = Detector(reader, AlertKind.Silence, "", ReadSilence(reader));
-        object[] thresholds = reader.Many(reader.ReadInt32(), () => Detector(reader, AlertKind.Threshold, reader.ReadString(), ReadThreshold(reader)));
+        object[] thresholds = reader.Many(reader.ReadInt32(), () =>
+            Detector(reader, AlertKind.Threshold, reader.ReadString(), ReadThreshold(reader)));
         return Row(lastEvent, graceSeconds, Row([spike, silence, .. thresholds]));
     }
 
@@ -33,11 +34,24 @@ internal static class Version1Alerts
         object season = reader.Doubles(2);
         object slow = ReadUsualWait(reader);
         object recent = ReadUsualWait(reader);
-        return Row(sudden, sustained, season, slow, recent, reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadInt32());
+        return Row(
+            sudden,
+            sustained,
+            season,
+            slow,
+            recent,
+            reader.ReadDouble(),
+            reader.ReadDouble(),
+            reader.ReadDouble(),
+            reader.ReadInt32());
     }
 
     private static object?[] ReadSilence(FieldReader reader) =>
-        Row(ReadUsualWait(reader), reader.Doubles(1), reader.Doubles(1), Row(reader.ReadDouble(), reader.ReadInt32(), reader.ReadInt32()));
+        Row(
+            ReadUsualWait(reader),
+            reader.Doubles(1),
+            reader.Doubles(1),
+            Row(reader.ReadDouble(), reader.ReadInt32(), reader.ReadInt32()));
 
     private static object?[] ReadThreshold(FieldReader reader) =>
         Row(reader.ReadBoolean(), reader.ReadInt64(), reader.ReadDouble(), reader.ReadBoolean(), reader.ReadInt64(), reader.ReadDouble());

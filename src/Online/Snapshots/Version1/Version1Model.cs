@@ -27,8 +27,12 @@ internal static class Version1Model
         double[] draws = reader.Doubles(drawCount * width);
         double[] shares = reader.Doubles(drawCount);
         double[] summaries = reader.Doubles(SummaryWidth * width);
-        object? calibration = reader.ReadBoolean() ? Row(ReadKnots(reader), reader.Doubles(RecentErrorCount + 1), ReadKnots(reader)) : null;
-        sections.Set("model", Row(family, lags, season, events, generation, meanWait, spreadFactor, draws, shares, summaries, calibration));
+        object? calibration = reader.ReadBoolean()
+            ? Row(ReadKnots(reader), reader.Doubles(RecentErrorCount + 1), ReadKnots(reader))
+            : null;
+        sections.Set(
+            "model",
+            Row(family, lags, season, events, generation, meanWait, spreadFactor, draws, shares, summaries, calibration));
 
         long start = reader.ReadInt64();
         object?[] forecaster = reader.ReadBoolean()

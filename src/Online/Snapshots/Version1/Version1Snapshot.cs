@@ -69,7 +69,15 @@ internal static class Version1Snapshot
     {
         ulong[] ticks = reader.Many(10, () => (ulong)reader.Varint());
         object detector = Row(ticks[0], ticks[1], ticks[2], ticks[3], ticks[4], ticks[5..]);
-        return Row(detector, reader.ReadBoolean(), reader.ReadInt64(), reader.ReadInt64(), reader.OptionalTime(), reader.ReadDouble(), reader.Varint(), reader.Varint());
+        return Row(
+            detector,
+            reader.ReadBoolean(),
+            reader.ReadInt64(),
+            reader.ReadInt64(),
+            reader.OptionalTime(),
+            reader.ReadDouble(),
+            reader.Varint(),
+            reader.Varint());
     }
 
     // Version 2 packs the waits as version 1 did.

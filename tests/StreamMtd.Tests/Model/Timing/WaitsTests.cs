@@ -80,7 +80,7 @@ public class WaitsTests
         Assert.Equal((19_999, null), (spread.Series.Count, spread.Warning));
         Assert.All([0.1, 0.5, 0.9], level =>
             Assert.Equal(level, spread.Series.Waits.Count(wait => wait < -0.1 * Math.Log(1 - level)) / 2e4, 0.012));
-        Assert.Contains("--ties spread", From(stamps, new()).Warning, StringComparison.Ordinal);
+        Assert.Contains("TimingOptions.Ties = Spread", From(stamps, new()).Warning, StringComparison.Ordinal);
         Assert.Null(From(Heartbeat(500), new()).Warning);
     }
 

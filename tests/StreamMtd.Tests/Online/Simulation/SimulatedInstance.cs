@@ -32,9 +32,9 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
             job.Current is null
                 ? (job.Window.Ends[^1].Nanoseconds - Streams.Epoch) / Streams.Second is < 25 and long second && second % 3 == 0
                 : random.Next(3) == 0;
-        Engine = Engine.Live(options, time, Pool);
-        Checkpointer = new(Engine, this);
-        Engine.SetAsides.Subscribe(aside => Produce(0, () => broker.DeadLetters.Add(aside.Event)));
+        Engine = new(StreamMtd.Online.Engine.Live(options, time, Pool));
+        Checkpointer = new(Engine.Core, this);
+        Engine.Output.Subscribe(batch => batch.SetAsides.ForEach(aside => Produce(0, () => broker.DeadLetters.Add(aside.Event))));
         Engine.Records.Subscribe(record =>
         {
             Assert.True(Positions.ContainsKey(_homes[record.Key]), "A record came from an old owner.");
@@ -42,7 +42,7 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
         });
     }
 
-    public Engine Engine { get; }
+    public DrivenEngine Engine { get; }
 
     public Checkpointer Checkpointer { get; }
 
@@ -62,7 +62,7 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
 
     public void Assign(Partition partition)
     {
-        Engine.Assign(partition, _broker.Ends[partition]);
+        Engine.Table.Assign(partition, _broker.Ends[partition]);
         Positions[partition] = _broker.Committed[partition];
         foreach (var ((home, key), snapshot) in _broker.Snapshots)
         {
@@ -88,23 +88,15 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
 
     public void Consume(Partition partition, int count)
     {
+        List<InputItem> items = [];
         for (; count > 0 && Positions[partition] < _broker.Ends[partition]; count--)
         {
-            var position = new SourcePosition(partition, Positions[partition]++);
-            if (_broker.Input[partition][position.Offset] is { } item)
-            {
-                Engine.Accept(item, position);
-            }
-            else
-            {
-                Engine.Pass(position);
-            }
+            long offset = Positions[partition]++;
+            items.Add(new(_broker.Input[partition][offset], new(partition, offset)));
         }
 
-        if (Positions[partition] == _broker.Ends[partition])
-        {
-            Engine.SetCaughtUp(partition, _time.GetTimestamp());
-        }
+        bool isCaughtUp = Positions[partition] == _broker.Ends[partition];
+        Engine.Turn(new(items) { CaughtUp = isCaughtUp ? [(partition, _time.GetTimestamp())] : [] });
     }
 
     /// <summary>Lets up to that many messages of each topic arrive.</summary>

@@ -2,7 +2,7 @@ using System.Text.Json;
 using Confluent.Kafka;
 using StreamMtd.Model;
 
-namespace StreamMtd.Bench.Kafka;
+namespace StreamMtd.Bench.Rig;
 
 /// <summary>Makes up events, remembers them, and checks the forecasts that come back against the promise. Safe on any thread.</summary>
 internal sealed class Ledger(int seed)

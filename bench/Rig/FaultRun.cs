@@ -1,9 +1,10 @@
 using Confluent.Kafka;
-using Serilog.Core;
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
 
-namespace StreamMtd.Bench.Kafka;
+namespace StreamMtd.Bench.Rig;
 
 /// <summary>Instances of <c>run</c>, as processes, that are killed, joined and cut off while events keep coming.</summary>
 internal sealed class FaultRun : IAsyncDisposable
@@ -43,7 +44,7 @@ internal sealed class FaultRun : IAsyncDisposable
             await Cluster.ConnectAsync(
                 new(broker.Address, new Dictionary<string, string>()),
                 TimeSpan.FromSeconds(60),
-                Logger.None,
+                NullLogger.Instance,
                 default),
             seed);
     }

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using Confluent.Kafka;
 using StreamMtd.Ingest.Kafka;
 
-namespace StreamMtd.Bench.Kafka;
+namespace StreamMtd.Bench.Rig;
 
 /// <summary>Reads a topic from its beginning in the background, as a user's own reader would.</summary>
 internal sealed class TopicTap : IDisposable

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Globalization;
 
-namespace StreamMtd.Bench.Kafka;
+namespace StreamMtd.Bench.Rig;
 
 /// <summary>The tool as a process of its own, which can be sent signals.</summary>
 internal sealed class ToolProcess : IDisposable

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace StreamMtd.Bench.Kafka;
+namespace StreamMtd.Bench.Rig;
 
 internal static class Until
 {
