@@ -51,7 +51,9 @@ internal sealed class CountZScore(double binEvents, double meanWait, double thre
         for (_intoBin += wait; _intoBin >= _binSeconds; _intoBin -= _binSeconds)
         {
             double deviation = _count - _mean;
-            (_mean, _variance, _count) = (_mean + (Weight * deviation), (1 - Weight) * (_variance + (Weight * deviation * deviation)), 0);
+            _mean += Weight * deviation;
+            _variance = (1 - Weight) * (_variance + (Weight * deviation * deviation));
+            _count = 0;
         }
 
         return (++_count - _mean) / Math.Sqrt(Math.Max(_variance, 1));

@@ -63,7 +63,8 @@ internal sealed class Ledger(int seed)
     }
 
     public override string ToString() =>
-        $"{Events} events, {Forecasts} forecasts, {Repeats} repeats, {Missing} missing, {Misnumbered} misnumbered, {OutOfOrder} out of order";
+        $"{Events} events, {Forecasts} forecasts, {Repeats} repeats, "
+        + $"{Missing} missing, {Misnumbered} misnumbered, {OutOfOrder} out of order";
 
     private void Observe(Account account, string time, long seq)
     {

@@ -114,7 +114,8 @@ internal static class Application
         catch (Exception thrown)
         {
             Exception failure = thrown is AggregateException many ? many.Flatten().InnerExceptions[0] : thrown;
-            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(FlagNames.Replace(failure.Message))}{(verbose ? $"\n{failure}" : "")}");
+            string trace = verbose ? $"\n{failure}" : "";
+            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(FlagNames.Replace(failure.Message))}{trace}");
             return failure is BadInputException ? BadUsage : Failed;
         }
     }

@@ -61,8 +61,8 @@ internal static class HttpSettings
         if (options is { Address: { } address, Token: null, IsLoopback: false } && !settings.Get(Open, false))
         {
             throw new BadInputException(
-                $"--http {address} can be reached from other machines. Set a token (STREAMMTD_HTTP_TOKEN or --http-token-file), or pass --http-open to serve with none."
-            );
+                $"--http {address} can be reached from other machines. "
+                    + $"Set a token (STREAMMTD_HTTP_TOKEN or --http-token-file), or pass --http-open to serve with none.");
         }
 
         return options;

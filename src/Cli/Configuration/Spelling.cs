@@ -23,9 +23,9 @@ internal static class Spelling
             int diagonal = edits[0]++;
             for (int j = 1; j <= to.Length; j++)
             {
-                (diagonal, edits[j]) = (
-                    edits[j],
-                    Math.Min(Math.Min(edits[j], edits[j - 1]) + 1, diagonal + (character == to[j - 1] ? 0 : 1)));
+                int substitution = diagonal + (character == to[j - 1] ? 0 : 1);
+                diagonal = edits[j];
+                edits[j] = Math.Min(Math.Min(edits[j], edits[j - 1]) + 1, substitution);
             }
         }
 

@@ -2,7 +2,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Demo;
 
-/// <summary>A made-up share whose trades follow an MTD point process, on a clock that runs fast or stops during one stretch of each cycle.</summary>
+/// <summary>
+/// A made-up share whose trades follow an MTD point process, on a clock that runs fast or stops during one stretch of each cycle.
+/// </summary>
 /// <param name="Name">Its key.</param>
 /// <param name="Rate">Its usual trades a second.</param>
 /// <param name="Shape">The lower, the more its trades cluster.</param>
@@ -11,7 +13,9 @@ internal sealed record Symbol(string Name, double Rate, double Shape, (double Fr
 {
     private const double CycleSeconds = 120;
 
-    /// <summary>Seconds from the start of the demo, from <paramref name="first"/> on, which is negative. The past has no episodes.</summary>
+    /// <summary>
+    /// Seconds from the start of the demo, from <paramref name="first"/> on, which is negative. The past has no episodes.
+    /// </summary>
     public IEnumerable<double> Trades(double first, int seed)
     {
         Dictionary<string, double> parameters = new() { ["scale"] = (Shape - 2) / (Shape * Rate), ["shape"] = Shape };

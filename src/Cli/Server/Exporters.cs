@@ -61,15 +61,22 @@ internal sealed class Exporters : IDisposable
                 .Build();
         }
 
-        // With only the standard variables set, the exporter reads them itself.
-        Action<OtlpExporterOptions>? Otlp(string signal) =>
-            options.OtlpEndpoint is { } collector
-                ? exporter =>
-                    (exporter.Protocol, exporter.Endpoint) = (
-                        OtlpExportProtocol.HttpProtobuf,
-                        new Uri($"{collector.AbsoluteUri.TrimEnd('/')}/v1/{signal}"))
-            : IsSet("OTEL_EXPORTER_OTLP_ENDPOINT") || IsSet($"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}_ENDPOINT") ? _ => { }
-        : null;
+        Action<OtlpExporterOptions>? Otlp(string signal)
+        {
+            if (options.OtlpEndpoint is { } collector)
+            {
+                return exporter =>
+                {
+                    exporter.Protocol = OtlpExportProtocol.HttpProtobuf;
+                    exporter.Endpoint = new Uri($"{collector.AbsoluteUri.TrimEnd('/')}/v1/{signal}");
+                };
+            }
+
+            // With only the standard variables set, the exporter reads them itself.
+            return IsSet("OTEL_EXPORTER_OTLP_ENDPOINT") || IsSet($"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}_ENDPOINT")
+                ? _ => { }
+                : null;
+        }
 
         bool IsSet(string variable) => !string.IsNullOrEmpty(variables.GetValueOrDefault(variable));
     }

@@ -74,8 +74,8 @@ internal sealed class EventPublisher(Cluster cluster, string topic, Cancellation
             if (Stopwatch.GetElapsedTime(began) > (stopping.IsCancellationRequested ? PatienceWhenStopping : Patience))
             {
                 throw new IOException(
-                    $"Kafka at {cluster.Properties.Bootstrap} stopped answering. The first {_producer.Acknowledged} events were acknowledged."
-                );
+                    $"Kafka at {cluster.Properties.Bootstrap} stopped answering. "
+                        + $"The first {_producer.Acknowledged} events were acknowledged.");
             }
         }
     }

@@ -136,11 +136,10 @@ internal sealed class GroupSource
         }
         catch (ConsumeException failure)
             when (failure.Error
-                    is
-            {
-                IsFatal: false,
-                Code: not (ErrorCode.Local_Fatal or ErrorCode.GroupAuthorizationFailed or ErrorCode.TopicAuthorizationFailed)
-            })
+                    is {
+                        IsFatal: false,
+                        Code: not (ErrorCode.Local_Fatal or ErrorCode.GroupAuthorizationFailed or ErrorCode.TopicAuthorizationFailed)
+                    })
         {
             _cluster.Log.Report(failure.Error);
         }

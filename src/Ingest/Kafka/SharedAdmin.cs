@@ -2,7 +2,9 @@ using Confluent.Kafka;
 
 namespace StreamMtd.Ingest.Kafka;
 
-/// <summary>An admin client for any thread. It closes only after its last call, since closing under one would free native memory that is in use.</summary>
+/// <summary>
+/// An admin client for any thread. It closes only after its last call, since closing under one would free native memory that is in use.
+/// </summary>
 internal sealed class SharedAdmin(IAdminClient client) : IDisposable
 {
     private readonly Lock _gate = new();

@@ -61,7 +61,8 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                     .Where(plan => refused.Any(result => result.Topic == plan.Name))
                     .Select(plan => plan.Recipe);
                 throw new BadInputException(
-                    $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). Have these run: {string.Join("; ", recipes)}",
+                    $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). "
+                        + $"Have these run: {string.Join("; ", recipes)}",
                     failure);
             }
         }
@@ -87,7 +88,8 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
             if (failure.Results[0].Error is var error && IsRefusal(error) && error.Code != ErrorCode.InvalidPartitions)
             {
                 throw new BadInputException(
-                    $"{topic} has fewer partitions than the input, and Kafka would not add any ({error.Reason.TrimEnd('.')}). Have this run: kafka-topics.sh --alter --topic {topic} --partitions {partitions}",
+                    $"{topic} has fewer partitions than the input, and Kafka would not add any ({error.Reason.TrimEnd('.')}). "
+                        + $"Have this run: kafka-topics.sh --alter --topic {topic} --partitions {partitions}",
                     failure);
             }
         }

@@ -5,7 +5,9 @@ internal sealed class PartitionState(Partition partition, long endOffset)
 {
     public Partition Partition => partition;
 
-    /// <summary>Where the partition ended when it was assigned. A snapshot from beyond it is of a topic that has since been made anew.</summary>
+    /// <summary>
+    /// Where the partition ended when it was assigned. A snapshot from beyond it is of a topic that has since been made anew.
+    /// </summary>
     public long EndOffset => endOffset;
 
     /// <summary>The offset after the last one seen.</summary>

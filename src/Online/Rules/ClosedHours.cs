@@ -116,7 +116,8 @@ public sealed partial class ClosedHours
 
     [GeneratedRegex(
         $@"^((?<first>{Day})\s+(?<start>{Clock})\s*-\s*(?<endDay>{Day})\s+(?<end>{Clock})\s+"
-            + $@"|(?=[0-9]|{Day}\b)(((?<date>[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}})|(?<first>{Day})(-(?<last>{Day}))?)\s+)?((?<start>{Clock})\s*-\s*(?<end>{Clock})\s+)?)"
+            + $@"|(?=[0-9]|{Day}\b)(((?<date>[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}})|(?<first>{Day})(-(?<last>{Day}))?)\s+)?"
+            + $@"((?<start>{Clock})\s*-\s*(?<end>{Clock})\s+)?)"
             + @"((?<=\s)(?<zone>[a-z][a-z0-9_+/-]*)\s+)?$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture
     )]

@@ -70,6 +70,7 @@ internal sealed class OpenClock(ClosedHours[] closed)
             .DefaultIfEmpty((Start: horizon, End: horizon))
             .MinBy(stretch => stretch.Start);
         _isOpen = start > now;
-        (_start, _end) = (time.Nanoseconds, NanosecondsOf(_isOpen ? start : end));
+        _start = time.Nanoseconds;
+        _end = NanosecondsOf(_isOpen ? start : end);
     }
 }

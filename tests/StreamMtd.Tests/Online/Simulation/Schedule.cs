@@ -4,7 +4,9 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Online.Simulation;
 
-/// <summary>One seed's input, options and faults: crashes, rebalances, repeats, slow sinks, failed commits, and refits that stall or fail.</summary>
+/// <summary>
+/// One seed's input, options and faults: crashes, rebalances, repeats, slow sinks, failed commits, and refits that stall or fail.
+/// </summary>
 internal sealed class Schedule
 {
     private const int Steps = 400;
@@ -50,7 +52,9 @@ internal sealed class Schedule
 
     private SimulatedInstance OwnerOf(Partition partition) => _instances.Single(instance => instance.Positions.ContainsKey(partition));
 
-    /// <summary>Two keys on a clock coarse enough for ties, with some stamps out of order, a few wild, and some unreadable messages.</summary>
+    /// <summary>
+    /// Two keys on a clock coarse enough for ties, with some stamps out of order, a few wild, and some unreadable messages.
+    /// </summary>
     private StreamEvent?[] MakeInput(Partition partition)
     {
         var events = Streams.Interleave([
@@ -121,7 +125,8 @@ internal sealed class Schedule
     {
         using var dead = _instances[index];
         dead.Deliver(5);
-        (Crashes, Repeats) = (Crashes + 1, Repeats + dead.Engine.Counts.Repeats);
+        Crashes++;
+        Repeats += dead.Engine.Counts.Repeats;
         _instances[index] = Start();
         foreach (var partition in dead.Positions.Keys)
         {
