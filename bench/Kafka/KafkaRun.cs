@@ -15,7 +15,7 @@ namespace StreamMtd.Bench.Kafka;
 /// <summary>Consumes <see cref="KafkaRun.Input"/> and writes <see cref="KafkaRun.Output"/> until it is stopped.</summary>
 internal delegate Task Candidate(Cluster cluster, CancellationToken stopping);
 
-/// <summary>One timed run of a contender, on a fresh embedded broker in this process.</summary>
+/// <summary>One timed run of a candidate, on a fresh embedded broker in this process.</summary>
 internal static class KafkaRun
 {
     public const string Input = "events";
@@ -46,8 +46,7 @@ internal static class KafkaRun
                 "127.0.0.1:0",
                 .. options,
             ];
-            if (
-                await Application.RunAsync(arguments, terminal, stopping) != 0
+            if (await Application.RunAsync(arguments, terminal, stopping) != 0
                 || log.ToString().Contains(" ERR ", StringComparison.Ordinal))
             {
                 throw new InvalidOperationException(log.ToString());
@@ -65,9 +64,9 @@ internal static class KafkaRun
     /// <summary>
     /// Acknowledged records a second through a backlog, timed from halfway, so that joining and every key's first fit are left out.
     /// </summary>
-    public static Task<double> DrainAsync(Candidate contender, int eventsPerKey) =>
-        RaceAsync(
-            contender,
+    public static Task<double> DrainAsync(Candidate candidate, int eventsPerKey) =>
+        MeasureAsync(
+            candidate,
             cluster => Fill(cluster, eventsPerKey),
             async cluster =>
             {
@@ -78,12 +77,12 @@ internal static class KafkaRun
 
     /// <summary>The milliseconds from producing each event to reading its record, in rising order, and the records' mean size.</summary>
     public static Task<(double[] Milliseconds, int RecordBytes)> PaceAsync(
-        Candidate contender,
+        Candidate candidate,
         int eventsPerSecond,
         double warmUpSeconds,
         double seconds) =>
-        RaceAsync(
-            contender,
+        MeasureAsync(
+            candidate,
             _ => { },
             async cluster =>
             {
@@ -102,7 +101,7 @@ internal static class KafkaRun
 
                 return delays.Count >= eventsPerSecond * seconds * 0.95
                     ? (delays.Order().ToArray(), (int)(bytes / delays.Count))
-                    : throw new InvalidOperationException($"Only {delays.Count} records came back: the contender did not keep up.");
+                    : throw new InvalidOperationException($"Only {delays.Count} records came back: the candidate did not keep up.");
 
                 void Observe(Message<byte[]?, byte[]?> record)
                 {
@@ -111,8 +110,7 @@ internal static class KafkaRun
                         Encoding.ASCII.GetString(value.Slice(value.IndexOf("\"time\":\""u8) + 8, EventTime.TextLength)),
                         CultureInfo.InvariantCulture,
                         DateTimeStyles.AdjustToUniversal);
-                    if (
-                        warm.Count < Keys
+                    if (warm.Count < Keys
                         && (DateTime.UtcNow - sent).TotalSeconds < 0.2
                         && warm.Add(Encoding.UTF8.GetString(record.Key!))
                         && warm.Count == Keys)
@@ -128,7 +126,7 @@ internal static class KafkaRun
                 }
             });
 
-    private static async Task<T> RaceAsync<T>(Candidate contender, Action<Cluster> prepare, Func<Cluster, Task<T>> measure)
+    private static async Task<T> MeasureAsync<T>(Candidate candidate, Action<Cluster> prepare, Func<Cluster, Task<T>> measure)
     {
         using EmbeddedBroker broker = new();
         broker.CreateTopic(Input, Keys);
@@ -140,7 +138,7 @@ internal static class KafkaRun
         broker.CreateTopic(Output, EmbeddedBroker.DefaultPartitions);
         prepare(cluster);
         using CancellationTokenSource stopping = new();
-        Task running = contender(cluster, stopping.Token);
+        Task running = candidate(cluster, stopping.Token);
         try
         {
             return await measure(cluster);

@@ -17,21 +17,21 @@ internal sealed class KafkaStudy : Study
             [$"latency at {EventsPerSecond:N0} events a second", "median ms", "p99 ms", "p99 over the bare loop's"],
             [LatencyRow("bare loop", bare), LatencyRow("`run`, refitting", served)]);
 
-        (string Name, Candidate Run, List<double> Rates)[] contenders =
+        (string Name, Candidate Run, List<double> Rates)[] candidates =
         [
             ("bare loop", KafkaRun.Bare(recordBytes), []),
             ("`run`, refitting", KafkaRun.Service(), []),
             ("`run`, no refits", KafkaRun.Service("--refit-every", "1000000000"), []),
         ];
-        foreach ((_, Candidate run, List<double> rates) in Enumerable.Repeat(contenders, rounds).SelectMany(round => round))
+        foreach ((_, Candidate run, List<double> rates) in Enumerable.Repeat(candidates, rounds).SelectMany(round => round))
         {
             rates.Add(await KafkaRun.DrainAsync(run, eventsPerKey));
         }
 
         BenchContext.Table(
             [$"a backlog, to records of {recordBytes} bytes", $"events a second, median of {rounds}", "share of the bare loop's"],
-            contenders.Select(contender =>
-                new[] { contender.Name, $"{Median(contender.Rates):N0}", $"{Median(contender.Rates) / Median(contenders[0].Rates):F2}" }));
+            candidates.Select(candidate =>
+                new[] { candidate.Name, $"{Median(candidate.Rates):N0}", $"{Median(candidate.Rates) / Median(candidates[0].Rates):F2}" }));
 
         string[] LatencyRow(string name, double[] delays) =>
             [name, $"{At(delays, 0.5):F1}", $"{At(delays, 0.99):F1}", $"{At(delays, 0.99) / At(bare, 0.99):F2}"];

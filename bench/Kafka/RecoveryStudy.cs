@@ -12,10 +12,10 @@ internal sealed class RecoveryStudy : Study
         int rounds = bench.Quick ? 1 : 3;
         (string Name, Func<FaultRun, Task> Run)[] trials =
         [
-            ($"{kills} `kill -9`s", ordeal => ordeal.KillAsync(kills)),
-            ("two instances join, one leaves, one is killed", ordeal => ordeal.JoinAndLeaveAsync()),
-            ("an owner freezes, is replaced, and wakes", ordeal => ordeal.FreezeAsync()),
-            ($"{7 * rounds} broker outages, delays and errors", ordeal => ordeal.BreakBrokerAsync(rounds)),
+            ($"{kills} `kill -9`s", run => run.KillAsync(kills)),
+            ("two instances join, one leaves, one is killed", run => run.JoinAndLeaveAsync()),
+            ("an owner freezes, is replaced, and wakes", run => run.FreezeAsync()),
+            ($"{7 * rounds} broker outages, delays and errors", run => run.BreakBrokerAsync(rounds)),
         ];
 
         // They mostly wait, and nothing here is timed, so they run side by side.
@@ -23,10 +23,10 @@ internal sealed class RecoveryStudy : Study
             trials.Select(
                 async (trial, seed) =>
                 {
-                    await using FaultRun ordeal = await FaultRun.BeginAsync(seed);
-                    await trial.Run(ordeal);
-                    await ordeal.FinishAsync();
-                    Ledger ledger = ordeal.Ledger;
+                    await using FaultRun run = await FaultRun.BeginAsync(seed);
+                    await trial.Run(run);
+                    await run.FinishAsync();
+                    Ledger ledger = run.Ledger;
                     await Console.Error.WriteLineAsync($"{trial.Name}: {ledger}");
                     return new[]
                     {

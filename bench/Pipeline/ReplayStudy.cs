@@ -45,8 +45,8 @@ internal sealed class ReplayStudy : Study
             ["stream", "events", "models", "seconds", "÷ Gibbs", "peak MB", "below 5% / 50% / 95%", "log score over EWMA"],
             rows);
         Console.WriteLine(
-            $"The Gibbs sampler needs {peerSeconds:F1} s for {PeerIterations:N0} iterations. The EWMA rate has the best of 13 weights, chosen in hindsight.\n"
-        );
+            $"The Gibbs sampler needs {peerSeconds:F1} s for {PeerIterations:N0} iterations. "
+                + "The EWMA rate has the best of 13 weights, chosen in hindsight.\n");
     }
 
     private static async Task<(double Seconds, long PeakBytes)> MeasureAsync(string[] arguments)

@@ -53,8 +53,7 @@ internal sealed class Ledger(int seed)
         JsonElement record = JsonElement.Parse(message.Value);
         lock (_gate)
         {
-            if (
-                record.GetProperty("type").GetString() == "forecast"
+            if (record.GetProperty("type").GetString() == "forecast"
                 && _accounts.TryGetValue(record.GetProperty("key").GetString()!, out Account? account))
             {
                 Observe(account, record.GetProperty("time").GetString()!, record.GetProperty("seq").GetInt64());

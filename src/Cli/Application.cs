@@ -59,7 +59,8 @@ internal static class Application
         if (loose.FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
         {
             string name = unknown.Split('=')[0];
-            return $"There is no option {name}.{Spelling.Suggest(name, parsed.CommandResult.Command.Options.Select(option => option.Name))}";
+            IEnumerable<string> known = parsed.CommandResult.Command.Options.Select(option => option.Name);
+            return $"There is no option {name}.{Spelling.Suggest(name, known)}";
         }
 
         return parsed.Errors.Count > 0 ? parsed.Errors[^1].Message : null;

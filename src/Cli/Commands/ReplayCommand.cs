@@ -78,8 +78,7 @@ internal sealed class ReplayCommand : CliCommand
         foreach ((int index, string output) in named.Index())
         {
             OutputFile.Check(output, inputs.OfType<string>().Where(input => input != "-"));
-            if (
-                named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
+            if (named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
                 && !output.StartsWith("/dev/", StringComparison.Ordinal))
             {
                 throw new BadInputException($"Cannot write {output}: two outputs name it.");

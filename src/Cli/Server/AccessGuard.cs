@@ -26,8 +26,7 @@ internal sealed class AccessGuard(HttpOptions options)
 
     private static string[] Offered(HttpRequest request)
     {
-        if (
-            !AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out AuthenticationHeaderValue? header)
+        if (!AuthenticationHeaderValue.TryParse(request.Headers.Authorization, out AuthenticationHeaderValue? header)
             || header.Parameter is not { } credentials)
         {
             return [];
@@ -57,8 +56,7 @@ internal sealed class AccessGuard(HttpOptions options)
         }
 
         bool needsToken = context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is null;
-        if (
-            needsToken
+        if (needsToken
             && _tokenHash is not null
             && !Offered(context.Request).Any(token => CryptographicOperations.FixedTimeEquals(Hash(token), _tokenHash)))
         {

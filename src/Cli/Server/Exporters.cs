@@ -75,7 +75,7 @@ internal sealed class Exporters : IDisposable
             // With only the standard variables set, the exporter reads them itself.
             return IsSet("OTEL_EXPORTER_OTLP_ENDPOINT") || IsSet($"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}_ENDPOINT")
                 ? _ => { }
-                : null;
+            : null;
         }
 
         bool IsSet(string variable) => !string.IsNullOrEmpty(variables.GetValueOrDefault(variable));

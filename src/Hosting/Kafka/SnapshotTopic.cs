@@ -42,8 +42,7 @@ internal sealed class SnapshotTopic(Cluster cluster, string name, int partitions
                     continue;
                 }
 
-                foreach (
-                    (Partition home, byte[] prefix) in wanted[result.Partition]
+                foreach ((Partition home, byte[] prefix) in wanted[result.Partition]
                         .Where(candidate => result.Message.Key.AsSpan().StartsWith(candidate.Prefix)))
                 {
                     Keep(latest, (home, Encoding.UTF8.GetString(result.Message.Key.AsSpan(prefix.Length))), result.Message.Value);

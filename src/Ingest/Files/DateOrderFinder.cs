@@ -27,8 +27,7 @@ internal static class DateOrderFinder
         {
             onRow();
             ReadOnlySpan<char> text = TimeParser.Unwrap(rows.TimeText);
-            if (
-                text.Length > TimeParser.LengthMax
+            if (text.Length > TimeParser.LengthMax
                 || !CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp)
                 || rows.Outcome == RowOutcome.Filtered)
             {

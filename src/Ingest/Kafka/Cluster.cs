@@ -43,7 +43,7 @@ internal sealed class Cluster : IDisposable
     {
         ClientLog clientLog = new(properties, log);
         using Cluster scout = new(properties, clientLog, isEmbedded: false);
-        for (long began = Stopwatch.GetTimestamp(); ; )
+        for (long began = Stopwatch.GetTimestamp(); ;)
         {
             try
             {

@@ -136,10 +136,11 @@ internal sealed class GroupSource
         }
         catch (ConsumeException failure)
             when (failure.Error
-                    is {
-                        IsFatal: false,
-                        Code: not (ErrorCode.Local_Fatal or ErrorCode.GroupAuthorizationFailed or ErrorCode.TopicAuthorizationFailed)
-                    })
+                    is
+            {
+                IsFatal: false,
+                Code: not (ErrorCode.Local_Fatal or ErrorCode.GroupAuthorizationFailed or ErrorCode.TopicAuthorizationFailed)
+            })
         {
             _cluster.Log.Report(failure.Error);
         }
@@ -305,8 +306,7 @@ internal sealed class GroupSource
     // A commit that a rebalance overtakes is harmless: snapshots say what each key has applied.
     private void OnCommitted(Error outcome)
     {
-        if (
-            !_isClosing
+        if (!_isClosing
             && outcome.Code
                 is not (ErrorCode.NoError or ErrorCode.Local_NoOffset or ErrorCode.RebalanceInProgress or ErrorCode.Local_AssignmentLost))
         {

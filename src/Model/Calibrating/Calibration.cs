@@ -30,8 +30,7 @@ internal sealed record Calibration(Polyline Warp, double[] Gains, Polyline Shape
         // The warp is fitted to the margin alone, and can blur a peak that the model moves from wait to wait. Then it is dropped.
         Polyline warp = WarpFit.Learn(draws, window);
         (double[] hazards, double warpedScore) = Replay(draws, window, warp);
-        if (
-            warp != Polyline.Identity
+        if (warp != Polyline.Identity
             && Replay(draws, window, Polyline.Identity) is var plain
             && plain.LogScore > warpedScore - WarpFit.StretchCost)
         {

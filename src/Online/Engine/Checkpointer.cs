@@ -119,8 +119,7 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     private void Commit((PartitionState Partition, long Next)[] offsets)
     {
         _offsets = null;
-        if (
-            offsets.Length > 0
+        if (offsets.Length > 0
             && log.TryCommit([.. offsets.Select(offset => new SourcePosition(offset.Partition.Partition, offset.Next))]))
         {
             Array.ForEach(offsets, offset => offset.Partition.Committed = offset.Next);

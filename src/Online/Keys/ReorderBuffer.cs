@@ -13,7 +13,8 @@ internal sealed class ReorderBuffer
 
     public int Count => _held.Count;
 
-    [DataMember(Order = 1)] internal EventTime[] Stamps
+    [DataMember(Order = 1)]
+    internal EventTime[] Stamps
     {
         get => [.. _held.UnorderedItems.Select(item => item.Element)];
         set => Array.ForEach(value, Add);

@@ -62,8 +62,7 @@ public sealed partial class ClosedHours
         // No zone is more than a day from UTC.
         for (DateTime day = (from - _end).Date.AddDays(-1); day <= to.AddDays(1); day = day.AddDays(1))
         {
-            if (
-                _startsOn(day)
+            if (_startsOn(day)
                 && (Start: ToUtc(day + _start), End: ToUtc(day + _end)) is var closed
                 && closed.End > from
                 && closed.Start < to)

@@ -110,8 +110,7 @@ internal static class KeySnapshot
             throw new InvalidDataException($"it has version {version}, from a newer release, and this one reads up to version {Version}");
         }
 
-        if (
-            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
+        if (XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
             != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..)))
         {
             throw new InvalidDataException("it is truncated or damaged, as its checksum shows");

@@ -95,8 +95,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             }
         }
 
-        foreach (
-            AlertRecord alert in batch.Forgotten.Count == 0 ? [] : _firing.Values.Where(alert => batch.Forgotten.Contains(alert.Key)))
+        foreach (AlertRecord alert in batch.Forgotten.Count == 0 ? [] : _firing.Values.Where(alert => batch.Forgotten.Contains(alert.Key)))
         {
             _firing.TryRemove(alert.Id, out _);
         }

@@ -55,7 +55,7 @@ internal sealed class TrackedProducer(IProducer<byte[]?, byte[]?> producer, Canc
         _filling.Sent++;
         _filling.Bytes += value?.Length ?? 0;
         Written++;
-        for (long? fullSince = null; _filling.Failure is null; )
+        for (long? fullSince = null; _filling.Failure is null;)
         {
             try
             {

@@ -46,8 +46,7 @@ public class GroupSourceTests
     public async Task Transaction_markers_are_not_lag_and_not_loss()
     {
         await using Stage stage = await Stage.OpenAsync();
-        using (
-            IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
+        using (IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
                 new ProducerConfig { BootstrapServers = stage.Cluster.Properties.Bootstrap, TransactionalId = stage.Name })
                 .SetLogHandler((_, _) => { })
                 .Build())

@@ -58,20 +58,20 @@ public class ProcessTests
     }
 
     [Fact]
-    public Task Kills_leave_no_hole() => SurviveAsync(ordeal => ordeal.KillAsync(times: 3));
+    public Task Kills_leave_no_hole() => SurviveAsync(run => run.KillAsync(times: 3));
 
     [Fact]
-    public Task Instances_that_join_and_leave_leave_no_hole() => SurviveAsync(ordeal => ordeal.JoinAndLeaveAsync());
+    public Task Instances_that_join_and_leave_leave_no_hole() => SurviveAsync(run => run.JoinAndLeaveAsync());
 
     [Fact]
-    public Task Broker_outages_and_errors_leave_no_hole() => SurviveAsync(ordeal => ordeal.BreakBrokerAsync(rounds: 1));
+    public Task Broker_outages_and_errors_leave_no_hole() => SurviveAsync(run => run.BreakBrokerAsync(rounds: 1));
 
     private static async Task SurviveAsync(Func<FaultRun, Task> trial)
     {
-        await using FaultRun ordeal = await FaultRun.BeginAsync(seed: 7);
-        await trial(ordeal);
-        await ordeal.FinishAsync();
+        await using FaultRun run = await FaultRun.BeginAsync(seed: 7);
+        await trial(run);
+        await run.FinishAsync();
 
-        Assert.True(ordeal.Ledger is { Forecasts: > 0, Missing: 0, Misnumbered: 0 }, ordeal.Ledger.ToString());
+        Assert.True(run.Ledger is { Forecasts: > 0, Missing: 0, Misnumbered: 0 }, run.Ledger.ToString());
     }
 }

@@ -72,7 +72,8 @@ internal sealed class Tab : IAsyncDisposable
               const pixels = canvas?.width ? canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data : [];
               const wanted = colour(tone).match(/\d+/g);
               let count = 0;
-              for (let at = 0; at < pixels.length; at += 4) count += [0, 1, 2].every(channel => Math.abs(pixels[at + channel] - wanted[channel]) < 12);
+              for (let at = 0; at < pixels.length; at += 4)
+                count += [0, 1, 2].every(channel => Math.abs(pixels[at + channel] - wanted[channel]) < 12);
               return count > 20;
             }
             """,

@@ -61,8 +61,7 @@ public sealed class EventStreamTests
         }
 
         List<JsonElement> records = [];
-        while (
-            records.Count(record => record.Text("type") == "alert") < 100
+        while (records.Count(record => record.Text("type") == "alert") < 100
             || !records.Any(record => record.Text("type") == "forecast" && record.Number("seq") == 100))
         {
             records.Add(await NextAsync(stream));

@@ -57,8 +57,7 @@ internal sealed class ColumnKinds
             return TimeKind.Calendar;
         }
 
-        if (
-            PlainNumber.TryParse(text, decimalComma: false, out PlainNumber number)
+        if (PlainNumber.TryParse(text, decimalComma: false, out PlainNumber number)
             || PlainNumber.TryParse(text, decimalComma: true, out number))
         {
             return number.WholeDigits >= 9 ? TimeKind.Epoch : TimeKind.Number;

@@ -83,8 +83,7 @@ internal sealed class Sample
     {
         name = name.Trim();
         int widest = Data.Select(row => row.Length).Append(Width).Max();
-        if (
-            name.All(char.IsAsciiDigit)
+        if (name.All(char.IsAsciiDigit)
             && int.TryParse(name, CultureInfo.InvariantCulture, out int number)
             && number >= 1
             && number <= widest)

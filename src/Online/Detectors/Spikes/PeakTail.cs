@@ -23,7 +23,8 @@ internal sealed class PeakTail
     private double _index;
     private double _highest;
 
-    [DataMember(Order = 1)] internal float[] Peaks
+    [DataMember(Order = 1)]
+    internal float[] Peaks
     {
         get => _peaks;
         set

@@ -60,7 +60,7 @@ public class ShapeTests
             ["semicolons with decimal commas"] = (All.Text("Preis;Zeit", t => $"1,5;{t.Ms / 1000},{t.Ms % 1000:000}"), ""),
             ["spaces with decimal commas"] = (All.Text(null, t => $"{t.Ms / 1000},{t.Ms % 1000:000} 1,5"), ""),
             ["pipes"] = (All.Text("sym | time", t => $"{t.Key} | {t.Iso}"), "--key sym"),
-            ["aligned columns"] = (All.Text("# size   time", t => $"  {t.Index, 5}   {t.Ms / 1000m}"), ""),
+            ["aligned columns"] = (All.Text("# size   time", t => $"  {t.Index,5}   {t.Ms / 1000m}"), ""),
             ["row names from R"] = (All.Text("\"time\",\"sym\"", t => $"\"{t.Index + 1}\",{t.Iso},\"{t.Key}\""), "--time time --key sym"),
             ["JSON Lines"] = (
                 All.Text(null, t => $$$"""{"stream":"x","data":{"s":"{{{t.Key}}}","t":7,"T":{{{t.Ms}}}}}"""),
