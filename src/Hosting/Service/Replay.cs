@@ -19,10 +19,17 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
     /// <param name="events">In time order across keys.</param>
     /// <param name="output">Takes the published records, as JSON Lines.</param>
     /// <param name="observe">Sees every record.</param>
-    public bool Run(IEnumerable<StreamEvent> events, Stream output, Action<StreamRecord> observe)
+    /// <param name="observeSample">Sees what is counted.</param>
+    public bool Run(IEnumerable<StreamEvent> events, Stream output, Action<StreamRecord> observe, Action<CountSample> observeSample)
     {
         using JsonLinesSink sink = new(output);
-        Action<OutputBatch>[] observers = [new EngineLog(log).Observe, _alerts.Observe, batch => batch.Records.ForEach(observe)];
+        Action<OutputBatch>[] observers =
+        [
+            new EngineLog(log).Observe,
+            _alerts.Observe,
+            batch => batch.Samples.ForEach(observeSample),
+            batch => batch.Records.ForEach(observe),
+        ];
         try
         {
             new Pipeline(_engine, observers, [sink], CancellationToken.None).FromRecording(events).Wait();

@@ -41,8 +41,10 @@ internal sealed class StreamMtdService : BackgroundService
     /// <summary>Null when ready, else the reason.</summary>
     public string? NotReady => _parts.Status.NotReady;
 
-    /// <summary>Has the pipeline's thread pass on every record, and each key that it forgets. Call it before the host starts.</summary>
-    public void Observe(Action<StreamRecord> onRecord, Action<string> onForgotten)
+    /// <summary>
+    /// Has the pipeline's thread pass on every record and sample, and each key that it forgets. Call it before the host starts.
+    /// </summary>
+    public void Observe(Action<StreamRecord> onRecord, Action<CountSample> onSample, Action<string> onForgotten)
     {
         if (ExecuteTask is not null)
         {
@@ -51,6 +53,7 @@ internal sealed class StreamMtdService : BackgroundService
 
         _observers.Add(batch =>
         {
+            batch.Samples.ForEach(onSample);
             batch.Records.ForEach(onRecord);
             foreach (string key in batch.Forgotten)
             {

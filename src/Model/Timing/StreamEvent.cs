@@ -10,4 +10,24 @@ public readonly record struct StreamEvent(string Key, EventTime Time)
 
     /// <summary>The most characters in a key.</summary>
     internal const int KeyLengthMax = 256;
+
+    /// <summary>The greatest count. Sums of such counts stay finite in a float.</summary>
+    internal const double CountMax = 1e15;
+
+    // Less one, so that an event made with no count stands for one.
+    private readonly double _extraCount;
+
+    /// <summary>
+    /// How many events this one stands for, 0 included, as in a row of totals. It counts in rates and alerts, while waits stay those
+    /// between rows. The default is 1.
+    /// </summary>
+    /// <exception cref="ArgumentOutOfRangeException">It is not from 0 to 1e15.</exception>
+    public double Count
+    {
+        get => _extraCount + 1;
+        init =>
+            _extraCount = value is >= 0 and <= CountMax
+                ? value - 1
+                : throw new ArgumentOutOfRangeException(nameof(Count), value, "A count must be from 0 to 1e15.");
+    }
 }

@@ -14,6 +14,8 @@ internal sealed class OutputBatch
     /// <summary>The records for the sinks: all of them, unless <see cref="PipelineOptions.EmitEverySeconds"/> thins them.</summary>
     public List<StreamRecord> Published { get; } = [];
 
+    public List<CountSample> Samples { get; } = [];
+
     public List<SetAside> SetAsides { get; } = [];
 
     public List<Notice> Notices { get; } = [];
@@ -30,6 +32,7 @@ internal sealed class OutputBatch
     {
         Records.Clear();
         Published.Clear();
+        Samples.Clear();
         SetAsides.Clear();
         Notices.Clear();
         Refits.Clear();

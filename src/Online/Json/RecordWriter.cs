@@ -51,6 +51,7 @@ internal sealed class RecordWriter
         Number(",\"pit\":"u8, record.Pit);
         Number(",\"logScore\":"u8, record.LogScore);
         WriteIntensityAndNext(record.Intensity, record.IntensityLow, record.IntensityHigh, record.Rate, record.Next);
+        WriteRates(record.EventRate, record.ExpectedRate);
         Number(",\"endogeneity\":"u8, record.Endogeneity);
         Whole(",\"model\":"u8, record.Model);
         if (record.IsBreak)
@@ -65,6 +66,7 @@ internal sealed class RecordWriter
         Time(",\"time\":"u8, record.Time);
         Number(",\"elapsed\":"u8, record.Elapsed);
         WriteIntensityAndNext(record.Intensity, record.IntensityLow, record.IntensityHigh, record.Rate, record.Next);
+        WriteRates(record.EventRate, record.ExpectedRate);
         Whole(",\"model\":"u8, record.Model);
     }
 
@@ -104,7 +106,20 @@ internal sealed class RecordWriter
 
         Text(",\"state\":"u8, record.State == AlertState.Firing ? "firing" : "resolved");
         Time(",\"since\":"u8, record.Since);
+        if (record is { Observed: { } observed, Expected: { } expected, Span: { } span })
+        {
+            Number(",\"observed\":"u8, observed, WaitDigits);
+            Number(",\"expected\":"u8, expected);
+            Number(",\"span\":"u8, span);
+        }
+
         Text(",\"message\":"u8, record.Message);
+    }
+
+    private void WriteRates(double eventRate, double expectedRate)
+    {
+        Number(",\"eventRate\":"u8, eventRate);
+        Number(",\"expectedRate\":"u8, expectedRate);
     }
 
     private void WriteIntensityAndNext(double intensity, double low, double high, double rate, IReadOnlyList<Quantile> next)

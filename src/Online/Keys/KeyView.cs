@@ -9,7 +9,12 @@ namespace StreamMtd.Online;
 /// <param name="ModelAge">The seconds since that model was swapped in, on the events' own clock.</param>
 /// <param name="Rate">That of its latest forecast or tick.</param>
 /// <param name="Firing">Its alerts that have not resolved.</param>
-internal sealed record KeySummary(string Key, long Events, int Model, double? ModelAge, double? Rate, IReadOnlyList<AlertRecord> Firing);
+internal sealed record KeySummary(string Key, long Events, int Model, double? ModelAge, double? Rate, IReadOnlyList<AlertRecord> Firing)
+{
+    public double EventRate { get; init; }
+
+    public double ExpectedRate { get; init; }
+}
 
 /// <summary>A copy of one key as of the moment it was asked for, which is safe on any thread.</summary>
 internal sealed record KeyView
@@ -25,6 +30,10 @@ internal sealed record KeyView
     public required double Elapsed { get; init; }
 
     public required IReadOnlyList<AlertRecord> Firing { get; init; }
+
+    public double EventRate { get; init; }
+
+    public double ExpectedRate { get; init; }
 
     /// <summary>Now, on the events' own clock.</summary>
     public EventTime Now => LastEvent.AddSeconds(Elapsed);

@@ -9,11 +9,14 @@ public enum AlertKind
     /// <summary>The rate has stayed beyond a configured level.</summary>
     Threshold,
 
-    /// <summary>The wait for the next event has become too unlikely.</summary>
+    /// <summary>No event has come for far longer than usual.</summary>
     Silence,
 
     /// <summary>A detector of the user's own raised it. <see cref="AlertRecord.Detector"/> says which.</summary>
     Custom,
+
+    /// <summary>Events still come, but far fewer than usual for the time.</summary>
+    Drop,
 }
 
 internal static class AlertKinds

@@ -23,6 +23,15 @@ public sealed class AlertRecord : StreamRecord
     /// <summary>When the trouble began, which is before it was noticed.</summary>
     public EventTime Since { get; internal init; }
 
+    /// <summary>The events counted in <see cref="Span"/>. Null unless the alert rests on a count, as are the two below.</summary>
+    public double? Observed { get; internal init; }
+
+    /// <summary>The events that were usual for that span.</summary>
+    public double? Expected { get; internal init; }
+
+    /// <summary>The seconds over which they were counted.</summary>
+    public double? Span { get; internal init; }
+
     /// <summary>A sentence for a person.</summary>
     public string Message { get; internal init; } = "";
 }

@@ -7,7 +7,7 @@ internal static class KeyStatus
     public const string Warming = "warming";
 
     /// <summary>The most urgent first.</summary>
-    public static string[] All { get; } = ["silence", "spike", "threshold", "custom", Normal, Warming];
+    public static string[] All { get; } = ["silence", "drop", "spike", "threshold", "custom", Normal, Warming];
 
     public static string Of(IReadOnlyList<AlertRecord> firing, bool hasModel)
     {

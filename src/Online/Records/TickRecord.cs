@@ -23,6 +23,12 @@ public sealed class TickRecord : StreamRecord
     /// <summary>ln 2 over the median of the remaining wait.</summary>
     public double Rate { get; internal init; }
 
+    /// <summary>Events a second lately, by counting, ties included.</summary>
+    public double EventRate { get; internal init; }
+
+    /// <summary>The events a second that are usual for the key at this time.</summary>
+    public double ExpectedRate { get; internal init; }
+
     /// <summary>Quantiles of the remaining wait, by rising level.</summary>
     public IReadOnlyList<Quantile> Next { get; internal init; } = [];
 

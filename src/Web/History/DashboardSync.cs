@@ -15,7 +15,7 @@ internal static class DashboardSync
     public static Dashboard Follow(StreamMtdService service, IHostApplicationLifetime lifetime)
     {
         Dashboard dashboard = new();
-        service.Observe(dashboard.Observe, dashboard.Forget);
+        service.Observe(dashboard.Observe, _ => { }, dashboard.Forget);
         lifetime.ApplicationStarted.Register(() => _ = RepeatAsync(service, dashboard, lifetime.ApplicationStopping));
         return dashboard;
     }
