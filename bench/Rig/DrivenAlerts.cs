@@ -7,21 +7,23 @@ namespace StreamMtd.Bench.Rig;
 internal sealed class DrivenAlerts(string key, AlertOptions options, Action<AlertRecord> emit, byte[]? saved = null)
 {
     public KeyAlerts State { get; } =
-        new(key, BuiltInDetectors.With(options), emit, saved is null ? null : StateCodec.Read<KeyAlerts.Saved>(saved));
+        new(key, BuiltInDetectors.With(options, _ => { }), emit, saved is null ? null : StateCodec.Read<KeyAlerts.Saved>(saved));
 
     public bool IsFiring => State.Firing.Count > 0;
 
     /// <summary>The first event, or one that ends a break.</summary>
     public void Resume(Forecaster? forecaster, EventTime time)
     {
-        State.OnEvent(time, wait: null, forecaster, default);
+        State.OnCount(time, 1);
+State.OnEvent(time, wait: null, forecaster, default);
         forecaster?.Resume(time);
     }
 
     public void Observe(Forecaster? forecaster, double wait, EventTime time)
     {
         WaitEvaluation evaluation = forecaster?.Evaluate(wait) ?? default;
-        State.OnEvent(time, wait, forecaster, evaluation);
+        State.OnCount(time, 1);
+State.OnEvent(time, wait, forecaster, evaluation);
         forecaster?.Append(wait, time, evaluation.Residual);
     }
 

@@ -59,17 +59,22 @@ internal sealed class ReplayCommand : CliCommand
                 replay.Run(input.Read(progress), file ?? invocation.Terminal.Output, observe, _ => { }));
         }
 
-        Save(summaryPath, file => summary.Write(file, input, replay.Counts, complete));
+        Save(summaryPath, file => summary.Write(file, input, replay, complete));
         Save(reportPath, file => report!.Write(file));
         await replay.DeliverAlertsAsync();
         invocation.Log.Information(
             "{Outcome}{Summary}",
             complete ? "" : "Stopped before the end of the file. ",
-            summary.Describe(input, replay.Counts));
-        if (complete && replay.Counts.Forecasts == 0)
-        {
-            throw new BadInputException(replay.WhyNoForecasts());
-        }
+            summary.Describe(input, replay));
+        if (complete && !replay.HasResult)
+{
+throw new BadInputException(replay.WhyNoForecasts());
+}
+
+if (complete && replay.Counts.Forecasts == 0)
+{
+invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
+}
     }
 
     private static void CheckOutputs(string?[] outputs, string?[] inputs)

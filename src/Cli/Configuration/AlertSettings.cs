@@ -1,3 +1,4 @@
+using StreamMtd.Ingest;
 using StreamMtd.Model;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
@@ -10,13 +11,13 @@ internal static class AlertSettings
     public static readonly Setting<Extent?> SpikeBudget = new(
         "spike-budget",
         "N|SPAN|off",
-        "Accept one false spike alert for each key in this many events, or in a span such as 1d. Default: 10000.",
+        "Accept one false spike alert for each key in this span, or in this many events. Shorter is more sensitive. Default: 7d.",
         Budget);
 
     public static readonly Setting<Extent?> SilenceBudget = new(
         "silence-budget",
         "N|SPAN|off",
-        "The same for silence alerts. Default: 100000.",
+        "The same for silences and drops. Default: 7d.",
         Budget);
 
     public static readonly Setting<TimeSpan> SilenceMin = new(
@@ -25,7 +26,11 @@ internal static class AlertSettings
         "Never call a shorter wait a silence. Default: 0.",
         SpanBetween(0, 365 * 86_400, "a span from 0 to 365d"));
 
-    public static readonly Setting<ClosedHours> Closed = new(
+    public static readonly Setting<Deadline> Deadline = new("deadline", "[KEYS=]SPAN", "Raise a silence at the latest after this long with no event, such as 'backup-*=25h'. Repeatable.", StreamMtd.Online.Deadline.Parse, SettingShape.List);
+
+public static readonly Setting<TimeZoneInfo> CalendarZone = new("calendar-zone", "ZONE", "Whose days and weeks a key's usual counts follow, such as Europe/Paris. Default: the --time-zone, or UTC.", text => new InputOptions { TimeZone = InputSyntax.TimeZone(text) }.Zone!);
+
+public static readonly Setting<ClosedHours> Closed = new(
         "closed",
         "[KEYS=]WHEN",
         "A time when no events are expected, such as '16:00-09:30 America/New_York' or Sat-Sun. Repeatable.",
@@ -66,7 +71,7 @@ internal static class AlertSettings
         Parse.Whole(0, 100));
 
     public static IEnumerable<Setting> All =>
-        [SpikeBudget, SilenceBudget, SilenceMin, Closed, Threshold, Webhook, Alertmanager, Timeout, Retries];
+        [SpikeBudget, SilenceBudget, SilenceMin, Deadline, CalendarZone, Closed, Threshold, Webhook, Alertmanager, Timeout, Retries];
 
     public static AlertOptions Read(Settings settings)
     {
@@ -76,7 +81,9 @@ internal static class AlertSettings
             SpikeBudget = settings.Get(SpikeBudget, defaults.SpikeBudget),
             SilenceBudget = settings.Get(SilenceBudget, defaults.SilenceBudget),
             SilenceMin = settings.Get(SilenceMin, defaults.SilenceMin),
-            Closed = settings.All(Closed),
+            Deadlines = settings.All(Deadline),
+TimeZone = settings.Find(CalendarZone) ?? InputSettings.Read(settings).Zone ?? defaults.TimeZone,
+Closed = settings.All(Closed),
             Thresholds = settings.All(Threshold),
         };
     }

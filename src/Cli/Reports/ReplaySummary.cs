@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using StreamMtd.Cli.Input;
+using StreamMtd.Hosting;
 using StreamMtd.Online;
 
 namespace StreamMtd.Cli.Reports;
@@ -32,12 +33,14 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
     }
 
     /// <summary>One line for a person.</summary>
-    public string Describe(EventInput input, EngineCounts counts)
-    {
+    public string Describe(EventInput input, Replay replay)
+{
+EngineCounts counts = replay.Counts;
         long setAside = input.SetAside + counts.SetAsideByReason().Sum(reason => reason.Count);
         string totals =
             $"Events: {counts.Events + input.SetAside} ({counts.Merged} merged as ties, {setAside} set aside). "
-            + $"Forecasts: {counts.Forecasts}. Models: {counts.Refits}. Alerts: {counts.AlertsByKind().Sum(kind => kind.Count)}.";
+            + $"Forecasts: {counts.Forecasts}. Models: {counts.Refits}. Alerts: {counts.AlertsByKind().Sum(kind => kind.Count)}."
++ (replay.UnwatchedKeys > 0 ? $" Keys never watched, for too few events: {replay.UnwatchedKeys}." : "");
         IEnumerable<string> coverage = Coverage()
             .Select(share => string.Create(CultureInfo.InvariantCulture, $"{share.Share:F3} at {share.Level}"));
         return _covered == 0
@@ -48,8 +51,9 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
             );
     }
 
-    public void Write(Stream destination, EventInput input, EngineCounts counts, bool complete)
-    {
+    public void Write(Stream destination, EventInput input, Replay replay, bool complete)
+{
+EngineCounts counts = replay.Counts;
         using Utf8JsonWriter json = new(destination, new() { Indented = true, NewLine = "\n" });
         json.WriteStartObject();
         json.WriteNumber("format", Format);
@@ -57,7 +61,8 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         (string, long)[] totals =
         [
             ("keys", input.Keys.Count),
-            ("events", counts.Events + input.SetAside),
+            ("unwatchedKeys", replay.UnwatchedKeys),
+("events", counts.Events + input.SetAside),
             ("badRows", input.BadRows),
             ("filtered", input.Filtered),
             ("merged", counts.Merged),

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Globalization;
 using Microsoft.Extensions.Configuration;
+using StreamMtd.Ingest;
 using StreamMtd.Model;
 using StreamMtd.Online;
 
@@ -12,8 +13,10 @@ internal static class OptionsBinder
     static OptionsBinder()
     {
         Register<Extent>(text => text.Equals("off", StringComparison.OrdinalIgnoreCase) ? null : Parse.Extent(text));
-        Register<Family>(Family.Named);
-        Register<ClosedHours>(ClosedHours.Parse);
+        Register<TimeZoneInfo>(name => new InputOptions { TimeZone = name }.Zone);
+Register<Family>(Family.Named);
+        Register<Deadline>(Deadline.Parse);
+Register<ClosedHours>(ClosedHours.Parse);
         Register<ThresholdRule>(ThresholdRule.Parse);
     }
 

@@ -15,7 +15,13 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
 
     public EngineCounts Counts => _engine.Counts;
 
-    /// <summary>Returns false if it was stopped early. Either way, every record so far has been written.</summary>
+    /// <summary>Keys of which too little was seen for any detector to watch them.</summary>
+public long UnwatchedKeys => Counts.EvictedUnwatched + _engine.Table.Keys.Count(key => !key.Model.IsWatched());
+
+/// <summary>Whether it came to anything: a forecast, an alert, or a key that would have raised one.</summary>
+public bool HasResult => Counts.Forecasts > 0 || Counts.AlertsByKind().Any(kind => kind.Count > 0) || UnwatchedKeys < Counts.Keys + Counts.Evicted;
+
+/// <summary>Returns false if it was stopped early. Either way, every record so far has been written.</summary>
     /// <param name="events">In time order across keys.</param>
     /// <param name="output">Takes the published records, as JSON Lines.</param>
     /// <param name="observe">Sees every record.</param>
@@ -53,7 +59,7 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
             { Keys: > 1, Refits: 0 } => $"There is no model, because each of the {Counts.Keys} keys has too few events: "
                 + $"the busiest has {waits} waits, and a fit needs {options.WarmUpWaits}. Check InputOptions.Key.",
             { Keys: 0 } => "There is no model, because every event was set aside.",
-            { Refits: 0 } => TimedWaits.Shortfall(Counts.Events, waits, options.WarmUpWaits),
+            { Refits: 0 } => TimedWaits.Shortfall(Counts.Events, waits, options.WarmUpWaits, Counts.Merged),
             _ => "There are no forecasts, because too few events were given: the last one only completed the warm-up.",
         };
     }

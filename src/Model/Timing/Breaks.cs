@@ -4,7 +4,7 @@ namespace StreamMtd.Model;
 internal static class Breaks
 {
     // Breaks are rare by nature. Long waits that are commoner than this are how the stream behaves.
-    private const int WaitsPerBreakLeast = 20;
+    private const int WaitsPerBreakLeast = 50;
 
     /// <summary>The longest of these waits that is not a break, or more. The mean wait is that of the waits that are not breaks.</summary>
     public static double Limit(IEnumerable<double> waits, Extent maxGap)

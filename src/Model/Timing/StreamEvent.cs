@@ -14,8 +14,8 @@ public readonly record struct StreamEvent(string Key, EventTime Time)
     /// <summary>The greatest count. Sums of such counts stay finite in a float.</summary>
     internal const double CountMax = 1e15;
 
-    // Less one, so that an event made with no count stands for one.
-    private readonly double _extraCount;
+    // Null stands for 1, so that an event made with no count stands for one.
+private readonly double? _count;
 
     /// <summary>
     /// How many events this one stands for, 0 included, as in a row of totals. It counts in rates and alerts, while waits stay those
@@ -24,10 +24,15 @@ public readonly record struct StreamEvent(string Key, EventTime Time)
     /// <exception cref="ArgumentOutOfRangeException">It is not from 0 to 1e15.</exception>
     public double Count
     {
-        get => _extraCount + 1;
-        init =>
-            _extraCount = value is >= 0 and <= CountMax
-                ? value - 1
-                : throw new ArgumentOutOfRangeException(nameof(Count), value, "A count must be from 0 to 1e15.");
+        get => _count ?? 1;
+        init
+{
+if (value is not (>= 0 and <= CountMax))
+{
+throw new ArgumentOutOfRangeException(nameof(Count), value, "A count must be from 0 to 1e15.");
+}
+
+_count = value == 1 ? null : value;
+}
     }
 }

@@ -27,7 +27,10 @@ public sealed class Alarm
     /// <summary>Tells it from the key's other alarms of its kind.</summary>
     internal string Name { get; }
 
-    internal AlertRecord? Firing { get; private set; }
+    /// <summary>The key's alarms. While one of them has an incident of some side open, no other raises it again.</summary>
+internal IEnumerable<Alarm> Peers { get; init; } = [];
+
+internal AlertRecord? Firing { get; private set; }
 
     /// <summary>Raises the alert. Does nothing if it is firing already.</summary>
     /// <param name="time">When the trouble was noticed.</param>
@@ -35,10 +38,10 @@ public sealed class Alarm
     /// <param name="message">A sentence for a person.</param>
     public void Fire(EventTime time, EventTime since, string message)
     {
-        if (Firing is null)
-        {
-            Firing = Record(AlertState.Firing, time, since, message);
-            _emit(Firing);
+        if (Firing is null && !IsCovered(Kind))
+{
+            Firing = Record(Kind, time, since, message);
+_emit(Firing);
         }
     }
 
@@ -53,23 +56,40 @@ public sealed class Alarm
 
             // The clock may have fired it ahead of an event that was still on its way.
             EventTime end = time.Nanoseconds > firing.Time.Nanoseconds ? time : firing.Time;
-            _emit(Record(AlertState.Resolved, end, firing.Since, message));
+            _emit(new(_key, end) { Id = firing.Id, Kind = firing.Kind, Detector = firing.Detector, State = AlertState.Resolved, Since = firing.Since, Message = message });
         }
     }
 
-    /// <summary>Goes on with an alert that fired before a restart, and makes no record.</summary>
-    internal void Resume(EventTime time, EventTime since, string message) => Firing = Record(AlertState.Firing, time, since, message);
+/// <summary>Raises an alert that rests on a count, and is of the finding's kind.</summary>
+internal void Fire(Finding finding, EventTime time, EventTime since)
+{
+if (!IsCovered(finding.Kind))
+{
+Firing = Record(finding.Kind, time, since, finding.Describe(since), finding);
+_emit(Firing);
+}
+}
 
-    private AlertRecord Record(AlertState state, EventTime time, EventTime since, string message)
+/// <summary>Goes on with an alert that fired before a restart, and makes no record.</summary>
+internal void Resume(EventTime time, EventTime since, string message, Finding? finding) => Firing = Record(finding?.Kind ?? Kind, time, since, message, finding);
+
+    private static AlertKind SideOf(AlertKind kind) => kind == AlertKind.Drop ? AlertKind.Silence : kind;
+
+private bool IsCovered(AlertKind kind) => SideOf(kind) is AlertKind.Spike or AlertKind.Silence && Peers.Any(peer => peer.Firing is { } firing && SideOf(firing.Kind) == SideOf(kind));
+
+private AlertRecord Record(AlertKind kind, EventTime time, EventTime since, string message, Finding? finding = null)
     {
         // The id leaves out when it fired: after a restart the same trouble may be noticed an event sooner or later.
-        byte[] identity = Encoding.UTF8.GetBytes(FormattableString.Invariant($"{Kind}\n{Name}\n{since.Nanoseconds}\n{_key}"));
+        byte[] identity = Encoding.UTF8.GetBytes(FormattableString.Invariant($"{kind}\n{Name}\n{since.Nanoseconds}\n{_key}"));
         return new(_key, time)
         {
             Id = XxHash64.HashToUInt64(identity).ToString("x16", CultureInfo.InvariantCulture),
-            Kind = Kind,
-            Detector = Kind == AlertKind.Custom ? Name : null,
-            State = state,
+            Kind = kind,
+Detector = kind == AlertKind.Custom ? Name : null,
+State = AlertState.Firing,
+Observed = finding?.Seen,
+Expected = finding?.Expected,
+Span = finding?.Seconds,
             Since = since,
             Message = message,
         };

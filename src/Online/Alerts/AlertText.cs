@@ -12,7 +12,9 @@ internal static class AlertText
     public static string Time(EventTime time) =>
         time.ToDateTimeOffset().ToString("yyyy-MM-dd HH:mm:ss.FFF 'UTC'", CultureInfo.InvariantCulture);
 
-    /// <summary>Events per second, in the shortest unit of time that holds at least one.</summary>
+    public static string Count(double count) => count.ToString(count >= 10 ? "N0" : count >= 0.1 ? "0.#" : "0.###", CultureInfo.InvariantCulture);
+
+/// <summary>Events per second, in the shortest unit of time that holds at least one.</summary>
     public static string Rate(double rate)
     {
         (string unit, double seconds) = Units.FirstOrDefault(candidate => rate * candidate.Seconds >= 0.9995, Units[^1]);

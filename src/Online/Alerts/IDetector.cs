@@ -1,3 +1,5 @@
+using StreamMtd.Model;
+
 namespace StreamMtd.Online;
 
 /// <summary>
@@ -6,8 +8,13 @@ namespace StreamMtd.Online;
 /// </summary>
 public interface IDetector
 {
-    /// <summary>Called for each event, in order of time.</summary>
-    void OnEvent(in ObservedEvent observed, Alarm alarm);
+    /// <summary>Called for each row as soon as it is in order, with the events that it stands for. Rows on one stamp each have a call.</summary>
+void OnCount(EventTime time, double count, Alarm alarm) { }
+
+/// <summary>
+/// Called for each event as the model takes it: after ties are merged, and later than <see cref="OnCount"/> if it awaited the first fit.
+/// </summary>
+void OnEvent(in ObservedEvent observed, Alarm alarm) { }
 
     /// <summary>Called now and then while the key is known to have had no event: when live, about once a second.</summary>
     void OnQuiet(in QuietPeriod quiet, Alarm alarm) { }

@@ -22,6 +22,9 @@ public readonly struct ObservedEvent
 
     internal WaitEvaluation Evaluation { get; init; }
 
+/// <inheritdoc cref="QuietPeriod.Clock"/>
+internal (double TickSeconds, long Stamps) Clock { get; init; }
+
     /// <summary>The quiet that this event ends.</summary>
     internal QuietPeriod Gap =>
         new()

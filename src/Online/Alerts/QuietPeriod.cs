@@ -13,4 +13,7 @@ public readonly struct QuietPeriod
 
     /// <summary>The key's model. Null during warm-up.</summary>
     internal Forecaster? Forecaster { get; init; }
+
+/// <summary>The shortest step between the key's stamps, and how many stamps have been counted.</summary>
+internal (double TickSeconds, long Stamps) Clock { get; init; }
 }

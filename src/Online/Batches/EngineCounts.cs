@@ -36,6 +36,9 @@ internal sealed class EngineCounts
 
     public long Evicted { get; set; }
 
+/// <summary>Those of them that no detector had learned enough to watch.</summary>
+public long EvictedUnwatched { get; set; }
+
     /// <summary>Alerts that have fired.</summary>
     public long Alerts(AlertKind kind) => _alerts[(int)kind];
 

@@ -19,9 +19,8 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
             Kind = AlertKind.Threshold,
         };
 
-    public void OnEvent(in ObservedEvent observed, Alarm alarm)
-    {
-        EventTime time = observed.Time;
+    public void OnCount(EventTime time, double count, Alarm alarm)
+{
         if (!_state.IsStarted)
         {
             _state = new()
@@ -38,7 +37,7 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
         Decay(secondsLeft, time.Nanoseconds > _state.Time.Nanoseconds ? time : _state.Time);
 
         // The cap keeps one huge, brief burst from holding the rate above the level for a whole span.
-        _state.Rate = Math.Min(_state.Rate + (1 / _memorySeconds), 2 * rule.Level);
+        _state.Rate = Math.Min(_state.Rate + (count / _memorySeconds), 2 * rule.Level);
         if (!_state.IsHigh && _state.Rate > rule.Level)
         {
             ChangeSide();

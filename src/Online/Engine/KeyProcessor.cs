@@ -35,14 +35,14 @@ internal sealed class KeyProcessor(
         switch (key.Gate.Place(time, isVouchedFor ? double.PositiveInfinity : key.Quiet.SecondsAt(context.Clock.Now)))
         {
             case Placing.InOrder:
-                Admit(key, time, advanceClock(key, time));
+                Admit(key, streamEvent, advanceClock(key, time));
                 break;
             case Placing.Suspect:
-                key.Gate.HoldSuspect(time, position);
+                key.Gate.HoldSuspect(streamEvent, position);
                 schedule.Schedule(key);
                 break;
             case Placing.RefutesJump:
-                Rewind(key, time);
+                Rewind(key, streamEvent);
                 break;
             default:
                 Outputs.SetAside(streamEvent, position, SetAsideReason.Late);
@@ -59,7 +59,7 @@ internal sealed class KeyProcessor(
         double quiet = key.Quiet.SecondsAt(asOf);
 
         // Old events may be read at any pace, so a stamp in the past is believed when nothing follows it. One in the future is not.
-        if (key.Gate.Suspect is { } suspect && (key.Gate.IsPlausible(suspect, quiet) || context.Clock.HasReached(suspect)))
+        if (key.Gate.Suspect is { } suspect && (key.Gate.IsPlausible(suspect.Time, quiet) || context.Clock.HasReached(suspect.Time)))
         {
             table.MarkChanged(key);
             key.Gate.ClearSuspect();
@@ -68,17 +68,17 @@ internal sealed class KeyProcessor(
         }
 
         ReleaseOverdue(key, quiet);
-        if (!key.HoldsEvents && quiet > LatenessSeconds)
+        if (key.Gate.Held == 0 && quiet > LatenessSeconds)
         {
             CheckDetectors(key, quiet - LatenessSeconds);
-            if (schedule.IsTickDue(key, quiet))
+            if (!key.HoldsEvents && schedule.IsTickDue(key, quiet))
             {
                 key.Model.PublishTick(quiet);
             }
         }
 
         key.Quiet.CheckedAfterSeconds = quiet;
-        if (mayEvict && quiet >= schedule.IdleSeconds(key) && key.Arrivals.Count == 0)
+        if (mayEvict && quiet >= schedule.IdleSeconds(key) && key.Arrivals.Count == 0 && !key.Model.Alerts.AwaitsEvent(quiet))
         {
             ResolveSuspect(key, isConfirmed: false);
             key.Model.Alerts.Close(key.Model.LastEvent.AddSeconds(quiet));
@@ -93,7 +93,7 @@ internal sealed class KeyProcessor(
     /// <summary>Applies all that is held for order or for ties, since no more events will come.</summary>
     public void OnEnd(KeyState key)
     {
-        ResolveSuspect(key, key.Gate.Suspect is { } suspect && context.Clock.HasReached(suspect));
+        ResolveSuspect(key, key.Gate.Suspect is { } suspect && context.Clock.HasReached(suspect.Time));
         Release(key, regardless: true);
         key.Clock.Flush(key.Arrivals);
         Drain(key);
@@ -112,10 +112,10 @@ internal sealed class KeyProcessor(
         table.CountBacklog(key);
     }
 
-    private void Admit(KeyState key, EventTime time, long heardAt)
+    private void Admit(KeyState key, StreamEvent item, long heardAt)
     {
         key.Quiet.Restart(heardAt);
-        key.Gate.Admit(time);
+        key.Gate.Admit(item);
         Release(key, regardless: false);
         schedule.Schedule(key);
     }
@@ -136,23 +136,23 @@ internal sealed class KeyProcessor(
         key.Gate.ClearSuspect();
         if (isConfirmed)
         {
-            Admit(key, suspect, advanceClock(key, suspect));
+            Admit(key, suspect, advanceClock(key, suspect.Time));
         }
         else
         {
-            Outputs.SetAside(new(key.Name, suspect), key.Gate.SuspectPosition, SetAsideReason.Future);
+            Outputs.SetAside(suspect with { Key = key.Name }, key.Gate.SuspectPosition, SetAsideReason.Future);
         }
     }
 
-    private void Rewind(KeyState key, EventTime time)
+    private void Rewind(KeyState key, StreamEvent item)
     {
         string message =
-            $"Its stamps had jumped to {key.Gate.Newest}, but the events since carry on from {time}, so it goes back to them.";
+            $"Its stamps had jumped to {key.Gate.Newest}, but the events since carry on from {item.Time}, so it goes back to them.";
         Outputs.Warn("rewind", key.Name, message);
         ResolveSuspect(key, isConfirmed: false);
         Release(key, regardless: true);
         key.Gate.Rewind();
-        Admit(key, time, advanceClock(key, time));
+        Admit(key, item, advanceClock(key, item.Time));
     }
 
     private void ReleaseOverdue(KeyState key, double quiet)
@@ -175,7 +175,7 @@ internal sealed class KeyProcessor(
     private void CheckDetectors(KeyState key, double elapsed)
     {
         int records = Outputs.Batch.Records.Count;
-        key.Model.CheckQuiet(elapsed);
+        key.Model.CheckQuiet(key.Gate.Newest.GetValueOrDefault().AddSeconds(elapsed), key.HoldsEvents);
         if (Outputs.Batch.Records.Count > records)
         {
             table.MarkChanged(key);

@@ -92,6 +92,7 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         }
 
         double meanWait = key.Model.MeanWait;
-        return meanWait > 0 ? Math.Max(FirstCheckInMeanWaits * meanWait, CheckGrowth * quiet) : double.PositiveInfinity;
+        double first = Math.Min(meanWait > 0 ? FirstCheckInMeanWaits * meanWait : double.PositiveInfinity, key.Model.Alerts.Counts.ScheduledSeconds);
+return Math.Max(first, CheckGrowth * quiet);
     }
 }

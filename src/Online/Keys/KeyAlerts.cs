@@ -15,7 +15,8 @@ internal sealed class KeyAlerts
 
     // Alerts from a snapshot whose detector is no longer configured. They resolve at the next event or check.
     private Alarm[] _orphans = [];
-    private EventTime? _lastEvent;
+    private EventTime? _lastRow;
+private EventTime? _lastEvent;
     private EventTime? _lastCheck;
     private double _graceSeconds;
 
@@ -25,11 +26,13 @@ internal sealed class KeyAlerts
         {
             if (registration.Create(key) is { } detector)
             {
-                _watches.Add((detector, new Alarm(key, registration.Kind, registration.Name, emit)));
+                _watches.Add((detector, new Alarm(key, registration.Kind, registration.Name, emit) { Peers = Alarms }));
             }
         }
 
-        _lastEvent = saved?.LastEvent;
+        Counts = _watches.Select(watch => watch.Detector).OfType<CountDetector>().Single();
+_lastEvent = saved?.LastEvent;
+_lastRow = saved?.LastRow ?? _lastEvent;
         _graceSeconds = saved?.GraceSeconds ?? 0;
         foreach (SavedDetector one in saved?.Detectors ?? [])
         {
@@ -37,9 +40,26 @@ internal sealed class KeyAlerts
         }
     }
 
-    public IReadOnlyList<AlertRecord> Firing => [.. Alarms.Select(alarm => alarm.Firing).OfType<AlertRecord>()];
+    /// <summary>The one detector that every key has, since its rates are published.</summary>
+public CountDetector Counts { get; }
+
+public IReadOnlyList<AlertRecord> Firing => [.. Alarms.Select(alarm => alarm.Firing).OfType<AlertRecord>()];
 
     private IEnumerable<Alarm> Alarms => _watches.Select(watch => watch.Alarm).Concat(_orphans);
+
+private (double TickSeconds, long Stamps) Clock => Counts.Gaps is { } gaps ? (gaps.TickSeconds, gaps.Stamps) : default;
+
+/// <summary>Call for each row, as soon as it is in order.</summary>
+public void OnCount(EventTime time, double count)
+{
+ResolveOrphans(time);
+LearnDelay(_lastRow ?? time, time);
+_lastRow = time;
+foreach ((IDetector detector, Alarm alarm) in _watches)
+{
+detector.OnCount(time, count, alarm);
+}
+}
 
     /// <summary>Call before the forecaster takes the event.</summary>
     /// <param name="time">When it happened.</param>
@@ -55,10 +75,10 @@ internal sealed class KeyAlerts
             Wait = wait,
             Forecaster = forecaster,
             Evaluation = evaluation,
+Clock = Clock,
         };
         _lastEvent = time;
-        ResolveOrphans(time);
-        LearnDelay(observed.Previous, time);
+        
         foreach ((IDetector detector, Alarm alarm) in _watches)
         {
             detector.OnEvent(observed, alarm);
@@ -68,7 +88,7 @@ internal sealed class KeyAlerts
     /// <summary>The events' clock has reached <paramref name="now"/>. Call only while the source is caught up.</summary>
     public void OnQuiet(EventTime now, Forecaster? forecaster)
     {
-        if (_lastEvent is not { } last)
+        if (_lastRow is not { } last)
         {
             return;
         }
@@ -79,7 +99,8 @@ internal sealed class KeyAlerts
         {
             Since = last,
             Now = now.AddSeconds(-Math.Max(GraceSecondsMin, _graceSeconds)),
-            Forecaster = forecaster,
+Forecaster = forecaster,
+Clock = Clock,
         };
         if (quiet.Now.Nanoseconds > last.Nanoseconds)
         {
@@ -90,7 +111,10 @@ internal sealed class KeyAlerts
         }
     }
 
-    /// <summary>The key is being forgotten, so nothing else could resolve its alerts.</summary>
+    /// <summary>Whether a quiet key must be kept, since its schedule or deadline has not been missed for as long again as it took.</summary>
+public bool AwaitsEvent(double quietSeconds) => _lastRow is { } last && double.IsFinite(Counts.ScheduledSeconds) && Counts.Hours.SecondsBetween(last, last.AddSeconds(quietSeconds)) < 2 * Counts.ScheduledSeconds;
+
+/// <summary>The key is being forgotten, so nothing else could resolve its alerts.</summary>
     public void Close(EventTime now)
     {
         foreach (Alarm alarm in Alarms)
@@ -103,6 +127,7 @@ internal sealed class KeyAlerts
         new()
         {
             LastEvent = _lastEvent,
+LastRow = _lastRow,
             GraceSeconds = _graceSeconds,
             Detectors =
             [
@@ -118,6 +143,7 @@ internal sealed class KeyAlerts
             Name = alarm.Name,
             State = state,
             Firing = alarm.Firing is { } firing ? (firing.Time, firing.Since, firing.Message) : null,
+Finding = alarm.Firing is { Observed: { } seen, Expected: { } expected, Span: { } span, Kind: var kind } ? new(kind, seen, expected, span) : null,
         };
 
     private void Restore(SavedDetector saved, Alarm orphan)
@@ -130,7 +156,7 @@ internal sealed class KeyAlerts
 
         if (saved.Firing is var (time, since, message))
         {
-            (alarm ?? orphan).Resume(time, since, message);
+            (alarm ?? orphan).Resume(time, since, message, saved.Finding);
         }
 
         if (orphan.IsFiring)
@@ -141,7 +167,12 @@ internal sealed class KeyAlerts
 
     private void LearnDelay(EventTime previous, EventTime time)
     {
-        double delay = _lastCheck?.SecondsSince(time) ?? 0;
+        if (_lastCheck is null && _graceSeconds == 0)
+{
+return;
+}
+
+double delay = _lastCheck?.SecondsSince(time) ?? 0;
         double remembered = _graceSeconds / (1 + (Math.Max(0, time.SecondsSince(previous)) / GraceMemorySeconds));
         _graceSeconds = Math.Max(remembered, Math.Min(2 * delay, GraceSecondsMax));
         _lastCheck = null;
@@ -163,6 +194,7 @@ internal sealed class KeyAlerts
         [DataMember(Order = 0)] public EventTime? LastEvent { get; set; }
         [DataMember(Order = 1)] public double GraceSeconds { get; set; }
         [DataMember(Order = 2)] public SavedDetector[] Detectors { get; set; } = [];
+[DataMember(Order = 3)] public EventTime? LastRow { get; set; }
     }
 
     [DataContract]
@@ -172,5 +204,6 @@ internal sealed class KeyAlerts
         [DataMember(Order = 1)] public string Name { get; set; } = "";
         [DataMember(Order = 2)] public byte[] State { get; set; } = [];
         [DataMember(Order = 3)] public (EventTime Time, EventTime Since, string Message)? Firing { get; set; }
+[DataMember(Order = 4)] public Finding? Finding { get; set; }
     }
 }

@@ -13,7 +13,7 @@ internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs,
 
     public Action<AlertRecord> EmitAlert { get; } = outputs.Add;
 
-    public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options.Alerts);
+    public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options.Alerts, outputs.Batch.Samples.Add);
 
     public QuantileForecast Quantiles { get; } = new(options.Quantiles);
 

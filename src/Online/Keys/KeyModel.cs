@@ -100,8 +100,9 @@ internal sealed class KeyModel
             _state.Seq++;
         }
 
-        _state.LastEvent = arrival.Time;
-        _state.HasJustResumed = arrival.IsFirst || IsBreak(arrival.Wait);
+        EventTime previous = LastEvent;
+_state.LastEvent = arrival.Time;
+        _state.HasJustResumed = arrival.IsFirst || IsBreak(arrival, previous);
         if (Model is null && _context.InitialModel is { } initial)
         {
             Swap(initial);
@@ -137,8 +138,8 @@ internal sealed class KeyModel
         _context.Outputs.Add(Describe(model));
     }
 
-    /// <summary>Lets the detectors know that no event has come for that long.</summary>
-    public void CheckQuiet(double elapsed) => Alerts.OnQuiet(LastEvent.AddSeconds(elapsed), _forecaster);
+/// <summary>Lets the detectors know that no event has come up to that time.</summary>
+public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, holdsEvents ? null : _forecaster);
 
     public void PublishTick(double elapsed)
     {
@@ -149,8 +150,11 @@ internal sealed class KeyModel
         }
     }
 
-    public KeySummary Summarize(double elapsed) =>
-        new(_key, Events, _state.Version, Model is null ? null : LastEvent.SecondsSince(_state.SwappedAt) + elapsed, Rate, Alerts.Firing);
+    /// <summary>Whether any detector has what it needs to raise an alert.</summary>
+public bool IsWatched() => Alerts.Counts.IsWatching || Options.Alerts.Detectors.Count > 0 || Options.Alerts.Thresholds.Any(rule => rule.Keys.Matches(_key)) || (Model is not null && (Options.Alerts.SpikeBudget ?? Options.Alerts.SilenceBudget) is not null);
+
+public KeySummary Summarize(double elapsed) =>
+        new(_key, Events, _state.Version, Model is null ? null : LastEvent.SecondsSince(_state.SwappedAt) + elapsed, Rate, Alerts.Firing) { EventRate = Alerts.Counts.EventRate, ExpectedRate = Alerts.Counts.ExpectedRate };
 
     public KeyView View(double elapsed) =>
         new()
@@ -163,19 +167,33 @@ internal sealed class KeyModel
             Forecaster = _forecaster?.Clone(),
             Tick = Tick(elapsed),
             Firing = Alerts.Firing,
+EventRate = Alerts.Counts.EventRate,
+ExpectedRate = Alerts.Counts.ExpectedRate,
         };
 
-    private bool IsBreak(double wait)
-    {
-        if (wait <= BreakSeconds)
-        {
-            _state.BreakShare = _state.BreakShare > 1e-3 ? _state.BreakShare * (1 - BreakShareWeight) : 0;
-            return false;
-        }
+/// <summary>A night, an outage or closed hours, which the model must not learn from.</summary>
+private bool IsBreak(Arrival arrival, EventTime previous)
+{
+CountDetector counts = Alerts.Counts;
+double closedSeconds = counts.Hours.IsAlwaysOpen ? 0 : arrival.Time.SecondsSince(previous) - counts.Hours.SecondsBetween(previous, arrival.Time);
+if (closedSeconds > 0 && closedSeconds >= arrival.Time.SecondsSince(previous))
+{
+return true;
+}
 
-        _state.BreakShare += BreakShareWeight * (1 - _state.BreakShare);
-        return _state.BreakShare < BreakShareMax || Options.Timing.MaxGap.Seconds is not null;
-    }
+bool endsSilence = counts.Gaps is { WasSilent: true } gaps && gaps.LastEvent == arrival.Time && previous != arrival.Time;
+bool isLong = arrival.Wait > BreakSeconds;
+bool isStated = isLong && Options.Timing.MaxGap.Seconds is not null;
+bool isOneBeat = isLong && !isStated && counts.Gaps?.Schedule.IsOneBeat(arrival.Wait) == true;
+if (isOneBeat || !(isLong || endsSilence || closedSeconds > 1e-6))
+{
+_state.BreakShare = _state.BreakShare > 1e-3 ? _state.BreakShare * (1 - BreakShareWeight) : 0;
+return false;
+}
+
+_state.BreakShare += BreakShareWeight * (1 - _state.BreakShare);
+return _state.BreakShare < BreakShareMax || isStated;
+}
 
     private void Resume(Arrival arrival)
     {
@@ -235,6 +253,8 @@ internal sealed class KeyModel
                 IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
                 IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
                 Rate = rate,
+EventRate = Alerts.Counts.EventRate,
+ExpectedRate = Alerts.Counts.ExpectedRate,
                 Next = next,
                 Endogeneity = Model!.Endogeneity,
                 Model = _state.Version,
@@ -259,6 +279,8 @@ internal sealed class KeyModel
             IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
             IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
             Rate = rate,
+EventRate = Alerts.Counts.EventRate,
+ExpectedRate = Alerts.Counts.ExpectedRate,
             Next = next,
             Model = _state.Version,
         };

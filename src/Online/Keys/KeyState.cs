@@ -40,12 +40,13 @@ internal sealed class KeyState(string name, OrderGate gate, WaitClock clock, Key
 
     public bool HoldsEvents => Gate.Held > 0 || Clock.Held > 0 || Arrivals.Count > 0;
 
-    /// <summary>Turns the stamps that the gate gives out into arrivals.</summary>
+    /// <summary>Counts the events that the gate gives out, and turns them into arrivals.</summary>
     public void Release(bool regardless, EngineOutputs outputs)
     {
-        while (Gate.TryRelease(regardless, out EventTime time))
-        {
-            if (!Clock.Add(time, Arrivals))
+        while (Gate.TryRelease(regardless, out StreamEvent item))
+{
+Model.Alerts.OnCount(item.Time, item.Count);
+if (!Clock.Add(item.Time, Arrivals))
             {
                 outputs.Counts.Merged++;
             }

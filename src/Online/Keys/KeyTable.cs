@@ -161,6 +161,11 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     public void Evict(KeyState key)
     {
         Outputs.Counts.Evicted++;
+if (!key.Model.IsWatched())
+{
+Outputs.Counts.EvictedUnwatched++;
+}
+
         Drop(key);
     }
 

@@ -45,7 +45,7 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     /// <summary>The greatest stamp admitted.</summary>
     public EventTime? Newest => _state.Newest;
 
-    public EventTime? Suspect => _state.Suspect;
+    public StreamEvent? Suspect => _state.Suspect;
 
     /// <summary>Where the suspect lies in the input. It is not kept across a restart.</summary>
     public SourcePosition? SuspectPosition { get; private set; }
@@ -71,9 +71,9 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         return _state.LateRun >= _state.Jump.EventsSince ? Placing.RefutesJump : Placing.Late;
     }
 
-    public void HoldSuspect(EventTime time, SourcePosition? position)
-    {
-        _state.Suspect = time;
+    public void HoldSuspect(StreamEvent item, SourcePosition? position)
+{
+_state.Suspect = item;
         SuspectPosition = position;
     }
 
@@ -84,7 +84,7 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
             return Verdict.Undecided;
         }
 
-        return suspect.SecondsSince(time) < JumpSeconds / 2 ? Verdict.Confirmed : Verdict.Refuted;
+        return suspect.Time.SecondsSince(time) < JumpSeconds / 2 ? Verdict.Confirmed : Verdict.Refuted;
     }
 
     public void ClearSuspect() => _state.Suspect = null;
@@ -102,9 +102,10 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         _state.LateRun = 0;
     }
 
-    public void Admit(EventTime time)
-    {
-        _state.Buffer.Add(time);
+    public void Admit(StreamEvent item)
+{
+EventTime time = item.Time;
+_state.Buffer.Add(item);
         double gap = Newest is { } newest ? time.SecondsSince(newest) : double.PositiveInfinity;
         double jumpSeconds = JumpSeconds;
         if (gap > jumpSeconds)
@@ -126,8 +127,8 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     }
 
     /// <summary>Gives out the oldest held stamp if it is past the lateness, or in any case if <paramref name="regardless"/>.</summary>
-    public bool TryRelease(bool regardless, out EventTime time) =>
-        _state.Buffer.TryRelease(Newest.GetValueOrDefault(), regardless ? 0 : latenessSeconds, out time);
+    public bool TryRelease(bool regardless, out StreamEvent item) =>
+        _state.Buffer.TryRelease(Newest.GetValueOrDefault(), regardless ? 0 : latenessSeconds, out item);
 
     // A late event must lie in the stretch that was jumped over, where no repeat of an earlier event can.
     private bool CountsAgainstJump(EventTime late)
@@ -162,6 +163,6 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         [DataMember(Order = 3)] public Jump Jump { get; set; } = new();
         [DataMember(Order = 4)] public int LateRun { get; set; }
         [DataMember(Order = 5)] public EventTime? Newest { get; set; }
-        [DataMember(Order = 6)] public EventTime? Suspect { get; set; }
+        [DataMember(Order = 6)] public StreamEvent? Suspect { get; set; }
     }
 }

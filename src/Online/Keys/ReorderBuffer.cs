@@ -3,36 +3,56 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>Holds one key's stamps until nothing within the lateness can still come before them, and gives them out in order.</summary>
+/// <summary>
+/// Holds one key's events until nothing within the lateness can still come before them, and gives them out in order of time.
+/// Those on one stamp keep the order in which they came.
+/// </summary>
 [DataContract]
 internal sealed class ReorderBuffer
 {
-    private readonly PriorityQueue<EventTime, long> _held = new();
+    // With no lateness an event is given out before the next comes, so the heap is made only for a second one.
+    private StreamEvent? _only;
+    private PriorityQueue<StreamEvent, (long Time, long Number)>? _heap;
+    private long _added;
 
     [DataMember(Order = 0)] private long _released = long.MinValue;
 
-    public int Count => _held.Count;
+    public int Count => _heap?.Count ?? (_only is null ? 0 : 1);
 
     [DataMember(Order = 1)]
-    internal EventTime[] Stamps
+    internal StreamEvent[] Events
     {
-        get => [.. _held.UnorderedItems.Select(item => item.Element)];
+        get => _only is { } only ? [only] : [.. _heap?.UnorderedItems.OrderBy(item => item.Priority).Select(item => item.Element) ?? []];
         set => Array.ForEach(value, Add);
     }
 
     public bool IsLate(EventTime time) => time.Nanoseconds < _released;
 
-    public void Add(EventTime time) => _held.Enqueue(time, time.Nanoseconds);
-
-    /// <summary>Gives out the oldest stamp if it is at least that long before the newest, or if too many are held.</summary>
-    public bool TryRelease(EventTime newest, double latenessSeconds, out EventTime time)
+    public void Add(StreamEvent item)
     {
-        if (!_held.TryPeek(out time, out _) || (newest.SecondsSince(time) < latenessSeconds && Count <= KeyState.HeldEventsMax))
+        if (_heap is null && _only is null)
+        {
+            _only = item;
+            return;
+        }
+
+        _heap ??= new([(_only!.Value, (_only.Value.Time.Nanoseconds, _added++))]);
+        _only = null;
+        _heap.Enqueue(item, (item.Time.Nanoseconds, _added++));
+    }
+
+    /// <summary>Gives out the oldest event if it is at least that long before the newest, or if too many are held.</summary>
+    public bool TryRelease(EventTime newest, double latenessSeconds, out StreamEvent item)
+    {
+        item = Count == 0 ? default : _only ?? _heap!.Peek();
+        if (Count == 0 || (latenessSeconds > 0 && newest.SecondsSince(item.Time) < latenessSeconds && Count <= KeyState.HeldEventsMax))
         {
             return false;
         }
 
-        _released = _held.Dequeue().Nanoseconds;
+        _only = null;
+        _heap?.Dequeue();
+        _released = item.Time.Nanoseconds;
         return true;
     }
 }

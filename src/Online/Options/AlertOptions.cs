@@ -8,24 +8,27 @@ public sealed record AlertOptions
     /// <summary>The smallest budget in events. Below it an alert would not be a rare thing.</summary>
     internal const int BudgetEventsMin = 100;
 
-    /// <summary>Raises no alerts.</summary>
+    private static readonly Extent DefaultBudget = Extent.OfSeconds(7 * 86_400);
+
+/// <summary>Raises no alerts.</summary>
     public static AlertOptions None { get; } = new() { SpikeBudget = null, SilenceBudget = null };
 
     /// <summary>
-    /// One false spike alert is accepted in this many events (at least 100) or this much time. Null turns them off. Default: 10,000 events.
-    /// </summary>
+/// One false spike alert is accepted for each key in this much time. Null turns them off. The default is a week.
+/// A budget in events, of at least 100, uses the model's detectors alone.
+/// </summary>
     public Extent? SpikeBudget
     {
         get;
         init => field = Checked(value, nameof(SpikeBudget));
-    } = Extent.OfEvents(10_000);
+    } = DefaultBudget;
 
-    /// <summary>The same for silence alerts. Default: 100,000 events.</summary>
+    /// <summary>The same for silences and drops together. A budget in events raises no drops.</summary>
     public Extent? SilenceBudget
     {
         get;
         init => field = Checked(value, nameof(SilenceBudget));
-    } = Extent.OfEvents(100_000);
+    } = DefaultBudget;
 
     /// <summary>No shorter wait is a silence, however unlikely. Default: zero.</summary>
     public TimeSpan SilenceMin
@@ -45,7 +48,13 @@ public sealed record AlertOptions
         init => field = [.. value];
     } = [];
 
-    /// <summary>Levels that the rate must not stay beyond. Every rule that matches a key applies to it.</summary>
+    /// <summary>Hard limits on silence, which hold from a key's first event. The shortest that matches a key applies to it.</summary>
+public IReadOnlyList<Deadline> Deadlines { get; init => field = [.. value]; } = [];
+
+/// <summary>Whose days and weeks a key's usual counts follow, across clock changes too. The default is UTC.</summary>
+public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
+
+/// <summary>Levels that the rate must not stay beyond. Every rule that matches a key applies to it.</summary>
     public IReadOnlyList<ThresholdRule> Thresholds
     {
         get;

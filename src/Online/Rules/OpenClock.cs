@@ -5,12 +5,16 @@ namespace StreamMtd.Online;
 /// <summary>A key's clock that stands still during its closed hours.</summary>
 internal sealed class OpenClock(ClosedHours[] closed)
 {
-    // The stretch last looked up, in nanoseconds. Nearly every question falls inside it.
+    private static readonly OpenClock AlwaysOpen = new([]);
+
+// The stretch last looked up, in nanoseconds. Nearly every question falls inside it.
     private long _start;
     private long _end;
     private bool _isOpen;
 
-    public static OpenClock Of(string key, IEnumerable<ClosedHours> all) => new([.. all.Where(hours => hours.Keys.Matches(key))]);
+    public bool IsAlwaysOpen => closed.Length == 0;
+
+public static OpenClock Of(string key, IReadOnlyList<ClosedHours> all) => all.Count == 0 ? AlwaysOpen : new([.. all.Where(hours => hours.Keys.Matches(key))]);
 
     /// <summary>The open seconds from one instant to another, or zero if the second is not later.</summary>
     public double SecondsBetween(EventTime from, EventTime to)
@@ -32,7 +36,14 @@ internal sealed class OpenClock(ClosedHours[] closed)
         return seconds;
     }
 
-    /// <summary>The instant at which that many open seconds have passed, and at the latest <paramref name="limit"/>.</summary>
+    /// <summary>Whether it is open at that instant, and when that may next change.</summary>
+public (bool IsOpen, EventTime End) StretchAt(EventTime time)
+{
+Seek(time);
+return (_isOpen, new(_end));
+}
+
+/// <summary>The instant at which that many open seconds have passed, and at the latest <paramref name="limit"/>.</summary>
     public EventTime After(EventTime from, double seconds, EventTime limit)
     {
         while (closed.Length > 0 && from.Nanoseconds < limit.Nanoseconds)

@@ -1,3 +1,4 @@
+using System.Runtime.Serialization;
 using MessagePack;
 using MessagePack.Formatters;
 using MessagePack.Resolvers;
@@ -12,7 +13,7 @@ namespace StreamMtd.Online;
 internal static class StateCodec
 {
     private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions
-        .Standard.WithResolver(CompositeResolver.Create([new EventTimeFormatter()], [StandardResolverAllowPrivate.Instance]))
+        .Standard.WithResolver(CompositeResolver.Create([new EventTimeFormatter(), new StreamEventFormatter()], [StandardResolverAllowPrivate.Instance]))
         .WithSecurity(MessagePackSecurity.UntrustedData);
 
     public static byte[] Write<T>(T value) => MessagePackSerializer.Serialize(value, Options);
@@ -30,7 +31,26 @@ internal static class StateCodec
         }
     }
 
-    internal sealed class EventTimeFormatter : IMessagePackFormatter<EventTime>
+    /// <summary>Leaves out the key, which the snapshot is stored under.</summary>
+internal sealed class StreamEventFormatter : IMessagePackFormatter<StreamEvent>
+{
+public void Serialize(ref MessagePackWriter writer, StreamEvent value, MessagePackSerializerOptions options) => MessagePackSerializer.Serialize(ref writer, new SavedEvent { Time = value.Time, Count = value.Count }, options);
+
+public StreamEvent Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
+{
+SavedEvent saved = MessagePackSerializer.Deserialize<SavedEvent>(ref reader, options);
+return new("", saved.Time) { Count = saved.Count };
+}
+}
+
+[DataContract]
+internal sealed class SavedEvent
+{
+[DataMember(Order = 0)] public EventTime Time { get; set; }
+[DataMember(Order = 1)] public double Count { get; set; } = 1;
+}
+
+internal sealed class EventTimeFormatter : IMessagePackFormatter<EventTime>
     {
         public void Serialize(ref MessagePackWriter writer, EventTime value, MessagePackSerializerOptions options) =>
             writer.Write(value.Nanoseconds);

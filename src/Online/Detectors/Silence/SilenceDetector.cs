@@ -5,6 +5,7 @@ namespace StreamMtd.Online;
 
 /// <summary>
 /// Fires when the model gives the wait so far, in open time, well under one chance in the budget. The next event resolves it.
+/// It serves a budget in events. Under one in clock time it only stands in while a key has a model but hardly any counts yet.
 /// </summary>
 internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : IDetector
 {
@@ -14,6 +15,7 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
     // On an exact heartbeat any lateness is unlikely, and a little is not a silence.
     private const double UsualWaitsMin = 3;
     private const int UsualWaitMemory = 500;
+private const int StampsToHandOver = 100;
 
     private State _state = new();
 
@@ -22,7 +24,7 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
     public void OnEvent(in ObservedEvent observed, Alarm alarm)
     {
         double seconds = clock.SecondsBetween(observed.Previous, observed.Time);
-        bool wasSilence = observed.Forecaster is { } forecaster && IsSilence(forecaster, seconds);
+        bool wasSilence = observed.Forecaster is { } forecaster && Applies(observed.Gap, seconds) && IsSilence(forecaster, seconds);
         if (wasSilence)
         {
             OnQuiet(observed.Gap, alarm);
@@ -46,8 +48,8 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
         }
 
         double seconds = clock.SecondsBetween(quiet.Since, quiet.Now);
-        double shortest = Math.Max(_state.Backoff.ShortestSeconds, options.SilenceMin.TotalSeconds);
-        if (seconds >= shortest && IsSilence(forecaster, seconds))
+        double shortest = Math.Max(_state.Backoff.ShortestSeconds, Math.Max(options.SilenceMin.TotalSeconds, TwoTicks(quiet)));
+        if (seconds >= shortest && Applies(quiet, seconds) && IsSilence(forecaster, seconds))
         {
             double due = Math.Max(shortest, ShortestSilence(forecaster));
             string message =
@@ -66,7 +68,12 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
             ? "There was no silence: the events were delayed on their way."
             : $"Events resumed after {Spans.Describe(observed.Time.SecondsSince(observed.Previous))}.";
 
-    private void Learn(double? wait, double openSeconds, bool wasSilence)
+    // Stamps one tick apart may be of events that had no gap between them at all.
+private static double TwoTicks(in QuietPeriod quiet) => double.IsFinite(quiet.Clock.TickSeconds) ? 2 * quiet.Clock.TickSeconds : 0;
+
+private bool Applies(in QuietPeriod quiet, double seconds) => (options.SilenceBudget?.Events is not null || quiet.Clock.Stamps < StampsToHandOver) && seconds >= TwoTicks(quiet);
+
+private void Learn(double? wait, double openSeconds, bool wasSilence)
     {
         if (wasSilence)
         {

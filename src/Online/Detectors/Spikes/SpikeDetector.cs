@@ -3,7 +3,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>Two tests for a rise in the rate, which share one budget of false alerts and raise one alert between them.</summary>
+/// <summary>Two tests of the model for a rise in the rate, which share a budget in events and raise one alert between them.</summary>
 internal sealed class SpikeDetector(Extent? budget) : IDetector
 {
     // An alert resolves on evidence of the old rate, of which one long wait can give only part; or after a pause of so many old waits.
@@ -28,7 +28,13 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
 
     public void OnEvent(in ObservedEvent observed, Alarm alarm)
     {
-        OnQuiet(observed.Gap, alarm);
+        // Under any other budget it only sees out an alert that was firing when the key was saved.
+if (budget?.Events is null && !alarm.IsFiring)
+{
+return;
+}
+
+OnQuiet(observed.Gap, alarm);
         if (observed.Wait is not { } wait)
         {
             // No rise goes on across a break.
@@ -87,10 +93,9 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         {
             Follow(evidence, deseasonalized, observed.Time, alarm);
         }
-        else if (_state.Slow.Events > 0)
+        else if (_state.Slow.Events > 0 && allowed.Events is not null)
         {
-            // A span is turned into events at the real rate, not the season's.
-            double logBudget = Math.Log(AlertOptions.EventsIn(allowed, _state.Slow.Seconds * wait / deseasonalized));
+            double logBudget = Math.Log(allowed.Events!.Value);
             if (FindRise(evidence, deseasonalized, logBudget, observed.Previous) is { } rise)
             {
                 Fire(rise, observed.Time, alarm);

@@ -60,8 +60,8 @@ internal static class Version1Snapshot
         object jump = Row(jumpFrom == long.MinValue ? null : jumpFrom, reader.ReadInt64(), reader.Varint());
         long lateRun = reader.Varint();
         long? newest = reader.OptionalTime();
-        long? suspect = reader.OptionalTime();
-        long[] held = reader.Many(reader.Varint(), reader.ReadInt64);
+        object? suspect = reader.OptionalTime() is { } time ? Row(time) : null;
+        object held = reader.Many(reader.Varint(), () => Row(reader.ReadInt64()));
         return Row(Row(released, held), meanGap, gaps, jump, lateRun, newest, suspect);
     }
 

@@ -1,0 +1,48 @@
+using System.Runtime.Serialization;
+
+namespace StreamMtd.Online;
+
+/// <summary>
+/// A CUSUM of the model's residuals, for a hazard some times what it forecast. It needs only a few events, so it sees the first seconds
+/// of a burst, and bursts on keys too sparse for a count.
+/// </summary>
+[DataContract]
+internal sealed class BurstTest
+{
+    private const double SpeedUp = 3;
+
+    private static readonly double LogSpeedUp = Math.Log(SpeedUp);
+
+    [DataMember(Order = 0)] private Cusum _sum;
+    [DataMember(Order = 1)] private PeriodPeaks _peaks = new();
+    [DataMember(Order = 2)] private double _threshold = double.PositiveInfinity;
+
+    /// <summary>It fires only while events also come that many times faster than usual, since a return from a lull surprises the model too.</summary>
+    public Finding? Add(in ObservedEvent observed, double wait, double usualRate, CountState key)
+    {
+        _sum.Add(LogSpeedUp + ((SpeedUp - 1) * observed.Evaluation.LogSurvival), wait, 1 / usualRate, observed.Previous);
+        double seconds = _sum.Value > _threshold ? observed.Time.SecondsSince(_sum.Since) : 0;
+        bool fires = seconds > 0 && _sum.Speed >= SpeedUp && _sum.Value > _threshold * key.Incidents.SpikeFactor(key.Now - seconds, key.Now);
+        _peaks.Add(_sum.Value, fires);
+        if (!fires)
+        {
+            return null;
+        }
+
+        Finding burst = new(AlertKind.Spike, _sum.Events, usualRate * seconds, seconds);
+        Reset();
+        return burst;
+    }
+
+    public void Reset() => _sum = default;
+
+    // The sum is a log likelihood ratio, and so like the square of a surprise.
+    public void EndPeriod(AlertBudget budget, double age, double rate)
+    {
+        _peaks.EndPeriod(budget);
+        if (_peaks.IsKnown)
+        {
+            _threshold = Math.Max(budget.LogTests(1 / rate), Math.Pow(AlertBudget.Margin * budget.Youth(age), 2) * _peaks.High);
+        }
+    }
+}
