@@ -21,6 +21,12 @@ public sealed record InputOptions
     public string? Key { get; init; }
 
     /// <summary>
+    /// How many events a message stands for, 0 included: a JSON path, or a column's number from 1. A message with no such number
+    /// from 0 to 1e15 is rejected. By default each message is one event.
+    /// </summary>
+    public string? Count { get; init; }
+
+    /// <summary>
     /// What plain numbers count: <c>ns</c>, <c>us</c>, <c>ms</c>, <c>s</c>, <c>min</c>, <c>h</c>, <c>day</c> or <c>excel</c>.
     /// By default their size decides.
     /// </summary>
@@ -32,7 +38,10 @@ public sealed record InputOptions
     /// </summary>
     public string? TimeFormat { get; init; }
 
-    /// <summary>The zone of times that name none, such as <c>America/New_York</c> or <c>+05:30</c>. The default is UTC.</summary>
+    /// <summary>
+    /// The zone of times that name none, and of the days and weeks that alerts learn, such as <c>America/New_York</c> or
+    /// <c>+05:30</c>. The default is UTC.
+    /// </summary>
     public string? TimeZone { get; init; }
 
     /// <summary>
@@ -73,10 +82,14 @@ public sealed record InputOptions
         init => field = value ?? ReadOnlyDictionary<string, string>.Empty;
     } = ReadOnlyDictionary<string, string>.Empty;
 
+    /// <summary>The zone that <see cref="TimeZone"/> names, or null. Each call looks it up.</summary>
+    /// <exception cref="BadInputException">There is no such zone.</exception>
+    internal TimeZoneInfo? Zone => ParsedOptions.ParseZone(TimeZone);
+
     /// <summary>Whether the first bad row of a file is an error.</summary>
     internal bool Strict { get; init; }
 
-    /// <summary>The decimal mark of a file's numeric times: <c>point</c> or <c>comma</c>. By default it is detected.</summary>
+    /// <summary>The decimal mark of a file's numeric times and counts: <c>point</c> or <c>comma</c>. By default it is detected.</summary>
     internal string? DecimalMark { get; init; }
 
     /// <summary>The code page of a file. By default it is detected.</summary>
@@ -84,8 +97,8 @@ public sealed record InputOptions
 
     /// <summary>The options, without the registry's URL and properties, which may hold passwords.</summary>
     public override string ToString() =>
-        $"{nameof(InputOptions)} {{ Time = {Time}, Key = {Key}, TimeUnit = {TimeUnit}, TimeFormat = {TimeFormat}, TimeZone = {TimeZone}, "
-        + $"TimePattern = {TimePattern}, Where = [{string.Join("; ", Where)}], Separator = {Separator} }}";
+        $"{nameof(InputOptions)} {{ Time = {Time}, Key = {Key}, Count = {Count}, TimeUnit = {TimeUnit}, TimeFormat = {TimeFormat}, "
+        + $"TimeZone = {TimeZone}, TimePattern = {TimePattern}, Where = [{string.Join("; ", Where)}], Separator = {Separator} }}";
 
     /// <summary>A copy with the options that only files have.</summary>
     internal InputOptions WithFileOptions(string? decimalMark, bool strict, Encoding? encoding) =>

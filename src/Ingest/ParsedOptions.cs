@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
@@ -13,11 +14,18 @@ internal sealed class ParsedOptions
     {
         Time = Parse("InputOptions.Time", options.Time, InputSyntax.CheckColumn);
         Key = Parse("InputOptions.Key", options.Key, InputSyntax.CheckColumn);
+        (ExtraColumn Extra, string? Name)[] extras = [(CountColumn.Instance, options.Count)];
+        Extras =
+        [
+            .. extras
+                .Where(named => named.Name is not null)
+                .Select(named => (named.Extra, Parse(named.Extra.Property, named.Name, InputSyntax.CheckColumn)!)),
+        ];
         Style = new()
         {
             Unit = Parse("InputOptions.TimeUnit", options.TimeUnit, TimeUnit.Parse),
             Format = Parse("InputOptions.TimeFormat", options.TimeFormat, TimeFormat.Parse),
-            Zone = Parse("InputOptions.TimeZone", options.TimeZone, LocalClock.FindZone),
+            Zone = options.Zone,
         };
         TimePattern = Parse("InputOptions.TimePattern", options.TimePattern, LineFields.ParsePattern);
         Where = [.. options.Where.Select(condition => Parse("InputOptions.Where", condition ?? "", RowFilter.Parse)!)];
@@ -29,6 +37,9 @@ internal sealed class ParsedOptions
     public string? Time { get; }
 
     public string? Key { get; }
+
+    /// <summary>The extra columns that are named.</summary>
+    public IReadOnlyList<(ExtraColumn Extra, string Name)> Extras { get; }
 
     public TimeStyle Style { get; }
 
@@ -42,6 +53,8 @@ internal sealed class ParsedOptions
     public char? Separator { get; }
 
     public bool? DecimalComma { get; }
+
+    public static TimeZoneInfo? ParseZone(string? text) => Parse("InputOptions.TimeZone", text, LocalClock.FindZone);
 
     private static T? Parse<T>(string property, string? text, Func<string, T> parse)
     {

@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
+using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Inspection;
 using StreamMtd.Model;
 
@@ -29,7 +30,7 @@ internal sealed class InspectCommand : CliCommand
         bool list = invocation.Settings.Get(List, false);
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
         using EventInput input = list
-            ? EventInput.Open(invocation, invocation.Arguments[0])
+            ? EventInput.Open(invocation, invocation.Arguments[0], checkZone: true)
             : EventInput.OpenQuietly(invocation, invocation.Arguments[0]);
         using StreamWriter output = invocation.Terminal.OpenText();
         if (list)
@@ -38,7 +39,7 @@ internal sealed class InspectCommand : CliCommand
             {
                 invocation.Stopping.ThrowIfCancellationRequested();
                 JsonEncodedText key = JsonEncodedText.Encode(item.Key, JavaScriptEncoder.UnsafeRelaxedJsonEscaping);
-                output.WriteLine($$"""{"time":"{{item.Time}}","key":"{{key}}"}""");
+                output.WriteLine($$"""{"time":"{{item.Time}}","key":"{{key}}"{{EventFile.ExtraFields(item)}}}""");
             }
         }
         else

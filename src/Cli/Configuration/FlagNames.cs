@@ -13,6 +13,7 @@ internal static partial class FlagNames
             ["FitOptions.Lags"] = "lags",
             ["FitOptions.Season"] = "season",
 
+            ["InputOptions.Count"] = "count",
             ["InputOptions.DecimalMark"] = "decimal-mark",
             ["InputOptions.Encoding"] = "encoding",
             ["InputOptions.Key"] = "key",

@@ -22,6 +22,12 @@ internal static class InputSettings
             + "Default: one stream in a file; the Kafka key of a message.",
         InputSyntax.CheckColumn);
 
+    private static readonly Setting<string> Count = new(
+        "count",
+        "COLUMN",
+        "How many events a row stands for, 0 included: a column's name, its number from 1, or a JSON path. Default: one.",
+        InputSyntax.CheckColumn);
+
     private static readonly Setting<string> Unit = new(
         "time-unit",
         "UNIT",
@@ -37,7 +43,7 @@ internal static class InputSettings
     private static readonly Setting<string> Zone = new(
         "time-zone",
         "ZONE",
-        "The zone of times that name none, such as America/New_York or +05:30. Default: UTC.",
+        "The zone of times that name none, and of the days and weeks that alerts learn, such as America/New_York or +05:30. Default: UTC.",
         InputSyntax.CheckTimeZone);
 
     private static readonly Setting<string> Pattern = new(
@@ -62,7 +68,7 @@ internal static class InputSettings
     private static readonly Setting<string> DecimalMark = new(
         "decimal-mark",
         "point|comma",
-        "The decimal mark of numeric times. Default: found.",
+        "The decimal mark of numeric times and counts. Default: found.",
         Parse.OneOf("point", "comma"));
 
     private static readonly Setting<bool> Strict = new("strict", "", "Stop at the first bad row.", Parse.Flag, SettingShape.Flag);
@@ -95,7 +101,7 @@ internal static class InputSettings
     /// <summary>For commands that read a topic.</summary>
     public static IEnumerable<Setting> Messages => [.. Shared, Registry, RegistryProperty];
 
-    private static IEnumerable<Setting> Shared => [Time, Key, Unit, Format, Zone, Pattern, Where, Separator];
+    private static IEnumerable<Setting> Shared => [Time, Key, Count, Unit, Format, Zone, Pattern, Where, Separator];
 
     public static InputOptions Read(Settings settings)
     {
@@ -127,6 +133,7 @@ internal static class InputSettings
         {
             Time = settings.Find(Time),
             Key = settings.Find(Key),
+            Count = settings.Find(Count),
             TimeUnit = settings.Find(Unit),
             TimeFormat = settings.Find(Format),
             TimeZone = settings.Find(Zone),

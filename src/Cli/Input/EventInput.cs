@@ -26,10 +26,11 @@ internal sealed class EventInput : IDisposable
     public long Filtered => File.Filtered;
 
     /// <summary>Checks the whole file, under a progress bar of its own, and logs how it is read and what is wrong with it.</summary>
-    public static EventInput Open(Invocation invocation, string path)
+    /// <remarks>The zone is checked only on request, since it also sets the calendar of alerts.</remarks>
+    public static EventInput Open(Invocation invocation, string path, bool checkZone = false)
     {
         EventInput input = OpenQuietly(invocation, path);
-        input.Report(invocation.Log);
+        input.Report(invocation.Log, checkZone);
         return input;
     }
 
@@ -57,7 +58,7 @@ internal sealed class EventInput : IDisposable
 
     public void Dispose() => File.Dispose();
 
-    private void Report(ILogger log)
+    private void Report(ILogger log, bool checkZone)
     {
         log.Information(
             "Read {File} as {Layout}; {Events} events, {Order}{Filtered}.",
@@ -84,7 +85,7 @@ internal sealed class EventInput : IDisposable
                 string.Join("; ", File.SetAsideExamples));
         }
 
-        foreach (string warning in File.Warnings())
+        foreach (string warning in File.Warnings(checkZone))
         {
             log.Warning("{Doubt}", warning);
         }

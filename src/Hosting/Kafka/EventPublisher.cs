@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 using StreamMtd.Sinks;
@@ -45,8 +46,11 @@ internal sealed class EventPublisher(Cluster cluster, string topic, Cancellation
         }
     }
 
-    public static byte[] ToJson(StreamEvent streamEvent) =>
-        Encoding.UTF8.GetBytes($$"""{"key":{{JsonSerializer.Serialize(streamEvent.Key)}},"time":"{{streamEvent.Time}}"}""");
+    public static byte[] ToJson(StreamEvent streamEvent)
+    {
+        string key = JsonSerializer.Serialize(streamEvent.Key);
+        return Encoding.UTF8.GetBytes($$"""{"key":{{key}},"time":"{{streamEvent.Time}}"{{ExtraJson.MarkedFields(streamEvent)}}}""");
+    }
 
     public void Send(StreamEvent streamEvent)
     {

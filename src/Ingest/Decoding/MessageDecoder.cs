@@ -23,6 +23,7 @@ internal sealed class MessageDecoder : IDisposable
     private readonly ParsedOptions _options;
     private readonly RowFilter[] _filters;
     private readonly MessageFields _fields;
+    private readonly MessageExtras _extras;
     private readonly FrameReader _frames;
     private readonly TimeParser _times;
     private readonly KeyInterner _keys = new();
@@ -40,8 +41,15 @@ internal sealed class MessageDecoder : IDisposable
     {
         _options = new(options);
         _filters = [.. _options.Where];
-        string[] names = [_options.Time ?? LineFields.TimeGroup, _options.Key ?? "key", .. _filters.Select(filter => filter.Column)];
+        string[] names =
+        [
+            _options.Time ?? LineFields.TimeGroup,
+            _options.Key ?? "key",
+            .. _filters.Select(filter => filter.Column),
+            .. _options.Extras.Select(extra => extra.Name),
+        ];
         _fields = new(names, _options);
+        _extras = new(_options.Extras, _fields, FirstFilterField + _filters.Length);
         _hasKeyField = _options.Key is not null || _options.TimePattern?.GroupNumberFromName("key") >= 0;
         _usesKafkaTime = _options.Time == KafkaTime;
         _frames = new(options.CreateSchemaSource(), clock ?? TimeProvider.System);
@@ -57,7 +65,7 @@ internal sealed class MessageDecoder : IDisposable
             return new(DecodeOutcome.Tombstone);
         }
 
-        bool needsFields = !_usesKafkaTime || _hasKeyField || _filters.Length > 0;
+        bool needsFields = !_usesKafkaTime || _hasKeyField || _filters.Length > 0 || _options.Extras.Count > 0;
         if (needsFields && ReadFields(value) is { } refusal)
         {
             return refusal;
@@ -66,10 +74,13 @@ internal sealed class MessageDecoder : IDisposable
         // The key comes first, so that a message which must be offered again has not yet been counted in any run of units.
         return FindKey(key, out string name)
             ?? FindTime(FrameReader.IsFramed(value), kafkaTimestamp, out EventTime time)
-            ?? new(DecodeOutcome.Event, new(name, time));
+            ?? WithExtras(value, new(name, time));
     }
 
     public void Dispose() => _frames.Dispose();
+
+    private Decoded WithExtras(ReadOnlySpan<byte> value, StreamEvent item) =>
+        _extras.Read(value, ref item) ?? new(DecodeOutcome.Event, item);
 
     private Decoded? ReadFields(ReadOnlySpan<byte> value)
     {

@@ -35,6 +35,13 @@ internal static partial class ColumnNames
         "id ids seq sequence size volume qty quantity amount price count bytes phone "
             + "duration durations latency response wait waits gap gaps delta interval interarrival");
 
+    private static readonly HashSet<string> CountWords = Set(
+        "count counts cnt n num total totals events hits requests calls errors orders trades visits views clicks messages anzahl");
+
+    private static readonly HashSet<string> NoCountWords = Set(
+        "id ids pid seq sequence size qty quantity amount price bytes status code port version level "
+            + "duration latency rtt time uptime ms us ns seconds percent pct cpu memory temp temperature");
+
     public static NameRank Rank(string name)
     {
         string[] words = WordsOf(name);
@@ -76,6 +83,12 @@ internal static partial class ColumnNames
     /// <summary>Whether it is just <c>ms</c>, <c>nanos</c> or the like, as the second half of a time may be.</summary>
     public static bool IsFractionOfSecond(string name) =>
         WordsOf(name) is [string word] && TimeUnit.Named(word)?.Nanoseconds < TimeUnit.Second.Nanoseconds;
+
+    /// <summary>Whether it is a name such as <c>count</c> or <c>num_requests</c>.</summary>
+    public static bool SaysCount(string name) => WordsOf(name).Any(CountWords.Contains) && !SaysNoCount(name);
+
+    /// <summary>Whether it names an identifier or a measurement.</summary>
+    public static bool SaysNoCount(string name) => WordsOf(name).Any(NoCountWords.Contains);
 
     public static bool SaysUtc(string name) => WordsOf(name).Any(word => word is "utc" or "gmt");
 

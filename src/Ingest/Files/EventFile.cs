@@ -1,4 +1,5 @@
 using System.Text;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
@@ -62,7 +63,7 @@ internal sealed class EventFile : IDisposable
     /// <summary>What to call it in a message.</summary>
     public string Name => Source.Name;
 
-    /// <summary>How many events <see cref="Read"/> gives.</summary>
+    /// <summary>How many events <see cref="Read"/> gives, whatever their counts.</summary>
     public long Count => Survey.Events;
 
     /// <summary>In ordinal order.</summary>
@@ -98,6 +99,9 @@ internal sealed class EventFile : IDisposable
         }
     }
 
+    /// <inheritdoc cref="ExtraJson.Fields"/>
+    public static string ExtraFields(StreamEvent item) => ExtraJson.Fields(item);
+
     /// <inheritdoc cref="FileLayout.Describe"/>
     public string DescribeLayout() => Layout.Describe();
 
@@ -115,16 +119,26 @@ internal sealed class EventFile : IDisposable
     }
 
     /// <summary>What a person should know before trusting the result, other than the bad rows.</summary>
-    public IEnumerable<string> Warnings()
+    /// <param name="checkZone">Whether to warn of a time zone that plays no part in reading the times.</param>
+    public IEnumerable<string> Warnings(bool checkZone = true)
     {
         TimeColumn time = Layout.Time;
+        int? totals = TotalsFinder.Find(Layout);
+        if (totals is { } counts)
+        {
+            yield return "The rows look like totals, since they are evenly spaced, but each is read as one event. "
+                + $"If {Layout.Sample.Label(counts)} counts events, give InputOptions.Count {Layout.Sample.NameOrNumber(counts)}.";
+        }
+
         if (_orderAssumed)
         {
             yield return "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; "
                 + "InputOptions.TimeFormat = dmy, mdy or ymd settles it.";
         }
 
-        if (Spreadsheets.LookRounded(time))
+        // The totals of several keys share whole minutes by design.
+        bool areTotals = totals is not null || Layout.ColumnOf(CountColumn.Instance) is not null;
+        if (Spreadsheets.LookRounded(time) && !(areTotals && time.Style.Kind == TimeKind.Calendar))
         {
             yield return $"The times look rounded, as a spreadsheet leaves them ({Excerpt.Of(time.Texts[0])}), "
                 + "so events that were apart share a stamp. Use the original file if you can.";
@@ -141,9 +155,9 @@ internal sealed class EventFile : IDisposable
         }
 
         bool zoneApplies = Layout.Style.Kind == TimeKind.Calendar && !time.HasOffsets && time.HasYear;
-        if (_options.Style.Zone is not null && !zoneApplies)
+        if (checkZone && _options.Style.Zone is not null && !zoneApplies)
         {
-            yield return "InputOptions.TimeZone has no effect here. It applies to dates with a year and no offset.";
+            yield return "InputOptions.TimeZone does not change how these times are read.";
         }
 
         string secondItem = time.Name.Replace(".0", ".1", StringComparison.Ordinal);
@@ -190,23 +204,16 @@ internal sealed class EventFile : IDisposable
     /// <summary>The events in order of time, and of key within a stamp. A file in that order is never held.</summary>
     public IEnumerable<StreamEvent> Read(Action<double>? progress = null)
     {
-        long done = 0;
-        IEnumerable<RankedEvent> sorted = Survey.Falls == 0 ? EventSorter.SortTies(Scan(), _keys.Length) : EventSorter.Sort(Scan());
-        foreach (RankedEvent item in sorted)
+        // Without extra columns, an event is sorted in less than half the space.
+        if (Layout.Extras.Length == 0)
         {
-            done++;
-            if (done % RowsPerReport == 0)
-            {
-                progress?.Invoke((double)done / Survey.Events);
-            }
-
-            yield return new(_keys[item.Key], new(item.Nanoseconds));
+            IEnumerable<RankedEvent> events = Scan((item, _) => item);
+            return Emit(Survey.Falls == 0 ? EventSorter.SortTies(events, _keys.Length) : EventSorter.Sort(events), ToEvent, progress);
         }
 
-        if (done != Survey.Events)
-        {
-            throw Changed();
-        }
+        IEnumerable<RankedRow> rows = Scan((item, row) => new RankedRow(item, row.Position.Index, ExtraValues.Of(row.Event)));
+        IEnumerable<RankedRow> sorted = Survey.Falls == 0 ? EventSorter.SortTies(rows) : EventSorter.Sort(rows);
+        return Emit(sorted, row => row.Values.ApplyTo(ToEvent(row.Event)), progress);
     }
 
     /// <summary>Reads a time that an option gives, in the file's own unit, zone and order of dates.</summary>
@@ -235,7 +242,29 @@ internal sealed class EventFile : IDisposable
 
     public void Dispose() => Source.Dispose();
 
-    private IEnumerable<RankedEvent> Scan()
+    private StreamEvent ToEvent(RankedEvent item) => new(_keys[item.Key], new(item.Nanoseconds));
+
+    private IEnumerable<StreamEvent> Emit<T>(IEnumerable<T> sorted, Func<T, StreamEvent> toEvent, Action<double>? progress)
+    {
+        long done = 0;
+        foreach (T item in sorted)
+        {
+            done++;
+            if (done % RowsPerReport == 0)
+            {
+                progress?.Invoke((double)done / Survey.Events);
+            }
+
+            yield return toEvent(item);
+        }
+
+        if (done != Survey.Events)
+        {
+            throw Changed();
+        }
+    }
+
+    private IEnumerable<T> Scan<T>(Func<RankedEvent, RowScanner, T> select)
     {
         using RowScanner rows = new(Layout);
         while (rows.MoveNext())
@@ -247,7 +276,7 @@ internal sealed class EventFile : IDisposable
                     throw Changed();
                 }
 
-                yield return new(rows.Event.Time.Nanoseconds, key.Rank);
+                yield return select(new(rows.Event.Time.Nanoseconds, key.Rank), rows);
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
@@ -141,8 +142,40 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         _shortestStamp = Math.Min(_shortestStamp, text.Length);
         _stamps++;
         Event = new(key ?? "", time);
+        if (layout.Extras.Length > 0)
+        {
+            _problem ??= ReadExtras();
+        }
+
         return _problem is null ? RowOutcome.Event : RowOutcome.Bad;
     }
+
+    private string? ReadExtras()
+    {
+        StreamEvent item = Event;
+        foreach ((int column, ExtraColumn extra, DecimalMark mark) in layout.Extras)
+        {
+            if (extra.IsNumeric && MayBeSplitAtComma(column))
+            {
+                return $"the row has too many fields, so its {extra.Field} may be split at a comma";
+            }
+
+            if (extra.Read(_rows[column], mark, ref item) is { } problem)
+            {
+                return problem;
+            }
+        }
+
+        Event = item;
+        return null;
+    }
+
+    // Without quotes, 1,234 would be read as 1.
+    private bool MayBeSplitAtComma(int column) =>
+        layout.Sample.Format is DelimitedFormat { Separator: ',' }
+        && _rows.Width > (layout.Sample.Header?.Length ?? layout.Sample.Width)
+        && !_rows[_rows.Width - 1].IsEmpty
+        && _rows[column + 1] is [>= '0' and <= '9', ..];
 
     // Where stamps vary in length, a short one shows nothing: writers drop the last zeros of a fraction.
     private bool HasLostDigits(ReadOnlySpan<char> text) =>

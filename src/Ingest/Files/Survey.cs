@@ -174,10 +174,11 @@ internal sealed class Survey
         long bad = BadRows - _unstamped;
         if (bad > shareMax * (bad + Events) && (bad >= 10 || (bad > Events && Events > 0)))
         {
+            string extras = string.Concat(_layout.Extras.Select(extra => $"{extra.Extra.Property}, "));
             throw new BadInputException(
                 $"{_fileName} has too many bad rows ({bad} of {bad + Events}), "
                     + $"so it is probably being misread as {_layout.Describe()}. At {_badExamples[0]}. "
-                    + "See InputOptions.Time, InputOptions.TimeFormat, InputOptions.TimeUnit and InputOptions.Where.");
+                    + $"See {extras}InputOptions.Time, InputOptions.TimeFormat, InputOptions.TimeUnit and InputOptions.Where.");
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Globalization;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Files.Bytes;
@@ -18,6 +20,7 @@ internal sealed class FileInspection
     private readonly Dictionary<string, KeyTiming> _busiest;
     private readonly EventTime _first;
     private readonly EventTime _last;
+    private readonly double _total;
 
     /// <summary>Makes one pass over the file's events.</summary>
     public FileInspection(EventFile file, TimingOptions timing, Action<double> progress, CancellationToken stopping)
@@ -33,6 +36,7 @@ internal sealed class FileInspection
             stopping.ThrowIfCancellationRequested();
             first ??= item.Time;
             _last = item.Time;
+            _total += item.Count;
             _busiest.GetValueOrDefault(item.Key)?.Add(item.Time);
         }
 
@@ -50,6 +54,11 @@ internal sealed class FileInspection
         yield return ("format", string.Join(", ", format.OfType<string>()));
         yield return ("time", $"{Layout.Time.Label} ({Layout.DescribeTimes()})");
         yield return ("events", $"{_file.Count}");
+        if (Layout.ColumnOf(CountColumn.Instance) is { } counts)
+        {
+            yield return ("count", string.Create(CultureInfo.InvariantCulture, $"{Layout.Sample.Label(counts)} (total {_total:0.###})"));
+        }
+
         yield return ("keys", keys > KeysShown ? $"{keys} (the {KeysShown} busiest are below)" : $"{keys}");
         yield return ("first", $"{_first}");
         yield return ("last", $"{_last}");
@@ -80,9 +89,14 @@ internal sealed class FileInspection
     /// <summary>Options that would read the file in another way, each as a sentence.</summary>
     public IEnumerable<string> Suggestions()
     {
+        if (TotalsFinder.Find(Layout) is { } counts)
+        {
+            yield return $"InputOptions.Count {Layout.Sample.NameOrNumber(counts)} reads each row as that many events.";
+        }
+
         foreach (TimeColumn other in Layout.OtherTimes.Take(3))
         {
-            string columns = string.Join('+', other.Columns.Select(NameOrNumber));
+            string columns = string.Join('+', other.Columns.Select(Layout.Sample.NameOrNumber));
             yield return $"InputOptions.Time {columns} reads the times in {other.Label} instead.";
         }
 
@@ -90,7 +104,7 @@ internal sealed class FileInspection
         {
             string examples = string.Join(", ", values.Take(3).Select(value => Excerpt.Of(value)));
             string more = values.Length > 3 ? " and more" : "";
-            yield return $"InputOptions.Key {NameOrNumber(column)} makes a stream for each of {examples}{more}.";
+            yield return $"InputOptions.Key {Layout.Sample.NameOrNumber(column)} makes a stream for each of {examples}{more}.";
         }
 
         if (_busiest.Values.Any(key => key.IsTooCoarse))
@@ -139,18 +153,11 @@ internal sealed class FileInspection
         [
             Layout.Time.Columns.Contains(column) ? "time" : null,
             Layout.Key == column ? "key" : null,
+            .. Layout.Extras.Where(extra => extra.Column == column).Select(extra => extra.Extra.Field),
             Layout.Filters.Any(filter => filter.Column == column) ? "filter" : null,
         ];
         string example = Layout.Sample.DistinctValues(column).FirstOrDefault("");
         return [$"{column + 1}", Shorten(Layout.Sample.NameOf(column)), Shorten(example), string.Join(", ", uses.OfType<string>())];
-    }
-
-    // A name that would need quotes in a shell, or be taken for a number, is replaced by the column's number.
-    private string NameOrNumber(int column)
-    {
-        string name = Layout.Sample.NameOf(column);
-        bool isPlain = name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_');
-        return isPlain && !name.All(char.IsAsciiDigit) ? name : $"{column + 1}";
     }
 
     // Columns of text whose values repeat.

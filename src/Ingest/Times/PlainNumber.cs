@@ -111,6 +111,19 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
         return Int128.Abs(scaled) < TimeParser.NanosecondsMax;
     }
 
+    /// <summary>The nearest double, which may be infinite.</summary>
+    public double ToDouble()
+    {
+        // Both operands are exact within these bounds, so the result is rounded only once.
+        if (Digits <= 15 && Math.Abs(Exponent) <= 18)
+        {
+            double power = (long)Powers[Math.Abs(Exponent)];
+            return Exponent < 0 ? (long)Mantissa / power : (long)Mantissa * power;
+        }
+
+        return double.Parse(string.Create(CultureInfo.InvariantCulture, $"{Mantissa}e{Exponent}"), CultureInfo.InvariantCulture);
+    }
+
     private static bool TryPower(ReadOnlySpan<char> text, out int power)
     {
         power = 0;

@@ -25,6 +25,17 @@ public class InputOptionsTests
     }
 
     [Fact]
+    public void The_zone_is_the_one_named()
+    {
+        Assert.Null(new InputOptions().Zone);
+        Assert.Equal(
+            TimeSpan.FromMinutes(330),
+            new InputOptions { TimeZone = "+05:30" }
+                .Zone
+                .BaseUtcOffset);
+    }
+
+    [Fact]
     public void Null_collections_are_empty()
     {
         InputOptions options = Bind("""{ "Time": "t", "Where": null, "SchemaRegistryProperties": null }""");
@@ -35,6 +46,7 @@ public class InputOptionsTests
     [Theory]
     [InlineData("""{ "Time": "" }""", "Time must be some text")]
     [InlineData("""{ "Key": "" }""", "Key must be some text")]
+    [InlineData("""{ "Count": "" }""", "Count must be some text")]
     [InlineData("""{ "TimeUnit": "weeks" }""", "TimeUnit must be one of ns, us, ms, s, min, h, day, excel, not 'weeks'.")]
     [InlineData("""{ "TimeFormat": "?" }""", "TimeFormat must be dmy")]
     [InlineData("""{ "TimeZone": "Mars" }""", "TimeZone must be a zone")]

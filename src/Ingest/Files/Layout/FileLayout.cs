@@ -1,3 +1,4 @@
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Primitives;
@@ -13,15 +14,23 @@ namespace StreamMtd.Ingest.Files.Layout;
 /// <param name="Style">How the times are written.</param>
 /// <param name="Key">The column of the key.</param>
 /// <param name="Filters">Each condition, with its column.</param>
+/// <param name="Extras">Each extra column that is named, with its place and the decimal mark of its numbers.</param>
 internal sealed record FileLayout(
     Sample Sample,
     TimeColumn Time,
     TimeColumn[] OtherTimes,
     TimeStyle Style,
     int? Key,
-    (int Column, RowFilter Filter)[] Filters)
+    (int Column, RowFilter Filter)[] Filters,
+    (int Column, ExtraColumn Extra, DecimalMark Mark)[] Extras)
 {
-    public int[] Columns => [.. Time.Columns, .. Filters.Select(filter => filter.Column), .. Key is { } key ? [key] : Array.Empty<int>()];
+    public int[] Columns =>
+        [
+            .. Time.Columns,
+            .. Filters.Select(filter => filter.Column),
+            .. Extras.Select(extra => extra.Column),
+            .. Key is { } key ? [key] : Array.Empty<int>(),
+        ];
 
     public static FileLayout Find(InputFile file, ParsedOptions options)
     {
@@ -54,17 +63,33 @@ internal sealed record FileLayout(
             key = sample.Find("key");
         }
 
+        List<(int Column, ExtraColumn Extra, DecimalMark Mark)> extras = [];
+        foreach ((ExtraColumn extra, string extraName) in options.Extras)
+        {
+            int column = Require(extra.Property, extraName);
+            extras.Add((column, extra, extra.IsNumeric ? DecimalMarkFinder.Find(file.Name, sample, column, options) : default));
+        }
+
         // Rows that are filtered out may be of another sort, with no time at all.
         string[][] kept =
         [
             .. sample.Data.Where(row => filters.All(filter => filter.Filter.Keeps(Sample.Cell(row, filter.Column), decimalComma: true))),
         ];
         bool keptSuffice = kept.Length >= 20 || (kept.Length > 0 && sample.Names.Count > 0);
-        TimeFinder finder = new(file.Name, sample, keptSuffice ? kept : sample.Data, options);
+        TimeFinder finder = new(file.Name, sample, keptSuffice ? kept : sample.Data, [.. extras.Select(extra => extra.Column)], options);
         (TimeColumn time, TimeColumn[] others) = finder.Find();
+        if (extras.Find(extra => time.Columns.Contains(extra.Column)) is { Extra: not null } both)
+        {
+            throw new BadInputException($"{both.Extra.Property}: {sample.Label(both.Column)} of {file.Name} is already the time.");
+        }
+
         ThrowIfAmbiguous(file.Name, sample, time, options);
-        return new(sample, time, others, time.Style, key, filters);
+        return new(sample, time, others, time.Style, key, filters, [.. extras]);
     }
+
+    /// <summary>Null when the options do not name it.</summary>
+    public int? ColumnOf(ExtraColumn extra) =>
+        Array.Find(Extras, named => named.Extra == extra) is { Extra: not null } found ? found.Column : null;
 
     /// <summary>The choices that were made, in one line.</summary>
     public string Describe()
@@ -72,7 +97,8 @@ internal sealed record FileLayout(
         string others = string.Join(" or ", OtherTimes.Take(3).Select(other => other.Label));
         string notFrom = OtherTimes.Length == 0 ? "" : $", not from {others}";
         string keyFrom = Key is { } key ? $"; key from {Sample.Label(key)}" : "";
-        return $"{Sample.Format.Description}; time from {Time.Label} ({DescribeTimes()}){notFrom}{keyFrom}";
+        string extrasFrom = string.Concat(Extras.Select(extra => $"; {extra.Extra.Field} from {Sample.Label(extra.Column)}"));
+        return $"{Sample.Format.Description}; time from {Time.Label} ({DescribeTimes()}){notFrom}{keyFrom}{extrasFrom}";
     }
 
     public string DescribeTimes()

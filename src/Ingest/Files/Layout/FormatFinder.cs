@@ -79,7 +79,13 @@ internal static class FormatFinder
             return null;
         }
 
-        string?[] named = [options.Time, options.Key, .. options.Where.Select(filter => filter.Column)];
+        string?[] named =
+        [
+            options.Time,
+            options.Key,
+            .. options.Where.Select(filter => filter.Column),
+            .. options.Extras.Select(extra => extra.Name),
+        ];
         return new JsonFormat(file, shape, named.OfType<string>());
     }
 
@@ -125,7 +131,8 @@ internal static class FormatFinder
             return true;
         }
 
-        if (CouldBeFractions(rows, table.Kinds[0] == TimeKind.Calendar) && options.Key is null && options.Where.Count == 0)
+        bool needsColumns = options.Key is not null || options.Where.Count > 0 || options.Extras.Count > 0;
+        if (!needsColumns && CouldBeFractions(rows, table.Kinds[0] == TimeKind.Calendar))
         {
             throw new BadInputException(
                 $"{file.Name}: {Excerpt.Of(string.Join(',', rows[0]))} could be two columns, or one with a decimal comma. "

@@ -76,6 +76,14 @@ internal sealed class Sample
         return isUnnamed ? $"column {column + 1}" : Excerpt.Of(name);
     }
 
+    /// <summary>How an option names a column: by its number if its name would need quotes in a shell, or be taken for a number.</summary>
+    public string NameOrNumber(int column)
+    {
+        string name = NameOf(column);
+        bool isPlain = name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_');
+        return isPlain && !name.All(char.IsAsciiDigit) ? name : $"{column + 1}";
+    }
+
     /// <summary>
     /// The column with that number from 1, or that name or path, or failing those a name that differs only in case and punctuation.
     /// </summary>

@@ -101,7 +101,7 @@ internal sealed partial class TimeColumn
     public static ReadOnlySpan<char> Part(ReadOnlySpan<char> text, int index) =>
         index == 1 && text.Length is 5 or 8 && !text.ContainsAnyExceptInRange('0', '9') ? string.Concat("0", text) : text;
 
-    private static string JoinCells(string[] row, int[] columns)
+    public static string JoinCells(string[] row, int[] columns)
     {
         string joined = string.Join(' ', columns.Select((column, i) => Part(Sample.Cell(row, column), i).ToString()));
         return TimeParser.Unwrap(joined).ToString();

@@ -7,7 +7,13 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Layout;
 
 /// <summary>Chooses the time column. Where it can it goes by names and not by order, so that shuffling a file changes nothing.</summary>
-internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOnlyList<string[]> rows, ParsedOptions options)
+/// <remarks>The reserved columns have another use, and are passed over.</remarks>
+internal sealed partial class TimeFinder(
+    string fileName,
+    Sample sample,
+    IReadOnlyList<string[]> rows,
+    int[] reserved,
+    ParsedOptions options)
 {
     private const double ShareMin = 0.5;
     private const int StampWordsMax = 7;
@@ -32,7 +38,7 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
         for (int column = 0; column < sample.Width; column++)
         {
             bool couldHoldTimes = sample.Kinds[column] is not null || sample.Format.IsLog;
-            bool isTaken = candidates.Any(earlier => earlier.Columns.Contains(column));
+            bool isTaken = reserved.Contains(column) || candidates.Any(earlier => earlier.Columns.Contains(column));
             if (couldHoldTimes && !isTaken && Extend(column) is { Share: >= ShareMin } found)
             {
                 candidates.Add(found);
@@ -140,7 +146,8 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
     // Small numbers could be anything, so with no name to go by they are times only when nothing else could be.
     private TimeColumn? OnlyNumbers(TimeColumn[] columns)
     {
-        int[] filled = [.. Enumerable.Range(0, sample.Width).Where(column => rows.Any(row => Sample.Cell(row, column).Length > 0))];
+        IEnumerable<int> free = Enumerable.Range(0, sample.Width).Except(reserved);
+        int[] filled = [.. free.Where(column => rows.Any(row => Sample.Cell(row, column).Length > 0))];
         bool isUnnamedTable = sample.Names.Count == 0 && !sample.Format.IsLog;
         int numeric = filled.Count(column => sample.Kinds[column] is not null);
         if (columns is [{ } only] && (filled.Length == 1 || (isUnnamedTable && numeric == 1)))
@@ -194,7 +201,7 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
             return best;
         }
 
-        for (int count = 2; count <= StampWordsMax; count++)
+        for (int count = 2; count <= StampWordsMax && !reserved.Contains(column + count - 1); count++)
         {
             if (rows.Take(20).Any(row => FormStamp(row, column, count)))
             {
@@ -236,11 +243,13 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
             : shorter;
 
     private bool IsDate(int column) =>
-        sample.Kinds[column] is not null && Single(column) is { HasDate: true, HasClock: false, Share: >= ShareMin };
+        sample.Kinds[column] is not null
+        && !reserved.Contains(column)
+        && Single(column) is { HasDate: true, HasClock: false, Share: >= ShareMin };
 
     private bool IsClock(int column, int date)
     {
-        if (column == date || sample.Kinds[column] is null)
+        if (column == date || reserved.Contains(column) || sample.Kinds[column] is null)
         {
             return false;
         }
@@ -281,6 +290,7 @@ internal sealed partial class TimeFinder(string fileName, Sample sample, IReadOn
 
         int named = Enumerable
             .Range(0, sample.Width)
+            .Except(reserved)
             .FirstOrDefault(column => sample.Width == 1 || ColumnNames.Rank(sample.NameOf(column)) == NameRank.Time, -1);
         if (named >= 0 && !candidates.Any(column => column.Columns[0] == named))
         {

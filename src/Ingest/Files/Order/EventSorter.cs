@@ -14,6 +14,7 @@ internal readonly record struct RankedEvent(long Nanoseconds, int Key) : ICompar
 /// <summary>Puts events in order of time and then of key, so that the order of a file's rows does not matter.</summary>
 internal static class EventSorter
 {
+    private const int RunEvents = 1 << 20;
     private const int MergeBufferEvents = 4096;
 
     /// <summary>For events that are in order of time already. It holds only a count for each key.</summary>
@@ -50,22 +51,73 @@ internal static class EventSorter
         }
     }
 
-    /// <summary>For any order. Beyond <paramref name="runEvents"/>, it is an external merge sort through a temporary file.</summary>
-    public static IEnumerable<RankedEvent> Sort(IEnumerable<RankedEvent> events, int runEvents = 1 << 20)
+    /// <summary>For rows that are in order of time already. It holds those of one stamp, up to <paramref name="runEvents"/>.</summary>
+    public static IEnumerable<RankedRow> SortTies(IEnumerable<RankedRow> rows, int runEvents = RunEvents)
     {
-        List<RankedEvent> run = [];
-        List<IEnumerator<RankedEvent>> runs = [];
+        List<RankedRow> ties = [];
+        using IEnumerator<RankedRow> source = rows.GetEnumerator();
+        bool more = source.MoveNext();
+        while (more)
+        {
+            ties.Clear();
+            long time = source.Current.Event.Nanoseconds;
+            while (IsAt(time) && ties.Count < runEvents)
+            {
+                ties.Add(Take());
+            }
+
+            if (IsAt(time))
+            {
+                foreach (RankedRow row in Sort(ties.Concat(TakeAll(time)), runEvents))
+                {
+                    yield return row;
+                }
+
+                continue;
+            }
+
+            ties.Sort();
+            foreach (RankedRow row in ties)
+            {
+                yield return row;
+            }
+        }
+
+        bool IsAt(long time) => more && source.Current.Event.Nanoseconds == time;
+
+        RankedRow Take()
+        {
+            RankedRow row = source.Current;
+            more = source.MoveNext();
+            return row;
+        }
+
+        IEnumerable<RankedRow> TakeAll(long time)
+        {
+            while (IsAt(time))
+            {
+                yield return Take();
+            }
+        }
+    }
+
+    /// <summary>For any order. Beyond <paramref name="runEvents"/>, it is an external merge sort through a temporary file.</summary>
+    public static IEnumerable<T> Sort<T>(IEnumerable<T> events, int runEvents = RunEvents)
+        where T : unmanaged, IComparable<T>
+    {
+        List<T> run = [];
+        List<IEnumerator<T>> runs = [];
         FileStream? spill = null;
         try
         {
-            foreach (RankedEvent item in events)
+            foreach (T item in events)
             {
                 run.Add(item);
                 if (run.Count == runEvents)
                 {
                     spill ??= TemporaryFile.Create();
                     run.Sort();
-                    runs.Add(ReadRun(spill, spill.Position, run.Count).GetEnumerator());
+                    runs.Add(ReadRun<T>(spill, spill.Position, run.Count).GetEnumerator());
                     spill.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(run)));
                     run.Clear();
                 }
@@ -73,8 +125,8 @@ internal static class EventSorter
 
             run.Sort();
             runs.Add(run.GetEnumerator());
-            PriorityQueue<IEnumerator<RankedEvent>, RankedEvent> heads = new();
-            foreach (IEnumerator<RankedEvent> source in runs)
+            PriorityQueue<IEnumerator<T>, T> heads = new();
+            foreach (IEnumerator<T> source in runs)
             {
                 if (source.MoveNext())
                 {
@@ -82,7 +134,7 @@ internal static class EventSorter
                 }
             }
 
-            while (heads.TryDequeue(out IEnumerator<RankedEvent>? source, out RankedEvent least))
+            while (heads.TryDequeue(out IEnumerator<T>? source, out T least))
             {
                 yield return least;
                 if (source.MoveNext())
@@ -97,9 +149,10 @@ internal static class EventSorter
         }
     }
 
-    private static IEnumerable<RankedEvent> ReadRun(FileStream spill, long offset, int count)
+    private static IEnumerable<T> ReadRun<T>(FileStream spill, long offset, int count)
+        where T : unmanaged
     {
-        RankedEvent[] buffer = new RankedEvent[Math.Min(count, MergeBufferEvents)];
+        T[] buffer = new T[Math.Min(count, MergeBufferEvents)];
         for (int done = 0; done < count; done += buffer.Length)
         {
             int length = Math.Min(buffer.Length, count - done);

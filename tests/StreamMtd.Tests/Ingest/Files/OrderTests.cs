@@ -128,4 +128,20 @@ public class OrderTests
         Assert.Equal(expected, EventSorter.Sort(events, runEvents));
         Assert.Equal(expected, EventSorter.SortTies(events.OrderBy(item => item.Nanoseconds), keys: 4));
     }
+
+    [Theory]
+    [InlineData(0, 10)]
+    [InlineData(300, 7)]
+    [InlineData(12_345, 5000)]
+    public void Sorting_keeps_counts_and_the_order_of_rows_with_one_key_and_stamp(int count, int runEvents)
+    {
+        var random = new Random(count);
+        RankedRow[] rows =
+        [
+            .. Enumerable.Range(0, count).Select(i => new RankedRow(new(random.Next(-20, 20), random.Next(3)), i, new(random.Next(99)))),
+        ];
+        RankedRow[] expected = [.. rows.OrderBy(row => row.Event.Nanoseconds).ThenBy(row => row.Event.Key)];
+        Assert.Equal(expected, EventSorter.Sort(rows, runEvents));
+        Assert.Equal(expected, EventSorter.SortTies(rows.OrderBy(row => row.Event.Nanoseconds), runEvents));
+    }
 }

@@ -102,6 +102,18 @@ public sealed class RegistryTests : IAsyncLifetime
     }
 
     [Fact]
+    public void Counts_are_read_from_Avro_and_Protobuf()
+    {
+        using MessageDecoder item = Decoder(new() { Count = "tags.a[1]" });
+        using MessageDecoder price = Decoder(new() { Count = "price" });
+        using MessageDecoder zero = Decoder(new() { Count = "sent_ms" });
+        Assert.Equal(2, Decode(item, AvroMessage()).Event.Count);
+        Assert.Equal("bad-count", Decode(price, AvroMessage()).Reason);
+        Assert.Equal(1.25, Decode(price, ProtobufMessage()).Event.Count);
+        Assert.Equal(0, Decode(zero, ProtobufMessage()).Event.Count);
+    }
+
+    [Fact]
     public void A_JSON_Schema_message_is_read_with_or_without_the_registry()
     {
         byte[] message = [.. _registry.Add("JSON", """{"type":"object"}"""), .. """{"time":5}"""u8];

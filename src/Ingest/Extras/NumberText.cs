@@ -1,0 +1,47 @@
+using StreamMtd.Ingest.Times;
+
+namespace StreamMtd.Ingest.Extras;
+
+internal enum DecimalMark
+{
+    /// <summary>Only numbers that mean the same with either mark can be read.</summary>
+    Unknown,
+    Point,
+    Comma,
+}
+
+/// <summary>Reads numbers as people write them: with a decimal point or comma, an exponent, or separators between thousands.</summary>
+internal static class NumberText
+{
+    public const string Ambiguous = "could have thousands or decimals";
+
+    private const string NotANumber = "is not a number";
+
+    /// <summary>Returns null, or what is wrong, in words that follow the quoted text.</summary>
+    public static string? Read(ReadOnlySpan<char> text, DecimalMark mark, out double value)
+    {
+        double? withPoint = mark == DecimalMark.Comma ? null : Parse(text, decimalComma: false);
+        double? withComma = mark == DecimalMark.Point ? null : Parse(text, decimalComma: true);
+        value = withPoint ?? withComma ?? double.NaN;
+        if (withPoint is null && withComma is null)
+        {
+            return MarkShownBy(text) == DecimalMark.Unknown
+                ? NotANumber
+                : $"{NotANumber} with a decimal {(mark == DecimalMark.Comma ? "comma" : "point")}";
+        }
+
+        return withComma is not null && withComma != value ? Ambiguous : null;
+    }
+
+    /// <summary>The mark of a text that is a number with only one of the two.</summary>
+    public static DecimalMark MarkShownBy(ReadOnlySpan<char> text) =>
+        (Parse(text, decimalComma: false), Parse(text, decimalComma: true)) switch
+        {
+            (not null, null) => DecimalMark.Point,
+            (null, not null) => DecimalMark.Comma,
+            _ => DecimalMark.Unknown,
+        };
+
+    private static double? Parse(ReadOnlySpan<char> text, bool decimalComma) =>
+        PlainNumber.TryParse(TimeParser.Unwrap(text), decimalComma, out PlainNumber number) ? number.ToDouble() : null;
+}
