@@ -38,7 +38,7 @@ internal sealed class ReplayCommand : CliCommand
         CheckOutputs(
             [outPath, summaryPath, reportPath],
             [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
-        await using Replay replay = new(options, AlertSettings.ReadDelivery(settings), invocation.LibraryLog, invocation.Stopping);
+        await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
 
         using EventInput input = EventInput.Open(invocation, path);
 

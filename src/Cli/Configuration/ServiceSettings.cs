@@ -22,7 +22,7 @@ internal static class ServiceSettings
     public static Action<IServiceCollection> Read(Settings settings, KafkaOptions kafka, InputOptions input)
     {
         PipelineOptions pipeline = StreamSettings.Read(settings);
-        DeliveryOptions delivery = AlertSettings.ReadDelivery(settings);
+        DeliveryOptions delivery = DeliverySettings.Read(settings);
         int? metricKeys = settings.Optional(MetricKeys);
         return services =>
             services
