@@ -26,10 +26,18 @@ internal static partial class FlagNames
             ["InputOptions.TimeZone"] = "time-zone",
             ["InputOptions.Where"] = "where",
 
+            ["DeliveryOptions.AlertmanagerHold"] = "alertmanager-hold",
             ["DeliveryOptions.Alertmanagers"] = "alertmanager",
+            ["DeliveryOptions.DashboardUrl"] = "dashboard-url",
+            ["DeliveryOptions.PagerDutyRoutingKeys"] = "pagerduty",
+            ["DeliveryOptions.PagerDutyUrl"] = "pagerduty-url",
             ["DeliveryOptions.Retries"] = "alert-retries",
+            ["DeliveryOptions.SlackWebhooks"] = "slack",
+            ["DeliveryOptions.TeamsWebhooks"] = "teams",
             ["DeliveryOptions.Timeout"] = "alert-timeout",
+            ["DeliveryOptions.WebhookHeaders"] = "webhook-header",
             ["DeliveryOptions.Webhooks"] = "webhook",
+            ["DeliveryOptions.WebhookTemplate"] = "webhook-template",
 
             ["KafkaOptions.Bootstrap"] = "bootstrap",
             ["KafkaOptions.ConnectTimeout"] = "connect-timeout",

@@ -163,6 +163,7 @@ internal sealed class ToolHost : IAsyncDisposable
         IPAddress bound = _http.Address!.Address;
         IPAddress reachable = bound.Equals(IPAddress.Any) || bound.Equals(IPAddress.IPv6Any) ? IPAddress.Loopback : bound;
         Address = new Uri($"http://{new IPEndPoint(reachable, port)}/");
+        Service.OfferDashboard(Address);
         _log.Information("Dashboard: {Address}", Address.ToString());
         if (_http is { IsLoopback: false, Token: null })
         {

@@ -29,9 +29,9 @@ internal sealed class StreamMtdService : BackgroundService
         ILogger log = logs.CreateLogger(ServiceTelemetry.Name);
         Engine engine = Engine.Live(options.Pipeline, clock);
         ServiceStatus status = new();
-        AlertDispatcher alerts = new(options.Delivery, log);
+        AlertDispatcher alerts = new(options.Delivery, log, clock);
         ServiceTelemetry telemetry = new(meters, engine, status, options);
-        telemetry.WatchCounter("alerts.undelivered", "Alerts that a webhook or Alertmanager did not take.", () => alerts.Undelivered);
+        telemetry.WatchCounter("alerts.undelivered", "Alerts that a receiver did not take.", () => alerts.Undelivered);
         _parts = new(options, engine, alerts, status, telemetry, clock, log);
         _feed = feed;
         _sinks = [.. sinks.Select(sink => new RetryingSink(sink, log, clock))];
@@ -61,6 +61,9 @@ internal sealed class StreamMtdService : BackgroundService
             }
         });
     }
+
+    /// <inheritdoc cref="AlertDispatcher.OfferDashboard"/>
+    public void OfferDashboard(Uri address) => _parts.Alerts.OfferDashboard(address);
 
     /// <inheritdoc cref="Engine.QueryAsync"/>
     public Task<KeyView?> QueryAsync(string key, CancellationToken cancellation) => _parts.Engine.QueryAsync(key, cancellation);

@@ -4,43 +4,34 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
 
-/// <summary>Sends alerts to the log, webhooks and Alertmanagers. Any thread may call it, and no call waits for a receiver.</summary>
+/// <summary>Sends alerts to the log and the receivers. Any thread may call it, and no call waits for a receiver.</summary>
 internal sealed class AlertDispatcher : IAsyncDisposable
 {
     private readonly ILogger _log;
     private readonly TimeProvider _clock;
     private readonly TimeSpan _flushTimeout;
-    private readonly HttpClient _http;
+    private readonly AlertLog _alertLog;
     private readonly ReceiverQueue[] _queues;
+    private readonly AlertGatherer? _gatherer;
     private readonly ITimer _reminders;
     private readonly CancellationTokenSource _abandon = new();
 
     // By id. Each key has at most one entry for each detector and rule, and evicting a key resolves them.
     private readonly ConcurrentDictionary<string, AlertRecord> _firing = new();
+    private Uri? _dashboard;
 
     public AlertDispatcher(DeliveryOptions options, ILogger log, TimeProvider? clock = null)
     {
         _log = log;
         _clock = clock ?? TimeProvider.System;
         _flushTimeout = options.FlushTimeout;
-
-        // A redirect would turn the POST into a GET and pass for success. Connections are renewed so that DNS changes are seen.
-        _http = new HttpClient(
-            new SocketsHttpHandler
-            {
-                AllowAutoRedirect = false,
-                PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-                ActivityHeadersPropagator = null,
-            })
-        {
-            Timeout = Timeout.InfiniteTimeSpan,
-        };
-        Receiver[] receivers =
+        _dashboard = options.DashboardUrl;
+        _alertLog = new(log, _clock);
+        _queues =
         [
-            .. options.Webhooks.Select(address => new WebhookReceiver(address)),
-            .. options.Alertmanagers.Select(address => new AlertmanagerReceiver(address, options.ResendEvery, _clock)),
+            .. Receivers.Of(options, _clock).Select(receiver => new ReceiverQueue(receiver, options, log, _clock, _abandon.Token)),
         ];
-        _queues = [.. receivers.Select(receiver => new ReceiverQueue(receiver, _http, options, log, _clock, _abandon.Token))];
+        _gatherer = _queues.Any(queue => queue.IsGrouped) ? new(_clock, notification => Send(notification, isGrouped: true)) : null;
         _reminders = _clock.CreateTimer(_ => Remind(), null, options.ResendEvery, options.ResendEvery);
     }
 
@@ -49,6 +40,9 @@ internal sealed class AlertDispatcher : IAsyncDisposable
 
     /// <summary>Alert records given up after their retries, for a full queue or at shutdown, counted once for each receiver.</summary>
     public long Undelivered => _queues.Sum(queue => queue.Undelivered);
+
+    /// <summary>Links to this dashboard from now on, unless the options name one.</summary>
+    public void OfferDashboard(Uri address) => Interlocked.CompareExchange(ref _dashboard, address, null);
 
     public void Post(AlertRecord alert)
     {
@@ -62,29 +56,20 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             _firing.TryRemove(alert.Id, out _);
         }
 
-        _log.Log(
-            isFiring ? LogLevel.Warning : LogLevel.Information,
-            "{Kind} alert {Id} {State} for {Key} at {Time}: {Text}",
-            alert.Kind.ToString(),
-            alert.Id,
-            isFiring ? "firing" : "resolved",
-            alert.Key,
-            alert.Time.ToString(),
-            alert.Message);
-        foreach (ReceiverQueue queue in _queues)
-        {
-            queue.Post(alert);
-        }
+        _alertLog.Write(alert);
+        Send(Notification.Of(alert), isGrouped: false);
+        _gatherer?.Add(new(isFiring ? AlertChangeKind.Fired : AlertChangeKind.Resolved, alert));
     }
 
-    /// <summary>Keeps alive in Alertmanager an alert that fired before a restart or under another owner.</summary>
+    /// <summary>Takes over an alert that fired before a restart or under another owner, without telling people again.</summary>
     public void Adopt(AlertRecord firing)
     {
         _firing[firing.Id] = firing;
+        _gatherer?.Add(new(AlertChangeKind.Adopted, firing));
         Remind();
     }
 
-    /// <summary>Posts the batch's alerts, and stops reminding Alertmanager of keys that now have another owner.</summary>
+    /// <summary>Posts the batch's alerts, and releases those of keys that now have another owner.</summary>
     public void Observe(OutputBatch batch)
     {
         foreach (StreamRecord record in batch.Records)
@@ -98,12 +83,16 @@ internal sealed class AlertDispatcher : IAsyncDisposable
         foreach (AlertRecord alert in batch.Forgotten.Count == 0 ? [] : _firing.Values.Where(alert => batch.Forgotten.Contains(alert.Key)))
         {
             _firing.TryRemove(alert.Id, out _);
+            _gatherer?.Add(new(AlertChangeKind.Released, alert));
         }
     }
 
     /// <summary>Takes no more alerts, and waits for as long as the receivers keep taking the queued ones.</summary>
-    public Task DrainAsync(CancellationToken cancellation) =>
-        Task.WhenAll(_queues.Select(queue => queue.CloseAsync())).WaitAsync(cancellation);
+    public Task DrainAsync(CancellationToken cancellation)
+    {
+        _gatherer?.Dispose();
+        return Task.WhenAll(_queues.Select(queue => queue.CloseAsync())).WaitAsync(cancellation);
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -118,15 +107,23 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             _log.LogWarning("{Undelivered} alert records did not reach the {Receiver}", queue.Undelivered, queue.Name);
         }
 
-        _http.Dispose();
+        Array.ForEach(_queues, queue => queue.Dispose());
         _abandon.Dispose();
+    }
+
+    private void Send(Notification notification, bool isGrouped)
+    {
+        foreach (ReceiverQueue queue in _queues.Where(queue => queue.IsGrouped == isGrouped))
+        {
+            queue.Post(notification.LinkedTo(Volatile.Read(ref _dashboard)));
+        }
     }
 
     private void Remind()
     {
         foreach (ReceiverQueue queue in _queues)
         {
-            queue.Remind(() => [.. _firing.Values]);
+            queue.Remind(() => [.. _firing.Values.Select(Notification.Of)]);
         }
     }
 }

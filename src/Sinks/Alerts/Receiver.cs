@@ -1,28 +1,36 @@
-using System.Buffers;
+using System.Net;
 using System.Net.Http.Headers;
 using System.Text;
-using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
 
-/// <summary>Something that takes alerts as JSON over HTTP.</summary>
+/// <summary>Something that takes alerts as JSON over HTTP. One task at a time uses it.</summary>
 internal abstract class Receiver(string kind, Uri address)
 {
     /// <summary>What to call it in a log. The rest of the address often holds a password or a token.</summary>
     public string Name { get; } = $"{kind} at {address.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped)}";
 
-    public abstract int AlertsPerRequestMax { get; }
+    /// <summary>Whether it tells people directly, and so gets groups in place of every record.</summary>
+    public abstract bool IsGrouped { get; }
 
-    /// <summary>Whether it drops a firing alert that is not sent again.</summary>
-    public abstract bool NeedsReminders { get; }
+    public virtual int AlertsPerRequestMax => 1;
 
-    public HttpRequestMessage CreateRequest(IReadOnlyList<AlertRecord> alerts)
+    /// <summary>Whether it keeps an incident open until it is told to close it.</summary>
+    public virtual bool NeedsCleanup => false;
+
+    /// <summary>What to change when it refuses a request.</summary>
+    public abstract string Advice(HttpStatusCode status);
+
+    /// <summary>What it must be sent again, given a way to list what is firing.</summary>
+    public virtual IReadOnlyList<Notification> Reminders(Func<Notification[]> firing) => [];
+
+    public virtual void OnDelivered(IReadOnlyList<Notification> notifications) { }
+
+    public virtual HttpRequestMessage CreateRequest(IReadOnlyList<Notification> notifications)
     {
-        ArrayBufferWriter<byte> body = new();
-        WriteBody(alerts, body);
         HttpRequestMessage request = new(HttpMethod.Post, address.GetComponents(UriComponents.HttpRequestUrl, UriFormat.UriEscaped))
         {
-            Content = new ReadOnlyMemoryContent(body.WrittenMemory)
+            Content = new ByteArrayContent(Body(notifications))
             {
                 Headers = { ContentType = new MediaTypeHeaderValue("application/json") },
             },
@@ -39,5 +47,5 @@ internal abstract class Receiver(string kind, Uri address)
         return request;
     }
 
-    protected abstract void WriteBody(IReadOnlyList<AlertRecord> alerts, IBufferWriter<byte> body);
+    protected abstract byte[] Body(IReadOnlyList<Notification> notifications);
 }

@@ -1,51 +1,42 @@
-using System.Net;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
-using Polly;
-using Polly.Retry;
-using Polly.Timeout;
-using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
 
 /// <summary>Carries alerts to one receiver, in order, from a queue of its own: a dead receiver delays no other.</summary>
-internal sealed class ReceiverQueue
+internal sealed class ReceiverQueue : IDisposable
 {
     private readonly Receiver _receiver;
-    private readonly HttpClient _http;
+    private readonly ReceiverClient _client;
     private readonly ILogger _log;
-    private readonly ResiliencePipeline _attempts;
-    private readonly Channel<AlertRecord> _queue;
+    private readonly int _retriesBeforeFailing;
+    private readonly Channel<Notification> _queue;
 
     // Holds one signal, so reminders that fall due during a slow request do not pile up.
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly TaskCompletionSource _failedWhileClosing = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Func<AlertRecord[]>? _firing;
+    private Func<Notification[]>? _firing;
     private long _delivered;
     private long _undelivered;
     private volatile bool _isFailing;
     private volatile bool _isClosing;
 
-    public ReceiverQueue(
-        Receiver receiver,
-        HttpClient http,
-        DeliveryOptions options,
-        ILogger log,
-        TimeProvider clock,
-        CancellationToken abandon)
+    public ReceiverQueue(Receiver receiver, DeliveryOptions options, ILogger log, TimeProvider clock, CancellationToken abandon)
     {
         _receiver = receiver;
-        _http = http;
+        _client = new(receiver, options, clock, OnRetry);
         _log = log;
-        _attempts = Attempts(options, clock);
-        _queue = Channel.CreateBounded<AlertRecord>(
+        _retriesBeforeFailing = options.RetriesBeforeFailing;
+        _queue = Channel.CreateBounded<Notification>(
             new BoundedChannelOptions(options.QueuedAlertsMax) { FullMode = BoundedChannelFullMode.DropOldest },
             _ => Interlocked.Increment(ref _undelivered));
         Completion = Task.Run(() => RunAsync(abandon), CancellationToken.None);
     }
 
     public string Name => _receiver.Name;
+
+    public bool IsGrouped => _receiver.IsGrouped;
 
     public long Delivered => Interlocked.Read(ref _delivered);
 
@@ -54,9 +45,14 @@ internal sealed class ReceiverQueue
     /// <summary>Ends when the queue is closed and everything in it has been delivered or counted.</summary>
     public Task Completion { get; }
 
-    public void Post(AlertRecord alert)
+    public void Post(Notification notification)
     {
-        if (!_queue.Writer.TryWrite(alert))
+        if (notification.IsCleanup && !_receiver.NeedsCleanup)
+        {
+            return;
+        }
+
+        if (!_queue.Writer.TryWrite(notification))
         {
             Interlocked.Increment(ref _undelivered);
         }
@@ -65,13 +61,10 @@ internal sealed class ReceiverQueue
     }
 
     /// <summary>Sends again what is firing, if the receiver needs that.</summary>
-    public void Remind(Func<AlertRecord[]> firing)
+    public void Remind(Func<Notification[]> firing)
     {
-        if (_receiver.NeedsReminders)
-        {
-            Volatile.Write(ref _firing, firing);
-            _wake.Writer.TryWrite(true);
-        }
+        Volatile.Write(ref _firing, firing);
+        _wake.Writer.TryWrite(true);
     }
 
     /// <summary>Takes no more alerts. The task ends when the queue is empty or the receiver proves to be failing.</summary>
@@ -84,53 +77,18 @@ internal sealed class ReceiverQueue
         return _isFailing ? Task.CompletedTask : Task.WhenAny(Completion, _failedWhileClosing.Task);
     }
 
-    private static ResiliencePipeline Attempts(DeliveryOptions options, TimeProvider clock)
-    {
-        ResiliencePipelineBuilder builder = new() { TimeProvider = clock };
-        if (options.Retries > 0)
-        {
-            builder.AddRetry(
-                new RetryStrategyOptions
-                {
-                    ShouldHandle = new PredicateBuilder().Handle<TimeoutRejectedException>().Handle<HttpRequestException>(MayPass),
-                    MaxRetryAttempts = options.Retries,
-                    Delay = options.RetryDelay,
-                    MaxDelay = TimeSpan.FromSeconds(30),
-                    BackoffType = DelayBackoffType.Exponential,
-                    UseJitter = true,
-                });
-        }
-
-        return builder.AddTimeout(options.Timeout).Build();
-    }
-
-    private static bool MayPass(HttpRequestException failure) =>
-        failure.StatusCode
-            is null
-                or HttpStatusCode.RequestTimeout
-                or HttpStatusCode.TooManyRequests
-                or >= HttpStatusCode.InternalServerError;
-
-    // Never the exception's own message, which may quote the address.
-    private static string Describe(Exception failure) =>
-        failure switch
-        {
-            HttpRequestException { StatusCode: { } status } => $"HTTP {(int)status}",
-            HttpRequestException request => request.HttpRequestError.ToString(),
-            TimeoutRejectedException => "no answer in time",
-            _ => failure.GetType().Name,
-        };
+    public void Dispose() => _client.Dispose();
 
     private async Task RunAsync(CancellationToken abandon)
     {
-        List<AlertRecord> batch = [];
+        List<Notification> batch = [];
         await foreach (bool _ in _wake.Reader.ReadAllAsync(CancellationToken.None))
         {
             do
             {
                 await RemindIfDueAsync(abandon);
                 batch.Clear();
-                while (batch.Count < _receiver.AlertsPerRequestMax && _queue.Reader.TryRead(out AlertRecord? alert))
+                while (batch.Count < _receiver.AlertsPerRequestMax && _queue.Reader.TryRead(out Notification? alert))
                 {
                     batch.Add(alert);
                 }
@@ -149,7 +107,7 @@ internal sealed class ReceiverQueue
     {
         if (Interlocked.Exchange(ref _firing, null) is { } firing)
         {
-            foreach (AlertRecord[] chunk in firing().Chunk(_receiver.AlertsPerRequestMax))
+            foreach (Notification[] chunk in _receiver.Reminders(firing).Chunk(_receiver.AlertsPerRequestMax))
             {
                 if (!await TrySendAsync(chunk, abandon))
                 {
@@ -159,7 +117,7 @@ internal sealed class ReceiverQueue
         }
     }
 
-    private async Task<bool> TrySendAsync(IReadOnlyList<AlertRecord> alerts, CancellationToken abandon)
+    private async Task<bool> TrySendAsync(IReadOnlyList<Notification> alerts, CancellationToken abandon)
     {
         if (abandon.IsCancellationRequested)
         {
@@ -168,7 +126,7 @@ internal sealed class ReceiverQueue
 
         try
         {
-            await _attempts.ExecuteAsync(token => SendAsync(alerts, token), abandon);
+            await _client.SendAsync(alerts, abandon);
             if (_isFailing)
             {
                 _log.LogInformation(
@@ -181,25 +139,31 @@ internal sealed class ReceiverQueue
         }
         catch (Exception failure)
         {
-            if (!_isFailing && !abandon.IsCancellationRequested)
-            {
-                _log.LogWarning("Cannot deliver alerts to the {Receiver}: {Reason}", _receiver.Name, Describe(failure));
-            }
-
-            _isFailing = true;
-            if (_isClosing)
-            {
-                _failedWhileClosing.TrySetResult();
-            }
+            MarkFailing(failure, isLogged: !abandon.IsCancellationRequested);
         }
 
         return !_isFailing;
     }
 
-    private async ValueTask SendAsync(IReadOnlyList<AlertRecord> alerts, CancellationToken cancellation)
+    private void OnRetry(Exception failure, int retries)
     {
-        using HttpRequestMessage request = _receiver.CreateRequest(alerts);
-        using HttpResponseMessage response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
-        response.EnsureSuccessStatusCode();
+        if (retries >= _retriesBeforeFailing)
+        {
+            MarkFailing(failure, isLogged: true);
+        }
+    }
+
+    private void MarkFailing(Exception failure, bool isLogged)
+    {
+        if (!_isFailing && isLogged)
+        {
+            _log.LogWarning("Cannot deliver alerts to the {Receiver}: {Reason}", _receiver.Name, ReceiverClient.Describe(failure));
+        }
+
+        _isFailing = true;
+        if (_isClosing)
+        {
+            _failedWhileClosing.TrySetResult();
+        }
     }
 }

@@ -11,6 +11,7 @@ public class AlertDispatcherTests
 {
     private static readonly DeliveryOptions Patient = new()
     {
+        Retries = 4,
         RetryDelay = TimeSpan.FromMilliseconds(1),
         Timeout = TimeSpan.FromMinutes(1),
         FlushTimeout = TimeSpan.FromMinutes(1),
@@ -132,7 +133,24 @@ public class AlertDispatcherTests
     }
 
     [Fact]
-    public async Task Alertmanager_alone_is_reminded_and_only_of_what_still_fires_here()
+    public async Task A_flood_of_alerts_is_logged_in_part_and_later_alerts_in_full()
+    {
+        using var text = new StringWriter();
+        var clock = new FakeTimeProvider();
+        await using var dispatcher = new AlertDispatcher(new DeliveryOptions(), LogTo(text), clock);
+        int Lines() => text.ToString().Count('\n');
+
+        Array.ForEach([.. Enumerable.Range(0, 1000).Select(number => Alert($"a{number}"))], dispatcher.Post);
+        Assert.Equal(205, Lines());
+        Assert.Contains("not all are logged", text.ToString(), StringComparison.Ordinal);
+
+        clock.Advance(TimeSpan.FromMinutes(10));
+        Array.ForEach([.. Enumerable.Range(0, 50).Select(number => Alert($"b{number}"))], dispatcher.Post);
+        Assert.Equal(255, Lines());
+    }
+
+    [Fact]
+    public async Task Alertmanager_alone_is_reminded_and_only_of_what_fires_or_has_just_resolved_here()
     {
         await using var manager = await HookServer.StartAsync();
         await using var hook = await HookServer.StartAsync();
@@ -160,8 +178,8 @@ public class AlertDispatcherTests
         await Until(() => manager.Requests.Length == before + 2);
         await dispatcher.DrainAsync(CancellationToken.None);
 
-        Assert.Equal(["kept"], IdsOf(before));
-        Assert.Equal(["kept", "restored"], IdsOf(before + 1));
+        Assert.Equal(["kept", "over"], IdsOf(before));
+        Assert.Equal(["kept", "over", "restored"], IdsOf(before + 1));
         Assert.Equal(4, hook.Requests.Length);
     }
 }

@@ -25,6 +25,7 @@ public sealed class AlertmanagerTests : IDisposable
         {
             Alertmanagers = [_http.BaseAddress],
             ResendEvery = TimeSpan.FromSeconds(1),
+            AlertmanagerHold = TimeSpan.Zero,
             Timeout = TimeSpan.FromSeconds(30),
         };
         var dispatcher = new AlertDispatcher(options, NullLogger.Instance);
@@ -50,6 +51,31 @@ public sealed class AlertmanagerTests : IDisposable
         await Until(async () => (await ActiveAsync()).Length == 0);
     }
 
+    [Fact]
+    public async Task An_alert_that_resolves_within_group_wait_is_announced_and_then_ends()
+    {
+        await using var person = await HookServer.StartAsync();
+        await StartAsync(
+            $$"""
+            route: {receiver: person, group_wait: 1s, group_interval: 1s}
+            receivers: [{name: person, webhook_configs: [{url: '{{person.Address}}'}]}]
+            """);
+        var options = new DeliveryOptions
+        {
+            Alertmanagers = [_http.BaseAddress],
+            ResendEvery = TimeSpan.FromSeconds(2),
+            AlertmanagerHold = TimeSpan.FromSeconds(4),
+            Timeout = TimeSpan.FromSeconds(30),
+        };
+        await using var dispatcher = new AlertDispatcher(options, NullLogger.Instance);
+
+        dispatcher.Post(Alert("brief"));
+        dispatcher.Post(Alert("brief", AlertState.Resolved));
+        await Until(() => person.Requests.Length >= 2);
+
+        Assert.Equal(["firing", "resolved"], person.Requests[..2].Select(request => request.Body.GetProperty("status").GetString()));
+    }
+
     public void Dispose()
     {
         _process?.Kill();
@@ -70,10 +96,10 @@ public sealed class AlertmanagerTests : IDisposable
 
     private Task<JsonElement[]> ActiveAsync() => _http.GetFromJsonAsync<JsonElement[]>("/api/v2/alerts");
 
-    private async Task StartAsync()
+    private async Task StartAsync(string routes = "route: {receiver: nobody}\nreceivers: [{name: nobody}]\n")
     {
         string program = Repository.Program("prometheus-alertmanager");
-        string configuration = _scratch.Write("alertmanager.yml", "route: {receiver: nobody}\nreceivers: [{name: nobody}]\n");
+        string configuration = _scratch.Write("alertmanager.yml", routes);
         _http.BaseAddress = new Uri($"http://127.0.0.1:{FreePort()}");
         _process = Process.Start(
             program,

@@ -6,7 +6,10 @@ using Microsoft.AspNetCore.Http;
 
 namespace StreamMtd.Tests.Alerts;
 
-internal sealed record HookRequest(string Target, string Authorization, string ContentType, JsonElement Body);
+internal sealed record HookRequest(string Target, string Authorization, string ContentType, JsonElement Body)
+{
+    public Dictionary<string, string> Headers { get; init; }
+}
 
 /// <summary>A receiver on loopback that keeps what it is sent.</summary>
 internal sealed class HookServer : IAsyncDisposable
@@ -18,6 +21,9 @@ internal sealed class HookServer : IAsyncDisposable
     private WebApplication _host;
 
     public Uri Address => new(_host.Urls.Single());
+
+    /// <summary>The Retry-After header of every answer, or null.</summary>
+    public string RetryAfter { get; set; }
 
     public HookRequest[] Requests => [.. _requests];
 
@@ -32,7 +38,10 @@ internal sealed class HookServer : IAsyncDisposable
             HttpRequest request = context.Request;
             var body = await JsonSerializer.DeserializeAsync<JsonElement>(request.Body);
             server._requests.Enqueue(
-                new HookRequest(request.Path + request.QueryString, request.Headers.Authorization, request.ContentType, body));
+                new HookRequest(request.Path + request.QueryString, request.Headers.Authorization, request.ContentType, body)
+                {
+                    Headers = request.Headers.ToDictionary(header => header.Key, header => header.Value.ToString()),
+                });
             int answer = status?.Invoke(server._requests.Count) ?? 200;
             if (answer == Hang)
             {
@@ -40,6 +49,7 @@ internal sealed class HookServer : IAsyncDisposable
             }
 
             context.Response.Headers.Location = "/elsewhere";
+            context.Response.Headers.RetryAfter = server.RetryAfter;
             context.Response.StatusCode = answer;
         });
         await server._host.StartAsync();

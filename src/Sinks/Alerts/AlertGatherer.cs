@@ -1,0 +1,76 @@
+namespace StreamMtd.Sinks;
+
+/// <summary>Holds alerts for a few seconds, so that those with one cause are grouped before anyone is told. Thread-safe.</summary>
+internal sealed class AlertGatherer : IDisposable
+{
+    private const int PendingMax = 10_000;
+
+    private static readonly TimeSpan Wait = TimeSpan.FromSeconds(10);
+
+    private readonly Lock _gate = new();
+    private readonly List<AlertChange> _pending = [];
+    private readonly Dictionary<AlertSide, SideGrouper> _sides = [];
+    private readonly TimeProvider _clock;
+    private readonly Action<Notification> _send;
+    private readonly ITimer _timer;
+    private bool _isClosed;
+
+    public AlertGatherer(TimeProvider clock, Action<Notification> send)
+    {
+        _clock = clock;
+        _send = send;
+        _timer = clock.CreateTimer(_ => Flush(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    }
+
+    public void Add(AlertChange change)
+    {
+        lock (_gate)
+        {
+            _pending.Add(change);
+            AlertSide side = AlertSide.Of(change.Alert);
+            if (!_sides.ContainsKey(side))
+            {
+                _sides[side] = new(side, _clock, _send);
+            }
+
+            if (_isClosed || _pending.Count >= PendingMax)
+            {
+                Flush();
+            }
+            else if (_pending.Count == 1)
+            {
+                _timer.Change(Wait, Timeout.InfiniteTimeSpan);
+            }
+        }
+    }
+
+    /// <summary>Sends all that is pending.</summary>
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            _isClosed = true;
+            _timer.Dispose();
+            Flush();
+        }
+    }
+
+    private void Flush()
+    {
+        lock (_gate)
+        {
+            foreach ((AlertSide side, SideGrouper grouper) in _sides)
+            {
+                grouper.Apply([.. _pending.Where(change => AlertSide.Of(change.Alert) == side)], _isClosed);
+            }
+
+            _pending.Clear();
+
+            // Stragglers fall due even if nothing more comes.
+            if (!_isClosed && _sides.Values.Any(grouper => grouper.HasStragglers))
+            {
+                _timer.Change(Wait, Timeout.InfiniteTimeSpan);
+            }
+        }
+    }
+}
