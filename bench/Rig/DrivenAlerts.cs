@@ -15,7 +15,7 @@ internal sealed class DrivenAlerts(string key, AlertOptions options, Action<Aler
     public void Resume(Forecaster? forecaster, EventTime time)
     {
         State.OnCount(time, 1);
-State.OnEvent(time, wait: null, forecaster, default);
+        State.OnEvent(time, wait: null, forecaster, default);
         forecaster?.Resume(time);
     }
 
@@ -23,7 +23,7 @@ State.OnEvent(time, wait: null, forecaster, default);
     {
         WaitEvaluation evaluation = forecaster?.Evaluate(wait) ?? default;
         State.OnCount(time, 1);
-State.OnEvent(time, wait, forecaster, evaluation);
+        State.OnEvent(time, wait, forecaster, evaluation);
         forecaster?.Append(wait, time, evaluation.Residual);
     }
 

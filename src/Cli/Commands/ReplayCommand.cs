@@ -38,7 +38,7 @@ internal sealed class ReplayCommand : CliCommand
         CheckOutputs(
             [outPath, summaryPath, reportPath],
             [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
-        await using Replay replay = new(options, AlertSettings.ReadDelivery(settings), invocation.LibraryLog, invocation.Stopping);
+        await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
 
         using EventInput input = EventInput.Open(invocation, path);
 
@@ -67,14 +67,14 @@ internal sealed class ReplayCommand : CliCommand
             complete ? "" : "Stopped before the end of the file. ",
             summary.Describe(input, replay));
         if (complete && !replay.HasResult)
-{
-throw new BadInputException(replay.WhyNoForecasts());
-}
+        {
+            throw new BadInputException(replay.WhyNoForecasts());
+        }
 
-if (complete && replay.Counts.Forecasts == 0)
-{
-invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
-}
+        if (complete && replay.Counts.Forecasts == 0)
+        {
+            invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
+        }
     }
 
     private static void CheckOutputs(string?[] outputs, string?[] inputs)

@@ -1,7 +1,6 @@
 using StreamMtd.Ingest;
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Sinks;
 
 namespace StreamMtd.Cli.Configuration;
 
@@ -26,11 +25,20 @@ internal static class AlertSettings
         "Never call a shorter wait a silence. Default: 0.",
         SpanBetween(0, 365 * 86_400, "a span from 0 to 365d"));
 
-    public static readonly Setting<Deadline> Deadline = new("deadline", "[KEYS=]SPAN", "Raise a silence at the latest after this long with no event, such as 'backup-*=25h'. Repeatable.", StreamMtd.Online.Deadline.Parse, SettingShape.List);
+    public static readonly Setting<Deadline> Deadline = new(
+        "deadline",
+        "[KEYS=]SPAN",
+        "Raise a silence at the latest after this long with no event, such as 'backup-*=25h'. Repeatable.",
+        StreamMtd.Online.Deadline.Parse,
+        SettingShape.List);
 
-public static readonly Setting<TimeZoneInfo> CalendarZone = new("calendar-zone", "ZONE", "Whose days and weeks a key's usual counts follow, such as Europe/Paris. Default: the --time-zone, or UTC.", text => new InputOptions { TimeZone = InputSyntax.TimeZone(text) }.Zone!);
+    public static readonly Setting<string> CalendarZone = new(
+        "calendar-zone",
+        "ZONE",
+        "Whose days and weeks a key's usual counts follow, such as Europe/Paris. Default: the --time-zone, or UTC.",
+        InputSyntax.CheckTimeZone);
 
-public static readonly Setting<ClosedHours> Closed = new(
+    public static readonly Setting<ClosedHours> Closed = new(
         "closed",
         "[KEYS=]WHEN",
         "A time when no events are expected, such as '16:00-09:30 America/New_York' or Sat-Sun. Repeatable.",
@@ -44,34 +52,8 @@ public static readonly Setting<ClosedHours> Closed = new(
         ThresholdRule.Parse,
         SettingShape.List);
 
-    public static readonly Setting<string> Webhook = new(
-        "webhook",
-        "URL",
-        "POST each alert there as JSON. Repeatable.",
-        text => text,
-        SettingShape.List);
-
-    public static readonly Setting<string> Alertmanager = new(
-        "alertmanager",
-        "URL",
-        "Send alerts to this Prometheus Alertmanager, such as http://localhost:9093. Repeatable.",
-        text => text,
-        SettingShape.List);
-
-    public static readonly Setting<TimeSpan> Timeout = new(
-        "alert-timeout",
-        "SPAN",
-        "How long a receiver of alerts may take to answer. Default: 5s.",
-        SpanBetween(0.01, 3600, "a span from 10ms to 1h"));
-
-    public static readonly Setting<int> Retries = new(
-        "alert-retries",
-        "N",
-        "How often to repeat a failed delivery. Default: 4.",
-        Parse.Whole(0, 100));
-
     public static IEnumerable<Setting> All =>
-        [SpikeBudget, SilenceBudget, SilenceMin, Deadline, CalendarZone, Closed, Threshold, Webhook, Alertmanager, Timeout, Retries];
+        [SpikeBudget, SilenceBudget, SilenceMin, Deadline, CalendarZone, Closed, Threshold, .. DeliverySettings.All];
 
     public static AlertOptions Read(Settings settings)
     {
@@ -82,21 +64,10 @@ public static readonly Setting<ClosedHours> Closed = new(
             SilenceBudget = settings.Get(SilenceBudget, defaults.SilenceBudget),
             SilenceMin = settings.Get(SilenceMin, defaults.SilenceMin),
             Deadlines = settings.All(Deadline),
-TimeZone = settings.Find(CalendarZone) ?? InputSettings.Read(settings).Zone ?? defaults.TimeZone,
-Closed = settings.All(Closed),
+            TimeZone = new InputOptions { TimeZone = settings.Find(CalendarZone) ?? settings.Find(InputSettings.Zone) }.Zone
+                ?? defaults.TimeZone,
+            Closed = settings.All(Closed),
             Thresholds = settings.All(Threshold),
-        };
-    }
-
-    public static DeliveryOptions ReadDelivery(Settings settings)
-    {
-        DeliveryOptions defaults = new();
-        return new DeliveryOptions
-        {
-            Webhooks = Addresses(settings, Webhook),
-            Alertmanagers = Addresses(settings, Alertmanager),
-            Timeout = settings.Get(Timeout, defaults.Timeout),
-            Retries = settings.Get(Retries, defaults.Retries),
         };
     }
 
@@ -118,21 +89,9 @@ Closed = settings.All(Closed),
         }
     }
 
-    private static Func<string, TimeSpan> SpanBetween(double least, double most, string expected) =>
+    public static Func<string, TimeSpan> SpanBetween(double least, double most, string expected) =>
         text =>
             Spans.TryParse(text, out double seconds) && seconds >= least && seconds <= most
                 ? TimeSpan.FromSeconds(seconds)
                 : throw new FormatException(expected);
-
-    // Checked here and not by the setting, whose error would quote a mistyped address along with its token.
-    private static Uri[] Addresses(Settings settings, Setting<string> setting) =>
-        [
-            .. settings
-                .All(setting)
-                .Distinct()
-                .Select(text =>
-                    Uri.TryCreate(text, UriKind.Absolute, out Uri? address) && address.Scheme is "http" or "https"
-                        ? address
-                        : throw new BadInputException($"--{setting.Name} must be a URL that starts with http:// or https://.")),
-        ];
 }

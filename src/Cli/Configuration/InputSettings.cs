@@ -40,7 +40,7 @@ internal static class InputSettings
         "The order of dates (dmy, mdy or ymd), or a pattern such as 'dd/MM/yyyy HH:mm:ss.fff' or '%d/%m/%Y %T'.",
         InputSyntax.CheckTimeFormat);
 
-    private static readonly Setting<string> Zone = new(
+    public static readonly Setting<string> Zone = new(
         "time-zone",
         "ZONE",
         "The zone of times that name none, and of the days and weeks that alerts learn, such as America/New_York or +05:30. Default: UTC.",

@@ -34,13 +34,13 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
 
     /// <summary>One line for a person.</summary>
     public string Describe(EventInput input, Replay replay)
-{
-EngineCounts counts = replay.Counts;
+    {
+        EngineCounts counts = replay.Counts;
         long setAside = input.SetAside + counts.SetAsideByReason().Sum(reason => reason.Count);
         string totals =
             $"Events: {counts.Events + input.SetAside} ({counts.Merged} merged as ties, {setAside} set aside). "
             + $"Forecasts: {counts.Forecasts}. Models: {counts.Refits}. Alerts: {counts.AlertsByKind().Sum(kind => kind.Count)}."
-+ (replay.UnwatchedKeys > 0 ? $" Keys never watched, for too few events: {replay.UnwatchedKeys}." : "");
+            + (replay.UnwatchedKeys > 0 ? $" Keys never watched, for too few events: {replay.UnwatchedKeys}." : "");
         IEnumerable<string> coverage = Coverage()
             .Select(share => string.Create(CultureInfo.InvariantCulture, $"{share.Share:F3} at {share.Level}"));
         return _covered == 0
@@ -52,8 +52,8 @@ EngineCounts counts = replay.Counts;
     }
 
     public void Write(Stream destination, EventInput input, Replay replay, bool complete)
-{
-EngineCounts counts = replay.Counts;
+    {
+        EngineCounts counts = replay.Counts;
         using Utf8JsonWriter json = new(destination, new() { Indented = true, NewLine = "\n" });
         json.WriteStartObject();
         json.WriteNumber("format", Format);
@@ -62,7 +62,7 @@ EngineCounts counts = replay.Counts;
         [
             ("keys", input.Keys.Count),
             ("unwatchedKeys", replay.UnwatchedKeys),
-("events", counts.Events + input.SetAside),
+            ("events", counts.Events + input.SetAside),
             ("badRows", input.BadRows),
             ("filtered", input.Filtered),
             ("merged", counts.Merged),

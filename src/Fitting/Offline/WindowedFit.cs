@@ -84,7 +84,7 @@ internal sealed class WindowedFit
         WindowFit unfitted = new(window.Key, window.Start, window.End, waits.Series.Count);
         if (waits.Series.Count < options.WaitsMin)
         {
-            return unfitted with { Warnings = [TimedWaits.Shortfall(waits.Events, waits.Series.Count, options.WaitsMin)] };
+            return unfitted with { Warnings = [TimedWaits.Shortfall(waits.Events, waits.Series.Count, options.WaitsMin, waits.Merged)] };
         }
 
         Posterior posterior = Sampler.Fit(waits.Series, options, cancellation: cancellation).Posterior;

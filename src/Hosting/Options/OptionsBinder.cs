@@ -14,9 +14,9 @@ internal static class OptionsBinder
     {
         Register<Extent>(text => text.Equals("off", StringComparison.OrdinalIgnoreCase) ? null : Parse.Extent(text));
         Register<TimeZoneInfo>(name => new InputOptions { TimeZone = name }.Zone);
-Register<Family>(Family.Named);
+        Register<Family>(Family.Named);
         Register<Deadline>(Deadline.Parse);
-Register<ClosedHours>(ClosedHours.Parse);
+        Register<ClosedHours>(ClosedHours.Parse);
         Register<ThresholdRule>(ThresholdRule.Parse);
     }
 

@@ -16,12 +16,13 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
     public EngineCounts Counts => _engine.Counts;
 
     /// <summary>Keys of which too little was seen for any detector to watch them.</summary>
-public long UnwatchedKeys => Counts.EvictedUnwatched + _engine.Table.Keys.Count(key => !key.Model.IsWatched());
+    public long UnwatchedKeys => Counts.EvictedUnwatched + _engine.Table.Keys.Count(key => !key.Model.IsWatched());
 
-/// <summary>Whether it came to anything: a forecast, an alert, or a key that would have raised one.</summary>
-public bool HasResult => Counts.Forecasts > 0 || Counts.AlertsByKind().Any(kind => kind.Count > 0) || UnwatchedKeys < Counts.Keys + Counts.Evicted;
+    /// <summary>Whether it came to anything: a forecast, an alert, or a key that would have raised one.</summary>
+    public bool HasResult =>
+        Counts.Forecasts > 0 || Counts.AlertsByKind().Any(kind => kind.Count > 0) || UnwatchedKeys < Counts.Keys + Counts.Evicted;
 
-/// <summary>Returns false if it was stopped early. Either way, every record so far has been written.</summary>
+    /// <summary>Returns false if it was stopped early. Either way, every record so far has been written.</summary>
     /// <param name="events">In time order across keys.</param>
     /// <param name="output">Takes the published records, as JSON Lines.</param>
     /// <param name="observe">Sees every record.</param>

@@ -11,12 +11,7 @@ internal sealed class CountColumn() : ExtraColumn("count", "InputOptions.Count")
 
     public override bool IsNumeric => true;
 
-    public override string? ToJson(StreamEvent item)
-    {
-        // An event holds its count less one, which turns 0.1 into 0.09999999999999998.
-        double count = item.Count < 0.5 ? Math.Round(item.Count, 15) : item.Count;
-        return count == 1 ? null : count.ToString(CultureInfo.InvariantCulture);
-    }
+    public override string? ToJson(StreamEvent item) => item.Count == 1 ? null : item.Count.ToString(CultureInfo.InvariantCulture);
 
     protected override string? ReadValue(ReadOnlySpan<char> text, DecimalMark mark, ref StreamEvent item)
     {

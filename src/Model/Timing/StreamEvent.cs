@@ -15,7 +15,7 @@ public readonly record struct StreamEvent(string Key, EventTime Time)
     internal const double CountMax = 1e15;
 
     // Null stands for 1, so that an event made with no count stands for one.
-private readonly double? _count;
+    private readonly double? _count;
 
     /// <summary>
     /// How many events this one stands for, 0 included, as in a row of totals. It counts in rates and alerts, while waits stay those
@@ -26,13 +26,13 @@ private readonly double? _count;
     {
         get => _count ?? 1;
         init
-{
-if (value is not (>= 0 and <= CountMax))
-{
-throw new ArgumentOutOfRangeException(nameof(Count), value, "A count must be from 0 to 1e15.");
-}
+        {
+            if (value is not (>= 0 and <= CountMax))
+            {
+                throw new ArgumentOutOfRangeException(nameof(Count), value, "A count must be from 0 to 1e15.");
+            }
 
-_count = value == 1 ? null : value;
-}
+            _count = value == 1 ? null : value;
+        }
     }
 }

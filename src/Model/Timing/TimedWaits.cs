@@ -10,7 +10,7 @@ namespace StreamMtd.Model;
 internal sealed record TimedWaits(WaitSeries Series, long Events, long Merged, int Breaks, double ResolutionSeconds, string? Warning)
 {
     /// <summary>A sentence on why so few waits make no model.</summary>
-    public static string Shortfall(long events, long waits, int needed)
+    public static string Shortfall(long events, long waits, int needed, long merged)
     {
         FormattableString reason = (events, waits) switch
         {
@@ -21,6 +21,11 @@ internal sealed record TimedWaits(WaitSeries Series, long Events, long Merged, i
             _ => $"there are too few events: {events} events give {waits} waits, and a fit needs {needed}",
         };
         string advice = events > 1 && waits == 0 ? " Check InputOptions.Time and TimingOptions.MaxGap." : "";
+        if (merged > waits / 10 && events > 1)
+        {
+            advice += $" {merged} events shared a stamp with another, and were merged as ties. TimingOptions.Ties = Spread keeps them.";
+        }
+
         return $"There is no model, because {FormattableString.Invariant(reason)}.{advice}";
     }
 
@@ -29,7 +34,7 @@ internal sealed record TimedWaits(WaitSeries Series, long Events, long Merged, i
     {
         if (Series.Count < waits)
         {
-            throw new BadInputException(Shortfall(Events, Series.Count, waits));
+            throw new BadInputException(Shortfall(Events, Series.Count, waits, Merged));
         }
     }
 }

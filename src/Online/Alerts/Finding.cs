@@ -5,7 +5,11 @@ namespace StreamMtd.Online;
 
 /// <summary>A count that is out of the ordinary: so many events seen in so many seconds, where so many were expected.</summary>
 [DataContract]
-internal readonly record struct Finding([property: DataMember(Order = 0)] AlertKind Kind, [property: DataMember(Order = 1)] double Seen, [property: DataMember(Order = 2)] double Expected, [property: DataMember(Order = 3)] double Seconds)
+internal readonly record struct Finding(
+    [property: DataMember(Order = 0)] AlertKind Kind,
+    [property: DataMember(Order = 1)] double Seen,
+    [property: DataMember(Order = 2)] double Expected,
+    [property: DataMember(Order = 3)] double Seconds)
 {
     public string Describe(EventTime since)
     {

@@ -22,8 +22,8 @@ public readonly struct ObservedEvent
 
     internal WaitEvaluation Evaluation { get; init; }
 
-/// <inheritdoc cref="QuietPeriod.Clock"/>
-internal (double TickSeconds, long Stamps) Clock { get; init; }
+    /// <inheritdoc cref="QuietPeriod.Clock"/>
+    internal (double TickSeconds, long Stamps) Clock { get; init; }
 
     /// <summary>The quiet that this event ends.</summary>
     internal QuietPeriod Gap =>
@@ -32,5 +32,6 @@ internal (double TickSeconds, long Stamps) Clock { get; init; }
             Since = Previous,
             Now = Time,
             Forecaster = Forecaster,
+            Clock = Clock,
         };
 }

@@ -20,7 +20,7 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
         };
 
     public void OnCount(EventTime time, double count, Alarm alarm)
-{
+    {
         if (!_state.IsStarted)
         {
             _state = new()

@@ -92,7 +92,9 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         }
 
         double meanWait = key.Model.MeanWait;
-        double first = Math.Min(meanWait > 0 ? FirstCheckInMeanWaits * meanWait : double.PositiveInfinity, key.Model.Alerts.Counts.ScheduledSeconds);
-return Math.Max(first, CheckGrowth * quiet);
+        double first = Math.Min(
+            meanWait > 0 ? FirstCheckInMeanWaits * meanWait : double.PositiveInfinity,
+            key.Model.Alerts.Counts.ScheduledSeconds);
+        return Math.Max(first, CheckGrowth * quiet);
     }
 }

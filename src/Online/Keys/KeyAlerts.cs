@@ -16,7 +16,7 @@ internal sealed class KeyAlerts
     // Alerts from a snapshot whose detector is no longer configured. They resolve at the next event or check.
     private Alarm[] _orphans = [];
     private EventTime? _lastRow;
-private EventTime? _lastEvent;
+    private EventTime? _lastEvent;
     private EventTime? _lastCheck;
     private double _graceSeconds;
 
@@ -31,8 +31,8 @@ private EventTime? _lastEvent;
         }
 
         Counts = _watches.Select(watch => watch.Detector).OfType<CountDetector>().Single();
-_lastEvent = saved?.LastEvent;
-_lastRow = saved?.LastRow ?? _lastEvent;
+        _lastEvent = saved?.LastEvent;
+        _lastRow = saved?.LastRow ?? _lastEvent;
         _graceSeconds = saved?.GraceSeconds ?? 0;
         foreach (SavedDetector one in saved?.Detectors ?? [])
         {
@@ -41,25 +41,25 @@ _lastRow = saved?.LastRow ?? _lastEvent;
     }
 
     /// <summary>The one detector that every key has, since its rates are published.</summary>
-public CountDetector Counts { get; }
+    public CountDetector Counts { get; }
 
-public IReadOnlyList<AlertRecord> Firing => [.. Alarms.Select(alarm => alarm.Firing).OfType<AlertRecord>()];
+    public IReadOnlyList<AlertRecord> Firing => [.. Alarms.Select(alarm => alarm.Firing).OfType<AlertRecord>()];
 
     private IEnumerable<Alarm> Alarms => _watches.Select(watch => watch.Alarm).Concat(_orphans);
 
-private (double TickSeconds, long Stamps) Clock => Counts.Gaps is { } gaps ? (gaps.TickSeconds, gaps.Stamps) : default;
+    private (double TickSeconds, long Stamps) Clock => Counts.Gaps is { } gaps ? (gaps.TickSeconds, gaps.Stamps) : default;
 
-/// <summary>Call for each row, as soon as it is in order.</summary>
-public void OnCount(EventTime time, double count)
-{
-ResolveOrphans(time);
-LearnDelay(_lastRow ?? time, time);
-_lastRow = time;
-foreach ((IDetector detector, Alarm alarm) in _watches)
-{
-detector.OnCount(time, count, alarm);
-}
-}
+    /// <summary>Call for each row, as soon as it is in order.</summary>
+    public void OnCount(EventTime time, double count)
+    {
+        ResolveOrphans(time);
+        LearnDelay(_lastRow ?? time, time);
+        _lastRow = time;
+        foreach ((IDetector detector, Alarm alarm) in _watches)
+        {
+            detector.OnCount(time, count, alarm);
+        }
+    }
 
     /// <summary>Call before the forecaster takes the event.</summary>
     /// <param name="time">When it happened.</param>
@@ -75,10 +75,10 @@ detector.OnCount(time, count, alarm);
             Wait = wait,
             Forecaster = forecaster,
             Evaluation = evaluation,
-Clock = Clock,
+            Clock = Clock,
         };
         _lastEvent = time;
-        
+
         foreach ((IDetector detector, Alarm alarm) in _watches)
         {
             detector.OnEvent(observed, alarm);
@@ -99,8 +99,8 @@ Clock = Clock,
         {
             Since = last,
             Now = now.AddSeconds(-Math.Max(GraceSecondsMin, _graceSeconds)),
-Forecaster = forecaster,
-Clock = Clock,
+            Forecaster = forecaster,
+            Clock = Clock,
         };
         if (quiet.Now.Nanoseconds > last.Nanoseconds)
         {
@@ -111,10 +111,15 @@ Clock = Clock,
         }
     }
 
-    /// <summary>Whether a quiet key must be kept, since its schedule or deadline has not been missed for as long again as it took.</summary>
-public bool AwaitsEvent(double quietSeconds) => _lastRow is { } last && double.IsFinite(Counts.ScheduledSeconds) && Counts.Hours.SecondsBetween(last, last.AddSeconds(quietSeconds)) < 2 * Counts.ScheduledSeconds;
+    /// <summary>
+    /// Whether a quiet key must be kept, since its schedule or deadline has not been missed for as long again as it took.
+    /// </summary>
+    public bool AwaitsEvent(double quietSeconds) =>
+        _lastRow is { } last
+        && double.IsFinite(Counts.ScheduledSeconds)
+        && Counts.Hours.SecondsBetween(last, last.AddSeconds(quietSeconds)) < 2 * Counts.ScheduledSeconds;
 
-/// <summary>The key is being forgotten, so nothing else could resolve its alerts.</summary>
+    /// <summary>The key is being forgotten, so nothing else could resolve its alerts.</summary>
     public void Close(EventTime now)
     {
         foreach (Alarm alarm in Alarms)
@@ -127,7 +132,7 @@ public bool AwaitsEvent(double quietSeconds) => _lastRow is { } last && double.I
         new()
         {
             LastEvent = _lastEvent,
-LastRow = _lastRow,
+            LastRow = _lastRow,
             GraceSeconds = _graceSeconds,
             Detectors =
             [
@@ -143,7 +148,9 @@ LastRow = _lastRow,
             Name = alarm.Name,
             State = state,
             Firing = alarm.Firing is { } firing ? (firing.Time, firing.Since, firing.Message) : null,
-Finding = alarm.Firing is { Observed: { } seen, Expected: { } expected, Span: { } span, Kind: var kind } ? new(kind, seen, expected, span) : null,
+            Finding = alarm.Firing is { Observed: { } seen, Expected: { } expected, Span: { } span, Kind: var kind }
+                ? new(kind, seen, expected, span)
+                : null,
         };
 
     private void Restore(SavedDetector saved, Alarm orphan)
@@ -168,11 +175,11 @@ Finding = alarm.Firing is { Observed: { } seen, Expected: { } expected, Span: { 
     private void LearnDelay(EventTime previous, EventTime time)
     {
         if (_lastCheck is null && _graceSeconds == 0)
-{
-return;
-}
+        {
+            return;
+        }
 
-double delay = _lastCheck?.SecondsSince(time) ?? 0;
+        double delay = _lastCheck?.SecondsSince(time) ?? 0;
         double remembered = _graceSeconds / (1 + (Math.Max(0, time.SecondsSince(previous)) / GraceMemorySeconds));
         _graceSeconds = Math.Max(remembered, Math.Min(2 * delay, GraceSecondsMax));
         _lastCheck = null;
@@ -194,7 +201,7 @@ double delay = _lastCheck?.SecondsSince(time) ?? 0;
         [DataMember(Order = 0)] public EventTime? LastEvent { get; set; }
         [DataMember(Order = 1)] public double GraceSeconds { get; set; }
         [DataMember(Order = 2)] public SavedDetector[] Detectors { get; set; } = [];
-[DataMember(Order = 3)] public EventTime? LastRow { get; set; }
+        [DataMember(Order = 3)] public EventTime? LastRow { get; set; }
     }
 
     [DataContract]
@@ -204,6 +211,6 @@ double delay = _lastCheck?.SecondsSince(time) ?? 0;
         [DataMember(Order = 1)] public string Name { get; set; } = "";
         [DataMember(Order = 2)] public byte[] State { get; set; } = [];
         [DataMember(Order = 3)] public (EventTime Time, EventTime Since, string Message)? Firing { get; set; }
-[DataMember(Order = 4)] public Finding? Finding { get; set; }
+        [DataMember(Order = 4)] public Finding? Finding { get; set; }
     }
 }

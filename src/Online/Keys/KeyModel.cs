@@ -101,7 +101,7 @@ internal sealed class KeyModel
         }
 
         EventTime previous = LastEvent;
-_state.LastEvent = arrival.Time;
+        _state.LastEvent = arrival.Time;
         _state.HasJustResumed = arrival.IsFirst || IsBreak(arrival, previous);
         if (Model is null && _context.InitialModel is { } initial)
         {
@@ -138,8 +138,8 @@ _state.LastEvent = arrival.Time;
         _context.Outputs.Add(Describe(model));
     }
 
-/// <summary>Lets the detectors know that no event has come up to that time.</summary>
-public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, holdsEvents ? null : _forecaster);
+    /// <summary>Lets the detectors know that no event has come up to that time.</summary>
+    public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, holdsEvents ? null : _forecaster);
 
     public void PublishTick(double elapsed)
     {
@@ -151,10 +151,18 @@ public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, h
     }
 
     /// <summary>Whether any detector has what it needs to raise an alert.</summary>
-public bool IsWatched() => Alerts.Counts.IsWatching || Options.Alerts.Detectors.Count > 0 || Options.Alerts.Thresholds.Any(rule => rule.Keys.Matches(_key)) || (Model is not null && (Options.Alerts.SpikeBudget ?? Options.Alerts.SilenceBudget) is not null);
+    public bool IsWatched() =>
+        Alerts.Counts.IsWatching
+        || Options.Alerts.Detectors.Count > 0
+        || Options.Alerts.Thresholds.Any(rule => rule.Keys.Matches(_key))
+        || (Model is not null && (Options.Alerts.SpikeBudget ?? Options.Alerts.SilenceBudget) is not null);
 
-public KeySummary Summarize(double elapsed) =>
-        new(_key, Events, _state.Version, Model is null ? null : LastEvent.SecondsSince(_state.SwappedAt) + elapsed, Rate, Alerts.Firing) { EventRate = Alerts.Counts.EventRate, ExpectedRate = Alerts.Counts.ExpectedRate };
+    public KeySummary Summarize(double elapsed) =>
+        new(_key, Events, _state.Version, Model is null ? null : LastEvent.SecondsSince(_state.SwappedAt) + elapsed, Rate, Alerts.Firing)
+        {
+            EventRate = Alerts.Counts.EventRate,
+            ExpectedRate = Alerts.Counts.ExpectedRate,
+        };
 
     public KeyView View(double elapsed) =>
         new()
@@ -167,33 +175,35 @@ public KeySummary Summarize(double elapsed) =>
             Forecaster = _forecaster?.Clone(),
             Tick = Tick(elapsed),
             Firing = Alerts.Firing,
-EventRate = Alerts.Counts.EventRate,
-ExpectedRate = Alerts.Counts.ExpectedRate,
+            EventRate = Alerts.Counts.EventRate,
+            ExpectedRate = Alerts.Counts.ExpectedRate,
         };
 
-/// <summary>A night, an outage or closed hours, which the model must not learn from.</summary>
-private bool IsBreak(Arrival arrival, EventTime previous)
-{
-CountDetector counts = Alerts.Counts;
-double closedSeconds = counts.Hours.IsAlwaysOpen ? 0 : arrival.Time.SecondsSince(previous) - counts.Hours.SecondsBetween(previous, arrival.Time);
-if (closedSeconds > 0 && closedSeconds >= arrival.Time.SecondsSince(previous))
-{
-return true;
-}
+    /// <summary>A night, an outage or closed hours, which the model must not learn from.</summary>
+    private bool IsBreak(Arrival arrival, EventTime previous)
+    {
+        CountDetector counts = Alerts.Counts;
+        double closedSeconds = counts.Hours.IsAlwaysOpen
+            ? 0
+            : arrival.Time.SecondsSince(previous) - counts.Hours.SecondsBetween(previous, arrival.Time);
+        if (closedSeconds > 0 && closedSeconds >= arrival.Time.SecondsSince(previous))
+        {
+            return true;
+        }
 
-bool endsSilence = counts.Gaps is { WasSilent: true } gaps && gaps.LastEvent == arrival.Time && previous != arrival.Time;
-bool isLong = arrival.Wait > BreakSeconds;
-bool isStated = isLong && Options.Timing.MaxGap.Seconds is not null;
-bool isOneBeat = isLong && !isStated && counts.Gaps?.Schedule.IsOneBeat(arrival.Wait) == true;
-if (isOneBeat || !(isLong || endsSilence || closedSeconds > 1e-6))
-{
-_state.BreakShare = _state.BreakShare > 1e-3 ? _state.BreakShare * (1 - BreakShareWeight) : 0;
-return false;
-}
+        bool endsSilence = counts.Gaps is { WasSilent: true } gaps && gaps.LastEvent == arrival.Time && previous != arrival.Time;
+        bool isLong = arrival.Wait > BreakSeconds;
+        bool isStated = isLong && Options.Timing.MaxGap.Seconds is not null;
+        bool isOneBeat = isLong && !isStated && counts.Gaps?.Schedule.IsOneBeat(arrival.Wait) == true;
+        if (isOneBeat || !(isLong || endsSilence || closedSeconds > 1e-6))
+        {
+            _state.BreakShare = _state.BreakShare > 1e-3 ? _state.BreakShare * (1 - BreakShareWeight) : 0;
+            return false;
+        }
 
-_state.BreakShare += BreakShareWeight * (1 - _state.BreakShare);
-return _state.BreakShare < BreakShareMax || isStated;
-}
+        _state.BreakShare += BreakShareWeight * (1 - _state.BreakShare);
+        return _state.BreakShare < BreakShareMax || isStated;
+    }
 
     private void Resume(Arrival arrival)
     {
@@ -253,8 +263,8 @@ return _state.BreakShare < BreakShareMax || isStated;
                 IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
                 IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
                 Rate = rate,
-EventRate = Alerts.Counts.EventRate,
-ExpectedRate = Alerts.Counts.ExpectedRate,
+                EventRate = Alerts.Counts.EventRate,
+                ExpectedRate = Alerts.Counts.ExpectedRate,
                 Next = next,
                 Endogeneity = Model!.Endogeneity,
                 Model = _state.Version,
@@ -279,8 +289,8 @@ ExpectedRate = Alerts.Counts.ExpectedRate,
             IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
             IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
             Rate = rate,
-EventRate = Alerts.Counts.EventRate,
-ExpectedRate = Alerts.Counts.ExpectedRate,
+            EventRate = Alerts.Counts.EventRate,
+            ExpectedRate = Alerts.Counts.ExpectedRate,
             Next = next,
             Model = _state.Version,
         };

@@ -44,9 +44,9 @@ internal sealed class KeyState(string name, OrderGate gate, WaitClock clock, Key
     public void Release(bool regardless, EngineOutputs outputs)
     {
         while (Gate.TryRelease(regardless, out StreamEvent item))
-{
-Model.Alerts.OnCount(item.Time, item.Count);
-if (!Clock.Add(item.Time, Arrivals))
+        {
+            Model.Alerts.OnCount(item.Time, item.Count);
+            if (!Clock.Add(item.Time, Arrivals))
             {
                 outputs.Counts.Merged++;
             }

@@ -161,10 +161,10 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     public void Evict(KeyState key)
     {
         Outputs.Counts.Evicted++;
-if (!key.Model.IsWatched())
-{
-Outputs.Counts.EvictedUnwatched++;
-}
+        if (!key.Model.IsWatched())
+        {
+            Outputs.Counts.EvictedUnwatched++;
+        }
 
         Drop(key);
     }

@@ -72,8 +72,8 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     }
 
     public void HoldSuspect(StreamEvent item, SourcePosition? position)
-{
-_state.Suspect = item;
+    {
+        _state.Suspect = item;
         SuspectPosition = position;
     }
 
@@ -103,9 +103,9 @@ _state.Suspect = item;
     }
 
     public void Admit(StreamEvent item)
-{
-EventTime time = item.Time;
-_state.Buffer.Add(item);
+    {
+        EventTime time = item.Time;
+        _state.Buffer.Add(item);
         double gap = Newest is { } newest ? time.SecondsSince(newest) : double.PositiveInfinity;
         double jumpSeconds = JumpSeconds;
         if (gap > jumpSeconds)

@@ -10,13 +10,13 @@ public sealed record AlertOptions
 
     private static readonly Extent DefaultBudget = Extent.OfSeconds(7 * 86_400);
 
-/// <summary>Raises no alerts.</summary>
+    /// <summary>Raises no alerts.</summary>
     public static AlertOptions None { get; } = new() { SpikeBudget = null, SilenceBudget = null };
 
     /// <summary>
-/// One false spike alert is accepted for each key in this much time. Null turns them off. The default is a week.
-/// A budget in events, of at least 100, uses the model's detectors alone.
-/// </summary>
+    /// One false spike alert is accepted for each key in this much time. Null turns them off. The default is a week.
+    /// A budget in events, of at least 100, uses the model's detectors alone.
+    /// </summary>
     public Extent? SpikeBudget
     {
         get;
@@ -49,12 +49,16 @@ public sealed record AlertOptions
     } = [];
 
     /// <summary>Hard limits on silence, which hold from a key's first event. The shortest that matches a key applies to it.</summary>
-public IReadOnlyList<Deadline> Deadlines { get; init => field = [.. value]; } = [];
+    public IReadOnlyList<Deadline> Deadlines
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
-/// <summary>Whose days and weeks a key's usual counts follow, across clock changes too. The default is UTC.</summary>
-public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
+    /// <summary>Whose days and weeks a key's usual counts follow, across clock changes too. The default is UTC.</summary>
+    public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
 
-/// <summary>Levels that the rate must not stay beyond. Every rule that matches a key applies to it.</summary>
+    /// <summary>Levels that the rate must not stay beyond. Every rule that matches a key applies to it.</summary>
     public IReadOnlyList<ThresholdRule> Thresholds
     {
         get;

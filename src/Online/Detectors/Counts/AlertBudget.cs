@@ -10,12 +10,14 @@ internal readonly record struct AlertBudget(double Seconds)
     public const int Periods = 28;
 
     /// <summary>A threshold is this many times the peak that sets it.</summary>
-public const double Margin = 1.15;
+    public const double Margin = 1.15;
 
-/// <summary>The longest that a period lasts.</summary>
+    /// <summary>The longest that a period lasts.</summary>
     public double PeriodSeconds => Math.Clamp(Seconds / 7, 1, Clock.Day);
 
-    /// <summary>Which of that many peaks, from the highest, sets the threshold: the third of 28, or a higher one for a longer budget.</summary>
+    /// <summary>
+    /// Which of that many peaks, from the highest, sets the threshold: the third of 28, or a higher one for a longer budget.
+    /// </summary>
     public int Rank(int peaks) => Math.Clamp((int)Math.Ceiling(0.75 * peaks * PeriodSeconds / Seconds), 1, peaks);
 
     /// <summary>At least 1, and more while the history is shorter than four budgets, since it has not yet shown its worst.</summary>

@@ -3,7 +3,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>What is usual for a key: first its level, then its time of day, and then its day of the week. Times are the key's seconds.</summary>
+/// <summary>
+/// What is usual for a key: first its level, then its time of day, and then its day of the week. Times are the key's seconds.
+/// </summary>
 [DataContract]
 internal sealed class Baseline
 {
@@ -39,7 +41,8 @@ internal sealed class Baseline
 
     public double LowRate => Low(_forecasts.Back(1));
 
-    public double TypicalRate => _forecasts.Back(1) is { Typical: >= 0 } usual && Level * SlotSeconds >= SlotEventsMin ? usual.Typical : Level;
+    public double TypicalRate =>
+        _forecasts.Back(1) is { Typical: >= 0 } usual && Level * SlotSeconds >= SlotEventsMin ? usual.Typical : Level;
 
     public void Start(double now, EventTime time)
     {
@@ -47,16 +50,15 @@ internal sealed class Baseline
         _forecasts.Add(new(float.NaN, float.NaN, float.NaN), WeeklyProfile.DaySlots + 1);
     }
 
-public void Pass(double openSeconds, bool isLow, bool isSpike)
-{
-_slotOpenSeconds += openSeconds;
-_isSlotInAlert |= isLow || isSpike;
-if (!isLow)
-{
-Age += openSeconds;
-}
-}
-
+    public void Pass(double openSeconds, bool isLow, bool isSpike)
+    {
+        _slotOpenSeconds += openSeconds;
+        _isSlotInAlert |= isLow || isSpike;
+        if (!isLow)
+        {
+            Age += openSeconds;
+        }
+    }
 
     public void Add(double count, bool isLow)
     {
@@ -109,26 +111,32 @@ Age += openSeconds;
     /// <summary>Leaves out whole half hours before a time, which then count as not watched.</summary>
     public void SkipSlotsBefore(double time) => SlotEnd += Math.Max(0, Math.Floor((time - SlotEnd) / SlotSeconds)) * SlotSeconds;
 
-    /// <summary>The least, the usual and the most events that the profile expects in the span up to now. The last two are NaN until known.</summary>
+    /// <summary>
+    /// The least, the usual and the most events that the profile expects in the span up to now. The last two are NaN until known.
+    /// </summary>
     public (double Low, double Typical, double High) Expected(double now, double span)
     {
         double low = 0;
-        double high = 0; double typical = 0;
+        double high = 0;
+        double typical = 0;
         double end = SlotEnd;
         for (int lag = 1; lag <= _forecasts.Values.Length && end > now - span; lag++)
         {
             double seconds = Math.Min(end, now) - Math.Max(end - SlotSeconds, now - span);
             UsualRates usual = _forecasts.Back(lag);
             low += seconds * Low(usual);
-            high += seconds * usual.High; typical += seconds * usual.Typical;
+            high += seconds * usual.High;
+            typical += seconds * usual.Typical;
             end -= SlotSeconds;
         }
 
         return (low, typical, high);
     }
 
-    private static long SlotOf(EventTime time, TimeSpan offset) => (long)Math.Floor(((time.Nanoseconds / 1e9) + offset.TotalSeconds) / SlotSeconds);
+    private static long SlotOf(EventTime time, TimeSpan offset) =>
+        (long)Math.Floor(((time.Nanoseconds / 1e9) + offset.TotalSeconds) / SlotSeconds);
 
     // One or two days are too few to expect more than the level.
-    private double Low(UsualRates usual) => _lowShare * (usual.Low >= 0 && _profile.Days >= 3 ? usual.Low : double.MinNumber(usual.Low, Level));
+    private double Low(UsualRates usual) =>
+        _lowShare * (usual.Low >= 0 && _profile.Days >= 3 ? usual.Low : double.MinNumber(usual.Low, Level));
 }

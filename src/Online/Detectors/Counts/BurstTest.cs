@@ -17,12 +17,15 @@ internal sealed class BurstTest
     [DataMember(Order = 1)] private PeriodPeaks _peaks = new();
     [DataMember(Order = 2)] private double _threshold = double.PositiveInfinity;
 
-    /// <summary>It fires only while events also come that many times faster than usual, since a return from a lull surprises the model too.</summary>
+    /// <summary>
+    /// It fires only while events also come that many times faster than usual, since a return from a lull surprises the model too.
+    /// </summary>
     public Finding? Add(in ObservedEvent observed, double wait, double usualRate, CountState key)
     {
         _sum.Add(LogSpeedUp + ((SpeedUp - 1) * observed.Evaluation.LogSurvival), wait, 1 / usualRate, observed.Previous);
         double seconds = _sum.Value > _threshold ? observed.Time.SecondsSince(_sum.Since) : 0;
-        bool fires = seconds > 0 && _sum.Speed >= SpeedUp && _sum.Value > _threshold * key.Incidents.SpikeFactor(key.Now - seconds, key.Now);
+        bool fires =
+            seconds > 0 && _sum.Speed >= SpeedUp && _sum.Value > _threshold * key.Incidents.SpikeFactor(key.Now - seconds, key.Now);
         _peaks.Add(_sum.Value, fires);
         if (!fires)
         {

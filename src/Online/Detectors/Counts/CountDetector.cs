@@ -46,10 +46,12 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
 
     /// <summary>Whether it has learned enough, or been told enough, to raise any alert.</summary>
     public bool IsWatching =>
-        double.IsFinite(ScheduledSeconds) || (_state is { Baseline.IsArmed: true } && (_rules.Spikes is not null || _rules.Drops is not null));
+        double.IsFinite(ScheduledSeconds)
+        || (_state is { Baseline.IsArmed: true } && (_rules.Spikes is not null || _rules.Drops is not null));
 
     /// <summary>The open seconds after its last event by which a schedule or a deadline expects the next. Infinite with neither.</summary>
-    public double ScheduledSeconds => Math.Min(_rules.DeadlineSeconds, _rules.Drops is null ? Never : Gaps?.Schedule.MissedAfter ?? Never);
+    public double ScheduledSeconds =>
+        Math.Min(_rules.DeadlineSeconds, _rules.Drops is null ? Never : Gaps?.Schedule.MissedAfter ?? Never);
 
     private CountState State => _state!;
 
@@ -181,7 +183,9 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         if (_rules.Drops is not null)
         {
             Baseline baseline = State.Baseline;
-            double byCount = baseline is { IsArmed: true, LowRate: > 0 and double rate } ? gaps.UntilSurprise(State.Drops.Value, rate) : Never;
+            double byCount = baseline is { IsArmed: true, LowRate: > 0 and double rate }
+                ? gaps.UntilSurprise(State.Drops.Value, rate)
+                : Never;
             left = Math.Max(Math.Min(byCount, gaps.Schedule.MissedAfter - gaps.OpenSeconds), _rules.ShortestSilence - gaps.OpenSeconds);
         }
 
@@ -193,15 +197,23 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     {
         Gaps gaps = State.Gaps;
         gaps.IsSilent = true;
-        double expected = gaps.Schedule.PeriodSeconds is { } period ? gaps.StampCount * Math.Floor(gaps.OpenSeconds / period) : gaps.Missed;
-        Raise(new(AlertKind.Silence, Seen: 0, Math.Max(expected, gaps.StampCount), State.Time.SecondsSince(gaps.LastEvent)), State.Now, alarm);
+        double expected = gaps.Schedule.PeriodSeconds is { } period
+            ? gaps.StampCount * Math.Floor(gaps.OpenSeconds / period)
+            : gaps.Missed;
+        Raise(
+            new(AlertKind.Silence, Seen: 0, Math.Max(expected, gaps.StampCount), State.Time.SecondsSince(gaps.LastEvent)),
+            State.Now,
+            alarm);
     }
 
     private void EndSteps(double stepAt, Alarm alarm)
     {
-        for (int index = 0; index < CountWindows.Spans.Length && State.Windows[index].StepEnd is var end && (end == stepAt || end == Never); index++)
+        for (int index = 0;
+            index < CountWindows.Spans.Length && State.Windows[index].StepEnd is var end && (end == stepAt || end == Never);
+            index++)
         {
-            if (end == stepAt && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding)
+            if (end == stepAt
+                && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding)
             {
                 Raise(finding, stepAt + CountWindows.StepOf(index), alarm);
             }
@@ -250,7 +262,8 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     private void EndSilence(EventTime time, double seconds, Alarm alarm)
     {
         State.Incidents.Extend(State.Now, State.Now, State.Now, HoldSeconds);
-        if (alarm.Firing is not { Kind: AlertKind.Silence } firing || firing.Since.AddSeconds(seconds).SecondsSince(time) is < -1e-3 or > 1e-3)
+        if (alarm.Firing is not { Kind: AlertKind.Silence } firing
+            || firing.Since.AddSeconds(seconds).SecondsSince(time) is < -1e-3 or > 1e-3)
         {
             return;
         }
@@ -280,7 +293,9 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         {
             double share = finding.Seen / finding.Expected;
             state.Baseline.Settle(share);
-            Resolve(FormattableString.Invariant($"The rate has stayed at about {share:P0} of what it was, which now counts as usual."), alarm);
+            Resolve(
+                FormattableString.Invariant($"The rate has stayed at about {share:P0} of what it was, which now counts as usual."),
+                alarm);
         }
     }
 

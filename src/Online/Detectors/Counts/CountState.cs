@@ -9,7 +9,6 @@ internal sealed class CountState
 {
     [DataMember(Order = 7)] private Period _spikePeriod;
     [DataMember(Order = 8)] private Period _dropPeriod;
-
     [DataMember(Order = 0)] public EventTime Origin { get; set; }
     [DataMember(Order = 1)] public double Now { get; set; }
     [DataMember(Order = 2)] public Baseline Baseline { get; set; } = new();
@@ -24,7 +23,11 @@ internal sealed class CountState
 
     public static CountState StartingAt(EventTime time)
     {
-        CountState state = new() { Origin = time.AddSeconds(-CountWindows.FirstEventSeconds), Gaps = { LastRow = time, LastEvent = time } };
+        CountState state = new()
+        {
+            Origin = time.AddSeconds(-CountWindows.FirstEventSeconds),
+            Gaps = { LastRow = time, LastEvent = time },
+        };
         state.Now = time.SecondsSince(state.Origin);
         state.Baseline.Start(state.Now, time);
         return state;

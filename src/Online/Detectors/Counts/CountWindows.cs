@@ -14,7 +14,8 @@ internal sealed class CountWindows
 
     [DataMember(Order = 0)] private SlidingCount[] _windows = [.. Enumerable.Range(0, Spans.Length).Select(_ => new SlidingCount())];
 
-    public static ReadOnlySpan<int> Spans => [1, 5, 15, Clock.Minute, 5 * Clock.Minute, 15 * Clock.Minute, Clock.Hour, 4 * Clock.Hour, Clock.Day];
+    public static ReadOnlySpan<int> Spans =>
+        [1, 5, 15, Clock.Minute, 5 * Clock.Minute, 15 * Clock.Minute, Clock.Hour, 4 * Clock.Hour, Clock.Day];
 
     /// <summary>When the next step ends.</summary>
     public double NextStepEnd

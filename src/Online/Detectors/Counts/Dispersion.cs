@@ -8,10 +8,10 @@ internal struct Dispersion
 {
     private const double LogRatioMax = 0.7;
 
-// However steady a key has been, a tenth more than usual is no surprise.
-private const double InverseKMin = 0.01;
+    // However steady a key has been, a tenth more than usual is no surprise.
+    private const double InverseKMin = 0.01;
 
-[DataMember(Order = 0)] private float _windows;
+    [DataMember(Order = 0)] private float _windows;
     [DataMember(Order = 1)] private double _meanLogRatio;
     [DataMember(Order = 2)] private double _meanInverse;
 

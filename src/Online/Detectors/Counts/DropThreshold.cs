@@ -13,11 +13,11 @@ internal sealed class DropThreshold
     private const double PoissonPeak = 3;
 
     [DataMember(Order = 0)] private PeriodPeaks _peaks = new();
-
     [DataMember(Order = 1)] public double Value { get; private set; } = Floor;
 
     /// <summary>The root of the Poisson deviance, with one added to each count.</summary>
-    public static double Surprise(double seen, double expected) => Math.Sqrt(2 * (((seen + 1) * Math.Log((seen + 1) / (expected + 1))) - seen + expected));
+    public static double Surprise(double seen, double expected) =>
+        Math.Sqrt(2 * (((seen + 1) * Math.Log((seen + 1) / (expected + 1))) - seen + expected));
 
     public void AddPeak(double surprise, bool isIncident) => _peaks.Add(surprise, isIncident);
 

@@ -8,7 +8,6 @@ namespace StreamMtd.Online;
 internal sealed class Gaps
 {
     [DataMember(Order = 5)] private double _earlierStampCount;
-
     [DataMember(Order = 0)] public Schedule Schedule { get; set; } = new();
 
     /// <summary>The stamp of the last row, and that of the last with a count above 0.</summary>

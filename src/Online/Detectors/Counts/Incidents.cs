@@ -34,8 +34,8 @@ internal sealed class Incidents
     public bool IsOutage => _open is { IsLow: true } open && open.SureUntil - open.FiredAt > HoldSecondsMax;
 
     /// <summary>Whether it has had too few events since its last finding to be over.</summary>
-    public bool HasNotRecovered => _open is { IsLow: true, Expected: >= ExpectedToTell } open && open.Seen < RecoveredShare * open.Expected;
-
+    public bool HasNotRecovered =>
+        _open is { IsLow: true, Expected: >= ExpectedToTell } open && open.Seen < RecoveredShare * open.Expected;
 
     public double FiredAt => _open!.FiredAt;
 
@@ -75,20 +75,25 @@ internal sealed class Incidents
 
         if (_open is null)
         {
-            _open = new() { IsLow = isLow, FiredAt = now, SureUntil = now };
+            _open = new()
+            {
+                IsLow = isLow,
+                FiredAt = now,
+                SureUntil = now,
+            };
             alarm.Fire(finding, time, since);
         }
     }
 
     /// <summary>As of now, the trouble has lasted at least until one time, and at most until another.</summary>
-public void Extend(double now, double sureUntil, double end, double holdSeconds)
+    public void Extend(double now, double sureUntil, double end, double holdSeconds)
     {
         Incident open = _open!;
         open.SureUntil = Math.Max(open.SureUntil, sureUntil);
         open.End = Math.Max(open.End, end);
         open.CalmAt = open.End + holdSeconds;
         open.FoundAt = now;
-open.Seen = 0;
+        open.Seen = 0;
         open.Expected = 0;
     }
 
@@ -111,7 +116,8 @@ open.Seen = 0;
         string verdict = open switch
         {
             { IsLow: true } => "Events are coming again",
-            _ when open.Seen > 2 * Math.Max(open.Expected, ExpectedToTell) => "The rate is still high, but no longer unusual for this key",
+            _ when open.Seen > 2 * Math.Max(open.Expected, ExpectedToTell) =>
+                "The rate is still high, but no longer unusual for this key",
             _ => "The spike is over",
         };
         string seconds = Spans.Describe(open.CalmAt - open.FoundAt);

@@ -17,7 +17,7 @@ internal struct Period
 
     public static Period StartingAt(double age) => new() { _start = age };
 
-public void Add(double count) => _count += count;
+    public void Add(double count) => _count += count;
 
     /// <summary>Call at each new stamp, before its count is added. Gives the events a second of the period that it ends.</summary>
     public bool TryEnd(double age, double longestSeconds, out double rate)

@@ -7,7 +7,6 @@ namespace StreamMtd.Online;
 internal struct Ring<T>
 {
     [DataMember(Order = 0)] private T[]? _values;
-
     [DataMember(Order = 1)] public long Added { get; private set; }
 
     /// <summary>In no particular order.</summary>

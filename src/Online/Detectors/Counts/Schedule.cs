@@ -75,7 +75,8 @@ internal sealed class Schedule
         _usualLongest = sorted.Length < 2 ? 0 : sorted[(sorted.Length - 1) / 2];
     }
 
-    private static double Local(EventTime time, TimeZoneInfo zone) => (time.Nanoseconds / 1e9) + zone.GetUtcOffset(time.ToDateTimeOffset()).TotalSeconds;
+    private static double Local(EventTime time, TimeZoneInfo zone) =>
+        (time.Nanoseconds / 1e9) + zone.GetUtcOffset(time.ToDateTimeOffset()).TotalSeconds;
 
     private void Vote(EventTime start, double gap, bool isOnlyTheClock, TimeZoneInfo zone)
     {

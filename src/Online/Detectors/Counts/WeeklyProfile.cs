@@ -2,11 +2,18 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Online;
 
-/// <summary>The events a second that are usual in one half hour, and how low and how high they may be without surprise. NaN if unknown.</summary>
+/// <summary>
+/// The events a second that are usual in one half hour, and how low and how high they may be without surprise. NaN if unknown.
+/// </summary>
 [DataContract]
-internal readonly record struct UsualRates([property: DataMember(Order = 0)] float Low, [property: DataMember(Order = 1)] float Typical, [property: DataMember(Order = 2)] float High);
+internal readonly record struct UsualRates(
+    [property: DataMember(Order = 0)] float Low,
+    [property: DataMember(Order = 1)] float Typical,
+    [property: DataMember(Order = 2)] float High);
 
-/// <summary>A key's rate in each half hour of the last four weeks, by the local clock, and what that says of the half hour now beginning.</summary>
+/// <summary>
+/// A key's rate in each half hour of the last four weeks, by the local clock, and what that says of the half hour now beginning.
+/// </summary>
 [DataContract]
 internal sealed class WeeklyProfile
 {
@@ -51,18 +58,19 @@ internal sealed class WeeklyProfile
         float daily = Median(days);
         float weekly = Median(weeks);
         float low = float.MinNumber(daily, weekly);
-        
-// Until a weekend has been seen, it may be as quiet as a night.
-if (weeks.IsEmpty && IsWeekend())
-{
-low = float.MinNumber(low, QuietestOfLastDay());
-}
+
+        // Until a weekend has been seen, it may be as quiet as a night.
+        if (weeks.IsEmpty && IsWeekend())
+        {
+            low = float.MinNumber(low, QuietestOfLastDay());
+        }
 
         return new(low, weeks.IsEmpty ? daily : weekly, Days < 3 ? float.NaN : HighestNearby());
     }
 
     /// <summary>The rates must be sorted.</summary>
-    public static float Median(ReadOnlySpan<float> sorted) => sorted.IsEmpty ? float.NaN : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+    public static float Median(ReadOnlySpan<float> sorted) =>
+        sorted.IsEmpty ? float.NaN : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
 
     // 1970 began on a Thursday.
     private bool IsWeekend() => _slot is { } slot && ((slot % WeekSlots) + WeekSlots) % WeekSlots / DaySlots is 2 or 3;
@@ -72,18 +80,20 @@ low = float.MinNumber(low, QuietestOfLastDay());
     {
         int count = 0;
         int inAlert = 0;
-        for (int lag = cycleSlots + offset; count < cycles && lag <= Math.Min((cycles * cycleSlots) + offset, _rates.Values.Length); lag += cycleSlots)
+        for (int lag = cycleSlots + offset;
+            count < cycles && lag <= Math.Min((cycles * cycleSlots) + offset, _rates.Values.Length);
+            lag += cycleSlots)
         {
             float rate = _rates.Back(lag);
             if (!float.IsNaN(rate))
             {
                 buffer[count++] = rate;
-                }
+            }
 
-if (float.IsNegative(rate) && !float.IsNaN(rate))
-{
-inAlert++;
-}
+            if (float.IsNegative(rate) && !float.IsNaN(rate))
+            {
+                inAlert++;
+            }
         }
 
         int kept = 0;

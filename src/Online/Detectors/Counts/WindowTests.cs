@@ -69,7 +69,8 @@ internal readonly struct WindowTests(CountState state, CountRules rules, int ind
     private Finding? TestSpike(SpikeTest test, double seen, double expected, bool applies)
     {
         double surprise = test.Score(seen, expected, windowsMax: state.Incidents.IsLow ? 0 : DispersionMemorySeconds / Step);
-        bool fires = applies
+        bool fires =
+            applies
             && surprise > test.Threshold
             && state.Baseline.IsArmed
             && AgeInSpans >= SpansToSpike

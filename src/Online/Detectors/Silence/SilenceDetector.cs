@@ -15,7 +15,7 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
     // On an exact heartbeat any lateness is unlikely, and a little is not a silence.
     private const double UsualWaitsMin = 3;
     private const int UsualWaitMemory = 500;
-private const int StampsToHandOver = 100;
+    private const int StampsToHandOver = 100;
 
     private State _state = new();
 
@@ -69,11 +69,12 @@ private const int StampsToHandOver = 100;
             : $"Events resumed after {Spans.Describe(observed.Time.SecondsSince(observed.Previous))}.";
 
     // Stamps one tick apart may be of events that had no gap between them at all.
-private static double TwoTicks(in QuietPeriod quiet) => double.IsFinite(quiet.Clock.TickSeconds) ? 2 * quiet.Clock.TickSeconds : 0;
+    private static double TwoTicks(in QuietPeriod quiet) => double.IsFinite(quiet.Clock.TickSeconds) ? 2 * quiet.Clock.TickSeconds : 0;
 
-private bool Applies(in QuietPeriod quiet, double seconds) => (options.SilenceBudget?.Events is not null || quiet.Clock.Stamps < StampsToHandOver) && seconds >= TwoTicks(quiet);
+    private bool Applies(in QuietPeriod quiet, double seconds) =>
+        (options.SilenceBudget?.Events is not null || quiet.Clock.Stamps < StampsToHandOver) && seconds >= TwoTicks(quiet);
 
-private void Learn(double? wait, double openSeconds, bool wasSilence)
+    private void Learn(double? wait, double openSeconds, bool wasSilence)
     {
         if (wasSilence)
         {

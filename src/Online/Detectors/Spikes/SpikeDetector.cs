@@ -29,12 +29,12 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
     public void OnEvent(in ObservedEvent observed, Alarm alarm)
     {
         // Under any other budget it only sees out an alert that was firing when the key was saved.
-if (budget?.Events is null && !alarm.IsFiring)
-{
-return;
-}
+        if (budget?.Events is null && !alarm.IsFiring)
+        {
+            return;
+        }
 
-OnQuiet(observed.Gap, alarm);
+        OnQuiet(observed.Gap, alarm);
         if (observed.Wait is not { } wait)
         {
             // No rise goes on across a break.
