@@ -11,7 +11,7 @@ public class CountDetectorTests
     [InlineData(0.5, 28)]
     [InlineData(100, 0.25)]
     public void A_steady_key_keeps_the_default_budget_at_any_volume(double rate, double days) =>
-        Assert.InRange(Alerts(Poisson(days * Day, rate)).Fired().Length, 0, Math.Max(1, days / 7));
+        Assert.InRange(Watch(Poisson(days * Day, rate)).Fired().Length, 0, Math.Max(1, days / 7));
 
     [Fact]
     public void A_shorter_budget_is_more_sensitive_and_is_kept_on_a_rate_that_wanders()
@@ -19,7 +19,7 @@ public class CountDetectorTests
         Random random = new(2);
         double[] levels = [.. Enumerable.Range(0, 28 * 288).Select(_ => Math.Min(1, 0.02 / Math.Pow(1 - random.NextDouble(), 0.5)))];
         int Spikes(double budget) =>
-            Alerts(
+            Watch(
                     Poisson(28 * Day, 1, time => levels[(int)(time / 300)]),
                     AlertOptions.None with
                     {
@@ -36,7 +36,7 @@ public class CountDetectorTests
     public void A_spike_gives_the_events_that_were_counted_against_those_expected()
     {
         double[] times = [.. Poisson(3 * Hour, 10, time => time.Within(2 * Hour, Minute) ? 10 : 2).Select(Math.Floor)];
-        List<AlertRecord> alerts = Alerts(times);
+        List<AlertRecord> alerts = Watch(times);
 
         Assert.Equal(
             [(AlertKind.Spike, AlertState.Firing), (AlertKind.Spike, AlertState.Resolved)],
@@ -60,7 +60,7 @@ public class CountDetectorTests
                 < 1860 => 30,
                 _ => 4,
             };
-        List<AlertRecord> alerts = Alerts(Poisson(7 * Hour, 30, Rate));
+        List<AlertRecord> alerts = Watch(Poisson(7 * Hour, 30, Rate));
 
         Assert.Equal([AlertKind.Drop, AlertKind.Drop], alerts.Select(alert => alert.Kind));
         Assert.InRange(alerts[0].At() - (5 * Hour), 0, 90);
@@ -70,7 +70,7 @@ public class CountDetectorTests
     [Fact]
     public void A_young_key_that_falls_does_not_flap_and_in_time_takes_the_fall_as_usual()
     {
-        List<AlertRecord> alerts = Alerts(Poisson(6 * Hour, 1, time => time < 200 ? 1 : 0.1));
+        List<AlertRecord> alerts = Watch(Poisson(6 * Hour, 1, time => time < 200 ? 1 : 0.1));
 
         Assert.Equal(2, alerts.Count);
         Assert.InRange(alerts[0].At(), 200, 320);
@@ -81,7 +81,7 @@ public class CountDetectorTests
     public void A_rise_for_good_is_one_alert_that_resolves() =>
         Assert.Equal(
             [AlertState.Firing, AlertState.Resolved],
-            Alerts(Poisson(8 * Hour, 10, time => time < Hour ? 2 : 10)).Select(alert => alert.State));
+            Watch(Poisson(8 * Hour, 10, time => time < Hour ? 2 : 10)).Select(alert => alert.State));
 
     [Theory]
     [InlineData(0)]
@@ -90,11 +90,11 @@ public class CountDetectorTests
     public void An_incident_does_not_hide_the_same_one_later(double factor)
     {
         double Rate(double time) => time.Within(4 * Hour, 1200) || time.Within(9 * Hour, 1200) ? factor : 1;
-        Assert.Equal([4, 9], Alerts(Poisson(10 * Hour, 8, Rate)).Fired().Select(alert => (int)(alert.At() / Hour)));
+        Assert.Equal([4, 9], Watch(Poisson(10 * Hour, 8, Rate)).Fired().Select(alert => (int)(alert.At() / Hour)));
     }
 
     [Fact]
-    public void A_first_weekend_pages_no_one() => Assert.Empty(Alerts(Poisson(7 * Day, 0.1, Office)).Fired(after: 5 * Day));
+    public void A_first_weekend_pages_no_one() => Assert.Empty(Watch(Poisson(7 * Day, 0.1, Office)).Fired(after: 5 * Day));
 
     [Fact]
     public void A_burst_at_night_is_seen_though_it_stays_under_the_days_rate()
@@ -102,7 +102,7 @@ public class CountDetectorTests
         static double Usual(double time) => 0.03 + Math.Pow(Math.Sin(Math.PI * time / Day), 4);
         double start = (9 * Day) + (0.5 * Hour);
         AlertRecord burst = Assert.Single(
-            Alerts(Poisson(10 * Day, 1.03, time => Usual(time) * (time.Within(start, 900) ? 6 : 1))).Fired(after: 4 * Day));
+            Watch(Poisson(10 * Day, 1.03, time => Usual(time) * (time.Within(start, 900) ? 6 : 1))).Fired(after: 4 * Day));
         Assert.InRange(burst.At() - start, 0, 600);
     }
 
@@ -120,8 +120,8 @@ public class CountDetectorTests
             .. Poisson(days * Day, 0.1, time => Office(Local(time + (firstDay * Day)))).Select(time => time + (firstDay * Day)),
         ];
 
-        Assert.Empty(Alerts(times, new() { TimeZone = zone }, until: times[^1]).Fired(after: (firstDay + 20) * Day));
-        Assert.NotEmpty(Alerts(times, until: times[^1]).Fired(after: (firstDay + 20) * Day));
+        Assert.Empty(Watch(times, new() { TimeZone = zone }, until: times[^1]).Fired(after: (firstDay + 20) * Day));
+        Assert.NotEmpty(Watch(times, until: times[^1]).Fired(after: (firstDay + 20) * Day));
     }
 
     [Fact]
@@ -137,7 +137,7 @@ public class CountDetectorTests
                 44 => 0.1,
                 _ => 1,
             };
-        var alerts = Alerts(Enumerable.Range(0, 60).Select(day => (day * Day, Math.Round(Total(day)))));
+        var alerts = Watch(Enumerable.Range(0, 60).Select(day => (day * Day, Math.Round(Total(day)))));
         Assert.Equal(
             [(AlertKind.Spike, 30), (AlertKind.Drop, 44)],
             alerts.Fired().Select(alert => (alert.Kind, (int)(alert.At() / Day))));
@@ -147,7 +147,7 @@ public class CountDetectorTests
     public void Rows_that_count_nothing_are_a_silence()
     {
         var rows = Enumerable.Range(0, 400).Select(row => (row * Minute, row is >= 300 and < 330 ? 0 : 50.0 + (row % 7)));
-        AlertRecord silence = Assert.Single(Alerts(rows).Fired());
+        AlertRecord silence = Assert.Single(Watch(rows).Fired());
         Assert.Equal(AlertKind.Silence, silence.Kind);
         Assert.InRange(silence.At() / Minute, 300, 304);
     }
@@ -157,9 +157,9 @@ public class CountDetectorTests
     {
         double lost = (30 * Day) + (11 * Hour);
         double[] times = [.. Poisson(35 * Day, 0.1, time => time.Within(lost, Hour) ? 0 : Office(time))];
-        List<AlertRecord> unbroken = Alerts(times);
+        List<AlertRecord> unbroken = Watch(times);
         Assert.InRange(Assert.Single(unbroken.Fired(after: 14 * Day)).At() - lost, 0, 900);
-        Assert.Equal(unbroken.Select(alert => alert.ToJson()), Alerts(times, restartEvery: 97).Select(alert => alert.ToJson()));
+        Assert.Equal(unbroken.Select(alert => alert.ToJson()), Watch(times, restartEvery: 97).Select(alert => alert.ToJson()));
 
         DrivenAlerts key = new("key", new(), _ => { });
         Array.ForEach(times.Events(), item => key.State.OnCount(item.Time, 1));
@@ -170,7 +170,7 @@ public class CountDetectorTests
     public void A_gap_of_centuries_and_a_clock_that_goes_back_leave_it_working()
     {
         double[] day = [.. Poisson(Hour, 1)];
-        List<AlertRecord> alerts = Alerts([.. day, 200 * 365 * Day, .. day], until: 2 * Hour);
+        List<AlertRecord> alerts = Watch([.. day, 200 * 365 * Day, .. day], until: 2 * Hour);
         Assert.Equal([AlertState.Firing, AlertState.Resolved, AlertState.Firing], alerts.Select(alert => alert.State));
     }
 }

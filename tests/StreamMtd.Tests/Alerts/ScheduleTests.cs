@@ -16,7 +16,7 @@ public class ScheduleTests
     public void A_heartbeat_or_a_job_is_watched_from_its_tenth_beat(double period, double latest)
     {
         double[] beats = [.. Beats(10, period, jitter: period / 100)];
-        AlertRecord silence = Assert.Single(Alerts(beats, until: 20 * period));
+        AlertRecord silence = Assert.Single(Watch(beats, until: 20 * period));
         Assert.InRange(silence.At() - beats[^1], 1.1 * period, latest);
     }
 
@@ -24,7 +24,7 @@ public class ScheduleTests
     public void A_weekday_job_may_rest_at_weekends_but_not_on_a_wednesday()
     {
         var runs = Beats(42, Day, jitter: Minute).Where(time => time % (7 * Day) < 5 * Day && (int)(time / Day) != 30);
-        List<AlertRecord> alerts = Alerts(runs);
+        List<AlertRecord> alerts = Watch(runs);
         Assert.Equal([30, 31], alerts.Select(alert => (int)(alert.At() / Day)));
         Assert.StartsWith("Events resumed after 2 d", alerts[1].Message, StringComparison.Ordinal);
     }
@@ -69,7 +69,7 @@ public class ScheduleTests
     [InlineData("other=25h", 0)]
     public void A_deadline_holds_from_the_first_event_even_with_silences_off(string deadline, int alerts)
     {
-        var fired = Alerts([0], AlertOptions.None with { Deadlines = [Deadline.Parse(deadline)] }, until: 3 * Day);
+        var fired = Watch([0], AlertOptions.None with { Deadlines = [Deadline.Parse(deadline)] }, until: 3 * Day);
         Assert.Equal(Enumerable.Repeat(25.0, alerts), fired.Select(alert => Math.Round(alert.At() / Hour, 6)));
     }
 

@@ -34,14 +34,14 @@ internal static class Traffic
     /// <summary>Busy from nine to five on weekdays.</summary>
     public static double Office(double time) => time % Day / Hour is >= 9 and < 17 && time % (7 * Day) < 5 * Day ? 0.1 : 0.004;
 
-    public static List<AlertRecord> Alerts(
+    public static List<AlertRecord> Watch(
         IEnumerable<double> times,
         AlertOptions options = null,
         double until = 0,
         int restartEvery = 0
-    ) => Alerts(times.Select(time => (time, 1.0)), options, until, restartEvery);
+    ) => Watch(times.Select(time => (time, 1.0)), options, until, restartEvery);
 
-    public static List<AlertRecord> Alerts(
+    public static List<AlertRecord> Watch(
         IEnumerable<(double Time, double Count)> rows,
         AlertOptions options = null,
         double until = 0,

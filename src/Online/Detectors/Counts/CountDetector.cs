@@ -182,7 +182,7 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         double left = Never;
         if (_rules.Drops is not null)
         {
-            Baseline baseline = State.Baseline;
+            CountBaseline baseline = State.Baseline;
             double byCount = baseline is { IsArmed: true, LowRate: > 0 and double rate }
                 ? gaps.UntilSurprise(State.Drops.Value, rate)
                 : Never;
@@ -222,7 +222,7 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
 
     private void TurnCalendar(double until)
     {
-        Baseline baseline = State.Baseline;
+        CountBaseline baseline = State.Baseline;
         if (_hoursChangeAt < baseline.SlotEnd)
         {
             LookUpHours(_hoursChange);

@@ -11,7 +11,7 @@ internal sealed class CountState
     [DataMember(Order = 8)] private Period _dropPeriod;
     [DataMember(Order = 0)] public EventTime Origin { get; set; }
     [DataMember(Order = 1)] public double Now { get; set; }
-    [DataMember(Order = 2)] public Baseline Baseline { get; set; } = new();
+    [DataMember(Order = 2)] public CountBaseline Baseline { get; set; } = new();
     [DataMember(Order = 3)] public RecentRate Recent { get; set; } = new();
     [DataMember(Order = 4)] public Gaps Gaps { get; set; } = new();
     [DataMember(Order = 5)] public CountWindows Windows { get; set; } = new();

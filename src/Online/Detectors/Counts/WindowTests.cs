@@ -25,7 +25,7 @@ internal readonly struct WindowTests(CountState state, CountRules rules, int ind
     public Finding? Run(double seen)
     {
         // A window must hold a whole beat, or tick. That of a day is only for rows too far apart for the others.
-        Baseline baseline = state.Baseline;
+        CountBaseline baseline = state.Baseline;
         double spacing = state.Gaps.Schedule.PeriodSeconds ?? state.Gaps.TickSeconds;
         if (Span < 0.9 * spacing || (Span == Clock.Day && spacing <= Step) || !baseline.HasLevel || baseline.Age < 2 * Span)
         {

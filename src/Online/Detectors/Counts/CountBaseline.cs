@@ -7,7 +7,7 @@ namespace StreamMtd.Online;
 /// What is usual for a key: first its level, then its time of day, and then its day of the week. Times are the key's seconds.
 /// </summary>
 [DataContract]
-internal sealed class Baseline
+internal sealed class CountBaseline
 {
     private const int LevelPeriods = 7;
     private const int SlotSeconds = WeeklyProfile.SlotSeconds;
