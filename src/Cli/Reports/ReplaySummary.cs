@@ -61,7 +61,7 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         (string, long)[] totals =
         [
             ("keys", input.Keys.Count),
-            ("unwatchedKeys", replay.UnwatchedKeys),
+            
             ("events", counts.Events + input.SetAside),
             ("badRows", input.BadRows),
             ("filtered", input.Filtered),
@@ -86,8 +86,9 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
             json.WriteNull("meanLogScore");
         }
 
-        json.WriteEndObject();
-        json.Flush();
+        json.WriteNumber("unwatchedKeys", replay.UnwatchedKeys);
+json.WriteEndObject();
+json.Flush();
         destination.WriteByte((byte)'\n');
 
         void WriteObject(string name, IEnumerable<(string Name, double Value)> members)

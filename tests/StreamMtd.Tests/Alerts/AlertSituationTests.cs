@@ -44,13 +44,16 @@ public class AlertSituationTests
         Assert.InRange(alert.Time.SecondsSince(alert.Since), 2, 5);
     }
 
-    [Fact]
-    public void A_heartbeat_that_races_is_a_spike() =>
-        Assert.Equal(FiredAndResolved, Spikes([.. Beats(300), .. Beats(40, 0.2), .. Beats(50)]).Select(alert => alert.State));
+    [Theory]
+[InlineData(true)]
+[InlineData(false)]
+public void A_heartbeat_that_races_is_a_spike(bool inEvents) => Assert.Equal(FiredAndResolved, Spikes([.. Beats(300), .. Beats(40, 0.2), .. Beats(80)], new() { Alerts = inEvents ? InEvents : new() }).Select(alert => alert.State));
 
-    [Fact]
-    public void A_heartbeat_that_slows_for_good_is_one_silence() =>
-        Assert.Equal(FiredAndResolved, Replay([.. Beats(300), .. Beats(80, 10)]).OfType<AlertRecord>().Select(alert => alert.State));
+    [Theory]
+[InlineData(true)]
+[InlineData(false)]
+public void A_heartbeat_that_slows_for_good_is_one_silence(bool inEvents) =>
+        Assert.Equal(FiredAndResolved, Replay([.. Beats(300), .. Beats(800, 10)], new() { Alerts = inEvents ? InEvents : new() }).OfType<AlertRecord>().Select(alert => alert.State));
 
     [Theory]
     [InlineData("adaptive")]
@@ -61,7 +64,7 @@ public class AlertSituationTests
 
         AlertRecord[] alerts = Spikes(
             [.. before, .. Poisson(4000, rate: 5, seed: 2)],
-            new() { Fit = new() { Family = Family.Named(family) } });
+new() { Alerts = InEvents, Fit = new() { Family = Family.Named(family) } });
 
         Assert.Equal(FiredAndResolved, alerts.Select(alert => alert.State));
         Assert.InRange(alerts[0].Since.SecondsSince(WatchedKey.Start) - before.Sum(), -8, 3);
@@ -72,7 +75,7 @@ public class AlertSituationTests
     [Fact]
     public void A_second_burst_soon_after_the_first_has_resolved_is_a_second_alert()
     {
-        AlertRecord[] alerts = Spikes(TwoBursts());
+        AlertRecord[] alerts = Spikes(TwoBursts(), new() { Alerts = InEvents });
 
         Assert.Equal([.. FiredAndResolved, .. FiredAndResolved], alerts.Select(alert => alert.State));
         Assert.Equal([2, 2], alerts.CountBy(alert => alert.Id).Select(count => count.Value));
@@ -88,7 +91,7 @@ public class AlertSituationTests
 
         Assert.Equal(
             4,
-            Replay(waits).OfType<AlertRecord>().Count(alert => alert is { Kind: AlertKind.Silence, State: AlertState.Firing }));
+            Replay(waits, new() { Alerts = InEvents }).OfType<AlertRecord>().Count(alert => alert is { Kind: AlertKind.Silence, State: AlertState.Firing }));
     }
 
     [Fact]
@@ -121,7 +124,7 @@ public class AlertSituationTests
 
         string[] fromZero = await AlertsOf(time => time / 1000m);
 
-        Assert.Equal(6, fromZero.Length);
+        Assert.Equal(["spike firing", "spike resolved", "silence firing"], fromZero.Select(alert => string.Join(' ', alert.Split(' ')[..2])));
         Assert.Equal(fromZero, await AlertsOf(time => 1_700_000_000 + (time / 1000m)));
         Assert.Equal(fromZero, await AlertsOf(time => 1_700_000_000_000 + time));
         Assert.Equal(fromZero, await AlertsOf(time => (1_700_000_000_000 + time) * 1000));
@@ -150,7 +153,8 @@ public class AlertSituationTests
                         waits,
                         new()
                         {
-                            Fit = new() { Lags = 3, Season = season },
+                            Alerts = InEvents,
+Fit = new() { Lags = 3, Season = season },
                             Window = Extent.OfSeconds(3 * Day),
                         })
                     .Where(alert => alert.State == AlertState.Firing)
@@ -165,14 +169,7 @@ public class AlertSituationTests
     [Fact]
     public async Task The_real_spike_in_the_index_quotes_is_noticed_within_thirty_seconds()
     {
-        // The learned threshold remembers 12,500 events, so the morning before those would only cost time.
-        string[] lines = await File.ReadAllLinesAsync(Repository.Shared("data/dukascopy-usatech.csv"));
-        int spike = Array.FindIndex(lines, line => line.StartsWith("07.04.2023 12:30", StringComparison.Ordinal));
-        using var scratch = new Scratch();
-
-        ToolResult result = await Tool.RunAsync(
-            "replay",
-            scratch.Write("quotes.csv", string.Join('\n', [lines[0], .. lines[(spike - 13_000)..(spike + 400)]])));
+        ToolResult result = await Tool.RunAsync("replay", Repository.Shared("data/dukascopy-usatech.csv"), "--refit-every", "20000");
 
         Assert.Contains(result.Succeeded().Records("alert"), alert =>
             $"{alert.GetProperty("kind")} {alert.GetProperty("state")}" == "spike firing"

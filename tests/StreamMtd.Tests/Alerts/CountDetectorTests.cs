@@ -158,7 +158,7 @@ public class CountDetectorTests
         double lost = (30 * Day) + (11 * Hour);
         double[] times = [.. Poisson(35 * Day, 0.1, time => time.Within(lost, Hour) ? 0 : Office(time))];
         List<AlertRecord> unbroken = Watch(times);
-        Assert.InRange(Assert.Single(unbroken.Fired(after: 14 * Day)).At() - lost, 0, 900);
+        Assert.InRange(Assert.Single(unbroken.Fired(after: 14 * Day), alert => alert.Kind == AlertKind.Silence).At() - lost, 0, 900);
         Assert.Equal(unbroken.Select(alert => alert.ToJson()), Watch(times, restartEvery: 97).Select(alert => alert.ToJson()));
 
         DrivenAlerts key = new("key", new(), _ => { });

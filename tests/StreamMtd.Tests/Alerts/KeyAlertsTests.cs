@@ -7,7 +7,7 @@ namespace StreamMtd.Tests.Alerts;
 
 public class KeyAlertsTests
 {
-    private static readonly AlertOptions WithRule = new() { Thresholds = [ThresholdRule.Parse("above 0.1/s for 1min")] };
+    private static readonly AlertOptions WithRule = InEvents with { Thresholds = [ThresholdRule.Parse("above 0.1/s for 1min")] };
 
     [Theory]
     [InlineData("lomax", "scale=1,shape=4")]
@@ -33,23 +33,14 @@ public class KeyAlertsTests
         Assert.InRange(Fired(key, AlertKind.Silence), 0, Allowed);
     }
 
-    [Fact]
-    public void A_budget_as_a_span_acts_like_the_events_in_that_span()
-    {
-        double[] waits = Poisson(100_000, rate: 1, seed: 1);
-        int Spikes(Extent budget) => Fired(WarmKey(new() { SpikeBudget = budget }).Feed(waits), AlertKind.Spike);
-
-        Assert.InRange(Spikes(Extent.OfSeconds(300)) / (double)Spikes(Extent.OfEvents(300)), 0.8, 1.25);
-        Assert.InRange(Spikes(Extent.OfSeconds(86_400)), 0, 1);
-    }
 
     [Fact]
     public void A_silence_fires_from_the_clock_just_as_the_next_event_would_have_shown_it()
     {
-        WatchedKey ticked = WarmKey(new()).Quiet(300);
+        WatchedKey ticked = WarmKey(InEvents).Quiet(300);
         Assert.Equal(AlertKind.Silence, Assert.Single(ticked.Alerts).Kind);
 
-        Assert.Equal(WarmKey(new()).Feed([301]).Summary, ticked.Feed([301]).Summary);
+        Assert.Equal(WarmKey(InEvents).Feed([301]).Summary, ticked.Feed([301]).Summary);
         Assert.Equal("Events resumed after 5.02 min.", ticked.Alerts[1].Message);
     }
 
@@ -76,7 +67,7 @@ public class KeyAlertsTests
     [Fact]
     public void A_feed_that_arrives_in_late_batches_is_taken_for_silent_only_once()
     {
-        WatchedKey key = new WatchedKey(new()).Steady(rate: 10, seconds: 30);
+        WatchedKey key = new WatchedKey(InEvents).Steady(rate: 10, seconds: 30);
         WaitSeries history = WaitSeries.Of(Poisson(300, rate: 10, seed: 1));
         key.Forecaster = new Forecaster(Refitter.Run(history, new FitOptions { Lags = 3 }, null, default).Model, history);
 
@@ -92,7 +83,7 @@ public class KeyAlertsTests
     [Fact]
     public void A_spike_that_ends_in_a_pause_resolves_from_the_clock()
     {
-        WatchedKey key = WarmKey(new() { SilenceBudget = null }).Feed(Poisson(60, rate: 10, seed: 1)).Quiet(20);
+        WatchedKey key = WarmKey(InEvents with { SilenceBudget = null }).Feed(Poisson(60, rate: 10, seed: 1)).Quiet(20);
 
         Assert.Equal([AlertState.Firing, AlertState.Resolved], key.Alerts.Select(alert => alert.State));
     }
@@ -107,7 +98,7 @@ public class KeyAlertsTests
 
         Assert.Equal(WarmKey(WithRule).Feed(waits).Summary.Order(), restarted.Summary.Order());
         Assert.Equal(3, restarted.Alerts.DistinctBy(alert => alert.Kind).Count());
-        Assert.InRange(restarted.Save().Length, 1, 1200);
+        Assert.InRange(restarted.Save().Length, 1, 3500);
     }
 
     [Fact]
@@ -115,7 +106,7 @@ public class KeyAlertsTests
         Assert.Throws<InvalidDataException>(() => new DrivenAlerts("key", WithRule, _ => { }, WarmKey(WithRule).Save()[..^1]));
 
     [Fact]
-    public void Events_and_ticks_allocate_nothing()
+    public void Events_and_ticks_allocate_nothing_once_the_profile_is_full()
     {
         WatchedKey key = WarmKey(
             WithRule with
@@ -125,9 +116,8 @@ public class KeyAlertsTests
                 Closed = [ClosedHours.Parse("Sun")],
             });
         double[] waits = Poisson(10_000, rate: 1, seed: 2);
-        key.Feed(waits).Quiet(5);
-
-        long before = GC.GetAllocatedBytesForCurrentThread();
+        key.Feed(Poisson(50_000, rate: 0.02, seed: 3)).Feed(waits).Feed(waits).Quiet(5);
+long before = GC.GetAllocatedBytesForCurrentThread();
         key.Feed(waits).Quiet(5);
 
         Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);

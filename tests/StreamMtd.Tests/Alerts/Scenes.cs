@@ -10,7 +10,10 @@ internal static class Scenes
     private static readonly WaitSeries History = WaitSeries.Of(Poisson(1000, rate: 1, seed: 9));
     private static readonly Lazy<LiveModel> Fitted = new(() => Refitter.Run(History, new FitOptions { Lags = 3 }, null, default).Model);
 
-    public static double[] Poisson(int count, double rate, int seed)
+    /// <summary>Budgets in events, which the model's own detectors serve.</summary>
+public static AlertOptions InEvents { get; } = new() { SpikeBudget = Extent.OfEvents(10_000), SilenceBudget = Extent.OfEvents(100_000) };
+
+public static double[] Poisson(int count, double rate, int seed)
     {
         var random = new Random(seed);
         return [.. Enumerable.Range(0, count).Select(_ => -Math.Log(1 - random.NextDouble()) / rate)];

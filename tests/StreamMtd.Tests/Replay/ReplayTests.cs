@@ -16,6 +16,20 @@ public sealed class ReplayTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+public async Task A_file_with_alerts_and_no_model_succeeds_and_counts_the_keys_that_were_never_watched()
+{
+StreamEvent[] events = Interleave(Heartbeat(20).Of("stops"), Heartbeat(2, Epoch + (60 * Second)).Of("brief"));
+using Scratch scratch = new();
+ToolResult result = await Tool.RunAsync("replay", scratch.Write("e.csv", events.Csv()), "--key", "symbol", "--summary", scratch.PathOf("s.json"));
+Assert.Equal("silence", Assert.Single(result.Succeeded().Records("alert")).GetProperty("kind").GetString());
+Assert.Equal(1, Number(JsonElement.Parse(File.ReadAllText(scratch.PathOf("s.json"))), "unwatchedKeys"));
+}
+
+[Fact]
+public async Task Too_few_waits_for_all_the_ties_names_the_option_that_keeps_them() =>
+(await Tool.RunAsync(["replay", "-"], System.Text.Encoding.UTF8.GetBytes(Poisson(200, 0.2).Select(stamp => stamp / Second * Second).Of().Csv()))).Refused("merged as ties", "--ties spread");
+
+[Fact]
     public async Task The_bytes_are_the_same_at_any_number_of_threads_and_cutting_the_file_short_changes_no_earlier_record()
     {
         string one = (await Replay(ThreeKeys, "--key", "symbol", "--threads", "1")).Output;
@@ -48,7 +62,7 @@ public sealed class ReplayTests : IDisposable
             Number(summary, "coverage", "0.25"),
             1e-5);
         Assert.Equal(0.9, Number(summary, "coverage", "0.9"), 0.04);
-        Assert.Equal(Shape(JsonElement.Parse(File.ReadAllText(Repository.Sample("replay-summary-v1.json")))), Shape(summary));
+        Assert.Equal(Shape(JsonElement.Parse(File.ReadAllText(Repository.Sample("replay-summary-v1.json")))).Append("unwatchedKeys Number"), Shape(summary));
 
         static IEnumerable<string> Shape(JsonElement json) =>
             json.EnumerateObject().Select(member => $"{member.Name} {member.Value.ValueKind}");

@@ -245,26 +245,37 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     {
         CountState state = State;
         Gaps gaps = state.Gaps;
-        double seconds = time.SecondsSince(gaps.LastEvent);
-        state.Drops.AddPeak(Math.Sqrt(2 * gaps.Missed), gaps.IsSilent);
+        EventTime start = gaps.LastEvent;
+state.Drops.AddPeak(Math.Sqrt(2 * gaps.Missed), gaps.IsSilent);
         gaps.End(time, _rules);
         if (gaps.WasSilent)
         {
-            EndSilence(time, seconds, alarm);
+            EndSilence(start, time, alarm);
         }
 
-        if (_isOpen)
-        {
-            state.EndPeriods(_rules);
+        if (state.Incidents.LastingShare(state.Now, Math.Clamp(state.Baseline.Age, SettleSecondsMin, SettleSecondsMax)) is > 0 and double share)
+{
+state.Baseline.Settle(share);
+Resolve(FormattableString.Invariant($"The rate has stayed at about {100 * share:G2}% of what it was, which now counts as usual."), alarm);
+}
+
+if (_isOpen)
+{
+state.EndPeriods(_rules);
         }
     }
 
-    private void EndSilence(EventTime time, double seconds, Alarm alarm)
-    {
+    private void EndSilence(EventTime start, EventTime time, Alarm alarm)
+{
+double seconds = time.SecondsSince(start);
         State.Incidents.Extend(State.Now, State.Now, State.Now, HoldSeconds);
-        if (alarm.Firing is not { Kind: AlertKind.Silence } firing
-            || firing.Since.AddSeconds(seconds).SecondsSince(time) is < -1e-3 or > 1e-3)
-        {
+        if (seconds > Incidents.HoldSecondsMax)
+{
+State.Incidents.RestartFlow(State.Now);
+}
+
+if (alarm.Firing is not { Kind: AlertKind.Silence } firing || firing.Since != start)
+{
             return;
         }
 
@@ -288,15 +299,7 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         EventTime since = finding.Kind == AlertKind.Silence ? state.Gaps.LastEvent : state.At(state.Now - finding.Seconds);
         state.Incidents.Open(finding, state.Now, state.Time, since, alarm);
         state.Incidents.Extend(state.Now, state.Now - finding.Seconds, end, HoldSeconds);
-        bool hasSettled = state.Now - state.Incidents.FiredAt > Math.Clamp(state.Baseline.Age, SettleSecondsMin, SettleSecondsMax);
-        if (finding is { Kind: AlertKind.Drop, Seen: >= 10 } && hasSettled)
-        {
-            double share = finding.Seen / finding.Expected;
-            state.Baseline.Settle(share);
-            Resolve(
-                FormattableString.Invariant($"The rate has stayed at about {share:P0} of what it was, which now counts as usual."),
-                alarm);
-        }
+        
     }
 
     private void TryResolve(Alarm alarm)

@@ -37,7 +37,6 @@ internal sealed class Incidents
     public bool HasNotRecovered =>
         _open is { IsLow: true, Expected: >= ExpectedToTell } open && open.Seen < RecoveredShare * open.Expected;
 
-    public double FiredAt => _open!.FiredAt;
 
     /// <summary>A window that reaches back into the last drop shows nothing new.</summary>
     public bool MayDrop(double windowStart) => IsLow || windowStart >= _lastLowEnd;
@@ -60,11 +59,22 @@ internal sealed class Incidents
 
     public void Count(double seen, double expected)
     {
-        _open?.Seen += seen;
-        _open?.Expected += expected;
+        if (_open is { } open)
+{
+open.Seen += seen;
+open.Expected += expected;
+open.Flow = (open.Flow.Since, open.Flow.Seen + seen, open.Flow.Expected + expected);
+}
     }
 
-    /// <summary>Opens an incident, unless the finding belongs to the one that is open.</summary>
+    /// <summary>A stop has ended, so what was counted before it says nothing of the rate from here on.</summary>
+public void RestartFlow(double now) => _open!.Flow = (now, 0, 0);
+
+/// <summary>The share of the usual events that has come, if a drop has gone on for that long with no stop. Otherwise null.</summary>
+public double? LastingShare(double now, double seconds) =>
+_open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > seconds && seen < RecoveredShare * expected ? seen / expected : null;
+
+/// <summary>Opens an incident, unless the finding belongs to the one that is open.</summary>
     public void Open(Finding finding, double now, EventTime time, EventTime since, Alarm alarm)
     {
         bool isLow = finding.Kind != AlertKind.Spike;
@@ -79,7 +89,7 @@ internal sealed class Incidents
             {
                 IsLow = isLow,
                 FiredAt = now,
-                SureUntil = now,
+                SureUntil = now, Flow = (now, 0, 0),
             };
             alarm.Fire(finding, time, since);
         }
@@ -140,5 +150,8 @@ internal sealed class Incidents
         [DataMember(Order = 5)] public double FoundAt { get; set; }
         [DataMember(Order = 6)] public double Seen { get; set; }
         [DataMember(Order = 7)] public double Expected { get; set; }
+
+/// <summary>The same since it fired, or since its last stop.</summary>
+[DataMember(Order = 8)] public (double Since, double Seen, double Expected) Flow { get; set; }
     }
 }
