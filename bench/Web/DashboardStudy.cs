@@ -20,8 +20,27 @@ internal sealed class DashboardStudy : Study
     {
         int batches = bench.Quick ? 500 : 10_000;
         _ = Measure(10, batches);
-        BenchContext.Table(["keys", "ns a record", "KB a key"], [Measure(100, batches), Measure(10_000, batches)]);
+        BenchContext.Table(["keys", "ns a sample", "ns a forecast", "KB a key"], [Measure(100, batches), Measure(10_000, batches)]);
+        BenchContext.Table(["events of a key with no model", "bytes a key"], [Small(1), Small(20), Small(90)]);
         return Task.CompletedTask;
+    }
+
+    private static string[] Small(int events)
+    {
+        string[] keys = [.. Enumerable.Range(0, 10_000).Select(key => $"key-{key}")];
+        long heap = GC.GetTotalMemory(forceFullCollection: true);
+        Dashboard dashboard = new();
+        for (int minute = 0; minute < events; minute++)
+        {
+            foreach (string key in keys)
+            {
+                dashboard.Observe(new CountSample(key, EventTime.FromSeconds(60 * minute), 1, 0.02, 0.02));
+            }
+        }
+
+        long bytes = GC.GetTotalMemory(forceFullCollection: true) - heap;
+        GC.KeepAlive(dashboard);
+        return [$"{events}", $"{bytes / keys.Length:N0}"];
     }
 
     private static string[] Measure(int keyCount, int batches)
@@ -36,12 +55,14 @@ internal sealed class DashboardStudy : Study
         }
 
         // The median batch, so that a pause of the whole process does not count.
-        double[] nanoseconds = [.. Enumerable.Range(0, batches).Select(Observe).Order()];
-        double kilobytes = (GC.GetTotalMemory(forceFullCollection: true) - heap - (8.0 * batches)) / 1000;
+        (double Sample, double Forecast)[] nanoseconds = [.. Enumerable.Range(0, batches).Select(Observe)];
+        double sample = nanoseconds.Select(batch => batch.Sample).Order().ElementAt(batches / 2);
+        double forecast = nanoseconds.Select(batch => batch.Forecast).Order().ElementAt(batches / 2);
+        double kilobytes = (GC.GetTotalMemory(forceFullCollection: true) - heap - (16.0 * batches)) / 1000;
         GC.KeepAlive(dashboard);
-        return [$"{keyCount:N0}", $"{nanoseconds[batches / 2]:F0}", $"{kilobytes / keyCount:F1}"];
+        return [$"{keyCount:N0}", $"{sample:F0}", $"{forecast:F0}", $"{kilobytes / keyCount:F1}"];
 
-        double Observe(int batch)
+        (double Sample, double Forecast) Observe(int batch)
         {
             ForecastRecord[] records =
             [
@@ -56,9 +77,15 @@ internal sealed class DashboardStudy : Study
                         Next = new Quantile[3],
                     }),
             ];
-            long start = Stopwatch.GetTimestamp();
-            Array.ForEach(records, dashboard.Observe);
-            return Stopwatch.GetElapsedTime(start).TotalNanoseconds / Batch;
+            CountSample[] samples = [.. records.Select(record => new CountSample(record.Key, record.Time, 1, 2, 2))];
+            return (Time(samples, dashboard.Observe), Time(records, dashboard.Observe));
         }
+    }
+
+    private static double Time<T>(T[] batch, Action<T> observe)
+    {
+        long start = Stopwatch.GetTimestamp();
+        Array.ForEach(batch, observe);
+        return Stopwatch.GetElapsedTime(start).TotalNanoseconds / batch.Length;
     }
 }

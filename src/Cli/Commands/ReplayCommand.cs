@@ -56,7 +56,7 @@ internal sealed class ReplayCommand : CliCommand
                 IsInteractive = invocation.Terminal.IsInteractive && (file is not null || Console.IsOutputRedirected),
             };
             complete = terminal.WithProgress("Replaying", progress =>
-                replay.Run(input.Read(progress), file ?? invocation.Terminal.Output, observe, _ => { }));
+                replay.Run(input.Read(progress), file ?? invocation.Terminal.Output, observe, sample => report?.Observe(sample)));
         }
 
         Save(summaryPath, file => summary.Write(file, input, replay.Counts, complete));

@@ -41,7 +41,7 @@ internal static class FitReport
                 Warnings = [.. checks.Warnings.Select(FlagNames.Replace)],
             },
         };
-        ReportPage.Write(html, title, "fit.js", data);
+        ReportPage.Write(html, title, ["fit.js"], data);
     }
 
     /// <summary>The middles of equal parts of 0 to <paramref name="count"/>.</summary>

@@ -1,38 +1,48 @@
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Reports;
 
-/// <summary>Gathers a replay's records, in memory that does not grow with the file, and writes them as a page. For one thread.</summary>
+/// <summary>Gathers a replay's output, in memory that does not grow with the file, and writes it as a page. For one thread.</summary>
 internal sealed class ReplayReport(string title)
 {
     public const int KeysChartedMax = 50;
 
     private const int KeysTrackedMax = 1000;
-    private const int AlertRecordsMax = 4000;
 
-    private readonly Dictionary<string, KeySummary> _keys = new(StringComparer.Ordinal);
+    // Further places, so that small keys cannot crowd out those that come to have a model or an alert.
+    private const int KeysWithRecordsMax = 2 * KeysTrackedMax;
+    private const int AlertRecordsMax = 4000;
+    private const int CloseUpsMax = 200;
+
+    private readonly Dictionary<string, KeyReport> _keys = new(StringComparer.Ordinal);
     private readonly List<AlertRecord> _alerts = [];
 
     // Listed alerts that have yet to resolve. Their ends are listed even when the list is full, or they would seem to fire for ever.
     private readonly HashSet<string> _unresolved = new(StringComparer.Ordinal);
-    private long _forecasts;
-    private long _swaps;
+    private EventTime? _first;
+    private EventTime _last;
+    private double _events;
     private long _fired;
     private bool _hasMoreKeys;
 
+    public void Observe(CountSample sample)
+    {
+        _first ??= sample.Time;
+        _last = sample.Count > 0 ? sample.Time : _last;
+        _events += sample.Count;
+        Track(sample.Key, sample.Time, KeysTrackedMax)?.Counts.Add(sample);
+    }
+
     public void Observe(StreamRecord record)
     {
-        KeySummary? key = Track(record);
+        KeyReport? key = Track(record.Key, record.Time, KeysWithRecordsMax);
         switch (record)
         {
             case ForecastRecord forecast:
-                _forecasts++;
                 key?.Add(forecast);
                 break;
             case ModelRecord model:
-                _swaps++;
                 key?.Add(model);
                 break;
             case AlertRecord { State: AlertState.Firing } alert:
@@ -51,79 +61,55 @@ internal sealed class ReplayReport(string title)
         }
     }
 
-    public void Write(Stream html) =>
-        ReportPage.Write(
-            html,
-            title,
-            "replay.js",
-            new
-            {
-                Title = title,
-                Forecasts = _forecasts,
-                Swaps = _swaps,
-                Fired = _fired,
-                KeyCount = _keys.Count,
-                HasMoreKeys = _hasMoreKeys,
-                Alerts = _alerts,
-                Keys = _keys
-                    .Values.OrderByDescending(key => key.Alerts)
-                    .ThenByDescending(key => key.Forecasts)
-                    .ThenBy(key => key.Key, StringComparer.Ordinal)
-                    .Take(KeysChartedMax),
-            });
-
-    private KeySummary? Track(StreamRecord record)
+    public void Write(Stream html)
     {
-        if (!_keys.TryGetValue(record.Key, out KeySummary? key))
+        ILookup<string, AlertRecord> alertsByKey = _alerts.ToLookup(alert => alert.Key);
+        KeyReport[] charted =
+        [
+            .. _keys
+                .Values.OrderByDescending(key => key.Alerts)
+                .ThenByDescending(key => key.Counts.Total)
+                .ThenBy(key => key.Key, StringComparer.Ordinal)
+                .Take(KeysChartedMax),
+        ];
+        var closeUps = _alerts
+            .Where(alert => charted.Any(key => key.Key == alert.Key))
+            .GroupBy(alert => (alert.Key, alert.Id))
+            .Take(CloseUpsMax)
+            .Select(incident => new
+            {
+                incident.Key.Id,
+                Counts = _keys[incident.Key.Key].Counts.CloseUp(incident, alertsByKey[incident.Key.Key]),
+            });
+        var data = new
         {
-            if (_keys.Count < KeysTrackedMax)
-            {
-                _keys[record.Key] = key = new KeySummary(record.Key, record.Time);
-            }
-            else
-            {
-                _hasMoreKeys = true;
-            }
-        }
-
-        return key;
+            Title = title,
+            From = _first,
+            Seconds = _events > 0 && _first is { } first ? _last.SecondsSince(first) : 0,
+            Events = _events,
+            Fired = _fired,
+            KeyCount = _keys.Count,
+            HasMoreKeys = _hasMoreKeys,
+            Alerts = _alerts,
+            Keys = charted.Select(key => key.Describe(alertsByKey[key.Key])),
+            CloseUps = closeUps,
+        };
+        ReportPage.Write(html, title, ["backtest.js", "replay.js"], data);
     }
 
-    private sealed class KeySummary(string key, EventTime first)
+    private KeyReport? Track(string name, EventTime time, int keysMax)
     {
-        private readonly WideningBuckets _buckets = new(first);
-        private readonly PitHistogram _pits = new();
-        private double _logScores;
-
-        public string Key => key;
-
-        public long Forecasts { get; private set; }
-
-        public long Alerts { get; set; }
-
-        public ModelRecord? Model { get; private set; }
-
-        public double MeanLogScore => _logScores / Calibration.Sum();
-
-        public double[] Calibration => _pits.Read();
-
-        public Timeline Timeline => _buckets.Finish();
-
-        public void Add(ForecastRecord forecast)
+        if (_keys.TryGetValue(name, out KeyReport? key))
         {
-            Forecasts++;
-            if (!forecast.IsBreak)
-            {
-                _logScores += forecast.LogScore;
-                _pits.Add(forecast);
-                _buckets.Add(forecast.Time, Bucket.Of(forecast));
-            }
+            return key;
         }
 
-        public void Add(ModelRecord model)
+        if (_keys.Count >= keysMax)
         {
-            Model = model;
-            _buckets.Add(model.Time, Bucket.Swap);
+            _hasMoreKeys = true;
+            return null;
         }
+
+        return _keys[name] = new KeyReport(name, time);
     }
 }

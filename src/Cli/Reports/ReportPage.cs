@@ -11,12 +11,12 @@ namespace StreamMtd.Cli.Reports;
 internal static class ReportPage
 {
     private static readonly FrozenDictionary<string, string> OwnAssets = Assets.Of(typeof(ReportPage).Assembly);
-    private static readonly string[] SharedScripts = ["uPlot.iife.min.js", "page.js", "charts.js", "panels.js"];
+    private static readonly string[] SharedScripts = ["uPlot.iife.min.js", "page.js", "charts.js", "alerts.js", "counts.js", "panels.js"];
 
-    public static void Write(Stream html, string title, string ownScript, object data)
+    public static void Write(Stream html, string title, string[] ownScripts, object data)
     {
         string style = Asset("uPlot.min.css") + Asset("style.css");
-        string script = $"/* uPlot:\n{Asset("LICENSE")}*/\n{string.Join(";\n", SharedScripts.Append(ownScript).Select(Asset))}";
+        string script = $"/* uPlot:\n{Asset("LICENSE")}*/\n{string.Join(";\n", SharedScripts.Concat(ownScripts).Select(Asset))}";
 
         // In JSON a < can only be inside a string. Escaped, it lets no key close the element that holds the data.
         string json = JsonSerializer.Serialize(data, ApiJson.Options).Replace("<", "\\u003c", StringComparison.Ordinal);

@@ -34,9 +34,17 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
             "s",
             "The time since a key's model was swapped in: the median and the maximum over keys.");
         meter.CreateObservableGauge(
+            prefix + "key.event_rate",
+            () => ByKey(key => key.EventRate),
+            description: "Events a second lately, by counting, for a capped number of keys.");
+        meter.CreateObservableGauge(
+            prefix + "key.expected_rate",
+            () => ByKey(key => key.ExpectedRate),
+            description: "The events a second that are usual at this time, for a capped number of keys.");
+        meter.CreateObservableGauge(
             prefix + "key.rate",
-            Rates,
-            description: "Events a second, as forecast, for a capped number of keys.");
+            () => ByKey(key => key.Rate),
+            description: "ln 2 over the median wait for the next event, which is no count of events, for a capped number of keys.");
     }
 
     private KeySummary[] Keys()
@@ -77,22 +85,26 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
         return ages.Length == 0 ? [] : [Labelled(ages[ages.Length / 2], "over_keys", "median"), Labelled(ages[^1], "over_keys", "max")];
     }
 
+    private IEnumerable<Measurement<double>> ByKey(Func<KeySummary, double?> value) =>
+        RatedKeys().Where(key => value(key) is not null).Select(key => Labelled(value(key)!.Value, "key", key.Key));
+
     // A key keeps its place for as long as it is here, since a set that followed the ranking would leave a trail of short series.
-    private Measurement<double>[] Rates()
+    // One with no model holds it only until a key with a model wants it, so that early small keys cannot take them all.
+    private KeySummary[] RatedKeys()
     {
         lock (_gate)
         {
             KeySummary[] rated =
             [
                 .. Keys()
-                    .Where(key => key.Rate is not null)
-                    .OrderByDescending(key => _ratedKeys.Contains(key.Key))
+                    .OrderByDescending(key => key.Model > 0)
+                    .ThenByDescending(key => _ratedKeys.Contains(key.Key))
                     .ThenByDescending(key => key.Events)
                     .Take(options.MetricKeys),
             ];
             _ratedKeys.Clear();
             _ratedKeys.UnionWith(rated.Select(key => key.Key));
-            return [.. rated.Select(key => Labelled(key.Rate!.Value, "key", key.Key))];
+            return rated;
         }
     }
 }

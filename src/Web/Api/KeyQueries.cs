@@ -52,6 +52,8 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
                 view.Tick?.IntensityLow,
                 view.Tick?.IntensityHigh,
                 view.Tick?.Rate,
+                view.EventRate,
+                view.ExpectedRate,
                 view.Next,
                 view.Endogeneity,
                 view.Tick?.Model,
@@ -67,17 +69,24 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
 
     private IResult History(string key, HttpRequest request)
     {
-        TimelineSpan? span = request.Span("span");
-        return dashboard.Find(key) is { } history
-            ? ApiJson.Ok(
-                new
-                {
-                    Key = key,
-                    Timeline = history.Timeline(span),
-                    Calibration = history.Calibration(),
-                    history.Alerts,
-                })
-            : Unknown;
+        TimelineSpan? span = request.Span("span", TimelineSpan.All);
+        TimelineSpan? countsSpan = request.Span("counts", TimelineSpan.Counted);
+        if (dashboard.Find(key) is not { } history)
+        {
+            return Unknown;
+        }
+
+        countsSpan ??= history.SuitableSpan();
+        return ApiJson.Ok(
+            new
+            {
+                Key = key,
+                CountsSpan = countsSpan.Name,
+                Counts = history.CountChart(countsSpan),
+                Timeline = history.Timeline(span),
+                Calibration = history.Calibration(),
+                history.Alerts,
+            });
     }
 
     private async Task<IResult> ForecastAsync(string key, HttpRequest request)

@@ -16,10 +16,10 @@ internal sealed class Overview(Dashboard dashboard)
     {
         string search = request.Text("search") ?? "";
         string? state = request.Get<string?>("state", Parse.OneOf(KeyStatus.All), null);
-        string sort = request.Get("sort", Parse.OneOf("state", "key", "rate", "events", "age"), "state");
+        string sort = request.Get("sort", Parse.OneOf("state", "key", "eventRate", "rate", "events", "age"), "state");
         int offset = request.Get("offset", Parse.Whole(0), 0);
         int limit = request.Get("limit", Parse.Whole(1, LimitMax), LimitDefault);
-        TimelineSpan? span = request.Span("activity");
+        TimelineSpan? span = request.Span("activity", TimelineSpan.Counted);
 
         IReadOnlyList<KeyRow> rows = dashboard.Rows();
         KeyRow[] matched =
@@ -43,6 +43,8 @@ internal sealed class Overview(Dashboard dashboard)
                         row.Events,
                         row.Time,
                         row.Rate,
+                        row.EventRate,
+                        row.ExpectedRate,
                         row.Endogeneity,
                         row.Model,
                         row.ModelAge,
@@ -70,6 +72,7 @@ internal sealed class Overview(Dashboard dashboard)
         sort switch
         {
             "key" => rows.OrderBy(row => row.Key, StringComparer.OrdinalIgnoreCase),
+            "eventRate" => rows.OrderByDescending(row => row.EventRate),
             "rate" => rows.OrderByDescending(row => row.Rate),
             "events" => rows.OrderByDescending(row => row.Events),
             "age" => rows.OrderByDescending(row => row.ModelAge),

@@ -20,9 +20,9 @@ internal static class Query
         }
     }
 
-    public static TimelineSpan? Span(this HttpRequest request, string name)
+    public static TimelineSpan? Span(this HttpRequest request, string name, IReadOnlyList<TimelineSpan> spans)
     {
-        string chosen = request.Get(name, Parse.OneOf([.. TimelineSpan.All.Select(span => span.Name)]), "");
-        return TimelineSpan.All.FirstOrDefault(span => span.Name == chosen);
+        string chosen = request.Get(name, Parse.OneOf([.. spans.Select(span => span.Name)]), "");
+        return spans.FirstOrDefault(span => span.Name == chosen);
     }
 }

@@ -1,6 +1,8 @@
 // One kind of chart on uPlot, in the page's colours: layers over a linear, log, time or whole-number axis.
 "use strict";
 
+const ZOOM_HELP = " Drag to zoom, and double-click to go back.";
+
 const resolvedColours = new Map();
 addEventListener("themechange", () => resolvedColours.clear());
 
@@ -9,18 +11,33 @@ function colour(name, opacity = 1) {
   if (!resolvedColours.has(name)) {
     const probe = document.body.appendChild(el("i"));
     probe.style.color = `var(--${name})`;
-    resolvedColours.set(name, getComputedStyle(probe).color.match(/[\d.]+/g).slice(0, 3));
+    resolvedColours.set(
+      name,
+      getComputedStyle(probe)
+        .color.match(/[\d.]+/g)
+        .slice(0, 3),
+    );
     probe.remove();
   }
   return `rgba(${resolvedColours.get(name)},${opacity})`;
 }
 
 const multiplesOf = (step, min, max) =>
-  Array.from({ length: Math.max(0, Math.floor(max / step) - Math.ceil(min / step) + 1) }, (_, index) => (Math.ceil(min / step) + index) * step);
+  Array.from(
+    { length: Math.max(0, Math.floor(max / step) - Math.ceil(min / step) + 1) },
+    (_, index) => (Math.ceil(min / step) + index) * step,
+  );
 
 const decadeSteps = (from, to) => multiplesOf(1, from, to).flatMap(power => [1, 2, 5].map(digit => digit * 10 ** power));
-const TIME_STEPS = [...decadeSteps(-6, 0), 10, 15, 30, ...[1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map(minutes => minutes * 60),
-  ...[1, 2, 7, 14, 30, 91, 182].map(days => days * 86400), ...decadeSteps(0, 2).map(years => years * 365.25 * 86400)];
+const TIME_STEPS = [
+  ...decadeSteps(-6, 0),
+  10,
+  15,
+  30,
+  ...[1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map(minutes => minutes * 60),
+  ...[1, 2, 7, 14, 30, 91, 182].map(days => days * 86400),
+  ...decadeSteps(0, 2).map(years => years * 365.25 * 86400),
+];
 
 const timeAxis = {
   splits(plot, _, min, max) {
@@ -53,7 +70,10 @@ const logAxis = {
 /** Leaves the very lowest values below the frame: one near zero would flatten all the rest. */
 function logRange(plot) {
   const [first, last] = plot.series[0].idxs;
-  const values = plot.data.slice(1).flatMap(column => column.slice(first, last + 1).filter(value => value > 0)).sort((a, b) => a - b);
+  const values = plot.data
+    .slice(1)
+    .flatMap(column => column.slice(first, last + 1).filter(value => value > 0))
+    .sort((a, b) => a - b);
   if (!values.length) return [0.1, 10];
   const top = values.at(-1) * 1.6;
   return [Math.min(top / 6, Math.max(values[Math.floor(values.length * 0.002)] / 2, top * 1e-9)), top];
@@ -64,17 +84,29 @@ function seriesOf({ kind, tone, width = 1.6, opacity = 0.35 }) {
   const ink = share => () => colour(tone, share);
   const bare = { points: { show: false } };
   switch (kind) {
-    case "band": return [0, 1].map(() => ({ ...bare, stroke: "transparent", width: 1 }));
-    case "bars": return [{ ...bare, width: 0, fill: ink(opacity), paths: uPlot.paths.bars({ size: [0.8, 60, 1] }) }];
-    case "dots": return [{ paths: () => null, points: { show: true, size: width * 3, width: 0, fill: ink(1), stroke: ink(1) } }];
-    case "steps": return [{ ...bare, width, stroke: ink(1), spanGaps: true, paths: uPlot.paths.stepped({ align: 1 }) }];
-    default: return [{ ...bare, width, stroke: ink(1) }];
+    case "band":
+      return [0, 1].map(() => ({ ...bare, stroke: "transparent", width: 1 }));
+    case "bars":
+      return [{ ...bare, width: 0, fill: ink(opacity), paths: uPlot.paths.bars({ size: [0.8, 60, 1] }) }];
+    case "dots":
+      return [{ paths: () => null, points: { show: true, size: width * 3, width: 0, fill: ink(1), stroke: ink(1) } }];
+    case "steps":
+      return [{ ...bare, width, stroke: ink(1), spanGaps: true, paths: uPlot.paths.stepped({ align: 1 }) }];
+    default:
+      return [{ ...bare, width, stroke: ink(1) }];
   }
+}
+
+function legendEntry({ kind, tone, label, opacity }) {
+  const swatch = el(`i.swatch.${kind}`);
+  swatch.style.setProperty("--tone", `var(--${tone})`);
+  if (opacity > 0.3) swatch.style.setProperty("--opacity", opacity);
+  return el("span", swatch, label);
 }
 
 /**
  * `x` and `y` are { scale: "time" | "log" | "whole", label, format, tip, range }, all optional. A log `y` with `isRate` takes
- * values per second, and shows them in a unit that suits. Each layer is { kind, tone, label, width, opacity }.
+ * values per second, and shows them in a unit that suits. Each layer is { kind, tone, label, tip, width, opacity }.
  * `keys` adds to the legend, `under` and `over` draw beneath and above the layers, and `zoom` lets a drag pick a stretch.
  */
 class Chart {
@@ -84,28 +116,36 @@ class Chart {
   #unit = rateUnit(1);
   #canvas = el(".canvas");
   #tip = el(".tip", { hidden: "" });
+  #legend = el("figcaption");
 
   constructor(options) {
     this.#options = options;
-    const legend = [...options.layers, ...options.keys ?? []].filter(layer => layer.label).map(({ kind, tone, label }) => {
-      const swatch = el(`i.swatch.${kind}`);
-      swatch.style.setProperty("--tone", `var(--${tone})`);
-      return el("span", swatch, label);
-    });
-    this.node = el("figure.chart", this.#canvas, this.#tip, legend.length > 0 && el("figcaption", legend));
+    this.node = el("figure.chart", this.#canvas, this.#tip, this.#legend);
+    this.setKeys(options.keys ?? []);
     this.#canvas.style.height = `${options.height ?? 210}px`;
     new ResizeObserver(() => this.#draw(false)).observe(this.#canvas);
     addEventListener("themechange", () => this.#plot?.redraw(false, true));
+  }
+
+  /** Replaces what the legend has beside the layers. */
+  setKeys(keys) {
+    const entries = [...this.#options.layers, ...keys].filter(entry => entry.label);
+    show(this.#legend, entries.map(legendEntry));
   }
 
   /** The x values, then the columns of the layers in order. */
   set(...columns) {
     const { scale, isRate } = this.#options.y ?? {};
     if (isRate) {
-      const rates = columns.at(-1).filter(rate => rate > 0).sort((a, b) => a - b);
+      const rates = columns
+        .at(-1)
+        .filter(rate => rate > 0)
+        .sort((a, b) => a - b);
       this.#unit = rateUnit(rates[rates.length >> 1] ?? 1);
     }
-    this.#data = columns.map((column, index) => (index && scale === "log" ? column.map(value => (value > 0 ? value * this.#unit[1] : null)) : column));
+    this.#data = columns.map((column, index) =>
+      index && scale === "log" ? column.map(value => (value > 0 ? value * this.#unit[1] : null)) : column,
+    );
     this.#draw(true);
     return this;
   }
@@ -123,13 +163,20 @@ class Chart {
     const series = [{}];
     const bands = [];
     for (const layer of layers) {
-      if (layer.kind === "band") bands.push({ series: [series.length + 1, series.length], fill: () => colour(layer.tone, layer.opacity ?? 0.22) });
+      if (layer.kind === "band")
+        bands.push({ series: [series.length + 1, series.length], fill: () => colour(layer.tone, layer.opacity ?? 0.22) });
       series.push(...seriesOf(layer));
     }
     const axis = ({ scale, label, isRate, format: write = format.tick }, size) => ({
       label: isRate ? () => `${label} per ${this.#unit[2]}` : label,
-      size, labelSize: 18, gap: 5, font: "12px system-ui, sans-serif", labelFont: "12px system-ui, sans-serif",
-      stroke: () => colour("muted"), grid: { stroke: () => colour("grid"), width: 1 }, ticks: { show: false },
+      size,
+      labelSize: 18,
+      gap: 5,
+      font: "12px system-ui, sans-serif",
+      labelFont: "12px system-ui, sans-serif",
+      stroke: () => colour("muted"),
+      grid: { stroke: () => colour("grid"), width: 1 },
+      ticks: { show: false },
       values: (_, splits) => splits.map(write),
       ...{ time: timeAxis, log: logAxis, whole: { incrs: decadeSteps(0, 9), space: 30 } }[scale],
     });
@@ -141,7 +188,12 @@ class Chart {
       plot.ctx.beginPath();
       plot.ctx.rect(left, top, width, height);
       plot.ctx.clip();
-      draw?.(plot.ctx, plot.bbox, value => plot.valToPos(value, "x", true), value => plot.valToPos(value, "y", true));
+      draw?.(
+        plot.ctx,
+        plot.bbox,
+        value => plot.valToPos(value, "x", true),
+        value => plot.valToPos(value, "y", true),
+      );
       plot.ctx.restore();
     };
     return {
@@ -164,9 +216,11 @@ class Chart {
     this.#tip.hidden = cursor.idx == null || cursor.idx >= data[0].length;
     if (this.#tip.hidden) return;
     const [at, ...values] = data.map(column => column[cursor.idx]);
-    const write = y.isRate ? rate => format.rate(rate / this.#unit[1]) : y.tip ?? y.format ?? format.number;
+    const write = y.isRate ? rate => format.rate(rate / this.#unit[1]) : (y.tip ?? y.format ?? format.number);
     const next = () => orNothing(write)(values.shift());
-    const lines = layers.map(({ kind, label }) => `${label ?? "Value"}: ${kind === "band" ? `${next()} to ${next()}` : next()}`);
+    const lines = layers
+      .map(({ kind, label, tip }) => `${tip ?? label ?? "Value"}: ${kind === "band" ? `${next()} to ${next()}` : next()}`)
+      .filter(line => !line.endsWith(NOTHING));
     this.#tip.textContent = [x.scale === "time" ? `${format.time(at)} UTC` : (x.format ?? format.number)(at), ...lines].join("\n");
     Object.assign(this.#tip.style, cursor.left > width / 2 ? { left: "76px", right: "" } : { left: "", right: "26px" });
   }

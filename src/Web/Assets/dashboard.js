@@ -25,8 +25,10 @@
     const { signal: superseded } = (round = new AbortController());
 
     // fetch refuses an address that carries a password, and the page's own may.
-    const ask = (path, query) => fetch(new URL(`${path}?${new URLSearchParams(query)}`, location.origin + location.pathname),
-      { signal: AbortSignal.any([superseded, AbortSignal.timeout(TIMEOUT_MS)]) });
+    const ask = (path, query) =>
+      fetch(new URL(`${path}?${new URLSearchParams(query)}`, location.origin + location.pathname), {
+        signal: AbortSignal.any([superseded, AbortSignal.timeout(TIMEOUT_MS)]),
+      });
     async function get(path, query) {
       const response = await ask(path, query);
       if (response.status === 404) return null;

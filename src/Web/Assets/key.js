@@ -7,56 +7,103 @@ function nextEventPanel() {
     node: card("Next event", "When it will come, counted from now and allowing for the wait so far.", odds),
     set(quantiles) {
       const longest = Math.max(...Object.values(quantiles));
-      show(odds, Object.entries(quantiles).flatMap(([level, seconds]) => {
-        const bar = el("");
-        bar.style.width = `${(100 * seconds) / longest}%`;
-        return [el("span", `${format.level(Number(level))} chance within`), el(".track", bar), el("strong", format.span(seconds))];
-      }));
+      show(
+        odds,
+        Object.entries(quantiles).flatMap(([level, seconds]) => {
+          const bar = el("");
+          bar.style.width = `${(100 * seconds) / longest}%`;
+          return [el("span", `${format.level(Number(level))} chance within`), el(".track", bar), el("strong", format.span(seconds))];
+        }),
+      );
     },
   };
 }
 
+/** The part of the page that needs a model. */
+function modelSection(controls) {
+  const intensity = intensityPanel({ controls });
+  const next = nextEventPanel();
+  const endogeneity = endogeneityPanel();
+  const weights = weightsPanel();
+  const calibration = calibrationPanel();
+  const model = modelPanel();
+  return {
+    node: el(".stack", intensity.node, el(".columns", next.node, endogeneity.node, weights.node, calibration.node), model.node),
+    set(now, past, episodes) {
+      intensity.set(past.timeline, episodes);
+      next.set(now.next);
+      endogeneity.set(past.timeline);
+      weights.set(now.fit.parameters);
+      calibration.set(past.calibration);
+      model.set(now.fit);
+    },
+  };
+}
+
+function keyTiles(now) {
+  const counted = [
+    tile("Rate", format.rate(now.eventRate), "events counted lately"),
+    tile("Expected", format.rate(now.expectedRate), "usual at this time"),
+    tile("Last event", `${format.span(now.elapsed)} ago`, `${format.count(now.events)} so far`),
+  ];
+  if (!now.next) return counted;
+  return [
+    ...counted,
+    tile("Endogeneity", format.percent(now.endogeneity), "set off by earlier events"),
+    tile("Model age", format.age(now.modelAge), `version ${now.model}`),
+  ];
+}
+
 /** Builds the page, and returns the function that brings it up to date. */
 function keyPage(main, refresh, key) {
-  let span = "events";
-  const controls = choices("Span of the charts", { events: "Latest events", ...SPANS }, span, chosen => {
-    span = chosen;
-    refresh();
-  });
-  const [state, notices, tiles, alerts] = [el("span.grow"), el(".stack"), el(".tiles"), el("")];
-  const [intensity, next, endogeneity, weights, calibration, model] =
-    [intensityPanel({ controls }), nextEventPanel(), endogeneityPanel(), weightsPanel(), calibrationPanel(), modelPanel()];
-  const panels = el(".stack", { hidden: "" }, tiles, intensity.node,
-    el(".columns", next.node, endogeneity.node, weights.node, calibration.node, card("Alerts", null, alerts), model.node));
+  const UNKNOWN = "This instance has no such key. It may have had no events yet, been idle for long, or moved to another instance.";
+
+  // The key goes in the query, since a browser would resolve one such as ".." in a path.
+  const query = { key };
+  const countSpans = choices("Span of the counts", COUNT_SPANS, null, span => choose("counts", span));
+  const modelSpans = choices("Span of the model's charts", { "": "Latest events", ...SPANS }, "", span => choose("span", span));
+  const state = el("span.grow");
+  const notices = el(".stack");
+  const tiles = el(".tiles");
+  const counts = countsPanel({ controls: countSpans });
+  const alerts = el("");
+  const warming = el("");
+  const model = modelSection(modelSpans);
+  const panels = el(".stack", { hidden: "" }, tiles, counts.node, card("Alerts", null, alerts), warming, model.node);
   main.append(el(".row", el("h1", key), state, el("a", { href: "./" }, "← All keys")), notices, panels);
   document.title = `${key} · StreamMtd`;
 
-  function tell(...lines) {
+  function choose(name, span) {
+    if (span) query[name] = span;
+    else delete query[name];
+    refresh();
+  }
+
+  function tell(lines) {
     show(notices, lines);
     notices.hidden = lines.length === 0;
   }
 
   return async get => {
-    // The key goes in the query, since a browser would resolve one such as ".." in a path.
-    const [now, past] = await Promise.all([get("api/keys/-", { key }), get("api/keys/-/history", span === "events" ? { key } : { key, span })]);
+    const [now, past] = await Promise.all([get("api/keys/-", { key }), get("api/keys/-/history", query)]);
     show(state, now && badge(now.state));
-    panels.hidden = !now?.next || !past;
-    if (!now) return tell(notice("warming", "This instance has no such key. It may have had no events yet, been idle for long, or moved to another instance."));
-    if (panels.hidden) return tell(notice("warming", `Forecasts start once there are enough events to fit a model. So far: ${format.count(now.events)}.`));
+    panels.hidden = !now || !past;
+    if (panels.hidden) return tell([notice("warming", UNKNOWN)]);
 
-    tell(...now.alerts.map(alert => notice(alert.kind, alert.message)));
-    show(tiles,
-      tile("Rate", format.rate(now.rate), "as expected right now"),
-      tile("Last event", `${format.span(now.elapsed)} ago`, `${format.count(now.events)} so far`),
-      tile("Endogeneity", format.percent(now.endogeneity), "set off by earlier events"),
-      tile("Model age", format.age(now.modelAge), `version ${now.model}`));
+    tell(now.alerts.map(alert => notice(alert.kind, alert.message)));
+    show(tiles, keyTiles(now));
+
+    // The server picks the first span, which then stays until the reader picks another.
+    query.counts ??= past.countsSpan;
+    press(countSpans, query.counts);
     const episodes = episodesOf(past.alerts);
-    intensity.set(past.timeline, episodes);
-    next.set(now.next);
-    endogeneity.set(past.timeline);
-    weights.set(now.fit.parameters);
-    calibration.set(past.calibration);
+    counts.set(past.counts, episodes);
     show(alerts, alertList(episodes));
-    model.set(now.fit);
+
+    model.node.hidden = !now.next;
+    warming.hidden = !model.node.hidden;
+    const wait = `Forecasts start once there are enough events to fit a model. So far: ${format.count(now.events)}.`;
+    if (now.next) model.set(now, past, episodes);
+    else show(warming, notice("warming", wait));
   };
 }

@@ -1,23 +1,34 @@
 // The page of all keys. The server searches, sorts and pages, so the page's work does not grow with their number.
 "use strict";
 
-const SPANS = { "5m": "5 min", "1h": "1 h", "24h": "24 h" };
-
 const keyLink = key => el("a", { href: `?${new URLSearchParams({ key })}`, title: key }, key);
 
 /** Counts by step, with the newest at the right edge of `slots` places. */
 function sparkline(counts, slots) {
   const top = Math.max(1, ...counts);
   const points = counts.map((count, index) => `${slots - counts.length + index},${(29 - (27 * count) / top).toFixed(1)}`);
-  return el("svg.spark", { viewBox: `0 0 ${Math.max(1, slots - 1)} 30`, preserveAspectRatio: "none", role: "img", "aria-label": "Events over time" },
-    counts.length > 1 && [el("path", { d: `M${slots - counts.length},30 ${points.join(" ")}V30z` }), el("polyline", { points: points.join(" ") })]);
+  return el(
+    "svg.spark",
+    { viewBox: `0 0 ${Math.max(1, slots - 1)} 30`, preserveAspectRatio: "none", role: "img", "aria-label": "Events over time" },
+    counts.length > 1 && [
+      el("path", { d: `M${slots - counts.length},30 ${points.join(" ")}V30z` }),
+      el("polyline", { points: points.join(" ") }),
+    ],
+  );
 }
 
 /** Builds the page, and returns the function that brings it up to date. */
 function overviewPage(main, refresh) {
   const PAGE = 25;
   const ALERTS_SHOWN = 10;
-  const query = { search: "", state: "", sort: "state", activity: "5m", offset: 0, ...Object.fromEntries(new URLSearchParams(location.search)) };
+  const query = {
+    search: "",
+    state: "",
+    sort: "state",
+    activity: "5m",
+    offset: 0,
+    ...Object.fromEntries(new URLSearchParams(location.search)),
+  };
   const given = () => Object.fromEntries(Object.entries(query).filter(([, value]) => value));
 
   // The address holds the query, so that Back returns to the same list.
@@ -27,52 +38,113 @@ function overviewPage(main, refresh) {
     refresh();
   }
 
-  const tiles = ["", "normal", "spike", "silence", "threshold", "warming"].map(state => ({
+  const tiles = ["", "normal", ...ALERT_KINDS, "warming"].map(state => ({
     state,
-    node: el(`button.card.tile${state && `.${state}`}`, { onclick: () => change({ state }) }, el("span.help", STATE_NAMES[state] ?? "All keys"), el("strong", NOTHING)),
+    node: el(
+      `button.card.tile${state && `.${state}`}`,
+      { onclick: () => change({ state }) },
+      el("span.help", STATE_NAMES[state] ?? "All keys"),
+      el("strong", NOTHING),
+    ),
   }));
-  const heading = (selector, label, sort, title) => ({ sort, node: el(selector, { title }, sort ? el("button", { onclick: () => change({ sort }) }, label) : label) });
+  const heading = (selector, label, sort, title) => ({
+    sort,
+    node: el(selector, { title }, sort ? el("button", { onclick: () => change({ sort }) }, label) : label),
+  });
   const headings = [
     heading("th", "Key", "key", "Each key is modelled on its own"),
     heading("th.left", "State", "state", "Keys with a firing alert come first"),
-    heading("th", "Rate", "rate", "How fast events are expected right now"),
+    heading("th", "Rate", "eventRate", "Events counted lately"),
+    heading("th.wide", "Expected", null, "The rate that is usual for the key at this time"),
     heading("th.left.activity", "Activity", null, "Events counted, each key on its own scale"),
     heading("th.wide", "Events", "events", "Events so far"),
     heading("th.wide", "Endogeneity", null, "The share of events that earlier events set off"),
     heading("th.wide", "Model age", "age", "The time since the key's model was last replaced"),
   ];
-  const [rows, range, alerts] = [el("tbody"), el("span.help.grow"), el("")];
+  const rows = el("tbody");
+  const range = el("span.help.grow");
+  const alerts = el("");
   const turn = (label, by) => el("button.control", { onclick: () => change({ offset: Math.max(0, Number(query.offset) + by) }) }, label);
-  const [previous, next] = [turn("Previous", -PAGE), turn("Next", PAGE)];
-  const search = el("input.control", { type: "search", placeholder: "Search keys", "aria-label": "Search keys", value: query.search, oninput: () => change({ search: search.value }) });
+  const previous = turn("Previous", -PAGE);
+  const next = turn("Next", PAGE);
+  const search = el("input.control", {
+    type: "search",
+    placeholder: "Search keys",
+    "aria-label": "Search keys",
+    value: query.search,
+    oninput: () => change({ search: search.value }),
+  });
 
   main.append(
-    el(".tiles.counts", tiles.map(({ node }) => node)),
-    card(["Keys", search, choices("Span of activity", SPANS, query.activity, activity => change({ activity }))], null,
-      el("table.keys", el("thead", el("tr", headings.map(({ node }) => node))), rows), el(".row", range, previous, next)),
-    card("Recent alerts", null, alerts));
+    el(
+      ".tiles.counts",
+      tiles.map(({ node }) => node),
+    ),
+    card(
+      ["Keys", search, choices("Span of activity", COUNT_SPANS, query.activity, activity => change({ activity }))],
+      null,
+      el(
+        "table.keys",
+        el(
+          "thead",
+          el(
+            "tr",
+            headings.map(({ node }) => node),
+          ),
+        ),
+        rows,
+      ),
+      el(".row", range, previous, next),
+    ),
+    card("Recent alerts", null, alerts),
+  );
 
   return async get => {
-    const [list, { firing, recent }] = await Promise.all([get("api/keys", { ...given(), limit: PAGE }), get("api/alerts", { limit: 2 * ALERTS_SHOWN })]);
+    const [list, { firing, recent }] = await Promise.all([
+      get("api/keys", { ...given(), limit: PAGE }),
+      get("api/alerts", { limit: 2 * ALERTS_SHOWN }),
+    ]);
     const offset = Number(query.offset);
     if (offset > 0 && !list.keys.length) return change({});
 
     for (const { state, node } of tiles) {
-      node.lastChild.textContent = format.count(list.states[state] ?? list.total);
+      node.hidden = state === "custom" && !list.states.custom && query.state !== state;
+      node.lastChild.textContent = format.count(state ? (list.states[state] ?? 0) : list.total);
       node.classList.toggle("toned", list.states[state] > 0);
       node.setAttribute("aria-pressed", state === query.state);
     }
-    for (const { sort, node } of headings) node.ariaSort = sort !== query.sort ? null : ["key", "state"].includes(sort) ? "ascending" : "descending";
+    for (const { sort, node } of headings)
+      node.ariaSort = sort !== query.sort ? null : ["key", "state"].includes(sort) ? "ascending" : "descending";
 
     // The last step is not over yet, so its count would look like a fall.
     const slots = Math.max(0, ...list.keys.map(row => row.activity.length - 1));
-    show(rows, list.keys.map(row => el("tr",
-      el("td", keyLink(row.key)), el("td.left", badge(row.state)), el("td", format.rate(row.rate)), el("td", sparkline(row.activity.slice(0, -1), slots)),
-      el("td.wide", format.count(row.events)), el("td.wide", format.percent(row.endogeneity)), el("td.wide", format.age(row.modelAge)))));
-    show(range, list.matched ? `${format.count(offset + 1)} to ${format.count(offset + list.keys.length)} of ${format.count(list.matched)}`
-      : list.total ? "No key matches." : "No events yet. Each key appears here with its first one.");
+    show(
+      rows,
+      list.keys.map(row =>
+        el(
+          "tr",
+          el("td", keyLink(row.key)),
+          el("td.left", badge(row.state)),
+          el("td", format.rate(row.eventRate)),
+          el("td.wide", format.rate(row.expectedRate)),
+          el("td", sparkline(row.activity.slice(0, -1), slots)),
+          el("td.wide", format.count(row.events)),
+          el("td.wide", format.percent(row.endogeneity)),
+          el("td.wide", format.age(row.modelAge)),
+        ),
+      ),
+    );
+    show(
+      range,
+      list.matched
+        ? `${format.count(offset + 1)} to ${format.count(offset + list.keys.length)} of ${format.count(list.matched)}`
+        : list.total
+          ? "No key matches."
+          : "No events yet. Each key appears here with its first one.",
+    );
     previous.hidden = next.hidden = list.matched <= PAGE;
-    [previous.disabled, next.disabled] = [offset === 0, offset + PAGE >= list.matched];
+    previous.disabled = offset === 0;
+    next.disabled = offset + PAGE >= list.matched;
 
     // An alert that has neither resolved nor still fires here went away with its key.
     const resolved = new Set(recent.filter(alert => alert.state === "resolved").map(alert => alert.id));

@@ -34,7 +34,15 @@ const NOTHING = "–";
 const orNothing = format => value => (value == null ? NOTHING : format(value));
 
 /** The unit in which a span or a rate reads best, as its short name, its seconds and its full name. */
-const UNITS = [["d", 86400, "day"], ["h", 3600, "hour"], ["min", 60, "minute"], ["s", 1, "second"], ["ms", 1e-3, "millisecond"], ["µs", 1e-6, "microsecond"], ["ns", 1e-9, "nanosecond"]];
+const UNITS = [
+  ["d", 86400, "day"],
+  ["h", 3600, "hour"],
+  ["min", 60, "minute"],
+  ["s", 1, "second"],
+  ["ms", 1e-3, "millisecond"],
+  ["µs", 1e-6, "microsecond"],
+  ["ns", 1e-9, "nanosecond"],
+];
 const spanUnit = seconds => UNITS.find(([, size]) => seconds >= size * 0.9995) ?? UNITS[3];
 const rateUnit = perSecond => UNITS.findLast(([, size]) => size >= 1 && perSecond * size >= 0.1) ?? UNITS[0];
 
@@ -44,7 +52,10 @@ const format = {
     if (size !== 0 && (size < 1e-4 || size >= 1e9)) return value.toExponential(2).replace(/\.?0+e/, "e");
     return size >= 1000 ? format.count(value) : String(Number(value.toPrecision(3)));
   }),
-  tick: value => (Math.abs(value) >= 1e5 && Math.abs(value) < 1e9 ? value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 4 }) : format.number(value)),
+  tick: value =>
+    Math.abs(value) >= 1e5 && Math.abs(value) < 1e9
+      ? value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 4 })
+      : format.number(value),
   count: orNothing(value => Math.round(value).toLocaleString("en-US")),
   percent: orNothing(share => `${Math.round(share * 100)}%`),
   level: share => `${Number((share * 100).toPrecision(6))}%`,
@@ -53,7 +64,11 @@ const format = {
     return `${format.number(seconds / size)} ${name}`;
   }),
   age: orNothing(seconds => {
-    const [name, size] = [["d", 86400], ["h", 3600], ["min", 60]].find(([, unit]) => seconds >= 2 * unit) ?? ["s", 1];
+    const [name, size] = [
+      ["d", 86400],
+      ["h", 3600],
+      ["min", 60],
+    ].find(([, unit]) => seconds >= 2 * unit) ?? ["s", 1];
     return `${Math.floor(seconds / size)} ${name}`;
   }),
   rate: orNothing(perSecond => {
@@ -66,23 +81,46 @@ const format = {
 
 const secondsOf = time => Date.parse(`${time.slice(0, 19)}Z`) / 1000 + Number(`0${time.slice(19, -1)}`);
 
-const STATE_NAMES = { silence: "Silence", spike: "Spike", threshold: "Threshold", normal: "Normal", warming: "Warming up" };
+const STATE_NAMES = {
+  silence: "Silence",
+  drop: "Drop",
+  spike: "Spike",
+  threshold: "Threshold",
+  custom: "Custom",
+  normal: "Normal",
+  warming: "Warming up",
+};
 
 const badge = state => el(`span.badge.${state}`, STATE_NAMES[state]);
 const notice = (tone, ...text) => el(`p.notice.${tone}`, text);
 const tile = (label, value, note) => el(".card.tile", el("span.help", label), el("strong", value), el("span.help", note));
-const card = (title, help, ...content) => el("section.card", el(".row", [title].flat().map((part, index) => (index ? part : el("h2", part)))), help && el("p.help", help), ...content);
+const card = (title, help, ...content) =>
+  el(
+    "section.card",
+    el(
+      ".row",
+      [title].flat().map((part, index) => (index ? part : el("h2", part))),
+    ),
+    help && el("p.help", help),
+    ...content,
+  );
 
 /** Buttons of which one is pressed. `options` maps each value to its label. */
 function choices(label, options, chosen, onChoose) {
-  const buttons = Object.entries(options).map(([value, text]) => el("button", {
-    "aria-pressed": value === chosen,
-    onclick: event => {
-      buttons.forEach(button => button.setAttribute("aria-pressed", button === event.currentTarget));
+  const group = el(".choices", { role: "group", "aria-label": label });
+  for (const [value, text] of Object.entries(options)) {
+    const onclick = () => {
+      press(group, value);
       onChoose(value);
-    },
-  }, text));
-  return el(".choices", { role: "group", "aria-label": label }, buttons);
+    };
+    group.append(el("button", { value, onclick }, text));
+  }
+  press(group, chosen);
+  return group;
+}
+
+function press(group, value) {
+  for (const button of group.children) button.setAttribute("aria-pressed", button.value === value);
 }
 
 /** Follows the system's theme until the reader picks one. */
@@ -90,7 +128,13 @@ function themeSwitch() {
   const root = document.documentElement;
   const system = matchMedia("(prefers-color-scheme: dark)");
   const isDark = () => (root.style.colorScheme ? root.style.colorScheme === "dark" : system.matches);
-  const stored = use => { try { return use(localStorage); } catch { return null; /* A browser may deny storage to a local file. */ } };
+  const stored = use => {
+    try {
+      return use(localStorage);
+    } catch {
+      return null; /* A browser may deny storage to a local file. */
+    }
+  };
   const button = el("button.control", {
     onclick: () => {
       root.style.colorScheme = isDark() ? "light" : "dark";

@@ -3,27 +3,6 @@
 
 const RATE_AXIS = { scale: "log", label: "events", isRate: true };
 const SHARE_AXIS = { format: format.level, tip: share => `${format.number(share * 100)}%`, range: (_, __, max) => [0, (max || 1) * 1.12] };
-const ZOOM_HELP = " Drag to zoom, and double-click to go back.";
-
-/** Joins the record that fired to the one that resolved, newest first. */
-function episodesOf(alerts) {
-  const episodes = new Map();
-  for (const alert of alerts) {
-    const episode = episodes.get(alert.id) ?? { key: alert.key, kind: alert.kind, since: secondsOf(alert.since), message: alert.message };
-    if (alert.state === "firing") episode.message = alert.message;
-    else episode.until = secondsOf(alert.time);
-    episodes.set(alert.id, episode);
-  }
-  return [...episodes.values()].sort((a, b) => b.since - a.since);
-}
-
-function alertList(episodes, describeKey) {
-  if (!episodes.length) return el("p.muted", "None so far.");
-  return el("ul.alerts", episodes.map(({ key, kind, since, until, message }) => el("li",
-    el(".row", badge(kind), describeKey?.(key), el("span.help.wide", `${format.time(since)} UTC`),
-      until == null ? el("strong", "still firing") : el("span.help", `lasted ${format.span(until - since)}`)),
-    el("p", message))));
-}
 
 /** The intensity over the events, with alerts and model swaps on the same axis. */
 function intensityPanel({ controls, zoom = false }) {
@@ -31,20 +10,12 @@ function intensityPanel({ controls, zoom = false }) {
   let episodes = [];
   const middles = () => timeline.times.map(time => time + timeline.step / 2);
 
-  function under(pen, box, xOf) {
-    for (const { kind, since, until } of episodes) {
-      const left = xOf(since);
-      const width = Math.max(2 * devicePixelRatio, (until == null ? box.left + box.width : xOf(until)) - left);
-      pen.fillStyle = colour(kind, 0.15);
-      pen.fillRect(left, box.top, width, box.height);
-      pen.fillStyle = colour(kind);
-      pen.fillRect(left, box.top, width, 3 * devicePixelRatio);
-    }
-  }
-
   function over(pen, box, xOf) {
     const unit = devicePixelRatio;
-    const swaps = middles().filter((_, index) => timeline.swaps[index]).map(xOf).filter(x => x >= box.left && x <= box.left + box.width);
+    const swaps = middles()
+      .filter((_, index) => timeline.swaps[index])
+      .map(xOf)
+      .filter(x => x >= box.left && x <= box.left + box.width);
     const isCrowded = swaps.length * 25 * unit > box.width;
     for (const x of swaps) {
       const half = (isCrowded ? 2 : 5) * unit;
@@ -59,31 +30,43 @@ function intensityPanel({ controls, zoom = false }) {
     });
   }
 
-  const model = [{ kind: "band", tone: "accent", label: "95% band" }, { kind: "line", tone: "accent", label: "Intensity", width: 1.3 }];
-  const keys = [{ kind: "flags", tone: "swap", label: "New model" }, ...["spike", "silence", "threshold"].map(tone => ({ kind: "band", tone, label: `${STATE_NAMES[tone]} alert` }))];
-  const shared = { height: 290, x: { scale: "time" }, y: RATE_AXIS, under, over, zoom };
-  const byEvent = new Chart({ ...shared, layers: model, keys: [{ kind: "marks", tone: "text", label: "Event" }, ...keys] });
-  const byStep = new Chart({ ...shared, layers: [{ kind: "bars", tone: "muted", label: "Events counted", opacity: 0.2 }, ...model], keys });
-  const help = "How fast the model expected events to come, moment by moment, given those before. Times are UTC.";
-  byStep.node.hidden = true;
+  const chart = new Chart({
+    height: 240,
+    x: { scale: "time" },
+    y: RATE_AXIS,
+    layers: [
+      { kind: "band", tone: "accent", label: "95% band" },
+      { kind: "line", tone: "accent", label: "Intensity", width: 1.3 },
+    ],
+    under: (pen, box, xOf) => shadeAlerts(episodes, pen, box, xOf),
+    over,
+    zoom,
+  });
+  const help = "How fast the model expected the next event, moment by moment, given those before. Times are UTC.";
   return {
-    node: card(["Intensity", controls ?? []].flat(), help + (zoom ? ZOOM_HELP : ""), byEvent.node, byStep.node),
+    node: card(["Intensity", controls ?? []].flat(), help + (zoom ? ZOOM_HELP : ""), chart.node),
     set(nextTimeline, nextEpisodes) {
-      [timeline, episodes] = [nextTimeline, nextEpisodes];
-      const { step, events, low, high, intensity } = timeline;
-      [byEvent.node.hidden, byStep.node.hidden] = [step > 0, step === 0];
-
-      // The last step is not over yet, so its count would look like a fall.
-      if (step) byStep.set(middles(), events.map((count, index) => (index < events.length - 1 ? count / step : null)), low, high, intensity);
-      else byEvent.set(middles(), low, high, intensity);
+      timeline = nextTimeline;
+      episodes = nextEpisodes;
+      const marks = timeline.step ? [] : [{ kind: "marks", tone: "text", label: "Event" }];
+      chart.setKeys([...marks, { kind: "flags", tone: "swap", label: "New model" }, ...alertKeys(episodes)]);
+      chart.set(middles(), timeline.low, timeline.high, timeline.intensity);
     },
   };
 }
 
 function endogeneityPanel() {
-  const chart = new Chart({ x: { scale: "time" }, y: { ...SHARE_AXIS, range: [0, 1] }, layers: [{ kind: "steps", tone: "swap", width: 2 }] });
+  const chart = new Chart({
+    x: { scale: "time" },
+    y: { ...SHARE_AXIS, range: [0, 1] },
+    layers: [{ kind: "steps", tone: "swap", width: 2 }],
+  });
   return {
-    node: card("Endogeneity", "The share of events that earlier events set off. Near 0%, they come from outside, unrelated; near 100%, the stream feeds on itself.", chart.node),
+    node: card(
+      "Endogeneity",
+      "The share of events that earlier events set off. Near 0%, they come from outside, unrelated; near 100%, the stream feeds on itself.",
+      chart.node,
+    ),
     set: ({ times, endogeneity }) => chart.set(times, endogeneity),
   };
 }
@@ -96,18 +79,33 @@ function weightsPanel(hasPrior = false) {
   const chart = new Chart({
     x: { scale: "whole", label: "how many waits back" },
     y: { ...SHARE_AXIS, range: (_, __, max) => [0, Math.max(max ?? 0, 0.01, ...weights.map(weight => weight.high)) * 1.08] },
-    layers: [{ kind: "bars", tone: "accent", label: "Weight" }, ...hasPrior ? [{ kind: "dots", tone: "silence", label: "Prior mean", width: 2.2 }] : []],
+    layers: [
+      { kind: "bars", tone: "accent", label: "Weight" },
+      ...(hasPrior ? [{ kind: "dots", tone: "silence", label: "Prior mean", width: 2.2 }] : []),
+    ],
     keys: [{ kind: "marks", tone: "accent", label: "95% interval" }],
     over(pen, _, xOf, yOf) {
       pen.fillStyle = colour("accent");
-      weights.forEach(({ low, high }, index) => pen.fillRect(xOf(index + 1) - devicePixelRatio * 0.75, yOf(high), 1.5 * devicePixelRatio, yOf(low) - yOf(high)));
+      weights.forEach(({ low, high }, index) =>
+        pen.fillRect(xOf(index + 1) - devicePixelRatio * 0.75, yOf(high), 1.5 * devicePixelRatio, yOf(low) - yOf(high)),
+      );
     },
   });
   return {
-    node: card("Lag weights", "The stream's memory: the next wait takes after one of the last few, and each bar is the chance that it is that one.", chart.node),
+    node: card(
+      "Lag weights",
+      "The stream's memory: the next wait takes after one of the last few, and each bar is the chance that it is that one.",
+      chart.node,
+    ),
     set(parameters, prior) {
-      weights = Object.entries(parameters).filter(([name]) => isWeight(name)).map(([, summary]) => summary);
-      chart.set(weights.map((_, index) => index + 1), weights.map(weight => weight.mean), ...hasPrior ? [prior.mean] : []);
+      weights = Object.entries(parameters)
+        .filter(([name]) => isWeight(name))
+        .map(([, summary]) => summary);
+      chart.set(
+        weights.map((_, index) => index + 1),
+        weights.map(weight => weight.mean),
+        ...(hasPrior ? [prior.mean] : []),
+      );
     },
   };
 }
@@ -131,23 +129,56 @@ function calibrationPanel() {
     },
   });
   return {
-    node: card("Calibration", "Can the forecasts be trusted? If so, the bars are about level. Tall bars at the ends mean more surprises than were forecast.", verdict, chart.node),
+    node: card(
+      "Calibration",
+      "Can the forecasts be trusted? If so, the bars are about level. Tall bars at the ends mean more surprises than were forecast.",
+      verdict,
+      chart.node,
+    ),
     set(counts) {
       const sum = bins => counts.slice(0, bins).reduce((a, b) => a + b, 0);
       const [total, share] = [sum(counts.length), 1 / counts.length];
-      const [early, half, most] = [0.05, 0.5, 0.95].map(level => el("strong", format.percent(sum(Math.round(level * counts.length)) / total)));
+      const [early, half, most] = [0.05, 0.5, 0.95].map(level =>
+        el("strong", format.percent(sum(Math.round(level * counts.length)) / total)),
+      );
       ideal = { share, spread: total ? 1.96 * Math.sqrt((share * (1 - share)) / total) : 0 };
-      show(verdict, total ? ["The 5%, 50% and 95% forecasts held ", early, ", ", half, " and ", most, ` of ${format.count(total)} waits.`] : "No forecast has been judged yet.");
-      chart.set(counts.map((_, bin) => (bin + 0.5) * share), counts.map(count => count / (total || 1)));
+      show(
+        verdict,
+        total
+          ? ["The 5%, 50% and 95% forecasts held ", early, ", ", half, " and ", most, ` of ${format.count(total)} waits.`]
+          : "No forecast has been judged yet.",
+      );
+      chart.set(
+        counts.map((_, bin) => (bin + 0.5) * share),
+        counts.map(count => count / (total || 1)),
+      );
     },
   };
 }
 
 function parameterTable(parameters, isShown = () => true) {
-  const head = el("tr", el("th", "Parameter"), el("th", "Mean"), el("th.wide", "SD"), el("th", "95% interval"), el("th.wide", "ESS"), el("th", "R-hat"));
-  const rows = Object.entries(parameters).filter(([name]) => isShown(name)).map(([name, { mean, sd, low, high, ess, rhat }]) => el("tr",
-    el("td", name), el("td", format.number(mean)), el("td.wide", format.number(sd)), el("td", `${format.number(low)} to ${format.number(high)}`),
-    el("td.wide", format.count(ess)), el(rhat > 1.05 ? "td.doubtful" : "td", rhat?.toFixed(2) ?? NOTHING)));
+  const head = el(
+    "tr",
+    el("th", "Parameter"),
+    el("th", "Mean"),
+    el("th.wide", "SD"),
+    el("th", "95% interval"),
+    el("th.wide", "ESS"),
+    el("th", "R-hat"),
+  );
+  const rows = Object.entries(parameters)
+    .filter(([name]) => isShown(name))
+    .map(([name, { mean, sd, low, high, ess, rhat }]) =>
+      el(
+        "tr",
+        el("td", name),
+        el("td", format.number(mean)),
+        el("td.wide", format.number(sd)),
+        el("td", `${format.number(low)} to ${format.number(high)}`),
+        el("td.wide", format.count(ess)),
+        el(rhat > 1.05 ? "td.doubtful" : "td", rhat?.toFixed(2) ?? NOTHING),
+      ),
+    );
   return el(".scroll", el("table", el("thead", head), el("tbody", rows)));
 }
 
@@ -156,9 +187,20 @@ function modelPanel() {
   const body = el(".stack");
   return {
     node: card("Model", null, body),
-    set: ({ model, family, events, time, converged, parameters }) => show(body,
-      el("p.help", `Version ${model} of the ${family} family, fitted to ${format.count(events)} waits and in use since ${format.time(secondsOf(time))} UTC.`),
-      parameterTable(parameters, name => !isWeight(name)),
-      !converged && el("p.help", "An R-hat is over 1.05, so the intervals are rough. The fit is used all the same: on a drifting feed an older one is worse.")),
+    set: ({ model, family, events, time, converged, parameters }) =>
+      show(
+        body,
+        el(
+          "p.help",
+          `Version ${model} of the ${family} family, fitted to ${format.count(events)} waits ` +
+            `and in use since ${format.time(secondsOf(time))} UTC.`,
+        ),
+        parameterTable(parameters, name => !isWeight(name)),
+        !converged &&
+          el(
+            "p.help",
+            "An R-hat is over 1.05, so the intervals are rough. The fit is used all the same: on a drifting feed an older one is worse.",
+          ),
+      ),
   };
 }

@@ -15,7 +15,7 @@ internal static class DashboardSync
     public static Dashboard Follow(StreamMtdService service, IHostApplicationLifetime lifetime)
     {
         Dashboard dashboard = new();
-        service.Observe(dashboard.Observe, _ => { }, dashboard.Forget);
+        service.Observe(dashboard.Observe, dashboard.Observe, dashboard.Forget);
         lifetime.ApplicationStarted.Register(() => _ = RepeatAsync(service, dashboard, lifetime.ApplicationStopping));
         return dashboard;
     }
@@ -46,8 +46,8 @@ internal static class DashboardSync
         {
             gone.Remove(key.Key);
             KeyHistory history = dashboard.Track(key.Key);
-            history.Count(key.Events);
-            if (key.Model > 0 && !history.IsComplete)
+            history.Sync(key);
+            if (key.Model > 0 && !history.KnowsModel)
             {
                 restored.Add(history);
             }
@@ -66,9 +66,9 @@ internal static class DashboardSync
 
         async ValueTask AdoptAsync(KeyHistory history, CancellationToken cancellation)
         {
-            if (await service.QueryAsync(history.Key, cancellation) is { ModelRecord: { } model, Endogeneity: { } endogeneity } view)
+            if (await service.QueryAsync(history.Key, cancellation) is { ModelRecord: { } model, Endogeneity: { } endogeneity })
             {
-                history.Adopt(model, endogeneity, view.Firing);
+                history.Adopt(model, endogeneity);
             }
         }
     }

@@ -3,14 +3,19 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Web;
 
-/// <summary>All that the dashboard keeps of one key: about 20 KB, however long it runs.</summary>
+/// <summary>All that the dashboard keeps of one key: some hundreds of bytes at first, and at most 20 KB.</summary>
 internal sealed class KeyHistory(string key)
 {
     private const int AlertsKept = 10;
-    private const int PitMemory = 4000;
+
+    // With fewer events or steps than this, a chart of counts says little.
+    private const int ChartedMin = 20;
 
     private readonly Lock _gate = new();
-    private Charts? _charts;
+    private CountHistory? _counts;
+    private IntensityHistory? _intensity;
+    private double _eventRate;
+    private double _expectedRate;
     private AlertRecord[] _firing = [];
     private AlertRecord[] _alerts = [];
     private long _events;
@@ -23,13 +28,31 @@ internal sealed class KeyHistory(string key)
 
     public ModelRecord? Model { get; private set; }
 
-    /// <summary>Whether its model and firing alerts are known: it was watched from its first model on, or has been adopted.</summary>
-    public bool IsComplete { get; private set; }
+    /// <summary>Whether its model is known: it was watched from its first model on, or has been adopted.</summary>
+    public bool KnowsModel { get; private set; }
+
+    /// <summary>Set when the dashboard drops it.</summary>
+    public bool IsForgotten { get; set; }
 
     public IReadOnlyList<AlertRecord> Firing => _firing;
 
     /// <summary>The latest alert records and any older ones that still fire, oldest first.</summary>
     public IReadOnlyList<AlertRecord> Alerts => [.. _firing.Except(_alerts), .. _alerts];
+
+    public void Observe(in CountSample sample)
+    {
+        lock (_gate)
+        {
+            if (_counts is null || sample.Time.Nanoseconds < _counts.Nanoseconds)
+            {
+                _counts = new();
+            }
+
+            _counts.Add(sample);
+            _eventRate = sample.EventRate;
+            _expectedRate = sample.ExpectedRate;
+        }
+    }
 
     public void Observe(StreamRecord record)
     {
@@ -41,16 +64,16 @@ internal sealed class KeyHistory(string key)
                     Latest = forecast;
                     _events = _events + 1;
                     _endogeneity = forecast.Endogeneity;
-                    (_charts ??= new()).Add(forecast);
+                    (_intensity ??= new()).Add(forecast);
                     break;
                 case TickRecord tick:
                     Latest = tick;
-                    (_charts ??= new()).Add(tick, _endogeneity ?? 0);
+                    (_intensity ??= new()).Add(tick, _endogeneity ?? 0);
                     break;
                 case ModelRecord model:
                     Model = model;
-                    IsComplete |= model.Model == 1;
-                    (_charts ??= new()).MarkSwap(Latest?.Time ?? model.Time);
+                    KnowsModel |= model.Model == 1;
+                    (_intensity ??= new()).MarkSwap(Latest?.Time ?? model.Time);
                     break;
                 case AlertRecord alert:
                     Note(alert);
@@ -59,25 +82,35 @@ internal sealed class KeyHistory(string key)
         }
     }
 
-    /// <summary>Takes the engine's count of events, which includes those of warm-up.</summary>
-    public void Count(long events)
+    /// <summary>Takes what records do not tell: the events of warm-up, and the rates and alerts of a key that was restored.</summary>
+    public void Sync(KeySummary summary)
     {
         lock (_gate)
         {
-            _events = events;
+            _events = summary.Events;
+            if (_counts is null)
+            {
+                _eventRate = summary.EventRate;
+                _expectedRate = summary.ExpectedRate;
+            }
+
+            if (summary.Firing.Count > 0)
+            {
+                // Records may have come since the engine was asked, and they are newer.
+                IEnumerable<AlertRecord> unseen = summary.Firing.ExceptBy(_alerts.Select(alert => alert.Id), alert => alert.Id);
+                _firing = [.. _firing.UnionBy(unseen, alert => alert.Id)];
+            }
         }
     }
 
-    /// <summary>Takes in the model and alerts of a key that was restored, whose records came out of another process.</summary>
-    public void Adopt(ModelRecord model, double endogeneity, IEnumerable<AlertRecord> firing)
+    /// <summary>Takes in the model of a key that was restored, whose records came out of another process.</summary>
+    public void Adopt(ModelRecord model, double endogeneity)
     {
         lock (_gate)
         {
-            // Records may have come since the engine was asked, and they are the newer word.
             Model ??= model;
             _endogeneity ??= endogeneity;
-            _firing = [.. _firing.UnionBy(firing.ExceptBy(_alerts.Select(alert => alert.Id), alert => alert.Id), alert => alert.Id)];
-            IsComplete = true;
+            KnowsModel = true;
         }
     }
 
@@ -99,6 +132,8 @@ internal sealed class KeyHistory(string key)
                 _events,
                 time,
                 rate,
+                _eventRate,
+                _expectedRate,
                 _endogeneity,
                 Model?.Model ?? version,
                 age);
@@ -110,7 +145,35 @@ internal sealed class KeyHistory(string key)
     {
         lock (_gate)
         {
-            return _charts?.Read(span) ?? Web.Timeline.Of(span?.StepSeconds ?? 0, [], []);
+            return _intensity?.Read(span) ?? Web.Timeline.Of(span?.StepSeconds ?? 0, [], []);
+        }
+    }
+
+    public CountSeries Counts(TimelineSpan span)
+    {
+        lock (_gate)
+        {
+            return _counts?.Read(span) ?? new(span.StepSeconds, 0, []);
+        }
+    }
+
+    public CountChart CountChart(TimelineSpan span) => Web.CountChart.Of(Counts(span).ForChart(_counts?.RowSeconds ?? 0), Alerts);
+
+    /// <summary>The shortest span that holds the key's whole history, or else enough events and the start of each firing alert.</summary>
+    public TimelineSpan SuitableSpan()
+    {
+        return TimelineSpan.Counted.FirstOrDefault(Suits, TimelineSpan.Counted[^1]);
+
+        bool Suits(TimelineSpan span)
+        {
+            CountSeries series = Counts(span);
+            if (series.Steps.Length < span.Buckets)
+            {
+                return true;
+            }
+
+            bool showsAlerts = _firing.All(alert => alert.Since.Nanoseconds / 1e9 > series.TimeOf(span.Buckets / 4));
+            return showsAlerts && series.Volume >= ChartedMin && series.ForChart(_counts?.RowSeconds ?? 0).Steps.Length >= ChartedMin;
         }
     }
 
@@ -118,7 +181,7 @@ internal sealed class KeyHistory(string key)
     {
         lock (_gate)
         {
-            return (_charts?.Pits ?? new()).Read();
+            return (_intensity?.Pits ?? new()).Read();
         }
     }
 
@@ -128,77 +191,5 @@ internal sealed class KeyHistory(string key)
         IEnumerable<AlertRecord> others = _firing.Where(firing => firing.Id != alert.Id);
         _firing = alert.State == AlertState.Firing ? [.. others, alert] : [.. others];
         _alerts = [.. _alerts.TakeLast(AlertsKept - 1), alert];
-    }
-
-    // Made at the first model, so that a key which never warms up costs almost nothing.
-    private sealed class Charts
-    {
-        private static readonly TimelineSpan Finest = TimelineSpan.All[0];
-
-        // In this order, what every record touches lies together in memory, ahead of the large arrays.
-        private readonly PitHistogram _pits = new(PitMemory);
-        private readonly RecentPoints _recent = new();
-        private readonly BucketRing[] _rings = [.. TimelineSpan.All.Select(span => new BucketRing(span))];
-
-        // Records gather here, and reach the rings only once in each of the finest steps.
-        private Bucket _open;
-        private long? _openNanoseconds;
-        private long _openIndex;
-
-        public PitHistogram Pits => _pits;
-
-        public void Add(ForecastRecord forecast)
-        {
-            Bucket point = Bucket.Of(forecast);
-            _recent.Add(forecast, point);
-            _pits.Add(forecast);
-            Gather(forecast.Time, point);
-        }
-
-        public void Add(TickRecord tick, double endogeneity)
-        {
-            Bucket point = Bucket.Of(tick, endogeneity);
-            _recent.Add(tick, point);
-            Gather(tick.Time, point);
-        }
-
-        public void MarkSwap(EventTime time)
-        {
-            _recent.MarkSwap();
-            Gather(time, Bucket.Swap);
-        }
-
-        public Timeline Read(TimelineSpan? span)
-        {
-            Flush();
-            return Array.Find(_rings, ring => ring.Span == span)?.Read() ?? _recent.Read();
-        }
-
-        private void Gather(EventTime time, in Bucket point)
-        {
-            long index = Finest.IndexOf(time.Nanoseconds);
-            if (index != _openIndex)
-            {
-                Flush();
-            }
-
-            _openIndex = index;
-            _openNanoseconds = time.Nanoseconds;
-            _open.Merge(point);
-        }
-
-        private void Flush()
-        {
-            if (_openNanoseconds is { } nanoseconds)
-            {
-                foreach (BucketRing ring in _rings)
-                {
-                    ring.Add(nanoseconds, _open);
-                }
-
-                _open = default;
-                _openNanoseconds = null;
-            }
-        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using StreamMtd.Model;
 using StreamMtd.Online;
 
 namespace StreamMtd.Web;
@@ -6,9 +7,9 @@ namespace StreamMtd.Web;
 /// <summary>A key's latest events one by one, with enough of the ticks between them to draw the intensity's fall.</summary>
 internal sealed class RecentPoints
 {
-    private const int Capacity = 300;
+    private const int Capacity = 200;
 
-    private readonly Point[] _points = new Point[Capacity];
+    private Point[] _points = [];
     private int _newest = -1;
     private int _count;
 
@@ -16,6 +17,8 @@ internal sealed class RecentPoints
     // stands only until the next point.
     private double _keepTickAtSeconds;
     private bool _newestIsProvisional;
+
+    public bool IsFull => _count == Capacity;
 
     public void Add(ForecastRecord forecast, in Bucket point)
     {
@@ -34,27 +37,34 @@ internal sealed class RecentPoints
         }
     }
 
-    public void MarkSwap()
+    public void MarkSwap(EventTime time)
     {
-        if (_count > 0)
+        if (_count == 0)
         {
-            _points[_newest].Bucket.Merge(Bucket.Swap);
-            _newestIsProvisional = false;
+            Append(time.Nanoseconds, default);
         }
+
+        _points[_newest].Bucket.Merge(Bucket.Swap);
+        _newestIsProvisional = false;
     }
 
     public Timeline Read()
     {
         // A tick can run ahead of an event that was still on its way, so the order of arrival is not quite that of time.
-        Point[] points =
-        [
-            .. Enumerable
-                .Range(_newest + 1 - _count + Capacity, _count)
-                .Select(slot => _points[slot % Capacity])
-                .OrderBy(point => point.Nanoseconds),
-        ];
+        Point[] points = [.. InOrderOfArrival().OrderBy(point => point.Nanoseconds)];
         return Timeline.Of(0, [.. points.Select(point => point.Nanoseconds / 1e9)], [.. points.Select(point => point.Bucket)]);
     }
+
+    public void CopyTo(BucketRing ring)
+    {
+        foreach (Point point in InOrderOfArrival())
+        {
+            ring.Add(point.Nanoseconds, point.Bucket);
+        }
+    }
+
+    private IEnumerable<Point> InOrderOfArrival() =>
+        Enumerable.Range(_newest + 1 - _count + Capacity, _count).Select(slot => _points[slot % Capacity]);
 
     private void Append(long nanoseconds, in Bucket point)
     {
@@ -62,6 +72,11 @@ internal sealed class RecentPoints
         {
             _newest = _newest == Capacity - 1 ? 0 : _newest + 1;
             _count = Math.Min(_count + 1, Capacity);
+        }
+
+        if (_newest == _points.Length)
+        {
+            Array.Resize(ref _points, Math.Clamp(2 * _newest, 6, Capacity));
         }
 
         _points[_newest] = new Point { Nanoseconds = nanoseconds, Bucket = point };

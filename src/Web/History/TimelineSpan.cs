@@ -6,10 +6,9 @@ internal sealed record TimelineSpan(string Name, int StepSeconds, int Buckets)
     /// <summary>Finest first. Each step is a multiple of the first, so that a fine bucket falls in one coarse bucket.</summary>
     public static IReadOnlyList<TimelineSpan> All { get; } = [new("5m", 2, 150), new("1h", 30, 120), new("24h", 600, 144)];
 
+    /// <summary>Counts are kept for longer, to show daily totals and the days of the week.</summary>
+    public static IReadOnlyList<TimelineSpan> Counted { get; } = [.. All, new("30d", 21_600, 120)];
+
     /// <summary>The number of the bucket that holds an instant, counted from the epoch.</summary>
-    public long IndexOf(long nanoseconds)
-    {
-        (long index, long rest) = Math.DivRem(nanoseconds, StepSeconds * 1_000_000_000L);
-        return rest < 0 ? index - 1 : index;
-    }
+    public long IndexOf(long nanoseconds) => CountSeries.FloorDivide(nanoseconds, StepSeconds * 1_000_000_000L);
 }

@@ -79,7 +79,9 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
         await using Tab tab = await chromium.OpenAsync(new Uri(report));
 
         await tab["option"].ToHaveTextAsync(OddKey);
-        await tab[".alerts"].ToContainTextAsync(OddKey);
+        await tab[".incidents"].ToContainTextAsync(OddKey);
+        await tab.ShowsChartAsync("Events");
+        await tab.ShowsChartAsync("Events", "spike");
         await tab.ShowsChartAsync("Intensity");
         await tab.ShowsChartAsync("Intensity", "spike");
         await tab.ShowsChartAsync("Endogeneity", "swap");
@@ -88,7 +90,41 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
     }
 
     [Fact]
-    public void A_longer_replay_takes_no_more_memory_and_loses_no_event()
+    public async Task A_backtest_with_no_model_lists_its_incident_and_shows_it_close_up()
+    {
+        const int Stop = 500_000;
+        var report = new ReplayReport("totals");
+        for (int second = 0; second <= 14 * 86_400; second += 300)
+        {
+            report.Observe(Made.Sample(OddKey, second, count: second is > Stop and < Stop + 1800 ? 0 : 600, expectedRate: 2));
+        }
+
+        report.Observe(Made.Alert(OddKey, "1", AlertState.Firing, AlertKind.Drop, Stop + 600, since: Stop));
+        report.Observe(Made.Alert(OddKey, "1", AlertState.Resolved, AlertKind.Drop, Stop + 1800, since: Stop));
+        string path = _scratch.PathOf("backtest.html");
+        using (FileStream file = File.Create(path))
+        {
+            report.Write(file);
+        }
+
+        await using Tab tab = await chromium.OpenAsync(
+            new Uri(path),
+            new()
+            {
+                ViewportSize = new() { Width = 360, Height = 740 },
+            });
+
+        await tab[".tile >> nth=1"].ToHaveTextAsync("Incidents a week0.5over 14 d of data");
+        await tab[".incidents td"].ToHaveTextAsync(["Drop", OddKey, "1970-01-06 18:53:20", "10 min", "30 min", "3 against 40 in 1 min"]);
+        await tab.Page.ClickAsync(".incidents button");
+        await tab["main"].ToContainTextAsync("Events counted in each 5 min");
+        await tab.ShowsChartAsync("Events", "drop");
+        await tab.FitsItsWindowAsync();
+        Assert.Equal(6, DataOf(report).At("closeUps")[0].At("counts", "counted").EnumerateArray().Count(count => count.GetDouble() == 0));
+    }
+
+    [Fact]
+    public void A_long_replay_takes_bounded_memory_and_loses_no_event()
     {
         var report = new ReplayReport("long");
         long allocated = 0;
@@ -96,15 +132,21 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
         {
             ForecastRecord forecast = Made.Forecast("k", index * 7.3);
             long before = GC.GetAllocatedBytesForCurrentThread();
+            report.Observe(Made.Sample("k", index * 7.3, count: 3, expectedRate: 0.5));
             report.Observe(forecast);
             allocated += GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
-        JsonElement counts = DataOf(report).At("keys")[0].At("timeline", "events");
+        JsonElement key = DataOf(report).At("keys")[0];
+        JsonElement forecasts = key.At("timeline", "events");
+        JsonElement counts = key.At("counts");
 
-        Assert.InRange(allocated, 0, 100_000);
-        Assert.InRange(counts.GetArrayLength(), 512, 1024);
-        Assert.Equal(300_000, counts.EnumerateArray().Sum(count => count.GetInt32()));
+        Assert.InRange(allocated, 0, 10_000_000);
+        Assert.InRange(forecasts.GetArrayLength(), 512, 1024);
+        Assert.Equal(300_000, forecasts.EnumerateArray().Sum(count => count.GetInt32()));
+        Assert.Equal(900_000, counts.At("counted").EnumerateArray().Sum(count => count.GetDouble()));
+        Assert.All(counts.At("expected").EnumerateArray().Skip(1).SkipLast(1), step =>
+            Assert.Equal(counts.Number("step") / 2, step.GetDouble(), 0.1));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Globalization;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -41,14 +42,25 @@ public sealed class MetricsTests
         await site.OnEngineAsync(engine => engine.Table.Evict(engine.Table.Find("b")));
 
         await Eventually.HoldsAsync("a has the place of b", async () => await RatedAsync() is ["a", "c"]);
+        Assert.Equal(["a", "c"], await RatedAsync("event_rate"));
+        Assert.Equal(["a", "c"], await RatedAsync("expected_rate"));
 
-        async Task<string[]> RatedAsync() =>
-            [
-                .. (await ScrapeAsync(site))
-                    .Where(line => line.StartsWith("streammtd_key_rate{", StringComparison.Ordinal))
-                    .Select(line => line.Split('"')[1])
-                    .Order(),
-            ];
+        async Task<string[]> RatedAsync(string metric = "rate") => [.. (await ByKeyAsync(site, metric)).Keys.Order()];
+    }
+
+    [Fact]
+    public async Task A_key_with_no_model_has_counted_rates_until_one_with_a_model_needs_its_place()
+    {
+        await using LiveSite site = await LiveSite.StartAsync(metricKeys: 1);
+        await site.FeedAsync(90, perSecond: 2, "small");
+
+        Assert.InRange((await ByKeyAsync(site, "event_rate"))["small"], 1, 4);
+        Assert.InRange((await ByKeyAsync(site, "expected_rate"))["small"], 1, 4);
+        Assert.Empty(await ByKeyAsync(site, "rate"));
+
+        await site.FeedAsync(120, perSecond: 2, "large");
+
+        await Eventually.HoldsAsync("large has the place", async () => (await ByKeyAsync(site, "event_rate")).Keys.Single() == "large");
     }
 
     [Fact]
@@ -79,6 +91,11 @@ public sealed class MetricsTests
 
         bool Has(string path, string text) => bodies.GetValueOrDefault(path, "").Contains(text, StringComparison.Ordinal);
     }
+
+    private static async Task<Dictionary<string, double>> ByKeyAsync(LiveSite site, string metric) =>
+        (await ScrapeAsync(site))
+            .Where(line => line.StartsWith($"streammtd_key_{metric}{{", StringComparison.Ordinal))
+            .ToDictionary(line => line.Split('"')[1], line => double.Parse(line.Split(' ')[1], CultureInfo.InvariantCulture));
 
     private static async Task<string[]> ScrapeAsync(LiveSite site) =>
         (await site.Client.GetStringAsync("metrics")).Replace("{}", "", StringComparison.Ordinal).Split('\n');

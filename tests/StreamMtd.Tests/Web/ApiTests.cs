@@ -79,6 +79,24 @@ public sealed class ApiTests
     }
 
     [Fact]
+    public async Task A_key_with_no_model_has_counts_and_counted_rates_to_sort_by()
+    {
+        await using LiveSite site = await LiveSite.StartAsync();
+        await site.FeedAsync(90, perSecond: 2, "fast", "fast", "fast");
+        await site.FeedAsync(2, perSecond: 2, "a slow one");
+
+        JsonElement key = await site.GetAsync("api/keys/fast");
+        JsonElement[] rows = [.. (await site.GetAsync("api/keys?sort=eventRate")).At("keys").EnumerateArray()];
+        JsonElement counted = (await site.GetAsync("api/keys/fast/history?counts=1h")).At("counts", "counted");
+
+        Assert.Equal(["fast", "a slow one"], rows.Select(row => row.Text("key")));
+        Assert.Equal("warming", key.Text("state"));
+        Assert.All([key, rows[0]], answer => Assert.InRange(answer.Number("eventRate"), 3, 12));
+        Assert.All([key, rows[0]], answer => Assert.InRange(answer.Number("expectedRate"), 3, 12));
+        Assert.Equal(270, counted.EnumerateArray().Sum(count => count.GetDouble()));
+    }
+
+    [Fact]
     public async Task A_revoked_key_leaves_and_a_restored_one_returns_with_its_model_and_alert()
     {
         await using LiveSite site = await LiveSite.StartAsync();
@@ -143,6 +161,7 @@ public sealed class ApiTests
             "alerts?limit=x",
             "stream?every=0",
             "keys/k/history?span=1y",
+            "keys/k/history?counts=1y",
             "keys/k/forecast?horizon=NaN",
             "keys/k/forecast?horizon=-1",
             "keys/k/forecast?kth=1e9",

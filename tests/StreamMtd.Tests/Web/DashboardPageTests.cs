@@ -17,6 +17,7 @@ public sealed class DashboardPageTests(Chromium chromium)
         await tab["tbody .badge"].ToHaveTextAsync("Warming up");
         await tab.Page.ClickAsync("tbody a");
         await tab["main"].ToContainTextAsync("So far: 20.");
+        await tab.ShowsChartAsync("Events");
 
         await site.FeedAsync(400, perSecond: 2, "EURUSD");
         await tab[".odds"].ToContainTextAsync("95% chance within");
@@ -30,7 +31,8 @@ public sealed class DashboardPageTests(Chromium chromium)
         await tab.ShowsChartAsync("Intensity", "spike");
 
         await site.IdleAsync(200);
-        await tab.Page.ClickAsync("button:text-is('1 h')");
+        await tab.ShowsChartAsync("Events", "silence");
+        await tab.Page.ClickAsync("section:has(h2:text-is('Intensity')) button:text-is('1 h')");
         await tab.ShowsChartAsync("Intensity", "silence");
         await tab.ShowsChartAsync("Intensity", "swap");
         await tab.Page.ClickAsync("text=All keys");

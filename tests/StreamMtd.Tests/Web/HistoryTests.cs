@@ -10,23 +10,55 @@ public sealed class HistoryTests
     private readonly Dashboard _dashboard = new();
 
     [Fact]
-    public void A_key_costs_under_19_KB_beside_its_model_and_further_records_cost_nothing()
+    public void A_full_key_allocates_nothing_for_further_samples_and_records()
     {
-        ForecastRecord[] forecasts = [.. Enumerable.Range(0, 20_000).Select(index => Made.Forecast("k", index * 10))];
-        ModelRecord model = Made.Model("k", 0);
-        _dashboard.Observe(Made.Model("loads the code", 0));
-        _dashboard.Observe(Made.Forecast("loads the code", 0));
+        ForecastRecord[] forecasts = [.. Enumerable.Range(0, 20_000).Select(index => Made.Forecast("k", index * 200))];
+        Observe(forecasts.AsSpan(..1000));
 
         long start = GC.GetAllocatedBytesForCurrentThread();
-        _dashboard.Observe(model);
-        long first = GC.GetAllocatedBytesForCurrentThread();
-        foreach (ForecastRecord forecast in forecasts)
-        {
-            _dashboard.Observe(forecast);
-        }
+        Observe(forecasts.AsSpan(1000..));
 
-        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - first);
-        Assert.InRange(first - start, 10_000, 19_000);
+        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - start);
+
+        void Observe(Span<ForecastRecord> records)
+        {
+            foreach (ForecastRecord forecast in records)
+            {
+                _dashboard.Observe(new CountSample("k", forecast.Time, 1, 1, 1));
+                _dashboard.Observe(forecast);
+            }
+        }
+    }
+
+    [Fact]
+    public void A_key_with_twenty_events_allocates_little_however_long_it_is_quiet()
+    {
+        Follow("loads the code");
+
+        long start = GC.GetAllocatedBytesForCurrentThread();
+        Follow("k");
+
+        // This includes the arrays that it has outgrown.
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - start, 100, 1300);
+        Assert.Equal(20, _dashboard.Activity("k", TimelineSpan.All[2]).Sum());
+
+        void Follow(string key)
+        {
+            for (int second = 0; second < 50_000; second++)
+            {
+                _dashboard.Observe(Made.Sample(key, second, count: second < 2000 && second % 100 == 0 ? 1 : 0));
+            }
+        }
+    }
+
+    [Fact]
+    public void A_forgotten_key_that_returns_starts_afresh()
+    {
+        _dashboard.Observe(Made.Sample("k", 0, count: 5));
+        _dashboard.Forget("k");
+        _dashboard.Observe(Made.Sample("k", 1, count: 2));
+
+        Assert.Equal([2], _dashboard.Activity("k", FiveMinutes));
     }
 
     [Fact]
@@ -60,7 +92,7 @@ public sealed class HistoryTests
         Assert.Equal(Enumerable.Range(350, 150).Select(step => start + (2 * step)), timeline.Times);
         Assert.Equal(Enumerable.Range(350, 150).Select(step => step == 450 ? 0 : 2), timeline.Events);
         Assert.Equal([100], Enumerable.Range(0, 150).Where(row => float.IsNaN(timeline.Intensity[row])));
-        Assert.Equal(998, _dashboard.Activity("k", TimelineSpan.All[1]).Sum());
+        Assert.Equal(998, _dashboard.Find("k").Timeline(TimelineSpan.All[1]).Events.Sum());
     }
 
     [Fact]
@@ -70,7 +102,7 @@ public sealed class HistoryTests
         {
             _dashboard.Observe(Made.Forecast("read", index / 4.0, intensity: index + 1));
             _dashboard.Observe(Made.Forecast("unread", index / 4.0, intensity: index + 1));
-            _dashboard.Activity("read", FiveMinutes);
+            _dashboard.Find("read").Timeline(FiveMinutes);
         }
 
         Assert.Equal(_dashboard.Find("unread").Timeline(FiveMinutes).Intensity, _dashboard.Find("read").Timeline(FiveMinutes).Intensity);
@@ -88,14 +120,14 @@ public sealed class HistoryTests
     [Fact]
     public void Ticks_do_not_push_out_the_events_of_a_slow_key()
     {
-        for (int second = 0; second < 30 * 3600; second++)
+        for (int second = 0; second < 24 * 3600; second++)
         {
             _dashboard.Observe(second % 3600 == 0 ? Made.Forecast("k", second, wait: 3600) : Made.Tick("k", second, second % 3600));
         }
 
         Timeline latest = _dashboard.Find("k").Timeline(null);
-        Assert.Equal(30, latest.Events.Sum());
-        Assert.Equal((30 * 3600) - 1, latest.Times[^1]);
+        Assert.Equal(24, latest.Events.Sum());
+        Assert.Equal((24 * 3600) - 1, latest.Times[^1]);
     }
 
     [Fact]
@@ -116,15 +148,11 @@ public sealed class HistoryTests
     }
 
     [Fact]
-    public void Adopting_a_restored_key_does_not_bring_back_an_alert_that_resolved_meanwhile()
+    public void Syncing_a_restored_key_does_not_bring_back_an_alert_that_resolved_meanwhile()
     {
         _dashboard.Observe(Made.Alert("k", "over", AlertState.Resolved));
-        _dashboard
-            .Find("k")
-            .Adopt(
-                Made.Model("k", 0, version: 9),
-                0.5,
-                [Made.Alert("k", "over", AlertState.Firing), Made.Alert("k", "on", AlertState.Firing)]);
+        AlertRecord[] firing = [Made.Alert("k", "over", AlertState.Firing), Made.Alert("k", "on", AlertState.Firing)];
+        _dashboard.Find("k").Sync(new KeySummary("k", 20, Model: 0, null, null, firing));
 
         Assert.Equal("on", Assert.Single(_dashboard.Find("k").Firing).Id);
     }

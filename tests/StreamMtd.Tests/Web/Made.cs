@@ -6,6 +6,9 @@ namespace StreamMtd.Tests.Web;
 /// <summary>Records made to order, for tests that need more of them than an engine could make in time.</summary>
 internal static class Made
 {
+    public static CountSample Sample(string key, double seconds, double count = 1, double expectedRate = 1) =>
+        new(key, EventTime.FromSeconds(seconds), count, EventRate: 2 * expectedRate, expectedRate);
+
     public static ForecastRecord Forecast(
         string key,
         double seconds,
@@ -49,13 +52,22 @@ internal static class Made
             Parameters = [.. Enumerable.Range(1, 22).Select(lag => new ParameterSummary($"w{lag}", 0.04, 0.01, 0.02, 0.06, 400, 1))],
         };
 
-    public static AlertRecord Alert(string key, string id, AlertState state, AlertKind kind = AlertKind.Spike, double seconds = 10) =>
+    public static AlertRecord Alert(
+        string key,
+        string id,
+        AlertState state,
+        AlertKind kind = AlertKind.Spike,
+        double seconds = 10,
+        double since = 5) =>
         new(key, EventTime.FromSeconds(seconds))
         {
             Id = id,
             Kind = kind,
             State = state,
-            Since = EventTime.FromSeconds(5),
+            Since = EventTime.FromSeconds(since),
+            Observed = 3,
+            Expected = 40,
+            Span = 60,
             Message = $"{key} is odd.",
         };
 }

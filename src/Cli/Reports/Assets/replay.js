@@ -5,29 +5,47 @@
   const report = JSON.parse(document.getElementById("data").textContent);
   const main = frame(null, el("span.muted.wide", "Replay report"));
   const episodes = episodesOf(report.alerts);
-  const keyCount = `${report.hasMoreKeys ? "over " : ""}${format.count(report.keyCount)}`;
-  main.append(el("h1", report.title), el(".tiles",
-    tile("Keys", keyCount, "with a model"),
-    tile("Forecasts", format.count(report.forecasts), "after warm-up"),
-    tile("Models", format.count(report.swaps), "fitted and swapped in"),
-    tile("Alerts", format.count(report.fired), "fired")));
-  if (!report.keys.length) return main.append(notice("warming", "No key had enough events to fit a model, so there is nothing to chart."));
+  const closeUps = new Map(report.closeUps.map(({ id, counts }) => [id, counts]));
+  const pickerOf = episode => (closeUps.has(episode.id) ? () => pickIncident(episode) : null);
+  main.append(el("h1", report.title), backtestTiles(report), incidentsCard(report, episodes, pickerOf));
+  if (!report.keys.length) return main.append(notice("warming", "No event was counted, so there is nothing to chart."));
 
-  const [intensity, endogeneity, calibration, weights, model] = [intensityPanel({ zoom: true }), endogeneityPanel(), calibrationPanel(), weightsPanel(), modelPanel()];
+  const pickChosenKey = () => pickKey(report.keys[picker.selectedIndex]);
+  const options = report.keys.map(({ key }) => el("option", key));
+  const picker = el("select.control", { "aria-label": "Key", onchange: pickChosenKey }, options);
   const summary = el("span.help");
-  const picker = el("select.control", { "aria-label": "Key", onchange: () => pick(report.keys[picker.selectedIndex]) }, report.keys.map(({ key }) => el("option", key)));
-  const lastModel = el(".columns", weights.node, model.node);
   const isCut = report.hasMoreKeys || report.keys.length < report.keyCount;
-  main.append(
-    el(".row", el("strong", "Key"), picker, summary, isCut && el("span.help", `Of ${keyCount} keys, the ${report.keys.length} with the most alerts and events are charted.`)),
-    intensity.node, el(".columns", endogeneity.node, calibration.node), lastModel,
-    card("Alerts of all keys", episodes.length < report.fired && `Only the first ${format.count(episodes.length)} are listed and charted.`, alertList(episodes, key => el("strong", key))));
+  const cut = isCut && el("span.help", `The ${report.keys.length} keys with the most alerts and events are charted.`);
+  const keyRow = el(".row", el("strong", "Key"), picker, summary, cut);
+  const incident = el("");
+  const wholeFile = el("button.control", { onclick: pickChosenKey }, "Show the whole file");
+  const counts = countsPanel({ controls: wholeFile, zoom: true });
+  const noModel = notice("warming", "This key had too few events to fit a model, so it has no forecasts.");
+  const intensity = intensityPanel({ zoom: true });
+  const endogeneity = endogeneityPanel();
+  const calibration = calibrationPanel();
+  const weights = weightsPanel();
+  const model = modelPanel();
+  const forecasts = el(".stack", intensity.node, el(".columns", endogeneity.node, calibration.node));
+  const lastModel = el(".columns", weights.node, model.node);
+  main.append(keyRow, incident, counts.node, noModel, forecasts, lastModel);
 
-  function pick(key) {
-    show(summary, `Forecasts: ${format.count(key.forecasts)}. Alerts: ${format.count(key.alerts)}. Mean log score: ${format.number(key.meanLogScore)}.`);
-    intensity.set(key.timeline, episodes.filter(episode => episode.key === key.key));
-    endogeneity.set(key.timeline);
-    calibration.set(key.calibration);
+  function pickKey(key, closeUp) {
+    const own = episodes.filter(episode => episode.key === key.key);
+    const totals = `Events: ${format.count(key.events)}. Alerts: ${format.count(key.alerts)}. Forecasts: ${format.count(key.forecasts)}.`;
+    show(summary, totals, key.meanLogScore != null && ` Mean log score: ${format.number(key.meanLogScore)}.`);
+    incident.hidden = !closeUp;
+    wholeFile.hidden = !closeUp;
+    counts.set(closeUp ?? key.counts, own);
+
+    noModel.hidden = Boolean(key.timeline);
+    forecasts.hidden = !key.timeline;
+    if (key.timeline) {
+      intensity.set(key.timeline, own);
+      endogeneity.set(key.timeline);
+      calibration.set(key.calibration);
+    }
+
     lastModel.hidden = !key.model;
     if (key.model) {
       weights.set(key.model.parameters);
@@ -35,5 +53,12 @@
     }
   }
 
-  pick(report.keys[0]);
+  function pickIncident(episode) {
+    picker.selectedIndex = report.keys.findIndex(({ key }) => key === episode.key);
+    pickKey(report.keys[picker.selectedIndex], closeUps.get(episode.id));
+    show(incident, notice(episode.kind, episode.message));
+    counts.node.scrollIntoView({ block: "nearest" });
+  }
+
+  pickChosenKey();
 })();

@@ -1,0 +1,44 @@
+// The chart of counted against expected events.
+"use strict";
+
+const SPANS = { "5m": "5 min", "1h": "1 h", "24h": "24 h" };
+const COUNT_SPANS = { ...SPANS, "30d": "30 d" };
+
+function countsPanel({ controls, zoom = false }) {
+  let step = 1;
+  let episodes = [];
+  const help = el("p.help");
+  const chart = new Chart({
+    height: 290,
+    x: { scale: "time", range: (_, min, max) => (min == null ? [1, 2] : [min - step / 2, max + step / 2]) },
+    y: { label: () => `events per ${format.span(step)}`, range: (_, __, max) => [0, Math.max(max ?? 0, 1) * 1.08] },
+    layers: [
+      { kind: "bars", tone: "accent", label: "Counted", opacity: 0.7 },
+      { kind: "bars", tone: "accent", tip: "Counted so far", opacity: 0.25 },
+      { kind: "band", tone: "muted", label: "Usual range: about 90% of steps outside alerts", tip: "Usual range", opacity: 0.25 },
+      { kind: "line", tone: "text", label: "Expected", width: 1.3 },
+    ],
+    under: (pen, box, xOf) => shadeAlerts(episodes, pen, box, xOf),
+    zoom,
+  });
+  return {
+    node: card(["Events", controls ?? []].flat(), null, help, chart.node),
+    set(counts, nextEpisodes) {
+      const { times, counted, low, high, expected } = counts;
+      step = counts.step;
+      episodes = nextEpisodes;
+      const hasExpected = expected.some(value => value != null);
+      const subject = hasExpected ? ", against what is usual for the key at that time" : ". Nothing is expected yet";
+      show(help, `Events counted in each ${format.span(step)}${subject}. Times are UTC.${zoom ? ZOOM_HELP : ""}`);
+
+      // A last step with no expected count is not over yet. It is drawn pale, or it would look like a fall.
+      const isOpen = row => row === times.length - 1 && expected[row] == null;
+      const closed = counted.map((count, row) => (isOpen(row) ? null : count));
+      const open = counted.map((count, row) => (isOpen(row) ? count : null));
+      const middles = times.map(time => time + step / 2);
+      const inView = episodes.filter(({ since, until = Infinity }) => until > times[0] && since < times.at(-1) + step);
+      chart.setKeys(alertKeys(inView));
+      chart.set(middles, closed, open, low, high, expected);
+    },
+  };
+}
