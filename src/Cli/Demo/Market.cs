@@ -2,20 +2,34 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Demo;
 
-/// <summary>The demo's trades: some history, so that every symbol has a model at once, and then bursts and a halt in each cycle.</summary>
+/// <summary>
+/// The demo's trades: some history, so that every symbol is watched at once, and then spikes, a drop and a halt in each cycle.
+/// </summary>
 internal static class Market
 {
     public const string Topic = "trades";
 
-    private const double HistoryEvents = 400;
+    // Long enough for the detectors to know each symbol, and short enough for the embedded broker to keep.
+    private const double HistorySeconds = 480;
 
-    public static IReadOnlyList<Symbol> Symbols { get; } =
+    private static readonly Symbol[] Symbols =
     [
-        new("ACME", Rate: 20, Shape: 8),
-        new("BOLT", Rate: 5, Shape: 10, Episode: (From: 8, To: 16, Speed: 10)),
-        new("CRUX", Rate: 8, Shape: 40, Episode: (From: 18, To: 40, Speed: 0)),
-        new("DYNE", Rate: 3, Shape: 8, Episode: (From: 45, To: 70, Speed: 5)),
-        new("ECHO", Rate: 1.5, Shape: 5),
+        new("ACME", Rate: 20, Shape: 30),
+        new("BOLT", Rate: 10, Shape: 20),
+        new("CRUX", Rate: 12, Shape: 40),
+        new("DYNE", Rate: 15, Shape: 25),
+        new("ECHO", Rate: 10, Shape: 30),
+    ];
+
+    // Those of the first cycle, in the order of the symbols. They pass on to the next symbol in each cycle, because the detectors
+    // soon take an episode that one key repeats as usual for it.
+    private static readonly Episode[] Episodes =
+    [
+        new(From: 15, To: 75, Speed: 0.15),
+        new(From: 8, To: 16, Speed: 10),
+        new(From: 18, To: 48, Speed: 0),
+        new(From: 45, To: 70, Speed: 5),
+        default,
     ];
 
     /// <summary>Endless, and in time order.</summary>
@@ -24,7 +38,8 @@ internal static class Market
         PriorityQueue<(string Name, IEnumerator<double> Times), double> due = new();
         foreach ((int index, Symbol symbol) in Symbols.Index())
         {
-            Enqueue(symbol.Name, symbol.Trades(-HistoryEvents / symbol.Rate, unchecked(seed + index)).GetEnumerator());
+            Episode[] episodes = [.. Episodes[index..], .. Episodes[..index]];
+            Enqueue(symbol.Name, symbol.Trades(-HistorySeconds, episodes, unchecked(seed + index)).GetEnumerator());
         }
 
         while (due.TryDequeue(out (string Name, IEnumerator<double> Times) next, out double seconds))

@@ -3,39 +3,41 @@ using StreamMtd.Model;
 namespace StreamMtd.Cli.Demo;
 
 /// <summary>
-/// A made-up share whose trades follow an MTD point process, on a clock that runs fast or stops during one stretch of each cycle.
+/// A made-up share whose trades follow an MTD point process, on a clock whose speed changes during one episode of each cycle.
 /// </summary>
 /// <param name="Name">Its key.</param>
 /// <param name="Rate">Its usual trades a second.</param>
 /// <param name="Shape">The lower, the more its trades cluster.</param>
-/// <param name="Episode">Seconds into each cycle, and how fast its clock runs between them.</param>
-internal sealed record Symbol(string Name, double Rate, double Shape, (double From, double To, double Speed) Episode = default)
+internal sealed record Symbol(string Name, double Rate, double Shape)
 {
-    private const double CycleSeconds = 120;
+    private const double CycleSeconds = 180;
 
     /// <summary>
-    /// Seconds from the start of the demo, from <paramref name="first"/> on, which is negative. The past has no episodes.
+    /// Seconds from the start of the demo, from <paramref name="first"/> on, which is negative. The past has no episodes,
+    /// and each cycle from then on has the next of <paramref name="episodes"/>.
     /// </summary>
-    public IEnumerable<double> Trades(double first, int seed)
+    public IEnumerable<double> Trades(double first, Episode[] episodes, int seed)
     {
         Dictionary<string, double> parameters = new() { ["scale"] = (Shape - 2) / (Shape * Rate), ["shape"] = Shape };
         double time = first;
         foreach (double wait in new PointProcess(Family.Named("scaled-lomax"), parameters, [0.5, 0.3, 0.2]).SimulateWaits(seed))
         {
-            time = Advance(time, wait);
+            time = Advance(time, wait, episodes);
             yield return time;
         }
     }
 
-    private double Advance(double time, double wait)
+    private static double Advance(double time, double wait, Episode[] episodes)
     {
         while (true)
         {
-            double cycle = Math.Floor(time / CycleSeconds) * CycleSeconds;
+            int number = (int)Math.Max(0, time / CycleSeconds);
+            double cycle = number * CycleSeconds;
+            Episode episode = episodes[number % episodes.Length];
             (double until, double speed) =
                 time < 0 ? (0, 1)
-                : time < cycle + Episode.From ? (cycle + Episode.From, 1)
-                : time < cycle + Episode.To ? (cycle + Episode.To, Episode.Speed)
+                : time < cycle + episode.From ? (cycle + episode.From, 1)
+                : time < cycle + episode.To ? (cycle + episode.To, episode.Speed)
                 : (cycle + CycleSeconds, 1);
             if (wait < (until - time) * speed)
             {

@@ -8,7 +8,7 @@ internal sealed class CountHistory
     private const int EarlyMax = 48;
     private const int EarlyGrowth = 8;
 
-    // Most keys stay small, so the first samples are kept as they are, and the rings are made only when those run out.
+    // Most keys stay small, so the first samples are kept in a list, and the rings are made only when those run out.
     private Early[] _early = [];
     private int _earlyCount;
     private CountRing[]? _rings;
@@ -28,7 +28,7 @@ internal sealed class CountHistory
             _period.Add(nanoseconds);
         }
 
-        if (_rings is null && !TryKeepEarly(new(nanoseconds, (float)sample.Count, (float)sample.ExpectedRate)))
+        if (_rings is null && !TryKeepEarly(new(nanoseconds, (float)sample.Count, _expectedRate)))
         {
             StartRings();
         }
@@ -47,8 +47,13 @@ internal sealed class CountHistory
 
     private bool TryKeepEarly(Early sample)
     {
-        if (_earlyCount > 0 && sample.Count == 0 && sample.ExpectedRate == _expectedRate)
+        // A quiet key has a sample at every tick. Each joins the next, at the mean rate, so only events use up the room.
+        if (_earlyCount > 1 && _early[_earlyCount - 1] is { Count: 0 } quiet)
         {
+            double before = quiet.Nanoseconds - _early[_earlyCount - 2].Nanoseconds;
+            double after = sample.Nanoseconds - quiet.Nanoseconds;
+            double rate = ((quiet.RateBefore * before) + (sample.RateBefore * after)) / Math.Max(before + after, 1);
+            _early[_earlyCount - 1] = sample with { RateBefore = (float)rate };
             return true;
         }
 
@@ -76,16 +81,13 @@ internal sealed class CountHistory
     {
         CountRing ring = new(span.StepSeconds, span.Buckets, _early[0].Nanoseconds);
         ring.Reserve();
-        float rate = 0;
         foreach (Early sample in _early.AsSpan(0, _earlyCount))
         {
-            ring.Add(sample.Nanoseconds, sample.Count, rate);
-            rate = sample.ExpectedRate;
+            ring.Add(sample.Nanoseconds, sample.Count, sample.RateBefore);
         }
 
-        ring.Add(Nanoseconds, 0, rate);
         return ring;
     }
 
-    private readonly record struct Early(long Nanoseconds, float Count, float ExpectedRate);
+    private readonly record struct Early(long Nanoseconds, float Count, float RateBefore);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using StreamMtd.Cli.Demo;
 using StreamMtd.Model;
 
@@ -15,24 +16,33 @@ public class DemoTests
     }
 
     [Fact]
-    public async Task The_first_minute_of_the_market_has_a_spike_a_silence_and_a_swap()
+    public async Task The_first_minute_of_the_market_has_each_kind_of_alert_and_a_swap_and_so_do_the_next_cycles()
     {
+        const int CycleSeconds = 180;
         EventTime start = new(1_700_000_000_000_000_000);
         using Scratch scratch = new();
         IEnumerable<string> rows = Market
             .Trades(start, seed: 1)
-            .TakeWhile(trade => trade.Time.SecondsSince(start) < 60)
+            .TakeWhile(trade => trade.Time.SecondsSince(start) < 3 * CycleSeconds)
             .Select(trade => $"{trade.Time},{trade.Key}");
-        ToolResult replay = (
-            await Tool.RunAsync("replay", scratch.Write("market.csv", string.Join('\n', rows.Prepend("time,key"))), "--key", "key")
-        ).Succeeded();
+        string file = scratch.Write("market.csv", string.Join('\n', rows.Prepend("time,key")));
+        ToolResult replay = (await Tool.RunAsync("replay", file, "--key", "key")).Succeeded();
 
-        Assert.Superset(
-            new HashSet<string> { "BOLT spike", "CRUX silence" },
-            Live("alert").Select(alert => $"{alert.GetProperty("key")} {alert.GetProperty("kind")}").ToHashSet());
-        Assert.NotEmpty(Live("model"));
+        Assert.Empty(Fired(double.NegativeInfinity, 0));
+        Assert.Equal(["ACME drop", "BOLT spike", "CRUX silence", "DYNE spike"], Fired(0, 60));
+        Assert.Equal(["ACME spike", "BOLT silence", "CRUX spike", "ECHO drop"], Fired(CycleSeconds, 2 * CycleSeconds));
+        Assert.Equal(["ACME silence", "BOLT spike", "DYNE drop", "ECHO spike"], Fired(2 * CycleSeconds, 3 * CycleSeconds));
+        Assert.NotEmpty(Between("model", 0, 60));
 
-        IEnumerable<System.Text.Json.JsonElement> Live(string type) =>
-            replay.Records(type).Where(record => record.GetProperty("time").GetDateTimeOffset() > start.ToDateTimeOffset());
+        IEnumerable<string> Fired(double from, double to) =>
+            Between("alert", from, to)
+                .Where(alert => alert.GetProperty("state").GetString() == "firing")
+                .Select(alert => $"{alert.GetProperty("key")} {alert.GetProperty("kind")}")
+                .Order();
+
+        IEnumerable<JsonElement> Between(string type, double from, double to) =>
+            replay.Records(type).Where(record => SecondsOf(record) >= from && SecondsOf(record) < to);
+
+        double SecondsOf(JsonElement record) => EventTime.From(record.GetProperty("time").GetDateTimeOffset()).SecondsSince(start);
     }
 }

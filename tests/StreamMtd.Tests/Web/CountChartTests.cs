@@ -21,7 +21,7 @@ public sealed class CountChartTests
         int second = 0;
         for (int sample = 0; sample < samples; sample++)
         {
-            int count = random.Next(3);
+            int count = random.Next(sample < 50 ? 1 : 0, 3);
             int rate = random.Next(4);
             _history.Observe(Made.Sample("k", start + second, count, rate));
             counted[second / 30] += count;
@@ -37,6 +37,17 @@ public sealed class CountChartTests
         Assert.Equal(start, series.TimeOf(0));
         Assert.Equal(counted[..((second / 30) + 1)], series.Steps.Select(step => (double)step.Count));
         Assert.Equal(expected[..((second / 30) + 1)], series.Steps.Select(step => Math.Round(step.Expected, 2)));
+    }
+
+    [Fact]
+    public void A_small_key_keeps_the_expected_total_of_a_gap_in_which_the_rate_changed()
+    {
+        for (int second = 0; second <= 100; second++)
+        {
+            _history.Observe(Made.Sample("k", second, count: second == 0 ? 1 : 0, expectedRate: second));
+        }
+
+        Assert.Equal(4950, _history.Counts(FiveMinutes).Steps.Sum(step => step.Expected), tolerance: 0.1);
     }
 
     [Fact]

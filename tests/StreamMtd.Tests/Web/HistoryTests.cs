@@ -46,7 +46,8 @@ public sealed class HistoryTests
         {
             for (int second = 0; second < 50_000; second++)
             {
-                _dashboard.Observe(Made.Sample(key, second, count: second < 2000 && second % 100 == 0 ? 1 : 0));
+                _dashboard.Observe(
+                    Made.Sample(key, second, count: second < 2000 && second % 100 == 0 ? 1 : 0, expectedRate: 1.0 / (second + 1)));
             }
         }
     }
