@@ -29,7 +29,7 @@ function alertItem(episode, describeKey) {
     describeKey?.(key),
     el("span.help.wide", `${format.time(since)} UTC`),
     until == null ? el("strong", "still firing") : el("span.help", `lasted ${format.span(until - since)}`),
-    seen && el("span.help", `seen ${seen}`),
+    seen && el("span.help.wide", `seen ${seen}`),
   );
   return el("li", heading, el("p", message));
 }

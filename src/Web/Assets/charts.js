@@ -199,7 +199,7 @@ class Chart {
     return {
       series,
       bands,
-      padding: [8, 22, 0, 0],
+      padding: [8, 28, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: zoom, y: false } },
       scales: {
