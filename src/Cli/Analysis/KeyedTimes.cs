@@ -38,7 +38,7 @@ internal sealed record KeyedTimes(
     public static KeyedTimes Read(Invocation invocation, string path, Setting<string>? from, Setting<string> until)
     {
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
-        using EventInput input = EventInput.Open(invocation, path);
+        using EventInput input = EventInput.Open(invocation, path, checkZone: true);
         EventTime? TimeOf(Setting<string>? setting) =>
             setting is not null && invocation.Settings.Find(setting) is { } text ? input.ParseTime(text, $"--{setting.Name}") : null;
         EventTime? start = TimeOf(from);

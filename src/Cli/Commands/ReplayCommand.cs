@@ -38,7 +38,7 @@ internal sealed class ReplayCommand : CliCommand
         CheckOutputs(
             [outPath, summaryPath, reportPath],
             [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
-        await using Replay replay = new(options, AlertSettings.ReadDelivery(settings), invocation.LibraryLog, invocation.Stopping);
+        await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
 
         using EventInput input = EventInput.Open(invocation, path);
 
@@ -59,16 +59,21 @@ internal sealed class ReplayCommand : CliCommand
                 replay.Run(input.Read(progress), file ?? invocation.Terminal.Output, observe, sample => report?.Observe(sample)));
         }
 
-        Save(summaryPath, file => summary.Write(file, input, replay.Counts, complete));
+        Save(summaryPath, file => summary.Write(file, input, replay, complete));
         Save(reportPath, file => report!.Write(file));
         await replay.DeliverAlertsAsync();
         invocation.Log.Information(
             "{Outcome}{Summary}",
             complete ? "" : "Stopped before the end of the file. ",
-            summary.Describe(input, replay.Counts));
-        if (complete && replay.Counts.Forecasts == 0)
+            summary.Describe(input, replay));
+        if (complete && !replay.HasResult)
         {
             throw new BadInputException(replay.WhyNoForecasts());
+        }
+
+        if (complete && replay.Counts.Forecasts == 0)
+        {
+            invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
         }
     }
 

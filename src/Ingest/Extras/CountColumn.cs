@@ -1,0 +1,33 @@
+using System.Globalization;
+using StreamMtd.Ingest.Primitives;
+using StreamMtd.Model;
+
+namespace StreamMtd.Ingest.Extras;
+
+/// <summary>How many events a row stands for.</summary>
+internal sealed class CountColumn() : ExtraColumn("count", "InputOptions.Count")
+{
+    public static CountColumn Instance { get; } = new();
+
+    public override bool IsNumeric => true;
+
+    public override string? ToJson(StreamEvent item) => item.Count == 1 ? null : item.Count.ToString(CultureInfo.InvariantCulture);
+
+    protected override string? ReadValue(ReadOnlySpan<char> text, DecimalMark mark, ref StreamEvent item)
+    {
+        string? problem = NumberText.Read(text, mark, out double count)
+            ?? count switch
+            {
+                < 0 => "is negative",
+                > StreamEvent.CountMax => "is over 1e15",
+                _ => null,
+            };
+        if (problem is not null)
+        {
+            return $"the count {Excerpt.Of(text)} {problem}";
+        }
+
+        item = item with { Count = count };
+        return null;
+    }
+}
