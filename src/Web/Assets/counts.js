@@ -4,14 +4,18 @@
 const SPANS = { "5m": "5 min", "1h": "1 h", "24h": "24 h" };
 const COUNT_SPANS = { ...SPANS, "30d": "30 d" };
 
+// A great spike would flatten everything else, so the axis stops at this many times the top of the band.
+const BAND_HEIGHTS_MAX = 6;
+
 function countsPanel({ controls, zoom = false }) {
   let step = 1;
+  let ceiling = Infinity;
   let episodes = [];
   const help = el("p.help");
   const chart = new Chart({
     height: 290,
     x: { scale: "time", range: (_, min, max) => (min == null ? [1, 2] : [min - step / 2, max + step / 2]) },
-    y: { label: () => `events per ${format.span(step)}`, range: (_, __, max) => [0, Math.max(max ?? 0, 1) * 1.08] },
+    y: { label: () => `events per ${format.span(step)}`, range: (_, __, max) => [0, Math.min(Math.max(max ?? 0, 1) * 1.08, ceiling)] },
     layers: [
       { kind: "bars", tone: "accent", label: "Counted", opacity: 0.7 },
       { kind: "bars", tone: "accent", tip: "Counted so far", opacity: 0.25 },
@@ -29,7 +33,10 @@ function countsPanel({ controls, zoom = false }) {
       episodes = nextEpisodes;
       const hasExpected = expected.some(value => value != null);
       const subject = hasExpected ? ", against what is usual for the key at that time" : ". Nothing is expected yet";
-      show(help, `Events counted in each ${format.span(step)}${subject}. Times are UTC.${zoom ? ZOOM_HELP : ""}`);
+      const tallest = Math.max(...counted);
+      ceiling = hasExpected ? BAND_HEIGHTS_MAX * Math.max(...high) : Infinity;
+      const cut = tallest > ceiling && ` The tallest bars are cut off, and reach ${format.count(tallest)}.`;
+      show(help, `Events counted in each ${format.span(step)}${subject}.`, cut, " Times are UTC.", zoom && ZOOM_HELP);
 
       // A last step with no expected count is not over yet. It is drawn pale, or it would look like a fall.
       const isOpen = row => row === times.length - 1 && expected[row] == null;

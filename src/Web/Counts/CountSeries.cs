@@ -38,14 +38,14 @@ internal sealed record CountSeries(long StepSeconds, long FirstIndex, CountStep[
         return new(StepSeconds * factor, first, merged);
     }
 
-    /// <summary>Merges steps until each holds several events, and the same number of rows if those come at a fixed period.</summary>
+    /// <summary>Merges steps until each holds the same number of rows, if those come at a fixed period, or else several events.</summary>
     /// <param name="rowSeconds">That period, or 0.</param>
     /// <param name="stepSecondsMin">The least width wanted.</param>
     public CountSeries ForChart(double rowSeconds, double stepSecondsMin = 0)
     {
         int factor = StepsForWholeRows(rowSeconds);
         double eventsPerStep = Volume / Steps.Length;
-        while (factor * StepSeconds < stepSecondsMin || IsSparse(factor))
+        while (factor * StepSeconds < stepSecondsMin || (rowSeconds == 0 && IsSparse(factor)))
         {
             factor *= 2;
         }

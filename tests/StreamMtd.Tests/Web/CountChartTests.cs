@@ -92,6 +92,19 @@ public sealed class CountChartTests
         Assert.All(Enumerable.Range(1, chart.Times.Length - 2), row => Assert.Equal(chart.Expected[row], chart.Counted[row], 1.0));
     }
 
+    [Fact]
+    public void A_missed_beat_is_an_empty_bar()
+    {
+        foreach (int minute in Enumerable.Range(0, 100).Where(minute => minute != 90))
+        {
+            _history.Observe(Made.Sample("k", 60 * minute, expectedRate: 1 / 60.0));
+        }
+
+        CountChart chart = _history.CountChart(TimelineSpan.Counted[1]);
+
+        Assert.Equal([60 * 90], chart.Times.Where((_, row) => chart.Counted[row] == 0));
+    }
+
     [Theory]
     [InlineData(8, 0)]
     [InlineData(500, 0)]
