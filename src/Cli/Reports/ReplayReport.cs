@@ -21,7 +21,7 @@ internal sealed class ReplayReport(string title)
     // Listed alerts that have yet to resolve. Their ends are listed even when the list is full, or they would seem to fire for ever.
     private readonly HashSet<string> _unresolved = new(StringComparer.Ordinal);
     private EventTime? _first;
-    private EventTime _last;
+    private double _seconds;
     private double _events;
     private long _fired;
     private bool _hasMoreKeys;
@@ -29,7 +29,7 @@ internal sealed class ReplayReport(string title)
     public void Observe(CountSample sample)
     {
         _first ??= sample.Time;
-        _last = sample.Count > 0 ? sample.Time : _last;
+        _seconds = Math.Max(_seconds, sample.Time.SecondsSince(_first.Value));
         _events += sample.Count;
         Track(sample.Key, sample.Time, KeysTrackedMax)?.Counts.Add(sample);
     }
@@ -85,7 +85,7 @@ internal sealed class ReplayReport(string title)
         {
             Title = title,
             From = _first,
-            Seconds = _events > 0 && _first is { } first ? _last.SecondsSince(first) : 0,
+            Seconds = _seconds,
             Events = _events,
             Fired = _fired,
             KeyCount = _keys.Count,

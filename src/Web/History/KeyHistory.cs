@@ -157,7 +157,15 @@ internal sealed class KeyHistory(string key)
         }
     }
 
-    public CountChart CountChart(TimelineSpan span) => Web.CountChart.Of(Counts(span).ForChart(_counts?.RowSeconds ?? 0), Alerts);
+    public CountChart CountChart(TimelineSpan span)
+    {
+        CountSeries kept = Counts(span);
+        CountSeries merged = kept.ForChart(_counts?.RowSeconds ?? 0);
+
+        // A first step of which part has left the ring would look like a fall.
+        bool isFirstCut = kept.Steps.Length == span.Buckets && merged.TimeOf(0) < kept.TimeOf(0);
+        return Web.CountChart.Of(isFirstCut ? new(merged.StepSeconds, merged.FirstIndex + 1, merged.Steps[1..]) : merged, Alerts);
+    }
 
     /// <summary>The shortest span that holds the key's whole history, or else enough events and the start of each firing alert.</summary>
     public TimelineSpan SuitableSpan()

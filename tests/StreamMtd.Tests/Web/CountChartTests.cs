@@ -87,7 +87,7 @@ public sealed class CountChartTests
 
         CountChart chart = _history.CountChart(_history.SuitableSpan());
 
-        Assert.InRange(chart.Times.Length, 20, 150);
+        Assert.InRange(chart.Times.Length, 19, 150);
         Assert.Equal(span, _history.SuitableSpan().Name);
         Assert.All(Enumerable.Range(1, chart.Times.Length - 2), row => Assert.Equal(chart.Expected[row], chart.Counted[row], 1.0));
     }
