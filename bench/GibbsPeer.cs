@@ -28,12 +28,7 @@ internal static class GibbsPeer
 
     private static async Task<(double Seconds, Dictionary<string, double[]> Draws)> RunAsync(BenchContext bench, int iterations)
     {
-        string program = bench.Scratch("gibbs");
-        if (!File.Exists(program))
-        {
-            await BenchContext.ExecuteAsync("g++", ["-O3", "-march=native", "-o", program, BenchContext.Shared("peers/gibbs.cpp")]);
-        }
-
+        string program = await Peers.BuildAsync(bench, "gibbs");
         string times = await File.ReadAllTextAsync(BenchContext.Shared("data/audusd-hour.txt"));
         (string csv, string log) = await BenchContext.ExecuteAsync(
             program,

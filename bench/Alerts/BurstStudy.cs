@@ -12,8 +12,8 @@ internal sealed class BurstStudy : Study
     private const int FirstBurst = 2000;
     private const int BurstEvery = 100;
 
-    private static readonly AlertOptions Options = AlertOptions.None with { SpikeBudget = Extent.OfEvents(2500) };
-    private static readonly (int Speed, int Events)[] Bursts = [(3, 60), (5, 40), (10, 20)];
+    internal static readonly AlertOptions Options = AlertOptions.None with { SpikeBudget = Extent.OfEvents(2500) };
+    internal static readonly (int Speed, int Events)[] Bursts = [(3, 60), (5, 40), (10, 20)];
 
     public override string Name => "bursts";
 
@@ -106,9 +106,7 @@ internal sealed class BurstStudy : Study
             .. Bursts.Select(burst =>
             {
                 Func<double, bool> fires = copy();
-                return Enumerable
-                    .Range(1, burst.Events)
-                    .FirstOrDefault(count => fires(stream.Steps[start + count - 1].Wait / burst.Speed));
+                return Enumerable.Range(1, burst.Events).FirstOrDefault(count => fires(stream.Steps[start + count - 1].Wait / burst.Speed));
             }),
         ];
 

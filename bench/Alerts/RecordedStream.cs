@@ -92,10 +92,15 @@ internal sealed class RecordedStream
 
     public int CountFired(AlertOptions options) => Alert(options).Count(alert => alert.State == AlertState.Firing);
 
+    public static StreamEvent[] Read(string path)
+    {
+        using InputFile file = InputFile.Open(path, Stream.Null, encoding: null, CancellationToken.None);
+        return [.. new EventFile(file, new InputOptions(), _ => { }, CancellationToken.None).Read(null)];
+    }
+
     private static RecordedStream Record((string Path, bool Quick) source)
     {
-        using InputFile file = InputFile.Open(source.Path, Stream.Null, encoding: null, CancellationToken.None);
-        IEnumerable<StreamEvent> events = new EventFile(file, new InputOptions(), _ => { }, CancellationToken.None).Read(null);
+        StreamEvent[] events = Read(source.Path);
         return new RecordedStream(
             Path.GetFileNameWithoutExtension(source.Path),
             source.Quick ? events.Take(8000) : events,

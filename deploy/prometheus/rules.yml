@@ -60,4 +60,4 @@ groups:
         expr: increase(streammtd_alerts_undelivered_total[15m]) > 0
         labels: { severity: critical }
         annotations:
-          summary: "{{ $labels.instance }} could not deliver alerts to a webhook or to Alertmanager."
+          summary: "{{ $labels.instance }} could not deliver alerts to a receiver."

@@ -23,8 +23,7 @@ internal sealed class ReplayCommand : CliCommand
 
     public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
 
-    public override IEnumerable<Setting> Settings =>
-        [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
+    public override IEnumerable<Setting> Settings => [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {
@@ -35,9 +34,7 @@ internal sealed class ReplayCommand : CliCommand
         string? outPath = settings.Find(Out);
         string? summaryPath = settings.Find(SummaryFile);
         string? reportPath = settings.Find(ReportSettings.Report);
-        CheckOutputs(
-            [outPath, summaryPath, reportPath],
-            [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
+        CheckOutputs([outPath, summaryPath, reportPath], [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
         await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
 
         using EventInput input = EventInput.Open(invocation, path);
@@ -83,7 +80,8 @@ internal sealed class ReplayCommand : CliCommand
         foreach ((int index, string output) in named.Index())
         {
             OutputFile.Check(output, inputs.OfType<string>().Where(input => input != "-"));
-            if (named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
+            if (
+                named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
                 && !output.StartsWith("/dev/", StringComparison.Ordinal))
             {
                 throw new BadInputException($"Cannot write {output}: two outputs name it.");

@@ -61,7 +61,6 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         (string, long)[] totals =
         [
             ("keys", input.Keys.Count),
-            
             ("events", counts.Events + input.SetAside),
             ("badRows", input.BadRows),
             ("filtered", input.Filtered),
@@ -87,8 +86,8 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         }
 
         json.WriteNumber("unwatchedKeys", replay.UnwatchedKeys);
-json.WriteEndObject();
-json.Flush();
+        json.WriteEndObject();
+        json.Flush();
         destination.WriteByte((byte)'\n');
 
         void WriteObject(string name, IEnumerable<(string Name, double Value)> members)

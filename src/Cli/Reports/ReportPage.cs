@@ -29,8 +29,7 @@ internal static class ReportPage
                 <meta charset="utf-8">
                 <meta name="viewport" content="width=device-width, initial-scale=1">
                 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src '{Hash(script)}'; style-src '{Hash(
-                    style
-                )}'; base-uri 'none'">
+                    style)}'; base-uri 'none'">
                 <title>{WebUtility.HtmlEncode(title)} · StreamMtd</title>
                 <style>{style}</style>
                 </head>
@@ -41,7 +40,8 @@ internal static class ReportPage
                 </body>
                 </html>
 
-                """));
+                """
+            ));
     }
 
     private static string Asset(string name) => OwnAssets.GetValueOrDefault(name) ?? Assets.Texts[name];

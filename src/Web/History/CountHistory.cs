@@ -42,8 +42,7 @@ internal sealed class CountHistory
         _expectedRate = (float)sample.ExpectedRate;
     }
 
-    public CountSeries Read(TimelineSpan span) =>
-        (_rings?.First(ring => ring.StepSeconds == span.StepSeconds) ?? RingOfEarly(span)).Read();
+    public CountSeries Read(TimelineSpan span) => (_rings?.First(ring => ring.StepSeconds == span.StepSeconds) ?? RingOfEarly(span)).Read();
 
     private bool TryKeepEarly(Early sample)
     {

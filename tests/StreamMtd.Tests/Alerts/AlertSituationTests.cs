@@ -45,15 +45,23 @@ public class AlertSituationTests
     }
 
     [Theory]
-[InlineData(true)]
-[InlineData(false)]
-public void A_heartbeat_that_races_is_a_spike(bool inEvents) => Assert.Equal(FiredAndResolved, Spikes([.. Beats(300), .. Beats(40, 0.2), .. Beats(80)], new() { Alerts = inEvents ? InEvents : new() }).Select(alert => alert.State));
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_heartbeat_that_races_is_a_spike(bool inEvents) =>
+        Assert.Equal(
+            FiredAndResolved,
+            Spikes([.. Beats(300), .. Beats(40, 0.2), .. Beats(80)], new() { Alerts = inEvents ? InEvents : new() })
+                .Select(alert => alert.State));
 
     [Theory]
-[InlineData(true)]
-[InlineData(false)]
-public void A_heartbeat_that_slows_for_good_is_one_silence(bool inEvents) =>
-        Assert.Equal(FiredAndResolved, Replay([.. Beats(300), .. Beats(800, 10)], new() { Alerts = inEvents ? InEvents : new() }).OfType<AlertRecord>().Select(alert => alert.State));
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_heartbeat_that_slows_for_good_is_one_silence(bool inEvents) =>
+        Assert.Equal(
+            FiredAndResolved,
+            Replay([.. Beats(300), .. Beats(800, 10)], new() { Alerts = inEvents ? InEvents : new() })
+                .OfType<AlertRecord>()
+                .Select(alert => alert.State));
 
     [Theory]
     [InlineData("adaptive")]
@@ -64,7 +72,11 @@ public void A_heartbeat_that_slows_for_good_is_one_silence(bool inEvents) =>
 
         AlertRecord[] alerts = Spikes(
             [.. before, .. Poisson(4000, rate: 5, seed: 2)],
-new() { Alerts = InEvents, Fit = new() { Family = Family.Named(family) } });
+            new()
+            {
+                Alerts = InEvents,
+                Fit = new() { Family = Family.Named(family) },
+            });
 
         Assert.Equal(FiredAndResolved, alerts.Select(alert => alert.State));
         Assert.InRange(alerts[0].Since.SecondsSince(WatchedKey.Start) - before.Sum(), -8, 3);
@@ -84,14 +96,13 @@ new() { Alerts = InEvents, Fit = new() { Family = Family.Named(family) } });
     [Fact]
     public void An_outage_that_has_been_fitted_does_not_hide_the_next_but_a_habit_of_pausing_is_learned()
     {
-        double[] waits =
-        [
-            .. Enumerable.Range(0, 8).SelectMany(cycle => Poisson(cycle == 0 ? 900 : 250, rate: 1, seed: cycle).Append(200)),
-        ];
+        double[] waits = [.. Enumerable.Range(0, 8).SelectMany(cycle => Poisson(cycle == 0 ? 900 : 250, rate: 1, seed: cycle).Append(200))];
 
         Assert.Equal(
             4,
-            Replay(waits, new() { Alerts = InEvents }).OfType<AlertRecord>().Count(alert => alert is { Kind: AlertKind.Silence, State: AlertState.Firing }));
+            Replay(waits, new() { Alerts = InEvents })
+                .OfType<AlertRecord>()
+                .Count(alert => alert is { Kind: AlertKind.Silence, State: AlertState.Firing }));
     }
 
     [Fact]
@@ -124,7 +135,9 @@ new() { Alerts = InEvents, Fit = new() { Family = Family.Named(family) } });
 
         string[] fromZero = await AlertsOf(time => time / 1000m);
 
-        Assert.Equal(["spike firing", "spike resolved", "silence firing"], fromZero.Select(alert => string.Join(' ', alert.Split(' ')[..2])));
+        Assert.Equal(
+            ["spike firing", "spike resolved", "silence firing"],
+            fromZero.Select(alert => string.Join(' ', alert.Split(' ')[..2])));
         Assert.Equal(fromZero, await AlertsOf(time => 1_700_000_000 + (time / 1000m)));
         Assert.Equal(fromZero, await AlertsOf(time => 1_700_000_000_000 + time));
         Assert.Equal(fromZero, await AlertsOf(time => (1_700_000_000_000 + time) * 1000));
@@ -154,7 +167,7 @@ new() { Alerts = InEvents, Fit = new() { Family = Family.Named(family) } });
                         new()
                         {
                             Alerts = InEvents,
-Fit = new() { Lags = 3, Season = season },
+                            Fit = new() { Lags = 3, Season = season },
                             Window = Extent.OfSeconds(3 * Day),
                         })
                     .Where(alert => alert.State == AlertState.Firing)

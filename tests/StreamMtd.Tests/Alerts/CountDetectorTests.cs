@@ -138,9 +138,7 @@ public class CountDetectorTests
                 _ => 1,
             };
         var alerts = Watch(Enumerable.Range(0, 60).Select(day => (day * Day, Math.Round(Total(day)))));
-        Assert.Equal(
-            [(AlertKind.Spike, 30), (AlertKind.Drop, 44)],
-            alerts.Fired().Select(alert => (alert.Kind, (int)(alert.At() / Day))));
+        Assert.Equal([(AlertKind.Spike, 30), (AlertKind.Drop, 44)], alerts.Fired().Select(alert => (alert.Kind, (int)(alert.At() / Day))));
     }
 
     [Fact]

@@ -23,16 +23,13 @@ public class KeyAlertsTests
         WaitSeries history = WaitSeries.Of(waits[..10_000]);
         WatchedKey key = new WatchedKey(new() { SpikeBudget = Extent.OfEvents(Budget), SilenceBudget = Extent.OfEvents(Budget) }).Feed(
             history.Waits);
-        key.Forecaster = new Forecaster(
-            Refitter.Run(history, new FitOptions { Family = family, Lags = 3 }, null, default).Model,
-            history);
+        key.Forecaster = new Forecaster(Refitter.Run(history, new FitOptions { Family = family, Lags = 3 }, null, default).Model, history);
 
         key.Feed(waits.AsSpan(10_000));
 
         Assert.InRange(Fired(key, AlertKind.Spike), 1, Allowed);
         Assert.InRange(Fired(key, AlertKind.Silence), 0, Allowed);
     }
-
 
     [Fact]
     public void A_silence_fires_from_the_clock_just_as_the_next_event_would_have_shown_it()
@@ -117,7 +114,7 @@ public class KeyAlertsTests
             });
         double[] waits = Poisson(10_000, rate: 1, seed: 2);
         key.Feed(Poisson(50_000, rate: 0.02, seed: 3)).Feed(waits).Feed(waits).Quiet(5);
-long before = GC.GetAllocatedBytesForCurrentThread();
+        long before = GC.GetAllocatedBytesForCurrentThread();
         key.Feed(waits).Quiet(5);
 
         Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);

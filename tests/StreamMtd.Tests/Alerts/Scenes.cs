@@ -11,9 +11,10 @@ internal static class Scenes
     private static readonly Lazy<LiveModel> Fitted = new(() => Refitter.Run(History, new FitOptions { Lags = 3 }, null, default).Model);
 
     /// <summary>Budgets in events, which the model's own detectors serve.</summary>
-public static AlertOptions InEvents { get; } = new() { SpikeBudget = Extent.OfEvents(10_000), SilenceBudget = Extent.OfEvents(100_000) };
+    public static AlertOptions InEvents { get; } =
+        new() { SpikeBudget = Extent.OfEvents(10_000), SilenceBudget = Extent.OfEvents(100_000) };
 
-public static double[] Poisson(int count, double rate, int seed)
+    public static double[] Poisson(int count, double rate, int seed)
     {
         var random = new Random(seed);
         return [.. Enumerable.Range(0, count).Select(_ => -Math.Log(1 - random.NextDouble()) / rate)];

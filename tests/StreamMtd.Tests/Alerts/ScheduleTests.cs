@@ -77,22 +77,22 @@ public class ScheduleTests
     public void A_deadline_and_the_models_silence_are_one_alert()
     {
         var key = Scenes
-            .WarmKey(new() { SilenceBudget = Extent.OfEvents(10_000), Deadlines = [Deadline.Parse("5s")] })
+            .WarmKey(new() { SilenceBudget = Extent.OfEvents(10_000), Deadlines = [Deadline.Parse("9s")] })
             .Quiet(300)
             .Feed([301]);
-        Assert.InRange(Assert.Single(key.Alerts.Fired()).Time.SecondsSince(key.Alerts[0].Since), 4.9, 5.1);
+        Assert.InRange(Assert.Single(key.Alerts.Fired()).Time.SecondsSince(key.Alerts[0].Since), 8.9, 9.1);
     }
 
     [Fact]
-public void A_key_that_starts_from_a_saved_model_is_watched_before_its_counts_are_known()
-{
-using var rig = new LiveRig(ScriptedPool.Small with { InitialModel = ScriptedPool.Posterior }).Send(Streams.Poisson(5).Of());
-rig.Wait(Hour, step: 10);
-Assert.Equal(AlertKind.Silence, Assert.Single(rig.Records.OfType<AlertRecord>()).Kind);
-}
+    public void A_key_that_starts_from_a_saved_model_is_watched_before_its_counts_are_known()
+    {
+        using var rig = new LiveRig(ScriptedPool.Small with { InitialModel = ScriptedPool.Posterior }).Send(Streams.Poisson(5).Of());
+        rig.Wait(Hour, step: 10);
+        Assert.Equal(AlertKind.Silence, Assert.Single(rig.Records.OfType<AlertRecord>()).Kind);
+    }
 
-[Fact]
-public void Closed_hours_hide_no_outage_and_teach_the_model_nothing()
+    [Fact]
+    public void Closed_hours_hide_no_outage_and_teach_the_model_nothing()
     {
         double lost = (9 * Day) + (8 * Hour);
         var runs = Beats(12 * 48, Hour / 2, jitter: 1).Where(time => time % Day / Hour is >= 6 and < 18 && !time.Within(lost, 8 * Hour));

@@ -81,7 +81,11 @@ public class OperatorTests : ReactiveTest
         var model = ScriptedPool.Posterior;
         var source = _scheduler.CreateHotObservable([.. Events[..5].Select((item, i) => OnNext((i + 1) * Tick, item))]);
         var seen = _scheduler
-            .Start(() => source.ForecastLive(Options with { InitialModel = model, Alerts = Alerts.Scenes.InEvents }, _scheduler), 0, 1, (long)(305.5 * Tick))
+            .Start(
+                () => source.ForecastLive(Options with { InitialModel = model, Alerts = Alerts.Scenes.InEvents }, _scheduler),
+                0,
+                1,
+                (long)(305.5 * Tick))
             .Messages;
 
         Assert.Equal([2, 3, 4, 5], seen.Where(message => message.Value.Value is ForecastRecord).Select(message => message.Time / Tick));

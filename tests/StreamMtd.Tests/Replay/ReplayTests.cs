@@ -16,20 +16,30 @@ public sealed class ReplayTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-public async Task A_file_with_alerts_and_no_model_succeeds_and_counts_the_keys_that_were_never_watched()
-{
-StreamEvent[] events = Interleave(Heartbeat(20).Of("stops"), Heartbeat(2, Epoch + (60 * Second)).Of("brief"));
-using Scratch scratch = new();
-ToolResult result = await Tool.RunAsync("replay", scratch.Write("e.csv", events.Csv()), "--key", "symbol", "--summary", scratch.PathOf("s.json"));
-Assert.Equal("silence", Assert.Single(result.Succeeded().Records("alert")).GetProperty("kind").GetString());
-Assert.Equal(1, Number(JsonElement.Parse(File.ReadAllText(scratch.PathOf("s.json"))), "unwatchedKeys"));
-}
+    public async Task A_file_with_alerts_and_no_model_succeeds_and_counts_the_keys_that_were_never_watched()
+    {
+        StreamEvent[] events = Interleave(Heartbeat(20).Of("stops"), Heartbeat(2, Epoch + (60 * Second)).Of("brief"));
+        using Scratch scratch = new();
+        ToolResult result = await Tool.RunAsync(
+            "replay",
+            scratch.Write("e.csv", events.Csv()),
+            "--key",
+            "symbol",
+            "--summary",
+            scratch.PathOf("s.json"));
+        Assert.Equal("silence", Assert.Single(result.Succeeded().Records("alert")).GetProperty("kind").GetString());
+        Assert.Equal(1, Number(JsonElement.Parse(File.ReadAllText(scratch.PathOf("s.json"))), "unwatchedKeys"));
+    }
 
-[Fact]
-public async Task Too_few_waits_for_all_the_ties_names_the_option_that_keeps_them() =>
-(await Tool.RunAsync(["replay", "-"], System.Text.Encoding.UTF8.GetBytes(Poisson(200, 0.2).Select(stamp => stamp / Second * Second).Of().Csv()))).Refused("merged as ties", "--ties spread");
+    [Fact]
+    public async Task Too_few_waits_for_all_the_ties_names_the_option_that_keeps_them() =>
+        (
+            await Tool.RunAsync(
+                ["replay", "-"],
+                System.Text.Encoding.UTF8.GetBytes(Poisson(200, 0.2).Select(stamp => stamp / Second * Second).Of().Csv()))
+        ).Refused("merged as ties", "--ties spread");
 
-[Fact]
+    [Fact]
     public async Task The_bytes_are_the_same_at_any_number_of_threads_and_cutting_the_file_short_changes_no_earlier_record()
     {
         string one = (await Replay(ThreeKeys, "--key", "symbol", "--threads", "1")).Output;
@@ -62,7 +72,9 @@ public async Task Too_few_waits_for_all_the_ties_names_the_option_that_keeps_the
             Number(summary, "coverage", "0.25"),
             1e-5);
         Assert.Equal(0.9, Number(summary, "coverage", "0.9"), 0.04);
-        Assert.Equal(Shape(JsonElement.Parse(File.ReadAllText(Repository.Sample("replay-summary-v1.json")))).Append("unwatchedKeys Number"), Shape(summary));
+        Assert.Equal(
+            Shape(JsonElement.Parse(File.ReadAllText(Repository.Sample("replay-summary-v1.json")))).Append("unwatchedKeys Number"),
+            Shape(summary));
 
         static IEnumerable<string> Shape(JsonElement json) =>
             json.EnumerateObject().Select(member => $"{member.Name} {member.Value.ValueKind}");
@@ -173,8 +185,7 @@ public async Task Too_few_waits_for_all_the_ties_names_the_option_that_keeps_the
         (
             await Tool.RunAsync(
                 "replay",
-                _scratch.Write("few.csv", Enumerable.Range(0, events).Select(i => Epoch + (i * gap * Second)).Of().Csv()))
-        ).Refused(reason);
+                _scratch.Write("few.csv", Enumerable.Range(0, events).Select(i => Epoch + (i * gap * Second)).Of().Csv()))).Refused(reason);
 
     [Theory]
     [InlineData("--window", "0")]
@@ -210,8 +221,7 @@ public async Task Too_few_waits_for_all_the_ties_names_the_option_that_keeps_the
                 "--lags",
                 "3",
                 "--out",
-                model)
-        ).Succeeded();
+                model)).Succeeded();
         var result = await Replay(Poisson(200, seed: 2).Of(), "--model", model, "--refit-every", "150");
 
         Assert.Equal(199, result.Records("forecast").Length);

@@ -33,8 +33,7 @@ public sealed class ReportTests(Chromium chromium) : IDisposable
                 "--ess",
                 "100",
                 "--report",
-                report)
-        ).Succeeded();
+                report)).Succeeded();
 
         await using Tab tab = await chromium.OpenAsync(
             new Uri(report),

@@ -16,7 +16,8 @@ internal static class Made
         long seq = 1,
         double pit = 0.5,
         double wait = 1,
-        bool isBreak = false) =>
+        bool isBreak = false
+    ) =>
         new(key, EventTime.FromSeconds(seconds))
         {
             Seq = seq,
@@ -58,7 +59,8 @@ internal static class Made
         AlertState state,
         AlertKind kind = AlertKind.Spike,
         double seconds = 10,
-        double since = 5) =>
+        double since = 5
+    ) =>
         new(key, EventTime.FromSeconds(seconds))
         {
             Id = id,

@@ -50,8 +50,7 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         || (_state is { Baseline.IsArmed: true } && (_rules.Spikes is not null || _rules.Drops is not null));
 
     /// <summary>The open seconds after its last event by which a schedule or a deadline expects the next. Infinite with neither.</summary>
-    public double ScheduledSeconds =>
-        Math.Min(_rules.DeadlineSeconds, _rules.Drops is null ? Never : Gaps?.Schedule.MissedAfter ?? Never);
+    public double ScheduledSeconds => Math.Min(_rules.DeadlineSeconds, _rules.Drops is null ? Never : Gaps?.Schedule.MissedAfter ?? Never);
 
     private CountState State => _state!;
 
@@ -197,9 +196,7 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     {
         Gaps gaps = State.Gaps;
         gaps.IsSilent = true;
-        double expected = gaps.Schedule.PeriodSeconds is { } period
-            ? gaps.StampCount * Math.Floor(gaps.OpenSeconds / period)
-            : gaps.Missed;
+        double expected = gaps.Schedule.PeriodSeconds is { } period ? gaps.StampCount * Math.Floor(gaps.OpenSeconds / period) : gaps.Missed;
         Raise(
             new(AlertKind.Silence, Seen: 0, Math.Max(expected, gaps.StampCount), State.Time.SecondsSince(gaps.LastEvent)),
             State.Now,
@@ -208,14 +205,17 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
 
     private void EndSteps(double stepAt, Alarm alarm)
     {
-        for (int index = 0;
+        for (
+            int index = 0;
             index < CountWindows.Spans.Length && State.Windows[index].StepEnd is var end && (end == stepAt || end == Never);
             index++)
         {
-            if (end == stepAt
+            if (
+                end == stepAt
                 && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding)
             {
-                Raise(finding, stepAt + CountWindows.StepOf(index), alarm);
+                // Nothing more is known until the next step has ended, or the next row of totals has come.
+                Raise(finding, stepAt + Math.Max(CountWindows.StepOf(index), State.Gaps.Schedule.PeriodSeconds ?? 0), alarm);
             }
         }
     }
@@ -246,36 +246,41 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         CountState state = State;
         Gaps gaps = state.Gaps;
         EventTime start = gaps.LastEvent;
-state.Drops.AddPeak(Math.Sqrt(2 * gaps.Missed), gaps.IsSilent);
+        state.Drops.AddPeak(Math.Sqrt(2 * gaps.Missed), gaps.IsSilent);
         gaps.End(time, _rules);
         if (gaps.WasSilent)
         {
             EndSilence(start, time, alarm);
         }
 
-        if (state.Incidents.LastingShare(state.Now, Math.Clamp(state.Baseline.Age, SettleSecondsMin, SettleSecondsMax)) is > 0 and double share)
-{
-state.Baseline.Settle(share);
-Resolve(FormattableString.Invariant($"The rate has stayed at about {100 * share:G2}% of what it was, which now counts as usual."), alarm);
-}
+        if (
+            state.Incidents.LastingShare(state.Now, Math.Clamp(state.Baseline.Age, SettleSecondsMin, SettleSecondsMax))
+            is > 0
+                and double share)
+        {
+            state.Baseline.Settle(share);
+            Resolve(
+                FormattableString.Invariant($"The rate has stayed at about {100 * share:G2}% of what it was, which now counts as usual."),
+                alarm);
+        }
 
-if (_isOpen)
-{
-state.EndPeriods(_rules);
+        if (_isOpen)
+        {
+            state.EndPeriods(_rules);
         }
     }
 
     private void EndSilence(EventTime start, EventTime time, Alarm alarm)
-{
-double seconds = time.SecondsSince(start);
+    {
+        double seconds = time.SecondsSince(start);
         State.Incidents.Extend(State.Now, State.Now, State.Now, HoldSeconds);
         if (seconds > Incidents.HoldSecondsMax)
-{
-State.Incidents.RestartFlow(State.Now);
-}
+        {
+            State.Incidents.RestartFlow(State.Now);
+        }
 
-if (alarm.Firing is not { Kind: AlertKind.Silence } firing || firing.Since != start)
-{
+        if (alarm.Firing is not { Kind: AlertKind.Silence } firing || firing.Since != start)
+        {
             return;
         }
 
@@ -299,7 +304,6 @@ if (alarm.Firing is not { Kind: AlertKind.Silence } firing || firing.Since != st
         EventTime since = finding.Kind == AlertKind.Silence ? state.Gaps.LastEvent : state.At(state.Now - finding.Seconds);
         state.Incidents.Open(finding, state.Now, state.Time, since, alarm);
         state.Incidents.Extend(state.Now, state.Now - finding.Seconds, end, HoldSeconds);
-        
     }
 
     private void TryResolve(Alarm alarm)

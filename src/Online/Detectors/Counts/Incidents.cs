@@ -34,9 +34,7 @@ internal sealed class Incidents
     public bool IsOutage => _open is { IsLow: true } open && open.SureUntil - open.FiredAt > HoldSecondsMax;
 
     /// <summary>Whether it has had too few events since its last finding to be over.</summary>
-    public bool HasNotRecovered =>
-        _open is { IsLow: true, Expected: >= ExpectedToTell } open && open.Seen < RecoveredShare * open.Expected;
-
+    public bool HasNotRecovered => _open is { IsLow: true, Expected: >= ExpectedToTell } open && open.Seen < RecoveredShare * open.Expected;
 
     /// <summary>A window that reaches back into the last drop shows nothing new.</summary>
     public bool MayDrop(double windowStart) => IsLow || windowStart >= _lastLowEnd;
@@ -60,21 +58,23 @@ internal sealed class Incidents
     public void Count(double seen, double expected)
     {
         if (_open is { } open)
-{
-open.Seen += seen;
-open.Expected += expected;
-open.Flow = (open.Flow.Since, open.Flow.Seen + seen, open.Flow.Expected + expected);
-}
+        {
+            open.Seen += seen;
+            open.Expected += expected;
+            open.Flow = (open.Flow.Since, open.Flow.Seen + seen, open.Flow.Expected + expected);
+        }
     }
 
     /// <summary>A stop has ended, so what was counted before it says nothing of the rate from here on.</summary>
-public void RestartFlow(double now) => _open!.Flow = (now, 0, 0);
+    public void RestartFlow(double now) => _open!.Flow = (now, 0, 0);
 
-/// <summary>The share of the usual events that has come, if a drop has gone on for that long with no stop. Otherwise null.</summary>
-public double? LastingShare(double now, double seconds) =>
-_open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > seconds && seen < RecoveredShare * expected ? seen / expected : null;
+    /// <summary>The share of the usual events that has come, if a drop has gone on for that long with no stop. Otherwise null.</summary>
+    public double? LastingShare(double now, double seconds) =>
+        _open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > seconds && seen < RecoveredShare * expected
+            ? seen / expected
+            : null;
 
-/// <summary>Opens an incident, unless the finding belongs to the one that is open.</summary>
+    /// <summary>Opens an incident, unless the finding belongs to the one that is open.</summary>
     public void Open(Finding finding, double now, EventTime time, EventTime since, Alarm alarm)
     {
         bool isLow = finding.Kind != AlertKind.Spike;
@@ -89,7 +89,8 @@ _open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > sec
             {
                 IsLow = isLow,
                 FiredAt = now,
-                SureUntil = now, Flow = (now, 0, 0),
+                SureUntil = now,
+                Flow = (now, 0, 0),
             };
             alarm.Fire(finding, time, since);
         }
@@ -126,8 +127,7 @@ _open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > sec
         string verdict = open switch
         {
             { IsLow: true } => "Events are coming again",
-            _ when open.Seen > 2 * Math.Max(open.Expected, ExpectedToTell) =>
-                "The rate is still high, but no longer unusual for this key",
+            _ when open.Seen > 2 * Math.Max(open.Expected, ExpectedToTell) => "The rate is still high, but no longer unusual for this key",
             _ => "The spike is over",
         };
         string seconds = Spans.Describe(open.CalmAt - open.FoundAt);
@@ -139,8 +139,11 @@ _open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > sec
     {
         /// <summary>Whether it is a drop or a silence.</summary>
         [DataMember(Order = 0)] public bool IsLow { get; set; }
+
         [DataMember(Order = 1)] public double FiredAt { get; set; }
+
         [DataMember(Order = 2)] public double SureUntil { get; set; }
+
         [DataMember(Order = 3)] public double End { get; set; }
 
         /// <summary>When it resolves, unless there is another finding.</summary>
@@ -148,10 +151,12 @@ _open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > sec
 
         /// <summary>The time of the last finding, and the events seen and expected since.</summary>
         [DataMember(Order = 5)] public double FoundAt { get; set; }
+
         [DataMember(Order = 6)] public double Seen { get; set; }
+
         [DataMember(Order = 7)] public double Expected { get; set; }
 
-/// <summary>The same since it fired, or since its last stop.</summary>
-[DataMember(Order = 8)] public (double Since, double Seen, double Expected) Flow { get; set; }
+        /// <summary>The same since it fired, or since its last stop.</summary>
+        [DataMember(Order = 8)] public (double Since, double Seen, double Expected) Flow { get; set; }
     }
 }

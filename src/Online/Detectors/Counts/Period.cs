@@ -26,7 +26,7 @@ internal struct Period
         double seconds = age - _start;
 
         // A row of daily totals may come a little early, and holds enough by itself.
-        bool isWholeDay = seconds >= 0.9 * Clock.Day && _stamps == 1 && _count >= StampsMin;
+        bool isWholeDay = seconds >= 0.75 * Clock.Day * _stamps && _count >= StampsMin;
         if (!isWholeDay && (_stamps < StampsMin || seconds < Math.Clamp(age / 4, 1, longestSeconds)))
         {
             rate = 0;

@@ -9,16 +9,19 @@ internal struct PeriodPeaks()
     // A peak at which the statistic fired is stored negated.
     [DataMember(Order = 0)] private Ring<float> _past;
     [DataMember(Order = 1)] private bool _isIncident;
+    [DataMember(Order = 4)] private bool _isRising;
 
     /// <summary>The peak so far in this period, or NaN.</summary>
     [DataMember(Order = 2)] public float Current { get; private set; } = float.NaN;
+
     [DataMember(Order = 3)] public float High { get; private set; }
 
     public readonly bool IsKnown => _past.Added > 0;
 
     public void Add(double value, bool isIncident)
     {
-        if (!(value <= Current))
+        _isRising = !(value <= Current);
+        if (_isRising)
         {
             Current = (float)value;
             _isIncident = isIncident;
@@ -29,7 +32,8 @@ internal struct PeriodPeaks()
 
     public void EndPeriod(AlertBudget budget)
     {
-        if (float.IsNaN(Current))
+        // A new high that is still rising may be the start of an incident, which must not raise its own threshold.
+        if (float.IsNaN(Current) || (_isRising && !_isIncident && IsKnown && Current > High))
         {
             return;
         }

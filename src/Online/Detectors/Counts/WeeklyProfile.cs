@@ -25,7 +25,7 @@ internal sealed class WeeklyProfile
     private const int Capacity = Weeks * WeekSlots;
 
     // NaN for a half hour that was not watched. One that an alert touched has its sign bit set.
-    [DataMember(Order = 0)] private Ring<float> _rates;
+    [DataMember(Order = 0)] private Ring<ushort> _rates;
 
     // The number of the half hour that the next rate belongs to, counted in local time from 1970.
     [DataMember(Order = 1)] private long? _slot;
@@ -42,10 +42,10 @@ internal sealed class WeeklyProfile
             return;
         }
 
-        _rates.Add((float)(wasInAlert ? -rate : rate), Capacity);
+        _rates.Add(ToBFloat16(wasInAlert ? -rate : rate), Capacity);
         for (long i = 0; i < Math.Min(missing, Capacity); i++)
         {
-            _rates.Add(float.NaN, Capacity);
+            _rates.Add(ToBFloat16(double.NaN), Capacity);
         }
 
         _slot = nextSlot;
@@ -72,6 +72,11 @@ internal sealed class WeeklyProfile
     public static float Median(ReadOnlySpan<float> sorted) =>
         sorted.IsEmpty ? float.NaN : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
 
+    // A float's upper half keeps its range and two or three digits, which is enough here and halves a key's largest array.
+    private static ushort ToBFloat16(double rate) => (ushort)((BitConverter.SingleToUInt32Bits((float)rate) + 0x8000) >> 16);
+
+    private float RateAt(int lag) => BitConverter.UInt32BitsToSingle((uint)_rates.Back(lag) << 16);
+
     // 1970 began on a Thursday.
     private bool IsWeekend() => _slot is { } slot && ((slot % WeekSlots) + WeekSlots) % WeekSlots / DaySlots is 2 or 3;
 
@@ -80,11 +85,12 @@ internal sealed class WeeklyProfile
     {
         int count = 0;
         int inAlert = 0;
-        for (int lag = cycleSlots + offset;
+        for (
+            int lag = cycleSlots + offset;
             count < cycles && lag <= Math.Min((cycles * cycleSlots) + offset, _rates.Values.Length);
             lag += cycleSlots)
         {
-            float rate = _rates.Back(lag);
+            float rate = RateAt(lag);
             if (!float.IsNaN(rate))
             {
                 buffer[count++] = rate;
@@ -130,9 +136,9 @@ internal sealed class WeeklyProfile
         float quietest = float.NaN;
         for (int lag = 1; lag <= Math.Min(DaySlots, _rates.Values.Length); lag++)
         {
-            if (!float.IsNegative(_rates.Back(lag)))
+            if (!float.IsNegative(RateAt(lag)))
             {
-                quietest = float.MinNumber(quietest, _rates.Back(lag));
+                quietest = float.MinNumber(quietest, RateAt(lag));
             }
         }
 

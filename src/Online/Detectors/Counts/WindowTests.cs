@@ -7,6 +7,9 @@ internal readonly struct WindowTests(CountState state, CountRules rules, int ind
     private const double SpansToLearn = 10;
     private const double SpansToSpike = 30;
 
+    // A fall within a minute is no time of day, so it is judged sooner.
+    private const double ShortSpansToDrop = 3;
+
     // A drop is to under this share of what is expected. A burst at a quiet time is to this multiple of the most seen at that time.
     private const double DropRatio = 0.35;
     private const double QuietTimeRatio = 2;
@@ -43,7 +46,9 @@ internal readonly struct WindowTests(CountState state, CountRules rules, int ind
         SlidingCount window = state.Windows[index];
         double level = baseline.Level * Span;
         Finding? spike = TestSpike(window.AboveLevel ??= new(), seen, openShare * level, applies: true);
-        if (!double.IsNaN(typical + high))
+
+        // A row of totals falls into one half hour of the profile, which says nothing of the time that it covers.
+        if (spacing <= WeeklyProfile.SlotSeconds && !double.IsNaN(typical + high))
         {
             bool isBurstAtQuietTime = high < level && seen > QuietTimeRatio * openShare * high;
             Finding? atQuietTime = TestSpike(window.AboveProfile ??= new(), seen, openShare * typical, isBurstAtQuietTime);
@@ -55,7 +60,8 @@ internal readonly struct WindowTests(CountState state, CountRules rules, int ind
 
     private Finding? TestDrop(double seen, double expected)
     {
-        if (seen >= DropRatio * expected || AgeInSpans < SpansToLearn || !state.Incidents.MayDrop(Start))
+        double ageMin = Span <= Clock.Minute ? ShortSpansToDrop : SpansToLearn;
+        if (seen >= DropRatio * expected || AgeInSpans < ageMin || !state.Incidents.MayDrop(Start))
         {
             return null;
         }

@@ -105,8 +105,10 @@ public class RecordWriterTests
                 });
         }
 
-        string withoutLaterFields = Encoding.UTF8.GetString(output.ToArray()).Replace(",\"eventRate\":0,\"expectedRate\":0", "", StringComparison.Ordinal);
-Assert.Equal(File.ReadAllText(Repository.Sample("records-v1.jsonl")), withoutLaterFields);
+        string withoutLaterFields = Encoding
+            .UTF8.GetString(output.ToArray())
+            .Replace(",\"eventRate\":0,\"expectedRate\":0", "", StringComparison.Ordinal);
+        Assert.Equal(File.ReadAllText(Repository.Sample("records-v1.jsonl")), withoutLaterFields);
     }
 
     [Fact]
