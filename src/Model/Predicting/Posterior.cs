@@ -42,6 +42,9 @@ public sealed class Posterior
 
     internal DrawSet Draws { get; }
 
+    /// <summary>Null unless the family is the default one, or the events have types.</summary>
+    internal Excitation? Excitation { get; init; }
+
     /// <summary>The summary of one parameter.</summary>
     /// <exception cref="KeyNotFoundException">The model has no such parameter.</exception>
     public ParameterSummary this[string name]
@@ -56,8 +59,7 @@ public sealed class Posterior
                 }
             }
 
-            throw new KeyNotFoundException(
-                $"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
+            throw new KeyNotFoundException($"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
         }
     }
 

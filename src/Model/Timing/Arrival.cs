@@ -5,5 +5,10 @@ namespace StreamMtd.Model;
 /// <param name="Wait">The seconds since the event before, after jitter; 0 when there is none to count from.</param>
 internal readonly record struct Arrival(EventTime Time, double Wait)
 {
+    public EventLabel Label { get; init; }
+
+    /// <summary>Whether it was merged into the event before, and so has only its label to tell.</summary>
+    public bool IsTie { get; init; }
+
     public bool IsFirst => Wait == 0;
 }

@@ -17,6 +17,12 @@ public readonly record struct StreamEvent(string Key, EventTime Time)
     // Null stands for 1, so that an event made with no count stands for one.
     private readonly double? _count;
 
+    /// <summary>Its kind within its key, such as buy or sell. Null, the default, is an event with no type.</summary>
+    public string? Type { get; init; }
+
+    /// <summary>A number on the event, such as a size or a magnitude. One that is not finite counts as missing.</summary>
+    public double? Mark { get; init; }
+
     /// <summary>
     /// How many events this one stands for, 0 included, as in a row of totals. It counts in rates and alerts, while waits stay those
     /// between rows. The default is 1.

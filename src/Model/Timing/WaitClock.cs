@@ -11,6 +11,7 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
     private const int JudgedGapsLeast = 100;
     private const int JudgedGapsMax = 2000;
     private const int FirstTiesMax = 200;
+    private const int HeldLabelsMax = 5000;
 
     // Jitter over a whole period would hide that a heartbeat is regular, and none at all would leave equal waits.
     private const double HeartbeatJitterInTicks = 0.1;
@@ -45,8 +46,10 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
             ? HeartbeatJitterInTicks * TickSeconds
             : TickSeconds;
 
-    /// <summary>Takes the next stamp, and returns false if it was merged. A stamp before the last one starts the count afresh.</summary>
-    public bool Add(EventTime time, Queue<Arrival> arrivals)
+    /// <summary>
+    /// Takes the next stamp, and returns false if it was merged. A stamp before the last one starts the count afresh.
+    /// </summary>
+    public bool Add(EventTime time, Queue<Arrival> arrivals, EventLabel label = default)
     {
         long stamp = time.Nanoseconds;
         if (!_state.IsStarted || stamp < _state.Stamp)
@@ -56,6 +59,7 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
             _state.Origin = stamp;
             _state.PlacedStamp = null;
             _state.Held = 0;
+            _state.HeldLabels = null;
         }
         else if (stamp > _state.Stamp)
         {
@@ -86,10 +90,17 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
         if (options.Ties == TieRule.Merge)
         {
             _state.Held = 0;
-            arrivals.Enqueue(Place(1));
+            arrivals.Enqueue(Place(1) with { Label = label });
         }
         else
         {
+            // Only labels say more than the count, and a flood on one stamp keeps only its first ones.
+            if ((label != default || _state.HeldLabels is not null) && Held < HeldLabelsMax)
+            {
+                _state.HeldLabels ??= new(new EventLabel[Held]);
+                _state.HeldLabels.Enqueue(label);
+            }
+
             _state.Held++;
         }
 
@@ -101,7 +112,8 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
     {
         for (; Held > 0 && Tick > 0; _state.Held--)
         {
-            arrivals.Enqueue(Place(Held));
+            EventLabel label = _state.HeldLabels is { Count: > 0 } labels ? labels.Dequeue() : default;
+            arrivals.Enqueue(Place(Held) with { Label = label });
         }
     }
 
@@ -175,14 +187,22 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
     internal sealed class State
     {
         [DataMember(Order = 0)] public TickDetector Detector { get; set; } = new();
+
         [DataMember(Order = 1)] public bool IsStarted { get; set; }
+
         [DataMember(Order = 2)] public long Origin { get; set; }
+
         [DataMember(Order = 3)] public long Stamp { get; set; }
 
         // The last event given out: its stamp, how far into the tick it was put, and how many on that stamp came before it.
         [DataMember(Order = 4)] public long? PlacedStamp { get; set; }
+
         [DataMember(Order = 5)] public double PlacedShare { get; set; }
+
         [DataMember(Order = 6)] public long PlacedRank { get; set; }
+
         [DataMember(Order = 7)] public long Held { get; set; }
+
+        [DataMember(Order = 8)] public Queue<EventLabel>? HeldLabels { get; set; }
     }
 }

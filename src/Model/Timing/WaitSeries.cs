@@ -14,6 +14,9 @@ internal sealed class WaitSeries(double[] waits, EventTime[] ends, double openWa
 
     public double OpenWait => openWait;
 
+    /// <summary>Null when the events have no types.</summary>
+    public TypeSeries? Types { get; init; }
+
     public int Count => waits.Length;
 
     // A plain loop, since a vector sum would depend on the processor.

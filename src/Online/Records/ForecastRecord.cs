@@ -44,6 +44,18 @@ public sealed class ForecastRecord : StreamRecord
     /// <summary>The share of events that earlier events explain.</summary>
     public double Endogeneity { get; internal init; }
 
+    /// <summary>The posterior's share of the next forecast, from 0 to 1. The rest is the online learner's.</summary>
+    public double PosteriorShare { get; internal init; } = 1;
+
+    /// <summary>The event's type, or <c>other</c> if that is pooled. Null for a key with no types.</summary>
+    public string? EventType { get; internal init; }
+
+    /// <summary>The log of the probability that was given to <see cref="EventType"/>, knowing the wait.</summary>
+    public double? TypeLogScore { get; internal init; }
+
+    /// <summary>The probability of each type that the key has had, for the next event. Empty for a key with no types.</summary>
+    public IReadOnlyList<TypeProbability> NextType { get; internal init; } = [];
+
     /// <summary>The version of the key's model in use.</summary>
     public int Model { get; internal init; }
 

@@ -22,4 +22,9 @@ public sealed class ModelRecord : StreamRecord
 
     /// <summary>The family's parameters, then any harmonics, then the lag weights.</summary>
     public IReadOnlyList<ParameterSummary> Parameters { get; internal init; } = [];
+
+    /// <summary>Every pair of the window's types, by source and then by target. Empty for a key with no types.</summary>
+    public IReadOnlyList<Influence> Influence => Excitation?.Influence ?? [];
+
+    internal Excitation? Excitation { get; init; }
 }

@@ -1,0 +1,8 @@
+namespace StreamMtd.Model;
+
+/// <summary>What a Hawkes process fitted to a window says of how its events trigger each other.</summary>
+/// <param name="BranchingRatio">The share of events that earlier events triggered.</param>
+/// <param name="ShortestSeconds">The shortest time scale of the fit. The figures depend on this range.</param>
+/// <param name="LongestSeconds">The longest.</param>
+/// <param name="Influence">Every pair of the window's types, by source and then by target. Empty with no types.</param>
+internal sealed record Excitation(double BranchingRatio, double ShortestSeconds, double LongestSeconds, Influence[] Influence);

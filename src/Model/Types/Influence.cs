@@ -1,0 +1,8 @@
+namespace StreamMtd.Model;
+
+/// <summary>How events of one type bring on those of another. It shows what predicts what, and is no proof of cause.</summary>
+/// <param name="Source">The type of the earlier event.</param>
+/// <param name="Target">The type of the later ones, which may be the same.</param>
+/// <param name="Events">The target events that one source event triggers directly, on average.</param>
+/// <param name="DelaySeconds">The median time from a source event to those that it triggers.</param>
+public readonly record struct Influence(string Source, string Target, double Events, double DelaySeconds);
