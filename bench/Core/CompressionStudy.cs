@@ -36,12 +36,12 @@ internal sealed class CompressionStudy : Study
             int start = (int)((place + 0.5) * (series.Count - 3000) / places);
             WaitSeries window = series.Slice(start, 2000);
             Posterior posterior = Sampler.Fit(window, new FitOptions { Ess = Refitter.DefaultEss }).Posterior;
-            Forecaster live = new(LiveModel.From(posterior, window, calibrate: false), window);
+            Ensemble live = new(LiveModel.From(posterior, window), window, mixes: false);
             Mixture all = Mixture.Fast(posterior.Draws.Spread(posterior.DrawCount / Lanes.CountMax * Lanes.CountMax));
             all.Append(window);
             foreach (double wait in series.Waits.AsSpan(start + 2000, 1000))
             {
-                live.Quantiles(Levels, 0, quantiles);
+                live.Forecast.Quantiles(Levels, 0, quantiles);
                 WaitEvaluation judged = live.Observe(wait, default);
                 double[] ratios =
                 [

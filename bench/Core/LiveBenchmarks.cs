@@ -23,7 +23,7 @@ public class LiveBenchmarks : IDisposable
     private WaitSeries _waits = WaitSeries.Empty;
     private byte[][] _messages = [];
     private ForecastRecord[] _records = [];
-    private Forecaster _forecaster = null!;
+    private Ensemble _forecaster = null!;
     private MessageDecoder _decoder = null!;
 
     [GlobalSetup]
@@ -32,13 +32,13 @@ public class LiveBenchmarks : IDisposable
         WaitSeries series = StreamSeries.Of(Environment.GetEnvironmentVariable("BENCH_STREAM") ?? "audusd-week.csv");
         WaitSeries window = series.Slice(10_000, 2000);
         _waits = series.Slice(12_000, Events);
-        _forecaster = new Forecaster(Refitter.Run(window, new FitOptions(), null, default).Model!, window);
+        _forecaster = new(Refitter.Run(window, new FitOptions(), null, default).Model!, window, mixes: true);
         _decoder = new MessageDecoder(new InputOptions());
         _messages = [.. _waits.Ends.Select(time => Encoding.UTF8.GetBytes($$"""{"time":"{{time}}","price":0.7312}"""))];
         _records = [.. _waits.Waits.Zip(_waits.Ends, (wait, time) =>
             {
                 WaitEvaluation judged = _forecaster.Observe(wait, time);
-                _forecaster.Quantiles(Levels, 0, _quantiles);
+                _forecaster.Forecast.Quantiles(Levels, 0, _quantiles);
                 return new ForecastRecord("AUDUSD", time)
                 {
                     Seq = 12_000,
@@ -50,7 +50,7 @@ public class LiveBenchmarks : IDisposable
                     IntensityHigh = judged.IntensityHigh,
                     Rate = Math.Log(2) / _quantiles[1],
                     Next = [.. Levels.Zip(_quantiles, (level, seconds) => new Quantile(level, seconds))],
-                    Endogeneity = _forecaster.Model.Endogeneity,
+                    Endogeneity = _forecaster.Posterior.Model.Endogeneity,
                     Model = 12,
                 };
             })];
@@ -103,7 +103,7 @@ public class LiveBenchmarks : IDisposable
         for (int i = 0; i < Events; i++)
         {
             total += _forecaster.Observe(_waits.Waits[i], _waits.Ends[i]).IntensityHigh;
-            _forecaster.Quantiles(Levels, 0, _quantiles);
+            _forecaster.Forecast.Quantiles(Levels, 0, _quantiles);
         }
 
         return total;

@@ -23,7 +23,7 @@ internal sealed class RefitStudy : Study
                 "warm ÷ cold",
                 "median ESS, cold / warm",
                 "converged, cold / warm",
-                "compress and calibrate, ms",
+                "compress, ms",
             ],
             [.. BenchContext.TickStreams.Select(stream => WarmAgainstCold(stream, live, bench.Quick ? 2 : 18))]);
 
@@ -74,7 +74,7 @@ internal sealed class RefitStudy : Study
             cold.Add(Sampler.Fit(window, options));
             warm.Add(Sampler.Fit(window, options, model));
             finishing.Start();
-            model = Refitter.Finish(warm[^1].Posterior, window, options, model).Model ?? model;
+            model = Refitter.Finish(warm[^1].Posterior, window, model).Model ?? model;
             finishing.Stop();
         }
 

@@ -21,10 +21,10 @@ internal sealed class DrivenAlerts(string key, AlertOptions options, Action<Aler
 
     public void Observe(Forecaster? forecaster, double wait, EventTime time)
     {
-        WaitEvaluation evaluation = forecaster?.Evaluate(wait) ?? default;
+        WaitEvaluation evaluation = forecaster is null ? default : new WaitForecast(forecaster, null, 1, 1).Evaluate(wait);
         State.OnCount(time, 1);
         State.OnEvent(time, wait, forecaster, evaluation);
-        forecaster?.Append(wait, time, evaluation.Residual);
+        forecaster?.Append(wait, time);
     }
 
     public byte[] Save() => StateCodec.Write(State.Save());

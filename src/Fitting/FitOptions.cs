@@ -36,8 +36,8 @@ public sealed record FitOptions
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>
-    /// Whether live forecasts are corrected for what the model misses in its window, such as a feed's throttle.
-    /// By default they are for <c>adaptive</c>, and every other family is left exact.
+    /// Whether live forecasts mix the posterior with an online learner, which finds what the model misses, such as a feed's throttle.
+    /// By default they do for <c>adaptive</c>, and every other family is left exact.
     /// </summary>
     public bool? Calibrate { get; init; }
 

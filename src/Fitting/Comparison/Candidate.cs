@@ -23,7 +23,7 @@ internal sealed record Candidate(
             window => baseline.Fit(window.Waits, lags).Criteria);
 
     /// <summary>
-    /// The family forecasts as it does live: refitted with the live effort, compressed, and calibrated if its options say so.
+    /// The family forecasts as it does live: refitted with the live effort, compressed, and mixed with a learner if its options say so.
     /// </summary>
     public static Candidate Of(string name, FitOptions options, CancellationToken cancellation)
     {
@@ -32,7 +32,7 @@ internal sealed record Candidate(
         {
             RefitOutcome outcome = Refitter.Run(window, live, current: null, cancellation);
             LiveModel model = outcome.Model ?? throw new BadInputException(outcome.Failure!);
-            return new Live(new Forecaster(model, window), following);
+            return new Live(new Ensemble(model, window, live.Calibrates), following);
         }
 
         Criteria Explain(WaitSeries window)
@@ -44,19 +44,19 @@ internal sealed record Candidate(
         return new(name, live, Forecast, Explain);
     }
 
-    private sealed class Live(Forecaster forecaster, WaitSeries following) : IWaitForecaster
+    private sealed class Live(Ensemble forecaster, WaitSeries following) : IWaitForecaster
     {
         private int _next;
 
         public void Quantiles(ReadOnlySpan<double> levels, Span<double> waits)
         {
-            forecaster.Resume(following.StartOf(_next));
-            forecaster.Quantiles(levels, elapsed: 0, waits);
+            forecaster.Posterior.Resume(following.StartOf(_next));
+            forecaster.Forecast.Quantiles(levels, elapsed: 0, waits);
         }
 
         public double Observe(double wait)
         {
-            forecaster.Resume(following.StartOf(_next));
+            forecaster.Posterior.Resume(following.StartOf(_next));
             double logScore = forecaster.Observe(wait, following.Ends[_next]).LogScore;
             _next++;
             return logScore;

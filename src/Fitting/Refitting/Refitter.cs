@@ -22,7 +22,7 @@ internal static class Refitter
         {
             FitOptions refit = options with { Ess = options.Ess ?? DefaultEss };
             Posterior posterior = Sampler.Fit(window, refit, current, cancellation: cancellation).Posterior;
-            return Finish(posterior, window, options, current);
+            return Finish(posterior, window, current);
         }
         catch (Exception failure)
             when (failure is BadInputException or ArgumentException or ArithmeticException or MathNet.Numerics.NonConvergenceException)
@@ -32,7 +32,7 @@ internal static class Refitter
     }
 
     /// <summary>Checks a posterior, and makes it ready to run live.</summary>
-    internal static RefitOutcome Finish(Posterior posterior, WaitSeries window, FitOptions options, LiveModel? current)
+    internal static RefitOutcome Finish(Posterior posterior, WaitSeries window, LiveModel? current)
     {
         if (!posterior.Parameters.All(one => double.IsFinite(one.Mean + one.Sd + one.Low + one.High + one.Ess + one.Rhat)))
         {
@@ -40,7 +40,7 @@ internal static class Refitter
         }
 
         int generation = current is null ? 0 : (current.Generation + 1) & int.MaxValue;
-        LiveModel model = LiveModel.From(posterior, window, options.Calibrates, generation);
+        LiveModel model = LiveModel.From(posterior, window, generation);
         return Objection(window, model, current) is { } objection ? new(null, objection) : new(model, null);
     }
 

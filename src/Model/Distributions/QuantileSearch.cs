@@ -26,13 +26,8 @@ internal static class QuantileSearch
         return Solve(distribution, hazard, elapsed, logSurvival, distribution.TypicalWait * hazard / LogMath.Ln2, tolerance);
     }
 
-    public static double Solve(
-        IWaitDistribution distribution,
-        double hazard,
-        double elapsed,
-        double logSurvivalSoFar,
-        double guess,
-        double tolerance)
+    public static double Solve<T>(T distribution, double hazard, double elapsed, double logSurvivalSoFar, double guess, double tolerance)
+        where T : IWaitDistribution
     {
         double low = -LogLimit;
         double high = LogLimit;

@@ -9,16 +9,19 @@ internal sealed class LiveModel
         IReadOnlyList<ParameterSummary> parameters,
         double spreadFactor,
         int generation,
-        Calibration? calibration)
+        Excitation? excitation)
     {
         Draws = draws;
         Events = events;
         Parameters = parameters;
         SpreadFactor = spreadFactor;
         Generation = generation;
-        Calibration = calibration;
+        Excitation = excitation;
         Converged = Posterior.HaveConverged(parameters, Lags);
-        Endogeneity = 1 - draws.Layout.Family.BackgroundAt([.. parameters.Select(parameter => parameter.Mean)]).OutsideShare;
+        Endogeneity =
+            Family is AdaptiveFamily && excitation is not null
+                ? excitation.BranchingRatio
+                : 1 - Family.BackgroundAt([.. parameters.Select(parameter => parameter.Mean)]).OutsideShare;
     }
 
     /// <summary>A few draws whose weighted forecasts match those of the whole posterior.</summary>
@@ -47,14 +50,14 @@ internal sealed class LiveModel
     /// <summary>How many refits have led to this model, each starting from the last.</summary>
     public int Generation { get; }
 
-    /// <summary>Null when forecasts are the posterior's own.</summary>
-    public Calibration? Calibration { get; }
+    /// <inheritdoc cref="Posterior.Excitation"/>
+    public Excitation? Excitation { get; }
 
     /// <param name="posterior">All the draws.</param>
     /// <param name="history">The waits that it was fitted to, or null when they are not at hand.</param>
-    /// <param name="calibrate">Whether to learn a correction from the history.</param>
+    
     /// <param name="generation">See <see cref="Generation"/>.</param>
-    public static LiveModel From(Posterior posterior, WaitSeries? history, bool calibrate, int generation = 0)
+    public static LiveModel From(Posterior posterior, WaitSeries? history, int generation = 0)
     {
         (DrawSet draws, double spreadFactor) = Coreset.Choose(posterior.Draws, history);
         return new(
@@ -63,6 +66,6 @@ internal sealed class LiveModel
             posterior.Parameters,
             spreadFactor,
             generation,
-            calibrate && history is not null ? Calibration.Learn(draws, history) : null);
+            posterior.Excitation);
     }
 }

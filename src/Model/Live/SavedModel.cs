@@ -18,7 +18,7 @@ internal sealed class SavedModel
     [DataMember(Order = 7)] private double[] _draws = [];
     [DataMember(Order = 8)] private double[] _shares = [];
     [DataMember(Order = 9)] private double[] _summaries = [];
-    [DataMember(Order = 10)] private (double[] Warp, double[] Gains, double[] Shape)? _calibration;
+    [DataMember(Order = 10)] private SavedExcitation? _excitation;
 
     public static SavedModel Of(LiveModel model) =>
         new()
@@ -33,7 +33,7 @@ internal sealed class SavedModel
             _draws = [.. Enumerable.Range(0, model.Draws.Count).SelectMany(draw => model.Draws[draw].ToArray())],
             _shares = model.Draws.Shares,
             _summaries = [.. model.Parameters.SelectMany(one => new[] { one.Mean, one.Sd, one.Low, one.High, one.Ess, one.Rhat })],
-            _calibration = model.Calibration is { } learned ? (learned.Warp.Knots, learned.Gains, learned.Shape.Knots) : null,
+            _excitation = model.Excitation is { } fit ? new(fit) : null,
         };
 
     /// <param name="configured">The configured family, which may be the user's own. A model of any built-in one opens too.</param>
@@ -55,15 +55,32 @@ internal sealed class SavedModel
             .. layout.Names.Zip(_summaries.Chunk(SummaryWidth), (name, v) =>
                 new ParameterSummary(name, v[0], v[1], v[2], v[3], v[4], v[5])),
         ];
-        Calibration? calibration = _calibration is var (warp, gains, shape)
-            ? new(Polyline.OfKnots(warp), gains, Polyline.OfKnots(shape))
-            : null;
+        
         return new(
             new DrawSet(layout, _meanWait, [.. _draws], [.. _shares]),
             _events,
             parameters,
             _spreadFactor,
             _generation,
-            calibration);
+            _excitation?.ToExcitation());
+    }
+
+    [DataContract]
+    internal sealed class SavedExcitation()
+    {
+        [DataMember(Order = 0)] private (double BranchingRatio, double Shortest, double Longest) _fit;
+        [DataMember(Order = 1)] private string[] _types = [];
+        [DataMember(Order = 2)] private (int Source, int Target, double Events, double DelaySeconds)[] _pairs = [];
+
+        public SavedExcitation(Excitation fit)
+            : this()
+        {
+            _fit = (fit.BranchingRatio, fit.ShortestSeconds, fit.LongestSeconds);
+            _types = [.. fit.Influence.SelectMany(pair => new[] { pair.Source, pair.Target }).Distinct()];
+            _pairs = Array.ConvertAll(fit.Influence, pair => (_types.IndexOf(pair.Source), _types.IndexOf(pair.Target), pair.Events, pair.DelaySeconds));
+        }
+
+        public Excitation ToExcitation() =>
+            new(_fit.BranchingRatio, _fit.Shortest, _fit.Longest, Array.ConvertAll(_pairs, pair => new Influence(_types[pair.Source], _types[pair.Target], pair.Events, pair.DelaySeconds)));
     }
 }

@@ -7,7 +7,7 @@ namespace StreamMtd.Model;
 /// <param name="Intensity">The hazard after this wait.</param>
 /// <param name="IntensityLow">The lower end of its 95% credible band.</param>
 /// <param name="IntensityHigh">The upper end.</param>
-/// <param name="Residual">The posterior's own cumulative hazard over the wait, before any calibration.</param>
+/// <param name="PosteriorLogScore">The log density under the posterior alone.</param>
 internal readonly record struct WaitEvaluation(
     double Pit,
     double LogScore,
@@ -15,4 +15,4 @@ internal readonly record struct WaitEvaluation(
     double Intensity,
     double IntensityLow,
     double IntensityHigh,
-    double Residual);
+    double PosteriorLogScore);

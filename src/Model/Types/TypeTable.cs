@@ -9,6 +9,8 @@ internal sealed class TypeTable
     /// <summary>The most types of one key, <see cref="Other"/> among them.</summary>
     public const int CountMax = 16;
 
+    public const int NameLengthMax = 64;
+
     public const string Other = "other";
 
     [DataMember(Order = 0)] private string[] _names = [];
@@ -16,15 +18,15 @@ internal sealed class TypeTable
     /// <summary>Empty until an event has had a type. It is replaced and never changed, so a record may keep it.</summary>
     public string[] Names => _names;
 
-    /// <summary>Among typed events, one with no type is pooled too, as is one whose type is longer than a key may be.</summary>
-    public byte CodeOf(string? type)
+    /// <summary>Among typed events, one with no type is pooled too, as is one whose type is too long.</summary>
+    public byte? CodeOf(string? type)
     {
         if (type is null && _names.Length == 0)
         {
-            return 0;
+            return null;
         }
 
-        string name = type is { Length: > 0 and <= StreamEvent.KeyLengthMax } ? type : Other;
+        string name = type is { Length: > 0 and <= NameLengthMax } ? type : Other;
         int code = Array.IndexOf(_names, name);
         if (code >= 0)
         {

@@ -11,6 +11,8 @@ internal sealed class RecordWriter
 {
     private const int Digits = 7;
 
+    private const int ShareDigits = 3;
+
     // A wait is data and not an estimate, so it keeps its nanoseconds up to 1,000 s.
     private const int WaitDigits = 12;
 
@@ -53,6 +55,21 @@ internal sealed class RecordWriter
         WriteIntensityAndNext(record.Intensity, record.IntensityLow, record.IntensityHigh, record.Rate, record.Next);
         WriteRates(record.EventRate, record.ExpectedRate);
         Number(",\"endogeneity\":"u8, record.Endogeneity);
+        Number(",\"posteriorShare\":"u8, record.PosteriorShare, ShareDigits);
+        if (record is { EventType: { } type, TypeLogScore: { } typeLogScore })
+        {
+            Text(",\"eventType\":"u8, type);
+            Number(",\"typeLogScore\":"u8, typeLogScore);
+            Raw(",\"nextType\":{"u8);
+            for (int i = 0; i < record.NextType.Count; i++)
+            {
+                Text(i == 0 ? [] : ","u8, record.NextType[i].Type);
+                Number(":"u8, record.NextType[i].Probability);
+            }
+
+            Raw("}"u8);
+        }
+
         Whole(",\"model\":"u8, record.Model);
         if (record.IsBreak)
         {
@@ -87,6 +104,37 @@ internal sealed class RecordWriter
             Number(",\"high\":"u8, parameter.High);
             Number(",\"ess\":"u8, parameter.Ess);
             Number(",\"rhat\":"u8, parameter.Rhat);
+            Raw("}"u8);
+        }
+
+        Raw("}"u8);
+        if (record.Excitation is not { } excitation)
+        {
+            return;
+        }
+
+        Number(",\"timeScales\":["u8, excitation.ShortestSeconds);
+        Number(","u8, excitation.LongestSeconds);
+        Raw("]"u8);
+        if (excitation.Influence.Length > 0)
+        {
+            WriteMatrix(",\"influence\":{"u8, excitation.Influence, pair => pair.Events);
+            WriteMatrix(",\"influenceDelay\":{"u8, excitation.Influence, pair => pair.DelaySeconds);
+        }
+    }
+
+    private void WriteMatrix(ReadOnlySpan<byte> opening, Influence[] pairs, Func<Influence, double> value)
+    {
+        Raw(opening);
+        foreach ((int row, IGrouping<string, Influence> source) in pairs.GroupBy(pair => pair.Source).Index())
+        {
+            Text(row == 0 ? [] : ","u8, source.Key);
+            foreach ((int column, Influence pair) in source.Index())
+            {
+                Text(column == 0 ? ":{"u8 : ","u8, pair.Target);
+                Number(":"u8, value(pair));
+            }
+
             Raw("}"u8);
         }
 

@@ -18,5 +18,5 @@ internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs,
     public QuantileForecast Quantiles { get; } = new(options.Quantiles);
 
     public LiveModel? InitialModel { get; } =
-        options.InitialModel is { } posterior ? LiveModel.From(posterior, null, calibrate: false) : null;
+        options.InitialModel is { } posterior ? LiveModel.From(posterior, null) : null;
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.Serialization;
 using StreamMtd.Model;
 
@@ -14,7 +15,8 @@ internal sealed class KeyModel
     private readonly KeyContext _context;
     private readonly State _state;
     private readonly WaitWindow _window;
-    private Forecaster? _forecaster;
+    private readonly TypeTable _types;
+    private Ensemble? _forecaster;
 
     /// <param name="key">The key.</param>
     /// <param name="seq">The number before that of its first event.</param>
@@ -25,6 +27,7 @@ internal sealed class KeyModel
         _context = context;
         _state = new() { SeqBefore = seq, Seq = seq };
         _window = new(context.Options);
+        _types = new();
         Plan = new();
         Alerts = new(key, context.Detectors, context.EmitAlert);
     }
@@ -36,11 +39,13 @@ internal sealed class KeyModel
         _context = context;
         _state = saved.Get<State>("progress");
         _window = new(context.Options, saved.Get<WaitWindow.Saved>("window"));
+        _types = saved.Find<TypeTable>("types") ?? new();
         Plan = saved.Get<RefitPlan>("refits");
         Alerts = new(key, context.Detectors, context.EmitAlert, saved.Get<KeyAlerts.Saved>("alerts"));
         if (saved.Find<SavedModel>("model") is { } model)
         {
-            _forecaster = new(model.ToModel(context.Options.Fit.Family), saved.Get<Forecaster.Saved>("forecaster"));
+            Forecaster posterior = new(model.ToModel(Options.Fit.Family), saved.Get<Forecaster.Saved>("forecaster"));
+            _forecaster = new(posterior, Options.Fit.Calibrates, saved.Find<Learner>("learner"), Window);
         }
     }
 
@@ -50,7 +55,7 @@ internal sealed class KeyModel
 
     public EventTime LastEvent => _state.LastEvent;
 
-    public LiveModel? Model => _forecaster?.Model;
+    public LiveModel? Model => _forecaster?.Posterior.Model;
 
     public RefitPlan Plan { get; }
 
@@ -82,17 +87,31 @@ internal sealed class KeyModel
     {
         sections.Set("progress", _state);
         sections.Set("window", _window.Save());
+        sections.Set("types", _types);
         sections.Set("refits", Plan);
         sections.Set("alerts", Alerts.Save());
         if (_forecaster is not null)
         {
-            sections.Set("model", SavedModel.Of(_forecaster.Model));
-            sections.Set("forecaster", _forecaster.Save());
+            sections.Set("model", SavedModel.Of(_forecaster.Posterior.Model));
+            sections.Set("forecaster", _forecaster.Posterior.Save());
+        }
+
+        if (_forecaster?.Learner is { } learner)
+        {
+            sections.Set("learner", learner);
         }
     }
 
+    public EventLabel LabelOf(in StreamEvent item) => new(_types.CodeOf(item.Type), item.Mark is { } mark && double.IsFinite(mark) ? mark : null);
+
     public void Apply(Arrival arrival)
     {
+        if (arrival.IsTie)
+        {
+            _forecaster?.Learner?.AddTie(arrival.Label);
+            return;
+        }
+
         // After a rewind there is no wait to judge, and so no record. Such an event takes no number, or it would leave a hole.
         bool followsRewind = arrival.IsFirst && Events > 0 && Model is not null;
         if (!followsRewind)
@@ -122,24 +141,25 @@ internal sealed class KeyModel
         }
     }
 
-    public WaitSeries Window() => _window.ToSeries();
+    public WaitSeries Window() => _window.ToSeries(_types);
 
     public void Swap(LiveModel model)
     {
-        _forecaster = new Forecaster(model, Window());
+        WaitSeries window = Window();
+        _forecaster = new(new Forecaster(model, window), Options.Fit.Calibrates, _forecaster?.Learner, () => window);
         _state.SwappedAt = LastEvent;
         _state.Version++;
         Counts.Swaps++;
         if (_state.HasJustResumed)
         {
-            _forecaster.Resume(LastEvent);
+            _forecaster.Posterior.Resume(LastEvent);
         }
 
         _context.Outputs.Add(Describe(model));
     }
 
     /// <summary>Lets the detectors know that no event has come up to that time.</summary>
-    public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, holdsEvents ? null : _forecaster);
+    public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, holdsEvents ? null : _forecaster?.Posterior);
 
     public void PublishTick(double elapsed)
     {
@@ -172,7 +192,8 @@ internal sealed class KeyModel
             LastEvent = LastEvent,
             Elapsed = elapsed,
             ModelRecord = Model is null ? null : Describe(Model),
-            Forecaster = _forecaster?.Clone(),
+            Forecast = _forecaster?.Forecast.Copy(),
+            NextType = NextType(),
             Tick = Tick(elapsed),
             Firing = Alerts.Firing,
             EventRate = Alerts.Counts.EventRate,
@@ -207,9 +228,9 @@ internal sealed class KeyModel
 
     private void Resume(Arrival arrival)
     {
-        WaitEvaluation? evaluation = arrival.IsFirst ? null : _forecaster?.Evaluate(arrival.Wait);
-        Alerts.OnEvent(arrival.Time, wait: null, _forecaster, default);
-        _forecaster?.Resume(arrival.Time);
+        WaitEvaluation? evaluation = arrival.IsFirst ? null : _forecaster?.Forecast.Evaluate(arrival.Wait);
+        Alerts.OnEvent(arrival.Time, wait: null, _forecaster?.Posterior, default);
+        double? typeLogScore = _forecaster?.Resume(arrival);
         if (!arrival.IsFirst)
         {
             Counts.Breaks++;
@@ -217,7 +238,7 @@ internal sealed class KeyModel
 
         if (evaluation is { } known)
         {
-            Publish(arrival, known);
+            Publish(arrival, known, typeLogScore);
         }
         else
         {
@@ -237,19 +258,19 @@ internal sealed class KeyModel
         }
     }
 
-    private void Forecast(Arrival arrival, Forecaster forecaster)
+    private void Forecast(Arrival arrival, Ensemble forecaster)
     {
-        WaitEvaluation evaluation = forecaster.Evaluate(arrival.Wait);
-        Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster, evaluation);
-        forecaster.Append(arrival.Wait, arrival.Time, evaluation.Residual);
+        WaitEvaluation evaluation = forecaster.Forecast.Evaluate(arrival.Wait);
+        Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster.Posterior, evaluation);
+        double? typeLogScore = forecaster.Append(arrival, evaluation);
         _window.Add(arrival);
         Plan.Count(evaluation.Pit);
-        Publish(arrival, evaluation);
+        Publish(arrival, evaluation, typeLogScore);
     }
 
-    private void Publish(Arrival arrival, in WaitEvaluation evaluation)
+    private void Publish(Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
     {
-        (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!);
+        (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
         Rate = rate;
         Counts.Forecasts++;
         _context.Outputs.Add(
@@ -267,9 +288,31 @@ internal sealed class KeyModel
                 ExpectedRate = Alerts.Counts.ExpectedRate,
                 Next = next,
                 Endogeneity = Model!.Endogeneity,
+                PosteriorShare = _forecaster!.Forecast.PosteriorShare,
+                EventType = arrival.Label.Type is { } type ? _types.Names[type] : null,
+                TypeLogScore = typeLogScore,
+                NextType = NextType(),
                 Model = _state.Version,
                 IsBreak = _state.HasJustResumed,
             });
+    }
+
+    private TypeProbability[] NextType()
+    {
+        if (_forecaster?.Learner is not { Types: > 0 } learner)
+        {
+            return [];
+        }
+
+        ReadOnlySpan<float> weights = learner.NextType[..learner.Types];
+        double total = TensorPrimitives.Sum(weights);
+        TypeProbability[] next = new TypeProbability[weights.Length];
+        for (int type = 0; type < next.Length; type++)
+        {
+            next[type] = new(_types.Names[type], weights[type] / total);
+        }
+
+        return next;
     }
 
     private TickRecord? Tick(double elapsed)
@@ -280,8 +323,8 @@ internal sealed class KeyModel
         }
 
         // At exactly 0 a Burr hazard is 0 or infinite.
-        WaitEvaluation evaluation = _forecaster.Evaluate(Math.Max(elapsed, 1e-9));
-        (Quantile[] next, double rate) = _context.Quantiles.After(elapsed, _forecaster);
+        WaitEvaluation evaluation = _forecaster.Forecast.Evaluate(Math.Max(elapsed, 1e-9));
+        (Quantile[] next, double rate) = _context.Quantiles.After(elapsed, _forecaster.Forecast);
         return new(_key, LastEvent.AddSeconds(elapsed))
         {
             Elapsed = elapsed,
@@ -304,6 +347,7 @@ internal sealed class KeyModel
             Events = model.Events,
             Converged = model.Converged,
             Parameters = model.Parameters,
+            Excitation = model.Excitation,
         };
 
     [DataContract]

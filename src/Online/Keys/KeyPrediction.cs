@@ -10,18 +10,18 @@ internal sealed class KeyPrediction(KeyView view, double[] levels, int seed)
     private const int PathsMin = 200;
     private const int PathsMax = 2000;
 
-    private readonly Forecaster _forecaster = view.Forecaster ?? throw new ArgumentException("The key has no model.", nameof(view));
+    private readonly WaitForecast _forecast = view.Forecast ?? throw new ArgumentException("The key has no model.", nameof(view));
 
     public Dictionary<string, double> Next()
     {
         double[] seconds = new double[levels.Length];
-        _forecaster.Quantiles(levels, view.Elapsed, seconds);
+        _forecast.Quantiles(levels, view.Elapsed, seconds);
         return ByLevel(seconds);
     }
 
     public object KthEvent(int k)
     {
-        double[] times = _forecaster.Ahead(view.Elapsed).KthEventTimes(k, PathsFor(k), seed);
+        double[] times = _forecast.Posterior.Ahead(view.Elapsed).KthEventTimes(k, PathsFor(k), seed);
         return new
         {
             K = k,
@@ -32,7 +32,7 @@ internal sealed class KeyPrediction(KeyView view, double[] levels, int seed)
 
     public object Count(double horizon)
     {
-        double[] counts = _forecaster.Ahead(view.Elapsed).Counts(horizon, PathsFor(horizon / _forecaster.Model.MeanWait), seed);
+        double[] counts = _forecast.Posterior.Ahead(view.Elapsed).Counts(horizon, PathsFor(horizon / _forecast.Posterior.Model.MeanWait), seed);
         return new
         {
             Horizon = horizon,

@@ -46,8 +46,10 @@ internal sealed class KeyState(string name, OrderGate gate, WaitClock clock, Key
         while (Gate.TryRelease(regardless, out StreamEvent item))
         {
             Model.Alerts.OnCount(item.Time, item.Count);
-            if (!Clock.Add(item.Time, Arrivals))
+            EventLabel label = Model.LabelOf(item);
+            if (!Clock.Add(item.Time, Arrivals, label))
             {
+                Arrivals.Enqueue(new(item.Time, Wait: 0) { Label = label, IsTie = true });
                 outputs.Counts.Merged++;
             }
         }

@@ -43,9 +43,13 @@ internal sealed record KeyView
 
     public required TickRecord? Tick { get; init; }
 
-    public required Forecaster? Forecaster { get; init; }
+    public required WaitForecast? Forecast { get; init; }
+
+    public IReadOnlyList<TypeProbability> NextType { get; init; } = [];
+
+    public double? PosteriorShare => Forecast?.PosteriorShare;
 
     public Dictionary<string, double>? Next => Tick is null ? null : Quantile.ByName(Tick.Next);
 
-    public double? Endogeneity => Forecaster?.Model.Endogeneity;
+    public double? Endogeneity => Forecast?.Posterior.Model.Endogeneity;
 }

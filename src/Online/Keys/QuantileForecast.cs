@@ -24,10 +24,10 @@ internal sealed class QuantileForecast
         : double.IsNaN(value) ? 0
         : Math.CopySign(float.MaxValue, value);
 
-    public (Quantile[] Next, double Rate) After(double elapsed, Forecaster forecaster)
+    public (Quantile[] Next, double Rate) After(double elapsed, WaitForecast forecast)
     {
         Span<double> seconds = stackalloc double[_levels.Length];
-        forecaster.Quantiles(_levels, elapsed, seconds);
+        forecast.Quantiles(_levels, elapsed, seconds);
         Quantile[] next = new Quantile[_publishesMedian ? _levels.Length : _levels.Length - 1];
         for (int i = 0; i < next.Length; i++)
         {

@@ -6,6 +6,8 @@ namespace StreamMtd.Online;
 /// <summary>A key's latest waits, in a ring that grows as needed. Four bytes a wait, and eight more when their times matter.</summary>
 internal sealed class WaitWindow(PipelineOptions options)
 {
+    private const byte Untyped = byte.MaxValue;
+
     private readonly int _capacity = (int)(options.Window.Events ?? PipelineOptions.WindowWaitsMax);
 
     // In units of the key's first wait, so that the same stream at any speed rounds the same way.
@@ -15,6 +17,9 @@ internal sealed class WaitWindow(PipelineOptions options)
     // Only a season, or a window that is a span, reads the times.
     private long[]? _ends =
         (options.Fit.Season ?? options.InitialModel?.Season) is not null || options.Window.Seconds is not null ? [] : null;
+    
+    // Null until a wait has ended in a typed event.
+    private byte[]? _types;
     private int _oldest;
     private long _newestEnd;
     private double _sum;
@@ -28,7 +33,7 @@ internal sealed class WaitWindow(PipelineOptions options)
         for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length;)
         {
             double wait = reader.ReadSingle() * _unit;
-            oldestFirst.Push(new(end, wait));
+            oldestFirst.Push(new(end, wait) { Label = new(CodeOf(saved.Types?[^(oldestFirst.Count + 1)]), null) });
             long zigZag = saved.HasEnds ? reader.Read7BitEncodedInt64() : 0;
             end = new(end.AddSeconds(-wait).Nanoseconds + ((zigZag >>> 1) ^ -(zigZag & 1)));
         }
@@ -65,6 +70,7 @@ internal sealed class WaitWindow(PipelineOptions options)
             Unit = _unit,
             NewestEnd = _newestEnd,
             Packed = packed.ToArray(),
+            Types = CopyTypes(),
         };
     }
 
@@ -92,6 +98,12 @@ internal sealed class WaitWindow(PipelineOptions options)
         _sum += _waits[slot];
         _newestEnd = arrival.Time.Nanoseconds;
         _ends?[slot] = _newestEnd;
+        if (arrival.Label.Type is not null)
+        {
+            _types ??= [.. Enumerable.Repeat(Untyped, _waits.Length)];
+        }
+
+        _types?[slot] = arrival.Label.Type ?? Untyped;
         if (slot == _waits.Length - 1)
         {
             // Once a lap, so that rounding from a huge wait does not outlive it.
@@ -107,23 +119,35 @@ internal sealed class WaitWindow(PipelineOptions options)
     public int DropBreaks()
     {
         (double[] waits, EventTime[] ends) = Copy();
+        byte[]? types = CopyTypes();
         double limit = Breaks.Limit(waits, options.Timing.MaxGap);
         _oldest = 0;
         Count = 0;
         _sum = 0;
-        foreach ((double wait, EventTime end) in waits.Zip(ends).Where(pair => pair.First <= limit))
+        foreach (int i in Enumerable.Range(0, waits.Length).Where(i => waits[i] <= limit))
         {
-            Add(new(end, wait));
+            Add(new(ends[i], waits[i]) { Label = new(CodeOf(types?[i]), null) });
         }
 
         return waits.Length - Count;
     }
 
-    public WaitSeries ToSeries()
+    /// <summary>Waits from before the key had types count as of the pooled type.</summary>
+    public WaitSeries ToSeries(TypeTable types)
     {
         (double[] waits, EventTime[] ends) = Copy();
-        return new(waits, ends);
+        byte[]? codes = CopyTypes();
+        if (codes is not null && codes.Contains(Untyped))
+        {
+            codes.AsSpan().Replace(Untyped, types.CodeOf(TypeTable.Other)!.Value);
+        }
+
+        return new(waits, ends) { Types = codes is null ? null : new(codes, types.Names) };
     }
+
+    private static byte? CodeOf(byte? stored) => stored == Untyped ? null : stored;
+
+    private byte[]? CopyTypes() => _types is null ? null : [.. Enumerable.Range(0, Count).Select(i => _types[Slot(i)])];
 
     private (double[] Waits, EventTime[] Ends) Copy()
     {
@@ -150,6 +174,7 @@ internal sealed class WaitWindow(PipelineOptions options)
     {
         _waits = Unrolled(_waits);
         _ends = _ends is null ? null : Unrolled(_ends);
+        _types = _types is null ? null : Unrolled(_types);
         _oldest = 0;
 
         T[] Unrolled<T>(T[] ring)
@@ -172,5 +197,8 @@ internal sealed class WaitWindow(PipelineOptions options)
         /// Each wait as a float, newest first. With ends, a varint follows: how far the event before was from the wait's start.
         /// </summary>
         [DataMember(Order = 3)] public byte[] Packed { get; set; } = [];
+
+        /// <summary>Oldest first.</summary>
+        [DataMember(Order = 4)] public byte[]? Types { get; set; }
     }
 }

@@ -26,14 +26,14 @@ internal static class KeySnapshot
             "key",
             new Head
             {
-                Freshness = key.Model.Seq + key.Arrivals.Count,
+                Freshness = key.Model.Seq + key.Arrivals.Count(arrival => !arrival.IsTie),
                 Applied =
                 [
                     .. key.Applied.Positions.Select(position => (position.Partition.Topic, position.Partition.Number, position.Offset)),
                 ],
                 HeardAt = clock.ToWall(key.Quiet.HeardAt),
                 FittedAt = clock.ToWall(key.FittedAt),
-                Arrivals = [.. key.Arrivals.Select(arrival => (arrival.Time, arrival.Wait))],
+                Arrivals = [.. key.Arrivals],
             });
         sections.Set("order", key.Gate.Saved);
         sections.Set("clock", key.Clock.Saved);
@@ -78,7 +78,7 @@ internal static class KeySnapshot
                 Home = home,
                 FittedAt = context.Clock.FromWall(head.FittedAt),
                 Applied = new(applied.Select(position => WithinLog(position, table))),
-                Arrivals = new(head.Arrivals.Select(saved => new Arrival(saved.Time, saved.Wait))),
+                Arrivals = new(head.Arrivals),
             };
         }
         catch (Exception failure) when (failure is not (InvalidDataException or OutOfMemoryException))
@@ -134,6 +134,6 @@ internal static class KeySnapshot
         [DataMember(Order = 1)] public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
         [DataMember(Order = 2)] public long HeardAt { get; set; }
         [DataMember(Order = 3)] public long FittedAt { get; set; }
-        [DataMember(Order = 4)] public (EventTime Time, double Wait)[] Arrivals { get; set; } = [];
+        [DataMember(Order = 4)] public Arrival[] Arrivals { get; set; } = [];
     }
 }

@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Runtime.InteropServices;
 using System.Runtime.Serialization;
 using MessagePack;
 using MessagePack.Formatters;
@@ -14,7 +16,7 @@ internal static class StateCodec
 {
     private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions
         .Standard.WithResolver(
-            CompositeResolver.Create([new EventTimeFormatter(), new StreamEventFormatter()], [StandardResolverAllowPrivate.Instance]))
+            CompositeResolver.Create([new EventTimeFormatter(), new StreamEventFormatter(), new FloatsFormatter()], [StandardResolverAllowPrivate.Instance]))
         .WithSecurity(MessagePackSecurity.UntrustedData);
 
     public static byte[] Write<T>(T value) => MessagePackSerializer.Serialize(value, Options);
@@ -36,12 +38,12 @@ internal static class StateCodec
     internal sealed class StreamEventFormatter : IMessagePackFormatter<StreamEvent>
     {
         public void Serialize(ref MessagePackWriter writer, StreamEvent value, MessagePackSerializerOptions options) =>
-            MessagePackSerializer.Serialize(ref writer, new SavedEvent { Time = value.Time, Count = value.Count }, options);
+            MessagePackSerializer.Serialize(ref writer, new SavedEvent { Time = value.Time, Count = value.Count, Type = value.Type is { Length: > TypeTable.NameLengthMax } ? TypeTable.Other : value.Type, Mark = value.Mark }, options);
 
         public StreamEvent Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
         {
             SavedEvent saved = MessagePackSerializer.Deserialize<SavedEvent>(ref reader, options);
-            return new("", saved.Time) { Count = saved.Count };
+            return new("", saved.Time) { Count = saved.Count, Type = saved.Type, Mark = saved.Mark };
         }
     }
 
@@ -50,6 +52,10 @@ internal static class StateCodec
     {
         [DataMember(Order = 0)] public EventTime Time { get; set; }
         [DataMember(Order = 1)] public double Count { get; set; } = 1;
+
+        [DataMember(Order = 2)] public string? Type { get; set; }
+
+        [DataMember(Order = 3)] public double? Mark { get; set; }
     }
 
     internal sealed class EventTimeFormatter : IMessagePackFormatter<EventTime>
@@ -58,5 +64,24 @@ internal static class StateCodec
             writer.Write(value.Nanoseconds);
 
         public EventTime Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) => new(reader.ReadInt64());
+    }
+
+    /// <summary>Writes the bytes as they are, little-endian, which is far quicker than a float at a time.</summary>
+    internal sealed class FloatsFormatter : IMessagePackFormatter<float[]?>
+    {
+        public void Serialize(ref MessagePackWriter writer, float[]? value, MessagePackSerializerOptions options)
+        {
+            if (value is null)
+            {
+                writer.WriteNil();
+            }
+            else
+            {
+                writer.Write(MemoryMarshal.AsBytes(value.AsSpan()));
+            }
+        }
+
+        public float[]? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) =>
+            reader.ReadBytes() is { } bytes ? MemoryMarshal.Cast<byte, float>(bytes.ToArray()).ToArray() : null;
     }
 }

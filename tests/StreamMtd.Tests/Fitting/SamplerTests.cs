@@ -132,7 +132,7 @@ public class SamplerTests
         var outcome = Refitter.Run(window, Quick with { Family = Family.Named(family), Ess = 20 }, null, default);
         Assert.Null(outcome.Failure);
         var median = new double[1];
-        new Forecaster(outcome.Model, window).Quantiles([0.5], 0, median);
+        new Ensemble(outcome.Model, window, mixes: false).Forecast.Quantiles([0.5], 0, median);
 
         // A kernel with a falling hazard can do no better than an exponential, whose median is 1.39.
         Assert.InRange(median[0], 1.1, 2.05);

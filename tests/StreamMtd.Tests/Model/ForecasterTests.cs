@@ -79,13 +79,13 @@ public class ForecasterTests
         var series = Waits(family, 2040, seed: 3);
         var window = series.Slice(0, 2000);
         var posterior = Fit(window, family);
-        var live = new Forecaster(LiveModel.From(posterior, window, calibrate: false), window);
+        var live = new Ensemble(LiveModel.From(posterior, window), window, mixes: false);
         var all = new ExactMixture(posterior.Draws);
         all.Append(window);
         var quantiles = new double[Levels.Length];
         for (int i = window.Count; i < series.Count; i++)
         {
-            live.Quantiles(Levels, 0, quantiles);
+            live.Forecast.Quantiles(Levels, 0, quantiles);
             AssertNear(QuantileSearch.Remaining(all, Levels[i % 3], 0, 1e-3), quantiles[i % 3], 0.01);
             AssertNear(all.TailAt(series.Waits[i]).Hazard, live.Observe(series.Waits[i], series.Ends[i]).Intensity, 0.01);
             all.Append(series.Waits[i], series.Ends[i]);
@@ -93,31 +93,31 @@ public class ForecasterTests
     }
 
     [Fact]
-    public void Calibration_brings_a_throttled_feed_to_its_levels_and_raises_its_score()
+    public void The_learner_brings_a_throttled_feed_to_its_levels_and_raises_its_score()
     {
-        WaitEvaluation[] Judge(bool calibrate)
+        WaitEvaluation[] Judge(bool mixes)
         {
-            var forecaster = Start(calibrate);
+            var forecaster = Start(mixes);
             return [.. Throttled.Waits.Skip(2000).Select(wait => forecaster.Observe(wait, default))];
         }
 
         static double WorstMiss(WaitEvaluation[] judged) =>
             Levels.Max(level => Math.Abs(judged.Average(one => one.Pit < level ? 1.0 : 0) - level));
-        var (plain, calibrated) = (Judge(false), Judge(true));
+        var (plain, mixed) = (Judge(false), Judge(true));
 
-        Assert.True(WorstMiss(plain) > 0.03 && WorstMiss(calibrated) < 0.02, $"{WorstMiss(plain)} became {WorstMiss(calibrated)}");
-        Assert.InRange(calibrated.Average(one => one.LogScore) - plain.Average(one => one.LogScore), 0.5, 5);
+        Assert.True(WorstMiss(plain) > 0.03 && WorstMiss(mixed) < 0.02, $"{WorstMiss(plain)} became {WorstMiss(mixed)}");
+        Assert.InRange(mixed.Average(one => one.LogScore) - plain.Average(one => one.LogScore), 0.5, 5);
     }
 
     [Fact]
-    public void Calibration_costs_almost_nothing_when_the_model_is_right()
+    public void The_learner_costs_almost_nothing_when_the_model_is_right()
     {
         var series = Waits("adaptive", 8000, seed: 4);
         var window = series.Slice(0, 2000);
         var posterior = Fit(window, "adaptive");
-        double Score(bool calibrate)
+        double Score(bool mixes)
         {
-            var forecaster = new Forecaster(LiveModel.From(posterior, window, calibrate), window);
+            var forecaster = new Ensemble(LiveModel.From(posterior, window), window, mixes);
             return series.Waits.Skip(2000).Average(wait => forecaster.Observe(wait, default).LogScore);
         }
 
@@ -125,26 +125,26 @@ public class ForecasterTests
     }
 
     [Fact]
-    public void Calibrated_scores_intensity_and_quantiles_are_one_distribution()
+    public void Mixed_scores_intensity_and_quantiles_are_one_distribution()
     {
-        var forecaster = Start(calibrate: true);
+        var forecaster = Start(mixes: true);
         var remaining = new double[Levels.Length];
         foreach (double wait in Throttled.Waits.AsSpan(2000, 10))
         {
             foreach (double elapsed in new[] { 0, 0.1, 2 })
             {
-                forecaster.Quantiles(Levels, elapsed, remaining);
-                double before = elapsed > 0 ? forecaster.Evaluate(elapsed).LogSurvival : 0;
+                forecaster.Forecast.Quantiles(Levels, elapsed, remaining);
+                double before = elapsed > 0 ? forecaster.Forecast.Evaluate(elapsed).LogSurvival : 0;
                 Assert.All(Levels.Zip(remaining), pair =>
-                    Assert.Equal(pair.First, 1 - Math.Exp(forecaster.Evaluate(elapsed + pair.Second).LogSurvival - before), 2e-3));
+                    Assert.Equal(pair.First, 1 - Math.Exp(forecaster.Forecast.Evaluate(elapsed + pair.Second).LogSurvival - before), 2e-3));
             }
 
             // The density has narrow peaks, so it is integrated between its own percentiles.
             var edges = new double[99];
-            forecaster.Quantiles([.. Enumerable.Range(1, 99).Select(percent => percent / 100.0)], 0, edges);
+            forecaster.Forecast.Quantiles([.. Enumerable.Range(1, 99).Select(percent => percent / 100.0)], 0, edges);
             edges = [1e-12, .. edges.Where(edge => edge < wait), wait];
             double mass = edges
-                .Zip(edges.Skip(1), (from, to) => Quadrature.OverLogScale(x => Math.Exp(forecaster.Evaluate(x).LogScore), from, to))
+                .Zip(edges.Skip(1), (from, to) => Quadrature.OverLogScale(x => Math.Exp(forecaster.Forecast.Evaluate(x).LogScore), from, to))
                 .Sum();
             var judged = forecaster.Observe(wait, default);
             Assert.Equal(judged.Pit, mass, 0.01);
@@ -156,13 +156,13 @@ public class ForecasterTests
     [Fact]
     public void Any_wait_gives_finite_numbers()
     {
-        var forecaster = Start(calibrate: true);
+        var forecaster = Start(mixes: true);
         var quantiles = new double[3];
         Gen.Select(Gen.Double[-21, 21].Select(Math.Exp), Gen.Double[-21, 21].Select(Math.Exp))
             .ForAll(300, pair =>
             {
                 var judged = forecaster.Observe(pair.Item1, default);
-                forecaster.Quantiles([1e-6, 0.5, 1 - 1e-6], pair.Item2, quantiles);
+                forecaster.Forecast.Quantiles([1e-6, 0.5, 1 - 1e-6], pair.Item2, quantiles);
                 Assert.True(
                     double.IsFinite(judged.LogScore + judged.LogSurvival + judged.IntensityLow + judged.IntensityHigh + quantiles.Sum()));
                 Assert.InRange(judged.Pit, 0, 1);
@@ -173,16 +173,16 @@ public class ForecasterTests
     [Fact]
     public void An_event_allocates_nothing()
     {
-        var forecaster = Start(calibrate: true);
+        var forecaster = Start(mixes: true);
         var quantiles = new double[Levels.Length];
         long Allocated(int start)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
             foreach (double wait in Throttled.Waits.AsSpan(start, 1000))
             {
-                forecaster.LogDensitySpedUp(wait, 3);
+                forecaster.Posterior.LogDensitySpedUp(wait, 3);
                 forecaster.Observe(wait, default);
-                forecaster.Quantiles(Levels, 0, quantiles);
+                forecaster.Forecast.Quantiles(Levels, 0, quantiles);
             }
 
             return GC.GetAllocatedBytesForCurrentThread() - before;
@@ -195,9 +195,10 @@ public class ForecasterTests
     [Fact]
     public void A_saved_forecaster_goes_on_exactly_as_the_original()
     {
-        var original = Start(calibrate: true);
-        LiveModel model = StateCodec.Read<SavedModel>(StateCodec.Write(SavedModel.Of(original.Model))).ToModel(Family.Default);
-        var restored = new Forecaster(model, StateCodec.Read<Forecaster.Saved>(StateCodec.Write(original.Save())));
+        var original = Start(mixes: true);
+        LiveModel model = StateCodec.Read<SavedModel>(StateCodec.Write(SavedModel.Of(original.Posterior.Model))).ToModel(Family.Default);
+        var posterior = new Forecaster(model, StateCodec.Read<Forecaster.Saved>(StateCodec.Write(original.Posterior.Save())));
+        var restored = new Ensemble(posterior, mixes: true, StateCodec.Read<Learner>(StateCodec.Write(original.Learner)), window: null);
 
         Assert.All(Throttled.Waits[2000..2050], wait => Assert.Equal(original.Observe(wait, default), restored.Observe(wait, default)));
     }
@@ -214,6 +215,6 @@ public class ForecasterTests
                 })
             .Posterior;
 
-    private static Forecaster Start(bool calibrate) =>
-        new(LiveModel.From(ThrottledFit.Value, Throttled.Slice(0, 2000), calibrate), Throttled.Slice(0, 2000));
+    private static Ensemble Start(bool mixes) =>
+        new(LiveModel.From(ThrottledFit.Value, Throttled.Slice(0, 2000)), Throttled.Slice(0, 2000), mixes);
 }

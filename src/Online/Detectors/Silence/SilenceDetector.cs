@@ -117,7 +117,7 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
             return true;
         }
 
-        return _state.Longest.StandsClear(usualWaits) && forecaster.Evaluate(seconds).LogSurvival < -budgetNats;
+        return _state.Longest.StandsClear(usualWaits) && forecaster.TailAt(seconds).LogSurvival < -budgetNats;
     }
 
     // The bisection does not start from the present, so the alert's time is the same whenever the clock happens to notice.

@@ -86,7 +86,7 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
 
     private void Test(in ObservedEvent observed, Forecaster forecaster, double wait, Extent allowed, Alarm alarm)
     {
-        double evidence = forecaster.LogDensitySpedUp(wait, SuddenRise.SpeedUp) - observed.Evaluation.LogScore;
+        double evidence = forecaster.LogDensitySpedUp(wait, SuddenRise.SpeedUp) - observed.Evaluation.PosteriorLogScore;
         double deseasonalized = _state.Season.Of(forecaster, wait);
         _state.Season.Advance(forecaster, observed.Time);
         if (alarm.IsFiring)

@@ -27,18 +27,28 @@ internal static class Version1Model
         double[] draws = reader.Doubles(drawCount * width);
         double[] shares = reader.Doubles(drawCount);
         double[] summaries = reader.Doubles(SummaryWidth * width);
-        object? calibration = reader.ReadBoolean()
-            ? Row(ReadKnots(reader), reader.Doubles(RecentErrorCount + 1), ReadKnots(reader))
-            : null;
+        
+        // A learner, trained on the stored window, takes the place of the stored correction and its recent errors.
+        if (reader.ReadBoolean())
+        {
+            ReadKnots(reader);
+            reader.Doubles(RecentErrorCount + 1);
+            ReadKnots(reader);
+        }
+
         sections.Set(
             "model",
-            Row(family, lags, season, events, generation, meanWait, spreadFactor, draws, shares, summaries, calibration));
+            Row(family, lags, season, events, generation, meanWait, spreadFactor, draws, shares, summaries));
 
         long start = reader.ReadInt64();
-        object?[] forecaster = reader.ReadBoolean()
-            ? Row(start, reader.Doubles(drawCount * (lags + 1)), reader.Doubles(RecentErrorCount), reader.Doubles(reader.ReadByte()))
-            : Row(start);
-        sections.Set("forecaster", forecaster);
+        double[]? history = reader.ReadBoolean() ? reader.Doubles(drawCount * (lags + 1)) : null;
+        if (history is not null)
+        {
+            reader.Doubles(RecentErrorCount);
+            reader.Doubles(reader.ReadByte());
+        }
+
+        sections.Set("forecaster", Row(start, history));
     }
 
     private static double[] ReadKnots(FieldReader reader) => reader.Doubles(2 * reader.ReadByte());
