@@ -27,6 +27,18 @@ public sealed record InputOptions
     public string? Count { get; init; }
 
     /// <summary>
+    /// An event's kind within its key, such as buy or sell: a JSON path, or a column's number from 1. A message with none has the
+    /// type <c>other</c>. By default events have no type.
+    /// </summary>
+    public string? Type { get; init; }
+
+    /// <summary>
+    /// A number on the event, such as a size: a JSON path, or a column's number from 1. A message with no such finite number is kept
+    /// without a mark, and counted. By default events have no mark.
+    /// </summary>
+    public string? Mark { get; init; }
+
+    /// <summary>
     /// What plain numbers count: <c>ns</c>, <c>us</c>, <c>ms</c>, <c>s</c>, <c>min</c>, <c>h</c>, <c>day</c> or <c>excel</c>.
     /// By default their size decides.
     /// </summary>
@@ -89,7 +101,7 @@ public sealed record InputOptions
     /// <summary>Whether the first bad row of a file is an error.</summary>
     internal bool Strict { get; init; }
 
-    /// <summary>The decimal mark of a file's numeric times and counts: <c>point</c> or <c>comma</c>. By default it is detected.</summary>
+    /// <summary>The decimal mark of a file's numbers: <c>point</c> or <c>comma</c>. By default it is detected.</summary>
     internal string? DecimalMark { get; init; }
 
     /// <summary>The code page of a file. By default it is detected.</summary>
@@ -97,8 +109,9 @@ public sealed record InputOptions
 
     /// <summary>The options, without the registry's URL and properties, which may hold passwords.</summary>
     public override string ToString() =>
-        $"{nameof(InputOptions)} {{ Time = {Time}, Key = {Key}, Count = {Count}, TimeUnit = {TimeUnit}, TimeFormat = {TimeFormat}, "
-        + $"TimeZone = {TimeZone}, TimePattern = {TimePattern}, Where = [{string.Join("; ", Where)}], Separator = {Separator} }}";
+        $"{nameof(InputOptions)} {{ Time = {Time}, Key = {Key}, Count = {Count}, Type = {Type}, Mark = {Mark}, "
+        + $"TimeUnit = {TimeUnit}, TimeFormat = {TimeFormat}, TimeZone = {TimeZone}, TimePattern = {TimePattern}, "
+        + $"Where = [{string.Join("; ", Where)}], Separator = {Separator} }}";
 
     /// <summary>A copy with the options that only files have.</summary>
     internal InputOptions WithFileOptions(string? decimalMark, bool strict, Encoding? encoding) =>

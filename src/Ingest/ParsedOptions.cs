@@ -14,7 +14,12 @@ internal sealed class ParsedOptions
     {
         Time = Parse("InputOptions.Time", options.Time, InputSyntax.CheckColumn);
         Key = Parse("InputOptions.Key", options.Key, InputSyntax.CheckColumn);
-        (ExtraColumn Extra, string? Name)[] extras = [(CountColumn.Instance, options.Count)];
+        (ExtraColumn Extra, string? Name)[] extras =
+        [
+            (CountColumn.Instance, options.Count),
+            (TypeColumn.Instance, options.Type),
+            (MarkColumn.Instance, options.Mark),
+        ];
         Extras =
         [
             .. extras

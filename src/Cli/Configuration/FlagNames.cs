@@ -17,6 +17,7 @@ internal static partial class FlagNames
             ["InputOptions.DecimalMark"] = "decimal-mark",
             ["InputOptions.Encoding"] = "encoding",
             ["InputOptions.Key"] = "key",
+            ["InputOptions.Mark"] = "mark",
             ["InputOptions.SchemaRegistry"] = "schema-registry",
             ["InputOptions.SchemaRegistryProperties"] = "schema-registry-property",
             ["InputOptions.Separator"] = "separator",
@@ -25,6 +26,7 @@ internal static partial class FlagNames
             ["InputOptions.TimePattern"] = "time-pattern",
             ["InputOptions.TimeUnit"] = "time-unit",
             ["InputOptions.TimeZone"] = "time-zone",
+            ["InputOptions.Type"] = "type",
             ["InputOptions.Where"] = "where",
 
             ["DeliveryOptions.AlertmanagerHold"] = "alertmanager-hold",

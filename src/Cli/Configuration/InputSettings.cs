@@ -28,6 +28,18 @@ internal static class InputSettings
         "How many events a row stands for, 0 included: a column's name, its number from 1, or a JSON path. Default: one.",
         InputSyntax.CheckColumn);
 
+    private static readonly Setting<string> Type = new(
+        "type",
+        "COLUMN",
+        "An event's kind within its key, such as buy or sell: a column's name, its number from 1, or a JSON path. Default: none.",
+        InputSyntax.CheckColumn);
+
+    private static readonly Setting<string> Mark = new(
+        "mark",
+        "COLUMN",
+        "A number on each event, such as a size: a column's name, its number from 1, or a JSON path. Default: none.",
+        InputSyntax.CheckColumn);
+
     private static readonly Setting<string> Unit = new(
         "time-unit",
         "UNIT",
@@ -68,7 +80,7 @@ internal static class InputSettings
     private static readonly Setting<string> DecimalMark = new(
         "decimal-mark",
         "point|comma",
-        "The decimal mark of numeric times and counts. Default: found.",
+        "The decimal mark of numeric times, counts and marks. Default: found.",
         Parse.OneOf("point", "comma"));
 
     private static readonly Setting<bool> Strict = new("strict", "", "Stop at the first bad row.", Parse.Flag, SettingShape.Flag);
@@ -101,7 +113,7 @@ internal static class InputSettings
     /// <summary>For commands that read a topic.</summary>
     public static IEnumerable<Setting> Messages => [.. Shared, Registry, RegistryProperty];
 
-    private static IEnumerable<Setting> Shared => [Time, Key, Count, Unit, Format, Zone, Pattern, Where, Separator];
+    private static IEnumerable<Setting> Shared => [Time, Key, Count, Type, Mark, Unit, Format, Zone, Pattern, Where, Separator];
 
     public static InputOptions Read(Settings settings)
     {
@@ -134,6 +146,8 @@ internal static class InputSettings
             Time = settings.Find(Time),
             Key = settings.Find(Key),
             Count = settings.Find(Count),
+            Type = settings.Find(Type),
+            Mark = settings.Find(Mark),
             TimeUnit = settings.Find(Unit),
             TimeFormat = settings.Find(Format),
             TimeZone = settings.Find(Zone),

@@ -19,6 +19,9 @@ internal sealed class EventInput : IDisposable
 
     public long BadRows => File.BadRows;
 
+    /// <inheritdoc cref="EventFile.BadMarks"/>
+    public long? BadMarks => File.BadMarks;
+
     /// <summary>Stamps that were far from those on the rows around them.</summary>
     public long SetAside => File.SetAside;
 

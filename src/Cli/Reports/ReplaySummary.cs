@@ -86,6 +86,11 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         }
 
         json.WriteNumber("unwatchedKeys", replay.UnwatchedKeys);
+        if (input.BadMarks is { } badMarks)
+        {
+            json.WriteNumber("badMarks", badMarks);
+        }
+
         json.WriteEndObject();
         json.Flush();
         destination.WriteByte((byte)'\n');

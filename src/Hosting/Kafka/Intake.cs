@@ -94,6 +94,15 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             sink.WriteDeadLetter(content.Key, content.Value, position, decoded.Reason!, parts.Options.RenameOptions(decoded.Detail!));
             Warn($"was rejected as {decoded.Reason}", position, decoded.Detail!);
         }
+        else if (decoded.Reason == Decoded.BadMark)
+        {
+            parts.Telemetry.BadMark();
+            Warn("was kept without a mark", position, decoded.Detail!);
+        }
+        else if (decoded.Reason == Decoded.BadType)
+        {
+            Warn($"was given the type '{TypeTable.Other}'", position, decoded.Detail!);
+        }
 
         _items.Add(new(decoded.Outcome == DecodeOutcome.Event ? decoded.Event : null, position));
     }

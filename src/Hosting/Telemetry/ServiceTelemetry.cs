@@ -18,6 +18,7 @@ internal sealed class ServiceTelemetry
 
     private readonly Meter _meter;
     private readonly Counter<long> _rejected;
+    private readonly Counter<long> _badMarks;
     private readonly Histogram<double> _latency;
     private readonly Histogram<double> _refitTime;
 
@@ -27,6 +28,7 @@ internal sealed class ServiceTelemetry
         _rejected = _meter.CreateCounter<long>(
             Prefix + "messages.rejected",
             description: "Messages that could not be read as events, by reason.");
+        _badMarks = _meter.CreateCounter<long>(Prefix + "marks.bad", description: "Events that were kept without their missing or bad mark.");
         _latency = Seconds("latency", "From a message's Kafka timestamp to its forecast.", LatencyBounds);
         _refitTime = Seconds("refit.duration", "The time that a refit took.", RefitBounds);
         Watch(engine.Counts);
@@ -36,6 +38,8 @@ internal sealed class ServiceTelemetry
 
     /// <summary>The reason becomes a label, so it must be one of a few fixed words.</summary>
     public void Rejected(string reason) => _rejected.Add(1, new KeyValuePair<string, object?>("reason", reason));
+
+    public void BadMark() => _badMarks.Add(1);
 
     /// <summary>A producer's clock may be ahead of ours, so a negative time counts as none.</summary>
     public void Latency(double seconds) => _latency.Record(Math.Max(0, seconds));

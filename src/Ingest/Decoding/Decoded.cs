@@ -22,8 +22,8 @@ internal enum DecodeOutcome
 /// <summary>What became of one message.</summary>
 /// <param name="Outcome">Says which of the other members is set.</param>
 /// <param name="Event">The event, if there is one.</param>
-/// <param name="Reason">For a rejection, one of a few fixed words, fit for a metric's label.</param>
-/// <param name="Detail">For a rejection or a retry, what a person needs to know.</param>
+/// <param name="Reason">For a rejection or a lost type or mark, one of a few fixed words, fit for a metric's label.</param>
+/// <param name="Detail">For those and a retry, what a person needs to know.</param>
 internal readonly record struct Decoded(DecodeOutcome Outcome, StreamEvent Event = default, string? Reason = null, string? Detail = null)
 {
     public const string TooLarge = "too-large";
@@ -32,6 +32,8 @@ internal readonly record struct Decoded(DecodeOutcome Outcome, StreamEvent Event
     public const string BadTime = "bad-time";
     public const string BadKey = "bad-key";
     public const string BadSchema = "bad-schema";
+    public const string BadType = "bad-type";
+    public const string BadMark = "bad-mark";
 
     public static Decoded Reject(string reason, string detail) => new(DecodeOutcome.Rejected, default, reason, detail);
 }

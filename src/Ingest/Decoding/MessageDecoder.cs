@@ -50,7 +50,7 @@ internal sealed class MessageDecoder : IDisposable
         ];
         _fields = new(names, _options);
         _extras = new(_options.Extras, _fields, FirstFilterField + _filters.Length);
-        _hasKeyField = _options.Key is not null || _options.TimePattern?.GroupNumberFromName("key") >= 0;
+        _hasKeyField = _options.Key is not null || (_options.TimePattern?.GroupNumberFromName("key") >= 0 && options.Type != "key");
         _usesKafkaTime = _options.Time == KafkaTime;
         _frames = new(options.CreateSchemaSource(), clock ?? TimeProvider.System);
 
@@ -74,13 +74,10 @@ internal sealed class MessageDecoder : IDisposable
         // The key comes first, so that a message which must be offered again has not yet been counted in any run of units.
         return FindKey(key, out string name)
             ?? FindTime(FrameReader.IsFramed(value), kafkaTimestamp, out EventTime time)
-            ?? WithExtras(value, new(name, time));
+            ?? _extras.Read(value, new(name, time));
     }
 
     public void Dispose() => _frames.Dispose();
-
-    private Decoded WithExtras(ReadOnlySpan<byte> value, StreamEvent item) =>
-        _extras.Read(value, ref item) ?? new(DecodeOutcome.Event, item);
 
     private Decoded? ReadFields(ReadOnlySpan<byte> value)
     {

@@ -16,15 +16,17 @@ internal sealed class MessageExtras(IReadOnlyList<(ExtraColumn Extra, string Nam
 
     // Apart from the other fields, so that an unmarked message is never parsed for these.
     private readonly JsonFields _marked = new([.. ExtraColumn.All.Select(extra => extra.Field), ExtraJson.Marker]);
+    private readonly KeyInterner _names = new();
+    private bool _hasSeenType;
 
-    /// <summary>Puts the values on the event, or returns the rejection.</summary>
-    public Decoded? Read(ReadOnlySpan<byte> message, ref StreamEvent item) => ReadMarked(message, ref item) ?? ReadNamed(ref item);
+    // The current message's last problem that does not cost the event.
+    private (string? Reason, string? Detail) _loss;
 
-    // There is no sample to learn from. A point is decimal, as in JSON, and a comma has to show what it is.
-    private static Decoded? ReadOne(ExtraColumn extra, ReadOnlySpan<char> text, ref StreamEvent item)
+    /// <summary>The event with its values, or the rejection.</summary>
+    public Decoded Read(ReadOnlySpan<byte> message, StreamEvent item)
     {
-        DecimalMark mark = text.Contains(',') ? DecimalMark.Unknown : DecimalMark.Point;
-        return extra.Read(text, mark, ref item) is { } problem ? Decoded.Reject(extra.Reason, problem) : null;
+        _loss = default;
+        return ReadMarked(message, ref item) ?? ReadNamed(ref item) ?? new(DecodeOutcome.Event, item, _loss.Reason, _loss.Detail);
     }
 
     private Decoded? ReadMarked(ReadOnlySpan<byte> message, ref StreamEvent item)
@@ -36,7 +38,8 @@ internal sealed class MessageExtras(IReadOnlyList<(ExtraColumn Extra, string Nam
 
         for (int i = 0; i < ExtraColumn.All.Count; i++)
         {
-            if (_marked.Has(i) && ReadOne(ExtraColumn.All[i], _marked[i], ref item) is { } rejection)
+            ExtraColumn extra = ExtraColumn.All[i];
+            if (_marked.Has(i) && Judge(extra, ReadOne(extra, _marked[i], ref item)) is { } rejection)
             {
                 return rejection;
             }
@@ -50,17 +53,42 @@ internal sealed class MessageExtras(IReadOnlyList<(ExtraColumn Extra, string Nam
         for (int i = 0; i < named.Count; i++)
         {
             (ExtraColumn extra, string name) = named[i];
-            if (!fields.Has(firstField + i))
+            bool isPresent = fields.Has(firstField + i);
+            string? problem = ReadOne(extra, isPresent ? fields[firstField + i] : default, ref item);
+
+            // A type may be left out, but one that no message has had yet is more likely misnamed.
+            _hasSeenType |= isPresent && extra is TypeColumn;
+            if (!isPresent && !(extra is TypeColumn && _hasSeenType))
             {
-                return Decoded.Reject(extra.Reason, $"the message has no {Excerpt.Of(name)}");
+                problem = $"the message has no {Excerpt.Of(name)}";
             }
 
-            if (ReadOne(extra, fields[firstField + i], ref item) is { } rejection)
+            if (Judge(extra, problem) is { } rejection)
             {
                 return rejection;
             }
         }
 
+        return null;
+    }
+
+    // There is no sample to learn from. A point is decimal, as in JSON, and a comma has to show what it is.
+    private string? ReadOne(ExtraColumn extra, ReadOnlySpan<char> text, ref StreamEvent item) =>
+        extra.Read(text.Trim(), text.Contains(',') ? DecimalMark.Unknown : DecimalMark.Point, _names, ref item);
+
+    private Decoded? Judge(ExtraColumn extra, string? problem)
+    {
+        if (problem is null)
+        {
+            return null;
+        }
+
+        if (extra.IsRequired)
+        {
+            return Decoded.Reject(extra.Reason, problem);
+        }
+
+        _loss = (extra.Reason, problem);
         return null;
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
@@ -11,11 +12,18 @@ internal sealed class CountColumn() : ExtraColumn("count", "InputOptions.Count")
 
     public override bool IsNumeric => true;
 
+    public override bool IsRequired => true;
+
     public override string? ToJson(StreamEvent item) => item.Count == 1 ? null : item.Count.ToString(CultureInfo.InvariantCulture);
 
-    protected override string? ReadValue(ReadOnlySpan<char> text, DecimalMark mark, ref StreamEvent item)
+    public override string? Read(ReadOnlySpan<char> text, DecimalMark decimalMark, KeyInterner names, ref StreamEvent item)
     {
-        string? problem = NumberText.Read(text, mark, out double count)
+        if (text.IsEmpty)
+        {
+            return "the count is missing";
+        }
+
+        string? problem = NumberText.Read(text, decimalMark, out double count)
             ?? count switch
             {
                 < 0 => "is negative",

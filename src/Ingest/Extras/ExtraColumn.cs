@@ -1,3 +1,4 @@
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Extras;
@@ -10,24 +11,28 @@ namespace StreamMtd.Ingest.Extras;
 /// <param name="property">The option that names the column.</param>
 internal abstract class ExtraColumn(string field, string property)
 {
-    public static IReadOnlyList<ExtraColumn> All { get; } = [CountColumn.Instance];
+    public static IReadOnlyList<ExtraColumn> All { get; } = [CountColumn.Instance, TypeColumn.Instance, MarkColumn.Instance];
 
     public string Field { get; } = field;
 
     public string Property { get; } = property;
 
-    /// <summary>The reason on the dead letter of a message with a bad value.</summary>
+    /// <summary>The reason given for a message with a bad value.</summary>
     public string Reason { get; } = $"bad-{field}";
 
     /// <summary>Whether its text depends on the decimal mark.</summary>
     public abstract bool IsNumeric { get; }
 
+    /// <summary>Whether a bad value costs the whole event, and not just the value.</summary>
+    public abstract bool IsRequired { get; }
+
     /// <summary>Puts the value on the event, or returns what is wrong with it.</summary>
-    public string? Read(ReadOnlySpan<char> text, DecimalMark mark, ref StreamEvent item) =>
-        text.IsWhiteSpace() ? $"the {Field} is missing" : ReadValue(text.Trim(), mark, ref item);
+    /// <param name="text">The value, with no blanks around it. It is empty when missing.</param>
+    /// <param name="decimalMark">How numbers are written.</param>
+    /// <param name="names">The reader's own store of the text values that it has seen.</param>
+    /// <param name="item">The event.</param>
+    public abstract string? Read(ReadOnlySpan<char> text, DecimalMark decimalMark, KeyInterner names, ref StreamEvent item);
 
     /// <summary>The event's value as JSON, or null when it has the default.</summary>
     public abstract string? ToJson(StreamEvent item);
-
-    protected abstract string? ReadValue(ReadOnlySpan<char> text, DecimalMark mark, ref StreamEvent item);
 }

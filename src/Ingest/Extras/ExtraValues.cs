@@ -1,11 +1,22 @@
+using System.Runtime.InteropServices;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Extras;
 
 /// <summary>What the extra columns put on an event. It holds no references, since sorting writes it to a file as it is.</summary>
-internal readonly record struct ExtraValues(double Count)
+/// <param name="Count">The event's count.</param>
+/// <param name="Mark">NaN for none.</param>
+/// <param name="Type">An id from <see cref="TypeIds"/>.</param>
+[StructLayout(LayoutKind.Sequential, Pack = 4)]
+internal readonly record struct ExtraValues(double Count, double Mark, int Type)
 {
-    public static ExtraValues Of(StreamEvent item) => new(item.Count);
+    public static ExtraValues Of(StreamEvent item, TypeIds types) => new(item.Count, item.Mark ?? double.NaN, types.IdOf(item.Type));
 
-    public StreamEvent ApplyTo(StreamEvent item) => item with { Count = Count };
+    public StreamEvent ApplyTo(StreamEvent item, TypeIds types) =>
+        item with
+        {
+            Count = Count,
+            Mark = double.IsNaN(Mark) ? null : Mark,
+            Type = types.NameOf(Type),
+        };
 }

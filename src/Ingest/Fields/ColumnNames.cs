@@ -42,6 +42,12 @@ internal static partial class ColumnNames
         "id ids pid seq sequence size qty quantity amount price bytes status code port version level "
             + "duration latency rtt time uptime ms us ns seconds percent pct cpu memory temp temperature");
 
+    private static readonly HashSet<string> TypeWords = Set(
+        "type kind side action status code symbol sym ticker instrument venue exchange direction category class level severity method");
+
+    private static readonly HashSet<string> MarkWords = Set(
+        "mark size sz qty quantity volume vol amount notional shares magnitude mag bytes weight");
+
     public static NameRank Rank(string name)
     {
         string[] words = WordsOf(name);
@@ -89,6 +95,12 @@ internal static partial class ColumnNames
 
     /// <summary>Whether it names an identifier or a measurement.</summary>
     public static bool SaysNoCount(string name) => WordsOf(name).Any(NoCountWords.Contains);
+
+    /// <summary>Whether it is a name such as <c>side</c> or <c>status_code</c>.</summary>
+    public static bool SaysType(string name) => WordsOf(name).Any(TypeWords.Contains);
+
+    /// <summary>Whether it is a name such as <c>qty</c> or <c>body_bytes</c>.</summary>
+    public static bool SaysMark(string name) => WordsOf(name).Any(MarkWords.Contains);
 
     public static bool SaysUtc(string name) => WordsOf(name).Any(word => word is "utc" or "gmt");
 

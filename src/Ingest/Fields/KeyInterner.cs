@@ -2,7 +2,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Fields;
 
-/// <summary>Gives the same string for the same key, so that an event costs no allocation.</summary>
+/// <summary>Gives the same string for the same key or type, so that an event costs no allocation.</summary>
 internal sealed class KeyInterner
 {
     // A full table is cleared, so too many distinct keys cost nothing but allocations.

@@ -71,6 +71,9 @@ internal sealed class EventFile : IDisposable
 
     public long BadRows => Survey.BadRows;
 
+    /// <summary>Events that were kept without a mark, or null when the options name none.</summary>
+    public long? BadMarks => Layout.ColumnOf(MarkColumn.Instance) is null ? null : Survey.BadMarks;
+
     /// <inheritdoc cref="Survey.SetAside"/>
     public long SetAside => Survey.SetAside;
 
@@ -130,6 +133,18 @@ internal sealed class EventFile : IDisposable
                 + $"If {Layout.Sample.Label(counts)} counts events, give InputOptions.Count {Layout.Sample.NameOrNumber(counts)}.";
         }
 
+        if (Survey.BadMarks > 0)
+        {
+            yield return $"Kept {Survey.BadMarks} {(Survey.BadMarks == 1 ? "event" : "events")} without a mark. "
+                + $"At {string.Join("; ", Survey.BadMarkExamples)}.";
+        }
+
+        if (Survey.Types.HasOverflowed)
+        {
+            yield return $"There are more than {TypeIds.Capacity} types, and the rest are read as '{TypeTable.Other}'. "
+                + "Is InputOptions.Type the right column?";
+        }
+
         if (_orderAssumed)
         {
             yield return "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; "
@@ -173,9 +188,10 @@ internal sealed class EventFile : IDisposable
             yield return $"The times are whole seconds. If {Layout.Sample.Label(next)} holds their fractions, join the two columns first.";
         }
 
-        if (Source.CodePageAssumed && (Layout.Filters.Length > 0 || _keys.Any(key => !Ascii.IsValid(key))))
+        bool hasNonAsciiNames = _keys.Concat(Survey.Types.Names).Any(name => !Ascii.IsValid(name));
+        if (Source.CodePageAssumed && (Layout.Filters.Length > 0 || hasNonAsciiNames))
         {
-            yield return "The text is not UTF-8, and is read as windows-1252. If keys look wrong, give InputOptions.Encoding.";
+            yield return "The text is not UTF-8, and is read as windows-1252. If keys or types look wrong, give InputOptions.Encoding.";
         }
     }
 
@@ -211,9 +227,12 @@ internal sealed class EventFile : IDisposable
             return Emit(Survey.Falls == 0 ? EventSorter.SortTies(events, _keys.Length) : EventSorter.Sort(events), ToEvent, progress);
         }
 
-        IEnumerable<RankedRow> rows = Scan((item, row) => new RankedRow(item, row.Position.Index, ExtraValues.Of(row.Event)));
+        // In a file that is newest first, so are the rows of one stamp.
+        int direction = Survey.IsNewestFirst ? -1 : 1;
+        IEnumerable<RankedRow> rows = Scan((item, row) =>
+            new RankedRow(item, direction * row.Position.Index, ExtraValues.Of(row.Event, Survey.Types)));
         IEnumerable<RankedRow> sorted = Survey.Falls == 0 ? EventSorter.SortTies(rows) : EventSorter.Sort(rows);
-        return Emit(sorted, row => row.Values.ApplyTo(ToEvent(row.Event)), progress);
+        return Emit(sorted, row => row.Values.ApplyTo(ToEvent(row.Event), Survey.Types), progress);
     }
 
     /// <summary>Reads a time that an option gives, in the file's own unit, zone and order of dates.</summary>

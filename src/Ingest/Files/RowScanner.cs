@@ -26,6 +26,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     private readonly Rows _rows = layout.Sample.Format.Open(layout.Columns);
     private readonly TimeParser _times = new(layout.Style);
     private readonly KeyInterner _keys = new();
+    private readonly KeyInterner _types = new();
     private readonly ArrayBufferWriter<char> _joined = new();
     private readonly bool _decimalComma = layout.Style.DecimalComma || layout.Sample.Format is DelimitedFormat { Separator: not ',' };
     private long _index;
@@ -44,6 +45,9 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
 
     /// <summary>What is wrong with a row that is bad or unstamped.</summary>
     public string Problem => _problem ?? _timeProblem.Describe(TimeText);
+
+    /// <summary>Why the row's event has no mark, when the options name one.</summary>
+    public string? MarkProblem { get; private set; }
 
     /// <summary>Whether the file stops within this row's key.</summary>
     public bool KeyMayBeCutOff => _rows.MayBeCutOff && layout.Key == _rows.Width - 1;
@@ -153,17 +157,18 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     private string? ReadExtras()
     {
         StreamEvent item = Event;
-        foreach ((int column, ExtraColumn extra, DecimalMark mark) in layout.Extras)
+        MarkProblem = null;
+        foreach ((int column, ExtraColumn extra, DecimalMark decimalMark) in layout.Extras)
         {
-            if (extra.IsNumeric && MayBeSplitAtComma(column))
-            {
-                return $"the row has too many fields, so its {extra.Field} may be split at a comma";
-            }
-
-            if (extra.Read(_rows[column], mark, ref item) is { } problem)
+            string? problem = extra.IsNumeric && MayBeSplitAtComma(column)
+                ? $"the row has too many fields, so its {extra.Field} may be split at a comma"
+                : extra.Read(_rows[column].Trim(), decimalMark, _types, ref item);
+            if (problem is not null && extra.IsRequired)
             {
                 return problem;
             }
+
+            MarkProblem ??= problem;
         }
 
         Event = item;

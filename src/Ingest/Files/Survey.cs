@@ -1,3 +1,4 @@
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;
@@ -17,6 +18,7 @@ internal sealed class Survey
     private readonly Dictionary<string, KeyOrder> _keys = new(StringComparer.Ordinal);
     private readonly List<string> _badExamples = [];
     private readonly List<string> _setAsideExamples = [];
+    private readonly List<string> _badMarkExamples = [];
     private readonly HashSet<long> _excluded = [];
     private EventTime _previous;
     private long _unstamped;
@@ -53,6 +55,9 @@ internal sealed class Survey
 
     public long BadRows { get; private set; }
 
+    /// <summary>Events that were kept without the mark that the options name.</summary>
+    public long BadMarks { get; private set; }
+
     public long Filtered { get; private set; }
 
     /// <summary>Stamps far from those on the rows around them.</summary>
@@ -64,12 +69,19 @@ internal sealed class Survey
     /// <summary>Rows earlier than the row before.</summary>
     public long Falls { get; private set; }
 
+    /// <summary>Whether most steps go back in time. In a shuffled file, half do.</summary>
+    public bool IsNewestFirst => Falls > 2 * Rises;
+
     public bool IsShuffled => 2 * _keys.Values.Where(key => key.IsShuffled).Sum(key => key.Count) > Events;
 
     /// <summary>The first few, each with its line.</summary>
     public IReadOnlyList<string> BadExamples => _badExamples;
 
     public IReadOnlyList<string> SetAsideExamples => _setAsideExamples;
+
+    public IReadOnlyList<string> BadMarkExamples => _badMarkExamples;
+
+    public TypeIds Types { get; } = new();
 
     public IReadOnlyDictionary<string, KeyOrder> Keys => _keys;
 
@@ -99,6 +111,11 @@ internal sealed class Survey
         else
         {
             AddEvent(rows.Position, rows.Event);
+            Types.Add(rows.Event.Type);
+            if (rows.MarkProblem is { } problem)
+            {
+                AddBadMark(rows.Position, problem);
+            }
         }
     }
 
@@ -156,6 +173,15 @@ internal sealed class Survey
         }
     }
 
+    private void AddBadMark(RowPosition position, string problem)
+    {
+        BadMarks++;
+        if (_badMarkExamples.Count < ExamplesMax)
+        {
+            _badMarkExamples.Add($"{_layout.Sample.Format.Locate(position)}: {problem}");
+        }
+    }
+
     private void AddExample(List<string> examples, RowPosition position, string problem)
     {
         if (examples.Count < ExamplesMax)
@@ -174,7 +200,8 @@ internal sealed class Survey
         long bad = BadRows - _unstamped;
         if (bad > shareMax * (bad + Events) && (bad >= 10 || (bad > Events && Events > 0)))
         {
-            string extras = string.Concat(_layout.Extras.Select(extra => $"{extra.Extra.Property}, "));
+            string extras = string.Concat(
+                _layout.Extras.Where(extra => extra.Extra.IsRequired).Select(extra => $"{extra.Extra.Property}, "));
             throw new BadInputException(
                 $"{_fileName} has too many bad rows ({bad} of {bad + Events}), "
                     + $"so it is probably being misread as {_layout.Describe()}. At {_badExamples[0]}. "

@@ -1,4 +1,3 @@
-using System.Globalization;
 using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files;
@@ -20,7 +19,7 @@ internal sealed class FileInspection
     private readonly Dictionary<string, KeyTiming> _busiest;
     private readonly EventTime _first;
     private readonly EventTime _last;
-    private readonly double _total;
+    private readonly ExtraSummary _extras = new();
 
     /// <summary>Makes one pass over the file's events.</summary>
     public FileInspection(EventFile file, TimingOptions timing, Action<double> progress, CancellationToken stopping)
@@ -36,7 +35,7 @@ internal sealed class FileInspection
             stopping.ThrowIfCancellationRequested();
             first ??= item.Time;
             _last = item.Time;
-            _total += item.Count;
+            _extras.Add(item);
             _busiest.GetValueOrDefault(item.Key)?.Add(item.Time);
         }
 
@@ -54,9 +53,9 @@ internal sealed class FileInspection
         yield return ("format", string.Join(", ", format.OfType<string>()));
         yield return ("time", $"{Layout.Time.Label} ({Layout.DescribeTimes()})");
         yield return ("events", $"{_file.Count}");
-        if (Layout.ColumnOf(CountColumn.Instance) is { } counts)
+        foreach ((string Name, string Value) fact in _extras.Facts(_file))
         {
-            yield return ("count", string.Create(CultureInfo.InvariantCulture, $"{Layout.Sample.Label(counts)} (total {_total:0.###})"));
+            yield return fact;
         }
 
         yield return ("keys", keys > KeysShown ? $"{keys} (the {KeysShown} busiest are below)" : $"{keys}");
@@ -100,11 +99,15 @@ internal sealed class FileInspection
             yield return $"InputOptions.Time {columns} reads the times in {other.Label} instead.";
         }
 
-        foreach ((int column, string[] values) in PossibleKeys().Take(3))
+        foreach (int column in PossibleKeys().Take(3))
         {
-            string examples = string.Join(", ", values.Take(3).Select(value => Excerpt.Of(value)));
-            string more = values.Length > 3 ? " and more" : "";
-            yield return $"InputOptions.Key {Layout.Sample.NameOrNumber(column)} makes a stream for each of {examples}{more}.";
+            string values = ExtraSuggestions.ListValues(Layout.Sample, column);
+            yield return $"InputOptions.Key {Layout.Sample.NameOrNumber(column)} makes a stream for each of {values}.";
+        }
+
+        foreach (string suggestion in ExtraSuggestions.For(Layout))
+        {
+            yield return suggestion;
         }
 
         if (_busiest.Values.Any(key => key.IsTooCoarse))
@@ -161,7 +164,7 @@ internal sealed class FileInspection
     }
 
     // Columns of text whose values repeat.
-    private IEnumerable<(int Column, string[] Values)> PossibleKeys()
+    private IEnumerable<int> PossibleKeys()
     {
         if (Layout.Key is not null)
         {
@@ -171,7 +174,7 @@ internal sealed class FileInspection
         Sample sample = Layout.Sample;
         for (int column = 0; column < sample.Width; column++)
         {
-            if (sample.Kinds[column] is not null || Layout.Time.Columns.Contains(column))
+            if (sample.Kinds[column] is not null || Layout.Time.Columns.Contains(column) || column == Layout.ColumnOf(TypeColumn.Instance))
             {
                 continue;
             }
@@ -179,7 +182,7 @@ internal sealed class FileInspection
             string[] values = [.. sample.DistinctValues(column)];
             if (values.Length > 1 && 2 * values.Length <= sample.Data.Count)
             {
-                yield return (column, values);
+                yield return column;
             }
         }
     }

@@ -8,6 +8,8 @@ namespace StreamMtd.Ingest.Files.Layout;
 /// <summary>Finds the decimal mark of a column of numbers: from the options, the column, the other columns, and then the format.</summary>
 internal static class DecimalMarkFinder
 {
+    private const int MajorityRatio = 10;
+
     /// <exception cref="BadInputException">The column has a number such as 1.234, and nothing shows what it means.</exception>
     public static DecimalMark Find(string fileName, Sample sample, int column, ParsedOptions options)
     {
@@ -20,12 +22,26 @@ internal static class DecimalMarkFinder
         DecimalMark mark = ShownBy(cells) ?? ShownByOthers(sample) ?? UsualFor(sample.Format, cells);
         if (Array.Find(cells, cell => NumberText.Read(cell, mark, out _) == NumberText.Ambiguous) is { } example)
         {
-            throw new BadInputException(
-                $"{fileName}: {Excerpt.Of(example)} in {sample.Label(column)} {NumberText.Ambiguous}. "
-                    + "Give InputOptions.DecimalMark = point or InputOptions.DecimalMark = comma.");
+            return ShownByNearlyAll(cells)
+                ?? throw new BadInputException(
+                    $"{fileName}: {Excerpt.Of(example)} in {sample.Label(column)} {NumberText.Ambiguous}. "
+                        + "Give InputOptions.DecimalMark = point or InputOptions.DecimalMark = comma.");
         }
 
         return mark;
+    }
+
+    // One mistyped cell must not cost the file.
+    private static DecimalMark? ShownByNearlyAll(string[] cells)
+    {
+        int points = cells.Count(cell => NumberText.MarkShownBy(cell) == DecimalMark.Point);
+        int commas = cells.Count(cell => NumberText.MarkShownBy(cell) == DecimalMark.Comma);
+        if (Math.Max(points, commas) <= MajorityRatio * Math.Min(points, commas))
+        {
+            return null;
+        }
+
+        return points > commas ? DecimalMark.Point : DecimalMark.Comma;
     }
 
     // Null when no cell shows a mark, and Unknown when they disagree.

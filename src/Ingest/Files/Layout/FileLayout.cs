@@ -70,6 +70,12 @@ internal sealed record FileLayout(
             extras.Add((column, extra, extra.IsNumeric ? DecimalMarkFinder.Find(file.Name, sample, column, options) : default));
         }
 
+        // A group that is the key only by its name gives way to an option that makes it the type.
+        if (options.Key is null && extras.Exists(extra => extra.Extra is TypeColumn && extra.Column == key))
+        {
+            key = null;
+        }
+
         // Rows that are filtered out may be of another sort, with no time at all.
         string[][] kept =
         [

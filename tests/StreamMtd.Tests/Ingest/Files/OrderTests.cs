@@ -138,7 +138,9 @@ public class OrderTests
         var random = new Random(count);
         RankedRow[] rows =
         [
-            .. Enumerable.Range(0, count).Select(i => new RankedRow(new(random.Next(-20, 20), random.Next(3)), i, new(random.Next(99)))),
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => new RankedRow(new(random.Next(-20, 20), random.Next(3)), i, new(random.Next(99), -i, random.Next(9)))),
         ];
         RankedRow[] expected = [.. rows.OrderBy(row => row.Event.Nanoseconds).ThenBy(row => row.Event.Key)];
         Assert.Equal(expected, EventSorter.Sort(rows, runEvents));
