@@ -28,7 +28,9 @@ internal sealed class ServiceTelemetry
         _rejected = _meter.CreateCounter<long>(
             Prefix + "messages.rejected",
             description: "Messages that could not be read as events, by reason.");
-        _badMarks = _meter.CreateCounter<long>(Prefix + "marks.bad", description: "Events that were kept without their missing or bad mark.");
+        _badMarks = _meter.CreateCounter<long>(
+            Prefix + "marks.bad",
+            description: "Events that were kept without their missing or bad mark.");
         _latency = Seconds("latency", "From a message's Kafka timestamp to its forecast.", LatencyBounds);
         _refitTime = Seconds("refit.duration", "The time that a refit took.", RefitBounds);
         Watch(engine.Counts);

@@ -182,8 +182,7 @@ internal sealed class EventFile : IDisposable
         }
 
         int next = time.Columns[^1] + 1;
-        if (ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next))
-            && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
+        if (ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next)) && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
         {
             yield return $"The times are whole seconds. If {Layout.Sample.Label(next)} holds their fractions, join the two columns first.";
         }
@@ -229,8 +228,8 @@ internal sealed class EventFile : IDisposable
 
         // In a file that is newest first, so are the rows of one stamp.
         int direction = Survey.IsNewestFirst ? -1 : 1;
-        IEnumerable<RankedRow> rows = Scan((item, row) =>
-            new RankedRow(item, direction * row.Position.Index, ExtraValues.Of(row.Event, Survey.Types)));
+        IEnumerable<RankedRow> rows = Scan(
+            (item, row) => new RankedRow(item, direction * row.Position.Index, ExtraValues.Of(row.Event, Survey.Types)));
         IEnumerable<RankedRow> sorted = Survey.Falls == 0 ? EventSorter.SortTies(rows) : EventSorter.Sort(rows);
         return Emit(sorted, row => row.Values.ApplyTo(ToEvent(row.Event), Survey.Types), progress);
     }

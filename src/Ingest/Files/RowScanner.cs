@@ -160,9 +160,10 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         MarkProblem = null;
         foreach ((int column, ExtraColumn extra, DecimalMark decimalMark) in layout.Extras)
         {
-            string? problem = extra.IsNumeric && MayBeSplitAtComma(column)
-                ? $"the row has too many fields, so its {extra.Field} may be split at a comma"
-                : extra.Read(_rows[column].Trim(), decimalMark, _types, ref item);
+            string? problem =
+                extra.IsNumeric && MayBeSplitAtComma(column)
+                    ? $"the row has too many fields, so its {extra.Field} may be split at a comma"
+                    : extra.Read(_rows[column].Trim(), decimalMark, _types, ref item);
             if (problem is not null && extra.IsRequired)
             {
                 return problem;

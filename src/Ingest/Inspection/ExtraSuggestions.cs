@@ -41,7 +41,7 @@ internal static class ExtraSuggestions
         {
             foreach (int column in unused.Where(column => CouldBeMark(sample, column)).Take(ColumnsMax))
             {
-                yield return $"InputOptions.Mark {sample.NameOrNumber(column)} lets the numbers in {sample.Label(column)} inform forecasts.";
+                yield return $"InputOptions.Mark {sample.NameOrNumber(column)} lets each row's {sample.Label(column)} inform forecasts.";
             }
         }
     }

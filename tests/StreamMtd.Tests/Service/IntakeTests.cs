@@ -40,6 +40,20 @@ public class IntakeTests
     }
 
     [Fact]
+    public async Task Messages_with_no_mark_are_counted_and_still_forecast()
+    {
+        await using Stage stage = await Stage.OpenAsync();
+        stage.Send("a", 150);
+        RunningTool service = await stage.RunAsync("--type", "side", "--mark", "size");
+
+        await stage.AwaitForecastsAsync();
+        await service.AwaitMetricAsync("streammtd_marks_bad_total", 150);
+        Assert.DoesNotContain("streammtd_messages_rejected", (await service.GetAsync("metrics")).Body, StringComparison.Ordinal);
+        Assert.InRange(service.Log.Split("was kept without a mark: the message has no 'size'").Length - 1, 1, 10);
+        await service.StopAsync();
+    }
+
+    [Fact]
     public async Task Names_and_patterns_read_several_topics()
     {
         await using Stage stage = await Stage.OpenAsync();
@@ -85,8 +99,7 @@ public class IntakeTests
                 "--lags",
                 "2",
                 "--out",
-                scratch.PathOf("model.json"))
-        ).Succeeded();
+                scratch.PathOf("model.json"))).Succeeded();
         await using Stage stage = await Stage.OpenAsync();
         TopicTap forecasts = stage.Tap(stage.Outputs.Forecasts);
         stage.Send("a", 10);

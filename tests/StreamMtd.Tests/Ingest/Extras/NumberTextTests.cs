@@ -33,7 +33,7 @@ public class NumberTextTests
         Fuzz.Run(["1,234.5"u8.ToArray(), "9.4e14"u8.ToArray()], cases: 5000, bytesMax: 1 << 20, (bytes, random) =>
         {
             var item = new StreamEvent("k", default) { Count = 7 };
-            string problem = CountColumn.Instance.Read(Encoding.UTF8.GetString(bytes), (DecimalMark)random.Next(3), ref item);
+            string problem = CountColumn.Instance.Read(Encoding.UTF8.GetString(bytes), (DecimalMark)random.Next(3), new(), ref item);
             Assert.True(problem is null ? item.Count is >= 0 and <= 1e15 : item.Count == 7);
         });
 }

@@ -68,7 +68,8 @@ public sealed class RegistryTests : IAsyncLifetime
     {
         byte[] frame = _registry.Add(
             "AVRO",
-            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}""");
+            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}"""
+        );
         using MessageDecoder decoder = Decoder(new() { TimeZone = "+01:00" });
         Assert.Equal(nanoseconds, Decode(decoder, [.. frame, .. Avro(encoder => encoder.WriteLong(1500))]).Event.Time.Nanoseconds);
     }
@@ -111,6 +112,19 @@ public sealed class RegistryTests : IAsyncLifetime
         Assert.Equal("bad-count", Decode(price, AvroMessage()).Reason);
         Assert.Equal(1.25, Decode(price, ProtobufMessage()).Event.Count);
         Assert.Equal(0, Decode(zero, ProtobufMessage()).Event.Count);
+    }
+
+    [Fact]
+    public void Types_and_marks_are_read_from_Avro_and_Protobuf()
+    {
+        using MessageDecoder decoder = Decoder(new() { Type = "side", Mark = "price" });
+        using MessageDecoder notANumber = Decoder(new() { Mark = "tags.a[0]" });
+        StreamEvent avro = Decode(decoder, AvroMessage()).Event;
+        StreamEvent protobuf = Decode(decoder, ProtobufMessage()).Event;
+        Decoded unmarked = Decode(notANumber, AvroMessage());
+        Assert.Equal(("SELL", -12.5), (avro.Type, avro.Mark));
+        Assert.Equal(("BUY", 1.25), (protobuf.Type, protobuf.Mark));
+        Assert.Equal((DecodeOutcome.Event, Decoded.BadMark), (unmarked.Outcome, unmarked.Reason));
     }
 
     [Fact]
@@ -167,13 +181,10 @@ public sealed class RegistryTests : IAsyncLifetime
         _registry.Login = "me:s3cr@t";
         string WithLogin(string login) => _registry.Url.Replace("//", $"//{login}@", StringComparison.Ordinal);
         using MessageDecoder inUrl = new(WithRegistry(new(), WithLogin("me:s3cr%40t")));
-        using MessageDecoder inProperty = new(
-            WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
+        using MessageDecoder inProperty = new(WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
         using MessageDecoder wrong = new(WithRegistry(new(), WithLogin("me:s3cr")), _clock);
         Assert.All([inUrl, inProperty], decoder => Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome));
-        Assert.Equal(
-            new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"),
-            Decode(wrong, message));
+        Assert.Equal(new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"), Decode(wrong, message));
         Assert.All(
             [
                 ("ftp://me:s3cr@localhost", "max.retries"),
