@@ -62,9 +62,9 @@ public class FileTypeAndMarkTests
     [InlineData("1,234", "the row has too many fields")]
     public async Task A_bad_mark_costs_only_the_mark(string size, string cause)
     {
-        string text = Rows.Text("time,symbol,size", t => $"{t.Iso},{t.Key},{(t.Index == 9 ? size : SizeOf(t) + 0.125)}");
+        string text = Rows.Text("time,symbol,size", t => $"{t.Iso},{t.Key},{(t.Index == 9 ? size : t.Index / 8.0)}");
         ToolResult result = await Ticks.ReadAsync(text, [.. Named, "--strict"]);
-        Assert.Equal(Rows.Select(t => (t.Key, t.Index == 9 ? null : SizeOf(t) + 0.125)), Values(result));
+        Assert.Equal(Rows.Select(t => (t.Key, t.Index == 9 ? (double?)null : t.Index / 8.0)), Values(result));
         Assert.Contains($"Kept 1 event without a mark. At line 11: {cause}", result.Error, StringComparison.Ordinal);
     }
 

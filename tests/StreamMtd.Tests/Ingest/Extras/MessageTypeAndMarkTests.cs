@@ -15,7 +15,7 @@ public class MessageTypeAndMarkTests
     [InlineData("5; buy ;-2,5", "1", "2", "3", "buy")]
     [InlineData("5,,-2.5", "1", "2", "3", "other")]
     [InlineData("5 side=buy size=-2.5", "1", "2", "3", "buy")]
-    public void A_message_gives_its_type_and_mark(string value, string time, string type, string mark, string expected)
+    public void A_message_gives_its_type_and_mark(string value, string? time, string type, string mark, string expected)
     {
         Decoded decoded = Decode(
             value,
@@ -70,7 +70,7 @@ public class MessageTypeAndMarkTests
     [InlineData(null, double.Epsilon)]
     [InlineData("other", 0.1 + 0.2)]
     [InlineData("sell", null)]
-    public void A_published_event_is_read_with_no_options(string type, double? mark)
+    public void A_published_event_is_read_with_no_options(string? type, double? mark)
     {
         var sent = new StreamEvent("k", new(1_700_000_000_000_000_001)) { Type = type, Mark = mark };
         Assert.Equal(new Decoded(DecodeOutcome.Event, sent), Decode(Encoding.UTF8.GetString(EventPublisher.ToJson(sent)), new()));
