@@ -41,9 +41,7 @@ public class OrderTests
     public async Task Cutting_a_sorted_file_short_changes_no_earlier_event(int rows)
     {
         Tick[] ticks = [.. Ticks.Make(2000).Select(t => t with { Time = t.Time.AddDays(t.Index >= 1499 ? 2 : 0) })];
-        Assert.Equal(
-            ticks[..rows].Expected(keyed: true),
-            (await Ticks.ReadAsync(ticks[..rows].Clean(), "--key", "symbol")).QuietEvents());
+        Assert.Equal(ticks[..rows].Expected(keyed: true), (await Ticks.ReadAsync(ticks[..rows].Clean(), "--key", "symbol")).QuietEvents());
     }
 
     [Theory]
@@ -138,7 +136,9 @@ public class OrderTests
         var random = new Random(count);
         RankedRow[] rows =
         [
-            .. Enumerable.Range(0, count).Select(i => new RankedRow(new(random.Next(-20, 20), random.Next(3)), i, new(random.Next(99)))),
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => new RankedRow(new(random.Next(-20, 20), random.Next(3)), i, new(random.Next(99), -i, random.Next(9)))),
         ];
         RankedRow[] expected = [.. rows.OrderBy(row => row.Event.Nanoseconds).ThenBy(row => row.Event.Key)];
         Assert.Equal(expected, EventSorter.Sort(rows, runEvents));
