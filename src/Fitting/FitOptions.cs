@@ -43,8 +43,13 @@ public sealed record FitOptions
 
     internal bool Calibrates => Calibrate ?? Family is AdaptiveFamily;
 
+    /// <summary>For repeated fits of which only the draws are read.</summary>
+    internal bool SkipsExcitation { get; init; }
+
     /// <summary>The fewest waits that can be fitted: the lags, which are only conditioned on, and a few to learn from.</summary>
     internal int WaitsMin => Lags + 5;
+
+    internal bool FitsExcitationTo(WaitSeries series) => !SkipsExcitation && (Family is AdaptiveFamily || series.Types is not null);
 
     /// <summary>Refuses bad options by name.</summary>
     internal Layout Validate()

@@ -53,7 +53,8 @@ internal sealed class RankCalibration(FitOptions truth, int waits)
     {
         Random random = Seeds.Stream(truth.Seed, -1 - index);
         (DrawSet actual, WaitSeries series) = Simulate(random);
-        DrawSet draws = Sampler.Fit(series, fitted with { Seed = random.Next(), Threads = 1 }).Posterior.Draws.Spread(RankedDraws);
+        FitOptions once = fitted with { Seed = random.Next(), Threads = 1, SkipsExcitation = true };
+        DrawSet draws = Sampler.Fit(series, once).Posterior.Draws.Spread(RankedDraws);
         double[] Quantities(DrawSet one) => [.. one[0], ExactLikelihood.Of(one, series)];
         double[][] sampled = [.. Enumerable.Range(0, RankedDraws).Select(draw => Quantities(draws.Only(draw)))];
 

@@ -77,7 +77,10 @@ internal static class Sampler
             progress?.Invoke(Math.Min(ess / wanted, 1));
             if ((ess >= wanted && rhat <= Posterior.RhatMax) || sweeps >= sweepsMax)
             {
-                Posterior posterior = new(new DrawSet(layout, target.Window.MeanWait, draws.Values), series.Count, draws.Summaries());
+                Posterior posterior = new(new DrawSet(layout, target.Window.MeanWait, draws.Values), series.Count, draws.Summaries())
+                {
+                    Excitation = options.FitsExcitationTo(series) ? HawkesFit.Of(series, cancellation) : null,
+                };
                 return new FitResult(posterior, Stopwatch.GetElapsedTime(started).TotalSeconds, chains.Length * (warmUp.Sum() + sweeps));
             }
 

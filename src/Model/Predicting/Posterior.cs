@@ -31,8 +31,11 @@ public sealed class Posterior
     /// <summary>The family's parameters, then any harmonics, then the weights <c>w1</c>, <c>w2</c> and so on.</summary>
     public IReadOnlyList<ParameterSummary> Parameters { get; }
 
-    /// <summary>The mean share of events that earlier events explain: 1 − π0, or 1 for a family with no π0.</summary>
-    public double Endogeneity => Draws.MeanEndogeneity();
+    /// <summary>
+    /// The share of events that earlier events triggered. For <c>adaptive</c> it is the branching ratio of a Hawkes process fitted to
+    /// the same window. For any other family it is the mean of 1 − π0, or 1 if there is no π0.
+    /// </summary>
+    public double Endogeneity => Family is AdaptiveFamily && Excitation is not null ? Excitation.BranchingRatio : Draws.MeanEndogeneity();
 
     /// <summary>Whether R-hat is at most 1.05 for every parameter but the weights below 0.05.</summary>
     public bool Converged => HaveConverged(Parameters, Lags);

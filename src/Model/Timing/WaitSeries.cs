@@ -40,5 +40,9 @@ internal sealed class WaitSeries(double[] waits, EventTime[] ends, double openWa
     public EventTime StartOf(int index) => ends[index].AddSeconds(-waits[index]);
 
     /// <summary>A part of the window, with no open wait.</summary>
-    public WaitSeries Slice(int start, int length) => new(waits[start..(start + length)], ends[start..(start + length)]);
+    public WaitSeries Slice(int start, int length)
+    {
+        Range part = start..(start + length);
+        return new(waits[part], ends[part]) { Types = Types is null ? null : Types with { Codes = Types.Codes[part] } };
+    }
 }
