@@ -71,4 +71,10 @@ internal static class HawkesStreams
             yield return stream.Slice(Math.Max(0, end - Window), Math.Min(end, Window));
         }
     }
+
+    /// <summary>How far the mean of some fits is from <see cref="ThreeTypes"/>, in the entry where it is furthest.</summary>
+    public static double ThreeTypesError(IEnumerable<Excitation> fits) =>
+        fits.SelectMany(fit => fit.Influence)
+            .GroupBy(pair => (pair.Source, pair.Target), pair => pair.Events - ThreeTypes[pair.Source[0] - 'A'][pair.Target[0] - 'A'])
+            .Max(errors => Math.Abs(errors.Average()));
 }

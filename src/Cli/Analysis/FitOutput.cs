@@ -24,6 +24,17 @@ internal static class FitOutput
         string loss = Number(criteria.NegativeLogLikelihood, "F1");
         output.WriteLine(
             $"\n{endogeneity}negative log likelihood {loss}, DIC {Number(criteria.Dic, "F1")}, BIC {Number(criteria.Bic, "F1")}");
+        if (posterior.Excitation is not { } excitation)
+        {
+            return;
+        }
+
+        string scales = $"{Spans.Describe(excitation.ShortestSeconds)} to {Spans.Describe(excitation.LongestSeconds)}";
+        output.WriteLine($"Hawkes branching ratio {Number(excitation.BranchingRatio, "F3")}, over time scales from {scales}");
+        if (excitation.Influence.Length > 0)
+        {
+            InfluenceOutput.Write(output, excitation);
+        }
     }
 
     public static void WriteDraws(Stream destination, Posterior posterior)

@@ -6,9 +6,10 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Analysis;
 
-/// <summary>A file's event times for each key, in order, between the start and the end that the user gave.</summary>
+/// <summary>A file's event times and any types for each key, in order, between the start and the end that the user gave.</summary>
 internal sealed record KeyedTimes(
     IReadOnlyDictionary<string, List<EventTime>> ByKey,
+    IReadOnlyDictionary<string, List<string?>> TypesByKey,
     TimingOptions Timing,
     EventTime? Start,
     EventTime? End)
@@ -65,10 +66,12 @@ internal sealed record KeyedTimes(
         }
 
         Dictionary<string, List<EventTime>> byKey = [];
+        Dictionary<string, List<string?>> typesByKey = [];
         EventTime? first = null;
         EventTime last = default;
-        foreach ((string key, EventTime time) in input.Read().Where(read => only is null || read.Key == only))
+        foreach (StreamEvent read in input.Read().Where(read => only is null || read.Key == only))
         {
+            (string key, EventTime time) = read;
             invocation.Stopping.ThrowIfCancellationRequested();
             first ??= time;
             last = time;
@@ -83,6 +86,12 @@ internal sealed record KeyedTimes(
                 byKey.Add(key, times);
             }
 
+            if (read.Type is not null && !typesByKey.ContainsKey(key))
+            {
+                typesByKey.Add(key, [.. new string?[times.Count]]);
+            }
+
+            typesByKey.GetValueOrDefault(key)?.Add(read.Type);
             times.Add(time);
         }
 
@@ -92,7 +101,7 @@ internal sealed record KeyedTimes(
             throw new BadInputException($"There are no events {range}. Its events run from {first} to {last}.");
         }
 
-        return new(byKey, timing, start, end);
+        return new(byKey, typesByKey, timing, start, end);
     }
 
     /// <summary>
@@ -107,7 +116,7 @@ internal sealed record KeyedTimes(
         }
 
         (string key, List<EventTime> times) = ByKey.Single();
-        StreamAnalysis stream = new(key, times, Timing, Start, End);
+        StreamAnalysis stream = new(key, times, Timing, Start, End, TypesByKey.GetValueOrDefault(key));
         log.Information(
             "{Events} events give {Waits} waits; {Merged} ties merged, {Breaks} breaks left out, {Jitter}.",
             stream.Events,

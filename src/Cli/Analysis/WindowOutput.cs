@@ -35,6 +35,9 @@ internal static class WindowOutput
                 row.Events,
                 row.Converged,
                 row.Endogeneity,
+                TimeScales = row.Excitation?.TimeScales(),
+                Influence = row.Excitation?.ByPair(pair => pair.Events),
+                InfluenceDelay = row.Excitation?.ByPair(pair => pair.DelaySeconds),
                 Parameters = row.Parameters?.ToDictionary(
                     p => p.Name,
                     p => new

@@ -115,7 +115,7 @@ internal sealed class FitCommand : CliCommand
 
     private static void FitEach(Invocation invocation, KeyedTimes input, FitOptions options, Extent every)
     {
-        WindowedFit windows = new(input.ByKey, every, input.Start, input.End, options);
+        WindowedFit windows = new(input.ByKey, input.TypesByKey, every, input.Start, input.End, options);
         if (windows.Count > WindowedFit.WindowsMax)
         {
             throw new BadInputException($"--every {every} makes over {WindowedFit.WindowsMax} windows. Ask for longer ones.");

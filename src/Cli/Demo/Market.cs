@@ -35,24 +35,26 @@ internal static class Market
     /// <summary>Endless, and in time order.</summary>
     public static IEnumerable<StreamEvent> Trades(EventTime start, int seed)
     {
-        PriorityQueue<(string Name, IEnumerator<double> Times), double> due = new();
+        PriorityQueue<(string Name, IEnumerator<Trade> Trades), double> due = new();
         foreach ((int index, Symbol symbol) in Symbols.Index())
         {
             Episode[] episodes = [.. Episodes[index..], .. Episodes[..index]];
             Enqueue(symbol.Name, symbol.Trades(-HistorySeconds, episodes, unchecked(seed + index)).GetEnumerator());
         }
 
-        while (due.TryDequeue(out (string Name, IEnumerator<double> Times) next, out double seconds))
+        Enqueue(LeaderAndFollower.Name, LeaderAndFollower.Trades(-HistorySeconds, unchecked(seed + Symbols.Length)).GetEnumerator());
+        while (due.TryDequeue(out (string Name, IEnumerator<Trade> Trades) next, out double seconds))
         {
-            yield return new StreamEvent(next.Name, start.AddSeconds(seconds));
-            Enqueue(next.Name, next.Times);
+            Trade trade = next.Trades.Current;
+            yield return new StreamEvent(next.Name, start.AddSeconds(seconds)) { Type = trade.Type, Mark = trade.Size };
+            Enqueue(next.Name, next.Trades);
         }
 
-        void Enqueue(string name, IEnumerator<double> times)
+        void Enqueue(string name, IEnumerator<Trade> trades)
         {
-            if (times.MoveNext())
+            if (trades.MoveNext())
             {
-                due.Enqueue((name, times), times.Current);
+                due.Enqueue((name, trades), trades.Current.Seconds);
             }
         }
     }

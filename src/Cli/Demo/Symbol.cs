@@ -12,18 +12,28 @@ internal sealed record Symbol(string Name, double Rate, double Shape)
 {
     private const double CycleSeconds = 180;
 
+    // A trade soon after another is often part of the same order, and so on the same side.
+    private const double SameSideInWaits = 0.7;
+
     /// <summary>
-    /// Seconds from the start of the demo, from <paramref name="first"/> on, which is negative. The past has no episodes,
+    /// Its buys and sells from <paramref name="first"/> seconds on, which is negative. The past has no episodes,
     /// and each cycle from then on has the next of <paramref name="episodes"/>.
     /// </summary>
-    public IEnumerable<double> Trades(double first, Episode[] episodes, int seed)
+    public IEnumerable<Trade> Trades(double first, Episode[] episodes, int seed)
     {
         Dictionary<string, double> parameters = new() { ["scale"] = (Shape - 2) / (Shape * Rate), ["shape"] = Shape };
+        Random random = new(seed);
+        bool isBuy = true;
         double time = first;
         foreach (double wait in new PointProcess(Family.Named("scaled-lomax"), parameters, [0.5, 0.3, 0.2]).SimulateWaits(seed))
         {
             time = Advance(time, wait, episodes);
-            yield return time;
+            if (random.NextDouble() > Math.Exp(-wait * Rate / SameSideInWaits))
+            {
+                isBuy = random.Next(2) == 0;
+            }
+
+            yield return new(time, isBuy ? "buy" : "sell", Trade.RandomSize(random));
         }
     }
 

@@ -11,7 +11,8 @@ namespace StreamMtd.Cli.Reports;
 internal static class ReportPage
 {
     private static readonly FrozenDictionary<string, string> OwnAssets = Assets.Of(typeof(ReportPage).Assembly);
-    private static readonly string[] SharedScripts = ["uPlot.iife.min.js", "page.js", "charts.js", "alerts.js", "counts.js", "panels.js"];
+    private static readonly string[] SharedScripts =
+        ["uPlot.iife.min.js", "page.js", "charts.js", "alerts.js", "counts.js", "panels.js", "influence.js"];
 
     public static void Write(Stream html, string title, string[] ownScripts, object data)
     {

@@ -13,13 +13,13 @@ internal sealed class HawkesFit
     private const int PartWaitsMax = 10_000;
 
     // From about a ten-thousandth of the mean wait. Triggering that is slower than the longest cannot be told from drift.
-    private const double LongestScaleInWaits = 6;
+    private const double LongestScaleInWaits = 5;
     private const double ScaleRatio = 4;
     private const int ScaleCount = 9;
     private const int SlowScales = 2;
 
     // The waits between the background's knots, coarsest first.
-    private static readonly double[] PieceWaits = [400, 150, 60];
+    private static readonly double[] PieceWaits = [400, 160, 70];
 
     private readonly double[] _scales;
     private readonly int _typeCount;

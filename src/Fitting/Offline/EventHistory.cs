@@ -9,9 +9,15 @@ public sealed class EventHistory
     // Only a level reaches further back than the lags, and by this many waits it has forgotten its start.
     private const int RecentWaitsMax = 20_000;
 
-    internal EventHistory(string key, IReadOnlyList<EventTime> ascending, TimingOptions timing, EventTime? start, EventTime? end)
+    internal EventHistory(
+        string key,
+        IReadOnlyList<EventTime> ascending,
+        TimingOptions timing,
+        EventTime? start,
+        EventTime? end,
+        IReadOnlyList<string?>? types = null)
     {
-        Timed = Model.Waits.From(ascending, timing, key, start, end);
+        Timed = Model.Waits.From(ascending, timing, key, start, end, types);
         if (Timed.Events == 0)
         {
             throw new BadInputException("There are no events.");

@@ -26,7 +26,10 @@ internal sealed record FitWindow(
         EventTime? end = null
     ) => every.Seconds is { } seconds ? BySpan(key, times, seconds, start, end) : ByCount(key, times, every.Events!.Value);
 
-    public TimedWaits ToWaits(TimingOptions timing) => Waits.From(Times, timing, Key, WatchedFrom, WatchedUntil);
+    /// <param name="timing">How to treat ties, the tick and breaks.</param>
+    /// <param name="types">Those of all the events that the window was cut from, if they have types.</param>
+    public TimedWaits ToWaits(TimingOptions timing, List<string?>? types = null) =>
+        Waits.From(Times, timing, Key, WatchedFrom, WatchedUntil, types?.Slice(Times.Offset, Times.Count));
 
     /// <summary>Windows count from the start, or else from the epoch, so that hours are the clock's hours.</summary>
     private static IEnumerable<FitWindow> BySpan(string key, EventTime[] times, double seconds, EventTime? start, EventTime? end)

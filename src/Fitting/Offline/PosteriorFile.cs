@@ -50,6 +50,17 @@ internal static class PosteriorFile
             Member("meanWait", draws.MeanWait);
             Member("converged", posterior.Converged);
             Member("endogeneity", posterior.Endogeneity);
+            if (posterior.Excitation is { } excitation)
+            {
+                Member("branchingRatio", excitation.BranchingRatio);
+                Member("timeScales", excitation.TimeScales());
+                if (excitation.Influence.Length > 0)
+                {
+                    Member("influence", excitation.ByPair(pair => pair.Events));
+                    Member("influenceDelay", excitation.ByPair(pair => pair.DelaySeconds));
+                }
+            }
+
             Member("samplingSeconds", samplingSeconds);
             json.WriteStartObject("parameters");
             foreach (ParameterSummary parameter in posterior.Parameters)
@@ -88,7 +99,8 @@ internal static class PosteriorFile
                     $"it has format {format}, and this release reads format {Format}. Upgrade StreamMtd, or fit again.");
             }
 
-            return Assemble(JsonSerializer.Deserialize<Saved>(text, Reading)!);
+            Excitation? excitation = JsonSerializer.Deserialize<SavedExcitation>(text, Reading)!.Assemble();
+            return Assemble(JsonSerializer.Deserialize<Saved>(text, Reading)!, excitation);
         }
         catch (JsonException failure)
         {
@@ -128,7 +140,7 @@ internal static class PosteriorFile
         return text.ToString();
     }
 
-    private static Posterior Assemble(Saved saved)
+    private static Posterior Assemble(Saved saved, Excitation? excitation)
     {
         Layout layout = new(Family.Named(saved.Family), saved.Lags, saved.Season);
         if (saved.MeanWait is not (> 1e-30 and < 1e30) || saved.Events < 1)
@@ -157,7 +169,10 @@ internal static class PosteriorFile
             throw new BadInputException("a parameter's summary is not finite.");
         }
 
-        return new Posterior(draws, saved.Events, [.. summaries.Zip(layout.Names, (summary, name) => summary.Named(name))]);
+        return new Posterior(draws, saved.Events, [.. summaries.Zip(layout.Names, (summary, name) => summary.Named(name))])
+        {
+            Excitation = excitation,
+        };
     }
 
     private static T[] InOrder<T>(Dictionary<string, T?> byName, string member, Layout layout)

@@ -9,14 +9,16 @@ namespace StreamMtd.Fitting;
 /// <param name="timing">How to treat ties, the tick and breaks.</param>
 /// <param name="start">Earlier events are dropped, and the first wait runs from here.</param>
 /// <param name="end">Later events are dropped, and a fit counts the wait that is still open here.</param>
+/// <param name="types">The type of each stamp, if they have types.</param>
 internal sealed class StreamAnalysis(
     string key,
     IReadOnlyList<EventTime> ascending,
     TimingOptions timing,
     EventTime? start,
-    EventTime? end)
+    EventTime? end,
+    IReadOnlyList<string?>? types = null)
 {
-    public EventHistory History { get; } = new(key, ascending, timing, start, end);
+    public EventHistory History { get; } = new(key, ascending, timing, start, end, types);
 
     /// <summary>The stamps between the start and the end.</summary>
     public long Events => Timed.Events;

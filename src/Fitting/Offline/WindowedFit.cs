@@ -15,6 +15,8 @@ internal sealed record WindowFit(string Key, EventTime Start, EventTime End, int
 
     public double? Endogeneity { get; init; }
 
+    public Excitation? Excitation { get; init; }
+
     public IReadOnlyList<ParameterSummary>? Parameters { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -26,16 +28,19 @@ internal sealed class WindowedFit
     public const int WindowsMax = 100_000;
 
     private readonly FitWindow[] _windows;
+    private readonly IReadOnlyDictionary<string, List<string?>> _typesByKey;
     private readonly Extent _every;
     private readonly FitOptions _options;
 
     /// <param name="byKey">Each key's events, in order, and between the start and the end.</param>
+    /// <param name="typesByKey">Their types, for the keys that have any.</param>
     /// <param name="every">The length of a window.</param>
     /// <param name="start">When the streams were watched from, if that is known.</param>
     /// <param name="end">When they were watched until.</param>
     /// <param name="options">The model and the effort.</param>
     public WindowedFit(
         IReadOnlyDictionary<string, List<EventTime>> byKey,
+        IReadOnlyDictionary<string, List<string?>> typesByKey,
         Extent every,
         EventTime? start,
         EventTime? end,
@@ -45,6 +50,7 @@ internal sealed class WindowedFit
             .OrderBy(pair => pair.Key, StringComparer.Ordinal)
             .SelectMany(pair => FitWindow.Cut(pair.Key, [.. pair.Value], every, start, end));
         _windows = [.. windows.Take(WindowsMax + 1)];
+        _typesByKey = typesByKey;
         _every = every;
         _options = options;
         ParameterNames = options.Validate().Names;
@@ -78,9 +84,9 @@ internal sealed class WindowedFit
             .Select(window => Fit(window, timing, _options with { Threads = 1 }, cancellation));
     }
 
-    private static WindowFit Fit(FitWindow window, TimingOptions timing, FitOptions options, CancellationToken cancellation)
+    private WindowFit Fit(FitWindow window, TimingOptions timing, FitOptions options, CancellationToken cancellation)
     {
-        TimedWaits waits = window.ToWaits(timing);
+        TimedWaits waits = window.ToWaits(timing, _typesByKey.GetValueOrDefault(window.Key));
         WindowFit unfitted = new(window.Key, window.Start, window.End, waits.Series.Count);
         if (waits.Series.Count < options.WaitsMin)
         {
@@ -92,6 +98,7 @@ internal sealed class WindowedFit
         {
             Converged = posterior.Converged,
             Endogeneity = posterior.Endogeneity,
+            Excitation = posterior.Excitation,
             Parameters = posterior.Parameters,
             Warnings = [.. FitWarnings.Of(posterior, waits.Series, options).Append(waits.Warning).OfType<string>()],
         };

@@ -8,12 +8,14 @@ internal static class Waits
     /// <param name="key">It seeds the jitter.</param>
     /// <param name="start">Earlier events are dropped, and the first wait runs from here.</param>
     /// <param name="end">Later events are dropped, and the wait from the last event to here is the open one.</param>
+    /// <param name="types">The type of each stamp, if they have types.</param>
     public static TimedWaits From(
         IEnumerable<EventTime> ascending,
         TimingOptions options,
         string key = StreamEvent.DefaultKey,
         EventTime? start = null,
-        EventTime? end = null)
+        EventTime? end = null,
+        IReadOnlyList<string?>? types = null)
     {
         options.Validate();
         if (start?.Nanoseconds >= end?.Nanoseconds)
@@ -23,10 +25,11 @@ internal static class Waits
 
         WaitClock clock = new(key, options);
         Queue<Arrival> arrivals = [];
+        TypeTable table = new();
         long events = 0;
         long merged = 0;
         long previous = long.MinValue;
-        foreach (EventTime time in ascending)
+        foreach ((int index, EventTime time) in ascending.Index())
         {
             if (time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)
             {
@@ -40,7 +43,8 @@ internal static class Waits
 
             previous = time.Nanoseconds;
             events++;
-            if (!clock.Add(time, arrivals))
+            byte type = types is null ? default : table.CodeOf(types[index] ?? TypeTable.Other);
+            if (!clock.Add(time, arrivals, new EventLabel(type, Mark: null)))
             {
                 merged++;
             }
@@ -66,7 +70,10 @@ internal static class Waits
             breaks++;
         }
 
-        WaitSeries series = new(waits, Array.ConvertAll(kept, arrival => arrival.Time), open);
+        WaitSeries series = new(waits, Array.ConvertAll(kept, arrival => arrival.Time), open)
+        {
+            Types = types is null ? null : new(Array.ConvertAll(kept, arrival => arrival.Label.Type), table.Names),
+        };
         return new(series, events, merged, breaks, clock.TickSeconds, clock.Warning);
     }
 

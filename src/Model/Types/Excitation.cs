@@ -5,4 +5,13 @@ namespace StreamMtd.Model;
 /// <param name="ShortestSeconds">The shortest time scale of the fit. The figures depend on this range.</param>
 /// <param name="LongestSeconds">The longest.</param>
 /// <param name="Influence">Every pair of the window's types, by source and then by target. Empty with no types.</param>
-internal sealed record Excitation(double BranchingRatio, double ShortestSeconds, double LongestSeconds, Influence[] Influence);
+internal sealed record Excitation(double BranchingRatio, double ShortestSeconds, double LongestSeconds, Influence[] Influence)
+{
+    /// <summary>One figure of each pair, by source and then by target, as JSON has it. Null with no types.</summary>
+    public Dictionary<string, Dictionary<string, double>>? ByPair(Func<Influence, double> figure) =>
+        Influence.Length == 0
+            ? null
+            : Influence.GroupBy(pair => pair.Source).ToDictionary(row => row.Key, row => row.ToDictionary(pair => pair.Target, figure));
+
+    public double[] TimeScales() => [ShortestSeconds, LongestSeconds];
+}

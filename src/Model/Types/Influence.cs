@@ -4,5 +4,5 @@ namespace StreamMtd.Model;
 /// <param name="Source">The type of the earlier event.</param>
 /// <param name="Target">The type of the later ones, which may be the same.</param>
 /// <param name="Events">The target events that one source event triggers directly, on average.</param>
-/// <param name="DelaySeconds">The median time from a source event to those that it triggers.</param>
+/// <param name="DelaySeconds">The median time from a source event to those that it triggers, or 0 if it triggers none.</param>
 public readonly record struct Influence(string Source, string Target, double Events, double DelaySeconds);

@@ -31,14 +31,14 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
         {
             [.. [_, ..] key, "history"] => History(Key(key), request),
             [.. [_, ..] key, "forecast"] => await ForecastAsync(Key(key), request),
-            _ => await WithViewAsync(Key(segments), request, Now),
+            _ => await WithViewAsync(Key(segments), request, view => Now(view, dashboard.Find(view.Key))),
         };
 
         // Clients rewrite a path such as "..", so the query can name the key in its place.
         string Key(string[] parts) => request.Text("key") ?? string.Join('/', parts);
     }
 
-    private static IResult Now(KeyView view) =>
+    private static IResult Now(KeyView view, KeyHistory? history) =>
         ApiJson.Ok(
             new
             {
@@ -55,6 +55,8 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
                 view.EventRate,
                 view.ExpectedRate,
                 view.Next,
+                NextType = history?.NextType is [_, ..] types ? types.ToDictionary(next => next.Type, next => next.Probability) : null,
+                history?.PosteriorShare,
                 view.Endogeneity,
                 view.Tick?.Model,
                 ModelAge = view.ModelRecord is { } model ? Math.Max(0, view.Now.SecondsSince(model.Time)) : (double?)null,

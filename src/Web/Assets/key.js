@@ -1,6 +1,12 @@
 // The page of one key.
 "use strict";
 
+function oddsRow(label, share, figure) {
+  const bar = el("");
+  bar.style.width = `${100 * share}%`;
+  return [el("span", { title: label }, label), el(".track", bar), el("strong", figure)];
+}
+
 function nextEventPanel() {
   const odds = el(".odds");
   return {
@@ -9,11 +15,26 @@ function nextEventPanel() {
       const longest = Math.max(...Object.values(quantiles));
       show(
         odds,
-        Object.entries(quantiles).flatMap(([level, seconds]) => {
-          const bar = el("");
-          bar.style.width = `${(100 * seconds) / longest}%`;
-          return [el("span", `${format.level(Number(level))} chance within`), el(".track", bar), el("strong", format.span(seconds))];
-        }),
+        Object.entries(quantiles).flatMap(([level, seconds]) =>
+          oddsRow(`${format.level(Number(level))} chance within`, seconds / longest, format.span(seconds)),
+        ),
+      );
+    },
+  };
+}
+
+/** It hides itself for a key with no types. */
+function nextTypePanel() {
+  const odds = el(".odds.types");
+  const node = card("Next type", "The chance that the next event is of each type, as forecast at the last event.", odds);
+  return {
+    node,
+    set(chances) {
+      const types = Object.keys(chances ?? {}).sort();
+      node.hidden = types.length === 0;
+      show(
+        odds,
+        types.flatMap(type => oddsRow(type, chances[type], format.percent(chances[type]))),
       );
     },
   };
@@ -23,16 +44,22 @@ function nextEventPanel() {
 function modelSection(controls) {
   const intensity = intensityPanel({ controls });
   const next = nextEventPanel();
+  const nextType = nextTypePanel();
+  const influence = influencePanel();
   const endogeneity = endogeneityPanel();
   const weights = weightsPanel();
   const calibration = calibrationPanel();
   const model = modelPanel();
+  const columns = el(".columns", next.node, nextType.node, endogeneity.node, weights.node, calibration.node, model.node);
   return {
-    node: el(".stack", intensity.node, el(".columns", next.node, endogeneity.node, weights.node, calibration.node), model.node),
+    node: el(".stack", intensity.node, influence.node, columns),
     set(now, past, episodes) {
       intensity.set(past.timeline, episodes);
       next.set(now.next);
-      endogeneity.set(past.timeline);
+      nextType.set(now.nextType);
+      influence.set(now.fit);
+      endogeneity.set(past.timeline, now.fit);
+      model.node.classList.toggle("across", nextType.node.hidden);
       weights.set(now.fit.parameters);
       calibration.set(past.calibration);
       model.set(now.fit);
@@ -49,7 +76,8 @@ function keyTiles(now) {
   if (!now.next) return counted;
   return [
     ...counted,
-    tile("Endogeneity", format.percent(now.endogeneity), "set off by earlier events"),
+    tile("Endogeneity", format.percent(now.endogeneity), endogeneityNote(now.fit)),
+    tile("Posterior's share", format.percent(now.posteriorShare), "the rest is the online learner's"),
     tile("Model age", format.age(now.modelAge), `version ${now.model}`),
   ];
 }

@@ -58,7 +58,7 @@ function overviewPage(main, refresh) {
     heading("th.wide", "Expected", null, "The rate that is usual for the key at this time"),
     heading("th.left.activity", "Activity", null, "Events counted, each key on its own scale"),
     heading("th.wide", "Events", "events", "Events so far"),
-    heading("th.wide", "Endogeneity", null, "The share of events that earlier events set off"),
+    heading("th.wide", "Endogeneity", null, "The share of events that earlier ones set off; 1 − pi0 outside the default family"),
     heading("th.wide", "Model age", "age", "The time since the key's model was last replaced"),
   ];
   const rows = el("tbody");

@@ -55,19 +55,29 @@ function intensityPanel({ controls, zoom = false }) {
   };
 }
 
+/** Only the default family's endogeneity comes from a Hawkes fit, and that of an older saved model does not. */
+const isBranchingRatio = model => model?.family === "adaptive" && Boolean(model.timeScales);
+const endogeneityNote = model => (isBranchingRatio(model) ? "set off by earlier events" : "of waits depend on earlier ones");
+
 function endogeneityPanel() {
+  const help = el("p.help");
   const chart = new Chart({
     x: { scale: "time" },
     y: { ...SHARE_AXIS, range: [0, 1] },
     layers: [{ kind: "steps", tone: "swap", width: 2 }],
   });
   return {
-    node: card(
-      "Endogeneity",
-      "The share of events that earlier events set off. Near 0%, they come from outside, unrelated; near 100%, the stream feeds on itself.",
-      chart.node,
-    ),
-    set: ({ times, endogeneity }) => chart.set(times, endogeneity),
+    node: card("Endogeneity", null, help, chart.node),
+    set({ times, endogeneity }, model) {
+      show(
+        help,
+        isBranchingRatio(model)
+          ? `The share of events that earlier ones set off, over time scales from ${model.timeScales.map(format.span).join(" to ")}: ` +
+              "a Hawkes branching ratio. Near 0%, they come from outside; near 100%, the stream feeds on itself."
+          : "The share of waits that depend on earlier ones in this family: 1 − pi0, or 100% if it has no pi0. It is no branching ratio.",
+      );
+      chart.set(times, endogeneity);
+    },
   };
 }
 

@@ -21,12 +21,20 @@ internal sealed class KeyHistory(string key)
     private long _events;
     private double? _endogeneity;
 
+    // Not nullable, so that another thread reads it whole.
+    private double _posteriorShare = -1;
+
     public string Key => key;
 
     /// <summary>The latest forecast or tick.</summary>
     public StreamRecord? Latest { get; private set; }
 
     public ModelRecord? Model { get; private set; }
+
+    /// <summary>That of the latest forecast, as is <see cref="PosteriorShare"/>.</summary>
+    public IReadOnlyList<TypeProbability> NextType { get; private set; } = [];
+
+    public double? PosteriorShare => _posteriorShare < 0 ? null : _posteriorShare;
 
     /// <summary>Whether its model is known: it was watched from its first model on, or has been adopted.</summary>
     public bool KnowsModel { get; private set; }
@@ -64,6 +72,8 @@ internal sealed class KeyHistory(string key)
                     Latest = forecast;
                     _events = _events + 1;
                     _endogeneity = forecast.Endogeneity;
+                    _posteriorShare = forecast.PosteriorShare;
+                    NextType = forecast.NextType;
                     (_intensity ??= new()).Add(forecast);
                     break;
                 case TickRecord tick:

@@ -24,14 +24,16 @@ public class DemoTests
         IEnumerable<string> rows = Market
             .Trades(start, seed: 1)
             .TakeWhile(trade => trade.Time.SecondsSince(start) < 3 * CycleSeconds)
-            .Select(trade => $"{trade.Time},{trade.Key}");
-        string file = scratch.Write("market.csv", string.Join('\n', rows.Prepend("time,key")));
-        ToolResult replay = (await Tool.RunAsync("replay", file, "--key", "key")).Succeeded();
+            .Select(trade => $"{trade.Time},{trade.Key},{trade.Type},{trade.Mark}");
+        string file = scratch.Write("market.csv", string.Join('\n', rows.Prepend("time,key,type,mark")));
+        ToolResult replay = (await Tool.RunAsync("replay", file, "--key", "key", "--type", "type", "--mark", "mark")).Succeeded();
 
         Assert.Empty(Fired(double.NegativeInfinity, 0));
         Assert.Equal(["ACME drop", "BOLT spike", "CRUX silence", "DYNE spike"], Fired(0, 60));
         Assert.Equal(["ACME spike", "BOLT silence", "CRUX spike", "ECHO drop"], Fired(CycleSeconds, 2 * CycleSeconds));
         Assert.Equal(["ACME silence", "BOLT spike", "DYNE drop", "ECHO spike"], Fired(2 * CycleSeconds, 3 * CycleSeconds));
+        JsonElement model = Between("model", 0, 180).Last(record => record.GetProperty("key").GetString() == LeaderAndFollower.Name);
+        Assert.Equal(0.5, model.At("influence", "future", "spot").GetDouble(), 0.08);
         Assert.NotEmpty(Between("model", 0, 60));
 
         IEnumerable<string> Fired(double from, double to) =>

@@ -20,7 +20,7 @@ public sealed class DashboardPageTests(Chromium chromium)
         await tab.ShowsChartAsync("Events");
 
         await site.FeedAsync(400, perSecond: 2, "EURUSD");
-        await tab[".odds"].ToContainTextAsync("95% chance within");
+        await tab[".odds:not(.types)"].ToContainTextAsync("95% chance within");
         await tab.ShowsChartAsync("Intensity");
         await tab.ShowsChartAsync("Endogeneity", "swap");
         await tab.ShowsChartAsync("Lag weights");
@@ -44,6 +44,24 @@ public sealed class DashboardPageTests(Chromium chromium)
         await tab["tbody tr"].ToHaveCountAsync(0);
         await tab["[role=alert]"].ToContainTextAsync("The broker is away.");
         Assert.All(tab.Requests, url => Assert.StartsWith(site.Address.AbsoluteUri, url, StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_key_with_types_shows_who_triggers_whom_and_the_next_type_as_text()
+    {
+        string[] types = [.. LiveSite.OddKeys.Take(3).Order(StringComparer.Ordinal)];
+        await using LiveSite site = await LiveSite.StartAsync();
+        site.Types = types;
+        await site.FeedAsync(150, perSecond: 2, "EURUSD");
+        await site.FeedAsync(10, perSecond: 2, "EURUSD");
+
+        await using Tab tab = await chromium.OpenAsync(site.Address, new() { ViewportSize = new() { Width = 360, Height = 740 } });
+        await tab.Page.ClickAsync("tbody a");
+
+        await tab[".heat tbody th"].ToHaveTextAsync(types);
+        await tab[".types span"].ToHaveTextAsync(types);
+        await tab[".tile:has-text('Posterior') strong"].ToContainTextAsync("%");
+        await tab.FitsItsWindowAsync();
     }
 
     [Fact]

@@ -53,6 +53,9 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
 
     public FakeTimeProvider Clock { get; } = new(new DateTimeOffset(2030, 1, 2, 10, 0, 0, TimeSpan.Zero));
 
+    /// <summary>If set, each event that is fed takes one of them at random.</summary>
+    public string[] Types { get; set; }
+
     public ServiceParts Parts => _parts;
 
     public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false });
@@ -116,7 +119,8 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
                 Clock.Advance(TimeSpan.FromSeconds(-Math.Log(1 - _random.NextDouble()) / perSecond));
                 foreach (string key in keys)
                 {
-                    Turn(new([new(new StreamEvent(key, EventTime.From(Clock.GetUtcNow())), new SourcePosition(Partition, _offset++))]));
+                    StreamEvent next = new(key, EventTime.From(Clock.GetUtcNow())) { Type = Types?[_random.Next(Types.Length)] };
+                    Turn(new([new(next, new SourcePosition(Partition, _offset++))]));
                 }
             }
         });

@@ -66,6 +66,9 @@
 
   const weights = weightsPanel(true);
   weights.set(parameters, checks.priorWeights);
+  const influence = influencePanel();
+  influence.set(report);
+  const scales = isBranchingRatio(report) ? `, at scales of ${report.timeScales.map(format.span).join(" to ")}` : "";
   const [dic, bic, fit] = [checks.criteria.dic, checks.criteria.bic, checks.criteria.negativeLogLikelihood].map(format.count);
 
   frame(null, el("span.muted.wide", "Fit report")).append(
@@ -75,9 +78,10 @@
       ".tiles",
       tile("Family", report.family, `${report.lags} lags`),
       tile("Waits", format.count(report.events), `${format.count(report.draws)} posterior draws`),
-      tile("Endogeneity", format.percent(report.endogeneity), "set off by earlier events"),
+      tile("Endogeneity", format.percent(report.endogeneity), endogeneityNote(report) + scales),
       tile("DIC", dic, `BIC ${bic}, −log likelihood ${fit}`),
     ),
+    influence.node,
     card(
       "Intensity",
       `How fast the model expected events to come, as each one arrived. Times are UTC.${ZOOM_HELP}`,

@@ -26,9 +26,10 @@
   const calibration = calibrationPanel();
   const weights = weightsPanel();
   const model = modelPanel();
+  const influence = influencePanel("It is that of the last model, and so of the key's last window.");
   const forecasts = el(".stack", intensity.node, el(".columns", endogeneity.node, calibration.node));
   const lastModel = el(".columns", weights.node, model.node);
-  main.append(keyRow, incident, counts.node, noModel, forecasts, lastModel);
+  main.append(keyRow, incident, counts.node, noModel, forecasts, influence.node, lastModel);
 
   function pickKey(key, closeUp) {
     const own = episodes.filter(episode => episode.key === key.key);
@@ -42,10 +43,11 @@
     forecasts.hidden = !key.timeline;
     if (key.timeline) {
       intensity.set(key.timeline, own);
-      endogeneity.set(key.timeline);
+      endogeneity.set(key.timeline, key.model);
       calibration.set(key.calibration);
     }
 
+    influence.set(key.model ?? {});
     lastModel.hidden = !key.model;
     if (key.model) {
       weights.set(key.model.parameters);
