@@ -19,7 +19,8 @@ internal sealed class InfluenceStudy : Study
     public override Task RunAsync(BenchContext bench)
     {
         IEnumerable<int> seeds = Enumerable.Range(101, bench.Quick ? 1 : 8);
-        Excitation[] Fits(Func<int, WaitSeries> stream) => [.. seeds.Select(stream).SelectMany(Windows).Select(one => HawkesFit.Of(one))];
+        Excitation[] Fits(Func<int, WaitSeries> stream) =>
+            [.. seeds.Select(stream).SelectMany(LiveWindows).Select(one => HawkesFit.Of(one))];
         string Endogeneity(Func<int, WaitSeries> stream) => $"{Fits(stream).Average(fit => fit.BranchingRatio):F3}";
 
         (string Name, Func<Random, double> Delay)[] kernels =
@@ -49,7 +50,8 @@ internal sealed class InfluenceStudy : Study
     private static string[] Cost(int types)
     {
         double[][] influence = [.. Enumerable.Repeat(Enumerable.Repeat(0.6 / types, types).ToArray(), types)];
-        WaitSeries[] windows = [.. Windows(Hawkes(influence, Exponential(0.1), Seconds, seed: 1)).Where(window => window.Count == 2000)];
+        WaitSeries stream = Hawkes(influence, Exponential(0.1), Seconds, seed: 1);
+        WaitSeries[] windows = [.. LiveWindows(stream).Where(window => window.Count == 2000)];
         long started = Stopwatch.GetTimestamp();
         Array.ForEach(windows, window => HawkesFit.Of(window));
         return [$"{types}", $"{Stopwatch.GetElapsedTime(started).TotalMilliseconds / windows.Length:F1}"];

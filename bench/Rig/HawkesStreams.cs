@@ -64,7 +64,7 @@ internal static class HawkesStreams
     }
 
     /// <summary>The windows of a key that refits when its window has doubled, and then every 1,000 waits.</summary>
-    public static IEnumerable<WaitSeries> Windows(WaitSeries stream)
+    public static IEnumerable<WaitSeries> LiveWindows(WaitSeries stream)
     {
         for (int end = WarmUp; end <= stream.Count; end += Math.Min(end, 1000))
         {

@@ -111,7 +111,7 @@ public class HawkesFitTests
     }
 
     private static Excitation[] Fits(Func<int, WaitSeries> stream) =>
-        [.. Enumerable.Range(11, 3).Select(stream).SelectMany(Windows).Select(window => HawkesFit.Of(window))];
+        [.. Enumerable.Range(11, 3).Select(stream).SelectMany(LiveWindows).Select(window => HawkesFit.Of(window))];
 
     private static double Endogeneity(Func<int, WaitSeries> stream) => Fits(stream).Average(fit => fit.BranchingRatio);
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using StreamMtd.Cli.Demo;
 using StreamMtd.Model;
+using StreamMtd.Tests.Web;
 
 namespace StreamMtd.Tests.Service;
 
