@@ -18,7 +18,7 @@ function influencePanel(note = "") {
     el("bdi", source),
     ` event brings ${events.toFixed(2)} `,
     el("bdi", target),
-    ` events, half of them within ${format.span(delay)}.`,
+    ` events, half of them within ${format.span(delay).replace(" ", "\u00a0")}.`,
   ];
 
   function cell(pair, strongest) {
@@ -54,6 +54,7 @@ function influencePanel(note = "") {
         el(".scroll", el("table.heat", el("thead", head), el("tbody", lines))),
         el(
           ".findings",
+          types.length > 2 && el("p.help.narrow", `The table has ${types.length} columns. Scroll it sideways for any that do not fit.`),
           crossing.length ? crossing.map(pair => el("p", sentence(pair))) : el("p", "No type was found to bring events of another."),
           el(
             "p.help",
