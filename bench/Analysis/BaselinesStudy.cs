@@ -58,7 +58,8 @@ internal sealed class BaselinesStudy : Study
             Console.Error.WriteLine(string.Join("  ", rows[^1]));
         }
 
-        Console.WriteLine($"Held-out log score over a Poisson process, in nats a wait, on {blocks} blocks: ours / SciPy's.\n");
+        Console.WriteLine($"Held-out log score over a Poisson process, in nats a wait, on {blocks} blocks: ours / SciPy's.");
+        Console.WriteLine("Our Hawkes fits are held stationary, and SciPy's with three kernels is not.\n");
         BenchContext.Table(["stream", .. Pairs.Select(pair => pair.Ours)], rows);
     }
 }

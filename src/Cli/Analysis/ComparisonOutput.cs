@@ -15,13 +15,29 @@ internal static class ComparisonOutput
                 + $"each forecast from a fit to the {result.Window} before it. Best first; * marks a baseline.\n");
         Write(
             output,
-            ["model", "log score", "±", "behind", "±", "CRPS", "median AE", "RMSE", "interval", "coverage", "DIC", "BIC"],
+            [
+                "model",
+                "log score",
+                "±",
+                "behind",
+                "±",
+                "median block",
+                "won",
+                "CRPS",
+                "median AE",
+                "RMSE",
+                "interval",
+                "coverage",
+                "DIC",
+                "BIC",
+            ],
             result.Ranked.Select(Cells));
         output.WriteLine(
             "\nThe log score is in nats a wait, and higher is better. ± is a standard error. "
                 + "CRPS, the errors and the 90% interval's score are");
         output.WriteLine(
-            $"in seconds, and lower is better. Coverage should be 0.900. DIC and BIC are of the last {result.CriteriaWaits} waits.\n");
+            $"in seconds, and lower is better. Coverage should be 0.900. DIC and BIC are of the last {result.CriteriaWaits} waits.");
+        output.WriteLine("Median block is how far behind the first model it is in the median block. Won counts the blocks that it led.\n");
         output.WriteLine(Verdict(result.Ranked));
         output.WriteLine($"Run with: {options}");
     }
@@ -42,6 +58,8 @@ internal static class ComparisonOutput
                 row.LogScoreError,
                 row.Behind,
                 row.BehindError,
+                row.MedianBlockBehind,
+                row.BlocksWon,
                 row.Scores.Crps,
                 row.Scores.MedianAbsoluteError,
                 row.Scores.Rmse,
@@ -86,6 +104,8 @@ internal static class ComparisonOutput
             Number(row.LogScoreError, "F4"),
             Number(row.Behind, "F4"),
             Number(row.BehindError, "F4"),
+            Number(row.MedianBlockBehind, "F4"),
+            Number(row.BlocksWon, "F0"),
             Number(row.Scores.Crps),
             Number(row.Scores.MedianAbsoluteError),
             Number(row.Scores.Rmse),

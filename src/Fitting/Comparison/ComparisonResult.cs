@@ -24,6 +24,8 @@ internal sealed record ComparisonResult(
 /// <param name="LogScoreError">The log score's standard error, most of which is the stream's own change of rate.</param>
 /// <param name="Behind">The best log score less this one.</param>
 /// <param name="BehindError">That difference's standard error, from which the shared change of rate cancels.</param>
+/// <param name="MedianBlockBehind">The same difference in the median block, which one disastrous block cannot move.</param>
+/// <param name="BlocksWon">In how many blocks it had the highest log score of all the models.</param>
 /// <param name="Criteria">Of the stream's last waits.</param>
 internal sealed record CandidateResult(
     string Name,
@@ -32,4 +34,6 @@ internal sealed record CandidateResult(
     double LogScoreError,
     double Behind,
     double BehindError,
+    double MedianBlockBehind,
+    int BlocksWon,
     Criteria Criteria);

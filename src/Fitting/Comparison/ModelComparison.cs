@@ -115,10 +115,11 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
     private CandidateResult[] Rank(Entry[] entries)
     {
         Entry[] ranked = [.. entries.OrderByDescending(entry => entry.LogScores().Average())];
-        return [.. ranked.Select(entry => Summarize(entry, best: ranked[0]))];
+        Entry?[] winners = [.. blocks.Starts.Select((_, block) => ranked.MaxBy(entry => entry.BlockScore(block)))];
+        return [.. ranked.Select(entry => Summarize(entry, best: ranked[0], blocksWon: winners.Count(winner => winner == entry)))];
     }
 
-    private CandidateResult Summarize(Entry entry, Entry best)
+    private CandidateResult Summarize(Entry entry, Entry best, int blocksWon)
     {
         double[] logScores = entry.LogScores();
         double[] behind = [.. best.LogScores().Zip(logScores, (highest, own) => highest - own)];
@@ -131,6 +132,8 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
             StandardError(logScores),
             behind.Average(),
             StandardError(behind),
+            blocks.Starts.Select((_, block) => best.BlockScore(block) - entry.BlockScore(block)).Median(),
+            blocksWon,
             entry.Criteria!);
     }
 
@@ -139,10 +142,7 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
         int batches = Math.Min(Math.Max(BatchesMin, blocks.Starts.Count), values.Length);
         double[] means =
         [
-            .. values
-                .Index()
-                .GroupBy(value => (long)value.Index * batches / values.Length, value => value.Item)
-                .Select(Enumerable.Average),
+            .. values.Index().GroupBy(value => (long)value.Index * batches / values.Length, value => value.Item).Select(Enumerable.Average),
         ];
         return batches > 1 ? means.StandardDeviation() / Math.Sqrt(batches) : 0;
     }
@@ -159,6 +159,8 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
         public string?[] Failures { get; } = new string?[blocks + 1];
 
         public string? Failure => Array.Find(Failures, failure => failure is not null);
+
+        public double BlockScore(int block) => Blocks[block].LogScores.Average();
 
         public double[] LogScores() => [.. Blocks.SelectMany(block => block.LogScores)];
     }

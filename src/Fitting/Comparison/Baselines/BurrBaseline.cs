@@ -6,7 +6,7 @@ namespace StreamMtd.Fitting.Comparison;
 /// Waits with survival (1 + (x/ψ)^γ / κ)^−κ. With memory, ψ' = ω + αx + βψ, which is the Burr ACD(1,1) model; without, ψ = ω,
 /// which is a renewal process. The point is log γ, log κ, log ω, and with memory log α and logit β.
 /// </summary>
-internal sealed class BurrBaseline(bool hasMemory) : Baseline
+internal sealed class BurrBaseline(bool hasMemory) : ParametricBaseline
 {
     private static readonly double[][] AcdStarts =
     [

@@ -3,7 +3,7 @@ using MathNet.Numerics;
 namespace StreamMtd.Fitting.Comparison;
 
 /// <summary>A rate of one over a moving average of the waits. The point is the logit of the newest wait's weight.</summary>
-internal sealed class EwmaBaseline : Baseline
+internal sealed class EwmaBaseline : ParametricBaseline
 {
     public override string Name => "ewma";
 

@@ -2,9 +2,10 @@ namespace StreamMtd.Fitting.Comparison;
 
 /// <summary>
 /// The intensity μ + Σ n_k b_k exp(−b_k t), summed over the times t since each earlier event.
-/// The point is log μ, then each log n_k, then each log b_k.
+/// The point is log μ, then each log(n_k / (1 − Σn)), then each log b_k. So Σn is under 1, and the process is stationary: without that,
+/// a window that ends in a rush can give an explosive fit, for which the next lull costs thousands of nats.
 /// </summary>
-internal sealed class HawkesBaseline(int kernels) : Baseline
+internal sealed class HawkesBaseline(int kernels) : ParametricBaseline
 {
     private static readonly double[] FirstLogDecays = [-4, -2, 0, 2];
     private static readonly double[] LogDecaySteps = [2, 4];
@@ -17,11 +18,18 @@ internal sealed class HawkesBaseline(int kernels) : Baseline
             ? FirstLogDecays.Append(5).Append(8).Select(decay => Start(decay, 0))
             : FirstLogDecays.SelectMany(decay => LogDecaySteps.Select(step => Start(decay, step)));
 
+    public static double[] BranchingRatiosOf(double[] point)
+    {
+        double[] odds = [.. point.Skip(1).Take(point.Length / 2).Select(Math.Exp)];
+        return [.. odds.Select(own => own / (1 + odds.Sum()))];
+    }
+
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
         HawkesForecaster model = new(point);
         Span<double> excitationByDecay = stackalloc double[kernels];
         Span<double> before = stackalloc double[kernels];
+        double[] byLogRatio = new double[kernels];
         double sum = 0;
         for (int i = 0; i < waits.Length; i++)
         {
@@ -36,11 +44,16 @@ internal sealed class HawkesBaseline(int kernels) : Baseline
                 double branchingRatio = counted * model.BranchingRatios[k];
                 double left = before[k] * model.DecayFactors[k];
                 double leftByDecay = (excitationByDecay[k] * model.DecayFactors[k]) - (waits[i] * left);
-                gradient[1 + k] += branchingRatio * ((decay * left / intensity) - (before[k] - left));
+                byLogRatio[k] += branchingRatio * ((decay * left / intensity) - (before[k] - left));
                 gradient[1 + kernels + k] +=
                     branchingRatio * decay * (((left + (decay * leftByDecay)) / intensity) - (excitationByDecay[k] - leftByDecay));
                 excitationByDecay[k] = leftByDecay;
             }
+        }
+
+        for (int k = 0; k < kernels; k++)
+        {
+            gradient[1 + k] += byLogRatio[k] - (model.BranchingRatios[k] * byLogRatio.Sum());
         }
 
         return sum;
@@ -51,7 +64,7 @@ internal sealed class HawkesBaseline(int kernels) : Baseline
     private double[] Start(double firstLogDecay, double step) =>
         [
             -1,
-            .. Enumerable.Repeat(Math.Log(0.6 / kernels), kernels),
+            .. Enumerable.Repeat(Math.Log(1.5 / kernels), kernels),
             .. Enumerable.Range(0, kernels).Select(k => firstLogDecay + (k * step)),
         ];
 
@@ -59,7 +72,7 @@ internal sealed class HawkesBaseline(int kernels) : Baseline
     {
         public double Background { get; } = Math.Exp(point[0]);
 
-        public double[] BranchingRatios { get; } = [.. point.Skip(1).Take(point.Length / 2).Select(Math.Exp)];
+        public double[] BranchingRatios { get; } = BranchingRatiosOf(point);
 
         public double[] Decays { get; } = [.. point.TakeLast(point.Length / 2).Select(Math.Exp)];
 

@@ -1,7 +1,7 @@
 namespace StreamMtd.Fitting.Comparison;
 
 /// <summary>A constant rate. The point is the log of the mean wait.</summary>
-internal sealed class PoissonBaseline : Baseline
+internal sealed class PoissonBaseline : ParametricBaseline
 {
     public override string Name => "poisson";
 

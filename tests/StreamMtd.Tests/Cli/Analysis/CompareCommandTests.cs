@@ -26,6 +26,8 @@ public sealed class CompareCommandTests : IDisposable
                 .Order(),
             models.Keys.Order());
         Assert.Equal(models.Keys.OrderByDescending(name => Of(name, "logScore")), models.Keys);
+        Assert.Equal(result.GetProperty("blocks").GetInt32(), models.Keys.Sum(name => Of(name, "blocksWon")));
+        Assert.True(Of("poisson", "medianBlockBehind") > 0);
         Assert.InRange(Of("burr", "behind"), 0, 0.02);
         Assert.Equal(0.9, Of("burr", "coverage"), 0.05);
         Assert.True(Of("poisson", "behind") > 3 * Of("poisson", "behindError"));

@@ -58,4 +58,26 @@ public sealed class ModelComparisonTests
         Assert.Contains("prior for 'gamma'", result.LeftOut["lomax"], StringComparison.Ordinal);
         Assert.Equal(["burr"], result.Ranked.Where(row => row.Options is not null).Select(row => row.Name));
     }
+
+    [Fact]
+    public void One_disastrous_block_moves_the_mean_but_not_the_median_block()
+    {
+        // The stream slows a thousandfold in its last block.
+        var random = new Random(1);
+        double[] waits = [.. Enumerable.Range(0, 1200).Select(i => -Math.Log(random.NextDouble()) * (i < 900 ? 1 : 1000))];
+        ComparisonResult Run(params int[] starts) =>
+            new ModelComparison(WaitSeries.Of(waits), new HeldOutBlocks(300, 300, starts), new FitOptions()).Run([]);
+        static CandidateResult Row(ComparisonResult result, string name) => result.Ranked.Single(row => row.Name == name);
+
+        ComparisonResult all = Run(300, 600, 900);
+        ComparisonResult[] alone = [Run(300), Run(600), Run(900)];
+
+        double[] behind =
+        [
+            .. alone.Select(block => Row(block, all.Ranked[0].Name).Scores.LogScore - Row(block, "poisson").Scores.LogScore).Order(),
+        ];
+        Assert.True(Row(all, "poisson").Behind > 100);
+        Assert.Equal(behind[1], Row(all, "poisson").MedianBlockBehind, 1e-9);
+        Assert.All(all.Ranked, row => Assert.Equal(alone.Count(block => block.Ranked[0].Name == row.Name), row.BlocksWon));
+    }
 }
