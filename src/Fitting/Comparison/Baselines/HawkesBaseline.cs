@@ -2,7 +2,7 @@ namespace StreamMtd.Fitting.Comparison;
 
 /// <summary>
 /// The intensity μ + Σ n_k b_k exp(−b_k t), summed over the times t since each earlier event.
-/// The point is log μ, then each log(n_k / (1 − Σn)), then each log b_k. So Σn is under 1, and the process is stationary: without that,
+/// The point is log μ, then each log(n_k / (1 − Σn)), then each log b_k. So Σn is under 1, and the process is stationary. Otherwise
 /// a window that ends in a rush can give an explosive fit, for which the next lull costs thousands of nats.
 /// </summary>
 internal sealed class HawkesBaseline(int kernels) : ParametricBaseline

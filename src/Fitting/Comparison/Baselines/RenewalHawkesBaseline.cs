@@ -34,6 +34,15 @@ internal sealed class RenewalHawkesBaseline : ParametricBaseline
         return sum;
     }
 
+    // On a regular feed κ would grow without end, and one missed beat would overflow the hazard. So κ is held near 10 at most.
+    public override double LogPrior(double[] point, double[] gradient)
+    {
+        const double Stiffness = 1e5;
+        double excess = Math.Max(0, point[3] - Math.Log(10));
+        gradient[3] -= 2 * Stiffness * excess;
+        return -Stiffness * excess * excess;
+    }
+
     public override IWaitForecaster Begin(double[] point) => new RenewalHawkesForecaster(point);
 
     private sealed class RenewalHawkesForecaster(double[] point) : IWaitForecaster

@@ -58,6 +58,15 @@ public sealed class RenewalHawkesTests
         Assert.Equal(exact, Model.LogLikelihood(point, waits, 0, new double[4]), 1e-3);
     }
 
+    [Fact]
+    public void A_missed_beat_of_a_regular_feed_has_a_finite_score()
+    {
+        IWaitForecaster forecaster = Model.Fit([.. Enumerable.Repeat(2.0, 500)], 15).Forecaster;
+
+        Assert.InRange(WaitScore.Of(forecaster, 4).LogScore, -2000, 0);
+        Assert.Equal(0, WaitScore.Of(forecaster, 2).MedianError, 0.2);
+    }
+
     /// <summary>Draws immigrants and their descendants, and so shares nothing with the likelihood.</summary>
     private static double[] Simulate(double rate, double branchingRatio, double decay, double shape, int count)
     {
