@@ -100,16 +100,17 @@ public sealed class BaselineTests
     [InlineData(3)]
     public void A_window_that_ends_in_a_rush_gives_a_stationary_Hawkes_fit(int kernels)
     {
-        // The rate grows with the count, as before a market's close. The unconstrained maximum is then a pure birth process.
+        // The rate grows with the count, as before a market's close. The unconstrained maximum is near a pure birth process,
+        // whose rate of about 40 hardly falls, so that the lull costs it several thousand nats.
         var random = new Random(1);
-        double[] rush = [.. Enumerable.Range(0, 2000).Select(i => -Math.Log(random.NextDouble()) / (1 + (0.02 * Math.Max(0, i - 1000))))];
+        double[] rush = [.. Enumerable.Range(0, 2000).Select(i => -Math.Log(random.NextDouble()) / (1 + (0.02 * i)))];
         double unit = rush.Average();
         var hawkes = new HawkesBaseline(kernels);
 
         double[] point = hawkes.Maximize([.. rush.Select(wait => wait / unit)], 15);
 
         Assert.True(HawkesBaseline.BranchingRatiosOf(point).Sum() < 1);
-        Assert.InRange(hawkes.Fit(rush, 15).Forecaster.Observe(300), -600, 0);
+        Assert.InRange(hawkes.Fit(rush, 15).Forecaster.Observe(300), -1500, 0);
     }
 
     [Theory]
