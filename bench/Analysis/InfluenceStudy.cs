@@ -30,18 +30,38 @@ internal sealed class InfluenceStudy : Study
         ];
         BenchContext.Table(
             ["delay, in mean waits", .. Ratios.Select(ratio => $"truth {ratio}"), "worst error of influence, 3 types"],
-            kernels.Select(string[] (kernel) =>
-            [
-                kernel.Name,
-                .. Ratios.Select(ratio => Endogeneity(seed => Hawkes([[ratio]], kernel.Delay, Seconds, seed))),
-                $"{ThreeTypesError(Fits(seed => Hawkes(ThreeTypes, kernel.Delay, Seconds, seed))):F3}",
-            ]));
+            kernels.Select(
+                string[] (kernel) =>
+                    [
+                        kernel.Name,
+                        .. Ratios.Select(ratio =>
+                            Endogeneity(seed =>
+                                Hawkes(
+                                    [
+                                        [ratio],
+                                    ],
+                                    kernel.Delay,
+                                    Seconds,
+                                    seed))),
+                        $"{ThreeTypesError(Fits(seed => Hawkes(ThreeTypes, kernel.Delay, Seconds, seed))):F3}",
+                    ]));
         BenchContext.Table(
             ["Poisson stream, truth 0", "endogeneity"],
             [
-                ["steady", Endogeneity(seed => Hawkes([[0]], Exponential(1), Seconds, seed))],
-                .. ((int[])[5000, 1500, 600, 300]).Select(string[] (period) =>
-                    [$"rate swings ninefold every {period} events", Endogeneity(seed => Drifting(period, Seconds, seed))]),
+                [
+                    "steady",
+                    Endogeneity(seed =>
+                        Hawkes(
+                            [
+                                [0],
+                            ],
+                            Exponential(1),
+                            Seconds,
+                            seed)),
+                ],
+                .. ((int[])[5000, 1500, 600, 300]).Select(
+                    string[] (period) =>
+                        [$"rate swings ninefold every {period} events", Endogeneity(seed => Drifting(period, Seconds, seed))]),
             ]);
         BenchContext.Table(["types", "ms to fit 2,000 waits"], ((int[])[1, 3, 12, 16]).Select(Cost));
         return Task.CompletedTask;

@@ -16,15 +16,7 @@ internal sealed class RefitStudy : Study
     {
         FitOptions live = new() { Threads = 1, Ess = Refitter.DefaultEss };
         BenchContext.Table(
-            [
-                "stream",
-                "cold, ms",
-                "warm, ms",
-                "warm ÷ cold",
-                "median ESS, cold / warm",
-                "converged, cold / warm",
-                "compress, ms",
-            ],
+            ["stream", "cold, ms", "warm, ms", "warm ÷ cold", "median ESS, cold / warm", "converged, cold / warm", "compress, ms"],
             [.. BenchContext.TickStreams.Select(stream => WarmAgainstCold(stream, live, bench.Quick ? 2 : 18))]);
 
         PointProcess process = new(

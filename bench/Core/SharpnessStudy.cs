@@ -71,8 +71,8 @@ internal sealed class SharpnessStudy : Study
                     .AsParallel()
                     .AsOrdered()
                     .Select(start =>
-                        waits[start..(start + Block)].Average(baseline.Fit(waits[(start - Window)..start], skipped: 15).Forecaster.Observe)
-                    ),
+                        waits[start..(start + Block)]
+                            .Average(baseline.Fit(waits[(start - Window)..start], skipped: 15).Forecaster.Observe)),
             ];
         double[] Published(ForecastRecord[] run)
         {

@@ -10,7 +10,12 @@ internal static class HawkesStreams
     private const int Window = 2000;
 
     /// <summary>By source and then by target: a leader, its follower, and a type that only brings on itself.</summary>
-    public static double[][] ThreeTypes { get; } = [[0.3, 0.4, 0], [0.1, 0.2, 0], [0, 0, 0.5]];
+    public static double[][] ThreeTypes { get; } =
+    [
+        [0.3, 0.4, 0],
+        [0.1, 0.2, 0],
+        [0, 0, 0.5],
+    ];
 
     public static Func<Random, double> Exponential(double mean) => random => -mean * Math.Log(1 - random.NextDouble());
 

@@ -37,7 +37,8 @@ internal static class ComparisonOutput
                 + "CRPS, the errors and the 90% interval's score are");
         output.WriteLine(
             $"in seconds, and lower is better. Coverage should be 0.900. DIC and BIC are of the last {result.CriteriaWaits} waits.");
-        output.WriteLine("Median block is how far behind the first model it is in the median block. Won counts the blocks that it led.\n");
+        output.WriteLine(
+            "Median block is how far behind the first model it is in the median block. Won counts the blocks that it led.\n");
         output.WriteLine(Verdict(result.Ranked));
         output.WriteLine($"Run with: {options}");
     }

@@ -12,7 +12,15 @@ internal static class ReportPage
 {
     private static readonly FrozenDictionary<string, string> OwnAssets = Assets.Of(typeof(ReportPage).Assembly);
     private static readonly string[] SharedScripts =
-        ["uPlot.iife.min.js", "page.js", "charts.js", "alerts.js", "counts.js", "panels.js", "influence.js"];
+    [
+        "uPlot.iife.min.js",
+        "page.js",
+        "charts.js",
+        "alerts.js",
+        "counts.js",
+        "panels.js",
+        "influence.js",
+    ];
 
     public static void Write(Stream html, string title, string[] ownScripts, object data)
     {
@@ -41,8 +49,7 @@ internal static class ReportPage
                 </body>
                 </html>
 
-                """
-            ));
+                """));
     }
 
     private static string Asset(string name) => OwnAssets.GetValueOrDefault(name) ?? Assets.Texts[name];

@@ -142,7 +142,10 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
         int batches = Math.Min(Math.Max(BatchesMin, blocks.Starts.Count), values.Length);
         double[] means =
         [
-            .. values.Index().GroupBy(value => (long)value.Index * batches / values.Length, value => value.Item).Select(Enumerable.Average),
+            .. values
+                .Index()
+                .GroupBy(value => (long)value.Index * batches / values.Length, value => value.Item)
+                .Select(Enumerable.Average),
         ];
         return batches > 1 ? means.StandardDeviation() / Math.Sqrt(batches) : 0;
     }

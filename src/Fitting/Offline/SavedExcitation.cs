@@ -18,7 +18,8 @@ internal sealed record SavedExcitation(
             return null;
         }
 
-        if (BranchingRatio is not (>= 0 and <= 1) || TimeScales is not [> 0 and double shortest, < double.MaxValue and double longest]
+        if (BranchingRatio is not (>= 0 and <= 1)
+            || TimeScales is not [> 0 and double shortest, < double.MaxValue and double longest]
             || shortest > longest)
         {
             throw new BadInputException("branchingRatio must be from 0 to 1, and timeScales must be two rising numbers above 0.");
@@ -31,7 +32,11 @@ internal sealed record SavedExcitation(
                 $"influence may have at most {TypeTable.CountMax} types, each of 1 to {StreamEvent.KeyLengthMax} characters.");
         }
 
-        return new(BranchingRatio.Value, shortest, longest, [.. types.SelectMany(source => types.Select(target => Pair(source, target)))]);
+        return new(
+            BranchingRatio.Value,
+            shortest,
+            longest,
+            [.. types.SelectMany(source => types.Select(target => Pair(source, target)))]);
     }
 
     private Influence Pair(string source, string target)

@@ -108,7 +108,9 @@ internal static partial class ColumnNames
     public static string Fold(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
 
     private static bool IsOrEndsInTimeWord(string word) =>
-        TimeWords.Contains(word) || word.EndsWith("time", StringComparison.Ordinal) || word.EndsWith("timestamp", StringComparison.Ordinal);
+        TimeWords.Contains(word)
+        || word.EndsWith("time", StringComparison.Ordinal)
+        || word.EndsWith("timestamp", StringComparison.Ordinal);
 
     private static string[] WordsOf(string name) =>
         name.Length > 100 ? [] : [.. Word().Matches(name).Select(word => word.Value.ToLowerInvariant())];

@@ -182,7 +182,8 @@ internal sealed class EventFile : IDisposable
         }
 
         int next = time.Columns[^1] + 1;
-        if (ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next)) && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
+        if (ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next))
+            && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
         {
             yield return $"The times are whole seconds. If {Layout.Sample.Label(next)} holds their fractions, join the two columns first.";
         }

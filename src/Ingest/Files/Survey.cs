@@ -140,7 +140,8 @@ internal sealed class Survey
         {
             if (_keys.Count >= InputLimits.KeysMax)
             {
-                throw new BadInputException($"{_fileName} has more than {InputLimits.KeysMax} keys. Is InputOptions.Key the right column?");
+                throw new BadInputException(
+                    $"{_fileName} has more than {InputLimits.KeysMax} keys. Is InputOptions.Key the right column?");
             }
 
             key = new KeyOrder();

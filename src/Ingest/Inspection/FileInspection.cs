@@ -174,7 +174,9 @@ internal sealed class FileInspection
         Sample sample = Layout.Sample;
         for (int column = 0; column < sample.Width; column++)
         {
-            if (sample.Kinds[column] is not null || Layout.Time.Columns.Contains(column) || column == Layout.ColumnOf(TypeColumn.Instance))
+            if (sample.Kinds[column] is not null
+                || Layout.Time.Columns.Contains(column)
+                || column == Layout.ColumnOf(TypeColumn.Instance))
             {
                 continue;
             }

@@ -20,11 +20,13 @@ internal sealed class BinShapes
 
     private const float MemoryEvents = 4000;
 
-    // In order of position.
+    // In order of position, with room for more at the end.
     [DataMember(Order = 0)] private Cell[] _cells = [.. Enumerable.Repeat(new Cell { End = 1, HazardBelowEnd = 1 }, WaitBins.Last)];
 
     // The first cell of each bin.
     [DataMember(Order = 1)] private byte[] _first = [.. Enumerable.Range(0, WaitBins.Count).Select(bin => (byte)bin)];
+
+    private int Count => _first[WaitBins.Last];
 
     public BinShapes Clone() => new() { _cells = [.. _cells], _first = [.. _first] };
 
@@ -54,7 +56,8 @@ internal sealed class BinShapes
         {
             if (share <= cell.HazardBelowEnd)
             {
-                return before.End + ((cell.End - before.End) * (share - before.HazardBelowEnd) / (cell.HazardBelowEnd - before.HazardBelowEnd));
+                return before.End
+                    + ((cell.End - before.End) * (share - before.HazardBelowEnd) / (cell.HazardBelowEnd - before.HazardBelowEnd));
             }
 
             before = cell;
@@ -100,7 +103,7 @@ internal sealed class BinShapes
         }
 
         Normalize(bin);
-        if (_cells.Length > CellsMax)
+        if (Count > CellsMax)
         {
             MergeMostAlike();
         }
@@ -109,14 +112,21 @@ internal sealed class BinShapes
     private Span<Cell> CellsOf(int bin) => bin == WaitBins.Last ? [] : _cells.AsSpan(_first[bin].._first[bin + 1]);
 
     private bool IsWorthSplitting(in Cell cell) =>
-        Tally.ChiSquare(cell.Early, cell.Late) > SplitChiSquare || (cell.Whole.Seen > UntestedSplitEvents && _cells.Length < UntestedCellsMax);
+        Tally.ChiSquare(cell.Early, cell.Late) > SplitChiSquare || (cell.Whole.Seen > UntestedSplitEvents && Count < UntestedCellsMax);
 
     private void Split(int bin, int index)
     {
         int at = _first[bin] + index;
         Cell cell = _cells[at];
         float middle = ((index == 0 ? 0 : _cells[at - 1].End) + cell.End) / 2;
-        _cells = [.. _cells.AsSpan(0, at), Cell.Of(middle, cell.Early), Cell.Of(cell.End, cell.Late), .. _cells.AsSpan(at + 1)];
+        if (Count == _cells.Length)
+        {
+            Array.Resize(ref _cells, Math.Min(Count + WaitBins.Count + 1, CellsMax + 1));
+        }
+
+        _cells.AsSpan(at..Count).CopyTo(_cells.AsSpan(at + 1));
+        _cells[at] = Cell.Of(middle, cell.Early);
+        _cells[at + 1] = Cell.Of(cell.End, cell.Late);
         foreach (ref byte first in _first.AsSpan(bin + 1))
         {
             first++;
@@ -143,7 +153,8 @@ internal sealed class BinShapes
         }
 
         Cell merged = Cell.Of(_cells[at + 1].End, _cells[at].Whole + _cells[at + 1].Whole);
-        _cells = [.. _cells.AsSpan(0, at), merged, .. _cells.AsSpan(at + 2)];
+        _cells.AsSpan((at + 1)..Count).CopyTo(_cells.AsSpan(at));
+        _cells[at] = merged;
         foreach (ref byte first in _first.AsSpan(bin + 1))
         {
             first--;
@@ -207,7 +218,12 @@ internal sealed class BinShapes
         public static Cell Of(float end, Tally whole)
         {
             Tally half = whole.Times(Math.Min(1, InheritedEventsMax / whole.Seen) / 2);
-            return new() { End = end, Early = half, Late = half };
+            return new()
+            {
+                End = end,
+                Early = half,
+                Late = half,
+            };
         }
     }
 }

@@ -3,7 +3,7 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Model;
 
-/// <summary>What is known of a key when a wait begins. Marks and types add features at the end, so a key pays only for what it has.</summary>
+/// <summary>What is known of a key when a wait begins. Marks and types add features at the end, if the key has any.</summary>
 [DataContract]
 internal sealed class Features
 {
@@ -107,7 +107,14 @@ internal sealed class Features
         }
 
         ReadOnlySpan<float> recent =
-            [_logWaits.Last, _logWaits.Second, _logWaits.Third, _errors.Quick, _errors.Slow, _ties > 0 ? MathF.Log(1 + _ties) : 0];
+        [
+            _logWaits.Last,
+            _logWaits.Second,
+            _logWaits.Third,
+            _errors.Quick,
+            _errors.Slow,
+            _ties > 0 ? MathF.Log(1 + _ties) : 0,
+        ];
         recent.CopyTo(values[Scales..]);
         _marks?.Write(logs, values[TimeCount..]);
         _types?.WriteCounts(values[FirstOfTypes..]);

@@ -10,8 +10,6 @@ namespace StreamMtd.Model;
 [DataContract]
 internal sealed class Layer
 {
-    
-
     // Old gradients fade, so that the steps never shrink to nothing.
     private const float Forgetting = 3e-5f;
 
@@ -105,7 +103,9 @@ internal sealed class Layer
                 Vector256<float> value = Vector256.Create(inputs[input]);
                 ref float row = ref Unsafe.Add(ref weights, (input * width) + column);
                 Vector256.MultiplyAddEstimate(value, first, Vector256.LoadUnsafe(ref row)).StoreUnsafe(ref row);
-                Vector256.MultiplyAddEstimate(value, second, Vector256.LoadUnsafe(ref row, (uint)lanes)).StoreUnsafe(ref row, (uint)lanes);
+                Vector256
+                    .MultiplyAddEstimate(value, second, Vector256.LoadUnsafe(ref row, (uint)lanes))
+                    .StoreUnsafe(ref row, (uint)lanes);
             }
         }
     }

@@ -2,7 +2,7 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Model;
 
-/// <summary>Turns marks of any size, sign and unit into z-scores. Large ones are taken by their logs, since sizes have heavy tails.</summary>
+/// <summary>Turns marks of any size, sign and unit into z-scores: by their logs when large, since sizes have heavy tails.</summary>
 [DataContract]
 internal struct MarkScale
 {

@@ -2,7 +2,7 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Model;
 
-/// <summary>The distribution of one wait, in the learner's unit: a whole hazard for each of the <see cref="WaitBins"/>, and their shapes.</summary>
+/// <summary>One wait's distribution, in the learner's unit: a whole hazard and a shape for each of the <see cref="WaitBins"/>.</summary>
 [DataContract]
 internal sealed class PiecewiseHazard
 {
@@ -11,10 +11,15 @@ internal sealed class PiecewiseHazard
 
     /// <summary>Call <see cref="Accumulate"/> after changing them.</summary>
     [DataMember(Order = 1)] public float[] Hazards { get; private set; } = new float[WaitBins.Count];
-
     [DataMember(Order = 2)] public BinShapes Shapes { get; private set; } = new();
 
-    public PiecewiseHazard Clone() => new() { _before = [.. _before], Hazards = [.. Hazards], Shapes = Shapes.Clone() };
+    public PiecewiseHazard Clone() =>
+        new()
+        {
+            _before = [.. _before],
+            Hazards = [.. Hazards],
+            Shapes = Shapes.Clone(),
+        };
 
     public void Accumulate()
     {

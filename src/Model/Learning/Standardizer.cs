@@ -36,7 +36,10 @@ internal sealed class Standardizer
             means[i] += error * (1 / _events);
             Vector<float> centred = rows[i] - means[i];
             variances[i] += ((error * centred) - variances[i]) * (1 / (_events + 1));
-            rows[i] = Vector.ClampNative(centred / Vector.SquareRoot(variances[i] + new Vector<float>(VarianceMin)), new(-Limit), new(Limit));
+            rows[i] = Vector.ClampNative(
+                centred / Vector.SquareRoot(variances[i] + new Vector<float>(VarianceMin)),
+                new(-Limit),
+                new(Limit));
         }
     }
 }

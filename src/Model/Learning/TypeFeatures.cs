@@ -13,7 +13,6 @@ internal sealed class TypeFeatures
 
     [DataMember(Order = 0)] private float[] _counts = new float[CountsPerType * Slots];
     [DataMember(Order = 1)] private (int Last, int Second) _latest;
-
     [DataMember(Order = 2)] public int Types { get; private set; }
 
     /// <summary>Rounded up to a pair.</summary>

@@ -35,7 +35,8 @@ internal sealed class TypeSoftmax
         Vector<float> total = default;
         for (int slot = 0; slot < Slots; slot += Vector<float>.Count)
         {
-            Vector<float> weights = new Vector<float>(_probabilities, slot) * (new Vector<float>(_counts, slot) + new Vector<float>(PriorEvents));
+            Vector<float> weights =
+                new Vector<float>(_probabilities, slot) * (new Vector<float>(_counts, slot) + new Vector<float>(PriorEvents));
             weights.CopyTo(_probabilities, slot);
             total += weights;
         }

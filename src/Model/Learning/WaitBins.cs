@@ -10,7 +10,11 @@ internal static class WaitBins
     private const double LogLastEdge = 5.5;
 
     // The first begins at 0, and the last has no end.
-    private static readonly double[] Starts = [0, .. Enumerable.Range(0, Last).Select(edge => Math.Exp(double.Lerp(LogFirstEdge, LogLastEdge, edge / (Last - 1.0))))];
+    private static readonly double[] Starts =
+    [
+        0,
+        .. Enumerable.Range(0, Last).Select(edge => Math.Exp(double.Lerp(LogFirstEdge, LogLastEdge, edge / (Last - 1.0)))),
+    ];
 
     public static double StartOf(int bin) => Starts[bin];
 

@@ -27,7 +27,8 @@ internal sealed class Ensemble
 
     public Learner? Learner { get; private set; }
 
-    public WaitForecast Forecast => _mixes ? new(Posterior, Learner!.Forecast, Learner.Unit, Learner.PosteriorShare) : new(Posterior, null, 1, 1);
+    public WaitForecast Forecast =>
+        _mixes ? new(Posterior, Learner!.Forecast, Learner.Unit, Learner.PosteriorShare) : new(Posterior, null, 1, 1);
 
     /// <summary>Takes an event with its evaluation. Returns the log probability that was given to its type, if it has one.</summary>
     public double? Append(in Arrival arrival, in WaitEvaluation evaluation)

@@ -11,7 +11,7 @@ internal sealed class Forecaster : IWaitDistribution
     private const double InstantSeconds = 1e-9;
 
     private readonly Mixture _mixture;
-    
+
     public Forecaster(LiveModel model, WaitSeries history)
         : this(model, Mixture.Fast(model.Draws)) => _mixture.Append(history);
 
@@ -23,7 +23,6 @@ internal sealed class Forecaster : IWaitDistribution
         {
             _mixture.Import(
                 history.Length == _mixture.StateLength ? history : throw new InvalidDataException("its history is of another model"));
-            
         }
     }
 
@@ -92,6 +91,5 @@ internal sealed class Forecaster : IWaitDistribution
     {
         [DataMember(Order = 0)] public EventTime Start { get; set; }
         [DataMember(Order = 1)] public double[]? History { get; set; }
-        
     }
 }

@@ -55,17 +55,10 @@ internal sealed class LiveModel
 
     /// <param name="posterior">All the draws.</param>
     /// <param name="history">The waits that it was fitted to, or null when they are not at hand.</param>
-    
     /// <param name="generation">See <see cref="Generation"/>.</param>
     public static LiveModel From(Posterior posterior, WaitSeries? history, int generation = 0)
     {
         (DrawSet draws, double spreadFactor) = Coreset.Choose(posterior.Draws, history);
-        return new(
-            draws,
-            posterior.Events,
-            posterior.Parameters,
-            spreadFactor,
-            generation,
-            posterior.Excitation);
+        return new(draws, posterior.Events, posterior.Parameters, spreadFactor, generation, posterior.Excitation);
     }
 }

@@ -55,7 +55,7 @@ internal sealed class SavedModel
             .. layout.Names.Zip(_summaries.Chunk(SummaryWidth), (name, v) =>
                 new ParameterSummary(name, v[0], v[1], v[2], v[3], v[4], v[5])),
         ];
-        
+
         return new(
             new DrawSet(layout, _meanWait, [.. _draws], [.. _shares]),
             _events,
@@ -77,10 +77,15 @@ internal sealed class SavedModel
         {
             _fit = (fit.BranchingRatio, fit.ShortestSeconds, fit.LongestSeconds);
             _types = [.. fit.Influence.SelectMany(pair => new[] { pair.Source, pair.Target }).Distinct()];
-            _pairs = Array.ConvertAll(fit.Influence, pair => (_types.IndexOf(pair.Source), _types.IndexOf(pair.Target), pair.Events, pair.DelaySeconds));
+            _pairs = Array.ConvertAll(fit.Influence, pair =>
+                (_types.IndexOf(pair.Source), _types.IndexOf(pair.Target), pair.Events, pair.DelaySeconds));
         }
 
         public Excitation ToExcitation() =>
-            new(_fit.BranchingRatio, _fit.Shortest, _fit.Longest, Array.ConvertAll(_pairs, pair => new Influence(_types[pair.Source], _types[pair.Target], pair.Events, pair.DelaySeconds)));
+            new(
+                _fit.BranchingRatio,
+                _fit.Shortest,
+                _fit.Longest,
+                Array.ConvertAll(_pairs, pair => new Influence(_types[pair.Source], _types[pair.Target], pair.Events, pair.DelaySeconds)));
     }
 }

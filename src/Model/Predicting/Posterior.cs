@@ -62,7 +62,8 @@ public sealed class Posterior
                 }
             }
 
-            throw new KeyNotFoundException($"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
+            throw new KeyNotFoundException(
+                $"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
         }
     }
 

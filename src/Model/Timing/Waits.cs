@@ -43,7 +43,7 @@ internal static class Waits
 
             previous = time.Nanoseconds;
             events++;
-            byte type = types is null ? default : table.CodeOf(types[index] ?? TypeTable.Other);
+            byte? type = types is null ? null : table.CodeOf(types[index] ?? TypeTable.Other);
             if (!clock.Add(time, arrivals, new EventLabel(type, Mark: null)))
             {
                 merged++;
@@ -72,7 +72,7 @@ internal static class Waits
 
         WaitSeries series = new(waits, Array.ConvertAll(kept, arrival => arrival.Time), open)
         {
-            Types = types is null ? null : new(Array.ConvertAll(kept, arrival => arrival.Label.Type), table.Names),
+            Types = types is null ? null : new(Array.ConvertAll(kept, arrival => arrival.Label.Type!.Value), table.Names),
         };
         return new(series, events, merged, breaks, clock.TickSeconds, clock.Warning);
     }

@@ -9,7 +9,7 @@ internal sealed class TypeTable
     /// <summary>The most types of one key, <see cref="Other"/> among them.</summary>
     public const int CountMax = 16;
 
-    public const int NameLengthMax = 64;
+    public const int NameLengthMax = StreamEvent.KeyLengthMax;
 
     public const string Other = "other";
 

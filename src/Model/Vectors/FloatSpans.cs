@@ -4,14 +4,15 @@ using System.Runtime.InteropServices;
 
 namespace StreamMtd.Model;
 
-/// <summary>Work on spans whose length is a multiple of <see cref="Lanes.CountMax"/>, with the range and accuracy of <see cref="Lanes"/>.</summary>
+/// <summary>Work on spans whose length is a multiple of <see cref="Lanes.CountMax"/>, as accurate as <see cref="Lanes"/>.</summary>
 internal static class FloatSpans
 {
     public static ref float Start(this Span<float> values) => ref MemoryMarshal.GetReference(values);
 
     public static Span<Vector<float>> Vectors(this Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
 
-    public static ReadOnlySpan<Vector<float>> Vectors(this ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+    public static ReadOnlySpan<Vector<float>> Vectors(this ReadOnlySpan<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Exp(Span<float> values)

@@ -17,6 +17,5 @@ internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs,
 
     public QuantileForecast Quantiles { get; } = new(options.Quantiles);
 
-    public LiveModel? InitialModel { get; } =
-        options.InitialModel is { } posterior ? LiveModel.From(posterior, null) : null;
+    public LiveModel? InitialModel { get; } = options.InitialModel is { } posterior ? LiveModel.From(posterior, null) : null;
 }

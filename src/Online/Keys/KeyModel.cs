@@ -102,7 +102,8 @@ internal sealed class KeyModel
         }
     }
 
-    public EventLabel LabelOf(in StreamEvent item) => new(_types.CodeOf(item.Type), item.Mark is { } mark && double.IsFinite(mark) ? mark : null);
+    public EventLabel LabelOf(in StreamEvent item) =>
+        new(_types.CodeOf(item.Type), item.Mark is { } mark && double.IsFinite(mark) ? mark : null);
 
     public void Apply(Arrival arrival)
     {

@@ -32,7 +32,9 @@ internal sealed class KeyPrediction(KeyView view, double[] levels, int seed)
 
     public object Count(double horizon)
     {
-        double[] counts = _forecast.Posterior.Ahead(view.Elapsed).Counts(horizon, PathsFor(horizon / _forecast.Posterior.Model.MeanWait), seed);
+        double[] counts = _forecast
+            .Posterior.Ahead(view.Elapsed)
+            .Counts(horizon, PathsFor(horizon / _forecast.Posterior.Model.MeanWait), seed);
         return new
         {
             Horizon = horizon,

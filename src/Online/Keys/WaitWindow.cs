@@ -17,7 +17,7 @@ internal sealed class WaitWindow(PipelineOptions options)
     // Only a season, or a window that is a span, reads the times.
     private long[]? _ends =
         (options.Fit.Season ?? options.InitialModel?.Season) is not null || options.Window.Seconds is not null ? [] : null;
-    
+
     // Null until a wait has ended in a typed event.
     private byte[]? _types;
     private int _oldest;
@@ -30,7 +30,7 @@ internal sealed class WaitWindow(PipelineOptions options)
         _unit = saved.Unit;
         using BinaryReader reader = new(new MemoryStream(saved.Packed));
         Stack<Arrival> oldestFirst = [];
-        for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length;)
+        for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length; )
         {
             double wait = reader.ReadSingle() * _unit;
             oldestFirst.Push(new(end, wait) { Label = new(CodeOf(saved.Types?[^(oldestFirst.Count + 1)]), null) });

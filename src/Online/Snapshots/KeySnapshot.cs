@@ -134,6 +134,8 @@ internal static class KeySnapshot
         [DataMember(Order = 1)] public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
         [DataMember(Order = 2)] public long HeardAt { get; set; }
         [DataMember(Order = 3)] public long FittedAt { get; set; }
-        [DataMember(Order = 4)] public Arrival[] Arrivals { get; set; } = [];
+
+        // MessagePack cannot reach an internal type of another assembly through an array.
+        [DataMember(Order = 4)] public List<Arrival> Arrivals { get; set; } = [];
     }
 }

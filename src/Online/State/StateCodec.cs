@@ -16,7 +16,9 @@ internal static class StateCodec
 {
     private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions
         .Standard.WithResolver(
-            CompositeResolver.Create([new EventTimeFormatter(), new StreamEventFormatter(), new FloatsFormatter()], [StandardResolverAllowPrivate.Instance]))
+            CompositeResolver.Create(
+                [new EventTimeFormatter(), new StreamEventFormatter(), new FloatsFormatter()],
+                [StandardResolverAllowPrivate.Instance]))
         .WithSecurity(MessagePackSecurity.UntrustedData);
 
     public static byte[] Write<T>(T value) => MessagePackSerializer.Serialize(value, Options);
@@ -38,12 +40,26 @@ internal static class StateCodec
     internal sealed class StreamEventFormatter : IMessagePackFormatter<StreamEvent>
     {
         public void Serialize(ref MessagePackWriter writer, StreamEvent value, MessagePackSerializerOptions options) =>
-            MessagePackSerializer.Serialize(ref writer, new SavedEvent { Time = value.Time, Count = value.Count, Type = value.Type is { Length: > TypeTable.NameLengthMax } ? TypeTable.Other : value.Type, Mark = value.Mark }, options);
+            MessagePackSerializer.Serialize(
+                ref writer,
+                new SavedEvent
+                {
+                    Time = value.Time,
+                    Count = value.Count,
+                    Type = value.Type is { Length: > TypeTable.NameLengthMax } ? TypeTable.Other : value.Type,
+                    Mark = value.Mark,
+                },
+                options);
 
         public StreamEvent Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
         {
             SavedEvent saved = MessagePackSerializer.Deserialize<SavedEvent>(ref reader, options);
-            return new("", saved.Time) { Count = saved.Count, Type = saved.Type, Mark = saved.Mark };
+            return new("", saved.Time)
+            {
+                Count = saved.Count,
+                Type = saved.Type,
+                Mark = saved.Mark,
+            };
         }
     }
 
@@ -52,9 +68,7 @@ internal static class StateCodec
     {
         [DataMember(Order = 0)] public EventTime Time { get; set; }
         [DataMember(Order = 1)] public double Count { get; set; } = 1;
-
         [DataMember(Order = 2)] public string? Type { get; set; }
-
         [DataMember(Order = 3)] public double? Mark { get; set; }
     }
 

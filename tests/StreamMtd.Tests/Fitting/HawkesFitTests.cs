@@ -24,7 +24,17 @@ public class HawkesFitTests
     [Theory]
     [MemberData(nameof(DelaysAndRatios))]
     public void Endogeneity_averages_near_the_branching_ratio(string delay, double ratio) =>
-        Assert.Equal(ratio, Endogeneity(seed => Hawkes([[ratio]], Delays[delay], Seconds, seed)), Tolerance);
+        Assert.Equal(
+            ratio,
+            Endogeneity(seed =>
+                Hawkes(
+                    [
+                        [ratio],
+                    ],
+                    Delays[delay],
+                    Seconds,
+                    seed)),
+            Tolerance);
 
     [Theory]
     [InlineData(double.PositiveInfinity)]
@@ -55,12 +65,19 @@ public class HawkesFitTests
     }
 
     [Fact]
-    public void A_heartbeat_triggers_nothing() => Assert.Equal(0, HawkesFit.Of(WaitSeries.Of(Enumerable.Repeat(5.0, 2000))).BranchingRatio);
+    public void A_heartbeat_triggers_nothing() =>
+        Assert.Equal(0, HawkesFit.Of(WaitSeries.Of(Enumerable.Repeat(5.0, 2000))).BranchingRatio);
 
     [Fact]
     public void The_unit_of_time_changes_only_the_time_scales()
     {
-        WaitSeries seconds = Hawkes([[0.5]], Exponential(0.1), 2000, seed: 1);
+        WaitSeries seconds = Hawkes(
+            [
+                [0.5],
+            ],
+            Exponential(0.1),
+            2000,
+            seed: 1);
 
         Excitation fit = HawkesFit.Of(seconds);
         Excitation scaled = HawkesFit.Of(new([.. seconds.Waits.Select(wait => wait * 1e-6)], seconds.Ends));

@@ -33,8 +33,7 @@ public class SamplerTests
             from weight in Enumerable.Range(0, 10).Select(i => (i + 0.5) / 10)
             let draw = new[] { scale, shape, weight, 1 - weight }
             let prior = Gamma.PDF(1, 1, scale) * Gamma.PDF(6, 1, shape) * Beta.PDF(2, 2, weight)
-            select (Draw: draw, Mass: prior * Math.Exp(ExactLikelihood.Of(new DrawSet(options.Validate(), 1, draw), series)))
-        ).ToArray();
+            select (Draw: draw, Mass: prior * Math.Exp(ExactLikelihood.Of(new DrawSet(options.Validate(), 1, draw), series)))).ToArray();
 
         var posterior = Sampler.Fit(series, options).Posterior;
 

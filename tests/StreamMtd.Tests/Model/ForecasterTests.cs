@@ -59,8 +59,7 @@ public class ForecasterTests
                 ["gamma"] = 400,
                 ["shape"] = 3,
             },
-            Weights
-        ).AsDraws().Spread(16);
+            Weights).AsDraws().Spread(16);
         Mixture[] mixtures = [new ExactMixture(draws), Mixture.Fast(draws)];
         Array.ForEach(mixtures, mixture => mixture.Append(WaitSeries.Of([1, 2, 1.001])));
         foreach (double wait in new[] { 0.9, 1.002, 1.5, 1.999, 2.1 })
@@ -144,7 +143,8 @@ public class ForecasterTests
             forecaster.Forecast.Quantiles([.. Enumerable.Range(1, 99).Select(percent => percent / 100.0)], 0, edges);
             edges = [1e-12, .. edges.Where(edge => edge < wait), wait];
             double mass = edges
-                .Zip(edges.Skip(1), (from, to) => Quadrature.OverLogScale(x => Math.Exp(forecaster.Forecast.Evaluate(x).LogScore), from, to))
+                .Zip(edges.Skip(1), (from, to) =>
+                    Quadrature.OverLogScale(x => Math.Exp(forecaster.Forecast.Evaluate(x).LogScore), from, to))
                 .Sum();
             var judged = forecaster.Observe(wait, default);
             Assert.Equal(judged.Pit, mass, 0.01);
@@ -188,7 +188,12 @@ public class ForecasterTests
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
-        Allocated(2000);
+        // The learner's bins stop growing once they have all their cells.
+        for (int pass = 0; pass < 20; pass++)
+        {
+            Allocated(2000);
+        }
+
         Assert.Equal(0, Allocated(3000));
     }
 

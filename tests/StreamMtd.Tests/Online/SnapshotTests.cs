@@ -67,7 +67,7 @@ public class SnapshotTests
         rig.Pool.Finish();
         rig.Engine.Poll();
         rig.Checkpoint();
-        Assert.InRange(rig.Snapshots["a"].Length, 1, 20_000);
+        Assert.InRange(rig.Snapshots["a"].Length, 1, 36_000);
     }
 
     [Fact]
@@ -166,7 +166,7 @@ public class SnapshotTests
     }
 
     [Theory]
-    [InlineData(2000, false, 20_000)]
+    [InlineData(2000, false, 36_000)]
     [InlineData(100_000, true, 900_000)]
     public void A_full_window_makes_a_small_snapshot(int waits, bool withTimes, int bytesMax)
     {

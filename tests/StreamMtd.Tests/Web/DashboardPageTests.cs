@@ -55,7 +55,12 @@ public sealed class DashboardPageTests(Chromium chromium)
         await site.FeedAsync(150, perSecond: 2, "EURUSD");
         await site.FeedAsync(10, perSecond: 2, "EURUSD");
 
-        await using Tab tab = await chromium.OpenAsync(site.Address, new() { ViewportSize = new() { Width = 360, Height = 740 } });
+        await using Tab tab = await chromium.OpenAsync(
+            site.Address,
+            new()
+            {
+                ViewportSize = new() { Width = 360, Height = 740 },
+            });
         await tab.Page.ClickAsync("tbody a");
 
         await tab[".heat tbody th"].ToHaveTextAsync(types);

@@ -73,7 +73,9 @@ internal sealed class RenewalHawkesBaseline : ParametricBaseline
                 }
 
                 double low = Math.Min(logWait, logWait + step);
-                logWait = Brent.TryFindRoot(Excess, low, low + 1, accuracy: 1e-8, maxIterations: 100, out double root) ? root : double.NaN;
+                logWait = Brent.TryFindRoot(Excess, low, low + 1, accuracy: 1e-8, maxIterations: 100, out double root)
+                    ? root
+                    : double.NaN;
                 waits[k] = Math.Exp(logWait);
                 if (double.IsNaN(logWait))
                 {

@@ -27,7 +27,7 @@ internal static class Version1Model
         double[] draws = reader.Doubles(drawCount * width);
         double[] shares = reader.Doubles(drawCount);
         double[] summaries = reader.Doubles(SummaryWidth * width);
-        
+
         // A learner, trained on the stored window, takes the place of the stored correction and its recent errors.
         if (reader.ReadBoolean())
         {
@@ -36,9 +36,7 @@ internal static class Version1Model
             ReadKnots(reader);
         }
 
-        sections.Set(
-            "model",
-            Row(family, lags, season, events, generation, meanWait, spreadFactor, draws, shares, summaries));
+        sections.Set("model", Row(family, lags, season, events, generation, meanWait, spreadFactor, draws, shares, summaries));
 
         long start = reader.ReadInt64();
         double[]? history = reader.ReadBoolean() ? reader.Doubles(drawCount * (lags + 1)) : null;

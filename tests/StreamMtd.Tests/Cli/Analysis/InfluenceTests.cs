@@ -13,7 +13,8 @@ public sealed class InfluenceTests(Chromium chromium) : IDisposable
 {
     private const string Leader = "<img src=x onerror=alert(1)>";
     private const string Follower = "__proto__";
-    private const string Sentence = @"One <img src=x onerror=alert\(1\)> event brings 0\.[45]\d __proto__ events, half of them within [34]";
+    private const string Sentence =
+        @"One <img src=x onerror=alert\(1\)> event brings 0\.[45]\d __proto__ events, half of them within [34]";
 
     private readonly Scratch _scratch = new();
 
@@ -65,7 +66,12 @@ public sealed class InfluenceTests(Chromium chromium) : IDisposable
         string report = _scratch.PathOf("report.html");
         await RunAsync(command, "--report", report);
 
-        await using Tab tab = await chromium.OpenAsync(new Uri(report), new() { ViewportSize = new() { Width = 360, Height = 740 } });
+        await using Tab tab = await chromium.OpenAsync(
+            new Uri(report),
+            new()
+            {
+                ViewportSize = new() { Width = 360, Height = 740 },
+            });
 
         await tab[".heat tbody th"].ToHaveTextAsync([Leader, Follower]);
         Assert.Matches(Sentence, await tab.Page.InnerTextAsync(".findings"));

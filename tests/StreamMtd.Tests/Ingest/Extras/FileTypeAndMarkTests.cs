@@ -73,7 +73,9 @@ public class FileTypeAndMarkTests
     {
         string[] types = ["", " ", new('x', 257), "Other"];
         string text = Rows[..4].Text("time,side,n", t => $"{t.Iso},{types[t.Index]},1");
-        Assert.Equal(["other", "other", "other", "Other"], Values(await Ticks.ReadAsync(text, "--type", "side")).Select(item => item.Type));
+        Assert.Equal(
+            ["other", "other", "other", "Other"],
+            Values(await Ticks.ReadAsync(text, "--type", "side")).Select(item => item.Type));
     }
 
     [Fact]
@@ -137,8 +139,9 @@ public class FileTypeAndMarkTests
             .Succeeded()
             .Lines.Select(line => JsonElement.Parse(line))
             .Select(item =>
-                (item.GetProperty("type").GetString(), item.TryGetProperty("mark", out JsonElement mark) ? mark.GetDouble() : (double?)null)
-            );
+                (
+                    item.GetProperty("type").GetString(),
+                    item.TryGetProperty("mark", out JsonElement mark) ? mark.GetDouble() : (double?)null));
 
     private static async Task<string[]> InspectAsync(string text, params string[] options) =>
         (await Tool.RunAsync(["inspect", "-", .. options], text.Utf8())).Succeeded().Lines;

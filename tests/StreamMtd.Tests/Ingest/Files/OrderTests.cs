@@ -41,7 +41,9 @@ public class OrderTests
     public async Task Cutting_a_sorted_file_short_changes_no_earlier_event(int rows)
     {
         Tick[] ticks = [.. Ticks.Make(2000).Select(t => t with { Time = t.Time.AddDays(t.Index >= 1499 ? 2 : 0) })];
-        Assert.Equal(ticks[..rows].Expected(keyed: true), (await Ticks.ReadAsync(ticks[..rows].Clean(), "--key", "symbol")).QuietEvents());
+        Assert.Equal(
+            ticks[..rows].Expected(keyed: true),
+            (await Ticks.ReadAsync(ticks[..rows].Clean(), "--key", "symbol")).QuietEvents());
     }
 
     [Theory]

@@ -68,8 +68,7 @@ public sealed class RegistryTests : IAsyncLifetime
     {
         byte[] frame = _registry.Add(
             "AVRO",
-            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}"""
-        );
+            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}""");
         using MessageDecoder decoder = Decoder(new() { TimeZone = "+01:00" });
         Assert.Equal(nanoseconds, Decode(decoder, [.. frame, .. Avro(encoder => encoder.WriteLong(1500))]).Event.Time.Nanoseconds);
     }
@@ -181,10 +180,13 @@ public sealed class RegistryTests : IAsyncLifetime
         _registry.Login = "me:s3cr@t";
         string WithLogin(string login) => _registry.Url.Replace("//", $"//{login}@", StringComparison.Ordinal);
         using MessageDecoder inUrl = new(WithRegistry(new(), WithLogin("me:s3cr%40t")));
-        using MessageDecoder inProperty = new(WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
+        using MessageDecoder inProperty = new(
+            WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
         using MessageDecoder wrong = new(WithRegistry(new(), WithLogin("me:s3cr")), _clock);
         Assert.All([inUrl, inProperty], decoder => Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome));
-        Assert.Equal(new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"), Decode(wrong, message));
+        Assert.Equal(
+            new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"),
+            Decode(wrong, message));
         Assert.All(
             [
                 ("ftp://me:s3cr@localhost", "max.retries"),

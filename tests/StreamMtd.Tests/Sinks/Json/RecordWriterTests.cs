@@ -107,7 +107,8 @@ public class RecordWriterTests
 
         string withoutLaterFields = Encoding
             .UTF8.GetString(output.ToArray())
-            .Replace(",\"eventRate\":0,\"expectedRate\":0", "", StringComparison.Ordinal);
+            .Replace(",\"eventRate\":0,\"expectedRate\":0", "", StringComparison.Ordinal)
+            .Replace(",\"posteriorShare\":1", "", StringComparison.Ordinal);
         Assert.Equal(File.ReadAllText(Repository.Sample("records-v1.jsonl")), withoutLaterFields);
     }
 
