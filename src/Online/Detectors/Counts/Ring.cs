@@ -7,13 +7,14 @@ namespace StreamMtd.Online;
 internal struct Ring<T>
 {
     [DataMember(Order = 0)] private T[]? _values;
-    [DataMember(Order = 1)] public long Added { get; private set; }
+    [DataMember(Order = 2)] private int _next;
+[DataMember(Order = 1)] public long Added { get; private set; }
 
     /// <summary>In no particular order.</summary>
     public readonly Span<T> Values => _values.AsSpan(0, (int)Math.Min(Added, _values?.Length ?? 0));
 
     /// <summary>The newest has lag 1.</summary>
-    public readonly ref T Back(int lag) => ref _values![(Added - lag) % _values.Length];
+    public readonly ref T Back(int lag) => ref _values![lag <= _next ? _next - lag : _next - lag + _values.Length];
 
     public void Add(T value, int capacity)
     {
@@ -22,7 +23,8 @@ internal struct Ring<T>
             Array.Resize(ref _values, Math.Min(capacity, Math.Max(2, 2 * (int)Added)));
         }
 
-        _values[Added % _values.Length] = value;
+        _next = _next == _values.Length ? 0 : _next;
+_values[_next++] = value;
         Added++;
     }
 }

@@ -24,7 +24,10 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
     // The test for a sustained rise has a quarter of the budget.
     private static readonly double LogSustainedShare = Math.Log(0.25);
 
-    private State _state = new();
+    private State? _state;
+
+// Made at first use, since most keys have a budget in clock time.
+private State Learned => _state ??= new();
 
     public void OnEvent(in ObservedEvent observed, Alarm alarm)
     {
@@ -38,7 +41,7 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         if (observed.Wait is not { } wait)
         {
             // No rise goes on across a break.
-            _state.Season.AdvanceOverBreak(observed.Forecaster);
+            Learned.Season.AdvanceOverBreak(observed.Forecaster);
             ResetSums();
         }
         else if (observed.Forecaster is not { } forecaster)
@@ -63,22 +66,22 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         }
 
         double elapsed = quiet.Now.SecondsSince(quiet.Since);
-        double pauses = elapsed > 0 ? _state.Season.Of(quiet.Forecaster, elapsed) / (PauseInUsualWaits * _state.UsualBefore) : 0;
+        double pauses = elapsed > 0 ? Learned.Season.Of(quiet.Forecaster, elapsed) / (PauseInUsualWaits * Learned.UsualBefore) : 0;
         if (pauses > 1)
         {
             Resolve(quiet.Since.AddSeconds(elapsed / pauses), "The spike is over: events have paused.", alarm);
         }
     }
 
-    public byte[] Save() => StateCodec.Write(_state);
+    public byte[] Save() => _state is null ? [] : StateCodec.Write(_state);
 
     public void Restore(ReadOnlyMemory<byte> saved) => _state = StateCodec.Read<State>(saved);
 
     private void WarmUp(double wait, EventTime previous)
     {
-        if (_state.Slow.IsSettled)
+        if (Learned.Slow.IsSettled)
         {
-            _state.Sustained.Add(wait, previous, _state.Slow.Seconds, logBudget: double.PositiveInfinity);
+            Learned.Sustained.Add(wait, previous, Learned.Slow.Seconds, logBudget: double.PositiveInfinity);
         }
 
         Learn(wait);
@@ -87,13 +90,13 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
     private void Test(in ObservedEvent observed, Forecaster forecaster, double wait, Extent allowed, Alarm alarm)
     {
         double evidence = forecaster.LogDensitySpedUp(wait, SuddenRise.SpeedUp) - observed.Evaluation.PosteriorLogScore;
-        double deseasonalized = _state.Season.Of(forecaster, wait);
-        _state.Season.Advance(forecaster, observed.Time);
+        double deseasonalized = Learned.Season.Of(forecaster, wait);
+        Learned.Season.Advance(forecaster, observed.Time);
         if (alarm.IsFiring)
         {
             Follow(evidence, deseasonalized, observed.Time, alarm);
         }
-        else if (_state.Slow.Events > 0 && allowed.Events is not null)
+        else if (Learned.Slow.Events > 0 && allowed.Events is not null)
         {
             double logBudget = Math.Log(allowed.Events!.Value);
             if (FindRise(evidence, deseasonalized, logBudget, observed.Previous) is { } rise)
@@ -107,22 +110,22 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
 
     private Cusum? FindRise(double evidence, double wait, double logBudget, EventTime previous)
     {
-        double slow = _state.Slow.Seconds;
-        if (_state.Sudden.Add(evidence, wait, previous, slow, _state.Recent.Seconds, SuddenRise.Threshold(logBudget)))
+        double slow = Learned.Slow.Seconds;
+        if (Learned.Sudden.Add(evidence, wait, previous, slow, Learned.Recent.Seconds, SuddenRise.Threshold(logBudget)))
         {
-            return _state.Sudden.Excursion;
+            return Learned.Sudden.Excursion;
         }
 
-        bool isSustained = _state.Slow.IsSettled && _state.Sustained.Add(wait, previous, slow, logBudget - LogSustainedShare);
-        return isSustained ? _state.Sustained.Excursion : null;
+        bool isSustained = Learned.Slow.IsSettled && Learned.Sustained.Add(wait, previous, slow, logBudget - LogSustainedShare);
+        return isSustained ? Learned.Sustained.Excursion : null;
     }
 
     private void Fire(Cusum rise, EventTime time, Alarm alarm)
     {
-        _state.UsualBefore = rise.Usual;
-        _state.Calm = 0;
-        _state.Surprise = SurpriseMax;
-        _state.Age = 0;
+        Learned.UsualBefore = rise.Usual;
+        Learned.Calm = 0;
+        Learned.Surprise = SurpriseMax;
+        Learned.Age = 0;
         string speed = FormattableString.Invariant($"{rise.Speed:F1} times faster than usual");
         string count = FormattableString.Invariant($"{rise.Events} in {Spans.Describe(time.SecondsSince(rise.Since))}");
         alarm.Fire(time, rise.Since, $"Events are arriving {speed}, since {AlertText.Time(rise.Since)}: {count}.");
@@ -130,17 +133,17 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
 
     private void Follow(double evidence, double wait, EventTime time, Alarm alarm)
     {
-        _state.Calm = Math.Max(0, _state.Calm - SustainedRise.Evidence(Math.Min(wait / _state.UsualBefore, CalmWaitMax)));
-        _state.Surprise = Math.Clamp(_state.Surprise + evidence, 0, SurpriseMax);
-        _state.Age = Math.Min(_state.Age + 1, LearnedEventsMin);
-        if (_state.Calm > Math.Min(CalmEvidenceMin + (CalmEvidencePerEvent * _state.Age), CalmEvidenceMax))
+        Learned.Calm = Math.Max(0, Learned.Calm - SustainedRise.Evidence(Math.Min(wait / Learned.UsualBefore, CalmWaitMax)));
+        Learned.Surprise = Math.Clamp(Learned.Surprise + evidence, 0, SurpriseMax);
+        Learned.Age = Math.Min(Learned.Age + 1, LearnedEventsMin);
+        if (Learned.Calm > Math.Min(CalmEvidenceMin + (CalmEvidencePerEvent * Learned.Age), CalmEvidenceMax))
         {
             Resolve(time, "The spike is over: the rate is back near its usual level.", alarm);
         }
-        else if (_state.Age == LearnedEventsMin && _state.Surprise == 0)
+        else if (Learned.Age == LearnedEventsMin && Learned.Surprise == 0)
         {
-            _state.Slow.Adopt(_state.Recent);
-            double ratio = _state.UsualBefore / _state.Recent.Seconds;
+            Learned.Slow.Adopt(Learned.Recent);
+            double ratio = Learned.UsualBefore / Learned.Recent.Seconds;
             Resolve(
                 time,
                 FormattableString.Invariant($"The rate has settled at {ratio:F1} times what it was, which now counts as usual."),
@@ -150,8 +153,8 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
 
     private void Learn(double wait)
     {
-        _state.Slow.Add(wait, SlowMemory);
-        _state.Recent.Add(wait, RecentMemory);
+        Learned.Slow.Add(wait, SlowMemory);
+        Learned.Recent.Add(wait, RecentMemory);
     }
 
     private void Resolve(EventTime time, string message, Alarm alarm)
@@ -162,8 +165,8 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
 
     private void ResetSums()
     {
-        _state.Sudden.Reset();
-        _state.Sustained.Reset();
+        Learned.Sudden.Reset();
+        Learned.Sustained.Reset();
     }
 
     [DataContract]
