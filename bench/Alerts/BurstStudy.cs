@@ -49,14 +49,15 @@ internal sealed class BurstStudy : Study
         {
             if (IsBurstAt(stream, index) && !alerts.IsFiring)
             {
-                delays.Add(Delays(stream, index, () => Copy(alerts, forecaster.Clone(), stream.Steps[index - 1].Time)));
+                delays.Add(Delays(stream, index, () => Copy(alerts, forecaster, stream.Steps[index - 1].Time)));
             }
         });
         return new Outcome(records.Count(alert => alert.State == AlertState.Firing), delays);
     }
 
-    private static Func<double, bool> Copy(DrivenAlerts original, Forecaster forecaster, EventTime time)
-    {
+    private static Func<double, bool> Copy(DrivenAlerts original, Ensemble model, EventTime time) {
+Learner learner = StateCodec.Read<Learner>(StateCodec.Write(model.Learner));
+Ensemble forecaster = new(model.Posterior.Clone(), mixes: true, learner, () => WaitSeries.Empty);
         DrivenAlerts alerts = new("copy", Options, _ => { }, original.Save());
         return wait =>
         {

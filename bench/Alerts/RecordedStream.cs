@@ -61,25 +61,25 @@ internal sealed class RecordedStream
     }
 
     /// <summary>Runs alerts over the stream, and shows their state to <paramref name="beforeStep"/>.</summary>
-    public List<AlertRecord> Alert(AlertOptions options, Action<int, DrivenAlerts, Forecaster>? beforeStep = null)
+    public List<AlertRecord> Alert(AlertOptions options, Action<int, DrivenAlerts, Ensemble>? beforeStep = null)
     {
         List<AlertRecord> records = [];
         DrivenAlerts alerts = new(Name, options, records.Add);
-        alerts.Resume(null, _warmUp.StartOf(0));
+        alerts.Resume(null, wait: 0, _warmUp.StartOf(0));
         for (int i = 0; i < _warmUp.Count; i++)
         {
             alerts.Observe(null, _warmUp.Waits[i], _warmUp.Ends[i]);
         }
 
-        Forecaster? forecaster = null;
+        Ensemble? forecaster = null;
         for (int i = 0; i < _steps.Count; i++)
         {
             Step step = _steps[i];
-            forecaster = step.Swap?.Clone() ?? forecaster!;
+            forecaster = step.Swap is { } swap ? new(swap.Clone(), mixes: true, forecaster?.Learner, () => _warmUp) : forecaster!;
             beforeStep?.Invoke(i, alerts, forecaster);
             if (step.IsBreak)
             {
-                alerts.Resume(forecaster, step.Time);
+                alerts.Resume(forecaster, step.Wait, step.Time);
             }
             else
             {

@@ -12,19 +12,19 @@ internal sealed class DrivenAlerts(string key, AlertOptions options, Action<Aler
     public bool IsFiring => State.Firing.Count > 0;
 
     /// <summary>The first event, or one that ends a break.</summary>
-    public void Resume(Forecaster? forecaster, EventTime time)
+    public void Resume(Ensemble? forecaster, double wait, EventTime time)
     {
         State.OnCount(time, 1);
-        State.OnEvent(time, wait: null, forecaster, default);
-        forecaster?.Resume(time);
+        State.OnEvent(time, wait: null, forecaster?.Posterior, default);
+        forecaster?.Resume(new(time, wait));
     }
 
-    public void Observe(Forecaster? forecaster, double wait, EventTime time)
+    public void Observe(Ensemble? forecaster, double wait, EventTime time)
     {
-        WaitEvaluation evaluation = forecaster is null ? default : new WaitForecast(forecaster, null, 1, 1).Evaluate(wait);
+        WaitEvaluation evaluation = forecaster?.Forecast.Evaluate(wait) ?? default;
         State.OnCount(time, 1);
-        State.OnEvent(time, wait, forecaster, evaluation);
-        forecaster?.Append(wait, time);
+        State.OnEvent(time, wait, forecaster?.Posterior, evaluation);
+        forecaster?.Append(new(time, wait), evaluation);
     }
 
     public byte[] Save() => StateCodec.Write(State.Save());
