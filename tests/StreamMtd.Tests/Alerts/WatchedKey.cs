@@ -17,7 +17,7 @@ internal sealed class WatchedKey
     {
         _name = name;
         _alerts = new(name, options, Alerts.Add);
-        _alerts.Resume(null, Start);
+        _alerts.Resume(null, wait: 0, Start);
     }
 
     public KeyAlerts State => _alerts.State;
@@ -38,7 +38,10 @@ internal sealed class WatchedKey
         foreach (double wait in waits)
         {
             _last = _last.AddSeconds(wait);
-            _alerts.Observe(Forecaster, wait, _last);
+            _alerts.Observe(
+                Forecaster is null ? null : new(Forecaster, mixes: false, learner: null, () => WaitSeries.Empty),
+                wait,
+                _last);
         }
 
         return this;

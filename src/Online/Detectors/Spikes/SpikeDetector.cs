@@ -18,6 +18,9 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
     private const int LearnedEventsMin = 500;
     private const double SurpriseMax = 5;
 
+    // A rise that the other test has nearly found too is a burst, and must not teach the key that such rises are usual.
+    private const double CorroboratingShare = 0.75;
+
     private const int SlowMemory = 500;
     private const int RecentMemory = 50;
 
@@ -26,8 +29,8 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
 
     private State? _state;
 
-// Made at first use, since most keys have a budget in clock time.
-private State Learned => _state ??= new();
+    // Made at first use, since most keys have a budget in clock time.
+    private State Learned => _state ??= new();
 
     public void OnEvent(in ObservedEvent observed, Alarm alarm)
     {
@@ -89,7 +92,7 @@ private State Learned => _state ??= new();
 
     private void Test(in ObservedEvent observed, Forecaster forecaster, double wait, Extent allowed, Alarm alarm)
     {
-        double evidence = forecaster.LogDensitySpedUp(wait, SuddenRise.SpeedUp) - observed.Evaluation.PosteriorLogScore;
+        double evidence = SuddenRise.Evidence(forecaster, wait, observed.Evaluation);
         double deseasonalized = Learned.Season.Of(forecaster, wait);
         Learned.Season.Advance(forecaster, observed.Time);
         if (alarm.IsFiring)
@@ -111,12 +114,18 @@ private State Learned => _state ??= new();
     private Cusum? FindRise(double evidence, double wait, double logBudget, EventTime previous)
     {
         double slow = Learned.Slow.Seconds;
-        if (Learned.Sudden.Add(evidence, wait, previous, slow, Learned.Recent.Seconds, SuddenRise.Threshold(logBudget)))
+        double threshold = SuddenRise.Threshold(logBudget);
+        if (Learned.Sudden.Add(evidence, wait, previous, slow, Learned.Recent.Seconds, threshold))
         {
             return Learned.Sudden.Excursion;
         }
 
         bool isSustained = Learned.Slow.IsSettled && Learned.Sustained.Add(wait, previous, slow, logBudget - LogSustainedShare);
+        if (isSustained && Learned.Sudden.Excursion.Value < CorroboratingShare * threshold)
+        {
+            Learned.Sustained.LearnFromAlert();
+        }
+
         return isSustained ? Learned.Sustained.Excursion : null;
     }
 

@@ -38,14 +38,10 @@ internal sealed class SustainedRise
         }
 
         // The textbook threshold, right for a Poisson process, is the least that it can be.
-        if (_sum.Value <= logBudget || _sum.Value <= _peaks.LevelPassedOnceIn(logBudget))
-        {
-            return false;
-        }
-
-        _peaks.Add(CutPeakFactor * _sum.Value);
-        return true;
+        return _sum.Value > logBudget && _sum.Value > _peaks.LevelPassedOnceIn(logBudget);
     }
+
+    public void LearnFromAlert() => _peaks.Add(CutPeakFactor * _sum.Value);
 
     public void Reset()
     {
