@@ -55,9 +55,10 @@ internal sealed class BurstStudy : Study
         return new Outcome(records.Count(alert => alert.State == AlertState.Firing), delays);
     }
 
-    private static Func<double, bool> Copy(DrivenAlerts original, Ensemble model, EventTime time) {
-Learner learner = StateCodec.Read<Learner>(StateCodec.Write(model.Learner));
-Ensemble forecaster = new(model.Posterior.Clone(), mixes: true, learner, () => WaitSeries.Empty);
+    private static Func<double, bool> Copy(DrivenAlerts original, Ensemble model, EventTime time)
+    {
+        Learner learner = StateCodec.Read<Learner>(StateCodec.Write(model.Learner));
+        Ensemble forecaster = new(model.Posterior.Clone(), mixes: true, learner, () => WaitSeries.Empty);
         DrivenAlerts alerts = new("copy", Options, _ => { }, original.Save());
         return wait =>
         {

@@ -19,7 +19,8 @@ internal sealed class ReorderBuffer
 
     public int Count => _heap?.Count ?? (_only is null ? 0 : 1);
 
-    [DataMember(Order = 1)] internal StreamEvent[] Events
+    [DataMember(Order = 1)]
+    internal StreamEvent[] Events
     {
         get => _only is { } only ? [only] : [.. _heap?.UnorderedItems.OrderBy(item => item.Priority).Select(item => item.Element) ?? []];
         set => Array.ForEach(value, Add);

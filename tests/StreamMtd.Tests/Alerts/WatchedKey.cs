@@ -11,6 +11,7 @@ internal sealed class WatchedKey
 
     private readonly string _name;
     private DrivenAlerts _alerts;
+    private Ensemble _ensemble;
     private EventTime _last = Start;
 
     public WatchedKey(AlertOptions options, string name = "key")
@@ -22,7 +23,15 @@ internal sealed class WatchedKey
 
     public KeyAlerts State => _alerts.State;
 
-    public Forecaster Forecaster { get; set; }
+    public Forecaster Forecaster
+    {
+        get;
+        set
+        {
+            field = value;
+            _ensemble = value is null ? null : new(value, mixes: false, learner: null, () => WaitSeries.Empty);
+        }
+    }
 
     public List<AlertRecord> Alerts { get; } = [];
 
@@ -38,10 +47,7 @@ internal sealed class WatchedKey
         foreach (double wait in waits)
         {
             _last = _last.AddSeconds(wait);
-            _alerts.Observe(
-                Forecaster is null ? null : new(Forecaster, mixes: false, learner: null, () => WaitSeries.Empty),
-                wait,
-                _last);
+            _alerts.Observe(_ensemble, wait, _last);
         }
 
         return this;

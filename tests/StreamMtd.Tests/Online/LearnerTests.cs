@@ -61,7 +61,7 @@ public class LearnerTests
     {
         var random = new Random(3);
         List<StreamEvent> events = [];
-        for (EventTime time = new(Epoch); events.Count < 6000; )
+        for (EventTime time = new(Epoch); events.Count < 6000;)
         {
             bool isLarge = random.Next(2) == 0;
             events.Add(new("a", time) { Mark = isLarge ? 100 : 1 });

@@ -50,15 +50,23 @@ public class SnapshotFormatTests
         Assert.Contains(firing, alert => alert.Kind.Name() == kind);
         Assert.Equal(expected.Length, records.Count());
         Assert.All(expected.Zip(records), pair => AssertHolds(JsonElement.Parse(pair.First), JsonElement.Parse(pair.Second.ToJson())));
-        double[] pitErrors =
+    }
+
+    [Fact]
+    public void Version_1_gives_the_posterior_that_it_held()
+    {
+        // The saved calibration is gone, so the posterior alone is held against that release's forecasts.
+        using var rig = new LiveRig(Options with { Fit = Options.Fit with { Calibrate = false } }, new ScriptedPool { Stalled = true });
+        rig.Engine.Restore("a", Sample("silence"));
+        var pits = rig.Send(Stamps.Of()).Forecasts.ToDictionary(record => record.Seq, record => record.Pit);
+        double[] errors =
         [
-            .. expected
-                .Zip(records)
-                .Where(pair => pair.Second is ForecastRecord)
-                .Select(pair =>
-                    Math.Abs(JsonElement.Parse(pair.First).GetProperty("pit").GetDouble() - ((ForecastRecord)pair.Second).Pit)),
+            .. File.ReadLines(Repository.Sample("key-snapshot-v1-silence.jsonl"))
+                .Select(line => JsonElement.Parse(line))
+                .Where(record => record.TryGetProperty("pit", out _))
+                .Select(record => Math.Abs(record.GetProperty("pit").GetDouble() - pits[record.GetProperty("seq").GetInt64()])),
         ];
-        Assert.InRange(pitErrors.Average(), 0, 0.12);
+        Assert.InRange(errors.Average(), 0, 0.12);
     }
 
     [Fact]
@@ -128,6 +136,7 @@ public class SnapshotFormatTests
     internal sealed class Later
     {
         [DataMember(Order = 0)] public int Kept { get; set; }
+
         [DataMember(Order = 1)] public string Added { get; set; } = "initial";
     }
 }

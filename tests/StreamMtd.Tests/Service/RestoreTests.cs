@@ -73,9 +73,14 @@ public class RestoreTests
         await first.StopAsync();
         RunningTool second = await stage.RunAsync("--tick-every", "0");
         await Task.Delay(1500);
-        await stage.SendAsync("heart", $"{DateTimeOffset.UtcNow:O}");
 
-        await Until.TrueAsync(() => alerts.Messages.Count >= 2, () => second.Log);
+        // One beat is no recovery: the alert holds until the beats have kept up for a while.
+        for (int beat = 0; beat < 300 && alerts.Messages.Count < 2; beat++)
+        {
+            await stage.SendAsync("heart", $"{DateTimeOffset.UtcNow:O}");
+            await Task.Delay(190);
+        }
+
         var records = Stage.Records(alerts, "alert")[..2];
         Assert.Equal(["firing", "resolved"], records.Select(record => record.GetProperty("state").GetString()));
         Assert.Single(records.Select(record => record.GetProperty("id").GetString()).Distinct());

@@ -94,7 +94,7 @@ public sealed class DashboardPageTests(Chromium chromium)
         foreach (string[] link in links)
         {
             await tab.Page.GotoAsync(link[1]);
-            await tab[".odds"].ToContainTextAsync("50% chance within");
+            await tab[".odds:not(.types)"].ToContainTextAsync("50% chance within");
             Assert.Equal(link[0], await tab.Page.TextContentAsync("h1"));
             await tab.FitsItsWindowAsync();
         }

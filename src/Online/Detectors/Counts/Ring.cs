@@ -8,7 +8,7 @@ internal struct Ring<T>
 {
     [DataMember(Order = 0)] private T[]? _values;
     [DataMember(Order = 2)] private int _next;
-[DataMember(Order = 1)] public long Added { get; private set; }
+    [DataMember(Order = 1)] public long Added { get; private set; }
 
     /// <summary>In no particular order.</summary>
     public readonly Span<T> Values => _values.AsSpan(0, (int)Math.Min(Added, _values?.Length ?? 0));
@@ -24,7 +24,7 @@ internal struct Ring<T>
         }
 
         _next = _next == _values.Length ? 0 : _next;
-_values[_next++] = value;
+        _values[_next++] = value;
         Added++;
     }
 }
