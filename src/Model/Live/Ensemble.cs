@@ -28,7 +28,9 @@ internal sealed class Ensemble
     public Learner? Learner { get; private set; }
 
     public WaitForecast Forecast =>
-        _mixes ? new(Posterior, Learner!.Forecast, Learner.Unit, Learner.PosteriorShare) : new(Posterior, null, 1, 1);
+        _mixes
+            ? new(Posterior, Learner!.Forecast, Learner.Unit, Learner.PosteriorShare) { Recalibration = Learner.Recalibration }
+            : new(Posterior, null, 1, 1);
 
     /// <summary>Takes an event with its evaluation. Returns the log probability that was given to its type, if it has one.</summary>
     public double? Append(in Arrival arrival, in WaitEvaluation evaluation)
@@ -36,7 +38,9 @@ internal sealed class Ensemble
         Posterior.Append(arrival.Wait, arrival.Time);
         if (_mixes)
         {
-            Learner!.MoveShareTowards(Math.Min(1, Learner.PosteriorShare * Math.Exp(evaluation.PosteriorLogScore - evaluation.LogScore)));
+            // The share is earned in the mixture as it was before recalibration.
+            Tail raw = Learner!.Recalibration.Learn(new(evaluation.LogSurvival, evaluation.Intensity));
+            Learner.MoveShareTowards(Math.Min(1, Learner.PosteriorShare * Math.Exp(evaluation.PosteriorLogScore - raw.LogDensity)));
         }
 
         return Learn(arrival, isBreak: false);

@@ -1,7 +1,8 @@
 namespace StreamMtd.Model;
 
 /// <summary>
-/// The distribution of the coming wait: a mixture of the posterior's and the learner's. Scores, intensity and quantiles all come from it.
+/// The distribution of the coming wait: a recalibrated mixture of the posterior's and the learner's.
+/// Scores, intensity and quantiles all come from it.
 /// It reads both as they stand, so it holds until the key's next event.
 /// </summary>
 /// <param name="Posterior">The posterior and its history.</param>
@@ -16,19 +17,28 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
     private const int LocalSearchesMax = 3;
     private const double Tolerance = 0.01;
 
+    /// <summary>Applied to the mixture, or null for none.</summary>
+    public Recalibration? Recalibration { get; init; }
+
     public double TypicalWait => Posterior.TypicalWait;
 
     /// <summary>A copy that another thread may use.</summary>
-    public WaitForecast Copy() => this with { Posterior = Posterior.Clone(), Learned = Learned?.Clone() };
+    public WaitForecast Copy() =>
+        this with
+        {
+            Posterior = Posterior.Clone(),
+            Learned = Learned?.Clone(),
+            Recalibration = Recalibration?.Clone(),
+        };
 
-    public Tail TailAt(double wait) => Mix(Posterior.TailAt(wait), wait);
+    public Tail TailAt(double wait) => Recalibrate(Mix(Posterior.TailAt(wait), wait));
 
     /// <summary>Evaluates a wait, or the wait so far. The intensity's band is as wide, in proportion, as the posterior's own.</summary>
     public WaitEvaluation Evaluate(double wait)
     {
         Tail own = Posterior.TailAt(wait);
         double band = Posterior.LastBand();
-        Tail tail = Mix(own, wait);
+        Tail tail = Recalibrate(Mix(own, wait));
 
         // Adding zero turns a negative zero into a positive one.
         double pit = -LogMath.ExpM1(tail.LogSurvival) + 0.0;
@@ -38,10 +48,19 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
     /// <summary>Quantiles of the remaining wait, for rising levels.</summary>
     public void Quantiles(ReadOnlySpan<double> levels, double elapsed, Span<double> remaining)
     {
-        double logSurvival = elapsed > 0 ? TailAt(elapsed).LogSurvival : 0;
+        // The search runs on the mixture itself, which is smoother.
+        WaitForecast mixture = this with { Recalibration = null };
+        Tail soFar = elapsed > 0 ? mixture.TailAt(elapsed) : default;
+        double hazardSoFar = -Recalibrate(soFar).LogSurvival;
         for (int i = 0; i < levels.Length; i++)
         {
-            double wait = After(-LogMath.Log1P(-levels[i]), elapsed, logSurvival);
+            double hazard = -LogMath.Log1P(-levels[i]);
+            if (Recalibration is not null)
+            {
+                hazard = Math.Max(Recalibration.Invert(hazardSoFar + hazard) + soFar.LogSurvival, 1e-3 * hazard);
+            }
+
+            double wait = mixture.After(hazard, elapsed, soFar.LogSurvival);
             remaining[i] = Math.Max(wait, i > 0 ? remaining[i - 1] : 0);
         }
     }
@@ -71,6 +90,8 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
         return QuantileSearch.Solve(this, hazard, elapsed: 0, logSurvivalSoFar: 0, wait, Tolerance);
     }
 
+    private Tail Recalibrate(Tail mixture) => Recalibration?.Apply(mixture) ?? mixture;
+
     private Tail Mix(Tail posterior, double wait)
     {
         if (Learned is null)
@@ -85,7 +106,8 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
         double other = (1 - PosteriorShare) * (excess < 0 ? 1 : ratio);
         return new(
             Math.Min(0, Math.Max(posterior.LogSurvival, learned.LogSurvival) + Math.Log(own + other)),
-            Math.Max(((own * posterior.Hazard) + (other * learned.Hazard / Unit)) / (own + other), double.Epsilon));
+            Math.Max(((own * posterior.Hazard) + (other * learned.Hazard / Unit)) / (own + other), double.Epsilon)
+        );
     }
 
     /// <summary>The mixture, with the posterior replaced by the Weibull law that matches it at one wait.</summary>
