@@ -11,10 +11,10 @@ internal static class BareLoop
 {
     public static void Run(Cluster cluster, string input, string output, int recordBytes, CancellationToken stopping)
     {
-        Dictionary<string, string> consuming = cluster.Properties.Member(cluster.IsEmbedded, "bare");
+        Dictionary<string, string> consuming = cluster.Properties.Member("bare");
         consuming["dotnet.consumer.consume.result.fields"] = "none";
         consuming["enable.partition.eof"] = "false";
-        Dictionary<string, string> producing = cluster.Properties.Producer(cluster.IsEmbedded);
+        Dictionary<string, string> producing = cluster.Properties.Producer();
         producing["dotnet.producer.enable.delivery.reports"] = "false";
         using IConsumer<byte[]?, byte[]?> consumer = cluster.CreateConsumer(consuming);
         using IProducer<byte[]?, byte[]> producer = new ProducerBuilder<byte[]?, byte[]>(producing).SetLogHandler((_, _) => { }).Build();

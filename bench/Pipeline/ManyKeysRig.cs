@@ -17,8 +17,6 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
 
     private static readonly Partition Home = new("events", 0);
     private static readonly PipelineOptions Options = new();
-    private static readonly Lazy<(byte[] Snapshot, SavedModel Model, EventTime Last, long Offset)> Template = new(WarmOneKey);
-
     private readonly DrivenEngine _engine;
     private readonly Checkpointer _checkpointer;
     private readonly Queue<byte[]> _unacknowledged = [];
@@ -26,25 +24,26 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
     private readonly List<InputItem> _batch = [];
     private readonly Random _random = new(1);
     private long _unacknowledgedBytes;
-    private long _offset = Template.Value.Offset;
+    private long _offset;
 
     public ManyKeysRig(int keys)
     {
         RecordWriter writer = new();
-        _engine = new(Engine.Live(Options, TimeProvider.System, new CopyingPool()));
+        _engine = new(Engine.Live(Options, TimeProvider.System, new FullKey.CopyingPool()));
         _checkpointer = new(_engine.Core, this);
         _engine.Records.Subscribe(record => Send(writer.Write(record).ToArray()));
         _engine.Records.Subscribe(new Dashboard().Observe);
         _engine.Table.Assign(Home);
-        _latest = [.. Enumerable.Range(0, keys).Select(key => new StreamEvent($"key-{key}", Template.Value.Last))];
-        Array.ForEach(_latest, latest => _engine.Restore(latest.Key, Template.Value.Snapshot));
+        _latest = [.. Enumerable.Range(0, keys).Select(key => new StreamEvent($"key-{key}", FullKey.LastEvent))];
+        byte[] snapshot = FullKey.Snapshot(Home);
+        Array.ForEach(_latest, latest => _engine.Restore(latest.Key, snapshot));
     }
-
-    public static int SnapshotBytes => Template.Value.Snapshot.Length;
 
     public EngineCounts Counts => _engine.Counts;
 
     public int Commits { get; private set; }
+
+    public bool IsOwner => true;
 
     public long Written { get; private set; }
 
@@ -77,26 +76,6 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
 
     public void Dispose() => _engine.Dispose();
 
-    private static (byte[], SavedModel, EventTime, long) WarmOneKey()
-    {
-        const int Events = 2700;
-        using DrivenEngine engine = new(Engine.Live(Options, TimeProvider.System));
-        engine.Table.Assign(Home);
-        Random random = new(1);
-        EventTime time = EventTime.FromSeconds(1.7e9);
-        for (int i = 0; i < Events; i++)
-        {
-            engine.Accept(new("key", time = time.AddSeconds(-Math.Log(1 - random.NextDouble()))), new SourcePosition(Home, i));
-            for (engine.Poll(); engine.Table.Find("key")!.Model.Plan.IsUnderWay; engine.Poll())
-            {
-                Thread.Sleep(1);
-            }
-        }
-
-        KeyState key = engine.Table.Find("key")!;
-        return (engine.Core.Snapshot(key), SavedModel.Of(key.Model.Model!), time, Events);
-    }
-
     private void Send(byte[] message)
     {
         Written++;
@@ -106,17 +85,5 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
         {
             _unacknowledgedBytes -= _unacknowledged.Dequeue().Length;
         }
-    }
-
-    private sealed class CopyingPool : IRefitPool
-    {
-        public int Capacity => 4;
-
-        public Task<RefitResult> Start(RefitJob job)
-        {
-            return Task.FromResult(new RefitResult(Template.Value.Model.ToModel(Options.Fit.Family), null, 0));
-        }
-
-        public void Dispose() { }
     }
 }

@@ -20,8 +20,9 @@ internal sealed class MemoryStudy : Study
         (int Keys, int Events)[] sizes = [(100, events), (100, 10 * events), (1000, 10 * events), (10_000, 10 * events)];
         BenchContext.Table(
             ["keys", "events", "seconds", "µs an event", "live heap MB", "peak process MB"],
-            [.. sizes.Select(size => Scale(size.Keys, size.Events))]);
-        Console.WriteLine($"A key's snapshot is {ManyKeysRig.SnapshotBytes:N0} bytes.\n");
+            [.. sizes.Select(size => Scale(size.Keys, size.Events))]
+        );
+        Console.WriteLine($"A key's snapshot is {FullKey.SnapshotBytes:N0} bytes.\n");
 
         using ManyKeysRig fleet = new(1000);
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
@@ -42,7 +43,8 @@ internal sealed class MemoryStudy : Study
                             Megabytes(peak),
                         };
                     }),
-            ]);
+            ]
+        );
         return Task.CompletedTask;
     }
 

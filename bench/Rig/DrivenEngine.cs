@@ -41,9 +41,10 @@ internal sealed class DrivenEngine : IDisposable
         Poll();
     }
 
+    /// <summary>Returns the key's firing alerts.</summary>
     public IReadOnlyList<AlertRecord> Restore(string key, byte[] snapshot)
     {
-        IReadOnlyList<AlertRecord> firing = Core.Restore(key, snapshot);
+        IReadOnlyList<AlertRecord> firing = Core.Restore(Table.Partitions.First().Partition, key, snapshot)?.Model.Alerts.Firing ?? [];
         Poll();
         return firing;
     }

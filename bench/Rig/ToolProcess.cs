@@ -28,6 +28,16 @@ internal sealed class ToolProcess : IDisposable
 
     public bool HasExited => _process.HasExited;
 
+    /// <summary>Its working set, in bytes.</summary>
+    public (long Now, long Peak) Memory
+    {
+        get
+        {
+            _process.Refresh();
+            return (_process.WorkingSet64, _process.PeakWorkingSet64);
+        }
+    }
+
     public Task AwaitLogAsync(string text) =>
         Until.TrueAsync(() => Log.Contains(text, StringComparison.Ordinal), () => $"No '{text}' in the log:\n{Log}");
 

@@ -16,14 +16,15 @@ internal sealed class TopicTap : IDisposable
     /// <param name="observe">Takes each message instead of <see cref="Messages"/>.</param>
     public TopicTap(Cluster cluster, string topic, Action<Message<byte[]?, byte[]?>>? observe = null)
     {
-        Dictionary<string, string> properties = cluster.Properties.Reader(cluster.IsEmbedded, "tap");
+        Dictionary<string, string> properties = cluster.Properties.Reader("tap");
         properties["dotnet.consumer.consume.result.fields"] = "all";
         IConsumer<byte[]?, byte[]?> consumer = cluster.CreateConsumer(properties);
         consumer.Assign(
             cluster
                 .Admin.GetMetadataAsync(topic, TimeSpan.FromSeconds(60))
                 .Result.Topics[0]
-                .Partitions.Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning)));
+                .Partitions.Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning))
+        );
         _reader = new Thread(() => Read(consumer, observe ?? _messages.Enqueue)) { IsBackground = true };
         _reader.Start();
     }

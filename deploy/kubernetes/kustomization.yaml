@@ -10,7 +10,7 @@ resources:
 images:
   - name: streammtd
     newName: registry.example.com/streammtd
-    newTag: 0.1.0
+    newTag: 0.2.0
 # A generated name changes with the settings, which restarts the pods.
 configMapGenerator:
   - name: streammtd
@@ -18,3 +18,5 @@ configMapGenerator:
       - STREAMMTD_BOOTSTRAP=kafka:9092
       - STREAMMTD_TOPIC=events
       - STREAMMTD_LOG_FORMAT=json
+      # What the memory limit in deployment.yaml holds. Raise both together.
+      - STREAMMTD_MAX_KEYS=10000

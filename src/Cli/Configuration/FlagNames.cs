@@ -43,7 +43,9 @@ internal static partial class FlagNames
             ["DeliveryOptions.WebhookTemplate"] = "webhook-template",
 
             ["KafkaOptions.Bootstrap"] = "bootstrap",
+            ["KafkaOptions.BrokerProfile"] = "broker-profile",
             ["KafkaOptions.ConnectTimeout"] = "connect-timeout",
+            ["KafkaOptions.Group"] = "group",
             ["KafkaOptions.OutputPrefix"] = "out-topic",
             ["KafkaOptions.SnapshotEvery"] = "snapshot-every",
             ["KafkaOptions.Topics"] = "topic",

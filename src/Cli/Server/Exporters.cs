@@ -4,6 +4,7 @@ using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
+using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Server;
 
@@ -18,7 +19,13 @@ internal sealed class Exporters : IDisposable
     // The SDK stops exporting a series whose key or partition has left, but never frees its place.
     private const int SeriesOverLifeMax = 20_000;
 
-    private static readonly string[] ChangingSeries = ["streammtd.key.rate", "streammtd.consumer.lag"];
+    private static readonly string[] ChangingSeries =
+    [
+        "streammtd.key.rate",
+        "streammtd.key.event_rate",
+        "streammtd.key.expected_rate",
+        "streammtd.consumer.lag",
+    ];
     private static readonly string[] RuntimeInstruments =
     [
         "dotnet.process.memory.working_set",
@@ -44,7 +51,8 @@ internal sealed class Exporters : IDisposable
                     {
                         CardinalityLimit = ChangingSeries.Contains(instrument.Name) ? SeriesOverLifeMax : null,
                     }
-                    : MetricStreamConfiguration.Drop)
+                    : MetricStreamConfiguration.Drop
+            )
             .AddPrometheusExporter(prometheus => prometheus.ScopeInfoEnabled = false);
         if (Otlp("metrics") is { } metricsTarget)
         {
@@ -72,13 +80,32 @@ internal sealed class Exporters : IDisposable
                 };
             }
 
-            // With only the standard variables set, the exporter reads them itself.
-            return IsSet("OTEL_EXPORTER_OTLP_ENDPOINT") || IsSet($"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}_ENDPOINT")
-                ? _ => { }
-            : null;
+            // The exporter reads the variables that all signals share, but none of a single signal.
+            string own = $"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}_";
+            if ((Variable("OTEL_EXPORTER_OTLP_ENDPOINT") ?? Variable(own + "ENDPOINT")) is null)
+            {
+                return null;
+            }
+
+            return exporter =>
+            {
+                exporter.Headers = Variable(own + "HEADERS") ?? exporter.Headers;
+                exporter.Protocol = Variable(own + "PROTOCOL") switch
+                {
+                    "http/protobuf" => OtlpExportProtocol.HttpProtobuf,
+                    "grpc" => OtlpExportProtocol.Grpc,
+                    _ => exporter.Protocol,
+                };
+                if (Variable(own + "ENDPOINT") is { } endpoint)
+                {
+                    exporter.Endpoint = Uri.TryCreate(endpoint, UriKind.Absolute, out Uri? url)
+                        ? url
+                        : throw new BadInputException($"{own}ENDPOINT must be a URL.");
+                }
+            };
         }
 
-        bool IsSet(string variable) => !string.IsNullOrEmpty(variables.GetValueOrDefault(variable));
+        string? Variable(string name) => variables.GetValueOrDefault(name) is { Length: > 0 } value ? value : null;
     }
 
     public MeterProvider Metrics { get; }
@@ -90,5 +117,6 @@ internal sealed class Exporters : IDisposable
                 Task.Factory.StartNew(Metrics.Dispose, TaskCreationOptions.LongRunning),
                 Task.Factory.StartNew(() => _traces?.Dispose(), TaskCreationOptions.LongRunning),
             ],
-            FlushMillisecondsMax);
+            FlushMillisecondsMax
+        );
 }

@@ -13,9 +13,15 @@ internal static class Convergence
     {
         int length = draws.Length / chains / 2;
         double range = TensorPrimitives.Max(draws) - TensorPrimitives.Min(draws);
-        if (!(range > 1e-300) || length < 2)
+        if (length < 2)
         {
             return (draws.Length, 1);
+        }
+
+        // A weight may really be 0 or 1 throughout. Any other constant is a chain that never moved.
+        if (!(range > 1e-300))
+        {
+            return (Math.Abs(draws[0]) < 1e-300 || draws[0] == 1 ? draws.Length : 0, 1);
         }
 
         // Dividing by the range keeps the squares of tiny weights from underflowing.

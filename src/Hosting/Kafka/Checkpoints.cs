@@ -5,24 +5,31 @@ using StreamMtd.Sinks;
 namespace StreamMtd.Hosting;
 
 /// <summary>Decides when to take a checkpoint, and gives the engine's checkpointer Kafka to write to.</summary>
-internal sealed class Checkpoints : IDurableLog
+internal sealed class Checkpoints : IDurableLog, IDisposable
 {
     // With many keys, checkpoints grow further apart rather than let snapshots swamp the brokers.
     private const double SnapshotBytesPerSecond = 1 << 20;
 
-    // The embedded broker drops old messages instead of compacting, so unchanged keys are written again now and then.
-    private const int EmbeddedRewriteEvery = 6;
+    // Where old messages are dropped instead of compacted, unchanged keys are written again now and then.
+    private const int UncompactedRewriteEvery = 6;
 
-    private static readonly TimeSpan RevokePatience = TimeSpan.FromSeconds(20);
-    private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan AlertPatience = TimeSpan.FromSeconds(1);
+
+    // A barrier gives up when nothing has been acknowledged for the first span, or after the second in any case.
+    private static readonly (TimeSpan Stalled, TimeSpan Total) RevokePatience = (TimeSpan.FromSeconds(20), TimeSpan.FromMinutes(4));
+    private static readonly (TimeSpan Stalled, TimeSpan Total) StopPatience = (TimeSpan.FromSeconds(4), TimeSpan.FromSeconds(6));
 
     private readonly ServiceParts _parts;
     private readonly TrackedProducer _producer;
     private readonly GroupSource _source;
     private readonly SnapshotTopic _snapshots;
-    private readonly bool _isEmbedded;
+    private readonly BrokerProfile _profile;
     private readonly CancellationToken _stopping;
     private readonly Checkpointer _checkpointer;
+    private readonly Lease _lease;
+    private readonly ITimer _renewals;
+    private Func<Partition, bool> _leaving = _ => true;
+    private Task _lastDelivery = Task.CompletedTask;
     private long _began;
     private long _bytes;
     private long _count;
@@ -32,17 +39,21 @@ internal sealed class Checkpoints : IDurableLog
         TrackedProducer producer,
         GroupSource source,
         SnapshotTopic snapshots,
-        bool isEmbedded,
-        CancellationToken stopping)
+        Cluster cluster,
+        CancellationToken stopping
+    )
     {
         _stopping = stopping;
         _parts = parts;
         _producer = producer;
         _source = source;
         _snapshots = snapshots;
-        _isEmbedded = isEmbedded;
+        _profile = cluster.Profile;
         _checkpointer = new Checkpointer(parts.Engine, this);
         _began = parts.Clock.GetTimestamp();
+        TimeSpan timeout = cluster.Properties.SessionTimeout;
+        _lease = new(timeout, parts.Clock);
+        _renewals = parts.Clock.CreateTimer(_ => _lease.Renew(), null, timeout / 8, timeout / 8);
     }
 
     public bool IsIdle => _checkpointer.IsIdle;
@@ -54,14 +65,22 @@ internal sealed class Checkpoints : IDurableLog
 
     public long Acknowledged => _producer.Acknowledged;
 
-    public void ExpectBarrier() => IsSaved = false;
+    public bool IsOwner => _lease.IsHeld;
 
-    /// <summary>The pipeline's last stage. At a barrier it blocks until everything is saved, or its patience ends.</summary>
+    /// <summary>Says which partitions the next barrier is to save.</summary>
+    public void ExpectBarrier(Func<Partition, bool> leaving)
+    {
+        IsSaved = false;
+        _leaving = leaving;
+    }
+
+    /// <summary>The pipeline's last stage. At a barrier it blocks until the leaving partitions are saved, or its patience ends.</summary>
     public void Advance(OutputBatch batch)
     {
+        WatchDelivery(batch.Alerts);
         if (batch.IsBarrier)
         {
-            IsSaved = TrySaveAll();
+            IsSaved = TrySaveLeaving();
             return;
         }
 
@@ -69,8 +88,19 @@ internal sealed class Checkpoints : IDurableLog
         TimeSpan since = _parts.Clock.GetElapsedTime(_began);
         if (IsIdle && since >= _parts.Options.Kafka.SnapshotEvery && since.TotalSeconds >= _bytes / SnapshotBytesPerSecond)
         {
-            _count++;
-            Begin(everyKey: _isEmbedded && _count % EmbeddedRewriteEvery == 0);
+            _began = _parts.Clock.GetTimestamp();
+            _bytes = 0;
+            _checkpointer.Begin(everyKey: !_profile.Compacts && ++_count % UncompactedRewriteEvery == 0);
+        }
+    }
+
+    /// <summary>Has these alerts, which have just been posted, saved with their keys until they are delivered.</summary>
+    public void WatchDelivery(IReadOnlyList<AlertRecord> alerts)
+    {
+        _lastDelivery = alerts.Count == 0 ? _lastDelivery : _parts.Alerts.WatchDeliveryAsync();
+        for (int i = 0; i < alerts.Count; i++)
+        {
+            _checkpointer.Outbox.Add(alerts[i], _lastDelivery);
         }
     }
 
@@ -80,37 +110,49 @@ internal sealed class Checkpoints : IDurableLog
         _bytes += snapshot?.Length ?? 0;
     }
 
-    public bool TryCommit(IReadOnlyList<SourcePosition> next) =>
-        next.Count(position => _source.TryCommit(position.Partition.Topic, position.Partition.Number, position.Offset)) == next.Count;
-
-    private void Begin(bool everyKey)
+    public bool TryCommit(IReadOnlyList<SourcePosition> next)
     {
-        _began = _parts.Clock.GetTimestamp();
-        _bytes = 0;
-        _checkpointer.Begin(everyKey);
+        _parts.Status.Commits++;
+        return next.Count(position => _source.TryCommit(position.Partition.Topic, position.Partition.Number, position.Offset))
+            == next.Count;
     }
 
-    private bool TrySaveAll()
-    {
-        // One that is running began before the latest events, so it takes another.
-        long began = _parts.Clock.GetTimestamp();
-        if (!TryAwaitIdle(began))
-        {
-            return false;
-        }
+    public void Dispose() => _renewals.Dispose();
 
-        Begin(everyKey: false);
-        return TryAwaitIdle(began);
-    }
-
-    private bool TryAwaitIdle(long began)
+    private bool TrySaveLeaving()
     {
-        while (!IsIdle && _parts.Clock.GetElapsedTime(began) <= (_stopping.IsCancellationRequested ? StopPatience : RevokePatience))
+        TimeProvider clock = _parts.Clock;
+        long began = clock.GetTimestamp();
+
+        // An alert that is delivered now is not sent again by the next owner.
+        _parts.Alerts.Flush();
+        Task.WaitAny([_lastDelivery], AlertPatience);
+
+        _checkpointer.Restart(_leaving);
+        long progressedAt = began;
+        long acknowledged = Acknowledged;
+        while (!IsIdle)
         {
-            Thread.Sleep(1);
+            (TimeSpan stalled, TimeSpan total) = _stopping.IsCancellationRequested ? StopPatience : RevokePatience;
+            if (clock.GetElapsedTime(progressedAt) > stalled || clock.GetElapsedTime(began) > total)
+            {
+                return false;
+            }
+
+            if (Acknowledged == acknowledged)
+            {
+                Thread.Sleep(1);
+            }
+            else
+            {
+                acknowledged = Acknowledged;
+                progressedAt = clock.GetTimestamp();
+                _parts.Status.LastTurn = progressedAt;
+            }
+
             _checkpointer.Poll();
         }
 
-        return IsIdle;
+        return true;
     }
 }

@@ -22,7 +22,7 @@ internal sealed class EventPublisher(Cluster cluster, string topic, Cancellation
     public long Sent => _producer.Written;
 
     /// <summary>Whether the broker is the embedded one, which keeps only its latest messages.</summary>
-    public bool IsEmbedded => cluster.IsEmbedded;
+    public bool IsEmbedded => cluster.Profile == BrokerProfile.Embedded;
 
     /// <summary>Connects, and creates the one topic of the options if it is missing.</summary>
     public static async Task<EventPublisher> ConnectAsync(KafkaOptions options, ILogger log, CancellationToken stopping)
@@ -79,7 +79,8 @@ internal sealed class EventPublisher(Cluster cluster, string topic, Cancellation
             {
                 throw new IOException(
                     $"Kafka at {cluster.Properties.Bootstrap} stopped answering. "
-                        + $"The first {_producer.Acknowledged} events were acknowledged.");
+                        + $"The first {_producer.Acknowledged} events were acknowledged."
+                );
             }
         }
     }

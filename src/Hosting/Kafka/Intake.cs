@@ -12,6 +12,11 @@ namespace StreamMtd.Hosting;
 /// <summary>Turns messages into the engine's input, and those that are no use into dead letters.</summary>
 internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSink sink)
 {
+    public const string AppendTimeAdvice =
+        "Events take their time from the broker, which gives a producer's whole batch one stamp, and so flattens bursts. "
+        + "Put a time in each message, or set the topic's message.timestamp.type to CreateTime.";
+
+    private const int TimedEvery = 8;
     private const long TimestampMax = long.MaxValue / 1_000_000;
 
     private static readonly TimeSpan BlockedFor = TimeSpan.FromSeconds(5);
@@ -21,6 +26,8 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     private readonly List<(Online.Partition, long)> _caughtUp = [];
     private List<InputMessage> _messages = [];
     private long? _deferredAt;
+    private int _nextTimed;
+    private bool _hasWarnedOfAppendTime;
 
     /// <summary>Whether a message is waiting for its schema.</summary>
     public bool IsBlocked => _deferredAt is { } since && parts.Clock.GetElapsedTime(since) < BlockedFor;
@@ -46,7 +53,12 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             _caughtUp.Add((partition.Home(), timestamp));
         }
 
-        return new(_items) { CaughtUp = _caughtUp, IsBarrier = batch.IsBarrier };
+        return new(_items)
+        {
+            CaughtUp = _caughtUp,
+            IsBarrier = batch.IsBarrier,
+            HasMore = batch.HasMore,
+        };
     }
 
     /// <summary>
@@ -55,17 +67,30 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     public void Complete(OutputBatch output)
     {
         output.SetAsides.ForEach(WriteDeadLetter);
-        if (_messages.Count > 0 && StampOf(_messages[^1]) is { } stamp && output.Records.Exists(record => record is ForecastRecord))
+        if (!output.Records.Exists(record => record is ForecastRecord))
         {
-            parts.Telemetry.Latency(EventTime.From(parts.Clock.GetUtcNow()).SecondsSince(stamp));
+            return;
         }
+
+        // Sampling by message rather than by turn gives a busy spell its true weight.
+        EventTime now = EventTime.From(parts.Clock.GetUtcNow());
+        for (; _nextTimed < _messages.Count; _nextTimed += TimedEvery)
+        {
+            if (StampOf(_messages[_nextTimed]) is { } stamp)
+            {
+                parts.Telemetry.Latency(now.SecondsSince(stamp));
+            }
+        }
+
+        _nextTimed -= _messages.Count;
     }
 
     private static SourcePosition PositionOf(InputMessage message) => new(message.Partition.Home(), message.Offset);
 
-    private static EventTime? StampOf(InputMessage message) =>
-        message.Content.Timestamp
-            is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long milliseconds }
+    private static EventTime? StampOf(InputMessage message) => StampOf(message.Content);
+
+    public static EventTime? StampOf(Message<byte[]?, byte[]?> message) =>
+        message.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long milliseconds }
             ? new EventTime(milliseconds * 1_000_000)
             : null;
 
@@ -79,7 +104,13 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
 
         Message<byte[]?, byte[]?> content = message.Content;
         SourcePosition position = PositionOf(message);
-        Decoded decoded = decoder.Decode(content.Key, content.Value, isTombstone: content.Value is null, StampOf(message));
+        Decoded decoded = decoder.Decode(
+            content.Key,
+            content.Value,
+            isTombstone: content.Value is null,
+            StampOf(message),
+            message.Partition.Id.Topic
+        );
         if (decoded.Outcome == DecodeOutcome.Retry)
         {
             _deferredAt = parts.Clock.GetTimestamp();
@@ -104,6 +135,12 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             Warn($"was given the type '{TypeTable.Other}'", position, decoded.Detail!);
         }
 
+        if (content.Timestamp.Type == TimestampType.LogAppendTime && !_hasWarnedOfAppendTime && decoded.Event.Time == StampOf(message))
+        {
+            _hasWarnedOfAppendTime = true;
+            parts.Log.LogWarning("{Topic}: {Advice}", position.Partition.Topic, AppendTimeAdvice);
+        }
+
         _items.Add(new(decoded.Outcome == DecodeOutcome.Event ? decoded.Event : null, position));
     }
 
@@ -117,7 +154,8 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             content.Value,
             aside.Position,
             aside.Reason.Name(),
-            parts.Options.RenameOptions(aside.Reason.Explanation()));
+            parts.Options.RenameOptions(aside.Reason.Explanation())
+        );
     }
 
     private void Warn(string fate, SourcePosition position, string detail)

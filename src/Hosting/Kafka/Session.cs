@@ -27,6 +27,7 @@ internal sealed class Session : ISourceListener, IDisposable
     private readonly MessageBatch _batch = new();
     private IObserver<MessageBatch>? _downstream;
     private bool _wasCutOff;
+    private bool _hasReviewedAlerts;
 
     public Session(ServiceParts parts, MessageDecoder decoder, Cluster cluster, int snapshotPartitions, CancellationToken stopping)
     {
@@ -35,14 +36,14 @@ internal sealed class Session : ISourceListener, IDisposable
         _stopping = stopping;
         KafkaOptions options = parts.Options.Kafka;
         SnapshotTopic snapshots = new(cluster, options.Outputs.Snapshots, snapshotPartitions, options.Subscription.Group);
-        EndOffsetProbe probe = new(cluster, standIn: new(options.Outputs.Snapshots, 0), parts.Clock);
+        EndOffsetProbe probe = new(cluster.AskOffsetsAsync, standIn: new(options.Outputs.Snapshots, 0), parts.Clock);
         _producer = new TrackedProducer(cluster.CreateProducer(), stopping);
         _source = new GroupSource(cluster, options.Subscription, this, probe, parts.Clock);
-        _restorer = new Restorer(parts, cluster, snapshots);
         _backpressure = new Backpressure(_producer, parts.Engine, parts.Clock);
         Sink = new KafkaSink(_producer, options.Outputs);
         Intake = new Intake(parts, decoder, Sink);
-        Checkpoints = new Checkpoints(parts, _producer, _source, snapshots, cluster.IsEmbedded, stopping);
+        Checkpoints = new Checkpoints(parts, _producer, _source, snapshots, cluster, stopping);
+        _restorer = new Restorer(parts, cluster, snapshots, Checkpoints);
     }
 
     /// <summary>A batch for each poll, on the subscribing thread, and a barrier before partitions leave and at the end.</summary>
@@ -62,30 +63,35 @@ internal sealed class Session : ISourceListener, IDisposable
     public void Dispose()
     {
         _restorer.Dispose();
+        Checkpoints.Dispose();
         Revoke(_source.Partitions);
         _parts.Status.Partitions = [];
 
         // Disposing the producer drops its queue, so that little from this owner can follow the next owner's records.
         Closer.Start(_producer.Dispose);
-        Task.WaitAny(
-            [_source.CloseAsync()],
-            _stopping.IsCancellationRequested && Checkpoints.IsSaved ? LeavePatience : LeavePatience / 4);
+        Task.WaitAny([_source.CloseAsync()], _stopping.IsCancellationRequested && Checkpoints.IsSaved ? LeavePatience : LeavePatience / 4);
     }
 
-    void ISourceListener.OnAssigned(IReadOnlyList<InputPartition> partitions) => _restorer.Begin(partitions);
+    void ISourceListener.OnAssigned(IReadOnlyList<InputPartition> partitions)
+    {
+        _hasReviewedAlerts = false;
+        _restorer.Begin(partitions);
+    }
 
     // This is called in the middle of a poll, and must not return before the work is saved.
     void ISourceListener.OnRevoking(IReadOnlyList<InputPartition> partitions)
     {
-        _downstream!.OnNext(Barrier());
+        _downstream!.OnNext(Barrier(partitions));
         _batch.Clear();
         if (!Checkpoints.IsSaved)
         {
             throw new KafkaException(
-                new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over"));
+                new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over")
+            );
         }
 
         Revoke(partitions);
+        _hasReviewedAlerts = false;
         _parts.Log.LogInformation("Handed over {Partitions}.", partitions.Describe());
     }
 
@@ -98,7 +104,8 @@ internal sealed class Session : ISourceListener, IDisposable
             count,
             partition.Topic,
             partition.Partition.Value,
-            first);
+            first
+        );
     }
 
     private IEnumerable<MessageBatch> Polls()
@@ -114,26 +121,54 @@ internal sealed class Session : ISourceListener, IDisposable
             else
             {
                 _source.IsFull = pressure == Pressure.Pause;
-                _source.Poll(_batch, Checkpoints.IsIdle ? IdleWait : BusyWait);
+                PauseCrowded();
+                _source.Poll(
+                    _batch,
+                    _restorer.IsBusy ? TimeSpan.Zero
+                        : Checkpoints.IsIdle ? IdleWait
+                        : BusyWait
+                );
             }
 
             yield return _batch;
             _batch.Clear();
+            ReviewAlerts();
             ReportStatus();
         }
 
         _parts.Status.NotReady = "Stopping.";
-        yield return Barrier();
+        yield return Barrier(_source.Partitions);
         if (!Checkpoints.IsSaved)
         {
             _parts.Log.LogWarning(
-                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
+                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again."
+            );
         }
     }
 
-    private MessageBatch Barrier()
+    private void PauseCrowded()
     {
-        Checkpoints.ExpectBarrier();
+        foreach (InputPartition partition in _source.Partitions)
+        {
+            partition.IsCrowded = _parts.Engine.Table.IsCrowded(partition.Home());
+        }
+    }
+
+    // Alerts outlive a session, so that an outage resolves none. Only a settled assignment shows which have gone to another owner.
+    private void ReviewAlerts()
+    {
+        if (!_hasReviewedAlerts && _source is { HasJoined: true, IsOpening: false })
+        {
+            _hasReviewedAlerts = true;
+            _parts.Alerts.ReleaseUnless(alert =>
+                _parts.Engine.Table.Find(alert.Key)?.Model.Alerts.Firing.Any(own => own.Id == alert.Id) == true
+            );
+        }
+    }
+
+    private MessageBatch Barrier(IReadOnlyList<InputPartition> leaving)
+    {
+        Checkpoints.ExpectBarrier(leaving.Select(partition => partition.Home()).ToHashSet().Contains);
         _batch.IsBarrier = true;
         return _batch;
     }
@@ -142,6 +177,11 @@ internal sealed class Session : ISourceListener, IDisposable
     {
         _parts.Status.Partitions = _source.Partitions;
         _parts.Status.NotReady = WhyNotReady();
+        if (_source.IsCutOff && _cluster.Log.ConnectionFailure is { Code: ErrorCode.Local_Authentication } login)
+        {
+            throw new KafkaException(login);
+        }
+
         if (_source.IsCutOff == _wasCutOff)
         {
             return;
@@ -150,7 +190,10 @@ internal sealed class Session : ISourceListener, IDisposable
         _wasCutOff = !_wasCutOff;
         if (_wasCutOff)
         {
-            _parts.Log.LogWarning("Kafka is not answering. Last connection failure: {Failure}", _cluster.Log.ConnectionFailure ?? "none");
+            _parts.Log.LogWarning(
+                "Kafka is not answering. Last connection failure: {Failure}",
+                _cluster.Log.ConnectionFailure?.Reason ?? "none"
+            );
         }
         else
         {
@@ -171,7 +214,7 @@ internal sealed class Session : ISourceListener, IDisposable
 
     private void Revoke(IEnumerable<InputPartition> partitions)
     {
-        foreach (InputPartition partition in partitions.Where(partition => partition.IsOpen))
+        foreach (InputPartition partition in partitions)
         {
             _parts.Engine.Table.Revoke(partition.Home());
         }

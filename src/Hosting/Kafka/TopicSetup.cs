@@ -7,6 +7,8 @@ namespace StreamMtd.Hosting;
 /// <summary>Gets the service's own topics ready, with as many partitions as the input has.</summary>
 internal sealed class TopicSetup(Cluster cluster, Subscription subscription, OutputTopics outputs, ILogger log)
 {
+    public const int CompactionLagMilliseconds = 300_000;
+
     private readonly TopicAdmin _admin = new(cluster, log);
 
     public static IReadOnlyList<TopicPlan> Plan(OutputTopics outputs, int partitions) =>
@@ -23,8 +25,9 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
                 {
                     ["cleanup.policy"] = "compact",
                     ["segment.bytes"] = "67108864",
-                    ["min.compaction.lag.ms"] = "300000",
-                }),
+                    ["min.compaction.lag.ms"] = FormattableString.Invariant($"{CompactionLagMilliseconds}"),
+                }
+            ),
         ];
 
     /// <summary>
@@ -34,7 +37,7 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
     {
         int needed = await AwaitInputAsync(waiting, stopping);
         int found = (await _admin.EnsureAsync(Plan(outputs, needed), stopping))[outputs.Snapshots];
-        if (cluster.IsEmbedded)
+        if (!cluster.Profile.HasTopicAdministration)
         {
             return found;
         }
@@ -44,12 +47,17 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
             await _admin.GrowAsync(outputs.Snapshots, needed, stopping);
         }
 
-        if (await _admin.ReadSettingAsync(outputs.Snapshots, "cleanup.policy", stopping) is { } policy and not "compact")
+        if (
+            (await _admin.ReadSettingsAsync(outputs.Snapshots, stopping)).GetValueOrDefault("cleanup.policy")
+            is { } policy
+                and not "compact"
+        )
         {
             log.LogWarning(
                 "{Topic} has cleanup.policy={Policy}, so retention will delete the state of quiet keys. Set it to compact.",
                 outputs.Snapshots,
-                policy);
+                policy
+            );
         }
 
         return Math.Max(found, needed);
@@ -71,7 +79,8 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
                 waiting($"Waiting for the topic {subscription}.");
                 log.LogWarning(
                     "Kafka shows no topic {Topic}: it does not exist yet, or this user may not see it. Waiting for it.",
-                    subscription.ToString());
+                    subscription.ToString()
+                );
             }
 
             await Task.Delay(TimeSpan.FromSeconds(1), stopping);

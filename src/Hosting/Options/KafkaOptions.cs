@@ -32,6 +32,11 @@ public sealed partial class KafkaOptions
     /// <summary>How often to save changed keys and commit offsets. The default is 5 seconds.</summary>
     public TimeSpan SnapshotEvery { get; set; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>
+    /// <c>production</c> or <c>embedded</c>. The default is production, unless a broker on loopback gives the embedded one's cluster id.
+    /// </summary>
+    public string? BrokerProfile { get; set; }
+
     internal OutputTopics Outputs => new(OutputPrefix);
 
     internal ClientProperties Client =>
@@ -39,13 +44,16 @@ public sealed partial class KafkaOptions
             Bootstrap
                 ?? Property("bootstrap.servers")
                 ?? throw new BadInputException("KafkaOptions.Bootstrap is required: the Kafka brokers to ask first."),
-            Properties.AsReadOnly());
+            Properties.AsReadOnly(),
+            FindProfile()
+        );
 
     internal Subscription Subscription =>
         new(
             [.. Topics.Distinct()],
             Group ?? Property("group.id") ?? OutputPrefix,
-            FromLatest ?? Property("auto.offset.reset") is "latest" or "largest" or "end");
+            FromLatest ?? Property("auto.offset.reset") is "latest" or "largest" or "end"
+        );
 
     /// <exception cref="FormatException">It is no topic's name. The message says what it must be.</exception>
     internal static string CheckName(string text) =>
@@ -57,6 +65,12 @@ public sealed partial class KafkaOptions
         if (!Subscription.IsPattern(text))
         {
             return CheckName(text);
+        }
+
+        // librdkafka uses POSIX expressions on Linux, where these would silently match nothing.
+        if (NotPosix().IsMatch(text))
+        {
+            throw new FormatException(@"a POSIX expression, when it begins with ^: write [0-9] for \d, ( for (?: and * for *?");
         }
 
         try
@@ -93,7 +107,8 @@ public sealed partial class KafkaOptions
         {
             throw new BadInputException(
                 $"KafkaOptions.Topics {Subscription} takes in {own}, which the service itself writes. "
-                    + "Narrow it, or change KafkaOptions.OutputPrefix.");
+                    + "Narrow it, or change KafkaOptions.OutputPrefix."
+            );
         }
     }
 
@@ -112,5 +127,14 @@ public sealed partial class KafkaOptions
     [GeneratedRegex(@"\A[A-Za-z0-9._-]{1,249}\z")]
     private static partial Regex TopicName();
 
+    [GeneratedRegex(@"\\[A-RT-VX-Za-rt-vx-z]|\(\?|[*+?}]\?")]
+    private static partial Regex NotPosix();
+
     private string? Property(string name) => Properties.TryGetValue(name, out string? value) ? value : null;
+
+    private BrokerProfile? FindProfile() =>
+        BrokerProfile is null
+            ? null
+            : Ingest.Kafka.BrokerProfile.Find(BrokerProfile)
+                ?? throw new BadInputException($"KafkaOptions.BrokerProfile must be production or embedded, not '{BrokerProfile}'.");
 }

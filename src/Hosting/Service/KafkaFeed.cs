@@ -24,6 +24,7 @@ internal sealed class KafkaFeed : IFeed, IDisposable
 
     // Held by whichever thread is running the pipeline.
     private readonly Lock _engineOwner = new();
+    private readonly RefusalCount _refusals = new();
     private MessageDecoder? _decoder;
     private Cluster? _cluster;
 
@@ -47,7 +48,8 @@ internal sealed class KafkaFeed : IFeed, IDisposable
                     BackoffType = DelayBackoffType.Exponential,
                     Delay = ShortestBackoff,
                     MaxDelay = LongestBackoff,
-                })
+                }
+            )
             .Build();
         using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         Task idling = IdleAsync(parts, pipeline, ended);
@@ -78,7 +80,7 @@ internal sealed class KafkaFeed : IFeed, IDisposable
     private static Task<Cluster> ConnectAsync(ServiceParts parts, CancellationToken stopping) =>
         Cluster.ConnectAsync(parts.Options.Kafka.Client, parts.Options.Kafka.ConnectTimeout, parts.Log, stopping);
 
-    private static async Task<Cluster> ReconnectAsync(ServiceParts parts, CancellationToken stopping)
+    private async Task<Cluster> ReconnectAsync(ServiceParts parts, CancellationToken stopping)
     {
         for (LogLevel level = LogLevel.Warning; ; level = LogLevel.Debug)
         {
@@ -88,17 +90,24 @@ internal sealed class KafkaFeed : IFeed, IDisposable
             }
             catch (BadInputException unreachable)
             {
+                if (unreachable.InnerException is KafkaException cause)
+                {
+                    GiveUpIfRefused(parts, cause.Error.Code, unreachable.Message);
+                }
+
                 parts.Log.Log(level, "{Failure}. Still trying.", unreachable.Message);
                 await Task.Delay(ShortestBackoff, parts.Clock, stopping);
             }
         }
     }
 
-    private static bool IsRefusal(KafkaException failure) =>
-        failure.Error.Code
-            is ErrorCode.TopicAuthorizationFailed
-                or ErrorCode.GroupAuthorizationFailed
-                or ErrorCode.ClusterAuthorizationFailed;
+    private void GiveUpIfRefused(ServiceParts parts, ErrorCode code, string reason)
+    {
+        if (_refusals.Add(code, parts.Status.Commits) is { } advice)
+        {
+            throw new BadInputException($"Kafka refuses this service: {reason.TrimEnd('.')}. {advice}");
+        }
+    }
 
     /// <summary>Runs one session, and returns how long it lasted.</summary>
     private async ValueTask<TimeSpan> ServeAsync(ServiceParts parts, Pipeline pipeline, CancellationToken stopping)
@@ -118,13 +127,9 @@ internal sealed class KafkaFeed : IFeed, IDisposable
                 }
             });
         }
-        catch (KafkaException refused) when (IsRefusal(refused))
-        {
-            throw new BadInputException(
-                $"Kafka refused this user: {cluster.Explain(refused)}. docs/operations.md lists the rights that it needs.");
-        }
         catch (KafkaException failure)
         {
+            GiveUpIfRefused(parts, failure.Error.Code, cluster.Explain(failure));
             parts.Status.NotReady = Connecting;
             parts.Status.Reconnects++;
             parts.Log.LogWarning("Kafka: {Reason}. Work will resume from the last checkpoint.", cluster.Explain(failure).TrimEnd('.'));

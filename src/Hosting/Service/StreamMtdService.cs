@@ -10,6 +10,8 @@ namespace StreamMtd.Hosting;
 /// <summary>Runs the pipeline for as long as the host does.</summary>
 internal sealed class StreamMtdService : BackgroundService
 {
+    private static readonly TimeSpan HungAfter = TimeSpan.FromSeconds(60);
+
     private readonly ServiceParts _parts;
     private readonly IFeed _feed;
     private readonly IRecordSink[] _sinks;
@@ -23,7 +25,8 @@ internal sealed class StreamMtdService : BackgroundService
         IEnumerable<IRecordSink> sinks,
         ILoggerFactory logs,
         IMeterFactory meters,
-        TimeProvider clock)
+        TimeProvider clock
+    )
     {
         StreamMtdOptions options = configured.Value;
         ILogger log = logs.CreateLogger(ServiceTelemetry.Name);
@@ -35,11 +38,33 @@ internal sealed class StreamMtdService : BackgroundService
         _parts = new(options, engine, alerts, status, telemetry, clock, log);
         _feed = feed;
         _sinks = [.. sinks.Select(sink => new RetryingSink(sink, log, clock))];
-        _observers = [new EngineLog(log).Observe, telemetry.Observe, alerts.Observe];
+        MemoryGuard memory = MemoryGuard.OfProcess(clock, log);
+        _observers = [new EngineLog(log).Observe, telemetry.Observe, alerts.Observe, EndTurn];
+
+        void EndTurn(OutputBatch batch)
+        {
+            status.LastTurn = clock.GetTimestamp();
+            engine.Table.IsShortOfMemory = memory.IsShort();
+        }
+    }
+
+    /// <summary>Null while it lives, else why it should be restarted.</summary>
+    public string? NotLive
+    {
+        get
+        {
+            if (ExecuteTask is { IsFaulted: true })
+            {
+                return "The pipeline has failed.";
+            }
+
+            bool isHung = ExecuteTask is { IsCompleted: false } && _parts.Clock.GetElapsedTime(_parts.Status.LastTurn) > HungAfter;
+            return isHung ? "The pipeline has taken no turn for a minute." : null;
+        }
     }
 
     /// <summary>Null when ready, else the reason.</summary>
-    public string? NotReady => _parts.Status.NotReady;
+    public string? NotReady => _parts.Status.NotReady ?? NotLive;
 
     /// <summary>
     /// Has the pipeline's thread pass on every record and sample, and each key that it forgets. Call it before the host starts.
@@ -74,6 +99,7 @@ internal sealed class StreamMtdService : BackgroundService
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         await _feed.StartAsync(_parts, cancellationToken);
+        _parts.Status.LastTurn = _parts.Clock.GetTimestamp();
         await base.StartAsync(cancellationToken);
     }
 

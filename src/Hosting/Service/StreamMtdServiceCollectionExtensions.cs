@@ -40,7 +40,8 @@ public static class StreamMtdServiceCollectionExtensions
         services.AddSingleton<IValidateOptions<StreamMtdOptions>, Validation>();
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IFeed>(provider =>
-            provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new SourceFeed(sources) : new KafkaFeed());
+            provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new SourceFeed(sources) : new KafkaFeed()
+        );
         services.AddSingleton<StreamMtdService>().AddHostedService(provider => provider.GetRequiredService<StreamMtdService>());
         services
             .AddHealthChecks()
@@ -70,7 +71,7 @@ public static class StreamMtdServiceCollectionExtensions
     private sealed class Liveness(StreamMtdService service) : IHealthCheck
     {
         public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
-            Health(service.ExecuteTask is { IsFaulted: true } ? "The pipeline has failed." : null);
+            Health(service.NotLive);
     }
 
     private sealed class Readiness(StreamMtdService service) : IHealthCheck

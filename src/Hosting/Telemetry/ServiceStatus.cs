@@ -10,6 +10,11 @@ internal sealed class ServiceStatus
 
     public IReadOnlyList<InputPartition> Partitions { get; set; } = [];
 
+    /// <summary>The timestamp at which the engine was last seen to work. </summary>
+    public long LastTurn { get; set; }
+
+    public long Commits { get; set; }
+
     public long Reconnects { get; set; }
 
     public long OffsetsLost { get; set; }

@@ -3,6 +3,7 @@ using System.Buffers.Binary;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using StreamMtd.Ingest.Registry;
+using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Decoding;
 
@@ -19,11 +20,13 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
     private static readonly TimeSpan OutageCacheTime = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan RefusalCacheTime = TimeSpan.FromMinutes(1);
 
-    private readonly Dictionary<int, (Task<SchemaAnswer> Answer, long Asked)> _schemas = [];
+    private readonly Dictionary<(int Id, FramePlace Place), (Task<SchemaAnswer> Answer, long Asked)> _schemas = [];
+    private readonly RegistryPatience _patience = new(clock);
     private readonly ArrayBufferWriter<byte> _json = new();
     private readonly Utf8JsonWriter _writer = new(
         Stream.Null,
-        new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true });
+        new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true }
+    );
 
     public bool HasRegistry => source is not null;
 
@@ -31,7 +34,8 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
         message is [0, _, _, _, _, ..] && BinaryPrimitives.ReadInt32BigEndian(message[1..]) > 0;
 
     /// <summary>Gives the payload as JSON, valid until the next call, or else returns why it cannot.</summary>
-    public Decoded? Open(ReadOnlySpan<byte> message, out ReadOnlySpan<byte> json)
+    /// <exception cref="BadInputException">The registry keeps refusing the credentials.</exception>
+    public Decoded? Open(ReadOnlySpan<byte> message, FramePlace place, out ReadOnlySpan<byte> json)
     {
         json = message[HeaderBytes..];
         if (source is null)
@@ -43,7 +47,7 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
         }
 
         int id = BinaryPrimitives.ReadInt32BigEndian(message[1..]);
-        SchemaAnswer answer = Find(source, id);
+        SchemaAnswer answer = Find(source, id, place);
         if (answer.Transcoder is not { } transcoder)
         {
             return answer switch
@@ -75,33 +79,34 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
         source?.Dispose();
     }
 
-    private SchemaAnswer Find(SchemaSource registry, int id)
+    private SchemaAnswer Find(SchemaSource registry, int id, FramePlace place)
     {
-        if (!_schemas.TryGetValue(id, out (Task<SchemaAnswer> Answer, long Asked) entry) || HasExpired(entry.Answer, entry.Asked))
+        if (!_schemas.TryGetValue((id, place), out (Task<SchemaAnswer> Answer, long Asked) entry) || HasExpired(entry.Answer, entry.Asked))
         {
             if (_schemas.Count == SchemasMax)
             {
                 _schemas.Clear();
             }
 
-            entry = StartFetch(registry, id);
-            _schemas[id] = entry;
+            entry = StartFetch(registry, id, place);
+            _schemas[(id, place)] = entry;
         }
 
         return entry.Answer.Wait(AnswerWaitMax)
-            ? entry.Answer.Result
+            ? _patience.Judge(id, entry.Answer.Result)
             : new(Outage: $"the schema registry has not yet answered for schema {id}");
     }
 
     // A method of its own, so that the closure is not allocated for every message.
-    private (Task<SchemaAnswer> Answer, long Asked) StartFetch(SchemaSource registry, int id) =>
-        (Task.Run(() => registry.FetchAsync(id)), clock.GetTimestamp());
+    private (Task<SchemaAnswer> Answer, long Asked) StartFetch(SchemaSource registry, int id, FramePlace place) =>
+        (Task.Run(() => registry.FetchAsync(id, place.Subject)), clock.GetTimestamp());
 
     private bool HasExpired(Task<SchemaAnswer> answer, long asked) =>
         answer.IsCompleted
         && answer.Result switch
         {
             { Outage: not null } => clock.GetElapsedTime(asked) > OutageCacheTime,
+            { IsMissing: true } when _patience.IsAwaitingSchema => clock.GetElapsedTime(asked) > OutageCacheTime,
             { Refusal: not null } => clock.GetElapsedTime(asked) > RefusalCacheTime,
             _ => false,
         };

@@ -13,9 +13,6 @@ internal sealed class MessageDecoder : IDisposable
     /// <summary>The value of <c>InputOptions.Time</c> that asks for the Kafka timestamp, whatever the message holds.</summary>
     public const string KafkaTime = "@kafka";
 
-    // After this many stamps in one unit, one in another is taken for a fault.
-    private const int StableUnitRun = 20;
-
     private const int TimeField = 0;
     private const int KeyField = 1;
     private const int FirstFilterField = 2;
@@ -30,9 +27,7 @@ internal sealed class MessageDecoder : IDisposable
     private readonly char[] _keyText = new char[StreamEvent.KeyLengthMax];
     private readonly bool _hasKeyField;
     private readonly bool _usesKafkaTime;
-    private TimeUnit? _unit;
-    private int _unitRun;
-    private bool _unitsMix;
+    private string? _topic;
 
     /// <param name="options">Where the time and key are, and the registry for Avro and Protobuf.</param>
     /// <param name="clock">Times the pauses between requests to a registry that is down.</param>
@@ -58,8 +53,15 @@ internal sealed class MessageDecoder : IDisposable
         _times = new(_options.Style with { Required = StampParts.Date | StampParts.Year });
     }
 
-    public Decoded Decode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, bool isTombstone, EventTime? kafkaTimestamp)
+    public Decoded Decode(
+        ReadOnlySpan<byte> key,
+        ReadOnlySpan<byte> value,
+        bool isTombstone,
+        EventTime? kafkaTimestamp,
+        string? topic = null
+    )
     {
+        _topic = topic;
         if (isTombstone)
         {
             return new(DecodeOutcome.Tombstone);
@@ -71,7 +73,6 @@ internal sealed class MessageDecoder : IDisposable
             return refusal;
         }
 
-        // The key comes first, so that a message which must be offered again has not yet been counted in any run of units.
         return FindKey(key, out string name)
             ?? FindTime(FrameReader.IsFramed(value), kafkaTimestamp, out EventTime time)
             ?? _extras.Read(value, new(name, time));
@@ -86,7 +87,7 @@ internal sealed class MessageDecoder : IDisposable
             return Decoded.Reject(Decoded.TooLarge, $"the message is larger than {InputLimits.MessageBytesMax >> 20} MiB");
         }
 
-        if (FrameReader.IsFramed(value) && _frames.Open(value, out value) is { } unopened)
+        if (FrameReader.IsFramed(value) && _frames.Open(value, new(_topic, IsKey: false), out value) is { } unopened)
         {
             return unopened;
         }
@@ -134,12 +135,8 @@ internal sealed class MessageDecoder : IDisposable
         {
             return Decoded.Reject(
                 Decoded.Malformed,
-                $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}");
-        }
-
-        if (problem == TimeProblem.None && IsIsolatedUnitChange(_times.LastUnit))
-        {
-            problem = TimeProblem.OtherUnit;
+                $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}"
+            );
         }
 
         return problem switch
@@ -148,26 +145,6 @@ internal sealed class MessageDecoder : IDisposable
             TimeProblem.OtherForm => Decoded.Reject(Decoded.BadTime, $"{Excerpt.Of(text)} has no full date"),
             _ => Decoded.Reject(Decoded.BadTime, problem.Describe(text)),
         };
-    }
-
-    // A second change of unit shows that producers differ or have moved on, and from then on each number's size decides.
-    private bool IsIsolatedUnitChange(TimeUnit? unit)
-    {
-        if (unit is null || _unitsMix)
-        {
-            return false;
-        }
-
-        _unit ??= unit;
-        if (ReferenceEquals(unit, _unit))
-        {
-            _unitRun = Math.Min(_unitRun + 1, StableUnitRun);
-            return false;
-        }
-
-        _unitsMix = _unitRun < StableUnitRun;
-        _unitRun = 0;
-        return !_unitsMix;
     }
 
     private Decoded? FindKey(ReadOnlySpan<byte> kafkaKey, out string key)
@@ -181,7 +158,7 @@ internal sealed class MessageDecoder : IDisposable
         if (!_hasKeyField && _frames.HasRegistry && kafkaKey.Length <= InputLimits.MessageBytesMax && FrameReader.IsFramed(kafkaKey))
         {
             // A key that turns out not to be framed, such as a serialized integer, is taken as it is.
-            Decoded? unopened = _frames.Open(kafkaKey, out ReadOnlySpan<byte> json);
+            Decoded? unopened = _frames.Open(kafkaKey, new(_topic, IsKey: true), out ReadOnlySpan<byte> json);
             if (unopened is { Outcome: DecodeOutcome.Retry })
             {
                 return unopened;

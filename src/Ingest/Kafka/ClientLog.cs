@@ -10,11 +10,11 @@ namespace StreamMtd.Ingest.Kafka;
 internal sealed class ClientLog(ClientProperties properties, ILogger log)
 {
     private readonly LogThrottle _warnings = new(TimeProvider.System);
-    private volatile string? _connectionFailure;
+    private volatile Error? _connectionFailure;
     private volatile bool _isMuted;
 
     /// <summary>Why the last attempt to connect failed, which a time-out does not say.</summary>
-    public string? ConnectionFailure => _connectionFailure;
+    public Error? ConnectionFailure => _connectionFailure;
 
     /// <summary>For a client that is closing in the background, so that it says nothing after the command's last word.</summary>
     public void Mute() => _isMuted = true;
@@ -27,13 +27,14 @@ internal sealed class ClientLog(ClientProperties properties, ILogger log)
             "librdkafka {Client} {Facility}: {Text}",
             properties.Redact(message.Name),
             message.Facility,
-            properties.Redact(message.Message));
+            properties.Redact(message.Message)
+        );
 
     public void Report(Error error)
     {
         if (error.Code is ErrorCode.Local_Transport or ErrorCode.Local_Resolve or ErrorCode.Local_Ssl or ErrorCode.Local_Authentication)
         {
-            _connectionFailure = properties.Redact(error.Reason);
+            _connectionFailure = new(error.Code, properties.Redact(error.Reason));
         }
         else if (error.Code != ErrorCode.Local_AllBrokersDown && _warnings.Allows(error.Code.ToString(), out string note))
         {

@@ -8,7 +8,8 @@ namespace StreamMtd.Ingest.Kafka;
 /// </summary>
 /// <param name="bootstrap">The brokers to ask first.</param>
 /// <param name="given">The user's properties.</param>
-internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<string, string> given)
+/// <param name="profile">The kind of broker, or null to ask it.</param>
+internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<string, string> given, BrokerProfile? profile = null)
 {
     private static readonly string[] SecretWords =
     [
@@ -28,9 +29,20 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
 
     public string Bootstrap => bootstrap;
 
+    public BrokerProfile Profile => profile ?? BrokerProfile.Production;
+
+    /// <summary>The embedded broker has neither TLS nor SASL.</summary>
+    public bool MayBeEmbedded => profile is null && (!given.ContainsKey("security.protocol") || Is("security.protocol", "plaintext"));
+
+    /// <summary>Under the newer group protocol the broker sets it, by default to 45 s.</summary>
+    public TimeSpan SessionTimeout =>
+        TimeSpan.FromMilliseconds(int.Parse(Member("").GetValueOrDefault("session.timeout.ms", "45000"), CultureInfo.InvariantCulture));
+
     public bool IsDebugging => given.ContainsKey("debug");
 
     public bool ReadsUncommitted => Is("isolation.level", "read_uncommitted");
+
+    public ClientProperties For(BrokerProfile found) => new(bootstrap, given, found);
 
     public void WarnOfReserved(ILogger log)
     {
@@ -40,15 +52,13 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
         }
     }
 
-    public Dictionary<string, string> Admin(bool embedded) => Merge(embedded, []);
+    public Dictionary<string, string> Admin() => Merge([]);
 
-    public Dictionary<string, string> Producer(bool embedded)
+    public Dictionary<string, string> Producer()
     {
-        // Idempotence keeps order across retries, and needs acks=all. The embedded broker does not check sequence numbers,
-        // so there the client would take a later batch's success for proof that a failed one had arrived.
-        bool idempotent = !embedded && !Is("enable.idempotence", "false") && !Is("acks", "0") && !Is("acks", "1");
+        // Idempotence keeps order across retries, and needs acks=all.
+        bool idempotent = Profile.ChecksSequenceNumbers && !Is("enable.idempotence", "false") && !Is("acks", "0") && !Is("acks", "1");
         return Merge(
-            embedded,
             new()
             {
                 ["enable.idempotence"] = idempotent ? "true" : "false",
@@ -61,31 +71,31 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
                 ["queue.buffering.max.messages"] = "500000",
                 ["queue.buffering.max.kbytes"] = "262144",
                 ["dotnet.producer.delivery.report.fields"] = "none",
-            });
+            }
+        );
     }
 
     /// <summary>For a member of the group. Offsets are committed in the background, but only those that were stored.</summary>
-    public Dictionary<string, string> Member(bool embedded, string group)
+    public Dictionary<string, string> Member(string group)
     {
-        Dictionary<string, string> defaults = FetchDefaults(embedded);
+        Dictionary<string, string> defaults = FetchDefaults();
         defaults["auto.commit.interval.ms"] = "1000";
 
         // Under the newer protocol the broker owns these three, and librdkafka refuses them.
         if (!Is("group.protocol", "consumer"))
         {
-            // Each rebalance of the embedded broker lasts about a session, and a real one allows none under 6 s.
             defaults["partition.assignment.strategy"] = "cooperative-sticky";
-            defaults["session.timeout.ms"] = Text(embedded ? EmbeddedBroker.SessionTimeoutMilliseconds : 10_000);
-            defaults["heartbeat.interval.ms"] = Text(embedded ? EmbeddedBroker.HeartbeatMilliseconds : 1000);
+            defaults["session.timeout.ms"] = Text(Profile.SessionTimeoutMilliseconds);
+            defaults["heartbeat.interval.ms"] = Text(Profile.HeartbeatMilliseconds);
         }
 
-        return Consumer(Merge(embedded, defaults), group, commits: true);
+        return Consumer(Merge(defaults), group, commits: true);
     }
 
     /// <summary>For a consumer that is assigned its partitions by hand, and never joins or commits.</summary>
-    public Dictionary<string, string> Reader(bool embedded, string group)
+    public Dictionary<string, string> Reader(string group)
     {
-        Dictionary<string, string> properties = Consumer(Merge(embedded, FetchDefaults(embedded)), group, commits: false);
+        Dictionary<string, string> properties = Consumer(Merge(FetchDefaults()), group, commits: false);
         properties.Remove("group.instance.id");
         return properties;
     }
@@ -93,16 +103,14 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
     /// <summary>The text with every secret value blanked, since librdkafka sometimes quotes what it was given.</summary>
     public string Redact(string text) =>
         given
-            .Where(property =>
-                property.Value.Length > 0 && SecretWords.Any(word => property.Key.Contains(word, StringComparison.Ordinal)))
+            .Where(property => property.Value.Length > 0 && SecretWords.Any(word => property.Key.Contains(word, StringComparison.Ordinal)))
             .OrderByDescending(property => property.Value.Length)
             .Aggregate(text, (redacted, property) => redacted.Replace(property.Value, "[redacted]", StringComparison.Ordinal));
 
-    private static Dictionary<string, string> FetchDefaults(bool embedded) =>
+    private Dictionary<string, string> FetchDefaults() =>
         new()
         {
-            // A real broker answers as soon as it has data, but the embedded one holds an empty fetch for the whole wait.
-            ["fetch.wait.max.ms"] = embedded ? "2" : "100",
+            ["fetch.wait.max.ms"] = Text(Profile.FetchWaitMilliseconds),
             ["fetch.queue.backoff.ms"] = "10",
             ["fetch.error.backoff.ms"] = "100",
             ["queued.max.messages.kbytes"] = "16384",
@@ -125,21 +133,11 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
 
     private bool Is(string name, string value) => value.Equals(given.GetValueOrDefault(name), StringComparison.OrdinalIgnoreCase);
 
-    private Dictionary<string, string> Merge(bool embedded, Dictionary<string, string> properties)
+    private Dictionary<string, string> Merge(Dictionary<string, string> properties)
     {
         properties["client.id"] = "streammtd";
         properties["socket.keepalive.enable"] = "true";
-        properties["reconnect.backoff.max.ms"] = embedded ? "300" : "2000";
-
-        // Finds new topics and partitions, and leaders that an outage made the client forget, sooner than the usual five minutes.
-        properties["topic.metadata.refresh.interval.ms"] = embedded ? "2000" : "30000";
-
-        // A child of the embedded broker's process inherits its sockets, and then a connection that it drops only falls silent.
-        properties["socket.timeout.ms"] = embedded ? "5000" : "60000";
-
-        // A real broker would create a topic with its own defaults, and so without compaction.
-        properties["allow.auto.create.topics"] = embedded ? "true" : "false";
-        foreach ((string name, string value) in given.Where(property => !Reserved.Contains(property.Key)))
+        foreach ((string name, string value) in Profile.Properties.Concat(given.Where(property => !Reserved.Contains(property.Key))))
         {
             properties[name] = value;
         }

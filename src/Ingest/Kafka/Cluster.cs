@@ -12,17 +12,18 @@ internal sealed class Cluster : IDisposable
     /// <summary>The longest that one question to a broker may take. Short, since shutdown may have to wait for one.</summary>
     public static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(3);
 
-    private Cluster(ClientProperties properties, ClientLog log, bool isEmbedded)
+    private Cluster(ClientProperties properties, ClientLog log)
     {
         Properties = properties;
         Log = log;
-        IsEmbedded = isEmbedded;
         Admin = new SharedAdmin(
             Build(
-                new AdminClientBuilder(properties.Admin(isEmbedded))
+                new AdminClientBuilder(properties.Admin())
                     .SetLogHandler((_, message) => log.Write(message))
                     .SetErrorHandler((_, error) => log.Report(error))
-                    .Build));
+                    .Build
+            )
+        );
     }
 
     public ClientProperties Properties { get; }
@@ -31,31 +32,28 @@ internal sealed class Cluster : IDisposable
 
     public SharedAdmin Admin { get; }
 
-    /// <summary>Whether it is librdkafka's mock cluster, which has no topic administration and other timing.</summary>
-    public bool IsEmbedded { get; }
+    public BrokerProfile Profile => Properties.Profile;
 
     /// <exception cref="BadInputException">A property is wrong, or no broker answered in time.</exception>
-    public static async Task<Cluster> ConnectAsync(
-        ClientProperties properties,
-        TimeSpan patience,
-        ILogger log,
-        CancellationToken stopping)
+    public static async Task<Cluster> ConnectAsync(ClientProperties properties, TimeSpan patience, ILogger log, CancellationToken stopping)
     {
         ClientLog clientLog = new(properties, log);
-        using Cluster scout = new(properties, clientLog, isEmbedded: false);
-        for (long began = Stopwatch.GetTimestamp(); ;)
+        using Cluster scout = new(properties, clientLog);
+        for (long began = Stopwatch.GetTimestamp(); ; )
         {
             try
             {
                 TimeSpan timeout = patience < RequestTimeout ? patience : RequestTimeout;
-                return new Cluster(properties, clientLog, await scout.IsMockAsync(timeout).WaitAsync(stopping));
+                return new Cluster(properties.For(await scout.FindProfileAsync(timeout).WaitAsync(stopping)), clientLog);
             }
             catch (KafkaException failure) when (Stopwatch.GetElapsedTime(began) >= patience)
             {
                 clientLog.Mute();
+                string cause = clientLog.ConnectionFailure?.Reason ?? scout.Explain(failure);
                 throw new BadInputException(
-                    $"Cannot reach Kafka at {properties.Bootstrap}: {clientLog.ConnectionFailure ?? scout.Explain(failure)}",
-                    failure);
+                    $"Cannot reach Kafka at {properties.Bootstrap}: {cause}",
+                    new KafkaException(clientLog.ConnectionFailure ?? failure.Error)
+                );
             }
             catch (KafkaException)
             {
@@ -66,38 +64,70 @@ internal sealed class Cluster : IDisposable
 
     public IProducer<byte[]?, byte[]?> CreateProducer() =>
         Build(
-            new ProducerBuilder<byte[]?, byte[]?>(Properties.Producer(IsEmbedded))
+            new ProducerBuilder<byte[]?, byte[]?>(Properties.Producer())
                 .SetLogHandler((_, message) => Log.Write(message))
                 .SetErrorHandler((_, error) => Log.Report(error))
-                .Build);
+                .Build
+        );
 
     public IConsumer<byte[]?, byte[]?> CreateConsumer(
         Dictionary<string, string> properties,
-        Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null)
+        Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null
+    )
     {
         ConsumerBuilder<byte[]?, byte[]?> builder = new ConsumerBuilder<byte[]?, byte[]?>(properties).SetLogHandler(
-            (_, message) => Log.Write(message));
+            (_, message) => Log.Write(message)
+        );
         builder.SetErrorHandler((_, error) => Log.Report(error));
         configure?.Invoke(builder);
         return Build(builder.Build);
     }
 
-    /// <summary>Where the partitions begin or end. With transactions, the end is as far as a consumer may read.</summary>
-    public async Task<Dictionary<TopicPartition, long>> ListOffsetsAsync(IEnumerable<TopicPartition> partitions, OffsetSpec which)
+    /// <summary>Blocks until it knows where every one of the partitions begins or ends.</summary>
+    /// <exception cref="KafkaException">A leader did not answer.</exception>
+    public Dictionary<TopicPartition, long> ListOffsets(IReadOnlyList<TopicPartition> partitions, LogEdge edge)
     {
-        ListOffsetsResult result = await Admin
-            .AskAsync(admin =>
-                admin.ListOffsetsAsync(
-                    partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = partition, OffsetSpec = which }),
-                    new()
-                    {
-                        RequestTimeout = RequestTimeout,
-                        IsolationLevel = Properties.ReadsUncommitted ? IsolationLevel.ReadUncommitted : IsolationLevel.ReadCommitted,
-                    }))
-            .ConfigureAwait(false);
-        return result
-            .ResultInfos.Select(info => info.TopicPartitionOffsetError)
-            .ToDictionary(found => found.TopicPartition, found => found.Offset.Value);
+        Dictionary<TopicPartition, long> offsets = AskOffsetsAsync(partitions, edge).GetAwaiter().GetResult();
+        return partitions.FirstOrDefault(partition => !offsets.ContainsKey(partition)) is { } silent
+            ? throw new KafkaException(new Error(ErrorCode.Local_TimedOut, $"the leader of {silent} did not give its offsets"))
+            : offsets;
+    }
+
+    /// <inheritdoc cref="AskOffsets"/>
+    public async Task<Dictionary<TopicPartition, long>> AskOffsetsAsync(IReadOnlyList<TopicPartition> partitions, LogEdge edge)
+    {
+        OffsetSpec spec = edge == LogEdge.Start ? OffsetSpec.Earliest() : OffsetSpec.Latest();
+        bool isCommitted = edge == LogEdge.LastStable && !Properties.ReadsUncommitted;
+        ListOffsetsOptions options = new()
+        {
+            RequestTimeout = RequestTimeout,
+            IsolationLevel = isCommitted ? IsolationLevel.ReadCommitted : IsolationLevel.ReadUncommitted,
+        };
+        IEnumerable<TopicPartitionOffsetSpec> asked = partitions.Select(id => new TopicPartitionOffsetSpec
+        {
+            TopicPartition = id,
+            OffsetSpec = spec,
+        });
+        List<ListOffsetsResultInfo> answers;
+        try
+        {
+            answers = (await Admin.AskAsync(admin => admin.ListOffsetsAsync(asked, options)).ConfigureAwait(false)).ResultInfos;
+        }
+        catch (ListOffsetsException partial)
+        {
+            answers = partial.Result.ResultInfos;
+        }
+
+        TopicPartitionOffsetError[] found = [.. answers.Select(answer => answer.TopicPartitionOffsetError)];
+        if (Array.Find(found, one => Refusals.IsMissingRight(one.Error.Code)) is { } refused)
+        {
+            throw new KafkaException(new Error(refused.Error.Code, $"{refused.Topic}: {refused.Error.Reason}"));
+        }
+
+        // librdkafka gives the partitions of a leader that did not answer a negative offset, and no error.
+        return found
+            .Where(one => !one.Error.IsError && one.Offset.Value >= 0)
+            .ToDictionary(one => one.TopicPartition, one => one.Offset.Value);
     }
 
     /// <summary>The failure's cause, fit for a log or the API.</summary>
@@ -105,24 +135,20 @@ internal sealed class Cluster : IDisposable
 
     public void Dispose() => Admin.Dispose();
 
-    private async Task<bool> IsMockAsync(TimeSpan timeout)
+    private async Task<BrokerProfile> FindProfileAsync(TimeSpan timeout)
     {
-        Metadata metadata = await Admin.GetMetadataAsync(topic: null, timeout);
-        if (!metadata.Brokers.TrueForAll(broker => broker.Host == "127.0.0.1"))
+        List<BrokerMetadata> brokers = (await Admin.GetMetadataAsync(topic: null, timeout)).Brokers;
+        if (!Properties.MayBeEmbedded || brokers is not [var first, ..] || !brokers.TrueForAll(broker => broker.Host == "127.0.0.1"))
         {
-            return false;
+            return Profile;
         }
 
-        try
+        return await Task.Run(() => MockIdentity.IsMock(FormattableString.Invariant($"{first.Host}:{first.Port}"), timeout)) switch
         {
-            DescribeClusterResult found = await Admin.AskAsync(admin => admin.DescribeClusterAsync(new() { RequestTimeout = timeout }));
-            return found.ClusterId?.StartsWith("mockCluster", StringComparison.Ordinal) == true;
-        }
-        catch (KafkaException failure) when (failure.Message.Contains("waiting for controller", StringComparison.Ordinal))
-        {
-            // A mock cluster that another program started names no controller, which a real cluster always does.
-            return true;
-        }
+            true => BrokerProfile.Embedded,
+            false => BrokerProfile.Production,
+            null => throw new KafkaException(new Error(ErrorCode.Local_TimedOut, "the broker did not give its cluster id")),
+        };
     }
 
     private T Build<T>(Func<T> build)

@@ -33,7 +33,7 @@ internal sealed class GroupSource
         _listener = listener;
         _probe = probe;
         _onlyTopic = subscription.OnlyTopic;
-        Dictionary<string, string> properties = cluster.Properties.Member(cluster.IsEmbedded, subscription.Group);
+        Dictionary<string, string> properties = cluster.Properties.Member(subscription.Group);
         if (_onlyTopic is not null)
         {
             // Saves building the topic's name for every message.
@@ -46,9 +46,16 @@ internal sealed class GroupSource
                 .SetPartitionsRevokedHandler((_, revoked) => Guard(() => Revoke(revoked)))
                 .SetPartitionsLostHandler(
                     (_, _) =>
-                        Guard(() => throw Failure(ErrorCode.Local_AssignmentLost, "the group gave this instance's partitions to others")))
-                .SetOffsetsCommittedHandler((_, committed) => OnCommitted(committed.Error)));
-        _consumer.Subscribe(subscription.Topics);
+                        Guard(() => throw Failure(ErrorCode.Local_AssignmentLost, "the group gave this instance's partitions to others"))
+                )
+                .SetOffsetsCommittedHandler(
+                    (_, committed) =>
+                        OnCommitted(
+                            committed.Offsets.Select(offset => offset.Error).FirstOrDefault(error => error.IsError, committed.Error)
+                        )
+                )
+        );
+        _consumer.Subscribe(subscription.ForClient);
     }
 
     /// <summary>The partitions owned now. Any thread may read it.</summary>
@@ -76,6 +83,7 @@ internal sealed class GroupSource
             count++;
         }
 
+        batch.HasMore = count == MessagesPerPoll;
         _probe.Poll(_partitions);
         if (_partitions.Length == 0 && IsCutOff)
         {
@@ -127,6 +135,9 @@ internal sealed class GroupSource
 
     private static KafkaException Failure(ErrorCode code, string reason) => new(new Error(code, reason));
 
+    private static bool MayPass(Error error) =>
+        !error.IsFatal && error.Code != ErrorCode.Local_Fatal && Refusals.AdviceFor(error.Code) is null;
+
     private ConsumeResult<byte[]?, byte[]?>? Consume(int waitMilliseconds)
     {
         ConsumeResult<byte[]?, byte[]?>? result = null;
@@ -134,13 +145,7 @@ internal sealed class GroupSource
         {
             result = _consumer.Consume(waitMilliseconds);
         }
-        catch (ConsumeException failure)
-            when (failure.Error
-                    is
-            {
-                IsFatal: false,
-                Code: not (ErrorCode.Local_Fatal or ErrorCode.GroupAuthorizationFailed or ErrorCode.TopicAuthorizationFailed)
-            })
+        catch (ConsumeException failure) when (MayPass(failure.Error))
         {
             _cluster.Log.Report(failure.Error);
         }
@@ -231,7 +236,7 @@ internal sealed class GroupSource
     {
         foreach (InputPartition partition in _partitions)
         {
-            bool pause = IsFull || !partition.IsOpen || partition.IsHolding;
+            bool pause = IsFull || partition.IsCrowded || !partition.IsOpen || partition.IsHolding;
             if (pause == partition.IsPaused)
             {
                 continue;
@@ -269,11 +274,11 @@ internal sealed class GroupSource
     private IEnumerable<InputPartition> Locate(List<TopicPartition> assigned)
     {
         List<TopicPartitionOffset> commits = _consumer.Committed(assigned, Cluster.RequestTimeout);
-        Task<Dictionary<TopicPartition, long>> firsts = _cluster.ListOffsetsAsync(assigned, OffsetSpec.Earliest());
-        Dictionary<TopicPartition, long> ends = _cluster.ListOffsetsAsync(assigned, OffsetSpec.Latest()).GetAwaiter().GetResult();
+        Dictionary<TopicPartition, long> firsts = _cluster.ListOffsets(assigned, LogEdge.Start);
+        Dictionary<TopicPartition, long> ends = _cluster.ListOffsets(assigned, LogEdge.HighWatermark);
         foreach (TopicPartitionOffset commit in commits)
         {
-            long first = firsts.GetAwaiter().GetResult()[commit.TopicPartition];
+            long first = firsts[commit.TopicPartition];
             long end = ends[commit.TopicPartition];
             long next = commit.Offset.IsSpecial ? (_subscription.FromLatest ? end : first) : commit.Offset.Value;
             if (next < first)
@@ -281,8 +286,8 @@ internal sealed class GroupSource
                 _listener.OnOffsetsLost(commit.TopicPartition, next, first - next);
             }
 
-            // A commit beyond the end is left from a topic of the same name that was deleted.
-            yield return new InputPartition(commit.TopicPartition, next < first || next > end ? first : next, end, _clock);
+            // A commit beyond the end is of a log that has been truncated, since deleting a topic deletes its commits.
+            yield return new InputPartition(commit.TopicPartition, Math.Max(first, Math.Min(next, end)), end, _clock);
         }
     }
 
@@ -306,9 +311,15 @@ internal sealed class GroupSource
     // A commit that a rebalance overtakes is harmless: snapshots say what each key has applied.
     private void OnCommitted(Error outcome)
     {
-        if (!_isClosing
+        if (Refusals.IsMissingRight(outcome.Code))
+        {
+            Guard(() => throw new KafkaException(outcome));
+        }
+        else if (
+            !_isClosing
             && outcome.Code
-                is not (ErrorCode.NoError or ErrorCode.Local_NoOffset or ErrorCode.RebalanceInProgress or ErrorCode.Local_AssignmentLost))
+                is not (ErrorCode.NoError or ErrorCode.Local_NoOffset or ErrorCode.RebalanceInProgress or ErrorCode.Local_AssignmentLost)
+        )
         {
             _cluster.Log.Report(new Error(outcome.Code, $"Offsets were not committed, and will be tried again: {outcome.Reason}"));
         }

@@ -21,8 +21,14 @@ internal sealed class InputPartition(TopicPartition id, long next, long end, Tim
     /// <summary>The first offset that has not been taken.</summary>
     public long Next => IsHolding ? _held[0].Offset : Fetched;
 
-    /// <summary>The end of the partition when the broker was last asked.</summary>
+    /// <summary>Its high watermark when the broker was last asked.</summary>
     public long End { get; set; } = end;
+
+    /// <summary>Short of <see cref="End"/> while a transaction is open.</summary>
+    public long ReadableEnd { get; set; } = end;
+
+    /// <summary>While set, it is paused, since one of its keys can hold no more.</summary>
+    public bool IsCrowded { get; set; }
 
     /// <summary>Any thread may read it.</summary>
     public long Lag => Math.Max(0, End - Fetched) + _held.Count;
@@ -63,7 +69,7 @@ internal sealed class InputPartition(TopicPartition id, long next, long end, Tim
     /// <summary>Whether it has unread messages and is not paused, yet has not moved for a minute.</summary>
     public bool HasStalled()
     {
-        if (Lag == 0 || IsPaused != false || Fetched != _progressedTo)
+        if (Fetched >= ReadableEnd || IsPaused != false || Fetched != _progressedTo)
         {
             _progressedTo = Fetched;
             _progressedAt = clock.GetTimestamp();

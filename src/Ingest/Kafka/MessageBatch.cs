@@ -15,8 +15,12 @@ internal sealed class MessageBatch
     /// <summary>Whether everything up to here must be saved now, since partitions are about to leave.</summary>
     public bool IsBarrier { get; set; }
 
+    /// <summary>Whether the poll stopped only because the batch was full.</summary>
+    public bool HasMore { get; set; }
+
     public void Clear()
     {
+        HasMore = false;
         Messages.Clear();
         CaughtUp.Clear();
         IsBarrier = false;

@@ -15,9 +15,14 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
     /// <summary>The partition count of every topic that we may see. The embedded broker first creates those that are named.</summary>
     public async Task<Dictionary<string, int>> ListAsync(IEnumerable<string> named)
     {
-        foreach (string name in cluster.IsEmbedded ? named : [])
+        // A list of all topics leaves out those that we may not see, so only asking by name shows that a right is missing.
+        foreach (string name in named)
         {
-            await cluster.Admin.GetMetadataAsync(name, Cluster.RequestTimeout);
+            Error? error = (await cluster.Admin.GetMetadataAsync(name, Cluster.RequestTimeout)).Topics.FirstOrDefault()?.Error;
+            if (error is not null && Refusals.IsMissingRight(error.Code))
+            {
+                throw new KafkaException(new Error(error.Code, $"{name}: {error.Reason}"));
+            }
         }
 
         return (await cluster.Admin.GetMetadataAsync(topic: null, Cluster.RequestTimeout))
@@ -36,38 +41,47 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
             return existing;
         }
 
+        if (await TryCreateAsync(missing, isTrial: false, stopping) is { } refusal)
+        {
+            throw new BadInputException(refusal);
+        }
+
+        log.LogInformation("Created {Topics}.", string.Join(", ", missing.Select(plan => plan.Name)));
+        return await AwaitAsync(topics => plans.All(plan => topics.ContainsKey(plan.Name)), stopping);
+    }
+
+    /// <summary>Returns null, or else the broker's refusal and the commands that an administrator can run. A trial creates nothing.</summary>
+    public async Task<string?> TryCreateAsync(TopicPlan[] plans, bool isTrial, CancellationToken stopping)
+    {
+        IEnumerable<TopicSpecification> topics = plans.Select(plan => new TopicSpecification
+        {
+            Name = plan.Name,
+            NumPartitions = plan.Partitions ?? BrokerDefault,
+            ReplicationFactor = BrokerDefault,
+            Configs = plan.Settings,
+        });
+        CreateTopicsOptions options = new()
+        {
+            RequestTimeout = ChangeTimeout,
+            OperationTimeout = ChangeTimeout / 2,
+            ValidateOnly = isTrial,
+        };
         try
         {
-            await cluster
-                .Admin.TellAsync(admin =>
-                    admin.CreateTopicsAsync(
-                        missing.Select(plan => new TopicSpecification
-                        {
-                            Name = plan.Name,
-                            NumPartitions = plan.Partitions ?? BrokerDefault,
-                            ReplicationFactor = BrokerDefault,
-                            Configs = plan.Settings,
-                        }),
-                        new() { RequestTimeout = ChangeTimeout, OperationTimeout = ChangeTimeout / 2 }))
-                .WaitAsync(stopping);
-            log.LogInformation("Created {Topics}.", string.Join(", ", missing.Select(plan => plan.Name)));
+            await cluster.Admin.TellAsync(admin => admin.CreateTopicsAsync(topics, options)).WaitAsync(stopping);
+            return null;
         }
         catch (CreateTopicsException failure)
         {
             // Another instance may have got there first.
-            if (failure.Results.Where(result => IsRefusal(result.Error)).ToArray() is [var first, ..] refused)
+            if (failure.Results.Where(result => IsRefusal(result.Error)).ToArray() is not [var first, ..] refused)
             {
-                IEnumerable<string> recipes = missing
-                    .Where(plan => refused.Any(result => result.Topic == plan.Name))
-                    .Select(plan => plan.Recipe);
-                throw new BadInputException(
-                    $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). "
-                        + $"Have these run: {string.Join("; ", recipes)}",
-                    failure);
+                return null;
             }
-        }
 
-        return await AwaitAsync(topics => plans.All(plan => topics.ContainsKey(plan.Name)), stopping);
+            IEnumerable<string> recipes = plans.Where(plan => refused.Any(result => result.Topic == plan.Name)).Select(plan => plan.Recipe);
+            return $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). Have these run: {string.Join("; ", recipes)}";
+        }
     }
 
     /// <exception cref="BadInputException">The broker refused.</exception>
@@ -79,7 +93,9 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                 .Admin.TellAsync(admin =>
                     admin.CreatePartitionsAsync(
                         [new() { Topic = topic, IncreaseTo = partitions }],
-                        new() { RequestTimeout = ChangeTimeout }))
+                        new() { RequestTimeout = ChangeTimeout }
+                    )
+                )
                 .WaitAsync(stopping);
             log.LogInformation("Raised {Topic} to {Partitions} partitions, to match the input.", topic, partitions);
         }
@@ -90,15 +106,16 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                 throw new BadInputException(
                     $"{topic} has fewer partitions than the input, and Kafka would not add any ({error.Reason.TrimEnd('.')}). "
                         + $"Have this run: kafka-topics.sh --alter --topic {topic} --partitions {partitions}",
-                    failure);
+                    failure
+                );
             }
         }
 
         await AwaitAsync(topics => topics.GetValueOrDefault(topic) >= partitions, stopping);
     }
 
-    /// <summary>A setting of a topic, or null if we may not read it.</summary>
-    public async Task<string?> ReadSettingAsync(string topic, string name, CancellationToken stopping)
+    /// <summary>A topic's settings, or none if we may not read them.</summary>
+    public async Task<Dictionary<string, string>> ReadSettingsAsync(string topic, CancellationToken stopping)
     {
         try
         {
@@ -106,15 +123,43 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                 .Admin.AskAsync(admin =>
                     admin.DescribeConfigsAsync(
                         [new ConfigResource { Type = ResourceType.Topic, Name = topic }],
-                        new() { RequestTimeout = Cluster.RequestTimeout }))
+                        new() { RequestTimeout = Cluster.RequestTimeout }
+                    )
+                )
                 .WaitAsync(stopping);
-            return found[0].Entries.GetValueOrDefault(name)?.Value;
+            return found[0].Entries.ToDictionary(entry => entry.Key, entry => entry.Value.Value);
         }
         catch (KafkaException)
         {
-            return null;
+            return [];
         }
     }
+
+    /// <summary>What the broker says of each topic, or nothing if it is too old to say.</summary>
+    public async Task<List<TopicDescription>> DescribeAsync(IEnumerable<string> topics)
+    {
+        if (!cluster.Profile.HasTopicAdministration)
+        {
+            return [];
+        }
+
+        try
+        {
+            DescribeTopicsOptions options = new() { RequestTimeout = Cluster.RequestTimeout, IncludeAuthorizedOperations = true };
+            TopicCollection names = TopicCollection.OfTopicNames(topics.Distinct());
+            return (await cluster.Admin.AskAsync(admin => admin.DescribeTopicsAsync(names, options))).TopicDescriptions;
+        }
+        catch (KafkaException)
+        {
+            return [];
+        }
+    }
+
+    /// <summary>The id of each topic that has one. Brokers before 2.8 give zeros.</summary>
+    public async Task<Dictionary<string, string>> ReadIdsAsync(IEnumerable<string> topics) =>
+        (await DescribeAsync(topics))
+            .Where(topic => topic.TopicId is { } id && (id.MostSignificantBits | id.LeastSignificantBits) != 0)
+            .ToDictionary(topic => topic.Name, topic => topic.TopicId.ToString());
 
     private static bool IsRefusal(Error error) =>
         error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists or ErrorCode.RequestTimedOut);

@@ -20,10 +20,10 @@ internal sealed class AvroTranscoder : Transcoder
         SchemaNames names = new();
         foreach (string reference in references)
         {
-            _ = Schema.Parse(reference, names);
+            _ = Schema.Parse(AvroLogicalTypes.KeepUsable(reference), names);
         }
 
-        _schema = Schema.Parse(schema, names);
+        _schema = Schema.Parse(AvroLogicalTypes.KeepUsable(schema), names);
     }
 
     public override void Write(ReadOnlySpan<byte> payload, Utf8JsonWriter json)

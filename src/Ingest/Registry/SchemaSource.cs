@@ -9,7 +9,20 @@ namespace StreamMtd.Ingest.Registry;
 /// <param name="Transcoder">For Avro and Protobuf.</param>
 /// <param name="Refusal">Why no message with this schema can be read.</param>
 /// <param name="Outage">Why there is no answer yet.</param>
-internal sealed record SchemaAnswer(Transcoder? Transcoder = null, string? Refusal = null, string? Outage = null);
+internal sealed record SchemaAnswer(Transcoder? Transcoder = null, string? Refusal = null, string? Outage = null)
+{
+    /// <summary>Whether the refusal is only that the registry does not know the id, which a node that lags may soon.</summary>
+    public bool IsMissing { get; init; }
+
+    /// <summary>Whether the outage is that the registry refuses the credentials.</summary>
+    public bool IsForbidden { get; init; }
+}
+
+/// <summary>Where a framed payload was found. An id has its meaning in the context of the subject that this names.</summary>
+internal readonly record struct FramePlace(string? Topic, bool IsKey)
+{
+    public string? Subject => Topic is null ? null : Topic + (IsKey ? "-key" : "-value");
+}
 
 /// <summary>Fetches schemas from a Confluent Schema Registry. No message from here repeats an address or a property's value.</summary>
 internal sealed class SchemaSource : IDisposable
@@ -31,7 +44,8 @@ internal sealed class SchemaSource : IDisposable
         {
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryUrl] = string.Join(
                 ',',
-                urls.Select(url => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped))),
+                urls.Select(url => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped))
+            ),
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryMaxRetries] = "1",
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryRetriesWaitMs] = "1",
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryRequestTimeoutMs] = "10000",
@@ -60,27 +74,29 @@ internal sealed class SchemaSource : IDisposable
     }
 
     /// <summary>Never throws: a failure is part of the answer.</summary>
-    public async Task<SchemaAnswer> FetchAsync(int id)
+    public async Task<SchemaAnswer> FetchAsync(int id, string? subject)
     {
         Schema schema;
         OrderedDictionary<(string Subject, int Version), (string Name, string Text)> references = [];
         try
         {
-            schema = await _client.GetSchemaAsync(id);
+            schema = await FindAsync(id, subject);
             await CollectAsync(schema, references, []);
         }
         catch (SchemaRegistryException failure)
             when (failure is { Status: HttpStatusCode.NotFound, ErrorCode: >= 40401 and <= SchemaNotFound })
         {
             string orReference = failure.ErrorCode == SchemaNotFound ? "" : ", or one that it refers to";
-            return new(Refusal: $"the registry does not have schema {id}{orReference}");
+            return new(Refusal: $"the registry does not have schema {id}{orReference}") { IsMissing = true };
+        }
+        catch (SchemaRegistryException refused) when (refused.Status is HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden)
+        {
+            return new(Outage: $"the schema registry refused the credentials ({(int)refused.Status})") { IsForbidden = true };
         }
         catch (Exception failure)
         {
             string outage = failure switch
             {
-                SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refused =>
-                    $"the schema registry refused the credentials ({(int)refused.Status})",
                 SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
                 _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
             };
@@ -94,7 +110,8 @@ internal sealed class SchemaSource : IDisposable
                 SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
                 SchemaType.Protobuf => new ProtobufTranscoder(
                     schema.SchemaString,
-                    references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
+                    references.Values.DistinctBy(reference => reference.Name).ToDictionary()
+                ),
                 _ => null,
             };
             return new(transcoder);
@@ -114,8 +131,7 @@ internal sealed class SchemaSource : IDisposable
             return url;
         }
 
-        throw new BadInputException(
-            "InputOptions.SchemaRegistry must be a URL such as http://localhost:8081, or several between commas.");
+        throw new BadInputException("InputOptions.SchemaRegistry must be a URL such as http://localhost:8081, or several between commas.");
     }
 
     private static string FullName(string name)
@@ -127,6 +143,20 @@ internal sealed class SchemaSource : IDisposable
             .Select(field => (string)field.GetValue(null)!)
             .FirstOrDefault(known => known == dotted || known == Prefix + dotted)
             ?? throw new BadInputException($"InputOptions.SchemaRegistryProperties: there is no property {Excerpt.Of(name)}.");
+    }
+
+    // Only with a subject does the registry look beyond its default context. Other naming strategies have other subjects.
+    private async Task<Schema> FindAsync(int id, string? subject)
+    {
+        try
+        {
+            return await _client.GetSchemaBySubjectAndIdAsync(subject, id);
+        }
+        catch (SchemaRegistryException failure)
+            when (subject is not null && failure.Status is HttpStatusCode.NotFound or HttpStatusCode.Forbidden)
+        {
+            return await _client.GetSchemaAsync(id);
+        }
     }
 
     private async Task CollectAsync(Schema schema, OrderedDictionary<(string, int), (string, string)> found, HashSet<(string, int)> seen)

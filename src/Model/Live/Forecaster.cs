@@ -11,6 +11,7 @@ internal sealed class Forecaster : IWaitDistribution
     private const double InstantSeconds = 1e-9;
 
     private readonly Mixture _mixture;
+    private bool _hasFailed;
 
     public Forecaster(LiveModel model, WaitSeries history)
         : this(model, Mixture.Fast(model.Draws)) => _mixture.Append(history);
@@ -22,7 +23,8 @@ internal sealed class Forecaster : IWaitDistribution
         if (saved.History is { } history)
         {
             _mixture.Import(
-                history.Length == _mixture.StateLength ? history : throw new InvalidDataException("its history is of another model"));
+                history.Length == _mixture.StateLength ? history : throw new InvalidDataException("its history is of another model")
+            );
         }
     }
 
@@ -40,6 +42,17 @@ internal sealed class Forecaster : IWaitDistribution
     public double TypicalWait => _mixture.TypicalWait;
 
     public Tail TailAt(double wait) => Finite(_mixture.Evaluate(Math.Max(wait, 1e-12 * Model.MeanWait), speedUp: 1));
+
+    /// <summary>In double precision, which a survival within 1e-4 of 1 needs.</summary>
+    public Tail ExactTailAt(double wait) => Finite(_mixture.EvaluateExactly(wait, speedUp: 1));
+
+    /// <summary>Whether the mixture has given a NaN since this was last asked. A bound then stood in for it.</summary>
+    public bool TakeFailure()
+    {
+        bool hasFailed = _hasFailed;
+        _hasFailed = false;
+        return hasFailed;
+    }
 
     /// <summary>The factor from the intensity to either end of its 95% credible band, as of the last <see cref="TailAt"/>.</summary>
     public double LastBand()
@@ -78,10 +91,14 @@ internal sealed class Forecaster : IWaitDistribution
         return new() { Start = _mixture.Start, History = history };
     }
 
-    private static Tail Finite(Tail tail) =>
-        new(
+    private Tail Finite(Tail tail)
+    {
+        _hasFailed |= double.IsNaN(tail.LogSurvival);
+        return new(
             tail.LogSurvival > LogFloor ? tail.LogSurvival : LogFloor,
-            tail.Hazard > 1 / IntensityLimit ? Math.Min(tail.Hazard, IntensityLimit) : 1 / IntensityLimit);
+            tail.Hazard > 1 / IntensityLimit ? Math.Min(tail.Hazard, IntensityLimit) : 1 / IntensityLimit
+        );
+    }
 
     private double Deseasonalize(double wait, EventTime start) =>
         Model.Draws.Clocks is { } clocks ? clocks[0].Convert(Model.Season!.Phase(start), wait).Wait : wait;
@@ -89,7 +106,10 @@ internal sealed class Forecaster : IWaitDistribution
     [DataContract]
     internal sealed class Saved
     {
-        [DataMember(Order = 0)] public EventTime Start { get; set; }
-        [DataMember(Order = 1)] public double[]? History { get; set; }
+        [DataMember(Order = 0)]
+        public EventTime Start { get; set; }
+
+        [DataMember(Order = 1)]
+        public double[]? History { get; set; }
     }
 }

@@ -17,6 +17,9 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
     private const int LocalSearchesMax = 3;
     private const double Tolerance = 0.01;
 
+    // A survival that is nearer to 1 than this is lost in the rounding of a float.
+    private const double FloatHazardLeast = 1e-4;
+
     /// <summary>Applied to the mixture, or null for none.</summary>
     public Recalibration? Recalibration { get; init; }
 
@@ -67,6 +70,12 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
 
     private double After(double hazard, double elapsed, double logSurvivalSoFar)
     {
+        if (hazard < FloatHazardLeast)
+        {
+            double logSurvival = elapsed > 0 ? new Exact(this).TailAt(elapsed).LogSurvival : 0;
+            return QuantileSearch.Solve(new Exact(this), hazard, elapsed, logSurvival, TypicalWait * hazard, Tolerance);
+        }
+
         if (Learned is null || elapsed > 0)
         {
             double tolerance = Learned is null ? QuantileSearch.Live : Tolerance;
@@ -108,6 +117,13 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
             Math.Min(0, Math.Max(posterior.LogSurvival, learned.LogSurvival) + Math.Log(own + other)),
             Math.Max(((own * posterior.Hazard) + (other * learned.Hazard / Unit)) / (own + other), double.Epsilon)
         );
+    }
+
+    private readonly struct Exact(WaitForecast forecast) : IWaitDistribution
+    {
+        public double TypicalWait => forecast.TypicalWait;
+
+        public Tail TailAt(double wait) => forecast.Mix(forecast.Posterior.ExactTailAt(wait), wait);
     }
 
     /// <summary>The mixture, with the posterior replaced by the Weibull law that matches it at one wait.</summary>

@@ -36,6 +36,9 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
     /// </summary>
     public abstract Tail Evaluate(double wait, double speedUp);
 
+    /// <summary>The same, in double precision whatever the mixture.</summary>
+    public virtual Tail EvaluateExactly(double wait, double speedUp) => Evaluate(wait, speedUp);
+
     /// <summary>One draw's own tail, as of the last <see cref="Evaluate"/>.</summary>
     public abstract Tail LastTailOf(int draw);
 

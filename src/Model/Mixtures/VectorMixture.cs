@@ -330,7 +330,7 @@ internal sealed class VectorMixture<T> : Mixture
         _exactIsCurrent = false;
     }
 
-    private Tail EvaluateExactly(double wait, double speedUp)
+    public override Tail EvaluateExactly(double wait, double speedUp)
     {
         _exact ??= (new ExactMixture(Draws), new double[StateLength]);
         (ExactMixture exact, double[] state) = _exact.Value;

@@ -21,6 +21,9 @@ internal sealed class EngineCounts
 
     public long Forecasts { get; set; }
 
+    /// <summary>Forecasts in which a model gave something that is no number.</summary>
+    public long FailedForecasts { get; set; }
+
     /// <summary>Models swapped in, initial ones included.</summary>
     public long Swaps { get; set; }
 
@@ -42,7 +45,7 @@ internal sealed class EngineCounts
     /// <summary>Alerts that have fired.</summary>
     public long Alerts(AlertKind kind) => _alerts[(int)kind];
 
-    public void CountAlert(AlertKind kind) => _alerts[(int)kind]++;
+    public void CountAlert(AlertRecord alert) => _alerts[(int)alert.Kind] += alert.State == AlertState.Firing ? 1 : 0;
 
     public long SetAside(SetAsideReason reason) => _setAside[(int)reason];
 

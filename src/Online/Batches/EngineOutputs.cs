@@ -22,9 +22,10 @@ internal sealed class EngineOutputs
     public void Add(StreamRecord record)
     {
         Batch.Records.Add(record);
-        if (record is AlertRecord { State: AlertState.Firing } alert)
+        if (record is AlertRecord alert)
         {
-            Counts.CountAlert(alert.Kind);
+            Batch.Alerts.Add(alert);
+            Counts.CountAlert(alert);
         }
 
         if (Conflater is null)

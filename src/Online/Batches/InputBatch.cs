@@ -23,6 +23,9 @@ internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
     /// </summary>
     public IReadOnlyList<(Partition Partition, long Timestamp)> CaughtUp { get; init; } = [];
 
+    /// <summary>Whether the source has more to give at once, so that checks of quiet keys should take little of this turn.</summary>
+    public bool HasMore { get; init; }
+
     /// <summary>Whether everything up to here must be sent and saved before the turn ends, as for a handover.</summary>
     public bool IsBarrier { get; init; }
 

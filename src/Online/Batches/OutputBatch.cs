@@ -14,6 +14,9 @@ internal sealed class OutputBatch
     /// <summary>The records for the sinks: all of them, unless <see cref="PipelineOptions.EmitEverySeconds"/> thins them.</summary>
     public List<StreamRecord> Published { get; } = [];
 
+    /// <summary>The alerts among the records.</summary>
+    public List<AlertRecord> Alerts { get; } = [];
+
     public List<CountSample> Samples { get; } = [];
 
     public List<SetAside> SetAsides { get; } = [];
@@ -32,6 +35,7 @@ internal sealed class OutputBatch
     {
         Records.Clear();
         Published.Clear();
+        Alerts.Clear();
         Samples.Clear();
         SetAsides.Clear();
         Notices.Clear();

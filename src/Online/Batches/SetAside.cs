@@ -31,6 +31,6 @@ internal static class SetAsideReasons
             SetAsideReason.Late => "it is older than events already used; PipelineOptions.LatenessSeconds allows for that",
             SetAsideReason.Future => "its stamp is far ahead of the events before and after it",
             SetAsideReason.KeyTooLong => FormattableString.Invariant($"its key is longer than {StreamEvent.KeyLengthMax} characters"),
-            _ => "there are already as many keys as PipelineOptions.MaxKeys allows",
+            _ => "there are already as many keys as PipelineOptions.MaxKeys, or the memory, allows",
         };
 }

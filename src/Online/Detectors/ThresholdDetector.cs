@@ -9,6 +9,9 @@ namespace StreamMtd.Online;
 /// </summary>
 internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : IDetector
 {
+    // A row may be this far behind the last check. Further, the clock has gone back, and the count starts again.
+    private const double ClockStepSecondsMax = 600;
+
     // Long enough to hold a few events at the level, and where it can be, short against the span.
     private readonly double _memorySeconds = Math.Max(rule.Seconds / 4, 5 / rule.Level);
     private State _state = new();
@@ -21,7 +24,7 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
 
     public void OnCount(EventTime time, double count, Alarm alarm)
     {
-        if (!_state.IsStarted)
+        if (!_state.IsStarted || _state.Time.SecondsSince(time) > ClockStepSecondsMax)
         {
             _state = new()
             {
@@ -105,8 +108,7 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
     private void Announce(Alarm alarm)
     {
         string side = _state.IsHigh ? "above" : "below";
-        string stay =
-            $"{side} {AlertText.Rate(rule.Level)} for {Spans.Describe(rule.Seconds)}, since {AlertText.Time(_state.SideSince)}.";
+        string stay = $"{side} {AlertText.Rate(rule.Level)} for {Spans.Describe(rule.Seconds)}, since {AlertText.Time(_state.SideSince)}.";
         if (alarm.IsFiring)
         {
             alarm.Resolve(_state.Time, $"The rate has been back {stay}");
@@ -120,13 +122,23 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
     [DataContract]
     internal sealed class State
     {
-        [DataMember(Order = 0)] public bool IsStarted { get; set; }
-        [DataMember(Order = 1)] public EventTime Time { get; set; }
-        [DataMember(Order = 2)] public double Rate { get; set; }
+        [DataMember(Order = 0)]
+        public bool IsStarted { get; set; }
+
+        [DataMember(Order = 1)]
+        public EventTime Time { get; set; }
+
+        [DataMember(Order = 2)]
+        public double Rate { get; set; }
 
         // The side of the level that the rate is on, since when, and for how many open seconds.
-        [DataMember(Order = 3)] public bool IsHigh { get; set; }
-        [DataMember(Order = 4)] public EventTime SideSince { get; set; }
-        [DataMember(Order = 5)] public double SideSeconds { get; set; }
+        [DataMember(Order = 3)]
+        public bool IsHigh { get; set; }
+
+        [DataMember(Order = 4)]
+        public EventTime SideSince { get; set; }
+
+        [DataMember(Order = 5)]
+        public double SideSeconds { get; set; }
     }
 }

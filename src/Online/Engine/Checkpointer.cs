@@ -2,14 +2,16 @@ namespace StreamMtd.Online;
 
 /// <summary>
 /// Keeps the promise of at least once. A restored key skips what its snapshot has applied, so a snapshot is written only when the records
-/// before it are acknowledged, and offsets are committed only when the snapshots are too. It runs on the engine's thread,
-/// a batch at a time,
-/// while events go on: a key's snapshot may well be ahead of the offset committed.
+/// before it are acknowledged, and offsets are committed only when the snapshots are too. It runs on the engine's thread, a batch at a
+/// time, while events go on: a key's snapshot may well be ahead of the offset committed.
 /// </summary>
 internal sealed class Checkpointer(Engine engine, IDurableLog log)
 {
     private const int BatchBytes = 1 << 20;
     private const int BatchesUnacknowledgedMax = 8;
+
+    // Compaction keeps a key's last snapshot, which may be a former owner's stale one. It spares messages for five minutes.
+    private const long RewriteAfterNanoseconds = 180_000_000_000;
 
     private readonly Queue<Batch> _batches = [];
     private readonly List<KeyState> _deleted = [];
@@ -17,7 +19,11 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     private (PartitionState Partition, long Next)[]? _offsets;
     private long _written;
 
+    public AlertOutbox Outbox { get; } = new(engine.Table);
+
     public bool IsIdle => _offsets is null;
+
+    private KeyTable Table => engine.Table;
 
     /// <summary>Starts a checkpoint, unless one is running.</summary>
     /// <param name="everyKey">Whether to write unchanged keys too, for a log that drops old messages instead of compacting.</param>
@@ -28,30 +34,49 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
             return;
         }
 
-        foreach (KeyState key in everyKey ? engine.Table.Keys : [])
+        HashSet<PartitionState?> rewritten =
+        [
+            .. Table.Partitions.Where(partition => everyKey || engine.Now - partition.AssignedAt >= RewriteAfterNanoseconds),
+        ];
+        foreach (KeyState key in rewritten.Count == 0 ? [] : Table.Keys.Where(key => rewritten.Contains(key.Home)))
         {
-            engine.Table.MarkChanged(key);
+            Table.Changes.Mark(key);
         }
 
+        foreach (
+            PartitionState partition in Table.Partitions.Where(partition => engine.Now - partition.AssignedAt >= RewriteAfterNanoseconds)
+        )
+        {
+            partition.AssignedAt = null;
+        }
+
+        Restart(_ => true);
+    }
+
+    /// <summary>Starts a checkpoint of only these partitions. One that is running gives way, and leaves its keys to a later one.</summary>
+    public void Restart(Func<Partition, bool> covers)
+    {
+        Outbox.RemoveDelivered();
         _offsets =
         [
-            .. engine
-                .Table.Partitions.Where(partition => partition.Next != partition.Committed)
+            .. Table
+                .Partitions.Where(partition => partition.Next != partition.Committed && covers(partition.Partition))
                 .Select(partition => (partition, partition.Next!.Value)),
         ];
-        _keys = new(engine.Table.TakeChanged());
+        _keys = new(Table.Changes.Take(unsaved: _keys, key => key.Applied.Positions.Any(position => covers(position.Partition))));
         _written = log.Written;
         Poll();
     }
 
     public void Poll()
     {
-        if (_offsets is null)
+        Outbox.RemoveDelivered();
+        if (!log.IsOwner)
         {
             return;
         }
 
-        if (_keys.Count > 0 && _batches.Count < BatchesUnacknowledgedMax)
+        if (_batches.Count < BatchesUnacknowledgedMax && (Table.Changes.HasUrgent || _keys.Count > 0))
         {
             _batches.Enqueue(Capture());
         }
@@ -61,7 +86,7 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
             Write(_batches.Dequeue());
         }
 
-        if (_keys.Count == 0 && _batches.Count == 0 && log.Acknowledged >= _written)
+        if (_offsets is not null && _keys.Count == 0 && !_batches.Any(batch => batch.IsAwaited) && log.Acknowledged >= _written)
         {
             Commit([.. _offsets.Where(offset => !offset.Partition.IsRevoked)]);
         }
@@ -69,8 +94,15 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
 
     private Batch Capture()
     {
+        bool isAwaited = _keys.Count > 0;
         List<(KeyState, byte[]?)> snapshots = [];
         int bytes = 0;
+
+        // These stay marked as changed, so a checkpoint never has to wait for them, however many alerts keep coming.
+        while (bytes < BatchBytes / 2 && Table.Changes.TryTakeUrgent(out KeyState? urgent))
+        {
+            Add(urgent, engine.Snapshot(urgent));
+        }
 
         // A flood of spread ties can outgrow a message while it awaits the key's first model. The checkpoint then waits for that too.
         while (bytes < BatchBytes && _keys.TryPeek(out KeyState? key) && key.Arrivals.Count <= 2 * KeyState.HeldEventsMax)
@@ -79,19 +111,23 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
             if (!key.Entry.IsDropped)
             {
                 // A deleted key forgets what it has applied, so none of that may ever be read again.
-                bool delete = key.Entry.IsLeaving && key.Applied.Positions.All(IsCommitted);
-                byte[]? snapshot = delete ? null : engine.Snapshot(key);
-                snapshots.Add((key, snapshot));
-                bytes += snapshot?.Length ?? 0;
-                engine.Table.MarkSaved(key, delete);
+                bool delete = key.Entry.IsLeaving && key.Undelivered.Count == 0 && key.Applied.Positions.All(IsCommitted);
+                Add(key, delete ? null : engine.Snapshot(key));
+                Table.Changes.MarkSaved(key, delete);
             }
         }
 
-        return new(snapshots, log.Written);
+        return new(snapshots, log.Written, isAwaited);
+
+        void Add(KeyState key, byte[]? snapshot)
+        {
+            snapshots.Add((key, snapshot));
+            bytes += snapshot?.Length ?? 0;
+        }
     }
 
     private bool IsCommitted(SourcePosition applied) =>
-        engine.Table.Find(applied.Partition) switch
+        Table.Find(applied.Partition) switch
         {
             null => true,
             { Next: null } unread => unread.CaughtUpAt is not null,
@@ -102,11 +138,17 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     {
         foreach ((KeyState key, byte[]? snapshot) in batch.Snapshots.Where(taken => !taken.Key.Entry.IsDropped))
         {
+            PartitionState home = key.Home!;
+            if (!home.IsSeqFloorSaved)
+            {
+                home.IsSeqFloorSaved = true;
+                log.WriteSnapshot(home.Partition, KeySnapshot.PartitionName, KeySnapshot.Write(home));
+            }
+
             // A key that has come back since is not deleted after all. It is marked as changed, and its old snapshot serves until then.
             if (snapshot is not null || !key.Entry.IsChanged)
             {
-                log.WriteSnapshot(key.Home!.Partition, key.Name, snapshot);
-                _written = log.Written;
+                log.WriteSnapshot(home.Partition, key.Name, snapshot);
             }
 
             if (snapshot is null)
@@ -114,21 +156,25 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
                 _deleted.Add(key);
             }
         }
+
+        _written = batch.IsAwaited ? log.Written : _written;
     }
 
     private void Commit((PartitionState Partition, long Next)[] offsets)
     {
         _offsets = null;
-        if (offsets.Length > 0
-            && log.TryCommit([.. offsets.Select(offset => new SourcePosition(offset.Partition.Partition, offset.Next))]))
+        if (offsets.Length > 0 && log.TryCommit([.. offsets.Select(offset => new SourcePosition(offset.Partition.Partition, offset.Next))]))
         {
             Array.ForEach(offsets, offset => offset.Partition.Committed = offset.Next);
         }
 
         // Only now can a key be forgotten: had it come back first and then been restored, it would have counted from two places.
-        _deleted.FindAll(key => key.Entry is { IsLeaving: true, IsChanged: false, IsDropped: false }).ForEach(engine.Table.Evict);
+        _deleted.FindAll(key => key.Entry is { IsLeaving: true, IsChanged: false, IsDropped: false }).ForEach(Table.Evict);
         _deleted.Clear();
     }
 
-    private sealed record Batch(List<(KeyState Key, byte[]? Snapshot)> Snapshots, long WrittenBefore);
+    /// <param name="Snapshots">Null deletes a key's.</param>
+    /// <param name="WrittenBefore">The messages that must be acknowledged first.</param>
+    /// <param name="IsAwaited">Whether a commit depends on it.</param>
+    private sealed record Batch(List<(KeyState Key, byte[]? Snapshot)> Snapshots, long WrittenBefore, bool IsAwaited);
 }

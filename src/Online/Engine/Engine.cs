@@ -10,9 +10,6 @@ internal sealed class Engine : IDisposable
 {
     private const long BehindRetryNanoseconds = 250_000_000;
 
-    // However many keys are quiet at once, events get their turn.
-    private const int ChecksPerTurnMax = 1000;
-
     // One long gap in a file can give any number of ticks.
     private const int RecordsPerBatchMax = 1024;
 
@@ -21,6 +18,7 @@ internal sealed class Engine : IDisposable
     private readonly QuietSchedule _schedule;
     private readonly KeyProcessor _keys;
     private readonly Mailbox _mailbox = new();
+    private readonly CheckBudget _checks = new();
     private Action<OutputBatch> _emit = _ => { };
 
     private Engine(KeyContext context, IRefitScheduler refits)
@@ -35,6 +33,9 @@ internal sealed class Engine : IDisposable
     public KeyTable Table { get; }
 
     public EngineCounts Counts => _context.Outputs.Counts;
+
+    /// <summary>On the clock by which keys are quiet.</summary>
+    public long Now => Clock.Now;
 
     private OutputBatch Batch => _context.Outputs.Batch;
 
@@ -91,7 +92,7 @@ internal sealed class Engine : IDisposable
         }
         else if (Clock.IsLive)
         {
-            Poll();
+            Poll(input.HasMore);
         }
 
         if (input.IsBarrier || input.IsLast)
@@ -103,31 +104,44 @@ internal sealed class Engine : IDisposable
         return Batch;
     }
 
-    /// <summary>
-    /// Takes up a key of an assigned partition, and returns its firing alerts. If the snapshot is unusable, the key warms up again.
-    /// </summary>
-    public IReadOnlyList<AlertRecord> Restore(string name, byte[] snapshot)
+    /// <summary>Takes up a key of an assigned partition. Returns null if it does not, and then the key warms up again.</summary>
+    public KeyState? Restore(Partition home, string name, byte[] snapshot)
     {
         try
         {
-            if (Table.Find(name) is not null || KeySnapshot.Read(name, snapshot, _context, Table) is not { } key)
+            if (name == KeySnapshot.PartitionName)
             {
-                return [];
+                KeySnapshot.Read(snapshot, Table.Find(home)!);
+                return null;
             }
 
-            Table.Add(key);
-            _keys.Drain(key);
-            _schedule.Schedule(key);
-            return key.Model.Alerts.Firing;
+            if (Table.IsShortOfMemory || KeySnapshot.Read(name, snapshot, _context, Table) is not { } key || !_keys.TryAdd(key))
+            {
+                return null;
+            }
+
+            return key;
         }
         catch (InvalidDataException failure)
         {
             _context.Outputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
-            return [];
+            return null;
         }
     }
 
-    public byte[] Snapshot(KeyState key) => KeySnapshot.Write(key, Clock);
+    public byte[] Snapshot(KeyState key)
+    {
+        byte[] snapshot = KeySnapshot.Write(key, Clock);
+        if (snapshot.Length <= KeySnapshot.BytesMax)
+        {
+            return snapshot;
+        }
+
+        // An older snapshot must not stay, since offsets beyond it are about to be committed.
+        string message = $"Its state of {snapshot.Length} bytes is too large to save, so it will warm up again after a restart.";
+        _context.Outputs.Warn("snapshot-size", key.Name, message);
+        return [];
+    }
 
     /// <summary>From any thread: the key as of now, or null if it is unknown.</summary>
     public Task<KeyView?> QueryAsync(string name, CancellationToken cancellation) =>
@@ -157,7 +171,7 @@ internal sealed class Engine : IDisposable
             _context.Outputs.Conflater?.AdvanceTo(streamEvent.Time.Nanoseconds);
         }
 
-        if (Table.Claim(streamEvent, item.Position, Clock.Now) is { } key)
+        if (Table.Claim(streamEvent, item.Position, Clock.Now) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
         {
             _keys.OnEvent(key, streamEvent, item.Position, IsSorted);
         }
@@ -182,21 +196,30 @@ internal sealed class Engine : IDisposable
     }
 
     /// <summary>Swaps in finished refits, starts others, checks quiet keys and answers queries.</summary>
-    private void Poll()
+    private void Poll(bool hasMoreInput)
     {
         long now = Clock.Now;
         while (_refits.TrySwap(now, out KeyState? key))
         {
-            Table.MarkChanged(key);
+            Table.Changes.Mark(key);
             _keys.Drain(key);
         }
 
-        for (int checks = 0; checks < ChecksPerTurnMax && _schedule.TryTake(now, out KeyState? key); checks++)
+        CheckQuietKeys(now, hasMoreInput);
+        _context.Outputs.Conflater?.AdvanceTo(now);
+        _mailbox.Answer();
+    }
+
+    private void CheckQuietKeys(long now, bool hasMoreInput)
+    {
+        long until = _checks.Open(now, hasMoreInput);
+        long reached = now;
+        for (; reached < until && _schedule.TryTake(now, out KeyState? key); reached = Clock.Now)
         {
             long? knownUntil = key.Home is null ? now : key.Home.CaughtUpAt;
             if (knownUntil >= key.Quiet.DueAt)
             {
-                _keys.OnQuiet(key, knownUntil.Value, mayEvict: true);
+                _keys.OnQuiet(key, knownUntil.Value, mayEvict: true, mayTick: !_checks.IsOverloaded);
             }
             else
             {
@@ -204,8 +227,7 @@ internal sealed class Engine : IDisposable
             }
         }
 
-        _context.Outputs.Conflater?.AdvanceTo(now);
-        _mailbox.Answer();
+        _checks.Close(reached, isFinished: reached < until);
     }
 
     /// <summary>Applies what is held. In event time, each key's silence is then judged as of the last event of any key.</summary>
@@ -224,7 +246,7 @@ internal sealed class Engine : IDisposable
         while (Table.Backlog > 0)
         {
             Thread.Sleep(1);
-            Poll();
+            Poll(hasMoreInput: false);
         }
     }
 }

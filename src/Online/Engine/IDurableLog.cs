@@ -9,6 +9,9 @@ internal interface IDurableLog
     /// <summary>The first this many messages have all been acknowledged. One that failed never is.</summary>
     long Acknowledged { get; }
 
+    /// <summary>False while the partitions may have another owner, whose snapshots must not be overwritten.</summary>
+    bool IsOwner { get; }
+
     /// <summary>Replaces a key's snapshot. Null deletes it.</summary>
     void WriteSnapshot(Partition home, string key, byte[]? snapshot);
 

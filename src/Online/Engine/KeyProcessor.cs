@@ -13,7 +13,8 @@ internal sealed class KeyProcessor(
     KeyTable table,
     IRefitScheduler refits,
     QuietSchedule schedule,
-    Func<KeyState, EventTime, long> advanceClock)
+    Func<KeyState, EventTime, long> advanceClock
+)
 {
     private EngineOutputs Outputs => context.Outputs;
 
@@ -29,7 +30,7 @@ internal sealed class KeyProcessor(
         Verdict verdict = key.Gate.JudgeSuspectBy(time);
         if (verdict != Verdict.Undecided)
         {
-            ResolveSuspect(key, verdict == Verdict.Confirmed);
+            ResolveSuspect(key, verdict == Verdict.Confirmed && !JumpsPastWallClock(key));
         }
 
         switch (key.Gate.Place(time, isVouchedFor ? double.PositiveInfinity : key.Quiet.SecondsAt(context.Clock.Now)))
@@ -41,7 +42,7 @@ internal sealed class KeyProcessor(
                 key.Gate.HoldSuspect(streamEvent, position);
                 schedule.Schedule(key);
                 break;
-            case Placing.RefutesJump:
+            case Placing.RefutesNewest:
                 Rewind(key, streamEvent);
                 break;
             default:
@@ -54,14 +55,19 @@ internal sealed class KeyProcessor(
     }
 
     /// <summary>Does what time alone calls for, given that the key is known to have had no event up to <paramref name="asOf"/>.</summary>
-    public void OnQuiet(KeyState key, long asOf, bool mayEvict)
+    public void OnQuiet(KeyState key, long asOf, bool mayEvict, bool mayTick = true)
     {
+        if (key.Entry.IsLeaving)
+        {
+            return;
+        }
+
         double quiet = key.Quiet.SecondsAt(asOf);
 
         // Old events may be read at any pace, so a stamp in the past is believed when nothing follows it. One in the future is not.
         if (key.Gate.Suspect is { } suspect && (key.Gate.IsPlausible(suspect.Time, quiet) || context.Clock.HasReached(suspect.Time)))
         {
-            table.MarkChanged(key);
+            table.Changes.Mark(key);
             key.Gate.ClearSuspect();
             Admit(key, suspect, asOf);
             return;
@@ -71,7 +77,7 @@ internal sealed class KeyProcessor(
         if (key.Gate.Held == 0 && quiet > LatenessSeconds)
         {
             CheckDetectors(key, quiet - LatenessSeconds);
-            if (!key.HoldsEvents && schedule.IsTickDue(key, quiet))
+            if (mayTick && !key.HoldsEvents && schedule.IsTickDue(key, quiet))
             {
                 key.Model.PublishTick(quiet);
             }
@@ -80,14 +86,50 @@ internal sealed class KeyProcessor(
         key.Quiet.CheckedAfterSeconds = quiet;
         if (mayEvict && quiet >= schedule.IdleSeconds(key) && key.Arrivals.Count == 0 && !key.Model.Alerts.AwaitsEvent(quiet))
         {
-            ResolveSuspect(key, isConfirmed: false);
-            key.Model.Alerts.Close(key.Model.LastEvent.AddSeconds(quiet));
-            table.Retire(key);
+            Retire(key, quiet);
         }
         else
         {
             schedule.Schedule(key);
         }
+    }
+
+    /// <summary>
+    /// While memory is short, gives up a key that has neither a model nor a schedule, since it would grow many times over.
+    /// Returns whether the event was set aside.
+    /// </summary>
+    public bool Sheds(KeyState key, StreamEvent streamEvent, SourcePosition? position)
+    {
+        if (!table.IsShortOfMemory || key.Model.Model is not null || key.HoldsEvents || key.Model.Alerts.AwaitsEvent(0))
+        {
+            return false;
+        }
+
+        Outputs.SetAside(streamEvent, position, SetAsideReason.TooManyKeys);
+        Retire(key, quiet: 0);
+        return true;
+    }
+
+    /// <summary>Takes up a restored key. One that has moved has a snapshot on each partition, and the life heard last goes on.</summary>
+    public bool TryAdd(KeyState key)
+    {
+        if (table.Find(key.Name) is { } other)
+        {
+            bool keepsOther = other.Entry.IsChanged || other.Quiet.HeardAt >= key.Quiet.HeardAt;
+            KeyState ended = keepsOther ? key : other;
+            ended.Model.Alerts.Close(ended.Model.LastEvent);
+            if (keepsOther)
+            {
+                return false;
+            }
+
+            table.Drop(other);
+        }
+
+        table.Add(key);
+        Drain(key);
+        schedule.Schedule(key);
+        return true;
     }
 
     /// <summary>Applies all that is held for order or for ties, since no more events will come.</summary>
@@ -111,6 +153,17 @@ internal sealed class KeyProcessor(
 
         table.CountBacklog(key);
     }
+
+    private void Retire(KeyState key, double quiet)
+    {
+        ResolveSuspect(key, isConfirmed: false);
+        key.Model.Alerts.Close(key.Model.LastEvent.AddSeconds(quiet));
+        table.Retire(key);
+    }
+
+    // A clock that is wrong agrees with itself, so a second stamp proves nothing. A feed that has run ahead all along may go on.
+    private bool JumpsPastWallClock(KeyState key) =>
+        context.Clock.HasReached(key.Gate.Newest!.Value) && !context.Clock.HasReached(key.Gate.Suspect!.Value.Time);
 
     private void Admit(KeyState key, StreamEvent item, long heardAt)
     {
@@ -147,7 +200,7 @@ internal sealed class KeyProcessor(
     private void Rewind(KeyState key, StreamEvent item)
     {
         string message =
-            $"Its stamps had jumped to {key.Gate.Newest}, but the events since carry on from {item.Time}, so it goes back to them.";
+            $"Its stamps had reached {key.Gate.Newest}, but the events since carry on from {item.Time}, so it goes back to them.";
         Outputs.Warn("rewind", key.Name, message);
         ResolveSuspect(key, isConfirmed: false);
         Release(key, regardless: true);
@@ -159,13 +212,13 @@ internal sealed class KeyProcessor(
     {
         if (key.Gate.Held > 0 && quiet >= LatenessSeconds)
         {
-            table.MarkChanged(key);
+            table.Changes.Mark(key);
             Release(key, regardless: true);
         }
 
         if (key.Clock is { Held: > 0, TickSeconds: > 0 } && quiet >= LatenessSeconds + key.Clock.TickSeconds)
         {
-            table.MarkChanged(key);
+            table.Changes.Mark(key);
             key.Clock.Flush(key.Arrivals);
             Drain(key);
         }
@@ -178,7 +231,7 @@ internal sealed class KeyProcessor(
         key.Model.CheckQuiet(key.Gate.Newest.GetValueOrDefault().AddSeconds(elapsed), key.HoldsEvents);
         if (Outputs.Batch.Records.Count > records)
         {
-            table.MarkChanged(key);
+            table.Changes.Mark(key);
         }
     }
 }

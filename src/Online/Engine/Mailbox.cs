@@ -15,9 +15,7 @@ internal sealed class Mailbox
         TaskCompletionSource<T> answer = new(TaskCreationOptions.RunContinuationsAsynchronously);
         try
         {
-            await _questions.Writer.WriteAsync(
-                open => _ = open ? answer.TrySetResult(question()) : answer.TrySetCanceled(CancellationToken.None),
-                cancellation);
+            await _questions.Writer.WriteAsync(open => Answer(open, question, answer), cancellation);
         }
         catch (ChannelClosedException closed)
         {
@@ -41,6 +39,19 @@ internal sealed class Mailbox
         while (_questions.Reader.TryRead(out Action<bool>? question))
         {
             question(false);
+        }
+    }
+
+    // A question that fails is the asker's trouble, and must not end the engine's turn.
+    private static void Answer<T>(bool isOpen, Func<T> question, TaskCompletionSource<T> answer)
+    {
+        try
+        {
+            _ = isOpen ? answer.TrySetResult(question()) : answer.TrySetCanceled(CancellationToken.None);
+        }
+        catch (Exception failure) when (failure is not OutOfMemoryException)
+        {
+            answer.TrySetException(failure);
         }
     }
 }

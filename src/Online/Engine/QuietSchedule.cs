@@ -5,7 +5,10 @@ namespace StreamMtd.Online;
 /// <summary>When each key is next checked if no event comes. Most events only put that off, which takes no work on the heap.</summary>
 internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
 {
-    private const double LiveCheckSeconds = 1;
+    // A key that has long been quiet is checked after each hundredth of its wait, within these limits.
+    private const double LiveCheckSecondsLeast = 1;
+    private const double LiveCheckSecondsMax = 10;
+    private const double LiveEvenTicksLeast = 60;
     private const double WeekSeconds = 7 * 86_400;
 
     // An alert is stamped with the time at which it fell due, so in event time checks need only keep records roughly in order.
@@ -22,14 +25,15 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
     }
 
     /// <summary>Whether a tick has fallen due since the key's last check.</summary>
-    public bool IsTickDue(KeyState key, double quiet) => Ticks(key, quiet) && TickCount(quiet) > TickCount(key.Quiet.CheckedAfterSeconds);
+    public bool IsTickDue(KeyState key, double quiet) =>
+        TicksOf(key) is var ticks && ticks.CountAt(quiet) > ticks.CountAt(key.Quiet.CheckedAfterSeconds);
 
     public void Schedule(KeyState key)
     {
         double quiet = key.Quiet.CheckedAfterSeconds;
         double next = NextDetectorCheck(key, quiet);
         Consider(IdleSeconds(key));
-        Consider(Ticks(key, quiet) ? (TickCount(quiet) + 1) * _tickSeconds : 0);
+        Consider(TicksOf(key).NextAfter(quiet));
         Consider(key.Gate.Held > 0 ? options.LatenessSeconds : 0);
         Consider(key.Clock.Held > 0 ? options.LatenessSeconds + key.Clock.TickSeconds : 0);
 
@@ -78,23 +82,30 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         return false;
     }
 
-    private double TickCount(double quiet) => Math.Floor((quiet / _tickSeconds) + 1e-9);
+    // Beyond a break a tick says little and costs much, and a file may skip years.
+    private TickGrid TicksOf(KeyState key)
+    {
+        if (_tickSeconds == 0 || key.Model.Model is null)
+        {
+            return default;
+        }
 
-    // A file may skip years, which must not cost a record a second.
-    private bool Ticks(KeyState key, double quiet) =>
-        _tickSeconds > 0 && (isLive || (key.Model.Model is not null && quiet <= key.Model.BreakSeconds));
+        double even = Math.Floor(key.Model.BreakSeconds / _tickSeconds);
+        return new(_tickSeconds, isLive ? Math.Max(even, LiveEvenTicksLeast) : even, Doubles: isLive);
+    }
 
     private double NextDetectorCheck(KeyState key, double quiet)
     {
         if (isLive)
         {
-            return Math.Floor((quiet / LiveCheckSeconds) + 1) * LiveCheckSeconds;
+            return Math.Floor(quiet + Math.Clamp(quiet / 100, LiveCheckSecondsLeast, LiveCheckSecondsMax));
         }
 
         double meanWait = key.Model.MeanWait;
         double first = Math.Min(
             meanWait > 0 ? FirstCheckInMeanWaits * meanWait : double.PositiveInfinity,
-            key.Model.Alerts.Counts.ScheduledSeconds);
+            key.Model.Alerts.Counts.ScheduledSeconds
+        );
         return Math.Max(first, CheckGrowth * quiet);
     }
 }

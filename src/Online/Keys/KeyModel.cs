@@ -83,10 +83,10 @@ internal sealed class KeyModel
     // The rate of the latest forecast or tick.
     private double? Rate { get; set; }
 
-    public void Save(Sections sections)
+    /// <summary>The window comes last, and takes no more than the room that is left.</summary>
+    public void Save(Sections sections, int bytesMax)
     {
         sections.Set("progress", _state);
-        sections.Set("window", _window.Save());
         sections.Set("types", _types);
         sections.Set("refits", Plan);
         sections.Set("alerts", Alerts.Save());
@@ -100,6 +100,8 @@ internal sealed class KeyModel
         {
             sections.Set("learner", learner);
         }
+
+        sections.Set("window", _window.Save(bytesMax - sections.Bytes));
     }
 
     public EventLabel LabelOf(in StreamEvent item) =>
@@ -179,7 +181,14 @@ internal sealed class KeyModel
         || (Model is not null && (Options.Alerts.SpikeBudget ?? Options.Alerts.SilenceBudget) is not null);
 
     public KeySummary Summarize(double elapsed) =>
-        new(_key, Events, _state.Version, Model is null ? null : LastEvent.SecondsSince(_state.SwappedAt) + elapsed, Rate, Alerts.Firing)
+        new(
+            _key,
+            Events,
+            _state.Version,
+            Model is null ? null : Math.Max(0, LastEvent.SecondsSince(_state.SwappedAt)) + elapsed,
+            Rate,
+            Alerts.Firing
+        )
         {
             EventRate = Alerts.Counts.EventRate,
             ExpectedRate = Alerts.Counts.ExpectedRate,
@@ -274,6 +283,7 @@ internal sealed class KeyModel
         (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
         Rate = rate;
         Counts.Forecasts++;
+        bool hasFailed = _forecaster.Posterior.TakeFailure() || double.IsNaN(evaluation.LogScore + rate + typeLogScore.GetValueOrDefault());
         _context.Outputs.Add(
             new ForecastRecord(_key, arrival.Time)
             {
@@ -291,11 +301,25 @@ internal sealed class KeyModel
                 Endogeneity = Model!.Endogeneity,
                 PosteriorShare = _forecaster!.Forecast.PosteriorShare,
                 EventType = arrival.Label.Type is { } type ? _types.Names[type] : null,
-                TypeLogScore = typeLogScore,
-                NextType = NextType(),
+                TypeLogScore = hasFailed ? null : typeLogScore,
+                NextType = hasFailed ? [] : NextType(),
                 Model = _state.Version,
-                IsBreak = _state.HasJustResumed,
-            });
+                IsBreak = _state.HasJustResumed || hasFailed,
+            }
+        );
+        if (hasFailed)
+        {
+            StartAgain();
+        }
+    }
+
+    // A NaN stays in a history or a network's weights for good, so both are built anew from the window.
+    private void StartAgain()
+    {
+        Counts.FailedForecasts++;
+        _context.Outputs.Warn("nan", _key, "Its model gave no number, so the record is marked as a break, and the key is refitted.");
+        _forecaster = new(Model!, Window(), Options.Fit.Calibrates);
+        Plan.Fail();
     }
 
     private TypeProbability[] NextType()
@@ -354,16 +378,27 @@ internal sealed class KeyModel
     [DataContract]
     internal sealed class State
     {
-        [DataMember(Order = 0)] public long SeqBefore { get; set; }
-        [DataMember(Order = 1)] public long Seq { get; set; }
-        [DataMember(Order = 2)] public EventTime LastEvent { get; set; }
-        [DataMember(Order = 3)] public double BreakShare { get; set; }
+        [DataMember(Order = 0)]
+        public long SeqBefore { get; set; }
+
+        [DataMember(Order = 1)]
+        public long Seq { get; set; }
+
+        [DataMember(Order = 2)]
+        public EventTime LastEvent { get; set; }
+
+        [DataMember(Order = 3)]
+        public double BreakShare { get; set; }
 
         /// <summary>Whether the last event was the first, or ended a break.</summary>
-        [DataMember(Order = 4)] public bool HasJustResumed { get; set; }
+        [DataMember(Order = 4)]
+        public bool HasJustResumed { get; set; }
 
         /// <summary>Counts models from 1; 0 in warm-up.</summary>
-        [DataMember(Order = 5)] public int Version { get; set; }
-        [DataMember(Order = 6)] public EventTime SwappedAt { get; set; }
+        [DataMember(Order = 5)]
+        public int Version { get; set; }
+
+        [DataMember(Order = 6)]
+        public EventTime SwappedAt { get; set; }
     }
 }

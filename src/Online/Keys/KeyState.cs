@@ -32,6 +32,9 @@ internal sealed class KeyState(string name, OrderGate gate, WaitClock clock, Key
 
     public AppliedOffsets Applied { get; init; } = new([]);
 
+    /// <summary>Its alert records that a receiver may not have had yet, oldest first.</summary>
+    public IReadOnlyList<AlertRecord> Undelivered { get; set; } = [];
+
     /// <summary>When its last refit ended, on the engine's clock.</summary>
     public long FittedAt { get; set; }
 

@@ -3,7 +3,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>
-/// The keys and partitions that an engine owns, within its limits, and which keys have changed since their last snapshot.
+/// The keys and partitions that an engine owns, within its limits.
 /// </summary>
 /// <param name="context">What the keys share.</param>
 /// <param name="dropped">Told of each key that is evicted or revoked.</param>
@@ -11,10 +11,9 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 {
     private readonly Dictionary<string, KeyState> _keys = new(StringComparer.Ordinal);
     private readonly Dictionary<Partition, PartitionState> _partitions = [];
+    private readonly HashSet<KeyState> _crowded = [];
     private PartitionState? _lastPartition;
-    private List<KeyState> _changed = [];
     private long _greatestDroppedSeq;
-    private int _crowdedKeys;
 
     public IReadOnlyCollection<KeyState> Keys => _keys.Values;
 
@@ -23,10 +22,22 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     /// <summary>The events that await their key's first model.</summary>
     public long Backlog { get; private set; }
 
-    /// <summary>Whether so many events await a first model that the source should pause.</summary>
-    public bool IsFull => _crowdedKeys > 0 || Backlog >= 100 * KeyState.HeldEventsMax;
+    public ChangedKeys Changes { get; } = new();
+
+    /// <summary>While it is set, no key is added.</summary>
+    public bool IsShortOfMemory { get; set; }
+
+    /// <summary>Whether so many events await a first model that the whole source should pause.</summary>
+    public bool IsOverfull => Backlog >= 100 * KeyState.HeldEventsMax;
+
+    /// <summary>The same, for a source that cannot pause only the partitions of a key that holds all that it may.</summary>
+    public bool IsFull => _crowded.Count > 0 || IsOverfull;
 
     private EngineOutputs Outputs => context.Outputs;
+
+    /// <summary>Whether a key on this partition holds as many events as it may, while it awaits its first model.</summary>
+    public bool IsCrowded(Partition partition) =>
+        _crowded.Count > 0 && _crowded.Any(key => key.Applied.Positions.Any(position => position.Partition == partition));
 
     public KeyState? Find(string key) => _keys.GetValueOrDefault(key);
 
@@ -40,12 +51,10 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         return _lastPartition;
     }
 
-    /// <param name="partition">A partition to own from now on.</param>
-    /// <param name="endOffset">Its high watermark, so that snapshots from before the topic was made anew skip nothing.</param>
-    public void Assign(Partition partition, long endOffset = long.MaxValue)
+    public void Assign(Partition partition, PartitionFacts? facts = null)
     {
         Revoke(partition);
-        _partitions[partition] = new(partition, endOffset);
+        _partitions[partition] = new(partition, facts ?? new(), context.Clock.Now);
     }
 
     /// <summary>Drops the partition's keys. They give no further record.</summary>
@@ -63,7 +72,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
             Drop(key);
         }
 
-        _changed.RemoveAll(key => key.Entry.IsDropped);
+        Changes.RemoveDropped();
     }
 
     /// <summary>Notes that a partition has been read this far.</summary>
@@ -97,33 +106,6 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         Outputs.Batch.Forgotten.Remove(key.Name);
     }
 
-    public void MarkChanged(KeyState key)
-    {
-        if (!key.Entry.IsChanged && key.Home is not null)
-        {
-            key.Entry.IsChanged = true;
-            _changed.Add(key);
-        }
-    }
-
-    /// <summary>Each stays marked until <see cref="MarkSaved"/>.</summary>
-    public List<KeyState> TakeChanged()
-    {
-        List<KeyState> taken = _changed;
-        _changed = [];
-        return taken;
-    }
-
-    /// <summary>Its snapshot has been taken. A key that is leaving comes up again at each checkpoint, until it can be deleted.</summary>
-    public void MarkSaved(KeyState key, bool isDeleted)
-    {
-        key.Entry.IsChanged = false;
-        if (key.Entry.IsLeaving && !isDeleted)
-        {
-            MarkChanged(key);
-        }
-    }
-
     public void CountBacklog(KeyState key)
     {
         int before = key.Entry.Backlog;
@@ -135,13 +117,19 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 
         key.Entry.Backlog = now;
         Backlog += now - before;
-        _crowdedKeys += Crowded(now) - Crowded(before);
+        if (now >= KeyState.HeldEventsMax)
+        {
+            _crowded.Add(key);
+        }
+        else if (before >= KeyState.HeldEventsMax)
+        {
+            _crowded.Remove(key);
+        }
+
         if (now == 0)
         {
             key.Arrivals.TrimExcess();
         }
-
-        static int Crowded(int backlog) => backlog >= KeyState.HeldEventsMax ? 1 : 0;
     }
 
     /// <summary>Evicts an idle key, but only after its snapshot has been deleted, if it has one.</summary>
@@ -154,7 +142,8 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         else
         {
             key.Entry.IsLeaving = true;
-            MarkChanged(key);
+            key.Home.Forget(key.Model.Seq);
+            Changes.Mark(key);
         }
     }
 
@@ -169,7 +158,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         Drop(key);
     }
 
-    private void Drop(KeyState key)
+    public void Drop(KeyState key)
     {
         _keys.Remove(key.Name);
         _greatestDroppedSeq = Math.Max(_greatestDroppedSeq, key.Model.Seq);
@@ -185,14 +174,13 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     {
         PipelineOptions options = context.Options;
         bool isTooLong = first.Key.Length > StreamEvent.KeyLengthMax;
-        if (isTooLong || _keys.Count >= options.MaxKeys)
+        if (isTooLong || _keys.Count >= options.MaxKeys || IsShortOfMemory)
         {
             Outputs.SetAside(first, position, isTooLong ? SetAsideReason.KeyTooLong : SetAsideReason.TooManyKeys);
             return null;
         }
 
-        // A key takes at most one number a message, so any earlier life of this key ended below the offset. No memory of it is needed.
-        KeyModel model = new(first.Key, position?.Offset ?? _greatestDroppedSeq, context);
+        KeyModel model = new(first.Key, home?.SeqBefore(position!.Value.Offset) ?? _greatestDroppedSeq, context);
         KeyState key = new(first.Key, new(options.LatenessSeconds), new(first.Key, options.Timing), model, now) { Home = home };
         Add(key);
         return key;
@@ -216,7 +204,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         }
 
         key.Entry.IsLeaving = false;
-        MarkChanged(key);
+        Changes.Mark(key);
         return true;
     }
 
@@ -228,7 +216,9 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         /// <summary>Whether the key has changed since its last snapshot was taken.</summary>
         public bool IsChanged { get; set; }
 
-        /// <summary>Whether it has been idle too long, and is only waiting for its snapshot to be deleted.</summary>
+        public bool IsUrgent { get; set; }
+
+        /// <summary>Whether it has been given up, and is only waiting for its snapshot to be deleted.</summary>
         public bool IsLeaving { get; set; }
 
         public bool IsDropped { get; set; }

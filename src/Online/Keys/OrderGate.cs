@@ -12,8 +12,8 @@ internal enum Placing
     /// <summary>So far ahead that either a break has passed or the stamp is wrong. A later event tells which.</summary>
     Suspect,
 
-    /// <summary>Late, and the last of a run that shows the latest jump to have been wrong.</summary>
-    RefutesJump,
+    /// <summary>Late, and the last of a run that shows the newest stamps to have been wrong.</summary>
+    RefutesNewest,
 }
 
 /// <summary>What a later event says of the suspect stamp.</summary>
@@ -27,7 +27,7 @@ internal enum Verdict
 
 /// <summary>
 /// Judges the order of one key's stamps. A stamp far ahead of the rest is held as the <see cref="Suspect"/>, until a later event confirms
-/// or refutes it. One that is admitted becomes the latest <see cref="Jump"/>, which a run of late events can still refute.
+/// or refutes it. Whatever was admitted, a <see cref="LateRun"/> can still refute it.
 /// </summary>
 internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved = null)
 {
@@ -36,7 +36,6 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     private const int GapsToLearn = 16;
     private const double UnlearnedJumpSeconds = 3600;
     private const int GapsAveraged = 256;
-    private const int LateRunToRewind = 8;
 
     private readonly State _state = saved ?? new();
 
@@ -63,12 +62,10 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     {
         if (!_state.Buffer.IsLate(time))
         {
-            _state.LateRun = 0;
             return IsPlausible(time, quietSeconds) ? Placing.InOrder : Placing.Suspect;
         }
 
-        _state.LateRun = CountsAgainstJump(time) ? _state.LateRun + 1 : 0;
-        return _state.LateRun >= _state.Jump.EventsSince ? Placing.RefutesJump : Placing.Late;
+        return _state.LateRun.Refutes(time, latenessSeconds) ? Placing.RefutesNewest : Placing.Late;
     }
 
     public void HoldSuspect(StreamEvent item, SourcePosition? position)
@@ -99,7 +96,7 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
 
         _state.Buffer = new();
         _state.Newest = null;
-        _state.LateRun = 0;
+        _state.LateRun = new();
     }
 
     public void Admit(StreamEvent item)
@@ -108,12 +105,7 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         _state.Buffer.Add(item);
         double gap = Newest is { } newest ? time.SecondsSince(newest) : double.PositiveInfinity;
         double jumpSeconds = JumpSeconds;
-        if (gap > jumpSeconds)
-        {
-            _state.Jump = new() { From = Newest, To = time };
-        }
-
-        _state.Jump.EventsSince = Math.Min(_state.Jump.EventsSince + 1, LateRunToRewind);
+        _state.LateRun.Admit(time);
         if (gap > 0)
         {
             if (Newest is not null)
@@ -130,39 +122,26 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     public bool TryRelease(bool regardless, out StreamEvent item) =>
         _state.Buffer.TryRelease(Newest.GetValueOrDefault(), regardless ? 0 : latenessSeconds, out item);
 
-    // A late event must lie in the stretch that was jumped over, where no repeat of an earlier event can.
-    private bool CountsAgainstJump(EventTime late)
-    {
-        Jump jump = _state.Jump;
-        if (jump.To.SecondsSince(late) <= JumpSeconds / 2)
-        {
-            return false;
-        }
-
-        // A key's first stamp has nothing before it, so it is doubted only until a few events have followed it.
-        return jump.From is { } from ? late.Nanoseconds > from.Nanoseconds : jump.EventsSince < LateRunToRewind;
-    }
-
-    /// <summary>A gap far longer than usual. The first event is one too, from nowhere.</summary>
-    [DataContract]
-    internal sealed class Jump
-    {
-        [DataMember(Order = 0)] public EventTime? From { get; set; }
-        [DataMember(Order = 1)] public EventTime To { get; set; }
-
-        /// <summary>The events admitted with it and after it, up to a few. It takes as many late ones in a row to refute it.</summary>
-        [DataMember(Order = 2)] public int EventsSince { get; set; }
-    }
-
     [DataContract]
     internal sealed class State
     {
-        [DataMember(Order = 0)] public ReorderBuffer Buffer { get; set; } = new();
-        [DataMember(Order = 1)] public double MeanGap { get; set; }
-        [DataMember(Order = 2)] public int Gaps { get; set; }
-        [DataMember(Order = 3)] public Jump Jump { get; set; } = new();
-        [DataMember(Order = 4)] public int LateRun { get; set; }
-        [DataMember(Order = 5)] public EventTime? Newest { get; set; }
-        [DataMember(Order = 6)] public StreamEvent? Suspect { get; set; }
+        [DataMember(Order = 0)]
+        public ReorderBuffer Buffer { get; set; } = new();
+
+        [DataMember(Order = 1)]
+        public double MeanGap { get; set; }
+
+        [DataMember(Order = 2)]
+        public int Gaps { get; set; }
+
+        // Orders 3 and 4 belong to version 1.
+        [DataMember(Order = 5)]
+        public EventTime? Newest { get; set; }
+
+        [DataMember(Order = 6)]
+        public StreamEvent? Suspect { get; set; }
+
+        [DataMember(Order = 7)]
+        public LateRun LateRun { get; set; } = new();
     }
 }

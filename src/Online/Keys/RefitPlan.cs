@@ -10,15 +10,27 @@ namespace StreamMtd.Online;
 internal sealed class RefitPlan
 {
     private const int PitsAveraged = 200;
+    private const int WaitsBetweenRepairs = 20;
 
     // The last window that was tried, and the waits that have come since.
-    [DataMember(Order = 0)] private int _triedWaits;
-    [DataMember(Order = 1)] private EventTime? _triedAt;
-    [DataMember(Order = 2)] private long _waitsSince;
+    [DataMember(Order = 0)]
+    private int _triedWaits;
+
+    [DataMember(Order = 1)]
+    private EventTime? _triedAt;
+
+    [DataMember(Order = 2)]
+    private long _waitsSince;
 
     // Running means of how far the PIT's mean and variance are from a uniform's.
-    [DataMember(Order = 3)] private double _bias;
-    [DataMember(Order = 4)] private double _spread;
+    [DataMember(Order = 3)]
+    private double _bias;
+
+    [DataMember(Order = 4)]
+    private double _spread;
+
+    [DataMember(Order = 5)]
+    private bool _hasFailed;
 
     /// <summary>From 0, when recent PIT values look uniform, to 1.</summary>
     public double Miscalibration => Math.Min(1, (4 * Math.Abs(_bias)) + (12 * Math.Abs(_spread)));
@@ -47,7 +59,7 @@ internal sealed class RefitPlan
             return false;
         }
 
-        if (waits >= 2 * (_triedWaits > 0 ? _triedWaits : model.Events))
+        if ((_hasFailed && _waitsSince >= WaitsBetweenRepairs) || waits >= 2 * (_triedWaits > 0 ? _triedWaits : model.Events))
         {
             return true;
         }
@@ -59,8 +71,13 @@ internal sealed class RefitPlan
 
         // A key that began with a saved model counts its first span from here.
         _triedAt ??= now;
-        return now.SecondsSince(_triedAt.Value) >= span;
+
+        // Its clock may have been put back.
+        return Math.Abs(now.SecondsSince(_triedAt.Value)) >= span;
     }
+
+    /// <summary>The model has given something that is no number.</summary>
+    public void Fail() => _hasFailed = true;
 
     public void Queue() => IsUnderWay = true;
 
@@ -69,6 +86,7 @@ internal sealed class RefitPlan
     public void End(RefitStart start)
     {
         IsUnderWay = false;
+        _hasFailed = false;
         _triedWaits = start.Waits;
         _triedAt = start.Time;
         _waitsSince -= start.NewWaits;

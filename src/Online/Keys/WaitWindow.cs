@@ -30,7 +30,7 @@ internal sealed class WaitWindow(PipelineOptions options)
         _unit = saved.Unit;
         using BinaryReader reader = new(new MemoryStream(saved.Packed));
         Stack<Arrival> oldestFirst = [];
-        for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length;)
+        for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length; )
         {
             double wait = reader.ReadSingle() * _unit;
             oldestFirst.Push(new(end, wait) { Label = new(CodeOf(saved.Types?[^(oldestFirst.Count + 1)]), null) });
@@ -49,11 +49,13 @@ internal sealed class WaitWindow(PipelineOptions options)
     /// <summary>0 when it is empty.</summary>
     public double MeanWait => Count == 0 ? 0 : _sum / Count * _unit;
 
-    public Saved Save()
+    /// <summary>Leaves out the oldest waits, if they would take it over that size.</summary>
+    public Saved Save(int bytesMax)
     {
         using MemoryStream packed = new(Count * sizeof(float));
         using BinaryWriter writer = new(packed);
-        for (int i = Count - 1; i >= 0; i--)
+        int kept = 0;
+        for (int i = Count - 1; i >= 0 && packed.Length + (_types is null ? 0 : kept) < bytesMax; i--, kept++)
         {
             writer.Write(_waits[Slot(i)]);
             if (_ends is not null)
@@ -70,7 +72,7 @@ internal sealed class WaitWindow(PipelineOptions options)
             Unit = _unit,
             NewestEnd = _newestEnd,
             Packed = packed.ToArray(),
-            Types = CopyTypes(),
+            Types = CopyTypes()?[^kept..],
         };
     }
 
@@ -166,7 +168,9 @@ internal sealed class WaitWindow(PipelineOptions options)
 
     // A span always keeps enough waits to fit, however slow the key becomes.
     private bool HasExpired(EventTime now) =>
-        options.Window.Seconds is { } span && Count >= options.WarmUpWaits && now.SecondsSince(new EventTime(_ends![_oldest])) > span;
+        options.Window.Seconds is { } span
+        && Count >= options.WarmUpWaits
+        && Math.Abs(now.SecondsSince(new EventTime(_ends![_oldest]))) > span;
 
     private int Slot(int index) => _oldest + index < _waits.Length ? _oldest + index : _oldest + index - _waits.Length;
 
@@ -189,16 +193,23 @@ internal sealed class WaitWindow(PipelineOptions options)
     [DataContract]
     internal sealed class Saved
     {
-        [DataMember(Order = 0)] public bool HasEnds { get; set; }
-        [DataMember(Order = 1)] public double Unit { get; set; }
-        [DataMember(Order = 2)] public long NewestEnd { get; set; }
+        [DataMember(Order = 0)]
+        public bool HasEnds { get; set; }
+
+        [DataMember(Order = 1)]
+        public double Unit { get; set; }
+
+        [DataMember(Order = 2)]
+        public long NewestEnd { get; set; }
 
         /// <summary>
         /// Each wait as a float, newest first. With ends, a varint follows: how far the event before was from the wait's start.
         /// </summary>
-        [DataMember(Order = 3)] public byte[] Packed { get; set; } = [];
+        [DataMember(Order = 3)]
+        public byte[] Packed { get; set; } = [];
 
         /// <summary>Oldest first.</summary>
-        [DataMember(Order = 4)] public byte[]? Types { get; set; }
+        [DataMember(Order = 4)]
+        public byte[]? Types { get; set; }
     }
 }

@@ -17,7 +17,7 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
     private const double SavedSecondsMax = 1;
 
     private readonly FitOptions _options = context.Options.Fit with { Threads = 1 };
-    private readonly Queue<Refit> _first = [];
+    private readonly LinkedList<KeyState> _first = [];
     private readonly PriorityQueue<Refit, long> _later = new();
     private readonly List<Refit> _running = [];
     private int _firstFitsInARow;
@@ -28,6 +28,12 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
 
     public void Advance(KeyState key)
     {
+        // A key that is filling up will soon pause its partition.
+        if (key.Arrivals.Count == KeyState.HeldEventsMax / 5 && _first.Remove(key))
+        {
+            _first.AddFirst(key);
+        }
+
         KeyModel model = key.Model;
         if (model.Plan.IsUnderWay || !model.IsRefitDue)
         {
@@ -37,13 +43,11 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
         model.Plan.Queue();
         if (model.Model is null)
         {
-            _first.Enqueue(new(key));
+            _first.AddLast(key);
         }
         else
         {
-            _later.Enqueue(
-                new(key),
-                new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * model.Plan.Miscalibration).Nanoseconds);
+            _later.Enqueue(new(key), new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * model.Plan.Miscalibration).Nanoseconds);
         }
     }
 
@@ -81,7 +85,7 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
         {
             bool takeFirst = _first.Count > 0 && (_firstFitsInARow < FirstFitsInARowMax || _later.Count == 0);
             _firstFitsInARow = takeFirst ? Math.Min(_firstFitsInARow + 1, FirstFitsInARowMax) : 0;
-            Refit refit = takeFirst ? _first.Dequeue() : _later.Dequeue();
+            Refit refit = takeFirst ? TakeFirst() : _later.Dequeue();
             if (!refit.Key.Entry.IsDropped)
             {
                 refit.Start(pool, _options);
@@ -90,5 +94,12 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
         }
 
         context.Outputs.Counts.RefitsWaiting = Waiting;
+    }
+
+    private Refit TakeFirst()
+    {
+        KeyState key = _first.First!.Value;
+        _first.RemoveFirst();
+        return new(key);
     }
 }

@@ -12,6 +12,14 @@ internal static class KeySnapshot
 {
     public const byte Version = 2;
 
+    /// <summary>Within a broker's default limit on a message.</summary>
+    public const int BytesMax = 900_000;
+
+    /// <summary>The name under which a partition's own state is kept. No key has it.</summary>
+    public const string PartitionName = "";
+
+    // Room for the tags, the header and the checksum.
+    private const int FramingBytes = 1000;
     private const int HeaderBytes = 5;
     private const int ChecksumBytes = sizeof(ulong);
 
@@ -34,12 +42,28 @@ internal static class KeySnapshot
                 HeardAt = clock.ToWall(key.Quiet.HeardAt),
                 FittedAt = clock.ToWall(key.FittedAt),
                 Arrivals = [.. key.Arrivals],
-            });
+                TopicId = key.Home?.Facts.TopicId,
+            }
+        );
         sections.Set("order", key.Gate.Saved);
         sections.Set("clock", key.Clock.Saved);
-        key.Model.Save(sections);
+        if (key.Undelivered.Count > 0)
+        {
+            sections.Set("undelivered", key.Undelivered.Select(SavedAlert.Of).ToArray());
+        }
+
+        key.Model.Save(sections, BytesMax - FramingBytes);
         return Seal(sections);
     }
+
+    public static byte[] Write(PartitionState partition)
+    {
+        Sections sections = new();
+        sections.Set("key", new Head { Freshness = partition.SeqFloor });
+        return Seal(sections);
+    }
+
+    public static void Read(byte[] snapshot, PartitionState partition) => partition.SeqFloor = Open(snapshot).Get<Head>("key").Freshness;
 
     /// <summary>How far a snapshot has come, or null if it is unusable. It tells a stale snapshot from a fresh one.</summary>
     public static long? FreshnessOf(byte[] snapshot)
@@ -77,9 +101,18 @@ internal static class KeySnapshot
             {
                 Home = home,
                 FittedAt = context.Clock.FromWall(head.FittedAt),
-                Applied = new(applied.Select(position => WithinLog(position, table))),
+                Applied = new(applied.Select(position => IsOfThisLog(position) ? position : position with { Offset = -1 })),
+                Undelivered = [.. (sections.Find<SavedAlert[]>("undelivered") ?? []).Select(alert => alert.ToRecord(name))],
                 Arrivals = new(head.Arrivals),
             };
+
+            // The topic may have been truncated, or made anew, since.
+            bool IsOfThisLog(SourcePosition position)
+            {
+                bool isNewTopic = head.TopicId is { } saved && home.Facts.TopicId is { } current && saved != current;
+                bool isBeyondEnd = table.Find(position.Partition) is { Next: null } unread && position.Offset >= unread.Facts.EndOffset;
+                return !isBeyondEnd && !(isNewTopic && position.Partition.Topic == home.Partition.Topic);
+            }
         }
         catch (Exception failure) when (failure is not (InvalidDataException or OutOfMemoryException))
         {
@@ -93,7 +126,8 @@ internal static class KeySnapshot
         byte[] snapshot = [.. Magic, Version, .. sections.ToBytes(), .. new byte[ChecksumBytes]];
         BinaryPrimitives.WriteUInt64LittleEndian(
             snapshot.AsSpan(^ChecksumBytes..),
-            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes)));
+            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
+        );
         return snapshot;
     }
 
@@ -110,8 +144,10 @@ internal static class KeySnapshot
             throw new InvalidDataException($"it has version {version}, from a newer release, and this one reads up to version {Version}");
         }
 
-        if (XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
-            != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..)))
+        if (
+            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
+            != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..))
+        )
         {
             throw new InvalidDataException("it is truncated or damaged, as its checksum shows");
         }
@@ -120,22 +156,30 @@ internal static class KeySnapshot
         return version == 1 ? Version1Snapshot.Migrate(snapshot[body]) : Sections.Parse(snapshot.AsMemory(body));
     }
 
-    // An offset beyond the partition's end is from a topic that has since been made anew.
-    private static SourcePosition WithinLog(SourcePosition position, KeyTable table) =>
-        position.Offset >= table.Find(position.Partition)?.EndOffset ? position with { Offset = -1 } : position;
-
     [DataContract]
     internal sealed class Head
     {
         /// <summary>
         /// The last event held. Those that await the first model count, or two snapshots of a stalled key would look alike.
         /// </summary>
-        [DataMember(Order = 0)] public long Freshness { get; set; }
-        [DataMember(Order = 1)] public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
-        [DataMember(Order = 2)] public long HeardAt { get; set; }
-        [DataMember(Order = 3)] public long FittedAt { get; set; }
+        [DataMember(Order = 0)]
+        public long Freshness { get; set; }
+
+        [DataMember(Order = 1)]
+        public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
+
+        [DataMember(Order = 2)]
+        public long HeardAt { get; set; }
+
+        [DataMember(Order = 3)]
+        public long FittedAt { get; set; }
 
         // MessagePack cannot reach an internal type of another assembly through an array.
-        [DataMember(Order = 4)] public List<Arrival> Arrivals { get; set; } = [];
+        [DataMember(Order = 4)]
+        public List<Arrival> Arrivals { get; set; } = [];
+
+        /// <summary>Of the home partition.</summary>
+        [DataMember(Order = 5)]
+        public string? TopicId { get; set; }
     }
 }

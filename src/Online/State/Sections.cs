@@ -6,6 +6,8 @@ internal sealed class Sections(Dictionary<string, byte[]> byTag)
     public Sections()
         : this([]) { }
 
+    public int Bytes => byTag.Values.Sum(section => section.Length);
+
     public static Sections Parse(ReadOnlyMemory<byte> bytes) => new(StateCodec.Read<Dictionary<string, byte[]>>(bytes));
 
     public void Set<T>(string tag, T value) => byTag[tag] = StateCodec.Write(value);

@@ -18,6 +18,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
 
     // By id. Each key has at most one entry for each detector and rule, and evicting a key resolves them.
     private readonly ConcurrentDictionary<string, AlertRecord> _firing = new();
+    private readonly RecentSet<(string Id, AlertState State)> _recent = new(capacity: 10_000);
     private Uri? _dashboard;
 
     public AlertDispatcher(DeliveryOptions options, ILogger log, TimeProvider? clock = null)
@@ -27,10 +28,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
         _flushTimeout = options.FlushTimeout;
         _dashboard = options.DashboardUrl;
         _alertLog = new(log, _clock);
-        _queues =
-        [
-            .. Receivers.Of(options, _clock).Select(receiver => new ReceiverQueue(receiver, options, log, _clock, _abandon.Token)),
-        ];
+        _queues = [.. Receivers.Of(options, _clock).Select(receiver => new ReceiverQueue(receiver, options, log, _clock, _abandon.Token))];
         _gatherer = _queues.Any(queue => queue.IsGrouped) ? new(_clock, notification => Send(notification, isGrouped: true)) : null;
         _reminders = _clock.CreateTimer(_ => Remind(), null, options.ResendEvery, options.ResendEvery);
     }
@@ -56,36 +54,57 @@ internal sealed class AlertDispatcher : IAsyncDisposable
             _firing.TryRemove(alert.Id, out _);
         }
 
+        _recent.Add((alert.Id, alert.State));
         _alertLog.Write(alert);
         Send(Notification.Of(alert), isGrouped: false);
         _gatherer?.Add(new(isFiring ? AlertChangeKind.Fired : AlertChangeKind.Resolved, alert));
     }
 
-    /// <summary>Takes over an alert that fired before a restart or under another owner, without telling people again.</summary>
-    public void Adopt(AlertRecord firing)
+    /// <summary>Takes over a restored key's alerts. People are told only what its last owner may not have got through.</summary>
+    /// <param name="firing">Its alerts that are firing.</param>
+    /// <param name="undelivered">Its records whose delivery was not confirmed, in order.</param>
+    public void TakeOver(IReadOnlyList<AlertRecord> firing, IReadOnlyList<AlertRecord> undelivered)
     {
-        _firing[firing.Id] = firing;
-        _gatherer?.Add(new(AlertChangeKind.Adopted, firing));
-        Remind();
-    }
-
-    /// <summary>Posts the batch's alerts, and releases those of keys that now have another owner.</summary>
-    public void Observe(OutputBatch batch)
-    {
-        foreach (StreamRecord record in batch.Records)
+        // After a reconnection the last owner is this process, which still has them queued.
+        foreach (AlertRecord alert in undelivered.Where(alert => !_recent.Contains((alert.Id, alert.State))))
         {
-            if (record is AlertRecord alert)
+            if (alert.State == AlertState.Resolved)
             {
-                Post(alert);
+                _gatherer?.Add(new(AlertChangeKind.Adopted, alert));
             }
+
+            Post(alert);
         }
 
-        foreach (AlertRecord alert in batch.Forgotten.Count == 0 ? [] : _firing.Values.Where(alert => batch.Forgotten.Contains(alert.Key)))
+        foreach (AlertRecord alert in firing)
+        {
+            _firing[alert.Id] = alert;
+            _gatherer?.Add(new(AlertChangeKind.Adopted, alert));
+            Remind();
+        }
+    }
+
+    public void Observe(OutputBatch batch) => batch.Alerts.ForEach(Post);
+
+    /// <summary>Forgets the firing alerts that are not this instance's any more. Their new owner will resolve them.</summary>
+    public void ReleaseUnless(Func<AlertRecord, bool> isOwn)
+    {
+        foreach (AlertRecord alert in _firing.Values.Where(alert => !isOwn(alert)))
         {
             _firing.TryRemove(alert.Id, out _);
             _gatherer?.Add(new(AlertChangeKind.Released, alert));
         }
     }
+
+    /// <summary>Ends when every receiver has taken, or been given up on for, all that has been posted so far.</summary>
+    public async Task WatchDeliveryAsync()
+    {
+        await (_gatherer?.Flushed ?? Task.CompletedTask).ConfigureAwait(false);
+        await Task.WhenAll(_queues.Select(queue => queue.WatchAsync())).ConfigureAwait(false);
+    }
+
+    /// <summary>Sends what is being held for grouping.</summary>
+    public void Flush() => _gatherer?.Flush();
 
     /// <summary>Takes no more alerts, and waits for as long as the receivers keep taking the queued ones.</summary>
     public Task DrainAsync(CancellationToken cancellation)

@@ -13,6 +13,7 @@ internal sealed class AlertGatherer : IDisposable
     private readonly TimeProvider _clock;
     private readonly Action<Notification> _send;
     private readonly ITimer _timer;
+    private TaskCompletionSource? _flushed;
     private bool _isClosed;
 
     public AlertGatherer(TimeProvider clock, Action<Notification> send)
@@ -20,6 +21,20 @@ internal sealed class AlertGatherer : IDisposable
         _clock = clock;
         _send = send;
         _timer = clock.CreateTimer(_ => Flush(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    }
+
+    /// <summary>Ends when all that has been added so far has been sent on.</summary>
+    public Task Flushed
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _pending.Count == 0
+                    ? Task.CompletedTask
+                    : (_flushed ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+            }
+        }
     }
 
     public void Add(AlertChange change)
@@ -55,7 +70,7 @@ internal sealed class AlertGatherer : IDisposable
         }
     }
 
-    private void Flush()
+    public void Flush()
     {
         lock (_gate)
         {
@@ -65,6 +80,8 @@ internal sealed class AlertGatherer : IDisposable
             }
 
             _pending.Clear();
+            _flushed?.SetResult();
+            _flushed = null;
 
             // Stragglers fall due even if nothing more comes.
             if (!_isClosed && _sides.Values.Any(grouper => grouper.HasStragglers))

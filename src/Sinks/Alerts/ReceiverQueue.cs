@@ -14,9 +14,12 @@ internal sealed class ReceiverQueue : IDisposable
 
     // Holds one signal, so reminders that fall due during a slow request do not pile up.
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(
-        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private readonly TaskCompletionSource _failedWhileClosing = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Queue<(long Posted, TaskCompletionSource Finished)> _watchers = [];
     private Func<Notification[]>? _firing;
+    private long _posted;
     private long _delivered;
     private long _undelivered;
     private volatile bool _isFailing;
@@ -30,7 +33,8 @@ internal sealed class ReceiverQueue : IDisposable
         _retriesBeforeFailing = options.RetriesBeforeFailing;
         _queue = Channel.CreateBounded<Notification>(
             new BoundedChannelOptions(options.QueuedAlertsMax) { FullMode = BoundedChannelFullMode.DropOldest },
-            _ => Interlocked.Increment(ref _undelivered));
+            _ => Finish(1, isDelivered: false)
+        );
         Completion = Task.Run(() => RunAsync(abandon), CancellationToken.None);
     }
 
@@ -52,12 +56,26 @@ internal sealed class ReceiverQueue : IDisposable
             return;
         }
 
+        Interlocked.Increment(ref _posted);
         if (!_queue.Writer.TryWrite(notification))
         {
-            Interlocked.Increment(ref _undelivered);
+            Finish(1, isDelivered: false);
         }
 
         _wake.Writer.TryWrite(true);
+    }
+
+    /// <summary>Ends when all that has been posted so far has been delivered or given up.</summary>
+    public Task WatchAsync()
+    {
+        TaskCompletionSource finished = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        lock (_watchers)
+        {
+            _watchers.Enqueue((Interlocked.Read(ref _posted), finished));
+        }
+
+        Finish(0, isDelivered: true);
+        return finished.Task;
     }
 
     /// <summary>Sends again what is firing, if the receiver needs that.</summary>
@@ -79,6 +97,18 @@ internal sealed class ReceiverQueue : IDisposable
 
     public void Dispose() => _client.Dispose();
 
+    private void Finish(int count, bool isDelivered)
+    {
+        Interlocked.Add(ref isDelivered ? ref _delivered : ref _undelivered, count);
+        lock (_watchers)
+        {
+            while (_watchers.TryPeek(out (long Posted, TaskCompletionSource Finished) next) && next.Posted <= Delivered + Undelivered)
+            {
+                _watchers.Dequeue().Finished.SetResult();
+            }
+        }
+    }
+
     private async Task RunAsync(CancellationToken abandon)
     {
         List<Notification> batch = [];
@@ -95,8 +125,7 @@ internal sealed class ReceiverQueue : IDisposable
 
                 if (batch.Count > 0)
                 {
-                    bool isDelivered = await TrySendAsync(batch, abandon);
-                    Interlocked.Add(ref isDelivered ? ref _delivered : ref _undelivered, batch.Count);
+                    Finish(batch.Count, isDelivered: await TrySendAsync(batch, abandon));
                 }
             } while (batch.Count > 0);
         }
@@ -132,7 +161,8 @@ internal sealed class ReceiverQueue : IDisposable
                 _log.LogInformation(
                     "The {Receiver} takes alerts again; {Undelivered} have not reached it so far",
                     _receiver.Name,
-                    Undelivered);
+                    Undelivered
+                );
             }
 
             _isFailing = false;

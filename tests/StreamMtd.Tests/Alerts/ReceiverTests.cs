@@ -49,7 +49,8 @@ public class ReceiverTests
         JsonElement payload = bodies[0].GetProperty("payload");
         Assert.Equal(
             ("Spike alert for AUDUSD. Faster.", "streammtd", "error"),
-            (Text(payload, "summary"), Text(payload, "source"), Text(payload, "severity")));
+            (Text(payload, "summary"), Text(payload, "source"), Text(payload, "severity"))
+        );
         Assert.Equal("http://127.0.0.1:1/mtd/?key=AUDUSD", Text(bodies[0].GetProperty("links")[0], "href"));
     }
 
@@ -66,7 +67,8 @@ public class ReceiverTests
         ]);
 
         Assert.All(sent["/slack"].Single().GetProperty("blocks").EnumerateArray(), block =>
-            Assert.InRange(Text(block.GetProperty("text"), "text").Length, 1, 3000));
+            Assert.InRange(Text(block.GetProperty("text"), "text").Length, 1, 3000)
+        );
         Assert.InRange(sent["/teams"].Single().GetRawText().Length, 1, 20_000);
         Assert.InRange(Text(sent["/pagerduty"].Single().GetProperty("payload"), "summary").Length, 1, 1024);
     }
@@ -86,7 +88,7 @@ public class ReceiverTests
         await using var hook = await HookServer.StartAsync();
         await using var dispatcher = new AlertDispatcher(AllAt(hook), NullLogger.Instance, new FakeTimeProvider());
 
-        dispatcher.Adopt(Alert("a"));
+        dispatcher.TakeOver([Alert("a")], []);
         dispatcher.Post(Alert("a", AlertState.Resolved));
         await dispatcher.DrainAsync(CancellationToken.None);
 

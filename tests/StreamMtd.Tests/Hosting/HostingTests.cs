@@ -9,6 +9,7 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
+using Microsoft.Extensions.Time.Testing;
 using StreamMtd.Hosting;
 using StreamMtd.Model;
 using StreamMtd.Online;
@@ -36,12 +37,14 @@ public class HostingTests
               "Fit": {"Family": "burr", "Season": {"Harmonics": 2, "PeriodSeconds": 86400}},
               "Alerts": {"SpikeBudget": "off", "SilenceBudget": "7d", "Thresholds": ["above 5/s for 1min"], "Closed": ["Sat-Sun"]}
             }
-            """);
+            """
+        );
         PipelineOptions pipeline = options.Pipeline;
         Assert.Equal(["a", "^b"], options.Kafka.Topics);
         Assert.Equal(
             (30, "ssl", "ts"),
-            (options.Kafka.SnapshotEvery.Seconds, options.Kafka.Properties["security.protocol"], options.Input.Time));
+            (options.Kafka.SnapshotEvery.Seconds, options.Kafka.Properties["security.protocol"], options.Input.Time)
+        );
         Assert.Equal((3600, 500, TieRule.Spread), (pipeline.Window.Seconds, pipeline.RefitEvery.Events, pipeline.Timing.Ties));
         Assert.Equal([0.1, 0.9], pipeline.Quantiles);
         Assert.Equal(("burr", 2), (pipeline.Fit.Family.Name, pipeline.Fit.Season.Harmonics));
@@ -103,6 +106,29 @@ public class HostingTests
     }
 
     [Fact]
+    public async Task A_pipeline_that_hangs_fails_its_liveness_check_until_it_moves_again()
+    {
+        TaskCompletionSource gate = new();
+        FakeTimeProvider clock = new();
+        Script script = new() { Events = new(Poisson(100).Of()), SinkGate = gate.Task };
+        using IHost host = Build(script, services => OwnParts(services.AddSingleton<TimeProvider>(clock)));
+        await host.StartAsync();
+        await Until.TrueAsync(() => !IsLiveAfter(TimeSpan.FromSeconds(61)), () => "It stayed live.");
+
+        gate.SetResult();
+        await Until.TrueAsync(() => IsLiveAfter(TimeSpan.Zero), () => "It stayed hung.");
+        await host.StopAsync();
+
+        bool IsLiveAfter(TimeSpan span)
+        {
+            clock.Advance(span);
+            Thread.Sleep(200);
+            var health = host.Services.GetRequiredService<HealthCheckService>();
+            return health.CheckHealthAsync(check => check.Tags.Contains("live")).Result.Status == HealthStatus.Healthy;
+        }
+    }
+
+    [Fact]
     public async Task No_offset_is_committed_before_a_sink_of_the_users_own_has_taken_its_records()
     {
         await using Stage stage = await Stage.OpenAsync();
@@ -138,10 +164,7 @@ public class HostingTests
     [Fact]
     public void A_detector_of_the_users_own_is_restored_with_its_state_and_its_alert()
     {
-        var options = ScriptedPool.Small with
-        {
-            Alerts = AlertOptions.None with { Detectors = [new("fifty", _ => new FiftiethEvent())] },
-        };
+        var options = ScriptedPool.Small with { Alerts = AlertOptions.None with { Detectors = [new("fifty", _ => new FiftiethEvent())] } };
         StreamEvent[] events = Poisson(70).Of();
         using var first = new LiveRig(options).Send(events[..55]);
         first.Checkpoint();
@@ -173,7 +196,8 @@ public class HostingTests
         Assert.Equal("/ops/events/?key=k", (await client.GetAsync("/ops/events?key=k")).RequestMessage.RequestUri.PathAndQuery);
         await Until.TrueAsync(
             async () => (await client.GetAsync("/ops/events/api/keys/a%2Fb/forecast")).IsSuccessStatusCode,
-            () => "No forecast.");
+            () => "No forecast."
+        );
         await app.StopAsync();
     }
 
@@ -210,6 +234,7 @@ public class HostingTests
             Task.FromResult(
                 Request.Headers.ContainsKey("X-User")
                     ? AuthenticateResult.Success(new(new(new System.Security.Claims.ClaimsIdentity("header")), "header"))
-                    : AuthenticateResult.NoResult());
+                    : AuthenticateResult.NoResult()
+            );
     }
 }

@@ -28,11 +28,12 @@ public class EmbeddedBrokerTests
         using Cluster cluster = await Stage.ConnectAsync(broker.Address);
         using TopicTap tap = new(cluster, "events");
         await Until.TrueAsync(() => tap.Messages.Count == 2, () => "The events did not arrive.");
-        Assert.True(cluster.IsEmbedded);
+        Assert.Same(BrokerProfile.Embedded, cluster.Profile);
         Assert.All(tap.Messages, message => Assert.Equal("a\"b"u8.ToArray(), message.Key));
         Assert.Equal(
             ["2023-11-14T22:13:20.000000001Z", "2023-11-14T22:13:20.000000003Z"],
-            tap.Messages.Select(message => JsonElement.Parse(message.Value).GetProperty("time").GetString()));
+            tap.Messages.Select(message => JsonElement.Parse(message.Value).GetProperty("time").GetString())
+        );
     }
 
     [Fact]

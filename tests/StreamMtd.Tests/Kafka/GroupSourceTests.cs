@@ -18,8 +18,9 @@ public class GroupSourceTests
             stage.Cluster,
             new([stage.Input], stage.Name, FromLatest: false),
             listener,
-            new(stage.Cluster, new(stage.Input, 1), TimeProvider.System),
-            TimeProvider.System);
+            new(stage.Cluster.AskOffsetsAsync, new(stage.Input, 1), TimeProvider.System),
+            TimeProvider.System
+        );
         await PollUntilAsync(() => source.Partitions.Count == 4);
         PollFor(source, listener, turns: 10);
         Assert.Empty(listener.Offsets);
@@ -46,10 +47,13 @@ public class GroupSourceTests
     public async Task Transaction_markers_are_not_lag_and_not_loss()
     {
         await using Stage stage = await Stage.OpenAsync();
-        using (IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
-                new ProducerConfig { BootstrapServers = stage.Cluster.Properties.Bootstrap, TransactionalId = stage.Name })
+        using (
+            IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
+                new ProducerConfig { BootstrapServers = stage.Cluster.Properties.Bootstrap, TransactionalId = stage.Name }
+            )
                 .SetLogHandler((_, _) => { })
-                .Build())
+                .Build()
+        )
         {
             producer.InitTransactions(TimeSpan.FromSeconds(60));
             foreach (string time in (string[])["1700000000", "1700000001"])

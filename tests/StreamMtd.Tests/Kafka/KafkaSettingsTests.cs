@@ -26,7 +26,8 @@ public class KafkaSettingsTests
                 [
                     scratch.Write(
                         "kafka.properties",
-                        "# A comment\nbootstrap.servers = b:1\nsasl.password=a=b\nsasl.username=file\nlinger.ms=1\n"),
+                        "# A comment\nbootstrap.servers = b:1\nsasl.password=a=b\nsasl.username=file\nlinger.ms=1\n"
+                    ),
                 ],
                 [CommonSettings.Config] =
                 [
@@ -35,15 +36,17 @@ public class KafkaSettingsTests
                 [KafkaSettings.Topic] = ["events"],
                 [KafkaSettings.Property] = ["linger.ms=3", "enable.auto.offset.store=true"],
             },
-            new() { ["STREAMMTD_KAFKA__CLIENT_RACK"] = "variable", ["STREAMMTD_KAFKA__LINGER_MS"] = "2" });
+            new() { ["STREAMMTD_KAFKA__CLIENT_RACK"] = "variable", ["STREAMMTD_KAFKA__LINGER_MS"] = "2" }
+        );
 
-        Dictionary<string, string> member = KafkaSettings.Read(settings).Client.Member(embedded: false, "group");
+        Dictionary<string, string> member = KafkaSettings.Read(settings).Client.Member("group");
 
         Assert.Equal(
             ["b:1", "a=b", "json", "variable", "3", "false"],
             (
                 (string[])["bootstrap.servers", "sasl.password", "sasl.username", "client.rack", "linger.ms", "enable.auto.offset.store"]
-            ).Select(name => member[name]));
+            ).Select(name => member[name])
+        );
     }
 
     [Theory]
@@ -59,12 +62,10 @@ public class KafkaSettingsTests
         Assert.Null(
             Record.Exception(() =>
             {
-                cluster.CreateConsumer(properties.Member(embedded: false, "group")).Dispose();
-                new Confluent.Kafka.ProducerBuilder<byte[], byte[]>(properties.Producer(embedded: false))
-                    .SetLogHandler((_, _) => { })
-                    .Build()
-                    .Dispose();
-            }));
+                cluster.CreateConsumer(properties.Member("group")).Dispose();
+                new Confluent.Kafka.ProducerBuilder<byte[], byte[]>(properties.Producer()).SetLogHandler((_, _) => { }).Build().Dispose();
+            })
+        );
     }
 
     [Fact]
@@ -90,7 +91,8 @@ public class KafkaSettingsTests
                 "--kafka",
                 $"sasl.username=user-{Secret}",
             ],
-            variables: new() { ["STREAMMTD_KAFKA__SASL_PASSWORD"] = Secret, ["STREAMMTD_KAFKA__CLIENT_ID"] = Secret });
+            variables: new() { ["STREAMMTD_KAFKA__SASL_PASSWORD"] = Secret, ["STREAMMTD_KAFKA__CLIENT_ID"] = Secret }
+        );
 
         Assert.Equal(2, result.ExitCode);
         Assert.Contains("client.id = [redacted]", result.Error, StringComparison.Ordinal);
@@ -117,5 +119,6 @@ public class KafkaSettingsTests
         Assert.StartsWith(
             "kafka-topics.sh --create --topic out.snapshots --partitions 12 --config cleanup.policy=compact",
             TopicSetup.Plan(new OutputTopics("out"), partitions: 12)[^1].Recipe,
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
 }

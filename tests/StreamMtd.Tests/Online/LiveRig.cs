@@ -48,6 +48,8 @@ internal sealed class LiveRig : IDisposable, IDurableLog
     /// <summary>Null acknowledges everything at once.</summary>
     public long? AcknowledgedUpTo { get; set; }
 
+    public bool IsOwner { get; set; } = true;
+
     public long Acknowledged => AcknowledgedUpTo ?? Written;
 
     public ForecastRecord[] Forecasts => [.. Records.OfType<ForecastRecord>()];
@@ -74,7 +76,7 @@ internal sealed class LiveRig : IDisposable, IDurableLog
 
     public void Checkpoint()
     {
-        for (Checkpointer.Begin(); !Checkpointer.IsIdle;)
+        for (Checkpointer.Begin(); !Checkpointer.IsIdle; )
         {
             Checkpointer.Poll();
         }

@@ -14,7 +14,8 @@ public class SnapshotTests
         new(
             from cut in new[] { 1, 10, 28, 150, 333 }
             from variant in new[] { "plain", "lateness", "spread", "span" }
-            select (cut, variant));
+            select (cut, variant)
+        );
 
     [Theory]
     [MemberData(nameof(Cuts))]
@@ -60,7 +61,8 @@ public class SnapshotTests
             {
                 Timing = new() { Ties = TieRule.Spread },
             },
-            new ScriptedPool { Stalled = true });
+            new ScriptedPool { Stalled = true }
+        );
         rig.Send(Enumerable.Repeat(Epoch, 12_000).Append(Epoch + Second).Of()).Checkpointer.Begin();
         Assert.Equal((0, 0), (rig.Snapshots.Count, rig.Commits.Count));
 
@@ -140,7 +142,7 @@ public class SnapshotTests
     public void A_snapshot_from_before_its_topic_was_made_anew_skips_nothing()
     {
         using var rig = new LiveRig();
-        rig.Engine.Table.Assign(LiveRig.Home, endOffset: 5);
+        rig.Engine.Table.Assign(LiveRig.Home, new() { EndOffset = 5 });
         rig.Engine.Restore("a", SnapshotOf(ScriptedPool.Small, Events));
 
         Assert.Equal(5, rig.Send(Poisson(5, start: Events[^1].Time.Nanoseconds).Of()).Forecasts.Length);
@@ -155,7 +157,8 @@ public class SnapshotTests
                 Fit = new() { Family = Family.Named("lomax") },
                 Window = Extent.OfSeconds(3600),
                 RefitEvery = Extent.OfEvents(90),
-            })
+            }
+        )
         {
             Offset = 1000,
         };

@@ -19,7 +19,7 @@ public class DeployTests
         HttpSettings.Read(settings);
 
         Assert.Equal(("events", true), (options.Subscription.OnlyTopic, options.Subscription.FromLatest));
-        Assert.Equal("sasl_ssl", options.Client.Producer(embedded: false)["security.protocol"]);
+        Assert.Equal("sasl_ssl", options.Client.Producer()["security.protocol"]);
     }
 
     [Theory]
@@ -52,7 +52,8 @@ public class DeployTests
 
         Assert.All(Items("ports"), port => Assert.StartsWith("127.0.0.1:", port, StringComparison.Ordinal));
         Assert.All(Items("volumes").Where(volume => volume[0] == '.'), volume =>
-            Assert.True(Directory.Exists(Repository.PathOf($"deploy/{volume.Split(':')[0]}")), volume));
+            Assert.True(Directory.Exists(Repository.PathOf($"deploy/{volume.Split(':')[0]}")), volume)
+        );
 
         IEnumerable<string> Items(string list) =>
             services

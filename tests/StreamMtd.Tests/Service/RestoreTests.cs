@@ -1,5 +1,6 @@
 using System.Text;
 using Confluent.Kafka;
+using StreamMtd.Tests.Alerts;
 
 namespace StreamMtd.Tests.Service;
 
@@ -55,6 +56,27 @@ public class RestoreTests
         await second.AwaitLogAsync("newer release");
         await second.AwaitMetricAsync("streammtd_forecasts", 6);
         await Until.TrueAsync(() => stage.Ledger.Forecasts == before + 6, () => second.Log);
+    }
+
+    [Fact]
+    public async Task An_alert_that_its_receiver_never_took_is_sent_by_the_next_owner()
+    {
+        await using Stage stage = await Stage.OpenAsync();
+        bool isUp = false;
+        await using HookServer hook = await HookServer.StartAsync(_ => Volatile.Read(ref isUp) ? 200 : 503);
+        string[] options = ["--deadline", "100ms", "--webhook", hook.Address.ToString()];
+        await stage.SendAsync("job", $"{DateTimeOffset.UtcNow:O}");
+        RunningTool first = await stage.RunAsync(options);
+        await first.AwaitLogAsync("No event for");
+        await first.StopAsync();
+
+        int refused = hook.Requests.Length;
+        Volatile.Write(ref isUp, true);
+        await (await stage.RunAsync(options)).StopAsync();
+        Assert.Equal("firing", Assert.Single(hook.Requests[refused..]).Body.GetProperty("state").GetString());
+
+        await (await stage.RunAsync(options)).StopAsync();
+        Assert.Equal(refused + 1, hook.Requests.Length);
     }
 
     [Fact]

@@ -42,14 +42,22 @@ internal sealed class Stage : IAsyncDisposable
     {
         string real = withFaults ? null : Environment.GetEnvironmentVariable("STREAMMTD_TEST_BOOTSTRAP");
         EmbeddedBroker broker = string.IsNullOrEmpty(real) ? new(port) : null;
-        Stage stage = new(broker, await ConnectAsync(broker?.Address ?? real));
+        Stage stage = new(
+            broker,
+            await ConnectAsync(broker?.Address ?? real, broker is null ? BrokerProfile.Production : BrokerProfile.Embedded)
+        );
         await stage.CreateAsync([new(stage.Input, 4, []), .. TopicSetup.Plan(stage.Outputs, 4)]);
         stage._taps.Add(new TopicTap(stage.Cluster, stage.Outputs.Forecasts, stage.Ledger.Observe));
         return stage;
     }
 
-    public static Task<Cluster> ConnectAsync(string address) =>
-        Cluster.ConnectAsync(new(address, new Dictionary<string, string>()), TimeSpan.FromSeconds(60), NullLogger.Instance, default);
+    public static Task<Cluster> ConnectAsync(string address, BrokerProfile profile = null) =>
+        Cluster.ConnectAsync(
+            new(address, new Dictionary<string, string>(), profile),
+            TimeSpan.FromSeconds(60),
+            NullLogger.Instance,
+            default
+        );
 
     public static JsonElement[] Records(TopicTap tap, string type) =>
         [
@@ -69,10 +77,19 @@ internal sealed class Stage : IAsyncDisposable
     /// <summary>Starts <c>run</c> in this process, and waits until it is ready.</summary>
     public async Task<RunningTool> RunAsync(params string[] options)
     {
+        RunningTool service = new(RunArguments(options));
+        _services.Add(service);
+        await service.AwaitReadinessAsync(true);
+        return service;
+    }
+
+    public string[] RunArguments(params string[] options)
+    {
         string[] topic = options.Contains("--topic") ? [] : ["--topic", Input];
 
         // These tests are about Kafka, so the model is the cheapest to fit.
-        RunningTool service = new([
+        return
+        [
             "run",
             "--bootstrap",
             Cluster.Properties.Bootstrap,
@@ -81,14 +98,13 @@ internal sealed class Stage : IAsyncDisposable
             Name,
             "--http",
             "127.0.0.1:0",
+            "--broker-profile",
+            Cluster.Profile.Name,
             "--connect-timeout",
             "60s",
             .. FaultRun.CheapModel,
             .. options,
-        ]);
-        _services.Add(service);
-        await service.AwaitReadinessAsync(true);
-        return service;
+        ];
     }
 
     /// <summary>Sends the key's next events, and returns when the broker has them.</summary>
@@ -98,7 +114,8 @@ internal sealed class Stage : IAsyncDisposable
         {
             _producer.Produce(
                 new TopicPartition(topic ?? Input, partition),
-                new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(Ledger.Next(key)) });
+                new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(Ledger.Next(key)) }
+            );
         }
 
         Assert.Equal(0, _producer.Flush(TimeSpan.FromSeconds(60)));
@@ -124,13 +141,14 @@ internal sealed class Stage : IAsyncDisposable
     {
         await Until.TrueAsync(
             () => Ledger.Missing == 0,
-            () => $"{Ledger}\n{string.Join("\n---\n", _services.Select(service => service.Log))}");
+            () => $"{Ledger}\n{string.Join("\n---\n", _services.Select(service => service.Log))}"
+        );
         Assert.Equal((0, 0), (Ledger.Misnumbered, Ledger.OutOfOrder));
     }
 
     public long Committed(int partition = 0)
     {
-        using IConsumer<byte[], byte[]> reader = Cluster.CreateConsumer(Cluster.Properties.Reader(Cluster.IsEmbedded, Name));
+        using IConsumer<byte[], byte[]> reader = Cluster.CreateConsumer(Cluster.Properties.Reader(Name));
         return reader.Committed([new TopicPartition(Input, partition)], TimeSpan.FromSeconds(60))[0].Offset;
     }
 
@@ -139,11 +157,12 @@ internal sealed class Stage : IAsyncDisposable
         await Task.WhenAll(_services.Select(service => service.DisposeAsync().AsTask()));
         _taps.ForEach(tap => tap.Dispose());
         _producer.Dispose();
-        if (!Cluster.IsEmbedded)
+        if (Broker is null)
         {
             Dictionary<string, int> topics = await new TopicAdmin(Cluster, NullLogger.Instance).ListAsync([]);
             await Cluster.Admin.TellAsync(admin =>
-                admin.DeleteTopicsAsync(topics.Keys.Where(topic => topic.StartsWith(Name, StringComparison.Ordinal))));
+                admin.DeleteTopicsAsync(topics.Keys.Where(topic => topic.StartsWith(Name, StringComparison.Ordinal)))
+            );
         }
 
         Cluster.Dispose();

@@ -80,16 +80,40 @@ public sealed class MetricsTests
 
         await using (
             LiveSite site = await LiveSite.StartAsync(
-                new HttpOptions { Address = LiveSite.AnyPort, OtlpEndpoint = new Uri(collector.Urls.Single()) }))
+                new HttpOptions { Address = LiveSite.AnyPort, OtlpEndpoint = new Uri(collector.Urls.Single()) }
+            )
+        )
         {
             await site.FeedAsync(120, perSecond: 2, "traced-key");
         }
 
         await Eventually.HoldsAsync("both have come", () =>
-            Has("/v1/traces", "traced-key") && Has("/v1/metrics", "streammtd.refit.duration"));
+            Has("/v1/traces", "traced-key") && Has("/v1/metrics", "streammtd.refit.duration")
+        );
         Assert.True(Has("/v1/traces", "refit"));
 
         bool Has(string path, string text) => bodies.GetValueOrDefault(path, "").Contains(text, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task One_signals_own_variables_choose_its_collector()
+    {
+        var requests = new ConcurrentQueue<string>();
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(LiveSite.AnyPort));
+        await using WebApplication collector = builder.Build();
+        collector.Run(context => Task.Run(() => requests.Enqueue($"{context.Request.Path} {context.Request.Headers["x-team"]}")));
+        await collector.StartAsync();
+        Dictionary<string, string> variables = new()
+        {
+            ["OTEL_EXPORTER_OTLP_METRICS_ENDPOINT"] = $"{collector.Urls.Single()}/own/path",
+            ["OTEL_EXPORTER_OTLP_METRICS_PROTOCOL"] = "http/protobuf",
+            ["OTEL_EXPORTER_OTLP_METRICS_HEADERS"] = "x-team=ops",
+        };
+
+        (await Tool.RunAsync(["demo", "--duration", "100ms", "--http", "off"], variables: variables)).Succeeded();
+
+        await Eventually.HoldsAsync("the metrics have come", () => requests.Contains("/own/path ops"));
     }
 
     private static async Task<Dictionary<string, double>> ByKeyAsync(LiveSite site, string metric) =>

@@ -40,7 +40,8 @@ public sealed class ApiTests
         Assert.Contains(
             "too many events",
             (await site.GetAsync("api/keys/k/forecast?horizon=52w", HttpStatusCode.BadRequest)).Text("error"),
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -117,7 +118,7 @@ public sealed class ApiTests
         await site.OnEngineAsync(engine =>
         {
             engine.Table.Assign(LiveSite.Partition);
-            engine.Restore("k", snapshot);
+            engine.Restore(LiveSite.Partition, "k", snapshot);
         });
         await Eventually.HoldsAsync("it is back", async () => await site.KeysAsync("state=silence") is ["k"]);
         Assert.Equal(id, (await site.GetAsync("api/alerts?key=k")).At("firing")[0].Text("id"));
@@ -173,7 +174,8 @@ public sealed class ApiTests
             Assert.StartsWith(
                 $"{path.Split('?', '=')[1]} must be",
                 (await site.GetAsync($"api/{path}", HttpStatusCode.BadRequest)).Text("error"),
-                StringComparison.Ordinal);
+                StringComparison.Ordinal
+            );
         }
 
         await site.GetAsync("assets/missing.js", HttpStatusCode.NotFound);

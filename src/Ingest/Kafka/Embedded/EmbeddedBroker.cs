@@ -25,13 +25,9 @@ public sealed class EmbeddedBroker : IDisposable
     /// <param name="port">Where clients find it, or 0 for any free port.</param>
     public EmbeddedBroker(int port = 0)
     {
-        byte[] error = new byte[512];
-        nint configuration = MockClusterApi.NewConfiguration();
-
         // The client only hosts the cluster, and would complain that it has no broker to connect to.
-        _ = MockClusterApi.Configure(configuration, "log_level", "2", error, (nuint)error.Length);
-        _client = MockClusterApi.NewClient(type: 0, configuration, error, (nuint)error.Length);
-        _cluster = _client == 0 ? 0 : MockClusterApi.NewCluster(_client, brokers: 1);
+        _client = MockClusterApi.NewClient(("log_level", "2"));
+        _cluster = MockClusterApi.NewCluster(_client, brokers: 1);
         if (_cluster == 0)
         {
             throw new IOException("The embedded broker could not start. It needs a free port on 127.0.0.1.");

@@ -15,13 +15,13 @@ internal static class MockClusterApi
     static MockClusterApi() => NativeLibrary.SetDllImportResolver(typeof(MockClusterApi).Assembly, Resolve);
 
     [DllImport(Library, EntryPoint = "rd_kafka_conf_new")]
-    public static extern nint NewConfiguration();
+    private static extern nint NewConfiguration();
 
     [DllImport(Library, EntryPoint = "rd_kafka_conf_set", CharSet = CharSet.Ansi, BestFitMapping = false)]
-    public static extern int Configure(nint configuration, string name, string value, byte[] error, nuint errorBytes);
+    private static extern int Configure(nint configuration, string name, string value, byte[] error, nuint errorBytes);
 
     [DllImport(Library, EntryPoint = "rd_kafka_new")]
-    public static extern nint NewClient(int type, nint configuration, byte[] error, nuint errorBytes);
+    private static extern nint NewClient(int type, nint configuration, byte[] error, nuint errorBytes);
 
     [DllImport(Library, EntryPoint = "rd_kafka_destroy")]
     public static extern void DestroyClient(nint client);
@@ -49,6 +49,25 @@ internal static class MockClusterApi
 
     [DllImport(Library, EntryPoint = "rd_kafka_mock_topic_create", CharSet = CharSet.Ansi, BestFitMapping = false)]
     public static extern ErrorCode CreateTopic(nint cluster, string topic, int partitions, int replicas);
+
+    [DllImport(Library, EntryPoint = "rd_kafka_clusterid")]
+    public static extern nint ClusterId(nint client, int timeoutMilliseconds);
+
+    [DllImport(Library, EntryPoint = "rd_kafka_mem_free")]
+    public static extern void Free(nint client, nint memory);
+
+    public static nint NewClient(params (string Name, string Value)[] properties)
+    {
+        byte[] error = new byte[512];
+        nint configuration = NewConfiguration();
+        foreach ((string name, string value) in properties)
+        {
+            _ = Configure(configuration, name, value, error, (nuint)error.Length);
+        }
+
+        nint client = NewClient(type: 0, configuration, error, (nuint)error.Length);
+        return client != 0 ? client : throw new IOException("librdkafka could not start a client.");
+    }
 
     internal static nint Resolve(string name, Assembly assembly, DllImportSearchPath? searchPath) =>
         name == Library

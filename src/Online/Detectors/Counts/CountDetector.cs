@@ -14,6 +14,9 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     private const double SettleSecondsMin = Clock.Hour;
     private const double SettleSecondsMax = Clock.Day;
 
+    // When a clock goes back this little, waiting for it loses less than learning afresh.
+    private const double SkippedSecondsMax = 600;
+
     private readonly CountRules _rules = new(key, options);
     private CountState? _state;
     private bool _isOpen = true;
@@ -58,10 +61,14 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
 
     public void OnCount(EventTime time, double count, Alarm alarm)
     {
-        if (_state is null || time.Nanoseconds < _state.Gaps.LastRow.Nanoseconds)
+        if (_state?.Gaps.LastRow.SecondsSince(time) is > 0 and <= SkippedSecondsMax)
         {
-            alarm.Resolve(time, "The key's clock went back, so it is learned afresh.");
-            Begin(CountState.StartingAt(time));
+            return;
+        }
+
+        if (CountStates.For(time, _state, alarm) is var current && current != _state)
+        {
+            Begin(current);
         }
 
         CountState state = State;
@@ -200,7 +207,8 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         Raise(
             new(AlertKind.Silence, Seen: 0, Math.Max(expected, gaps.StampCount), State.Time.SecondsSince(gaps.LastEvent)),
             State.Now,
-            alarm);
+            alarm
+        );
     }
 
     private void EndSteps(double stepAt, Alarm alarm)
@@ -208,11 +216,13 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         for (
             int index = 0;
             index < CountWindows.Spans.Length && State.Windows[index].StepEnd is var end && (end == stepAt || end == Never);
-            index++)
+            index++
+        )
         {
             if (
                 end == stepAt
-                && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding)
+                && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding
+            )
             {
                 // Nothing more is known until the next step has ended, or the next row of totals has come.
                 Raise(finding, stepAt + Math.Max(CountWindows.StepOf(index), State.Gaps.Schedule.PeriodSeconds ?? 0), alarm);
@@ -256,12 +266,14 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         if (
             state.Incidents.LastingShare(state.Now, Math.Clamp(state.Baseline.Age, SettleSecondsMin, SettleSecondsMax))
             is > 0
-                and double share)
+                and double share
+        )
         {
             state.Baseline.Settle(share);
             Resolve(
                 FormattableString.Invariant($"The rate has stayed at about {100 * share:G2}% of what it was, which now counts as usual."),
-                alarm);
+                alarm
+            );
         }
 
         if (_isOpen)

@@ -31,7 +31,9 @@ public class MessageDecoderTests
         Assert.All(Messages, message =>
             Assert.Equal(
                 new StreamEvent(message.ExpectedKey, new(Stamp)),
-                Decode(message.Value, new() { Time = message.Time, Key = message.Key }).Event));
+                Decode(message.Value, new() { Time = message.Time, Key = message.Key }).Event
+            )
+        );
 
     [Theory]
     [InlineData("""{"price":1}""", null)]
@@ -93,28 +95,25 @@ public class MessageDecoderTests
     public void A_filter_compares_text_in_any_case_and_numbers_by_value(string condition, bool kept) =>
         Assert.Equal(
             kept ? DecodeOutcome.Event : DecodeOutcome.Filtered,
-            Decode("""{"side":"buy","size":100,"id":9007199254740993,"maker":true}""", new() { Where = [condition] }).Outcome);
+            Decode("""{"side":"buy","size":100,"id":9007199254740993,"maker":true}""", new() { Where = [condition] }).Outcome
+        );
 
     [Fact]
     public void A_pattern_finds_the_time_and_key_in_text() =>
         Assert.Equal(
             new StreamEvent("web-1", new(Stamp)),
-            Decode("host web-1 at 14/Nov/2023:22:13:20.25 +0000!", new() { TimePattern = @"host (?<key>\S+) at (.*)!" }).Event);
+            Decode("host web-1 at 14/Nov/2023:22:13:20.25 +0000!", new() { TimePattern = @"host (?<key>\S+) at (.*)!" }).Event
+        );
 
     [Fact]
-    public void One_stamp_in_another_unit_is_set_aside_but_a_lasting_change_is_followed()
+    public void Each_number_has_its_own_unit_however_rare_its_key()
     {
         using var decoder = new MessageDecoder(new());
-        long[] Send(string value, int count) =>
-            [
-                .. Enumerable
-                    .Range(0, count)
-                    .Select(_ => decoder.Decode([], Encoding.UTF8.GetBytes(value), false, null).Event.Time.Nanoseconds),
-            ];
-        Assert.All(Send("1700000000250", 30), time => Assert.Equal(Stamp, time));
-        Assert.Equal([0], Send("1700000000250000", 1));
-        Assert.All(Send("1700000000250", 30), time => Assert.Equal(Stamp, time));
-        Assert.Equal([0, Stamp, Stamp], Send("1700000000250000", 3));
+        for (int i = 0; i < 100; i++)
+        {
+            byte[] value = Encoding.UTF8.GetBytes(i % 31 == 30 ? "1700000000.25" : "1700000000250");
+            Assert.Equal(Stamp, decoder.Decode([], value, false, null).Event.Time.Nanoseconds);
+        }
     }
 
     [Theory]
@@ -127,7 +126,8 @@ public class MessageDecoderTests
         Assert.StartsWith(
             expected,
             decoder.Decode([], "2023-11-05 01:30:00"u8, false, timestamp).Event.Time.ToString(),
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -137,7 +137,8 @@ public class MessageDecoderTests
         byte[][] values =
         [
             .. new[] { "\"2023-11-14T22:13:20.25Z\"", "1700000000.25" }.Select(time =>
-                Encoding.UTF8.GetBytes($$"""{"time":{{time}},"size":5,"tags":["a"]}""")),
+                Encoding.UTF8.GetBytes($$"""{"time":{{time}},"size":5,"tags":["a"]}""")
+            ),
         ];
         long Allocated()
         {
@@ -168,7 +169,8 @@ public class MessageDecoderTests
                     Time = message.Time,
                     Key = message.Key,
                     Where = ["id!=3"],
-                })),
+                }
+            )),
         ];
         Fuzz.Run(
             [.. Messages.Select(message => Encoding.UTF8.GetBytes(message.Value))],
@@ -179,7 +181,8 @@ public class MessageDecoderTests
                 Decoded decoded = decoders[random.Next(decoders.Length)]
                     .Decode(bytes.AsSpan(0, Math.Min(bytes.Length, 6)), bytes, false, KafkaTime);
                 Assert.Equal(decoded.Outcome == DecodeOutcome.Event, decoded.Event.Key is { Length: > 0 });
-            });
+            }
+        );
         Array.ForEach(decoders, decoder => decoder.Dispose());
     }
 

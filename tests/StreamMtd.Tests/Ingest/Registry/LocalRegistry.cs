@@ -37,6 +37,9 @@ internal sealed class LocalRegistry : IAsyncDisposable
     /// <summary>When set, the USER:PASSWORD that a request must carry.</summary>
     public string Login { get; set; }
 
+    /// <summary>When set, the subject that a request must name, as for a schema outside the default context.</summary>
+    public string OnlySubject { get; set; }
+
     public static async Task<LocalRegistry> StartAsync()
     {
         var registry = new LocalRegistry();
@@ -64,7 +67,7 @@ internal sealed class LocalRegistry : IAsyncDisposable
             return Error(401, 40101, $"Refused {request.Headers.Authorization}");
         }
 
-        if (Fault is not null || id > _schemas.Count)
+        if (Fault is not null || id > _schemas.Count || (OnlySubject is not null && request.Query["subject"].ToString() != OnlySubject))
         {
             return Fault is { } status ? Error(status, status, "Trouble") : Error(404, 40403, "Schema not found");
         }

@@ -68,7 +68,8 @@ public sealed class RegistryTests : IAsyncLifetime
     {
         byte[] frame = _registry.Add(
             "AVRO",
-            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}""");
+            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}"""
+        );
         using MessageDecoder decoder = Decoder(new() { TimeZone = "+01:00" });
         Assert.Equal(nanoseconds, Decode(decoder, [.. frame, .. Avro(encoder => encoder.WriteLong(1500))]).Event.Time.Nanoseconds);
     }
@@ -85,7 +86,10 @@ public sealed class RegistryTests : IAsyncLifetime
         using MessageDecoder decoder = Decoder(new() { Time = "head.at" });
         Assert.Equal(
             new StreamEvent("AUD", new(7_000_000_000)),
-            Decode(decoder, value, [.. _registry.Add("AVRO", "\"string\""), .. Avro(encoder => encoder.WriteString("AUD"))]).Event);
+            Decode(decoder, value, [.. _registry.Add("AVRO", "\"string\""), .. Avro(encoder => encoder.WriteString("AUD"))]).Event
+        );
+        Assert.Equal(DecodeOutcome.Retry, Decode(decoder, value, [0, 0, 0, 0, 99, 0, 0, 42]).Outcome);
+        _clock.Advance(TimeSpan.FromSeconds(5));
         Assert.Equal("0x000000006300002a", Decode(decoder, value, [0, 0, 0, 0, 99, 0, 0, 42]).Event.Key);
     }
 
@@ -161,16 +165,71 @@ public sealed class RegistryTests : IAsyncLifetime
     }
 
     [Fact]
+    public void A_schema_that_a_lagging_node_lacks_for_a_moment_loses_no_message()
+    {
+        using MessageDecoder decoder = Decoder(new());
+        byte[] message = [0, 0, 0, 0, 1, 14];
+        Assert.Equal(DecodeOutcome.Retry, Decode(decoder, message).Outcome);
+
+        _registry.Add("AVRO", "\"long\"");
+        _clock.Advance(TimeSpan.FromSeconds(2));
+        Assert.Equal(7_000_000_000, Decode(decoder, message).Event.Time.Nanoseconds);
+    }
+
+    [Theory]
+    [InlineData("""{"type":"fixed","name":"Id","size":1,"logicalType":"uuid"}""")]
+    [InlineData("""{"type":"bytes","logicalType":"decimal"}""")]
+    [InlineData("""{"type":"bytes","logicalType":"decimal","precision":2,"scale":5}""")]
+    [InlineData("""{"type":"fixed","name":"Price","size":1,"logicalType":"decimal","precision":9}""")]
+    [InlineData("""{"type":"string","logicalType":"timestamp-millis"}""")]
+    public void A_logical_type_that_does_not_fit_is_read_as_its_base_type(string type)
+    {
+        string schema = $$"""{"type":"record","name":"R","fields":[{"name":"odd","type":{{type}}},{"name":"time","type":"long"}]}""";
+        using MessageDecoder decoder = Decoder(new());
+        Assert.Equal(7_000_000_000, Decode(decoder, [.. _registry.Add("AVRO", schema), 0, 14]).Event.Time.Nanoseconds);
+    }
+
+    [Theory]
+    [InlineData("trades-value", "trades")]
+    [InlineData("", "trades")]
+    public void A_schema_is_asked_for_under_its_topics_subject_and_then_without(string onlySubject, string topic)
+    {
+        byte[] message = [.. _registry.Add("AVRO", "\"long\""), 14];
+        _registry.OnlySubject = onlySubject;
+        using MessageDecoder decoder = Decoder(new());
+        Assert.Equal(DecodeOutcome.Event, Decode(decoder, message, topic: topic).Outcome);
+    }
+
+    [Fact]
+    public void Credentials_that_stay_refused_end_the_wait_with_what_to_change()
+    {
+        byte[] message = AvroMessage();
+        _registry.Login = "me:other";
+        using MessageDecoder decoder = Decoder(new());
+        Assert.Equal(DecodeOutcome.Retry, Decode(decoder, message).Outcome);
+
+        _clock.Advance(TimeSpan.FromSeconds(30));
+        Assert.Contains(
+            "user and password",
+            Assert.Throws<BadInputException>(() => Decode(decoder, message)).Message,
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
     public void An_unknown_or_broken_schema_rejects_the_message()
     {
         using MessageDecoder decoder = Decoder(new());
+        Assert.Equal(DecodeOutcome.Retry, Decode(decoder, [0, 0, 0, 0, 9, 0]).Outcome);
+        _clock.Advance(TimeSpan.FromSeconds(5));
         Assert.All(
             [
                 [0, 0, 0, 0, 9],
                 _registry.Add("AVRO", "{oops"),
                 _registry.Add("PROTOBUF", "oops"),
             ],
-            (byte[] frame) => Assert.Equal(Decoded.BadSchema, Decode(decoder, [.. frame, 0]).Reason));
+            (byte[] frame) => Assert.Equal(Decoded.BadSchema, Decode(decoder, [.. frame, 0]).Reason)
+        );
     }
 
     [Fact]
@@ -180,13 +239,10 @@ public sealed class RegistryTests : IAsyncLifetime
         _registry.Login = "me:s3cr@t";
         string WithLogin(string login) => _registry.Url.Replace("//", $"//{login}@", StringComparison.Ordinal);
         using MessageDecoder inUrl = new(WithRegistry(new(), WithLogin("me:s3cr%40t")));
-        using MessageDecoder inProperty = new(
-            WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
+        using MessageDecoder inProperty = new(WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
         using MessageDecoder wrong = new(WithRegistry(new(), WithLogin("me:s3cr")), _clock);
         Assert.All([inUrl, inProperty], decoder => Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome));
-        Assert.Equal(
-            new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"),
-            Decode(wrong, message));
+        Assert.Equal(new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"), Decode(wrong, message));
         Assert.All(
             [
                 ("ftp://me:s3cr@localhost", "max.retries"),
@@ -198,7 +254,9 @@ public sealed class RegistryTests : IAsyncLifetime
                 Assert.DoesNotContain(
                     "s3cr",
                     Assert.Throws<BadInputException>(() => new SchemaSource(bad.Url, [new(bad.Name, "s3cr")])).ToString(),
-                    StringComparison.Ordinal));
+                    StringComparison.Ordinal
+                )
+        );
     }
 
     [Fact]
@@ -227,7 +285,8 @@ public sealed class RegistryTests : IAsyncLifetime
         {
             Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome);
             Fuzz.Run([message[5..]], cases: 8000, bytesMax: 1 << 20, (payload, _) =>
-                Assert.NotEqual(DecodeOutcome.Retry, Decode(decoder, [.. message[..5], .. payload]).Outcome));
+                Assert.NotEqual(DecodeOutcome.Retry, Decode(decoder, [.. message[..5], .. payload]).Outcome)
+            );
         }
     }
 
@@ -239,10 +298,10 @@ public sealed class RegistryTests : IAsyncLifetime
     }
 
     // On a loaded machine the first answer can outlast the decoder's patience.
-    private static Decoded Decode(MessageDecoder decoder, byte[] value, byte[] key = null) =>
+    private static Decoded Decode(MessageDecoder decoder, byte[] value, byte[] key = null, string topic = null) =>
         Enumerable
             .Range(0, 180)
-            .Select(_ => decoder.Decode(key, value, isTombstone: false, kafkaTimestamp: null))
+            .Select(_ => decoder.Decode(key, value, isTombstone: false, kafkaTimestamp: null, topic))
             .First(decoded => decoded.Detail?.Contains("not yet answered", StringComparison.Ordinal) != true);
 
     private static InputOptions WithRegistry(InputOptions options, string url, params KeyValuePair<string, string>[] properties) =>

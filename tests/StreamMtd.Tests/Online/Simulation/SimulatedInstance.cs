@@ -1,31 +1,33 @@
+using System.Text;
+using StreamMtd.Bench;
+using StreamMtd.Ingest.Decoding;
 using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Online.Simulation;
 
-/// <summary>One process: the real engine and checkpointer, over a producer whose topics deliver in order but at their own pace.</summary>
+/// <summary>One process: the real decoder, engine and checkpointer, over outputs that deliver in order but at their own pace.</summary>
 internal sealed class SimulatedInstance : IDurableLog, IDisposable
 {
+    public static readonly TimeSpan SessionTimeout = TimeSpan.FromSeconds(10);
+
     private readonly SimulatedBroker _broker;
     private readonly TimeProvider _time;
     private readonly Random _random;
+    private readonly MessageDecoder _decoder = new(new());
     private readonly Queue<(long Number, Action Store)>[] _topics =
     [
         [],
         [],
         [],
     ];
-    private readonly Dictionary<string, Partition> _homes;
+    private readonly Queue<(AlertRecord Alert, TaskCompletionSource Delivery)> _receiver = [];
 
     public SimulatedInstance(SimulatedBroker broker, PipelineOptions options, TimeProvider time, Random random)
     {
         _broker = broker;
         _time = time;
         _random = random;
-        _homes = broker
-            .Input.SelectMany(log => log.Value.Select(item => (item?.Key, log.Key)))
-            .Where(pair => pair.Item1 is not null)
-            .Distinct()
-            .ToDictionary();
+        Lease = new(SessionTimeout, time);
 
         // A real fit fails the same way on the same window, and before any disorder a first fit has the same window after a crash.
         Pool.Fails = job =>
@@ -37,14 +39,17 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
         Engine.Output.Subscribe(batch => batch.SetAsides.ForEach(aside => Produce(0, () => broker.DeadLetters.Add(aside.Event))));
         Engine.Records.Subscribe(record =>
         {
-            Assert.True(Positions.ContainsKey(_homes[record.Key]), "A record came from an old owner.");
-            Produce(1, () => broker.Forecasts.AddRange(record is ForecastRecord forecast ? [forecast] : []));
+            Assert.True(record is AlertRecord || Engine.Table.Find(record.Key) is not null, "A record came from an old owner.");
+            Produce(1, () => broker.Records.Add(record));
         });
+        Engine.Output.Subscribe(batch => batch.Alerts.ForEach(Post));
     }
 
     public DrivenEngine Engine { get; }
 
     public Checkpointer Checkpointer { get; }
+
+    public Lease Lease { get; }
 
     public ScriptedPool Pool { get; } = new() { Stalled = true };
 
@@ -52,8 +57,12 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
 
     public bool CommitsFail { get; set; }
 
-    /// <summary>Breaks the contract, to show that the simulation notices.</summary>
     public bool ClaimsEarlyAcknowledgement { get; init; }
+
+    /// <summary>Whether the broker has refused a message, after which nothing more is acknowledged.</summary>
+    public bool IsRefused { get; private set; }
+
+    public bool IsOwner => Lease.IsHeld;
 
     public long Written { get; private set; }
 
@@ -62,15 +71,14 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
 
     public void Assign(Partition partition)
     {
-        Engine.Table.Assign(partition, _broker.Ends[partition]);
+        Engine.Table.Assign(partition, new() { EndOffset = _broker.Ends[partition] });
         Positions[partition] = _broker.Committed[partition];
-        foreach (var ((home, key), snapshot) in _broker.Snapshots)
+        foreach (var (home, name, snapshot) in _broker.Read(partition))
         {
-            if (home == partition && snapshot is not null)
-            {
-                Engine.Restore(key, snapshot);
-            }
+            Engine.Core.Restore(home, name, snapshot)?.Undelivered.ToList().ForEach(Post);
         }
+
+        Engine.Poll();
     }
 
     /// <summary>What is in flight lands before the next owner reads the snapshots, or is lost.</summary>
@@ -78,7 +86,7 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
     {
         if (gracefully)
         {
-            Checkpoint();
+            Checkpoint(leaving => leaving == partition);
         }
 
         Engine.Revoke(partition);
@@ -92,7 +100,13 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
         for (; count > 0 && Positions[partition] < _broker.Ends[partition]; count--)
         {
             long offset = Positions[partition]++;
-            items.Add(new(_broker.Input[partition][offset], new(partition, offset)));
+            var message = _broker.Input[partition][offset];
+            var decoded = _decoder.Decode(Encoding.UTF8.GetBytes(message.Event.Key), message.Value, isTombstone: false, null);
+            items.Add(new(decoded.Outcome == DecodeOutcome.Event ? decoded.Event : null, new(partition, offset)));
+            if (decoded.Outcome != DecodeOutcome.Event)
+            {
+                Produce(0, () => _broker.DeadLetters.Add(message.Event));
+            }
         }
 
         bool isCaughtUp = Positions[partition] == _broker.Ends[partition];
@@ -104,25 +118,49 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
     {
         foreach (var topic in _topics)
         {
-            for (int left = most == int.MaxValue ? most : _random.Next(most + 1); left > 0 && topic.TryDequeue(out var message); left--)
+            for (int left = most == int.MaxValue ? most : _random.Next(most + 1); left > 0 && topic.TryPeek(out var message); left--)
             {
-                message.Store();
+                if (message.Store is null)
+                {
+                    IsRefused = true;
+                    break;
+                }
+
+                topic.Dequeue().Store();
             }
         }
     }
 
-    public void Checkpoint()
+    /// <summary>Lets up to that many alert records reach a person.</summary>
+    public void Notify(int most)
     {
-        for (int round = 0; round < 2; round++)
+        for (; most > 0 && _receiver.TryDequeue(out var next); most--)
         {
-            for (Checkpointer.Begin(); !Checkpointer.IsIdle; Checkpointer.Poll())
-            {
-                Deliver(int.MaxValue);
-            }
+            _broker.Received.Add((next.Alert.Id, next.Alert.State));
+            next.Delivery.SetResult();
         }
     }
 
-    public void WriteSnapshot(Partition home, string key, byte[] snapshot) => Produce(2, () => _broker.Snapshots[(home, key)] = snapshot);
+    /// <summary>The few round trips after which all that has been begun is on the broker. It begins no checkpoint.</summary>
+    public void Settle()
+    {
+        for (int trip = 0; trip < 4; trip++)
+        {
+            Checkpointer.Poll();
+            Deliver(int.MaxValue);
+        }
+    }
+
+    public void Checkpoint(Func<Partition, bool> covers)
+    {
+        for (Checkpointer.Restart(covers); !Checkpointer.IsIdle && !IsRefused; Checkpointer.Poll())
+        {
+            Deliver(int.MaxValue);
+        }
+    }
+
+    public void WriteSnapshot(Partition home, string key, byte[] snapshot) =>
+        Produce(2, snapshot?.Length > _broker.MessageBytesMax ? null : () => _broker.Append(home, key, snapshot));
 
     public bool TryCommit(IReadOnlyList<SourcePosition> next)
     {
@@ -130,12 +168,24 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
         {
             Assert.True(Positions.ContainsKey(position.Partition), "An old owner committed.");
             _broker.Committed[position.Partition] = position.Offset;
+            _broker.Commits++;
         }
 
         return !CommitsFail;
     }
 
-    public void Dispose() => Engine.Dispose();
+    public void Dispose()
+    {
+        Engine.Dispose();
+        _decoder.Dispose();
+    }
+
+    private void Post(AlertRecord alert)
+    {
+        var delivery = new TaskCompletionSource();
+        _receiver.Enqueue((alert, delivery));
+        Checkpointer.Outbox.Add(alert, delivery.Task);
+    }
 
     private void Produce(int topic, Action store) => _topics[topic].Enqueue((Written++, store));
 }

@@ -1,0 +1,39 @@
+namespace StreamMtd.Online;
+
+/// <summary>
+/// Keeps each alert record in its key's snapshot until the receivers have had it, so that the key's next owner can send it after a crash.
+/// </summary>
+internal sealed class AlertOutbox(KeyTable table)
+{
+    private const int RecordsPerKeyMax = 16;
+
+    // In order of posting, which is the order of delivery.
+    private readonly Queue<(Task Delivery, KeyState Key, AlertRecord Alert)> _pending = [];
+
+    /// <param name="alert">A record that has just been posted, or one from a snapshot that has been posted again.</param>
+    /// <param name="delivery">Ends when no receiver is waiting for it any more.</param>
+    public void Add(AlertRecord alert, Task delivery)
+    {
+        if (table.Find(alert.Key) is not { Home: not null } key)
+        {
+            return;
+        }
+
+        key.Undelivered = [.. key.Undelivered.Except([alert]).TakeLast(RecordsPerKeyMax - 1), alert];
+        _pending.Enqueue((delivery, key, alert));
+        table.Changes.MarkUrgent(key);
+    }
+
+    public void RemoveDelivered()
+    {
+        while (_pending.TryPeek(out (Task Delivery, KeyState Key, AlertRecord Alert) next) && next.Delivery.IsCompleted)
+        {
+            _pending.Dequeue();
+            next.Key.Undelivered = [.. next.Key.Undelivered.Except([next.Alert])];
+            if (!next.Key.Entry.IsDropped)
+            {
+                table.Changes.Mark(next.Key);
+            }
+        }
+    }
+}
