@@ -38,8 +38,7 @@ internal sealed class HandoverStudy : Study
             new(broker.Address, new Dictionary<string, string>()),
             TimeSpan.FromSeconds(30),
             NullLogger.Instance,
-            default
-        );
+            default);
         using IProducer<byte[]?, byte[]?> producer = cluster.CreateProducer();
         SaveKeys(new(cluster, Snapshots, Partitions, "streammtd"), producer);
         using TopicTap tap = new(cluster, KafkaRun.Output, Observe);
@@ -75,8 +74,7 @@ internal sealed class HandoverStudy : Study
                 ],
                 ["a second instance starts and takes half", $"{handoverSeconds:F1}", $"{handoverRepeats} repeats"],
                 ["SIGTERM", $"{stopSeconds:F1}", $"{Repeats() - handoverRepeats} repeats"],
-            ]
-        );
+            ]);
     }
 
     private static async Task<ToolProcess> StartAsync(EmbeddedBroker broker)
@@ -92,8 +90,7 @@ internal sealed class HandoverStudy : Study
             "--snapshot-every",
             "1h",
             "--tick-every",
-            "0"
-        );
+            "0");
         try
         {
             await process.AwaitLogAsync("saved keys");
@@ -131,14 +128,12 @@ internal sealed class HandoverStudy : Study
             byte[] value = EventPublisher.ToJson(new($"key-{key}", FullKey.LastEvent.AddSeconds(_rounds)));
             producer.Produce(
                 new TopicPartition(Input, key % Partitions),
-                new() { Key = Encoding.UTF8.GetBytes($"key-{key}"), Value = value }
-            );
+                new() { Key = Encoding.UTF8.GetBytes($"key-{key}"), Value = value });
         }
 
         return Until.TrueAsync(
             () => _forecasts.Count == _rounds * _keys,
-            () => $"Only {_forecasts.Count} forecasts came in {_rounds} rounds."
-        );
+            () => $"Only {_forecasts.Count} forecasts came in {_rounds} rounds.");
     }
 
     private void Observe(Message<byte[]?, byte[]?> message)

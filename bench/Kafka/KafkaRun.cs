@@ -34,8 +34,7 @@ internal static class KafkaRun
                 Stream.Null,
                 TextWriter.Synchronized(log),
                 new Dictionary<string, string>(),
-                IsInteractive: false
-            );
+                IsInteractive: false);
             string[] arguments =
             [
                 "run",
@@ -47,10 +46,8 @@ internal static class KafkaRun
                 "127.0.0.1:0",
                 .. options,
             ];
-            if (
-                await Application.RunAsync(arguments, terminal, stopping) != 0
-                || log.ToString().Contains(" ERR ", StringComparison.Ordinal)
-            )
+            if (await Application.RunAsync(arguments, terminal, stopping) != 0
+                || log.ToString().Contains(" ERR ", StringComparison.Ordinal))
             {
                 throw new InvalidOperationException(log.ToString());
             }
@@ -62,8 +59,7 @@ internal static class KafkaRun
                 () => BareLoop.Run(cluster, Input, Output, recordBytes, stopping),
                 stopping,
                 TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            );
+                TaskScheduler.Default);
 
     /// <summary>
     /// Acknowledged records a second through a backlog, timed from halfway, so that joining and every key's first fit are left out.
@@ -77,16 +73,14 @@ internal static class KafkaRun
                 (long Count, long At) from = await ReachAsync(cluster, Keys * eventsPerKey / 2);
                 (long Count, long At) to = await ReachAsync(cluster, Keys * eventsPerKey * 19 / 20);
                 return (to.Count - from.Count) / Stopwatch.GetElapsedTime(from.At, to.At).TotalSeconds;
-            }
-        );
+            });
 
     /// <summary>The milliseconds from producing each event to reading its record, in rising order, and the records' mean size.</summary>
     public static Task<(double[] Milliseconds, int RecordBytes)> PaceAsync(
         Candidate candidate,
         int eventsPerSecond,
         double warmUpSeconds,
-        double seconds
-    ) =>
+        double seconds) =>
         MeasureAsync(
             candidate,
             _ => { },
@@ -101,9 +95,7 @@ internal static class KafkaRun
                 {
                     await Task.Run(() =>
                         Feed(cluster, eventsPerSecond, () =>
-                            DateTime.UtcNow > new DateTime(Volatile.Read(ref from), DateTimeKind.Utc).AddSeconds(seconds)
-                        )
-                    );
+                            DateTime.UtcNow > new DateTime(Volatile.Read(ref from), DateTimeKind.Utc).AddSeconds(seconds)));
                     await Task.Delay(500);
                 }
 
@@ -117,14 +109,11 @@ internal static class KafkaRun
                     DateTime sent = DateTime.Parse(
                         Encoding.ASCII.GetString(value.Slice(value.IndexOf("\"time\":\""u8) + 8, EventTime.TextLength)),
                         CultureInfo.InvariantCulture,
-                        DateTimeStyles.AdjustToUniversal
-                    );
-                    if (
-                        warm.Count < Keys
+                        DateTimeStyles.AdjustToUniversal);
+                    if (warm.Count < Keys
                         && (DateTime.UtcNow - sent).TotalSeconds < 0.2
                         && warm.Add(Encoding.UTF8.GetString(record.Key!))
-                        && warm.Count == Keys
-                    )
+                        && warm.Count == Keys)
                     {
                         Volatile.Write(ref from, DateTime.UtcNow.AddSeconds(warmUpSeconds).Ticks);
                     }
@@ -135,8 +124,7 @@ internal static class KafkaRun
                         bytes += value.Length;
                     }
                 }
-            }
-        );
+            });
 
     private static async Task<T> MeasureAsync<T>(Candidate candidate, Action<Cluster> prepare, Func<Cluster, Task<T>> measure)
     {
@@ -146,8 +134,7 @@ internal static class KafkaRun
             new(broker.Address, new Dictionary<string, string>()),
             TimeSpan.FromSeconds(30),
             NullLogger.Instance,
-            default
-        );
+            default);
         broker.CreateTopic(Output, EmbeddedBroker.DefaultPartitions);
         prepare(cluster);
         using CancellationTokenSource stopping = new();
@@ -174,8 +161,7 @@ internal static class KafkaRun
             {
                 producer.Produce(
                     new TopicPartition(Input, partition),
-                    new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(ledger.Next(key)) }
-                );
+                    new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(ledger.Next(key)) });
             }
 
             producer.Flush();
@@ -207,8 +193,7 @@ internal static class KafkaRun
         long count = 0;
         await Until.TrueAsync(
             async () => (count = (await cluster.AskOffsetsAsync(partitions, LogEdge.HighWatermark)).Values.Sum()) >= records,
-            () => $"Only {count} records came."
-        );
+            () => $"Only {count} records came.");
         return (count, Stopwatch.GetTimestamp());
     }
 }

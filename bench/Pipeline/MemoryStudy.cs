@@ -20,8 +20,7 @@ internal sealed class MemoryStudy : Study
         (int Keys, int Events)[] sizes = [(100, events), (100, 10 * events), (1000, 10 * events), (10_000, 10 * events)];
         BenchContext.Table(
             ["keys", "events", "seconds", "µs an event", "live heap MB", "peak process MB"],
-            [.. sizes.Select(size => Scale(size.Keys, size.Events))]
-        );
+            [.. sizes.Select(size => Scale(size.Keys, size.Events))]);
         Console.WriteLine($"A key's snapshot is {FullKey.SnapshotBytes:N0} bytes.\n");
 
         using ManyKeysRig fleet = new(1000);
@@ -43,8 +42,7 @@ internal sealed class MemoryStudy : Study
                             Megabytes(peak),
                         };
                     }),
-            ]
-        );
+            ]);
         return Task.CompletedTask;
     }
 

@@ -33,8 +33,7 @@ internal sealed class QuietKeysStudy : Study
             [
                 ["0", $"{alone.Rate:N0}", "1"],
                 [$"{QuietKeys:N0}", $"{beside.Rate:N0}", $"{beside.Rate / alone.Rate:F3}"],
-            ]
-        );
+            ]);
         return Task.CompletedTask;
     }
 

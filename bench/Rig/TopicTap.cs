@@ -23,8 +23,7 @@ internal sealed class TopicTap : IDisposable
             cluster
                 .Admin.GetMetadataAsync(topic, TimeSpan.FromSeconds(60))
                 .Result.Topics[0]
-                .Partitions.Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning))
-        );
+                .Partitions.Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning)));
         _reader = new Thread(() => Read(consumer, observe ?? _messages.Enqueue)) { IsBackground = true };
         _reader.Start();
     }

@@ -15,8 +15,7 @@ internal sealed class DemoCommand : CliCommand
         "duration",
         "SPAN",
         "Stop after this long. Default: run until Ctrl-C.",
-        Parse.Span
-    );
+        Parse.Span);
 
     // A timer reaches no further.
     private static readonly TimeSpan DurationMax = TimeSpan.FromDays(49);
@@ -42,27 +41,27 @@ internal sealed class DemoCommand : CliCommand
                 Topics = [Market.Topic],
                 Group = "demo",
                 BrokerProfile = "embedded",
-            }
-        );
+            });
         using RecentLines recent = new();
         await using Logger log = TextLog.Create(invocation.Terminal.IsInteractive ? recent : invocation.Terminal.Error, settings);
         await using ToolHost host = new(
             HttpSettings.Read(settings),
             log,
             invocation.Terminal.Variables,
-            ServiceSettings.Read(settings, kafka, new())
-        );
+            ServiceSettings.Read(settings, kafka, new()));
         DemoDisplay display = new(invocation.Terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent);
         log.Information(
             "Kafka is at {Address}, with events in {Input} and forecasts in {Output}.",
             broker.Address,
             Market.Topic,
-            $"{kafka.OutputPrefix}.forecasts"
-        );
+            $"{kafka.OutputPrefix}.forecasts");
 
         using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(invocation.Stopping);
         await host.StartAsync(ending.Token);
-        using EventPublisher publisher = await EventPublisher.ConnectAsync(kafka, (invocation with { Log = log }).LibraryLog, ending.Token);
+        using EventPublisher publisher = await EventPublisher.ConnectAsync(
+            kafka,
+            (invocation with { Log = log }).LibraryLog,
+            ending.Token);
         ending.CancelAfter(duration);
         Task[] parts =
         [

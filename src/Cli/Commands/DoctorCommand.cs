@@ -22,8 +22,7 @@ internal sealed class DoctorCommand : CliCommand
             InputSettings.Read(settings),
             Write,
             invocation.LibraryLog,
-            invocation.Stopping
-        );
+            invocation.Stopping);
         if (failures > 0)
         {
             throw new BadInputException($"{failures} of the checks failed.");

@@ -10,74 +10,64 @@ internal static class KafkaSettings
         "bootstrap",
         "HOST:PORT",
         "The Kafka brokers to ask first, between commas.",
-        Parse.Text
-    );
+        Parse.Text);
 
     public static readonly Setting<KeyValuePair<string, string>> Property = new(
         "kafka",
         "NAME=VALUE",
         "A librdkafka property, such as security.protocol=sasl_ssl. Repeat it for more.",
         Parse.Pair,
-        SettingShape.Map
-    );
+        SettingShape.Map);
 
     public static readonly Setting<string> PropertyFile = new(
         "kafka-file",
         "FILE",
         "A file of librdkafka properties, one NAME=VALUE a line: the place for passwords. --kafka overrides it.",
         Parse.Text,
-        SettingShape.List
-    );
+        SettingShape.List);
 
     public static readonly Setting<double> ConnectTimeout = new(
         "connect-timeout",
         "SPAN",
         "How long to wait for a broker at the start. Default: 5s.",
-        Parse.Span
-    );
+        Parse.Span);
 
     public static readonly Setting<string> Profile = new(
         "broker-profile",
         "production|embedded",
         "The client settings to use. Default: production, unless the broker says that it is the embedded one.",
-        Parse.OneOf("production", "embedded")
-    );
+        Parse.OneOf("production", "embedded"));
 
     public static readonly Setting<string[]> Topic = new(
         "topic",
         "TOPIC",
         "The topic of events. run takes several, and patterns that begin with ^.",
         ParseTopics,
-        SettingShape.List
-    );
+        SettingShape.List);
 
     public static readonly Setting<string> Group = new(
         "group",
         "NAME",
         "The consumer group. Instances in one group share the partitions. Default: the --out-topic.",
-        Parse.Text
-    );
+        Parse.Text);
 
     public static readonly Setting<string> From = new(
         "from",
         "earliest|latest",
         "Where a group starts a partition that it has never read. Default: earliest.",
-        Parse.OneOf("earliest", "latest")
-    );
+        Parse.OneOf("earliest", "latest"));
 
     public static readonly Setting<string> OutTopic = new(
         "out-topic",
         "PREFIX",
         "Write to PREFIX.forecasts, .alerts, .models, .dead-letters and .snapshots. Default: streammtd.",
-        KafkaOptions.CheckName
-    );
+        KafkaOptions.CheckName);
 
     public static readonly Setting<double> SnapshotEvery = new(
         "snapshot-every",
         "SPAN",
         "How often to save changed keys and commit offsets. Default: 5s.",
-        Parse.Span
-    );
+        Parse.Span);
 
     public static IEnumerable<Setting> Connection => [Bootstrap, Property, PropertyFile, ConnectTimeout, Profile];
 
@@ -143,8 +133,7 @@ internal static class KafkaSettings
             .Select(line =>
                 line.Item.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, string value]
                     ? KeyValuePair.Create(name, value)
-                    : throw new BadInputException($"Line {line.Index + 1} of {path} is not NAME=VALUE.")
-            );
+                    : throw new BadInputException($"Line {line.Index + 1} of {path} is not NAME=VALUE."));
     }
 
     private static string[] ParseTopics(string text) =>

@@ -51,8 +51,7 @@ internal sealed class Exporters : IDisposable
                     {
                         CardinalityLimit = ChangingSeries.Contains(instrument.Name) ? SeriesOverLifeMax : null,
                     }
-                    : MetricStreamConfiguration.Drop
-            )
+                    : MetricStreamConfiguration.Drop)
             .AddPrometheusExporter(prometheus => prometheus.ScopeInfoEnabled = false);
         if (Otlp("metrics") is { } metricsTarget)
         {
@@ -117,6 +116,5 @@ internal sealed class Exporters : IDisposable
                 Task.Factory.StartNew(Metrics.Dispose, TaskCreationOptions.LongRunning),
                 Task.Factory.StartNew(() => _traces?.Dispose(), TaskCreationOptions.LongRunning),
             ],
-            FlushMillisecondsMax
-        );
+            FlushMillisecondsMax);
 }

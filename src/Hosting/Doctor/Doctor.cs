@@ -16,8 +16,7 @@ internal static class Doctor
         InputOptions input,
         Action<Diagnosis> report,
         ILogger log,
-        CancellationToken stopping
-    )
+        CancellationToken stopping)
     {
         kafka.Validate();
         using MessageDecoder decoder = new(input);

@@ -27,8 +27,7 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
 
         Read[] events = [.. sample.Where(read => read.Decoded.Outcome == DecodeOutcome.Event)];
         foreach (
-            IGrouping<string?, Read> lost in sample.Where(read => read.Decoded.Detail is not null).GroupBy(read => read.Decoded.Reason)
-        )
+            IGrouping<string?, Read> lost in sample.Where(read => read.Decoded.Detail is not null).GroupBy(read => read.Decoded.Reason))
         {
             Read first = lost.First();
             bool isMinor = first.Decoded.Outcome == DecodeOutcome.Event || 10 * lost.Count() < sample.Count;
@@ -54,10 +53,8 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
         string source = latest.Event.Time == Intake.StampOf(latest.Message.Message) ? "the Kafka timestamp" : "the message";
         report(Diagnosis.Ok($"{events.Length} of the latest {messages} messages are events, of {keys.Length} keys."));
         report(Diagnosis.Ok($"The latest has the key {Excerpt.Of(latest.Event.Key)} and the time {latest.Event.Time}, as in {source}."));
-        if (
-            latest.Message.Message.Timestamp.Type == TimestampType.LogAppendTime
-            && latest.Event.Time == Intake.StampOf(latest.Message.Message)
-        )
+        if (latest.Message.Message.Timestamp.Type == TimestampType.LogAppendTime
+            && latest.Event.Time == Intake.StampOf(latest.Message.Message))
         {
             report(Diagnosis.Warning(Intake.AppendTimeAdvice));
         }
@@ -69,7 +66,8 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
 
         if (Array.Find(keys, key => key.DistinctBy(read => read.Message.TopicPartition).Count() > 1) is { } spread)
         {
-            report(Diagnosis.Warning($"The key {Excerpt.Of(spread.Key)} is on several partitions. Produce with the key as the Kafka key."));
+            report(
+                Diagnosis.Warning($"The key {Excerpt.Of(spread.Key)} is on several partitions. Produce with the key as the Kafka key."));
         }
 
         double lateness = events.GroupBy(read => (read.Event.Key, read.Message.TopicPartition)).Max(LatenessOf);
@@ -99,12 +97,12 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
         using IConsumer<byte[]?, byte[]?> reader = cluster.CreateConsumer(cluster.Properties.Reader(subscription.Group));
         bool hasRun = reader.Committed(partitions, Patience).Exists(commit => !commit.Offset.IsSpecial);
         report(
-            Diagnosis.Ok($"The group {subscription.Group} {(hasRun ? "will go on from its commits" : "has not read this input before")}.")
-        );
+            Diagnosis.Ok($"The group {subscription.Group} {(hasRun ? "will go on from its commits" : "has not read this input before")}."));
 
         HashSet<TopicPartition> unread = [.. partitions.Where(partition => ends[partition] > starts[partition])];
         int each = Math.Max(MessagesMax / Math.Max(1, unread.Count), MessagesPerPartitionLeast);
-        reader.Assign(unread.Select(partition => new TopicPartitionOffset(partition, Math.Max(starts[partition], ends[partition] - each))));
+        reader.Assign(
+            unread.Select(partition => new TopicPartitionOffset(partition, Math.Max(starts[partition], ends[partition] - each))));
         using CancellationTokenSource patience = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         patience.CancelAfter(Patience);
         List<ConsumeResult<byte[]?, byte[]?>> messages = [];

@@ -40,7 +40,8 @@ internal sealed class TopicChecks(Cluster cluster, KafkaOptions kafka, Action<Di
     {
         if (setting("cleanup.policy") is { } policy and not "compact")
         {
-            yield return Diagnosis.Failed($"{topic} has cleanup.policy={policy}, so retention would delete quiet keys. Set it to compact.");
+            yield return Diagnosis.Failed(
+                $"{topic} has cleanup.policy={policy}, so retention would delete quiet keys. Set it to compact.");
         }
 
         if (Number("max.message.bytes") < KeySnapshot.BytesMax)
@@ -51,8 +52,8 @@ internal sealed class TopicChecks(Cluster cluster, KafkaOptions kafka, Action<Di
         if (Number("min.compaction.lag.ms") < TopicSetup.CompactionLagMilliseconds)
         {
             yield return Diagnosis.Warning(
-                $"{topic} may be compacted to a former owner's stale snapshot. Set its min.compaction.lag.ms to {TopicSetup.CompactionLagMilliseconds}."
-            );
+                $"{topic} may be compacted to a former owner's stale snapshot. "
+                    + $"Set its min.compaction.lag.ms to {TopicSetup.CompactionLagMilliseconds}.");
         }
 
         long? Number(string name) => long.TryParse(setting(name), CultureInfo.InvariantCulture, out long number) ? number : null;

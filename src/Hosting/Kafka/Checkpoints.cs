@@ -40,8 +40,7 @@ internal sealed class Checkpoints : IDurableLog, IDisposable
         GroupSource source,
         SnapshotTopic snapshots,
         Cluster cluster,
-        CancellationToken stopping
-    )
+        CancellationToken stopping)
     {
         _stopping = stopping;
         _parts = parts;

@@ -79,8 +79,7 @@ internal sealed class EventPublisher(Cluster cluster, string topic, Cancellation
             {
                 throw new IOException(
                     $"Kafka at {cluster.Properties.Bootstrap} stopped answering. "
-                        + $"The first {_producer.Acknowledged} events were acknowledged."
-                );
+                        + $"The first {_producer.Acknowledged} events were acknowledged.");
             }
         }
     }

@@ -109,8 +109,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             content.Value,
             isTombstone: content.Value is null,
             StampOf(message),
-            message.Partition.Id.Topic
-        );
+            message.Partition.Id.Topic);
         if (decoded.Outcome == DecodeOutcome.Retry)
         {
             _deferredAt = parts.Clock.GetTimestamp();
@@ -154,8 +153,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             content.Value,
             aside.Position,
             aside.Reason.Name(),
-            parts.Options.RenameOptions(aside.Reason.Explanation())
-        );
+            parts.Options.RenameOptions(aside.Reason.Explanation()));
     }
 
     private void Warn(string fate, SourcePosition position, string detail)

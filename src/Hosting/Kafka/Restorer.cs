@@ -28,8 +28,7 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         if (partitions.FirstOrDefault(partition => !snapshots.HasRoomFor(partition.Home())) is { } added)
         {
             throw new KafkaException(
-                new Error(ErrorCode.Local_UnknownPartition, $"{added.Home()} is new, and the snapshot topic must grow to match")
-            );
+                new Error(ErrorCode.Local_UnknownPartition, $"{added.Home()} is new, and the snapshot topic must grow to match"));
         }
 
         CancellationToken closing = _closing.Token;
@@ -79,8 +78,7 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         int keys = 0;
         long began = parts.Clock.GetTimestamp();
         while (
-            parts.Clock.GetElapsedTime(began) < TurnMax && group.Snapshots.TryDequeue(out (Partition Home, string Key, byte[] Bytes) saved)
-        )
+            parts.Clock.GetElapsedTime(began) < TurnMax && group.Snapshots.TryDequeue(out (Partition Home, string Key, byte[] Bytes) saved))
         {
             if (owned.Contains(saved.Home) && parts.Engine.Restore(saved.Home, saved.Key, saved.Bytes) is { } key)
             {
@@ -115,19 +113,16 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
             .GetAwaiter()
             .GetResult();
         using SnapshotReader reader = snapshots.OpenReader();
-        foreach (
-            InputPartition[] group in partitions
+        foreach (InputPartition[] group in partitions
                 .OrderBy(partition => partition.Id.Partition.Value)
-                .Chunk(1 + ((partitions.Count - 1) / GroupsMax))
-        )
+                .Chunk(1 + ((partitions.Count - 1) / GroupsMax)))
         {
             LatestSnapshots latest = reader.Read([.. group.Select(partition => partition.Home())], closing);
 
             // The ends are asked for last, so that only a snapshot from a truncated log can lie beyond them.
             Dictionary<TopicPartition, long> ends = cluster.ListOffsets(
                 [.. group.Select(partition => partition.Id)],
-                LogEdge.HighWatermark
-            );
+                LogEdge.HighWatermark);
             Dictionary<InputPartition, PartitionFacts> facts = group.ToDictionary(
                 partition => partition,
                 partition => new PartitionFacts
@@ -135,16 +130,14 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
                     EndOffset = ends[partition.Id],
                     TopicId = topicIds.GetValueOrDefault(partition.Id.Topic),
                     IsOneOfManyTopics = parts.Options.Kafka.Subscription.OnlyTopic is null,
-                }
-            );
+                });
             groups.WriteAsync(new(facts, latest.Take()), closing).AsTask().GetAwaiter().GetResult();
         }
     }
 
     private sealed record Group(
         Dictionary<InputPartition, PartitionFacts> Facts,
-        Queue<(Partition Home, string Key, byte[] Bytes)> Snapshots
-    );
+        Queue<(Partition Home, string Key, byte[] Bytes)> Snapshots);
 
     private sealed record Assignment(IReadOnlyList<InputPartition> Partitions, Channel<Group> Groups, Task Reading)
     {

@@ -86,8 +86,7 @@ internal sealed class Session : ISourceListener, IDisposable
         if (!Checkpoints.IsSaved)
         {
             throw new KafkaException(
-                new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over")
-            );
+                new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over"));
         }
 
         Revoke(partitions);
@@ -104,8 +103,7 @@ internal sealed class Session : ISourceListener, IDisposable
             count,
             partition.Topic,
             partition.Partition.Value,
-            first
-        );
+            first);
     }
 
     private IEnumerable<MessageBatch> Polls()
@@ -126,8 +124,7 @@ internal sealed class Session : ISourceListener, IDisposable
                     _batch,
                     _restorer.IsBusy ? TimeSpan.Zero
                         : Checkpoints.IsIdle ? IdleWait
-                        : BusyWait
-                );
+                        : BusyWait);
             }
 
             yield return _batch;
@@ -141,8 +138,7 @@ internal sealed class Session : ISourceListener, IDisposable
         if (!Checkpoints.IsSaved)
         {
             _parts.Log.LogWarning(
-                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again."
-            );
+                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
         }
     }
 
@@ -161,8 +157,7 @@ internal sealed class Session : ISourceListener, IDisposable
         {
             _hasReviewedAlerts = true;
             _parts.Alerts.ReleaseUnless(alert =>
-                _parts.Engine.Table.Find(alert.Key)?.Model.Alerts.Firing.Any(own => own.Id == alert.Id) == true
-            );
+                _parts.Engine.Table.Find(alert.Key)?.Model.Alerts.Firing.Any(own => own.Id == alert.Id) == true);
         }
     }
 
@@ -192,8 +187,7 @@ internal sealed class Session : ISourceListener, IDisposable
         {
             _parts.Log.LogWarning(
                 "Kafka is not answering. Last connection failure: {Failure}",
-                _cluster.Log.ConnectionFailure?.Reason ?? "none"
-            );
+                _cluster.Log.ConnectionFailure?.Reason ?? "none");
         }
         else
         {

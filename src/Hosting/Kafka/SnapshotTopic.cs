@@ -30,8 +30,7 @@ internal sealed class SnapshotReader(SnapshotTopic topic, IConsumer<byte[]?, byt
     public LatestSnapshots Read(IReadOnlyList<Partition> homes, CancellationToken cancel)
     {
         ILookup<TopicPartition, (Partition Home, byte[] Prefix)> wanted = homes.ToLookup(topic.PlaceOf, home =>
-            (home, topic.KeyOf(home, ""))
-        );
+            (home, topic.KeyOf(home, "")));
         HashSet<TopicPartition> unread = [.. wanted.Select(place => place.Key)];
         LatestSnapshots latest = new();
         consumer.Assign(unread.Select(place => new TopicPartitionOffset(place, Offset.Beginning)));
@@ -47,10 +46,8 @@ internal sealed class SnapshotReader(SnapshotTopic topic, IConsumer<byte[]?, byt
             }
 
             byte[] key = result.Message.Key ?? [];
-            foreach (
-                (Partition home, byte[] prefix) in wanted[result.TopicPartition]
-                    .Where(candidate => key.AsSpan().StartsWith(candidate.Prefix))
-            )
+            foreach ((Partition home, byte[] prefix) in wanted[result.TopicPartition]
+                    .Where(candidate => key.AsSpan().StartsWith(candidate.Prefix)))
             {
                 latest.Add(home, Encoding.UTF8.GetString(key.AsSpan(prefix.Length)), result.Message.Value);
             }

@@ -26,8 +26,7 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
                     ["cleanup.policy"] = "compact",
                     ["segment.bytes"] = "67108864",
                     ["min.compaction.lag.ms"] = FormattableString.Invariant($"{CompactionLagMilliseconds}"),
-                }
-            ),
+                }),
         ];
 
     /// <summary>
@@ -47,17 +46,14 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
             await _admin.GrowAsync(outputs.Snapshots, needed, stopping);
         }
 
-        if (
-            (await _admin.ReadSettingsAsync(outputs.Snapshots, stopping)).GetValueOrDefault("cleanup.policy")
+        if ((await _admin.ReadSettingsAsync(outputs.Snapshots, stopping)).GetValueOrDefault("cleanup.policy")
             is { } policy
-                and not "compact"
-        )
+                and not "compact")
         {
             log.LogWarning(
                 "{Topic} has cleanup.policy={Policy}, so retention will delete the state of quiet keys. Set it to compact.",
                 outputs.Snapshots,
-                policy
-            );
+                policy);
         }
 
         return Math.Max(found, needed);
@@ -79,8 +75,7 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
                 waiting($"Waiting for the topic {subscription}.");
                 log.LogWarning(
                     "Kafka shows no topic {Topic}: it does not exist yet, or this user may not see it. Waiting for it.",
-                    subscription.ToString()
-                );
+                    subscription.ToString());
             }
 
             await Task.Delay(TimeSpan.FromSeconds(1), stopping);

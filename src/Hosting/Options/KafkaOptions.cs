@@ -45,15 +45,13 @@ public sealed partial class KafkaOptions
                 ?? Property("bootstrap.servers")
                 ?? throw new BadInputException("KafkaOptions.Bootstrap is required: the Kafka brokers to ask first."),
             Properties.AsReadOnly(),
-            FindProfile()
-        );
+            FindProfile());
 
     internal Subscription Subscription =>
         new(
             [.. Topics.Distinct()],
             Group ?? Property("group.id") ?? OutputPrefix,
-            FromLatest ?? Property("auto.offset.reset") is "latest" or "largest" or "end"
-        );
+            FromLatest ?? Property("auto.offset.reset") is "latest" or "largest" or "end");
 
     /// <exception cref="FormatException">It is no topic's name. The message says what it must be.</exception>
     internal static string CheckName(string text) =>
@@ -107,8 +105,7 @@ public sealed partial class KafkaOptions
         {
             throw new BadInputException(
                 $"KafkaOptions.Topics {Subscription} takes in {own}, which the service itself writes. "
-                    + "Narrow it, or change KafkaOptions.OutputPrefix."
-            );
+                    + "Narrow it, or change KafkaOptions.OutputPrefix.");
         }
     }
 

@@ -48,8 +48,7 @@ internal sealed class KafkaFeed : IFeed, IDisposable
                     BackoffType = DelayBackoffType.Exponential,
                     Delay = ShortestBackoff,
                     MaxDelay = LongestBackoff,
-                }
-            )
+                })
             .Build();
         using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         Task idling = IdleAsync(parts, pipeline, ended);

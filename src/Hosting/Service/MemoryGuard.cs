@@ -72,8 +72,7 @@ internal sealed class MemoryGuard(long limit, Func<bool, long> measure, TimeProv
                 "Memory is short: {Used} of {Limit} MB is in use. Events of new keys, and of keys with no model yet, are now set aside. "
                     + "Add memory or instances.",
                 _liveBytes >> 20,
-                limit >> 20
-            );
+                limit >> 20);
         }
         else if (wasShort && !_isShort)
         {

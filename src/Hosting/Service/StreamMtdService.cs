@@ -25,8 +25,7 @@ internal sealed class StreamMtdService : BackgroundService
         IEnumerable<IRecordSink> sinks,
         ILoggerFactory logs,
         IMeterFactory meters,
-        TimeProvider clock
-    )
+        TimeProvider clock)
     {
         StreamMtdOptions options = configured.Value;
         ILogger log = logs.CreateLogger(ServiceTelemetry.Name);

@@ -40,8 +40,7 @@ public static class StreamMtdServiceCollectionExtensions
         services.AddSingleton<IValidateOptions<StreamMtdOptions>, Validation>();
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<IFeed>(provider =>
-            provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new SourceFeed(sources) : new KafkaFeed()
-        );
+            provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new SourceFeed(sources) : new KafkaFeed());
         services.AddSingleton<StreamMtdService>().AddHostedService(provider => provider.GetRequiredService<StreamMtdService>());
         services
             .AddHealthChecks()

@@ -27,12 +27,10 @@ internal sealed class ServiceTelemetry
         _meter = meters.Create(Name);
         _rejected = _meter.CreateCounter<long>(
             Prefix + "messages.rejected",
-            description: "Messages that could not be read as events, by reason."
-        );
+            description: "Messages that could not be read as events, by reason.");
         _badMarks = _meter.CreateCounter<long>(
             Prefix + "marks.bad",
-            description: "Events that were kept without their missing or bad mark."
-        );
+            description: "Events that were kept without their missing or bad mark.");
         _latency = Seconds("latency", "From a message's Kafka timestamp to its forecast.", LatencyBounds);
         _refitTime = Seconds("refit.duration", "The time that a refit took.", RefitBounds);
         Watch(engine.Counts);
@@ -67,8 +65,7 @@ internal sealed class ServiceTelemetry
     {
         WatchCounter("events", "Events read from the input.", () => counts.Events);
         WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () =>
-            counts.Merged
-        );
+            counts.Merged);
         WatchCounter("events.repeated", "Messages read again after a restart or rebalance, and skipped.", () => counts.Repeats);
         WatchCounter("forecasts", "Forecasts made.", () => counts.Forecasts);
         WatchCounter("forecast.failures", "Forecasts in which a model gave no number.", () => counts.FailedForecasts);
@@ -79,8 +76,7 @@ internal sealed class ServiceTelemetry
         _meter.CreateObservableCounter(
             Prefix + "events.set_aside",
             () => counts.SetAsideByReason().Select(reason => KeyMeters.Labelled(reason.Count, "reason", reason.Name)),
-            description: "Events that were read but not modelled, by reason."
-        );
+            description: "Events that were read but not modelled, by reason.");
     }
 
     private void Watch(ServiceStatus status)
@@ -88,18 +84,15 @@ internal sealed class ServiceTelemetry
         WatchGauge("ready", "1 when /readyz succeeds.", () => status.NotReady is null ? 1 : 0);
         WatchCounter("offsets.lost", "Offsets that retention removed before they were read.", () => status.OffsetsLost);
         WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () =>
-            status.Reconnects
-        );
+            status.Reconnects);
         _meter.CreateObservableGauge(
             Prefix + "consumer.lag",
             () =>
                 status.Partitions.Select(owned => new Measurement<long>(
                     owned.Lag,
                     new("topic", owned.Id.Topic),
-                    new("partition", owned.Id.Partition.Value)
-                )),
-            description: "Messages not yet read, for each partition that this instance owns."
-        );
+                    new("partition", owned.Id.Partition.Value))),
+            description: "Messages not yet read, for each partition that this instance owns.");
     }
 
     private void WatchGauge(string name, string help, Func<double> read) =>

@@ -25,8 +25,7 @@ internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : ID
     private readonly ArrayBufferWriter<byte> _json = new();
     private readonly Utf8JsonWriter _writer = new(
         Stream.Null,
-        new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true }
-    );
+        new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, SkipValidation = true });
 
     public bool HasRegistry => source is not null;
 

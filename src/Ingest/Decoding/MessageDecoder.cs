@@ -58,8 +58,7 @@ internal sealed class MessageDecoder : IDisposable
         ReadOnlySpan<byte> value,
         bool isTombstone,
         EventTime? kafkaTimestamp,
-        string? topic = null
-    )
+        string? topic = null)
     {
         _topic = topic;
         if (isTombstone)
@@ -135,8 +134,7 @@ internal sealed class MessageDecoder : IDisposable
         {
             return Decoded.Reject(
                 Decoded.Malformed,
-                $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}"
-            );
+                $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}");
         }
 
         return problem switch

@@ -27,8 +27,7 @@ internal sealed class ClientLog(ClientProperties properties, ILogger log)
             "librdkafka {Client} {Facility}: {Text}",
             properties.Redact(message.Name),
             message.Facility,
-            properties.Redact(message.Message)
-        );
+            properties.Redact(message.Message));
 
     public void Report(Error error)
     {

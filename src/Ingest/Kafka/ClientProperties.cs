@@ -71,8 +71,7 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
                 ["queue.buffering.max.messages"] = "500000",
                 ["queue.buffering.max.kbytes"] = "262144",
                 ["dotnet.producer.delivery.report.fields"] = "none",
-            }
-        );
+            });
     }
 
     /// <summary>For a member of the group. Offsets are committed in the background, but only those that were stored.</summary>

@@ -21,9 +21,7 @@ internal sealed class Cluster : IDisposable
                 new AdminClientBuilder(properties.Admin())
                     .SetLogHandler((_, message) => log.Write(message))
                     .SetErrorHandler((_, error) => log.Report(error))
-                    .Build
-            )
-        );
+                    .Build));
     }
 
     public ClientProperties Properties { get; }
@@ -52,8 +50,7 @@ internal sealed class Cluster : IDisposable
                 string cause = clientLog.ConnectionFailure?.Reason ?? scout.Explain(failure);
                 throw new BadInputException(
                     $"Cannot reach Kafka at {properties.Bootstrap}: {cause}",
-                    new KafkaException(clientLog.ConnectionFailure ?? failure.Error)
-                );
+                    new KafkaException(clientLog.ConnectionFailure ?? failure.Error));
             }
             catch (KafkaException)
             {
@@ -67,17 +64,14 @@ internal sealed class Cluster : IDisposable
             new ProducerBuilder<byte[]?, byte[]?>(Properties.Producer())
                 .SetLogHandler((_, message) => Log.Write(message))
                 .SetErrorHandler((_, error) => Log.Report(error))
-                .Build
-        );
+                .Build);
 
     public IConsumer<byte[]?, byte[]?> CreateConsumer(
         Dictionary<string, string> properties,
-        Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null
-    )
+        Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null)
     {
         ConsumerBuilder<byte[]?, byte[]?> builder = new ConsumerBuilder<byte[]?, byte[]?>(properties).SetLogHandler(
-            (_, message) => Log.Write(message)
-        );
+            (_, message) => Log.Write(message));
         builder.SetErrorHandler((_, error) => Log.Report(error));
         configure?.Invoke(builder);
         return Build(builder.Build);

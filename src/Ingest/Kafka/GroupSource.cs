@@ -46,15 +46,11 @@ internal sealed class GroupSource
                 .SetPartitionsRevokedHandler((_, revoked) => Guard(() => Revoke(revoked)))
                 .SetPartitionsLostHandler(
                     (_, _) =>
-                        Guard(() => throw Failure(ErrorCode.Local_AssignmentLost, "the group gave this instance's partitions to others"))
-                )
+                        Guard(() => throw Failure(ErrorCode.Local_AssignmentLost, "the group gave this instance's partitions to others")))
                 .SetOffsetsCommittedHandler(
                     (_, committed) =>
                         OnCommitted(
-                            committed.Offsets.Select(offset => offset.Error).FirstOrDefault(error => error.IsError, committed.Error)
-                        )
-                )
-        );
+                            committed.Offsets.Select(offset => offset.Error).FirstOrDefault(error => error.IsError, committed.Error))));
         _consumer.Subscribe(subscription.ForClient);
     }
 
@@ -315,11 +311,9 @@ internal sealed class GroupSource
         {
             Guard(() => throw new KafkaException(outcome));
         }
-        else if (
-            !_isClosing
+        else if (!_isClosing
             && outcome.Code
-                is not (ErrorCode.NoError or ErrorCode.Local_NoOffset or ErrorCode.RebalanceInProgress or ErrorCode.Local_AssignmentLost)
-        )
+                is not (ErrorCode.NoError or ErrorCode.Local_NoOffset or ErrorCode.RebalanceInProgress or ErrorCode.Local_AssignmentLost))
         {
             _cluster.Log.Report(new Error(outcome.Code, $"Offsets were not committed, and will be tried again: {outcome.Reason}"));
         }

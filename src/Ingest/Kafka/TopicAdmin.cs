@@ -50,7 +50,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
         return await AwaitAsync(topics => plans.All(plan => topics.ContainsKey(plan.Name)), stopping);
     }
 
-    /// <summary>Returns null, or else the broker's refusal and the commands that an administrator can run. A trial creates nothing.</summary>
+    /// <summary>Returns null, or else the broker's refusal and the commands for an administrator. A trial creates nothing.</summary>
     public async Task<string?> TryCreateAsync(TopicPlan[] plans, bool isTrial, CancellationToken stopping)
     {
         IEnumerable<TopicSpecification> topics = plans.Select(plan => new TopicSpecification
@@ -79,8 +79,11 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                 return null;
             }
 
-            IEnumerable<string> recipes = plans.Where(plan => refused.Any(result => result.Topic == plan.Name)).Select(plan => plan.Recipe);
-            return $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). Have these run: {string.Join("; ", recipes)}";
+            IEnumerable<string> recipes = plans
+                .Where(plan => refused.Any(result => result.Topic == plan.Name))
+                .Select(plan => plan.Recipe);
+            return $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). "
+                + $"Have these run: {string.Join("; ", recipes)}";
         }
     }
 
@@ -93,9 +96,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                 .Admin.TellAsync(admin =>
                     admin.CreatePartitionsAsync(
                         [new() { Topic = topic, IncreaseTo = partitions }],
-                        new() { RequestTimeout = ChangeTimeout }
-                    )
-                )
+                        new() { RequestTimeout = ChangeTimeout }))
                 .WaitAsync(stopping);
             log.LogInformation("Raised {Topic} to {Partitions} partitions, to match the input.", topic, partitions);
         }
@@ -106,8 +107,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                 throw new BadInputException(
                     $"{topic} has fewer partitions than the input, and Kafka would not add any ({error.Reason.TrimEnd('.')}). "
                         + $"Have this run: kafka-topics.sh --alter --topic {topic} --partitions {partitions}",
-                    failure
-                );
+                    failure);
             }
         }
 
@@ -123,9 +123,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
                 .Admin.AskAsync(admin =>
                     admin.DescribeConfigsAsync(
                         [new ConfigResource { Type = ResourceType.Topic, Name = topic }],
-                        new() { RequestTimeout = Cluster.RequestTimeout }
-                    )
-                )
+                        new() { RequestTimeout = Cluster.RequestTimeout }))
                 .WaitAsync(stopping);
             return found[0].Entries.ToDictionary(entry => entry.Key, entry => entry.Value.Value);
         }

@@ -27,8 +27,7 @@ internal sealed class RegistryPatience(TimeProvider clock)
         {
             throw new BadInputException(
                 $"For {ForbiddenFor.TotalSeconds} s {answer.Outage}. "
-                    + "Check the user and password in InputOptions.SchemaRegistry or InputOptions.SchemaRegistryProperties."
-            );
+                    + "Check the user and password in InputOptions.SchemaRegistry or InputOptions.SchemaRegistryProperties.");
         }
 
         bool mayCome = answer.IsMissing && !(_gaveUpAt is { } gaveUp && clock.GetElapsedTime(gaveUp) < ImpatientFor);

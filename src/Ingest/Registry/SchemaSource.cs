@@ -44,8 +44,7 @@ internal sealed class SchemaSource : IDisposable
         {
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryUrl] = string.Join(
                 ',',
-                urls.Select(url => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped))
-            ),
+                urls.Select(url => url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped))),
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryMaxRetries] = "1",
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryRetriesWaitMs] = "1",
             [SchemaRegistryConfig.PropertyNames.SchemaRegistryRequestTimeoutMs] = "10000",
@@ -110,8 +109,7 @@ internal sealed class SchemaSource : IDisposable
                 SchemaType.Avro => new AvroTranscoder(schema.SchemaString, references.Values.Select(reference => reference.Text)),
                 SchemaType.Protobuf => new ProtobufTranscoder(
                     schema.SchemaString,
-                    references.Values.DistinctBy(reference => reference.Name).ToDictionary()
-                ),
+                    references.Values.DistinctBy(reference => reference.Name).ToDictionary()),
                 _ => null,
             };
             return new(transcoder);

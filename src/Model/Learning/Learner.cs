@@ -20,32 +20,20 @@ internal sealed class Learner
     private const double OutsideWeight = 0.002;
     private const double MeanWaitWeight = 0.01;
 
-    [DataMember(Order = 0)]
-    private Features _features = new();
-
-    [DataMember(Order = 1)]
-    private HazardLearner _hazard = new();
-
-    [DataMember(Order = 2)]
-    private NextTypeLearner? _types;
-
-    [DataMember(Order = 3)]
-    private double _outsideShare;
-
-    [DataMember(Order = 4)]
-    private double _meanWait;
+    [DataMember(Order = 0)] private Features _features = new();
+    [DataMember(Order = 1)] private HazardLearner _hazard = new();
+    [DataMember(Order = 2)] private NextTypeLearner? _types;
+    [DataMember(Order = 3)] private double _outsideShare;
+    [DataMember(Order = 4)] private double _meanWait;
 
     /// <summary>The seconds by which it measures time, so that the same stream at any speed is learned alike.</summary>
-    [DataMember(Order = 5)]
-    public double Unit { get; private set; }
+    [DataMember(Order = 5)] public double Unit { get; private set; }
 
     /// <summary>The weight that the posterior has earned in the mixture.</summary>
-    [DataMember(Order = 6)]
-    public double PosteriorShare { get; private set; } = FirstPosteriorShare;
+    [DataMember(Order = 6)] public double PosteriorShare { get; private set; } = FirstPosteriorShare;
 
     /// <summary>Of the mixture.</summary>
-    [DataMember(Order = 7)]
-    public Recalibration Recalibration { get; private set; } = new();
+    [DataMember(Order = 7)] public Recalibration Recalibration { get; private set; } = new();
 
     /// <summary>The coming wait, in <see cref="Unit"/>s.</summary>
     public PiecewiseHazard Forecast => _hazard.Forecast;

@@ -18,17 +18,10 @@ internal sealed class Recalibration
     // Of equal probability under a calibrated forecast. The last has no end.
     private static readonly double[] Starts = [.. Enumerable.Range(0, Pieces).Select(piece => -Math.Log(1 - (piece / (double)Pieces)))];
 
-    [DataMember(Order = 0)]
-    private float[] _ended = new float[Pieces];
-
-    [DataMember(Order = 1)]
-    private float[] _exposure = new float[Pieces];
-
-    [DataMember(Order = 2)]
-    private float[] _slopes = [.. Enumerable.Repeat(1f, Pieces)];
-
-    [DataMember(Order = 3)]
-    private float _events;
+    [DataMember(Order = 0)] private float[] _ended = new float[Pieces];
+    [DataMember(Order = 1)] private float[] _exposure = new float[Pieces];
+    [DataMember(Order = 2)] private float[] _slopes = [.. Enumerable.Repeat(1f, Pieces)];
+    [DataMember(Order = 3)] private float _events;
 
     public Recalibration Clone() => new() { _slopes = [.. _slopes] };
 

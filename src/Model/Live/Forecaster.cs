@@ -23,8 +23,7 @@ internal sealed class Forecaster : IWaitDistribution
         if (saved.History is { } history)
         {
             _mixture.Import(
-                history.Length == _mixture.StateLength ? history : throw new InvalidDataException("its history is of another model")
-            );
+                history.Length == _mixture.StateLength ? history : throw new InvalidDataException("its history is of another model"));
         }
     }
 
@@ -96,8 +95,7 @@ internal sealed class Forecaster : IWaitDistribution
         _hasFailed |= double.IsNaN(tail.LogSurvival);
         return new(
             tail.LogSurvival > LogFloor ? tail.LogSurvival : LogFloor,
-            tail.Hazard > 1 / IntensityLimit ? Math.Min(tail.Hazard, IntensityLimit) : 1 / IntensityLimit
-        );
+            tail.Hazard > 1 / IntensityLimit ? Math.Min(tail.Hazard, IntensityLimit) : 1 / IntensityLimit);
     }
 
     private double Deseasonalize(double wait, EventTime start) =>
@@ -106,10 +104,7 @@ internal sealed class Forecaster : IWaitDistribution
     [DataContract]
     internal sealed class Saved
     {
-        [DataMember(Order = 0)]
-        public EventTime Start { get; set; }
-
-        [DataMember(Order = 1)]
-        public double[]? History { get; set; }
+        [DataMember(Order = 0)] public EventTime Start { get; set; }
+        [DataMember(Order = 1)] public double[]? History { get; set; }
     }
 }

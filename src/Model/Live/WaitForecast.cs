@@ -115,8 +115,7 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
         double other = (1 - PosteriorShare) * (excess < 0 ? 1 : ratio);
         return new(
             Math.Min(0, Math.Max(posterior.LogSurvival, learned.LogSurvival) + Math.Log(own + other)),
-            Math.Max(((own * posterior.Hazard) + (other * learned.Hazard / Unit)) / (own + other), double.Epsilon)
-        );
+            Math.Max(((own * posterior.Hazard) + (other * learned.Hazard / Unit)) / (own + other), double.Epsilon));
     }
 
     private readonly struct Exact(WaitForecast forecast) : IWaitDistribution

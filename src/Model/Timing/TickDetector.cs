@@ -16,29 +16,19 @@ internal sealed class TickDetector
     // Eight different gaps share a factor by chance in one block of 250, and in three blocks of five once in a million.
     private const int ShortestGaps = 8;
 
-    [DataMember(Order = 1)]
-    private ulong _divisor;
-
-    [DataMember(Order = 2)]
-    private long _gaps;
-
-    [DataMember(Order = 3)]
-    private ulong _lastGap;
+    [DataMember(Order = 1)] private ulong _divisor;
+    [DataMember(Order = 2)] private long _gaps;
+    [DataMember(Order = 3)] private ulong _lastGap;
 
     // A bit for each of the last few blocks, set if it had ties or unequal gaps. The lowest is the block under way.
-    [DataMember(Order = 4)]
-    private ulong _irregular;
-
-    [DataMember(Order = 5)]
-    private ulong[] _divisors = new ulong[Blocks];
+    [DataMember(Order = 4)] private ulong _irregular;
+    [DataMember(Order = 5)] private ulong[] _divisors = new ulong[Blocks];
 
     // The different gaps of the block under way, shortest first.
-    [DataMember(Order = 6)]
-    private List<ulong> _shortest = [];
+    [DataMember(Order = 6)] private List<ulong> _shortest = [];
 
     /// <summary>The tick in nanoseconds, or 0 before the first gap.</summary>
-    [DataMember(Order = 0)]
-    public ulong Tick { get; private set; }
+    [DataMember(Order = 0)] public ulong Tick { get; private set; }
 
     /// <summary>Whether the gaps are nearly all equal, with no ties. The tick is then a period, and the clock may be far finer.</summary>
     public bool IsHeartbeat => _gaps < BlockGaps * Blocks ? _irregular == 0 : ulong.PopCount(_irregular >> 1) <= Blocks / 2;

@@ -122,23 +122,13 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
     [DataContract]
     internal sealed class State
     {
-        [DataMember(Order = 0)]
-        public bool IsStarted { get; set; }
-
-        [DataMember(Order = 1)]
-        public EventTime Time { get; set; }
-
-        [DataMember(Order = 2)]
-        public double Rate { get; set; }
+        [DataMember(Order = 0)] public bool IsStarted { get; set; }
+        [DataMember(Order = 1)] public EventTime Time { get; set; }
+        [DataMember(Order = 2)] public double Rate { get; set; }
 
         // The side of the level that the rate is on, since when, and for how many open seconds.
-        [DataMember(Order = 3)]
-        public bool IsHigh { get; set; }
-
-        [DataMember(Order = 4)]
-        public EventTime SideSince { get; set; }
-
-        [DataMember(Order = 5)]
-        public double SideSeconds { get; set; }
+        [DataMember(Order = 3)] public bool IsHigh { get; set; }
+        [DataMember(Order = 4)] public EventTime SideSince { get; set; }
+        [DataMember(Order = 5)] public double SideSeconds { get; set; }
     }
 }

@@ -1,6 +1,6 @@
 namespace StreamMtd.Online;
 
-/// <summary>Shares the engine's time between events and the checks of quiet keys, however many of those are due. Times are nanoseconds.</summary>
+/// <summary>Shares the engine's time between events and the checks of quiet keys. Times are nanoseconds.</summary>
 internal sealed class CheckBudget
 {
     private const long CreditLeast = 2_000_000;

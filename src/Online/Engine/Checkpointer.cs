@@ -44,8 +44,7 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
         }
 
         foreach (
-            PartitionState partition in Table.Partitions.Where(partition => engine.Now - partition.AssignedAt >= RewriteAfterNanoseconds)
-        )
+            PartitionState partition in Table.Partitions.Where(partition => engine.Now - partition.AssignedAt >= RewriteAfterNanoseconds))
         {
             partition.AssignedAt = null;
         }
@@ -163,7 +162,8 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     private void Commit((PartitionState Partition, long Next)[] offsets)
     {
         _offsets = null;
-        if (offsets.Length > 0 && log.TryCommit([.. offsets.Select(offset => new SourcePosition(offset.Partition.Partition, offset.Next))]))
+        if (offsets.Length > 0
+            && log.TryCommit([.. offsets.Select(offset => new SourcePosition(offset.Partition.Partition, offset.Next))]))
         {
             Array.ForEach(offsets, offset => offset.Partition.Committed = offset.Next);
         }

@@ -13,8 +13,7 @@ internal sealed class KeyProcessor(
     KeyTable table,
     IRefitScheduler refits,
     QuietSchedule schedule,
-    Func<KeyState, EventTime, long> advanceClock
-)
+    Func<KeyState, EventTime, long> advanceClock)
 {
     private EngineOutputs Outputs => context.Outputs;
 

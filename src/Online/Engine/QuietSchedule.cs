@@ -104,8 +104,7 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         double meanWait = key.Model.MeanWait;
         double first = Math.Min(
             meanWait > 0 ? FirstCheckInMeanWaits * meanWait : double.PositiveInfinity,
-            key.Model.Alerts.Counts.ScheduledSeconds
-        );
+            key.Model.Alerts.Counts.ScheduledSeconds);
         return Math.Max(first, CheckGrowth * quiet);
     }
 }

@@ -2,7 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace StreamMtd.Online;
 
-/// <summary>The keys that have changed since their last snapshot. Those with no home partition are never saved, and so never here.</summary>
+/// <summary>The keys that have changed since their last snapshot. Those with no home partition are never saved.</summary>
 internal sealed class ChangedKeys
 {
     private readonly Queue<KeyState> _urgent = [];

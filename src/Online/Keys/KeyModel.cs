@@ -187,8 +187,7 @@ internal sealed class KeyModel
             _state.Version,
             Model is null ? null : Math.Max(0, LastEvent.SecondsSince(_state.SwappedAt)) + elapsed,
             Rate,
-            Alerts.Firing
-        )
+            Alerts.Firing)
         {
             EventRate = Alerts.Counts.EventRate,
             ExpectedRate = Alerts.Counts.ExpectedRate,
@@ -283,7 +282,8 @@ internal sealed class KeyModel
         (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
         Rate = rate;
         Counts.Forecasts++;
-        bool hasFailed = _forecaster.Posterior.TakeFailure() || double.IsNaN(evaluation.LogScore + rate + typeLogScore.GetValueOrDefault());
+        bool hasFailed =
+            _forecaster.Posterior.TakeFailure() || double.IsNaN(evaluation.LogScore + rate + typeLogScore.GetValueOrDefault());
         _context.Outputs.Add(
             new ForecastRecord(_key, arrival.Time)
             {
@@ -305,8 +305,7 @@ internal sealed class KeyModel
                 NextType = hasFailed ? [] : NextType(),
                 Model = _state.Version,
                 IsBreak = _state.HasJustResumed || hasFailed,
-            }
-        );
+            });
         if (hasFailed)
         {
             StartAgain();
@@ -378,27 +377,16 @@ internal sealed class KeyModel
     [DataContract]
     internal sealed class State
     {
-        [DataMember(Order = 0)]
-        public long SeqBefore { get; set; }
-
-        [DataMember(Order = 1)]
-        public long Seq { get; set; }
-
-        [DataMember(Order = 2)]
-        public EventTime LastEvent { get; set; }
-
-        [DataMember(Order = 3)]
-        public double BreakShare { get; set; }
+        [DataMember(Order = 0)] public long SeqBefore { get; set; }
+        [DataMember(Order = 1)] public long Seq { get; set; }
+        [DataMember(Order = 2)] public EventTime LastEvent { get; set; }
+        [DataMember(Order = 3)] public double BreakShare { get; set; }
 
         /// <summary>Whether the last event was the first, or ended a break.</summary>
-        [DataMember(Order = 4)]
-        public bool HasJustResumed { get; set; }
+        [DataMember(Order = 4)] public bool HasJustResumed { get; set; }
 
         /// <summary>Counts models from 1; 0 in warm-up.</summary>
-        [DataMember(Order = 5)]
-        public int Version { get; set; }
-
-        [DataMember(Order = 6)]
-        public EventTime SwappedAt { get; set; }
+        [DataMember(Order = 5)] public int Version { get; set; }
+        [DataMember(Order = 6)] public EventTime SwappedAt { get; set; }
     }
 }

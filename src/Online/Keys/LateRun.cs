@@ -19,24 +19,14 @@ internal sealed class LateRun
     // A second producer that lags must outnumber the first by this much to take the key back.
     private const int EventInOrderWeight = 2;
 
-    [DataMember(Order = 0)]
-    private int _tally;
-
-    [DataMember(Order = 1)]
-    private EventTime _last;
-
-    [DataMember(Order = 2)]
-    private Ring<uint> _fingerprints;
-
-    [DataMember(Order = 3)]
-    private long _admitted;
-
-    [DataMember(Order = 4)]
-    private EventTime _first;
+    [DataMember(Order = 0)] private int _tally;
+    [DataMember(Order = 1)] private EventTime _last;
+    [DataMember(Order = 2)] private Ring<uint> _fingerprints;
+    [DataMember(Order = 3)] private long _admitted;
+    [DataMember(Order = 4)] private EventTime _first;
 
     // When the key's very first stamp comes again, the whole stream is being sent again.
-    [DataMember(Order = 5)]
-    private long _repeatsToCome;
+    [DataMember(Order = 5)] private long _repeatsToCome;
 
     public void Admit(EventTime time)
     {

@@ -125,23 +125,13 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     [DataContract]
     internal sealed class State
     {
-        [DataMember(Order = 0)]
-        public ReorderBuffer Buffer { get; set; } = new();
-
-        [DataMember(Order = 1)]
-        public double MeanGap { get; set; }
-
-        [DataMember(Order = 2)]
-        public int Gaps { get; set; }
+        [DataMember(Order = 0)] public ReorderBuffer Buffer { get; set; } = new();
+        [DataMember(Order = 1)] public double MeanGap { get; set; }
+        [DataMember(Order = 2)] public int Gaps { get; set; }
 
         // Orders 3 and 4 belong to version 1.
-        [DataMember(Order = 5)]
-        public EventTime? Newest { get; set; }
-
-        [DataMember(Order = 6)]
-        public StreamEvent? Suspect { get; set; }
-
-        [DataMember(Order = 7)]
-        public LateRun LateRun { get; set; } = new();
+        [DataMember(Order = 5)] public EventTime? Newest { get; set; }
+        [DataMember(Order = 6)] public StreamEvent? Suspect { get; set; }
+        [DataMember(Order = 7)] public LateRun LateRun { get; set; } = new();
     }
 }

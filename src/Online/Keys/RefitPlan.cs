@@ -13,24 +13,14 @@ internal sealed class RefitPlan
     private const int WaitsBetweenRepairs = 20;
 
     // The last window that was tried, and the waits that have come since.
-    [DataMember(Order = 0)]
-    private int _triedWaits;
-
-    [DataMember(Order = 1)]
-    private EventTime? _triedAt;
-
-    [DataMember(Order = 2)]
-    private long _waitsSince;
+    [DataMember(Order = 0)] private int _triedWaits;
+    [DataMember(Order = 1)] private EventTime? _triedAt;
+    [DataMember(Order = 2)] private long _waitsSince;
 
     // Running means of how far the PIT's mean and variance are from a uniform's.
-    [DataMember(Order = 3)]
-    private double _bias;
-
-    [DataMember(Order = 4)]
-    private double _spread;
-
-    [DataMember(Order = 5)]
-    private bool _hasFailed;
+    [DataMember(Order = 3)] private double _bias;
+    [DataMember(Order = 4)] private double _spread;
+    [DataMember(Order = 5)] private bool _hasFailed;
 
     /// <summary>From 0, when recent PIT values look uniform, to 1.</summary>
     public double Miscalibration => Math.Min(1, (4 * Math.Abs(_bias)) + (12 * Math.Abs(_spread)));

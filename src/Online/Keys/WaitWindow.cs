@@ -193,23 +193,16 @@ internal sealed class WaitWindow(PipelineOptions options)
     [DataContract]
     internal sealed class Saved
     {
-        [DataMember(Order = 0)]
-        public bool HasEnds { get; set; }
-
-        [DataMember(Order = 1)]
-        public double Unit { get; set; }
-
-        [DataMember(Order = 2)]
-        public long NewestEnd { get; set; }
+        [DataMember(Order = 0)] public bool HasEnds { get; set; }
+        [DataMember(Order = 1)] public double Unit { get; set; }
+        [DataMember(Order = 2)] public long NewestEnd { get; set; }
 
         /// <summary>
         /// Each wait as a float, newest first. With ends, a varint follows: how far the event before was from the wait's start.
         /// </summary>
-        [DataMember(Order = 3)]
-        public byte[] Packed { get; set; } = [];
+        [DataMember(Order = 3)] public byte[] Packed { get; set; } = [];
 
         /// <summary>Oldest first.</summary>
-        [DataMember(Order = 4)]
-        public byte[]? Types { get; set; }
+        [DataMember(Order = 4)] public byte[]? Types { get; set; }
     }
 }

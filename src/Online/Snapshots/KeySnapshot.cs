@@ -43,8 +43,7 @@ internal static class KeySnapshot
                 FittedAt = clock.ToWall(key.FittedAt),
                 Arrivals = [.. key.Arrivals],
                 TopicId = key.Home?.Facts.TopicId,
-            }
-        );
+            });
         sections.Set("order", key.Gate.Saved);
         sections.Set("clock", key.Clock.Saved);
         if (key.Undelivered.Count > 0)
@@ -126,8 +125,7 @@ internal static class KeySnapshot
         byte[] snapshot = [.. Magic, Version, .. sections.ToBytes(), .. new byte[ChecksumBytes]];
         BinaryPrimitives.WriteUInt64LittleEndian(
             snapshot.AsSpan(^ChecksumBytes..),
-            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
-        );
+            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes)));
         return snapshot;
     }
 
@@ -144,10 +142,8 @@ internal static class KeySnapshot
             throw new InvalidDataException($"it has version {version}, from a newer release, and this one reads up to version {Version}");
         }
 
-        if (
-            XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
-            != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..))
-        )
+        if (XxHash3.HashToUInt64(snapshot.AsSpan(..^ChecksumBytes))
+            != BinaryPrimitives.ReadUInt64LittleEndian(snapshot.AsSpan(^ChecksumBytes..)))
         {
             throw new InvalidDataException("it is truncated or damaged, as its checksum shows");
         }
@@ -162,24 +158,15 @@ internal static class KeySnapshot
         /// <summary>
         /// The last event held. Those that await the first model count, or two snapshots of a stalled key would look alike.
         /// </summary>
-        [DataMember(Order = 0)]
-        public long Freshness { get; set; }
-
-        [DataMember(Order = 1)]
-        public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
-
-        [DataMember(Order = 2)]
-        public long HeardAt { get; set; }
-
-        [DataMember(Order = 3)]
-        public long FittedAt { get; set; }
+        [DataMember(Order = 0)] public long Freshness { get; set; }
+        [DataMember(Order = 1)] public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
+        [DataMember(Order = 2)] public long HeardAt { get; set; }
+        [DataMember(Order = 3)] public long FittedAt { get; set; }
 
         // MessagePack cannot reach an internal type of another assembly through an array.
-        [DataMember(Order = 4)]
-        public List<Arrival> Arrivals { get; set; } = [];
+        [DataMember(Order = 4)] public List<Arrival> Arrivals { get; set; } = [];
 
         /// <summary>Of the home partition.</summary>
-        [DataMember(Order = 5)]
-        public string? TopicId { get; set; }
+        [DataMember(Order = 5)] public string? TopicId { get; set; }
     }
 }

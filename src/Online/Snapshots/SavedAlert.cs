@@ -7,29 +7,14 @@ namespace StreamMtd.Online;
 [DataContract]
 internal sealed class SavedAlert
 {
-    [DataMember(Order = 0)]
-    public string Id { get; set; } = "";
-
-    [DataMember(Order = 1)]
-    public AlertKind Kind { get; set; }
-
-    [DataMember(Order = 2)]
-    public string? Detector { get; set; }
-
-    [DataMember(Order = 3)]
-    public AlertState State { get; set; }
-
-    [DataMember(Order = 4)]
-    public EventTime Time { get; set; }
-
-    [DataMember(Order = 5)]
-    public EventTime Since { get; set; }
-
-    [DataMember(Order = 6)]
-    public string Message { get; set; } = "";
-
-    [DataMember(Order = 7)]
-    public (double? Observed, double? Expected, double? Span) Count { get; set; }
+    [DataMember(Order = 0)] public string Id { get; set; } = "";
+    [DataMember(Order = 1)] public AlertKind Kind { get; set; }
+    [DataMember(Order = 2)] public string? Detector { get; set; }
+    [DataMember(Order = 3)] public AlertState State { get; set; }
+    [DataMember(Order = 4)] public EventTime Time { get; set; }
+    [DataMember(Order = 5)] public EventTime Since { get; set; }
+    [DataMember(Order = 6)] public string Message { get; set; } = "";
+    [DataMember(Order = 7)] public (double? Observed, double? Expected, double? Span) Count { get; set; }
 
     public static SavedAlert Of(AlertRecord alert) =>
         new()

@@ -6,14 +6,9 @@ namespace StreamMtd.Online;
 [DataContract]
 internal struct Ring<T>
 {
-    [DataMember(Order = 0)]
-    private T[]? _values;
-
-    [DataMember(Order = 2)]
-    private int _next;
-
-    [DataMember(Order = 1)]
-    public long Added { get; private set; }
+    [DataMember(Order = 0)] private T[]? _values;
+    [DataMember(Order = 2)] private int _next;
+    [DataMember(Order = 1)] public long Added { get; private set; }
 
     /// <summary>In no particular order.</summary>
     public readonly Span<T> Values => _values.AsSpan(0, (int)Math.Min(Added, _values?.Length ?? 0));

@@ -14,8 +14,7 @@ internal sealed class ReceiverQueue : IDisposable
 
     // Holds one signal, so reminders that fall due during a slow request do not pile up.
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(
-        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
-    );
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly TaskCompletionSource _failedWhileClosing = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Queue<(long Posted, TaskCompletionSource Finished)> _watchers = [];
     private Func<Notification[]>? _firing;
@@ -33,8 +32,7 @@ internal sealed class ReceiverQueue : IDisposable
         _retriesBeforeFailing = options.RetriesBeforeFailing;
         _queue = Channel.CreateBounded<Notification>(
             new BoundedChannelOptions(options.QueuedAlertsMax) { FullMode = BoundedChannelFullMode.DropOldest },
-            _ => Finish(1, isDelivered: false)
-        );
+            _ => Finish(1, isDelivered: false));
         Completion = Task.Run(() => RunAsync(abandon), CancellationToken.None);
     }
 
@@ -161,8 +159,7 @@ internal sealed class ReceiverQueue : IDisposable
                 _log.LogInformation(
                     "The {Receiver} takes alerts again; {Undelivered} have not reached it so far",
                     _receiver.Name,
-                    Undelivered
-                );
+                    Undelivered);
             }
 
             _isFailing = false;

@@ -58,8 +58,7 @@ public class AlertDispatcherTests
         await using var dispatcher = new AlertDispatcher(
             new DeliveryOptions { Webhooks = [hook.Address], Retries = 0 },
             NullLogger.Instance,
-            clock
-        );
+            clock);
         dispatcher.Post(Alert("a"));
         await Until(() => hook.Requests.Length == 1);
 
@@ -103,8 +102,7 @@ public class AlertDispatcherTests
                 Webhooks = [failing.Address, sound.Address],
                 FlushTimeout = TimeSpan.Zero,
             },
-            NullLogger.Instance
-        );
+            NullLogger.Instance);
         Array.ForEach([.. Enumerable.Range(0, 30)], number => dispatcher.Post(Alert($"a{number}")));
 
         await dispatcher.DrainAsync(CancellationToken.None);
@@ -126,11 +124,9 @@ public class AlertDispatcherTests
 
         Assert.Equal(
             ["/SECRET2/api/v2/alerts?token=SECRET3", "/SECRET2?token=SECRET3"],
-            hook.Requests.Select(request => request.Target).Order(StringComparer.Ordinal)
-        );
+            hook.Requests.Select(request => request.Target).Order(StringComparer.Ordinal));
         Assert.All(hook.Requests, request =>
-            Assert.Equal($"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes("user:SECRET@1"))}", request.Authorization)
-        );
+            Assert.Equal($"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes("user:SECRET@1"))}", request.Authorization));
         Assert.Contains("Spike alert a firing for AUDUSD", text.ToString(), StringComparison.Ordinal);
         Assert.Contains($"webhook at http://{hook.Address.Authority}: HTTP 500", text.ToString(), StringComparison.Ordinal);
         Assert.DoesNotContain("SECRET", text.ToString(), StringComparison.Ordinal);
@@ -162,8 +158,7 @@ public class AlertDispatcherTests
         await using var dispatcher = new AlertDispatcher(
             new DeliveryOptions { Alertmanagers = [manager.Address], Webhooks = [hook.Address] },
             NullLogger.Instance,
-            clock
-        );
+            clock);
         Array.ForEach([Alert("kept"), Alert("over"), Alert("over", AlertState.Resolved), Alert("moved", key: "gone")], dispatcher.Post);
         await Until(() => dispatcher.Delivered == 8);
         int before = manager.Requests.Length;

@@ -49,8 +49,7 @@ public class ReceiverTests
         JsonElement payload = bodies[0].GetProperty("payload");
         Assert.Equal(
             ("Spike alert for AUDUSD. Faster.", "streammtd", "error"),
-            (Text(payload, "summary"), Text(payload, "source"), Text(payload, "severity"))
-        );
+            (Text(payload, "summary"), Text(payload, "source"), Text(payload, "severity")));
         Assert.Equal("http://127.0.0.1:1/mtd/?key=AUDUSD", Text(bodies[0].GetProperty("links")[0], "href"));
     }
 
@@ -67,8 +66,7 @@ public class ReceiverTests
         ]);
 
         Assert.All(sent["/slack"].Single().GetProperty("blocks").EnumerateArray(), block =>
-            Assert.InRange(Text(block.GetProperty("text"), "text").Length, 1, 3000)
-        );
+            Assert.InRange(Text(block.GetProperty("text"), "text").Length, 1, 3000));
         Assert.InRange(sent["/teams"].Single().GetRawText().Length, 1, 20_000);
         Assert.InRange(Text(sent["/pagerduty"].Single().GetProperty("payload"), "summary").Length, 1, 1024);
     }

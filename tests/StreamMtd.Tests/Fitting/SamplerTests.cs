@@ -33,8 +33,7 @@ public class SamplerTests
             from weight in Enumerable.Range(0, 10).Select(i => (i + 0.5) / 10)
             let draw = new[] { scale, shape, weight, 1 - weight }
             let prior = Gamma.PDF(1, 1, scale) * Gamma.PDF(6, 1, shape) * Beta.PDF(2, 2, weight)
-            select (Draw: draw, Mass: prior * Math.Exp(ExactLikelihood.Of(new DrawSet(options.Validate(), 1, draw), series)))
-        ).ToArray();
+            select (Draw: draw, Mass: prior * Math.Exp(ExactLikelihood.Of(new DrawSet(options.Validate(), 1, draw), series)))).ToArray();
 
         var posterior = Sampler.Fit(series, options).Posterior;
 
@@ -43,8 +42,7 @@ public class SamplerTests
             Assert.Equal(
                 grid.Sum(cell => cell.Draw[i] * cell.Mass) / grid.Sum(cell => cell.Mass),
                 posterior.Parameters[i].Mean,
-                0.06 * posterior.Parameters[i].Sd
-            );
+                0.06 * posterior.Parameters[i].Sd);
         }
     }
 
@@ -54,8 +52,7 @@ public class SamplerTests
         var process = new PointProcess(
             Family.Named("log-logistic"),
             new Dictionary<string, double> { ["scale"] = 1, ["gamma"] = 2 },
-            [0.5, .. new double[13], 0.5]
-        );
+            [0.5, .. new double[13], 0.5]);
         var posterior = Sampler
             .Fit(WaitSeries.Of(process.SimulateWaits(1).Take(2000)), Quick with { Family = Family.Named("log-logistic"), Lags = 15 })
             .Posterior;
@@ -88,7 +85,9 @@ public class SamplerTests
     public void The_draws_do_not_depend_on_the_threads()
     {
         var series = Examples.Waits("cluster", 400);
-        Assert.Equal(Sampler.Fit(series, Quick).Posterior.Parameters, Sampler.Fit(series, Quick with { Threads = 2 }).Posterior.Parameters);
+        Assert.Equal(
+            Sampler.Fit(series, Quick).Posterior.Parameters,
+            Sampler.Fit(series, Quick with { Threads = 2 }).Posterior.Parameters);
     }
 
     [Theory]
@@ -109,8 +108,7 @@ public class SamplerTests
         Examples.AssertNear(
             unit * plain.Predict(series.Waits).Quantile(0.5),
             scaled.Predict(series.Waits.Select(wait => wait * unit)).Quantile(0.5),
-            0.02
-        );
+            0.02);
     }
 
     [Fact]
@@ -170,8 +168,7 @@ public class SamplerTests
         Assert.Contains(
             "at least 10 waits",
             Assert.Throws<BadInputException>(() => Sampler.Fit(Examples.Waits("cluster", 9), Quick)).Message,
-            StringComparison.Ordinal
-        );
+            StringComparison.Ordinal);
         var misspelt = Quick with { Priors = Priors.Default.With("shap", Prior.Gamma(2, 1)) };
         Assert.Contains("'shap'", Assert.Throws<BadInputException>(() => misspelt.Validate()).Message, StringComparison.Ordinal);
     }

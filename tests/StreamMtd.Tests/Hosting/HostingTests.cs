@@ -37,14 +37,12 @@ public class HostingTests
               "Fit": {"Family": "burr", "Season": {"Harmonics": 2, "PeriodSeconds": 86400}},
               "Alerts": {"SpikeBudget": "off", "SilenceBudget": "7d", "Thresholds": ["above 5/s for 1min"], "Closed": ["Sat-Sun"]}
             }
-            """
-        );
+            """);
         PipelineOptions pipeline = options.Pipeline;
         Assert.Equal(["a", "^b"], options.Kafka.Topics);
         Assert.Equal(
             (30, "ssl", "ts"),
-            (options.Kafka.SnapshotEvery.Seconds, options.Kafka.Properties["security.protocol"], options.Input.Time)
-        );
+            (options.Kafka.SnapshotEvery.Seconds, options.Kafka.Properties["security.protocol"], options.Input.Time));
         Assert.Equal((3600, 500, TieRule.Spread), (pipeline.Window.Seconds, pipeline.RefitEvery.Events, pipeline.Timing.Ties));
         Assert.Equal([0.1, 0.9], pipeline.Quantiles);
         Assert.Equal(("burr", 2), (pipeline.Fit.Family.Name, pipeline.Fit.Season.Harmonics));
@@ -196,8 +194,7 @@ public class HostingTests
         Assert.Equal("/ops/events/?key=k", (await client.GetAsync("/ops/events?key=k")).RequestMessage.RequestUri.PathAndQuery);
         await Until.TrueAsync(
             async () => (await client.GetAsync("/ops/events/api/keys/a%2Fb/forecast")).IsSuccessStatusCode,
-            () => "No forecast."
-        );
+            () => "No forecast.");
         await app.StopAsync();
     }
 
@@ -227,14 +224,13 @@ public class HostingTests
     private sealed class HeaderLogin(
         IOptionsMonitor<AuthenticationSchemeOptions> options,
         ILoggerFactory logs,
-        System.Text.Encodings.Web.UrlEncoder encoder
-    ) : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
+        System.Text.Encodings.Web.UrlEncoder encoder)
+        : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
     {
         protected override Task<AuthenticateResult> HandleAuthenticateAsync() =>
             Task.FromResult(
                 Request.Headers.ContainsKey("X-User")
                     ? AuthenticateResult.Success(new(new(new System.Security.Claims.ClaimsIdentity("header")), "header"))
-                    : AuthenticateResult.NoResult()
-            );
+                    : AuthenticateResult.NoResult());
     }
 }

@@ -46,8 +46,7 @@ public class ContractTests
         var probe = new EndOffsetProbe(
             (_, edge) => Task.FromResult(new Dictionary<TopicPartition, long> { [First] = edge == LogEdge.LastStable ? 5 : 9 }),
             First,
-            clock
-        );
+            clock);
 
         PollFor(probe, [partition], clock, seconds: 90);
 

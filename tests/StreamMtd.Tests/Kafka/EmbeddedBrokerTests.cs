@@ -32,8 +32,7 @@ public class EmbeddedBrokerTests
         Assert.All(tap.Messages, message => Assert.Equal("a\"b"u8.ToArray(), message.Key));
         Assert.Equal(
             ["2023-11-14T22:13:20.000000001Z", "2023-11-14T22:13:20.000000003Z"],
-            tap.Messages.Select(message => JsonElement.Parse(message.Value).GetProperty("time").GetString())
-        );
+            tap.Messages.Select(message => JsonElement.Parse(message.Value).GetProperty("time").GetString()));
     }
 
     [Fact]

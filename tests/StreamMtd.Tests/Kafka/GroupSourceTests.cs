@@ -19,8 +19,7 @@ public class GroupSourceTests
             new([stage.Input], stage.Name, FromLatest: false),
             listener,
             new(stage.Cluster.AskOffsetsAsync, new(stage.Input, 1), TimeProvider.System),
-            TimeProvider.System
-        );
+            TimeProvider.System);
         await PollUntilAsync(() => source.Partitions.Count == 4);
         PollFor(source, listener, turns: 10);
         Assert.Empty(listener.Offsets);
@@ -49,11 +48,9 @@ public class GroupSourceTests
         await using Stage stage = await Stage.OpenAsync();
         using (
             IProducer<Null, byte[]> producer = new ProducerBuilder<Null, byte[]>(
-                new ProducerConfig { BootstrapServers = stage.Cluster.Properties.Bootstrap, TransactionalId = stage.Name }
-            )
+                new ProducerConfig { BootstrapServers = stage.Cluster.Properties.Bootstrap, TransactionalId = stage.Name })
                 .SetLogHandler((_, _) => { })
-                .Build()
-        )
+                .Build())
         {
             producer.InitTransactions(TimeSpan.FromSeconds(60));
             foreach (string time in (string[])["1700000000", "1700000001"])

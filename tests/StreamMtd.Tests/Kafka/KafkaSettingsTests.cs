@@ -26,8 +26,7 @@ public class KafkaSettingsTests
                 [
                     scratch.Write(
                         "kafka.properties",
-                        "# A comment\nbootstrap.servers = b:1\nsasl.password=a=b\nsasl.username=file\nlinger.ms=1\n"
-                    ),
+                        "# A comment\nbootstrap.servers = b:1\nsasl.password=a=b\nsasl.username=file\nlinger.ms=1\n"),
                 ],
                 [CommonSettings.Config] =
                 [
@@ -36,8 +35,7 @@ public class KafkaSettingsTests
                 [KafkaSettings.Topic] = ["events"],
                 [KafkaSettings.Property] = ["linger.ms=3", "enable.auto.offset.store=true"],
             },
-            new() { ["STREAMMTD_KAFKA__CLIENT_RACK"] = "variable", ["STREAMMTD_KAFKA__LINGER_MS"] = "2" }
-        );
+            new() { ["STREAMMTD_KAFKA__CLIENT_RACK"] = "variable", ["STREAMMTD_KAFKA__LINGER_MS"] = "2" });
 
         Dictionary<string, string> member = KafkaSettings.Read(settings).Client.Member("group");
 
@@ -45,8 +43,7 @@ public class KafkaSettingsTests
             ["b:1", "a=b", "json", "variable", "3", "false"],
             (
                 (string[])["bootstrap.servers", "sasl.password", "sasl.username", "client.rack", "linger.ms", "enable.auto.offset.store"]
-            ).Select(name => member[name])
-        );
+            ).Select(name => member[name]));
     }
 
     [Theory]
@@ -64,8 +61,7 @@ public class KafkaSettingsTests
             {
                 cluster.CreateConsumer(properties.Member("group")).Dispose();
                 new Confluent.Kafka.ProducerBuilder<byte[], byte[]>(properties.Producer()).SetLogHandler((_, _) => { }).Build().Dispose();
-            })
-        );
+            }));
     }
 
     [Fact]
@@ -91,8 +87,7 @@ public class KafkaSettingsTests
                 "--kafka",
                 $"sasl.username=user-{Secret}",
             ],
-            variables: new() { ["STREAMMTD_KAFKA__SASL_PASSWORD"] = Secret, ["STREAMMTD_KAFKA__CLIENT_ID"] = Secret }
-        );
+            variables: new() { ["STREAMMTD_KAFKA__SASL_PASSWORD"] = Secret, ["STREAMMTD_KAFKA__CLIENT_ID"] = Secret });
 
         Assert.Equal(2, result.ExitCode);
         Assert.Contains("client.id = [redacted]", result.Error, StringComparison.Ordinal);
@@ -119,6 +114,5 @@ public class KafkaSettingsTests
         Assert.StartsWith(
             "kafka-topics.sh --create --topic out.snapshots --partitions 12 --config cleanup.policy=compact",
             TopicSetup.Plan(new OutputTopics("out"), partitions: 12)[^1].Recipe,
-            StringComparison.Ordinal
-        );
+            StringComparison.Ordinal);
 }

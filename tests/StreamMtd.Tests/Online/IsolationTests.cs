@@ -72,7 +72,8 @@ public class IsolationTests
     [Fact]
     public void What_was_learned_of_the_counts_outlasts_a_spell_of_stamps_from_the_past()
     {
-        using var rig = new LiveRig().Send(((long[])[.. Stamps[..300], .. Poisson(30, start: Epoch - (900 * Day)), .. Stamps[300..]]).Of());
+        using var rig = new LiveRig().Send(
+            ((long[])[.. Stamps[..300], .. Poisson(30, start: Epoch - (900 * Day)), .. Stamps[300..]]).Of());
 
         Assert.Equal(399, rig.Engine.Table.Find("a").Model.Alerts.Counts.Gaps.Stamps);
     }
@@ -98,8 +99,7 @@ public class IsolationTests
         rig.Send([.. "xyz".SelectMany(key => Stamps[..25].Of($"{key}")), .. Poisson(5100).Of("busy")]);
         Assert.Equal(
             (true, false, false),
-            (rig.Engine.Table.IsCrowded(LiveRig.Home), rig.Engine.Table.IsCrowded(other), rig.Engine.Table.IsOverfull)
-        );
+            (rig.Engine.Table.IsCrowded(LiveRig.Home), rig.Engine.Table.IsCrowded(other), rig.Engine.Table.IsOverfull));
 
         rig.Pool.Finish();
         rig.Engine.Poll();

@@ -14,8 +14,7 @@ public class SnapshotTests
         new(
             from cut in new[] { 1, 10, 28, 150, 333 }
             from variant in new[] { "plain", "lateness", "spread", "span" }
-            select (cut, variant)
-        );
+            select (cut, variant));
 
     [Theory]
     [MemberData(nameof(Cuts))]
@@ -61,8 +60,7 @@ public class SnapshotTests
             {
                 Timing = new() { Ties = TieRule.Spread },
             },
-            new ScriptedPool { Stalled = true }
-        );
+            new ScriptedPool { Stalled = true });
         rig.Send(Enumerable.Repeat(Epoch, 12_000).Append(Epoch + Second).Of()).Checkpointer.Begin();
         Assert.Equal((0, 0), (rig.Snapshots.Count, rig.Commits.Count));
 
@@ -157,8 +155,7 @@ public class SnapshotTests
                 Fit = new() { Family = Family.Named("lomax") },
                 Window = Extent.OfSeconds(3600),
                 RefitEvery = Extent.OfEvents(90),
-            }
-        )
+            })
         {
             Offset = 1000,
         };

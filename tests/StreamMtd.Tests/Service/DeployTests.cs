@@ -52,8 +52,7 @@ public class DeployTests
 
         Assert.All(Items("ports"), port => Assert.StartsWith("127.0.0.1:", port, StringComparison.Ordinal));
         Assert.All(Items("volumes").Where(volume => volume[0] == '.'), volume =>
-            Assert.True(Directory.Exists(Repository.PathOf($"deploy/{volume.Split(':')[0]}")), volume)
-        );
+            Assert.True(Directory.Exists(Repository.PathOf($"deploy/{volume.Split(':')[0]}")), volume));
 
         IEnumerable<string> Items(string list) =>
             services

@@ -14,8 +14,7 @@ public class DoctorTests
         stage.Send("b", 20, partition: 1);
 
         ToolResult result = (
-            await DoctorAsync(stage, "--topic", stage.Input, "--out-topic", $"{stage.Name}-new", "--group", stage.Name)
-        ).Succeeded();
+            await DoctorAsync(stage, "--topic", stage.Input, "--out-topic", $"{stage.Name}-new", "--group", stage.Name)).Succeeded();
 
         Assert.All(result.Lines, line => Assert.StartsWith("ok", line, StringComparison.Ordinal));
         Assert.Contains("50 of the latest 50 messages are events, of 2 keys", result.Output, StringComparison.Ordinal);
@@ -65,8 +64,7 @@ public class DoctorTests
         Assert.Contains(
             advice,
             Assert.Single(TopicChecks.JudgeSnapshots("t", asked => asked == name ? value : null)).Text,
-            StringComparison.Ordinal
-        );
+            StringComparison.Ordinal);
 
     private static Task<ToolResult> DoctorAsync(Stage stage, params string[] options) =>
         Tool.RunAsync(["doctor", "--bootstrap", stage.Cluster.Properties.Bootstrap, "--connect-timeout", "60s", .. options]);

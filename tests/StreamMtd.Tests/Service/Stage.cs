@@ -44,8 +44,7 @@ internal sealed class Stage : IAsyncDisposable
         EmbeddedBroker broker = string.IsNullOrEmpty(real) ? new(port) : null;
         Stage stage = new(
             broker,
-            await ConnectAsync(broker?.Address ?? real, broker is null ? BrokerProfile.Production : BrokerProfile.Embedded)
-        );
+            await ConnectAsync(broker?.Address ?? real, broker is null ? BrokerProfile.Production : BrokerProfile.Embedded));
         await stage.CreateAsync([new(stage.Input, 4, []), .. TopicSetup.Plan(stage.Outputs, 4)]);
         stage._taps.Add(new TopicTap(stage.Cluster, stage.Outputs.Forecasts, stage.Ledger.Observe));
         return stage;
@@ -56,8 +55,7 @@ internal sealed class Stage : IAsyncDisposable
             new(address, new Dictionary<string, string>(), profile),
             TimeSpan.FromSeconds(60),
             NullLogger.Instance,
-            default
-        );
+            default);
 
     public static JsonElement[] Records(TopicTap tap, string type) =>
         [
@@ -114,8 +112,7 @@ internal sealed class Stage : IAsyncDisposable
         {
             _producer.Produce(
                 new TopicPartition(topic ?? Input, partition),
-                new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(Ledger.Next(key)) }
-            );
+                new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(Ledger.Next(key)) });
         }
 
         Assert.Equal(0, _producer.Flush(TimeSpan.FromSeconds(60)));
@@ -141,8 +138,7 @@ internal sealed class Stage : IAsyncDisposable
     {
         await Until.TrueAsync(
             () => Ledger.Missing == 0,
-            () => $"{Ledger}\n{string.Join("\n---\n", _services.Select(service => service.Log))}"
-        );
+            () => $"{Ledger}\n{string.Join("\n---\n", _services.Select(service => service.Log))}");
         Assert.Equal((0, 0), (Ledger.Misnumbered, Ledger.OutOfOrder));
     }
 
@@ -161,8 +157,7 @@ internal sealed class Stage : IAsyncDisposable
         {
             Dictionary<string, int> topics = await new TopicAdmin(Cluster, NullLogger.Instance).ListAsync([]);
             await Cluster.Admin.TellAsync(admin =>
-                admin.DeleteTopicsAsync(topics.Keys.Where(topic => topic.StartsWith(Name, StringComparison.Ordinal)))
-            );
+                admin.DeleteTopicsAsync(topics.Keys.Where(topic => topic.StartsWith(Name, StringComparison.Ordinal))));
         }
 
         Cluster.Dispose();

@@ -80,16 +80,13 @@ public sealed class MetricsTests
 
         await using (
             LiveSite site = await LiveSite.StartAsync(
-                new HttpOptions { Address = LiveSite.AnyPort, OtlpEndpoint = new Uri(collector.Urls.Single()) }
-            )
-        )
+                new HttpOptions { Address = LiveSite.AnyPort, OtlpEndpoint = new Uri(collector.Urls.Single()) }))
         {
             await site.FeedAsync(120, perSecond: 2, "traced-key");
         }
 
         await Eventually.HoldsAsync("both have come", () =>
-            Has("/v1/traces", "traced-key") && Has("/v1/metrics", "streammtd.refit.duration")
-        );
+            Has("/v1/traces", "traced-key") && Has("/v1/metrics", "streammtd.refit.duration"));
         Assert.True(Has("/v1/traces", "refit"));
 
         bool Has(string path, string text) => bodies.GetValueOrDefault(path, "").Contains(text, StringComparison.Ordinal);

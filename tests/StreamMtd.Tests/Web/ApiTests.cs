@@ -40,8 +40,7 @@ public sealed class ApiTests
         Assert.Contains(
             "too many events",
             (await site.GetAsync("api/keys/k/forecast?horizon=52w", HttpStatusCode.BadRequest)).Text("error"),
-            StringComparison.Ordinal
-        );
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -174,8 +173,7 @@ public sealed class ApiTests
             Assert.StartsWith(
                 $"{path.Split('?', '=')[1]} must be",
                 (await site.GetAsync($"api/{path}", HttpStatusCode.BadRequest)).Text("error"),
-                StringComparison.Ordinal
-            );
+                StringComparison.Ordinal);
         }
 
         await site.GetAsync("assets/missing.js", HttpStatusCode.NotFound);

@@ -203,26 +203,23 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     {
         Gaps gaps = State.Gaps;
         gaps.IsSilent = true;
-        double expected = gaps.Schedule.PeriodSeconds is { } period ? gaps.StampCount * Math.Floor(gaps.OpenSeconds / period) : gaps.Missed;
+        double expected = gaps.Schedule.PeriodSeconds is { } period
+            ? gaps.StampCount * Math.Floor(gaps.OpenSeconds / period)
+            : gaps.Missed;
         Raise(
             new(AlertKind.Silence, Seen: 0, Math.Max(expected, gaps.StampCount), State.Time.SecondsSince(gaps.LastEvent)),
             State.Now,
-            alarm
-        );
+            alarm);
     }
 
     private void EndSteps(double stepAt, Alarm alarm)
     {
-        for (
-            int index = 0;
+        for (int index = 0;
             index < CountWindows.Spans.Length && State.Windows[index].StepEnd is var end && (end == stepAt || end == Never);
-            index++
-        )
+            index++)
         {
-            if (
-                end == stepAt
-                && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding
-            )
+            if (end == stepAt
+                && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding)
             {
                 // Nothing more is known until the next step has ended, or the next row of totals has come.
                 Raise(finding, stepAt + Math.Max(CountWindows.StepOf(index), State.Gaps.Schedule.PeriodSeconds ?? 0), alarm);
@@ -263,17 +260,14 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
             EndSilence(start, time, alarm);
         }
 
-        if (
-            state.Incidents.LastingShare(state.Now, Math.Clamp(state.Baseline.Age, SettleSecondsMin, SettleSecondsMax))
+        if (state.Incidents.LastingShare(state.Now, Math.Clamp(state.Baseline.Age, SettleSecondsMin, SettleSecondsMax))
             is > 0
-                and double share
-        )
+                and double share)
         {
             state.Baseline.Settle(share);
             Resolve(
                 FormattableString.Invariant($"The rate has stayed at about {100 * share:G2}% of what it was, which now counts as usual."),
-                alarm
-            );
+                alarm);
         }
 
         if (_isOpen)

@@ -7,48 +7,30 @@ namespace StreamMtd.Online;
 [DataContract]
 internal sealed class CountState
 {
-    [DataMember(Order = 7)]
-    private Period _spikePeriod;
-
-    [DataMember(Order = 8)]
-    private Period _dropPeriod;
-
-    [DataMember(Order = 0)]
-    public EventTime Origin { get; set; }
-
-    [DataMember(Order = 1)]
-    public double Now { get; set; }
-
-    [DataMember(Order = 2)]
-    public CountBaseline Baseline { get; set; } = new();
-
-    [DataMember(Order = 3)]
-    public RecentRate Recent { get; set; } = new();
-
-    [DataMember(Order = 4)]
-    public Gaps Gaps { get; set; } = new();
-
-    [DataMember(Order = 5)]
-    public CountWindows Windows { get; set; } = new();
-
-    [DataMember(Order = 6)]
-    public DropThreshold Drops { get; set; } = new();
-
-    [DataMember(Order = 9)]
-    public BurstTest Bursts { get; set; } = new();
-
-    [DataMember(Order = 10)]
-    public Incidents Incidents { get; set; } = new();
+    [DataMember(Order = 7)] private Period _spikePeriod;
+    [DataMember(Order = 8)] private Period _dropPeriod;
+    [DataMember(Order = 0)] public EventTime Origin { get; set; }
+    [DataMember(Order = 1)] public double Now { get; set; }
+    [DataMember(Order = 2)] public CountBaseline Baseline { get; set; } = new();
+    [DataMember(Order = 3)] public RecentRate Recent { get; set; } = new();
+    [DataMember(Order = 4)] public Gaps Gaps { get; set; } = new();
+    [DataMember(Order = 5)] public CountWindows Windows { get; set; } = new();
+    [DataMember(Order = 6)] public DropThreshold Drops { get; set; } = new();
+    [DataMember(Order = 9)] public BurstTest Bursts { get; set; } = new();
+    [DataMember(Order = 10)] public Incidents Incidents { get; set; } = new();
 
     /// <summary>What was known before the key's clock went far back, in case that proves to be the fault.</summary>
-    [DataMember(Order = 11)]
-    public CountState? Ahead { get; set; }
+    [DataMember(Order = 11)] public CountState? Ahead { get; set; }
 
     public EventTime Time => At(Now);
 
     public static CountState StartingAt(EventTime time)
     {
-        CountState state = new() { Origin = time.AddSeconds(-CountWindows.FirstEventSeconds), Gaps = { LastRow = time, LastEvent = time } };
+        CountState state = new()
+        {
+            Origin = time.AddSeconds(-CountWindows.FirstEventSeconds),
+            Gaps = { LastRow = time, LastEvent = time },
+        };
         state.Now = time.SecondsSince(state.Origin);
         state.Baseline.Start(state.Now, time);
         return state;

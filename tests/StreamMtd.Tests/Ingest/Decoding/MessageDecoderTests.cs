@@ -31,9 +31,7 @@ public class MessageDecoderTests
         Assert.All(Messages, message =>
             Assert.Equal(
                 new StreamEvent(message.ExpectedKey, new(Stamp)),
-                Decode(message.Value, new() { Time = message.Time, Key = message.Key }).Event
-            )
-        );
+                Decode(message.Value, new() { Time = message.Time, Key = message.Key }).Event));
 
     [Theory]
     [InlineData("""{"price":1}""", null)]
@@ -95,15 +93,13 @@ public class MessageDecoderTests
     public void A_filter_compares_text_in_any_case_and_numbers_by_value(string condition, bool kept) =>
         Assert.Equal(
             kept ? DecodeOutcome.Event : DecodeOutcome.Filtered,
-            Decode("""{"side":"buy","size":100,"id":9007199254740993,"maker":true}""", new() { Where = [condition] }).Outcome
-        );
+            Decode("""{"side":"buy","size":100,"id":9007199254740993,"maker":true}""", new() { Where = [condition] }).Outcome);
 
     [Fact]
     public void A_pattern_finds_the_time_and_key_in_text() =>
         Assert.Equal(
             new StreamEvent("web-1", new(Stamp)),
-            Decode("host web-1 at 14/Nov/2023:22:13:20.25 +0000!", new() { TimePattern = @"host (?<key>\S+) at (.*)!" }).Event
-        );
+            Decode("host web-1 at 14/Nov/2023:22:13:20.25 +0000!", new() { TimePattern = @"host (?<key>\S+) at (.*)!" }).Event);
 
     [Fact]
     public void Each_number_has_its_own_unit_however_rare_its_key()
@@ -126,8 +122,7 @@ public class MessageDecoderTests
         Assert.StartsWith(
             expected,
             decoder.Decode([], "2023-11-05 01:30:00"u8, false, timestamp).Event.Time.ToString(),
-            StringComparison.Ordinal
-        );
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -137,8 +132,7 @@ public class MessageDecoderTests
         byte[][] values =
         [
             .. new[] { "\"2023-11-14T22:13:20.25Z\"", "1700000000.25" }.Select(time =>
-                Encoding.UTF8.GetBytes($$"""{"time":{{time}},"size":5,"tags":["a"]}""")
-            ),
+                Encoding.UTF8.GetBytes($$"""{"time":{{time}},"size":5,"tags":["a"]}""")),
         ];
         long Allocated()
         {
@@ -169,8 +163,7 @@ public class MessageDecoderTests
                     Time = message.Time,
                     Key = message.Key,
                     Where = ["id!=3"],
-                }
-            )),
+                })),
         ];
         Fuzz.Run(
             [.. Messages.Select(message => Encoding.UTF8.GetBytes(message.Value))],
@@ -181,8 +174,7 @@ public class MessageDecoderTests
                 Decoded decoded = decoders[random.Next(decoders.Length)]
                     .Decode(bytes.AsSpan(0, Math.Min(bytes.Length, 6)), bytes, false, KafkaTime);
                 Assert.Equal(decoded.Outcome == DecodeOutcome.Event, decoded.Event.Key is { Length: > 0 });
-            }
-        );
+            });
         Array.ForEach(decoders, decoder => decoder.Dispose());
     }
 

@@ -68,8 +68,7 @@ public sealed class RegistryTests : IAsyncLifetime
     {
         byte[] frame = _registry.Add(
             "AVRO",
-            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}"""
-        );
+            $$$"""{"type":"record","name":"R","fields":[{"name":"time","type":{"type":"long","logicalType":"{{{logicalType}}}"}}]}""");
         using MessageDecoder decoder = Decoder(new() { TimeZone = "+01:00" });
         Assert.Equal(nanoseconds, Decode(decoder, [.. frame, .. Avro(encoder => encoder.WriteLong(1500))]).Event.Time.Nanoseconds);
     }
@@ -86,8 +85,7 @@ public sealed class RegistryTests : IAsyncLifetime
         using MessageDecoder decoder = Decoder(new() { Time = "head.at" });
         Assert.Equal(
             new StreamEvent("AUD", new(7_000_000_000)),
-            Decode(decoder, value, [.. _registry.Add("AVRO", "\"string\""), .. Avro(encoder => encoder.WriteString("AUD"))]).Event
-        );
+            Decode(decoder, value, [.. _registry.Add("AVRO", "\"string\""), .. Avro(encoder => encoder.WriteString("AUD"))]).Event);
         Assert.Equal(DecodeOutcome.Retry, Decode(decoder, value, [0, 0, 0, 0, 99, 0, 0, 42]).Outcome);
         _clock.Advance(TimeSpan.FromSeconds(5));
         Assert.Equal("0x000000006300002a", Decode(decoder, value, [0, 0, 0, 0, 99, 0, 0, 42]).Event.Key);
@@ -212,8 +210,7 @@ public sealed class RegistryTests : IAsyncLifetime
         Assert.Contains(
             "user and password",
             Assert.Throws<BadInputException>(() => Decode(decoder, message)).Message,
-            StringComparison.Ordinal
-        );
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -228,8 +225,7 @@ public sealed class RegistryTests : IAsyncLifetime
                 _registry.Add("AVRO", "{oops"),
                 _registry.Add("PROTOBUF", "oops"),
             ],
-            (byte[] frame) => Assert.Equal(Decoded.BadSchema, Decode(decoder, [.. frame, 0]).Reason)
-        );
+            (byte[] frame) => Assert.Equal(Decoded.BadSchema, Decode(decoder, [.. frame, 0]).Reason));
     }
 
     [Fact]
@@ -239,10 +235,13 @@ public sealed class RegistryTests : IAsyncLifetime
         _registry.Login = "me:s3cr@t";
         string WithLogin(string login) => _registry.Url.Replace("//", $"//{login}@", StringComparison.Ordinal);
         using MessageDecoder inUrl = new(WithRegistry(new(), WithLogin("me:s3cr%40t")));
-        using MessageDecoder inProperty = new(WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
+        using MessageDecoder inProperty = new(
+            WithRegistry(new(), _registry.Url, KeyValuePair.Create("basic.auth.user.info", "me:s3cr@t")));
         using MessageDecoder wrong = new(WithRegistry(new(), WithLogin("me:s3cr")), _clock);
         Assert.All([inUrl, inProperty], decoder => Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome));
-        Assert.Equal(new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"), Decode(wrong, message));
+        Assert.Equal(
+            new Decoded(DecodeOutcome.Retry, Detail: "the schema registry refused the credentials (401)"),
+            Decode(wrong, message));
         Assert.All(
             [
                 ("ftp://me:s3cr@localhost", "max.retries"),
@@ -254,9 +253,7 @@ public sealed class RegistryTests : IAsyncLifetime
                 Assert.DoesNotContain(
                     "s3cr",
                     Assert.Throws<BadInputException>(() => new SchemaSource(bad.Url, [new(bad.Name, "s3cr")])).ToString(),
-                    StringComparison.Ordinal
-                )
-        );
+                    StringComparison.Ordinal));
     }
 
     [Fact]
@@ -285,8 +282,7 @@ public sealed class RegistryTests : IAsyncLifetime
         {
             Assert.Equal(DecodeOutcome.Event, Decode(decoder, message).Outcome);
             Fuzz.Run([message[5..]], cases: 8000, bytesMax: 1 << 20, (payload, _) =>
-                Assert.NotEqual(DecodeOutcome.Retry, Decode(decoder, [.. message[..5], .. payload]).Outcome)
-            );
+                Assert.NotEqual(DecodeOutcome.Retry, Decode(decoder, [.. message[..5], .. payload]).Outcome));
         }
     }
 

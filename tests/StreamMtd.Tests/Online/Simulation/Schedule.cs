@@ -139,8 +139,7 @@ internal sealed class Schedule
     {
         long end = Math.Min(
             _broker.Input[partition].Length - (partition.Number == 0 ? _input.Withheld : 0),
-            _broker.Ends[partition] + count
-        );
+            _broker.Ends[partition] + count);
         _broker.Ends[partition] = end;
     }
 
@@ -182,7 +181,7 @@ internal sealed class Schedule
         }
     }
 
-    /// <summary>One that wakes early still has snapshots in flight. One that wakes late has changed keys, and would like to save them.</summary>
+    /// <summary>One that wakes early still has snapshots in flight. One that wakes late has changed keys to save.</summary>
     private void FreezeAndWake()
     {
         Partition partition = Partitions[0];

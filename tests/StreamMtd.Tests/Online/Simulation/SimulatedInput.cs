@@ -14,11 +14,10 @@ internal sealed record SimulatedMessage(StreamEvent Event, bool IsFaulty = false
                 (false, _) => "{",
                 (_, SimulatedInput.RareKey) => FormattableString.Invariant($"{Event.Time.Nanoseconds / 1e9m}"),
                 _ => FormattableString.Invariant($"{Event.Time.Nanoseconds / 1_000_000}"),
-            }
-        );
+            });
 }
 
-/// <summary>Two keys a partition, on a clock coarse enough for ties, with some stamps out of order, a few wild, and some unreadable.</summary>
+/// <summary>Two keys a partition, on a clock coarse enough for ties, with stamps out of order, wild and unreadable.</summary>
 internal sealed class SimulatedInput(Trouble trouble, Random random)
 {
     public const string RareKey = "rare";
@@ -81,7 +80,6 @@ internal sealed class SimulatedInput(Trouble trouble, Random random)
             (item, index) =>
                 index < first || index >= end
                     ? new SimulatedMessage(item)
-                    : new(item with { Time = item.Time.AddSeconds(errors[0] + (index < second ? 0 : 1.5 * errors[1])) }, IsFaulty: true)
-        );
+                    : new(item with { Time = item.Time.AddSeconds(errors[0] + (index < second ? 0 : 1.5 * errors[1])) }, IsFaulty: true));
     }
 }

@@ -19,15 +19,12 @@ internal sealed class SimulationChecks(SimulatedBroker broker, PipelineOptions o
             }
 
             // Where the clock releases held events, a restart may number them differently. Elsewhere a repeated seq is the same event.
-            if (
-                options is { LatenessSeconds: 0, Timing.Ties: TieRule.Merge }
+            if (options is { LatenessSeconds: 0, Timing.Ties: TieRule.Merge }
                 && trouble != Trouble.WrongClocks
-                && sent.Key != SimulatedInput.HugeKey
-            )
+                && sent.Key != SimulatedInput.HugeKey)
             {
                 Assert.All(forecasts[sent.Key].GroupBy(record => record.Seq), same =>
-                    Assert.Single(same.DistinctBy(record => (record.Time, record.Wait)))
-                );
+                    Assert.Single(same.DistinctBy(record => (record.Time, record.Wait))));
             }
         }
 
@@ -61,7 +58,8 @@ internal sealed class SimulationChecks(SimulatedBroker broker, PipelineOptions o
         var kept = forecasts.Select(record => record.Time).ToHashSet();
         var warmedUp = sent.SkipWhile(message => !kept.Contains(message.Event.Time)).Select(message => message.Event);
         long first = forecasts.MinBy(record => record.Seq).Time.Nanoseconds;
-        var lost = warmedUp.Where(item => item.Time.Nanoseconds > first && !kept.Contains(item.Time) && !broker.DeadLetters.Contains(item));
+        var lost = warmedUp.Where(item =>
+            item.Time.Nanoseconds > first && !kept.Contains(item.Time) && !broker.DeadLetters.Contains(item));
         Assert.InRange(lost.Distinct().Count(), 0, trouble == Trouble.WrongClocks ? 3 : 0);
     }
 

@@ -18,8 +18,7 @@ public class SimulationTests
     {
         schedules = int.Parse(
             Environment.GetEnvironmentVariable("STREAMMTD_TEST_SCHEDULES") ?? $"{schedules}",
-            CultureInfo.InvariantCulture
-        );
+            CultureInfo.InvariantCulture);
         long crashes = 0;
         long repeats = 0;
         for (int seed = 0; seed < schedules; seed++)
@@ -36,8 +35,7 @@ public class SimulationTests
 
         Assert.True(
             crashes > 5 * schedules && repeats > 10 * schedules,
-            $"Too little went wrong: {crashes} crashes and {repeats} repeats."
-        );
+            $"Too little went wrong: {crashes} crashes and {repeats} repeats.");
     }
 
     [Fact]
@@ -53,6 +51,5 @@ public class SimulationTests
         Assert.InRange(
             Enumerable.Range(0, 20).Count(seed => Record.Exception(new Schedule(seed, Trouble.BrokenContract).Run) is not null),
             10,
-            20
-        );
+            20);
 }
