@@ -6,8 +6,11 @@ namespace StreamMtd.Model;
 internal sealed class VectorMixture<T> : Mixture
     where T : struct, ILanes<T>
 {
-    // Below this, the floors that keep floats in range would show in the result, and an ExactMixture answers instead.
+    // Below this, the floors that keep floats in range would show in the result. The sums are then taken again, scaled up by nearly its
+    // inverse, as for each tick of a long silence. Where a float has too few digits for that, an ExactMixture answers.
     private const double SumMin = 1e-10;
+    private const float LogGainStep = 33;
+    private const float LogGainMax = 330;
 
     private readonly VectorDraws _model;
     private readonly int _count;
@@ -23,6 +26,7 @@ internal sealed class VectorMixture<T> : Mixture
     private readonly float[] _survivals;
     private readonly float[] _densities;
     private double _lastWait;
+    private double _lastLogGain;
 
     // For how many more events the lags hold a u that is too large for a float product, as after a missed heartbeat.
     private int _overflowingFor;
@@ -50,65 +54,31 @@ internal sealed class VectorMixture<T> : Mixture
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Tail Evaluate(double wait, double speedUp)
     {
-        if (IsEmpty)
-        {
-            return EvaluateExactly(wait, speedUp);
-        }
-
         Convert(wait);
-        T logSpeedUp = T.Of(speedUp == 1 ? 0 : (float)Math.Log2(speedUp));
-        T survival = default;
-        T density = default;
-        for (int lane = 0; lane < _count; lane += T.Count)
+        for (float logGain = 0; logGain <= LogGainMax && !IsEmpty; logGain += LogGainStep)
         {
-            T logWait = T.Load(ref _logWaits.Start(), lane) - T.Load(ref _logLevelFactors.Start(), lane);
-            T gamma = T.Load(ref _model.Gamma.Start(), lane);
-            T shape = T.Load(ref _model.Shape.Start(), lane);
-            T logPower = gamma * (logWait - T.Load(ref _model.LogScale.Start(), lane));
-
-            // Speeding up multiplies every u by ρ^γ, which is the same as dividing the 1 in 1 + u′ by it.
-            T logOffset = default(T) - (gamma * logSpeedUp);
-            T excess = T.Max(T.Max(logPower, default(T) - logOffset) - T.Of(Lanes.LogRange), default);
-            T inside;
-            T insideDensity;
-            if (_overflowingFor > 0 || excess.Sum() > 0)
+            (float survival, float density) = SumDraws(speedUp, logGain);
+            if (survival > SumMin && density > SumMin)
             {
-                inside = SumLagsFromLogs(lane, logPower, logOffset, shape, out insideDensity);
-            }
-            else
-            {
-                T offset = speedUp == 1 ? T.Of(1) : Lanes.Exp2(logOffset);
-                inside = SumLags(lane, Lanes.Exp2(logPower), offset, shape, out insideDensity);
+                _lastWait = wait;
+                _lastLogGain = logGain * LogMath.Ln2;
+                _lastWasExact = false;
+                return new Tail(Math.Min(MathF.Log(survival) - _lastLogGain, 0), density / (survival * wait));
             }
 
-            T outsideHazard = T.Load(ref _model.OutsideRate.Start(), lane) * Lanes.Exp2(T.Min(logWait + logSpeedUp, T.Of(30)));
-            T outside = T.Load(ref _model.OutsideShare.Start(), lane) * Lanes.Exp2(outsideHazard * T.Of(-Lanes.Log2E));
-
-            // Densities are of the log wait, so that they have no unit and stay near 1.
-            T laneSurvival = inside + outside;
-            T laneDensity = T.MultiplyAdd(insideDensity, gamma * shape, outside * outsideHazard) * T.Load(ref _slopes.Start(), lane);
-            laneSurvival.Store(ref _survivals.Start(), lane);
-            laneDensity.Store(ref _densities.Start(), lane);
-            survival = T.MultiplyAdd(laneSurvival, T.Load(ref _model.Shares.Start(), lane), survival);
-            density = T.MultiplyAdd(laneDensity, T.Load(ref _model.Shares.Start(), lane), density);
+            if (!(survival <= SumMin))
+            {
+                break;
+            }
         }
 
-        float survivalSum = survival.Sum();
-        float densitySum = density.Sum();
-        if (!(survivalSum > SumMin && densitySum > SumMin))
-        {
-            return EvaluateExactly(wait, speedUp);
-        }
-
-        _lastWait = wait;
-        _lastWasExact = false;
-        return new Tail(MathF.Log(MathF.Min(survivalSum, 1)), densitySum / (survivalSum * wait));
+        return EvaluateExactly(wait, speedUp);
     }
 
     public override Tail LastTailOf(int draw) =>
         _lastWasExact
             ? _exact!.Value.Mixture.LastTailOf(draw)
-            : new Tail(MathF.Log(_survivals[draw]), _densities[draw] / (_survivals[draw] * _lastWait));
+            : new Tail(MathF.Log(_survivals[draw]) - _lastLogGain, _densities[draw] / (_survivals[draw] * _lastWait));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double LastLogIntensitySd()
@@ -217,6 +187,51 @@ internal sealed class VectorMixture<T> : Mixture
         }
     }
 
+    /// <summary>The survival and the density at the wait last converted, each times 2^<paramref name="logGain"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (float Survival, float Density) SumDraws(double speedUp, float logGain)
+    {
+        T logSpeedUp = T.Of(speedUp == 1 ? 0 : (float)Math.Log2(speedUp));
+        T survival = default;
+        T density = default;
+        for (int lane = 0; lane < _count; lane += T.Count)
+        {
+            T logWait = T.Load(ref _logWaits.Start(), lane) - T.Load(ref _logLevelFactors.Start(), lane);
+            T gamma = T.Load(ref _model.Gamma.Start(), lane);
+            T shape = T.Load(ref _model.Shape.Start(), lane);
+            T logPower = gamma * (logWait - T.Load(ref _model.LogScale.Start(), lane));
+
+            // Speeding up multiplies every u by ρ^γ, which is the same as dividing the 1 in 1 + u′ by it.
+            T logOffset = default(T) - (gamma * logSpeedUp);
+            T excess = T.Max(T.Max(logPower, default(T) - logOffset) - T.Of(Lanes.LogRange), default);
+            T inside;
+            T insideDensity;
+            if (logGain > 0 || _overflowingFor > 0 || excess.Sum() > 0)
+            {
+                inside = SumLagsFromLogs(lane, logPower, logOffset, shape, T.Of(logGain), out insideDensity);
+            }
+            else
+            {
+                T offset = speedUp == 1 ? T.Of(1) : Lanes.Exp2(logOffset);
+                inside = SumLags(lane, Lanes.Exp2(logPower), offset, shape, out insideDensity);
+            }
+
+            T outsideHazard = T.Load(ref _model.OutsideRate.Start(), lane) * Lanes.Exp2(T.Min(logWait + logSpeedUp, T.Of(30)));
+            T logOutside = T.Min(T.MultiplyAdd(outsideHazard, T.Of(-Lanes.Log2E), T.Of(logGain)), T.Of(Lanes.LogRange));
+            T outside = T.Load(ref _model.OutsideShare.Start(), lane) * Lanes.Exp2(logOutside);
+
+            // Densities are of the log wait, so that they have no unit and stay near 1.
+            T laneSurvival = inside + outside;
+            T laneDensity = T.MultiplyAdd(insideDensity, gamma * shape, outside * outsideHazard) * T.Load(ref _slopes.Start(), lane);
+            laneSurvival.Store(ref _survivals.Start(), lane);
+            laneDensity.Store(ref _densities.Start(), lane);
+            survival = T.MultiplyAdd(laneSurvival, T.Load(ref _model.Shares.Start(), lane), survival);
+            density = T.MultiplyAdd(laneDensity, T.Load(ref _model.Shares.Start(), lane), density);
+        }
+
+        return (survival.Sum(), density.Sum());
+    }
+
     /// <summary>
     /// The weighted survivals (1 + u / b)^−κ over the lags, and the same times u / (b + u), where b is the offset plus the lagged u.
     /// </summary>
@@ -245,7 +260,7 @@ internal sealed class VectorMixture<T> : Mixture
 
     /// <summary><see cref="SumLags"/> for any size of u.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private T SumLagsFromLogs(int lane, T logPower, T logOffset, T shape, out T density)
+    private T SumLagsFromLogs(int lane, T logPower, T logOffset, T shape, T logGain, out T density)
     {
         T survival = default;
         T slope = default;
@@ -257,7 +272,7 @@ internal sealed class VectorMixture<T> : Mixture
             T logLagged = gamma * (T.Load(ref _logLagged.Start(), (lag * _count) + lane) - logScale);
             T logRatio = logPower - logOffset - Lanes.Softplus2(logLagged - logOffset);
             T logBase = Lanes.Softplus2(logRatio);
-            T term = Lanes.Exp2(default(T) - (shape * logBase)) * T.Load(ref _model.Weights.Start(), row);
+            T term = Lanes.Exp2(T.Min(logGain - (shape * logBase), T.Of(Lanes.LogRange))) * T.Load(ref _model.Weights.Start(), row);
             survival += term;
             slope = T.MultiplyAdd(term, Lanes.Exp2(logRatio - logBase), slope);
             row += _count;
