@@ -1,6 +1,8 @@
 using System.Diagnostics;
+using System.Diagnostics.Metrics;
 using System.Globalization;
 using System.Text;
+using System.Text.Json;
 using Confluent.Kafka;
 using Confluent.Kafka.Admin;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -61,19 +63,57 @@ internal static class KafkaRun
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default);
 
-    /// <summary>
-    /// Acknowledged records a second through a backlog, timed from halfway, so that joining and every key's first fit are left out.
-    /// </summary>
-    public static Task<double> DrainAsync(Candidate candidate, int eventsPerKey) =>
+    /// <summary>Events a second through a backlog, timed from halfway, so that joining and every key's first fit are left out.</summary>
+    /// <param name="candidate">What to time.</param>
+    /// <param name="eventsPerKey">The size of the backlog.</param>
+    /// <param name="progress">How many events it has dealt with.</param>
+    public static Task<double> DrainAsync(Candidate candidate, int eventsPerKey, Func<Cluster, Task<long>> progress) =>
         MeasureAsync(
             candidate,
-            cluster => Fill(cluster, eventsPerKey),
+            cluster => Fill(cluster, key => PoissonEvents(key, eventsPerKey)),
             async cluster =>
             {
-                (long Count, long At) from = await ReachAsync(cluster, Keys * eventsPerKey / 2);
-                (long Count, long At) to = await ReachAsync(cluster, Keys * eventsPerKey * 19 / 20);
+                (long Count, long At) from = await ReachAsync(() => progress(cluster), Keys * eventsPerKey / 2);
+                (long Count, long At) to = await ReachAsync(() => progress(cluster), Keys * eventsPerKey * 19 / 20);
                 return (to.Count - from.Count) / Stopwatch.GetElapsedTime(from.At, to.At).TotalSeconds;
             });
+
+    /// <summary>Drains a backlog in which every key has these events. Returns the last forecasts, which are all that the broker keeps.</summary>
+    public static Task<JsonElement[]> ForecastAsync(IReadOnlyList<EventTime> times) =>
+        MeasureAsync(
+            Service(),
+            cluster => Fill(cluster, key => times.Select(time => new StreamEvent(key, time))),
+            async cluster =>
+            {
+                await ReachAsync(() => EventsReadAsync(cluster), Keys * times.Count);
+                using TopicTap tap = new(cluster, Output);
+                await Task.Delay(2000);
+                return tap.Messages.Select(message => JsonElement.Parse(message.Value)).ToArray();
+            });
+
+    public static async Task<long> RecordsWrittenAsync(Cluster cluster)
+    {
+        TopicPartition[] partitions = [.. Enumerable.Range(0, EmbeddedBroker.DefaultPartitions).Select(number => new TopicPartition(Output, number))];
+        return (await cluster.AskOffsetsAsync(partitions, LogEdge.HighWatermark)).Values.Sum();
+    }
+
+    /// <summary>By the service's own metric, for when it does not write a record for each.</summary>
+    public static Task<long> EventsReadAsync(Cluster cluster)
+    {
+        long events = 0;
+        using MeterListener listener = new();
+        listener.InstrumentPublished = (instrument, _) =>
+        {
+            if (instrument.Name == "streammtd.events")
+            {
+                listener.EnableMeasurementEvents(instrument);
+            }
+        };
+        listener.SetMeasurementEventCallback<long>((_, count, _, _) => events = count);
+        listener.Start();
+        listener.RecordObservableInstruments();
+        return Task.FromResult(events);
+    }
 
     /// <summary>The milliseconds from producing each event to reading its record, in rising order, and the records' mean size.</summary>
     public static Task<(double[] Milliseconds, int RecordBytes)> PaceAsync(
@@ -151,21 +191,24 @@ internal static class KafkaRun
     }
 
     // A partition for each key, since the embedded broker keeps only 5 MiB of each.
-    private static void Fill(Cluster cluster, int eventsPerKey)
+    private static void Fill(Cluster cluster, Func<string, IEnumerable<StreamEvent>> eventsOf)
     {
         using IProducer<byte[]?, byte[]?> producer = cluster.CreateProducer();
         foreach ((int partition, string key) in Names.Index())
         {
-            Ledger ledger = new(seed: partition);
-            for (int i = 0; i < eventsPerKey; i++)
+            foreach (StreamEvent item in eventsOf(key))
             {
-                producer.Produce(
-                    new TopicPartition(Input, partition),
-                    new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(ledger.Next(key)) });
+                producer.Produce(new TopicPartition(Input, partition), new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(item) });
             }
 
             producer.Flush();
         }
+    }
+
+    private static IEnumerable<StreamEvent> PoissonEvents(string key, int count)
+    {
+        Ledger ledger = new(seed: Array.IndexOf(Names, key));
+        return Enumerable.Range(0, count).Select(_ => ledger.Next(key));
     }
 
     // Each event's time is the moment that it is sent, which is how its record is timed.
@@ -184,16 +227,10 @@ internal static class KafkaRun
         publisher.Flush();
     }
 
-    private static async Task<(long Count, long At)> ReachAsync(Cluster cluster, long records)
+    private static async Task<(long Count, long At)> ReachAsync(Func<Task<long>> progress, long goal)
     {
-        TopicPartition[] partitions =
-        [
-            .. Enumerable.Range(0, EmbeddedBroker.DefaultPartitions).Select(number => new TopicPartition(Output, number)),
-        ];
         long count = 0;
-        await Until.TrueAsync(
-            async () => (count = (await cluster.AskOffsetsAsync(partitions, LogEdge.HighWatermark)).Values.Sum()) >= records,
-            () => $"Only {count} records came.");
+        await Until.TrueAsync(async () => (count = await progress()) >= goal, () => $"It got only as far as {count}.");
         return (count, Stopwatch.GetTimestamp());
     }
 }

@@ -15,17 +15,20 @@ internal sealed class KafkaStudy : Study
         (double[] bare, _) = await KafkaRun.PaceAsync(KafkaRun.Bare(recordBytes), EventsPerSecond, warmUpSeconds: 5, seconds);
         BenchContext.Table(
             [$"latency at {EventsPerSecond:N0} events a second", "median ms", "p99 ms", "p99 over the bare loop's"],
-            [LatencyRow("bare loop", bare), LatencyRow("`run`, refitting", served)]);
+            [LatencyRow("bare loop", bare), LatencyRow("`run`", served)]);
 
         (string Name, Candidate Run, List<double> Rates)[] candidates =
         [
             ("bare loop", KafkaRun.Bare(recordBytes), []),
-            ("`run`, refitting", KafkaRun.Service(), []),
-            ("`run`, no refits", KafkaRun.Service("--refit-every", "1000000000"), []),
+            ("`run`", KafkaRun.Service(), []),
+("`run --engines 2`", KafkaRun.Service("--engines", "2"), []),
+("`run --emit-every 1s`", KafkaRun.Service("--emit-every", "1s"), []),
+("`run --emit-every 1s --engines 2`", KafkaRun.Service("--emit-every", "1s", "--engines", "2"), []),
         ];
-        foreach ((_, Candidate run, List<double> rates) in Enumerable.Repeat(candidates, rounds).SelectMany(round => round))
+        foreach ((string name, Candidate run, List<double> rates) in Enumerable.Repeat(candidates, rounds).SelectMany(round => round))
         {
-            rates.Add(await KafkaRun.DrainAsync(run, eventsPerKey));
+            bool isThinned = name.Contains("--emit-every", StringComparison.Ordinal);
+rates.Add(await KafkaRun.DrainAsync(run, eventsPerKey, isThinned ? KafkaRun.EventsReadAsync : KafkaRun.RecordsWrittenAsync));
         }
 
         BenchContext.Table(

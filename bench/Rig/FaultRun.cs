@@ -30,7 +30,7 @@ internal sealed class FaultRun : IAsyncDisposable
         _feeder = Task.Factory.StartNew(Feed, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
-    public static IReadOnlyList<string> CheapModel { get; } = ["--family", "burr", "--lags", "2"];
+    public static IReadOnlyList<string> CheapModel { get; } = ["--family", "burr", "--lags", "2", "--threads", "2"];
 
     public Ledger Ledger { get; }
 

@@ -35,6 +35,10 @@ internal sealed class Pipeline(
                 (OperationCanceledException stop) =>
                     Process(Observable.Return(InputBatch.Barrier)).Concat(Observable.Throw<OutputBatch>(stop)));
 
+    /// <summary>The same, with the keys spread over these engines too. Each works on a thread of its own, a bounded way ahead.</summary>
+    public IObservable<OutputBatch> FromRecording(IEnumerable<StreamEvent> events, IEnumerable<Engine> others) =>
+        ParallelEngines.Process([engine, .. others], events).ToObservable().Do(Share).Do(WriteToSinks);
+
     /// <summary>For any source of decoded events.</summary>
     public IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(Share).Do(WriteToSinks);
 
@@ -50,7 +54,11 @@ internal sealed class Pipeline(
     {
         foreach (IRecordSink sink in sinks)
         {
-            Write(sink, batch);
+            // Engines share the sinks, and a sink takes one batch at a time.
+            lock (sink)
+            {
+                Write(sink, batch);
+            }
         }
     }
 

@@ -23,18 +23,21 @@ internal sealed class ReplayCommand : CliCommand
 
     public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
 
-    public override IEnumerable<Setting> Settings => [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
+    public override IEnumerable<Setting> Settings =>
+        [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
         string path = invocation.Arguments[0];
-        PipelineOptions options = StreamSettings.Read(settings);
 
         string? outPath = settings.Find(Out);
         string? summaryPath = settings.Find(SummaryFile);
         string? reportPath = settings.Find(ReportSettings.Report);
-        CheckOutputs([outPath, summaryPath, reportPath], [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
+        PipelineOptions options = StreamSettings.Read(settings) with { ReadsEveryQuantile = summaryPath is not null };
+        CheckOutputs(
+            [outPath, summaryPath, reportPath],
+            [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
         await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
 
         using EventInput input = EventInput.Open(invocation, path);
@@ -53,7 +56,8 @@ internal sealed class ReplayCommand : CliCommand
                 IsInteractive = invocation.Terminal.IsInteractive && (file is not null || Console.IsOutputRedirected),
             };
             complete = terminal.WithProgress("Replaying", progress =>
-                replay.Run(input.Read(progress), file ?? invocation.Terminal.Output, observe, sample => report?.Observe(sample)));
+                replay.Run(input.Read(progress), input.Keys.Count, file ?? invocation.Terminal.Output, observe, sample =>
+                    report?.Observe(sample)));
         }
 
         Save(summaryPath, file => summary.Write(file, input, replay, complete));
@@ -80,8 +84,7 @@ internal sealed class ReplayCommand : CliCommand
         foreach ((int index, string output) in named.Index())
         {
             OutputFile.Check(output, inputs.OfType<string>().Where(input => input != "-"));
-            if (
-                named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
+            if (named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
                 && !output.StartsWith("/dev/", StringComparison.Ordinal))
             {
                 throw new BadInputException($"Cannot write {output}: two outputs name it.");

@@ -71,7 +71,13 @@ internal static class KafkaSettings
 
     public static IEnumerable<Setting> Connection => [Bootstrap, Property, PropertyFile, ConnectTimeout, Profile];
 
-    public static IEnumerable<Setting> All => [.. Connection, Topic, Group, From, OutTopic, SnapshotEvery];
+    public static readonly Setting<int> Engines = new(
+        "engines",
+        "N",
+        "Threads that each own some partitions. Default: a quarter of --threads, up to 8, if each key is sure to be in one partition.",
+        Parse.Whole(1));
+
+    public static IEnumerable<Setting> All => [.. Connection, Topic, Group, From, OutTopic, SnapshotEvery, Engines];
 
     public static KafkaOptions Read(Settings settings)
     {
@@ -94,6 +100,7 @@ internal static class KafkaSettings
     {
         options.OutputPrefix = settings.Get(OutTopic, options.OutputPrefix);
         options.ConnectTimeout = ToTimeSpan(settings.Get(ConnectTimeout, options.ConnectTimeout.TotalSeconds));
+        options.Engines = settings.Optional(Engines);
         options.SnapshotEvery = ToTimeSpan(settings.Get(SnapshotEvery, options.SnapshotEvery.TotalSeconds));
         return options;
     }

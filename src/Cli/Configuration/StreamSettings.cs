@@ -34,7 +34,7 @@ internal static class StreamSettings
     public static readonly Setting<Extent> RefitEvery = new(
         "refit-every",
         "N|SPAN",
-        "How often to refit each key. Default: 1000 events.",
+        "How often to refit each key. Default: when its posterior is stale, or after 1000 to 64000 events.",
         Parse.Extent);
 
     public static readonly Setting<double[]> Quantiles = new(
@@ -54,6 +54,12 @@ internal static class StreamSettings
         "SPAN",
         "How often a quiet key gets a tick record; 0 for never. Default: 1s, but never in replay.",
         Parse.SpanOrZero);
+
+    public static readonly Setting<RecordKinds> Emit = new(
+        "emit",
+        "forecasts,models,alerts",
+        "The records to write. Without forecasts a key costs about half as much. Default: all three.",
+        text => text.Split(',', StringSplitOptions.TrimEntries).Select(Parse.Choice<RecordKinds>).Aggregate((kinds, kind) => kinds | kind));
 
     public static readonly Setting<double> EmitEvery = new(
         "emit-every",
@@ -95,6 +101,7 @@ internal static class StreamSettings
             .. Timing,
             Lateness,
             TickEvery,
+            Emit,
             EmitEvery,
             Idle,
             MaxKeys,
@@ -127,7 +134,8 @@ internal static class StreamSettings
             Timing = ReadTiming(settings),
             Alerts = AlertSettings.Read(settings),
             Window = settings.Get(Window, defaults.Window),
-            RefitEvery = settings.Get(RefitEvery, defaults.RefitEvery),
+            FixedRefitEvery = settings.Optional(RefitEvery),
+            Emit = settings.Get(Emit, defaults.Emit),
             Quantiles = settings.Find(Quantiles) ?? defaults.Quantiles,
             LatenessSeconds = settings.Get(Lateness, defaults.LatenessSeconds),
             TickSeconds = settings.Optional(TickEvery),

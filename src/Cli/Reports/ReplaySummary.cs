@@ -43,12 +43,8 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
             + (replay.UnwatchedKeys > 0 ? $" Keys never watched, for too few events: {replay.UnwatchedKeys}." : "");
         IEnumerable<string> coverage = Coverage()
             .Select(share => string.Create(CultureInfo.InvariantCulture, $"{share.Share:F3} at {share.Level}"));
-        return _covered == 0
-            ? totals
-            : string.Create(
-                CultureInfo.InvariantCulture,
-                $"{totals} Mean log score: {_logScoreSum / _scored:F3}. Share of waits below each quantile: {string.Join(", ", coverage)}."
-            );
+        string score = _scored == 0 ? "" : string.Create(CultureInfo.InvariantCulture, $" Mean log score: {_logScoreSum / _scored:F3}.");
+        return totals + score + (_covered == 0 ? "" : $" Share of waits below each quantile: {string.Join(", ", coverage)}.");
     }
 
     public void Write(Stream destination, EventInput input, Replay replay, bool complete)
@@ -126,7 +122,7 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         {
             _scored++;
             _logScoreSum += forecast.LogScore;
-            if (_published.TryGetValue(forecast.Key, out IReadOnlyList<Quantile>? next))
+            if (_published.TryGetValue(forecast.Key, out IReadOnlyList<Quantile>? next) && next.Count > 0)
             {
                 _covered++;
                 for (int i = 0; i < _below.Length; i++)

@@ -83,7 +83,7 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
             if (owned.Contains(saved.Home) && parts.Engine.Restore(saved.Home, saved.Key, saved.Bytes) is { } key)
             {
                 keys++;
-                parts.Alerts.TakeOver(key.Model.Alerts.Firing, key.Undelivered);
+                parts.Alerts.TakeOver(key.Model.Alerts.Firing, key.Undelivered, parts.Engine);
                 checkpoints.WatchDelivery(key.Undelivered);
             }
         }

@@ -156,8 +156,9 @@ internal sealed class Session : ISourceListener, IDisposable
         if (!_hasReviewedAlerts && _source is { HasJoined: true, IsOpening: false })
         {
             _hasReviewedAlerts = true;
-            _parts.Alerts.ReleaseUnless(alert =>
-                _parts.Engine.Table.Find(alert.Key)?.Model.Alerts.Firing.Any(own => own.Id == alert.Id) == true);
+            _parts.Alerts.ReleaseUnless(
+                alert => _parts.Engine.Table.Find(alert.Key)?.Model.Alerts.Firing.Any(own => own.Id == alert.Id) == true,
+                _parts.Engine);
         }
     }
 

@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
+using StreamMtd.Online;
 using StreamMtd.Sinks;
 
 namespace StreamMtd.Hosting;
@@ -8,6 +10,10 @@ namespace StreamMtd.Hosting;
 /// <summary>Where Kafka is, and what to read and write there.</summary>
 public sealed partial class KafkaOptions
 {
+    private const int EnginesMax = 64;
+    private const int DefaultEnginesMax = 8;
+    private const int ThreadsPerEngine = 4;
+
     /// <summary>The brokers to ask first, as HOST:PORT between commas.</summary>
     public string? Bootstrap { get; set; }
 
@@ -37,6 +43,12 @@ public sealed partial class KafkaOptions
     /// </summary>
     public string? BrokerProfile { get; set; }
 
+    /// <summary>
+    /// How many engines to run, each on its own thread and as its own member of the group. The default is one for every four threads
+    /// of the fit, up to eight; but only one where a key may be in several partitions, or the member has a static id.
+    /// </summary>
+    public int? Engines { get; set; }
+
     internal OutputTopics Outputs => new(OutputPrefix);
 
     internal ClientProperties Client =>
@@ -52,6 +64,8 @@ public sealed partial class KafkaOptions
             [.. Topics.Distinct()],
             Group ?? Property("group.id") ?? OutputPrefix,
             FromLatest ?? Property("auto.offset.reset") is "latest" or "largest" or "end");
+
+    private bool IsStaticMember => Property("group.instance.id") is not null;
 
     /// <exception cref="FormatException">It is no topic's name. The message says what it must be.</exception>
     internal static string CheckName(string text) =>
@@ -82,6 +96,13 @@ public sealed partial class KafkaOptions
         }
     }
 
+    internal int CountEngines(InputOptions input, PipelineOptions pipeline)
+    {
+        bool keepsKeysApart = Subscription.OnlyTopic is not null && input.Key is null && pipeline.LatenessSeconds == 0;
+        return Engines
+            ?? (keepsKeysApart && !IsStaticMember ? Math.Clamp(pipeline.Fit.Threads / ThreadsPerEngine, 1, DefaultEnginesMax) : 1);
+    }
+
     internal void Validate()
     {
         _ = Client;
@@ -93,6 +114,11 @@ public sealed partial class KafkaOptions
         if (ConnectTimeout <= TimeSpan.Zero || SnapshotEvery <= TimeSpan.Zero)
         {
             throw new BadInputException("KafkaOptions.ConnectTimeout and KafkaOptions.SnapshotEvery must be above 0.");
+        }
+
+        if (Engines is < 1 or > EnginesMax || (Engines > 1 && IsStaticMember))
+        {
+            throw new BadInputException($"KafkaOptions.Engines must be from 1 to {EnginesMax}, and 1 with a group.instance.id.");
         }
 
         Check("KafkaOptions.OutputPrefix", OutputPrefix, CheckName);

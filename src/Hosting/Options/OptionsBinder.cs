@@ -28,7 +28,14 @@ internal static class OptionsBinder
             options.Pipeline = options.Pipeline with { Quantiles = [] };
         }
 
+        Extent? refitEvery = options.Pipeline.FixedRefitEvery;
         configuration.Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
+
+        // The binder sets every property to what it read from it, which would count as the user's choice.
+        if (!configuration.GetSection("Pipeline:RefitEvery").Exists())
+        {
+            options.Pipeline = options.Pipeline with { FixedRefitEvery = refitEvery };
+        }
     }
 
     private static void Register<T>(Func<string, object?> parse)

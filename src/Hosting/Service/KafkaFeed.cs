@@ -28,6 +28,11 @@ internal sealed class KafkaFeed : IFeed, IDisposable
     private MessageDecoder? _decoder;
     private Cluster? _cluster;
 
+    public IEnumerable<IFeed> ForEachEngine(StreamMtdOptions options) =>
+        Enumerable
+            .Range(0, options.Kafka.CountEngines(options.Input, options.Pipeline))
+            .Select(index => index == 0 ? this : new KafkaFeed());
+
     public async Task StartAsync(ServiceParts parts, CancellationToken cancellation)
     {
         parts.Status.NotReady = Connecting;
@@ -72,8 +77,8 @@ internal sealed class KafkaFeed : IFeed, IDisposable
 
     public void Dispose()
     {
-        _cluster?.Dispose();
-        _decoder?.Dispose();
+        Interlocked.Exchange(ref _cluster, null)?.Dispose();
+        Interlocked.Exchange(ref _decoder, null)?.Dispose();
     }
 
     private static Task<Cluster> ConnectAsync(ServiceParts parts, CancellationToken stopping) =>

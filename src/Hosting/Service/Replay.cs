@@ -7,39 +7,51 @@ using StreamMtd.Sinks;
 namespace StreamMtd.Hosting;
 
 /// <summary>The pipeline over recorded events, on their own clock.</summary>
-internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, ILogger log, CancellationToken stopping)
-    : IAsyncDisposable
+internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, ILogger log, CancellationToken stopping) : IAsyncDisposable
 {
-    private readonly Engine _engine = Engine.InEventTime(options, sorted: true, stopping: stopping);
+    private readonly RefitPool _pool = RefitPool.InEventTime(options);
+    private readonly List<Engine> _engines = [];
     private readonly AlertDispatcher _alerts = new(delivery, log);
 
-    public EngineCounts Counts => _engine.Counts;
+    public EngineCounts Counts => EngineCounts.Sum(_engines.Select(engine => engine.Counts));
 
     /// <summary>Keys of which too little was seen for any detector to watch them.</summary>
-    public long UnwatchedKeys => Counts.EvictedUnwatched + _engine.Table.Keys.Count(key => !key.Model.IsWatched());
+    public long UnwatchedKeys => Counts.EvictedUnwatched + Keys.Count(key => !key.Model.IsWatched());
 
     /// <summary>Whether it came to anything: a forecast, an alert, or a key that would have raised one.</summary>
     public bool HasResult =>
         Counts.Forecasts > 0 || Counts.AlertsByKind().Any(kind => kind.Count > 0) || UnwatchedKeys < Counts.Keys + Counts.Evicted;
 
+    private IEnumerable<KeyState> Keys => _engines.SelectMany(engine => engine.Table.Keys);
+
     /// <summary>Returns false if it was stopped early. Either way, every record so far has been written.</summary>
     /// <param name="events">In time order across keys.</param>
+    /// <param name="keys">How many keys they have.</param>
     /// <param name="output">Takes the published records, as JSON Lines.</param>
     /// <param name="observe">Sees every record.</param>
     /// <param name="observeSample">Sees what is counted.</param>
-    public bool Run(IEnumerable<StreamEvent> events, Stream output, Action<StreamRecord> observe, Action<CountSample> observeSample)
+    public bool Run(
+        IEnumerable<StreamEvent> events,
+        int keys,
+        Stream output,
+        Action<StreamRecord> observe,
+        Action<CountSample> observeSample)
     {
+        bool isParallel = options.Fit.Threads > 1 && ParallelEngines.CanSplit(options, keys);
+        int engines = isParallel ? Math.Clamp(keys, 1, options.Fit.Threads) : 1;
+        _engines.AddRange(Enumerable.Range(0, engines).Select(_ => Engine.InEventTime(options, sorted: true, _pool, stopping)));
         using JsonLinesSink sink = new(output);
         Action<OutputBatch>[] observers =
         [
             new EngineLog(log).Observe,
-            _alerts.Observe,
+            batch => _alerts.Observe(batch),
             batch => batch.Samples.ForEach(observeSample),
             batch => batch.Records.ForEach(observe),
         ];
         try
         {
-            new Pipeline(_engine, observers, [sink], CancellationToken.None).FromRecording(events).Wait();
+            Pipeline pipeline = new(_engines[0], observers, [sink], CancellationToken.None);
+            (isParallel ? pipeline.FromRecording(events, _engines[1..]) : pipeline.FromRecording(events)).LastOrDefaultAsync().Wait();
             return true;
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
@@ -53,7 +65,7 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
 
     public string WhyNoForecasts()
     {
-        int waits = _engine.Table.Keys.Select(key => key.Model.Waits).DefaultIfEmpty().Max();
+        int waits = Keys.Select(key => key.Model.Waits).DefaultIfEmpty().Max();
         return Counts switch
         {
             { FailedRefits: > 0, Refits: 0 } => "There is no model, because every fit failed. The warnings above say why.",
@@ -67,7 +79,8 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
 
     public ValueTask DisposeAsync()
     {
-        _engine.Dispose();
+        _engines.ForEach(engine => engine.Dispose());
+        _pool.Dispose();
         return _alerts.DisposeAsync();
     }
 }

@@ -12,8 +12,11 @@ internal sealed class StreamMtdService : BackgroundService
 {
     private static readonly TimeSpan HungAfter = TimeSpan.FromSeconds(60);
 
-    private readonly ServiceParts _parts;
-    private readonly IFeed _feed;
+    private readonly EngineGroup _engines;
+    private readonly (IFeed Feed, ServiceParts Parts)[] _feeds;
+    private readonly AlertDispatcher _alerts;
+    private readonly MemoryGuard _memory;
+    private readonly ILogger _log;
     private readonly IRecordSink[] _sinks;
     private readonly List<Action<OutputBatch>> _observers;
     private readonly CancellationTokenSource _abandon = new();
@@ -28,23 +31,20 @@ internal sealed class StreamMtdService : BackgroundService
         TimeProvider clock)
     {
         StreamMtdOptions options = configured.Value;
-        ILogger log = logs.CreateLogger(ServiceTelemetry.Name);
-        Engine engine = Engine.Live(options.Pipeline, clock);
-        ServiceStatus status = new();
-        AlertDispatcher alerts = new(options.Delivery, log, clock);
-        ServiceTelemetry telemetry = new(meters, engine, status, options);
-        telemetry.WatchCounter("alerts.undelivered", "Alerts that a receiver did not take.", () => alerts.Undelivered);
-        _parts = new(options, engine, alerts, status, telemetry, clock, log);
-        _feed = feed;
-        _sinks = [.. sinks.Select(sink => new RetryingSink(sink, log, clock))];
-        MemoryGuard memory = MemoryGuard.OfProcess(clock, log);
-        _observers = [new EngineLog(log).Observe, telemetry.Observe, alerts.Observe, EndTurn];
-
-        void EndTurn(OutputBatch batch)
-        {
-            status.LastTurn = clock.GetTimestamp();
-            engine.Table.IsShortOfMemory = memory.IsShort();
-        }
+        IFeed[] feeds = [.. feed.ForEachEngine(options)];
+        ServiceStatus[] statuses = Array.ConvertAll(feeds, _ => new ServiceStatus());
+        _log = logs.CreateLogger(ServiceTelemetry.Name);
+        _engines = new(options.Pipeline, clock, feeds.Length);
+        _alerts = new(options.Delivery, _log, clock);
+        ServiceTelemetry telemetry = new(meters, _engines, statuses, options);
+        telemetry.WatchCounter("alerts.undelivered", "Alerts that a receiver did not take.", () => _alerts.Undelivered);
+        _feeds =
+        [
+            .. feeds.Select((one, i) => (one, new ServiceParts(options, _engines[i], _alerts, statuses[i], telemetry, clock, _log))),
+        ];
+        _sinks = [.. sinks.Select(sink => new RetryingSink(sink, _log, clock))];
+        _memory = MemoryGuard.OfProcess(clock, _log);
+        _observers = [new EngineLog(_log).Observe, telemetry.Observe];
     }
 
     /// <summary>Null while it lives, else why it should be restarted.</summary>
@@ -57,16 +57,19 @@ internal sealed class StreamMtdService : BackgroundService
                 return "The pipeline has failed.";
             }
 
-            bool isHung = ExecuteTask is { IsCompleted: false } && _parts.Clock.GetElapsedTime(_parts.Status.LastTurn) > HungAfter;
+            bool isHung =
+                ExecuteTask is { IsCompleted: false } && Parts.Any(parts => parts.Clock.GetElapsedTime(parts.Status.LastTurn) > HungAfter);
             return isHung ? "The pipeline has taken no turn for a minute." : null;
         }
     }
 
     /// <summary>Null when ready, else the reason.</summary>
-    public string? NotReady => _parts.Status.NotReady ?? NotLive;
+    public string? NotReady => Parts.Select(parts => parts.Status.NotReady).OfType<string>().FirstOrDefault() ?? NotLive;
+
+    private IEnumerable<ServiceParts> Parts => _feeds.Select(feed => feed.Parts);
 
     /// <summary>
-    /// Has the pipeline's thread pass on every record and sample, and each key that it forgets. Call it before the host starts.
+    /// Has each engine's thread pass on every record and sample, and each key that it forgets. Call it before the host starts.
     /// </summary>
     public void Observe(Action<StreamRecord> onRecord, Action<CountSample> onSample, Action<string> onForgotten)
     {
@@ -87,18 +90,22 @@ internal sealed class StreamMtdService : BackgroundService
     }
 
     /// <inheritdoc cref="AlertDispatcher.OfferDashboard"/>
-    public void OfferDashboard(Uri address) => _parts.Alerts.OfferDashboard(address);
+    public void OfferDashboard(Uri address) => _alerts.OfferDashboard(address);
 
     /// <inheritdoc cref="Engine.QueryAsync"/>
-    public Task<KeyView?> QueryAsync(string key, CancellationToken cancellation) => _parts.Engine.QueryAsync(key, cancellation);
+    public Task<KeyView?> QueryAsync(string key, CancellationToken cancellation) => _engines.QueryAsync(key, cancellation);
 
     /// <inheritdoc cref="Engine.ListKeysAsync"/>
-    public Task<KeySummary[]> ListKeysAsync(CancellationToken cancellation) => _parts.Engine.ListKeysAsync(cancellation);
+    public Task<KeySummary[]> ListKeysAsync(CancellationToken cancellation) => _engines.ListKeysAsync(cancellation);
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        await _feed.StartAsync(_parts, cancellationToken);
-        _parts.Status.LastTurn = _parts.Clock.GetTimestamp();
+        foreach ((IFeed feed, ServiceParts parts) in _feeds)
+        {
+            await feed.StartAsync(parts, cancellationToken);
+            parts.Status.LastTurn = parts.Clock.GetTimestamp();
+        }
+
         await base.StartAsync(cancellationToken);
     }
 
@@ -117,24 +124,49 @@ internal sealed class StreamMtdService : BackgroundService
         {
             _isDisposed = true;
             base.Dispose();
-            _parts.Engine.Dispose();
-            Task.Run(() => _parts.Alerts.DisposeAsync().AsTask()).Wait();
+            _engines.Dispose();
+
+            // The first feed is the container's.
+            Array.ForEach(_feeds[1..], added => (added.Feed as IDisposable)?.Dispose());
+            Task.Run(() => _alerts.DisposeAsync().AsTask()).Wait();
             _abandon.Dispose();
         }
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
         try
         {
-            await _feed.RunAsync(_parts, new Pipeline(_parts.Engine, _observers, _sinks, _abandon.Token), stoppingToken);
-            EngineCounts counts = _parts.Engine.Counts;
-            _parts.Log.LogInformation("Stopped after {Events} events and {Forecasts} forecasts.", counts.Events, counts.Forecasts);
+            await Task.WhenAll(_feeds.Select(feed => RunAsync(feed.Feed, feed.Parts, ended)));
+            EngineCounts counts = _engines.Counts;
+            _log.LogInformation("Stopped after {Events} events and {Forecasts} forecasts.", counts.Events, counts.Forecasts);
         }
         finally
         {
-            _parts.Status.NotReady = "Stopped.";
-            _parts.Engine.Dispose();
+            _engines.Dispose();
+        }
+    }
+
+    // When one engine ends, the others save their work and end too.
+    private async Task RunAsync(IFeed feed, ServiceParts parts, CancellationTokenSource ended)
+    {
+        try
+        {
+            await feed.RunAsync(parts, new Pipeline(parts.Engine, [.. _observers, EndTurn], _sinks, _abandon.Token), ended.Token);
+        }
+        finally
+        {
+            parts.Status.NotReady = "Stopped.";
+            await ended.CancelAsync();
+        }
+
+        void EndTurn(OutputBatch batch)
+        {
+            _alerts.Observe(batch, parts.Engine);
+            parts.Status.LastTurn = parts.Clock.GetTimestamp();
+            parts.Engine.Table.IsShortOfMemory = _memory.IsShort();
+            parts.Engine.Table.KeysElsewhere = _engines.KeysBeside(parts.Engine);
         }
     }
 }

@@ -5,7 +5,7 @@ using StreamMtd.Online;
 namespace StreamMtd.Hosting;
 
 /// <summary>The metrics over keys. A collection asks the engine once for a list of them.</summary>
-internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
+internal sealed class KeyMeters(EngineGroup engines, StreamMtdOptions options)
 {
     private static readonly TimeSpan OneCollection = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
@@ -24,7 +24,7 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
     {
         meter.CreateObservableCounter(
             prefix + "alerts",
-            () => ByKind(engine.Counts.Alerts),
+            () => ByKind(engines.Counts.Alerts),
             description: "Alerts that have fired, by kind.");
         meter.CreateObservableGauge(prefix + "alerts.firing", Firing, description: "Alerts that fire now, by kind.");
         meter.CreateObservableGauge(prefix + "keys", States, description: "Keys that this instance holds, by state.");
@@ -55,7 +55,7 @@ internal sealed class KeyMeters(Engine engine, StreamMtdOptions options)
             {
                 // An engine that is busy or has stopped leaves the last list in place.
                 using CancellationTokenSource patience = new(Patience);
-                Task<KeySummary[]> listing = engine.ListKeysAsync(patience.Token);
+                Task<KeySummary[]> listing = engines.ListKeysAsync(patience.Token);
                 Task.WaitAny(listing);
                 _keys = listing.IsCompletedSuccessfully ? listing.Result : _keys;
                 _listedAt = Stopwatch.GetTimestamp();

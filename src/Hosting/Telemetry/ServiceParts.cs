@@ -4,7 +4,7 @@ using StreamMtd.Sinks;
 
 namespace StreamMtd.Hosting;
 
-/// <summary>What lasts as long as the service, while sources and their clients come and go.</summary>
+/// <summary>What one engine works with for as long as the service lasts, while sources and their clients come and go.</summary>
 internal sealed record ServiceParts(
     StreamMtdOptions Options,
     Engine Engine,

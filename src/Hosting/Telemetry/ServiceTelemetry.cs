@@ -22,7 +22,7 @@ internal sealed class ServiceTelemetry
     private readonly Histogram<double> _latency;
     private readonly Histogram<double> _refitTime;
 
-    public ServiceTelemetry(IMeterFactory meters, Engine engine, ServiceStatus status, StreamMtdOptions options)
+    public ServiceTelemetry(IMeterFactory meters, EngineGroup engines, IReadOnlyList<ServiceStatus> statuses, StreamMtdOptions options)
     {
         _meter = meters.Create(Name);
         _rejected = _meter.CreateCounter<long>(
@@ -33,9 +33,9 @@ internal sealed class ServiceTelemetry
             description: "Events that were kept without their missing or bad mark.");
         _latency = Seconds("latency", "From a message's Kafka timestamp to its forecast.", LatencyBounds);
         _refitTime = Seconds("refit.duration", "The time that a refit took.", RefitBounds);
-        Watch(engine.Counts);
-        Watch(status);
-        new KeyMeters(engine, options).Register(_meter, Prefix);
+        Watch(engines);
+        Watch(statuses);
+        new KeyMeters(engines, options).Register(_meter, Prefix);
     }
 
     /// <summary>The reason becomes a label, so it must be one of a few fixed words.</summary>
@@ -61,37 +61,40 @@ internal sealed class ServiceTelemetry
         }
     }
 
-    private void Watch(EngineCounts counts)
+    private void Watch(EngineGroup engines)
     {
-        WatchCounter("events", "Events read from the input.", () => counts.Events);
+        WatchCounter("events", "Events read from the input.", () => engines.Counts.Events);
         WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () =>
-            counts.Merged);
-        WatchCounter("events.repeated", "Messages read again after a restart or rebalance, and skipped.", () => counts.Repeats);
-        WatchCounter("forecasts", "Forecasts made.", () => counts.Forecasts);
-        WatchCounter("forecast.failures", "Forecasts in which a model gave no number.", () => counts.FailedForecasts);
-        WatchCounter("model.swaps", "New models swapped in.", () => counts.Swaps);
-        WatchCounter("refit.failures", "Refits that left the model in use in place.", () => counts.FailedRefits);
-        WatchCounter("keys.evicted", "Keys that were forgotten for being idle.", () => counts.Evicted);
-        WatchGauge("refits.waiting", "Keys that are due a refit which has not started.", () => counts.RefitsWaiting);
+            engines.Counts.Merged);
+        WatchCounter("events.repeated", "Messages read again after a restart or rebalance, and skipped.", () => engines.Counts.Repeats);
+        WatchCounter("forecasts", "Forecasts made.", () => engines.Counts.Forecasts);
+        WatchCounter("forecast.failures", "Forecasts in which a model gave no number.", () => engines.Counts.FailedForecasts);
+        WatchCounter("model.swaps", "New models swapped in.", () => engines.Counts.Swaps);
+        WatchCounter("refit.failures", "Refits that left the model in use in place.", () => engines.Counts.FailedRefits);
+        WatchCounter("keys.evicted", "Keys that were forgotten for being idle.", () => engines.Counts.Evicted);
+        WatchGauge("refits.waiting", "Keys that are due a refit which has not started.", () => engines.Counts.RefitsWaiting);
         _meter.CreateObservableCounter(
             Prefix + "events.set_aside",
-            () => counts.SetAsideByReason().Select(reason => KeyMeters.Labelled(reason.Count, "reason", reason.Name)),
+            () => engines.Counts.SetAsideByReason().Select(reason => KeyMeters.Labelled(reason.Count, "reason", reason.Name)),
             description: "Events that were read but not modelled, by reason.");
     }
 
-    private void Watch(ServiceStatus status)
+    private void Watch(IReadOnlyList<ServiceStatus> statuses)
     {
-        WatchGauge("ready", "1 when /readyz succeeds.", () => status.NotReady is null ? 1 : 0);
-        WatchCounter("offsets.lost", "Offsets that retention removed before they were read.", () => status.OffsetsLost);
+        WatchGauge("ready", "1 when /readyz succeeds.", () => statuses.All(status => status.NotReady is null) ? 1 : 0);
+        WatchCounter("offsets.lost", "Offsets that retention removed before they were read.", () =>
+            statuses.Sum(status => status.OffsetsLost));
         WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () =>
-            status.Reconnects);
+            statuses.Sum(status => status.Reconnects));
         _meter.CreateObservableGauge(
             Prefix + "consumer.lag",
             () =>
-                status.Partitions.Select(owned => new Measurement<long>(
-                    owned.Lag,
-                    new("topic", owned.Id.Topic),
-                    new("partition", owned.Id.Partition.Value))),
+                statuses
+                    .SelectMany(status => status.Partitions)
+                    .Select(owned => new Measurement<long>(
+                        owned.Lag,
+                        new("topic", owned.Id.Topic),
+                        new("partition", owned.Id.Partition.Value))),
             description: "Messages not yet read, for each partition that this instance owns.");
     }
 

@@ -2,25 +2,24 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>Passes on only each key's latest forecast or tick, once a span. Models and alerts pass at once.</summary>
+/// <summary>Adds the quantiles to a key's latest forecast, which was made without them.</summary>
+internal interface IForecastCompleter
+{
+    ForecastRecord Complete(ForecastRecord latest);
+}
+
+/// <summary>Passes on only each key's latest forecast or tick, once a span.</summary>
 internal sealed class Conflater(double seconds, Action<StreamRecord> publish)
 {
-    private readonly Dictionary<string, StreamRecord> _latest = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, (StreamRecord Record, IForecastCompleter? Completer)> _latest = new(StringComparer.Ordinal);
     private EventTime? _due;
 
-    public void Add(StreamRecord record)
+    public void Add(StreamRecord record, IForecastCompleter? completer = null)
     {
-        switch (record)
+        // A tick is newer, but must not hide that an event came: it is dropped, and the next one follows in the next span.
+        if (record is not TickRecord || _latest.GetValueOrDefault(record.Key).Record is not ForecastRecord)
         {
-            // A tick is newer, but must not hide that an event came: it is dropped, and the next one follows in the next span.
-            case TickRecord when _latest.GetValueOrDefault(record.Key) is ForecastRecord:
-                break;
-            case ForecastRecord or TickRecord:
-                _latest[record.Key] = record;
-                break;
-            default:
-                publish(record);
-                break;
+            _latest[record.Key] = (record, completer);
         }
     }
 
@@ -34,16 +33,28 @@ internal sealed class Conflater(double seconds, Action<StreamRecord> publish)
         }
     }
 
+    /// <summary>Completes what is held for a key, before its model changes with no new forecast.</summary>
+    public void Complete(string key)
+    {
+        if (_latest.TryGetValue(key, out (StreamRecord, IForecastCompleter?) held))
+        {
+            _latest[key] = (Completed(held), null);
+        }
+    }
+
     /// <summary>Drops what is held for a key that now has another owner.</summary>
     public void Discard(string key) => _latest.Remove(key);
 
     public void Flush()
     {
-        foreach (StreamRecord record in _latest.Values)
+        foreach ((StreamRecord, IForecastCompleter?) held in _latest.Values)
         {
-            publish(record);
+            publish(Completed(held));
         }
 
         _latest.Clear();
     }
+
+    private static StreamRecord Completed((StreamRecord Record, IForecastCompleter? Completer) held) =>
+        held.Completer?.Complete((ForecastRecord)held.Record) ?? held.Record;
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace StreamMtd.Online;
 
 /// <summary>Running totals. The engine's thread writes them, and any thread may read them a moment late.</summary>
@@ -55,4 +57,30 @@ internal sealed class EngineCounts
     public IEnumerable<(string Name, long Count)> AlertsByKind() => AlertKinds.BuiltIn.Select(kind => (kind.Name(), Alerts(kind)));
 
     public void CountSetAside(SetAsideReason reason) => _setAside[(int)reason]++;
+
+    public static EngineCounts Sum(IEnumerable<EngineCounts> parts)
+    {
+        EngineCounts sum = new();
+        foreach (EngineCounts part in parts)
+        {
+            sum.Events += part.Events;
+            sum.Repeats += part.Repeats;
+            sum.Merged += part.Merged;
+            sum.Breaks += part.Breaks;
+            sum.WarmUp += part.WarmUp;
+            sum.Forecasts += part.Forecasts;
+            sum.FailedForecasts += part.FailedForecasts;
+            sum.Swaps += part.Swaps;
+            sum.Refits += part.Refits;
+            sum.FailedRefits += part.FailedRefits;
+            sum.RefitsWaiting += part.RefitsWaiting;
+            sum.Keys += part.Keys;
+            sum.Evicted += part.Evicted;
+            sum.EvictedUnwatched += part.EvictedUnwatched;
+            TensorPrimitives.Add<long>(sum._setAside, part._setAside, sum._setAside);
+            TensorPrimitives.Add<long>(sum._alerts, part._alerts, sum._alerts);
+        }
+
+        return sum;
+    }
 }

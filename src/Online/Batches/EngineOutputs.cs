@@ -6,11 +6,13 @@ namespace StreamMtd.Online;
 internal sealed class EngineOutputs
 {
     private readonly LogThrottle _warnings;
+    private readonly RecordKinds _emitted;
 
-    public EngineOutputs(double? emitEverySeconds, TimeProvider clock)
+    public EngineOutputs(PipelineOptions options, TimeProvider clock)
     {
         _warnings = new(clock);
-        Conflater = emitEverySeconds is { } seconds ? new(seconds, Batch.Published.Add) : null;
+        _emitted = options.Emit;
+        Conflater = options.EmitEverySeconds is { } seconds ? new(seconds, Batch.Published.Add) : null;
     }
 
     public OutputBatch Batch { get; } = new();
@@ -19,22 +21,37 @@ internal sealed class EngineOutputs
 
     public Conflater? Conflater { get; }
 
-    public void Add(StreamRecord record)
+    public void Add(StreamRecord record) => Add(record, completer: null);
+
+    /// <param name="record">Any record.</param>
+    /// <param name="completer">For a forecast that was made without its quantiles.</param>
+    public void Add(StreamRecord record, IForecastCompleter? completer)
     {
         Batch.Records.Add(record);
+        RecordKinds kind = record switch
+        {
+            AlertRecord => RecordKinds.Alerts,
+            ModelRecord => RecordKinds.Models,
+            _ => RecordKinds.Forecasts,
+        };
         if (record is AlertRecord alert)
         {
             Batch.Alerts.Add(alert);
             Counts.CountAlert(alert);
         }
 
-        if (Conflater is null)
+        if ((_emitted & kind) == 0)
         {
-            Batch.Published.Add(record);
+            return;
+        }
+
+        if (kind == RecordKinds.Forecasts && Conflater is not null)
+        {
+            Conflater.Add(record, completer);
         }
         else
         {
-            Conflater.Add(record);
+            Batch.Published.Add(record);
         }
     }
 

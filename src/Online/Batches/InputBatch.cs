@@ -29,6 +29,9 @@ internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
     /// <summary>Whether everything up to here must be sent and saved before the turn ends, as for a handover.</summary>
     public bool IsBarrier { get; init; }
 
+    /// <summary>In event time, how far the keys of other engines have come.</summary>
+    public EventTime? Reaches { get; init; }
+
     public bool IsLast { get; private init; }
 
     public static InputBatch Of(StreamEvent only) => new([new InputItem(only)]);

@@ -19,7 +19,9 @@ internal sealed class Engine : IDisposable
     private readonly KeyProcessor _keys;
     private readonly Mailbox _mailbox = new();
     private readonly CheckBudget _checks = new();
-    private Action<OutputBatch> _emit = _ => { };
+
+    // Null while the output is to be merged with that of other engines. It then leaves whole, with its steps.
+    private Action<OutputBatch>? _emit;
 
     private Engine(KeyContext context, IRefitScheduler refits)
     {
@@ -48,12 +50,15 @@ internal sealed class Engine : IDisposable
     /// <param name="options">What to fit and publish.</param>
     /// <param name="time">The clock by which keys are quiet.</param>
     /// <param name="pool">By default, threads that run real fits.</param>
-    public static Engine Live(PipelineOptions options, TimeProvider time, IRefitPool? pool = null)
+    /// <param name="sharers">How many engines share that pool.</param>
+    public static Engine Live(PipelineOptions options, TimeProvider time, IRefitPool? pool = null, int sharers = 1)
     {
         options.Validate();
-        double cores = options.RefitCores ?? Math.Max(1, options.Fit.Threads / 2);
-        KeyContext context = new(options, new(options.EmitEverySeconds, time), new(time));
-        return new(context, new BackgroundRefits(context, pool ?? new RefitPool((int)Math.Ceiling(cores), yields: true), cores));
+
+        // A whole number of cores is kept by the number of the pool's threads alone.
+        double? cores = double.IsInteger(options.LiveRefitCores) ? null : options.LiveRefitCores / sharers;
+        KeyContext context = new(options, new(options, time), new(time));
+        return new(context, new BackgroundRefits(context, pool ?? RefitPool.Live(options), cores));
     }
 
     /// <param name="options">What to fit and publish.</param>
@@ -63,8 +68,8 @@ internal sealed class Engine : IDisposable
     public static Engine InEventTime(PipelineOptions options, bool sorted, IRefitPool? pool = null, CancellationToken stopping = default)
     {
         options.Validate();
-        pool ??= new RefitPool((int)Math.Ceiling(options.RefitCores ?? options.Fit.Threads));
-        EngineOutputs outputs = new(options.EmitEverySeconds, TimeProvider.System);
+        pool ??= RefitPool.InEventTime(options);
+        EngineOutputs outputs = new(options, TimeProvider.System);
         KeyContext context = new(sorted ? options with { LatenessSeconds = 0 } : options, outputs, new(time: null));
         return new(context, new RepeatableRefits(context, pool, stopping)) { IsSorted = sorted, Stopping = stopping };
     }
@@ -72,13 +77,18 @@ internal sealed class Engine : IDisposable
     /// <summary>
     /// Takes one turn, and returns what came of it. An unusually large output goes in parts, the earlier ones to <paramref name="emit"/>.
     /// </summary>
-    public OutputBatch Process(InputBatch input, Action<OutputBatch> emit)
+    public OutputBatch Process(InputBatch input, Action<OutputBatch>? emit)
     {
         _emit = emit;
         for (int i = 0; i < input.Items.Count; i++)
         {
             Stopping.ThrowIfCancellationRequested();
             Accept(input.Items[i]);
+        }
+
+        if (input.Reaches is { } reached)
+        {
+            CheckUntil(reached, spared: null);
         }
 
         foreach ((Partition partition, long timestamp) in input.CaughtUp)
@@ -103,6 +113,12 @@ internal sealed class Engine : IDisposable
         Batch.IsBarrier = input.IsBarrier;
         return Batch;
     }
+
+    /// <summary>Takes one turn in event time, and returns output that can be merged with that of other engines.</summary>
+    public OutputBatch ProcessInSteps(InputBatch input) => Process(input, emit: null).Take();
+
+    /// <summary>What a turn had made when it was stopped.</summary>
+    public OutputBatch TakeSteps() => Batch.Take();
 
     /// <summary>Takes up a key of an assigned partition. Returns null if it does not, and then the key warms up again.</summary>
     public KeyState? Restore(Partition home, string name, byte[] snapshot)
@@ -180,19 +196,34 @@ internal sealed class Engine : IDisposable
     /// <summary>In event time, an event first brings about every check that fell due before it.</summary>
     private long AdvanceClock(KeyState key, EventTime time)
     {
+        CheckUntil(time, spared: key);
+        Begin(StepKind.Event, key);
+        return Clock.Now;
+    }
+
+    private void CheckUntil(EventTime time, KeyState? spared)
+    {
         while (!Clock.IsLive && _schedule.TryTake(time.Nanoseconds, out KeyState? quiet))
         {
             Stopping.ThrowIfCancellationRequested();
             Clock.AdvanceTo(quiet.Quiet.DueAt);
-            _keys.OnQuiet(quiet, Clock.Now, mayEvict: quiet != key);
+            Begin(StepKind.Check, quiet);
+            _keys.OnQuiet(quiet, Clock.Now, mayEvict: quiet != spared);
             if (Batch.Records.Count >= RecordsPerBatchMax)
             {
-                _emit(Batch);
+                _emit?.Invoke(Batch);
             }
         }
 
         Clock.AdvanceTo(time.Nanoseconds);
-        return Clock.Now;
+    }
+
+    private void Begin(StepKind kind, KeyState key)
+    {
+        if (_emit is null)
+        {
+            Batch.Steps.Add(Batch.StepAtEnd(Clock.Now, kind, key.Name));
+        }
     }
 
     /// <summary>Swaps in finished refits, starts others, checks quiet keys and answers queries.</summary>
@@ -233,13 +264,16 @@ internal sealed class Engine : IDisposable
     /// <summary>Applies what is held. In event time, each key's silence is then judged as of the last event of any key.</summary>
     private void Finish()
     {
-        foreach (KeyState key in Table.Keys.ToArray().Where(key => !key.Entry.IsDropped))
+        KeyState[] keys = [.. Table.Keys.OrderBy(key => key.Name, StringComparer.Ordinal)];
+        foreach (KeyState key in keys.Where(key => !key.Entry.IsDropped))
         {
+            Begin(StepKind.End, key);
             _keys.OnEnd(key);
         }
 
-        foreach (KeyState key in Table.Keys.Where(key => !Clock.IsLive && key.Quiet.HeardAt < Clock.Now).ToArray())
+        foreach (KeyState key in keys.Where(key => !Clock.IsLive && !key.Entry.IsDropped && key.Quiet.HeardAt < Clock.Now))
         {
+            Begin(StepKind.LastCheck, key);
             _keys.OnQuiet(key, Clock.Now, mayEvict: false);
         }
 

@@ -15,8 +15,8 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
     private const double FirstCheckInMeanWaits = 4;
     private const double CheckGrowth = 1.5;
 
-    private readonly PriorityQueue<KeyState, long> _queue = new();
-    private readonly double _tickSeconds = options.TickSeconds ?? (isLive ? 1 : 0);
+    private readonly PriorityQueue<KeyState, Due> _queue = new();
+    private readonly double _tickSeconds = options.TickSeconds ?? (isLive && options.Emit.HasFlag(RecordKinds.Forecasts) ? 1 : 0);
 
     public double IdleSeconds(KeyState key)
     {
@@ -57,14 +57,14 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         if (time < key.Quiet.QueuedAt)
         {
             key.Quiet.QueuedAt = time;
-            _queue.Enqueue(key, time);
+            _queue.Enqueue(key, new(time, key.Name));
         }
     }
 
     /// <summary>Takes a key that was to wake before <paramref name="now"/>. It does not come up again until it is scheduled.</summary>
     public bool TryTake(long now, [NotNullWhen(true)] out KeyState? key)
     {
-        while (_queue.TryPeek(out key, out long time) && time < now)
+        while (_queue.TryPeek(out key, out Due due) && due.Time is var time && time < now)
         {
             _queue.Dequeue();
             if (time == key.Quiet.QueuedAt && !key.Entry.IsDropped)
@@ -106,5 +106,11 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
             meanWait > 0 ? FirstCheckInMeanWaits * meanWait : double.PositiveInfinity,
             key.Model.Alerts.Counts.ScheduledSeconds);
         return Math.Max(first, CheckGrowth * quiet);
+    }
+
+    // Names settle ties, so that the order does not depend on which other keys the engine has.
+    private readonly record struct Due(long Time, string Key) : IComparable<Due>
+    {
+        public int CompareTo(Due other) => Time != other.Time ? Time.CompareTo(other.Time) : string.CompareOrdinal(Key, other.Key);
     }
 }

@@ -18,4 +18,7 @@ internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs,
     public QuantileForecast Quantiles { get; } = new(options.Quantiles);
 
     public LiveModel? InitialModel { get; } = options.InitialModel is { } posterior ? LiveModel.From(posterior, null) : null;
+
+    public bool NeedsEveryQuantile { get; } =
+        options.ReadsEveryQuantile || (options.Emit.HasFlag(RecordKinds.Forecasts) && options.EmitEverySeconds is null);
 }

@@ -1,16 +1,11 @@
-using System.Numerics.Tensors;
 using System.Runtime.Serialization;
 using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
 /// <summary>One key's window, model and alerts: the work done on each event, once it is in order and has its wait.</summary>
-internal sealed class KeyModel
+internal sealed partial class KeyModel
 {
-    // When breaks are most of the last few waits, the key has slowed for good, and its long waits must be learned.
-    private const double BreakShareMax = 0.4;
-    private const double BreakShareWeight = 0.125;
-
     private readonly string _key;
     private readonly KeyContext _context;
     private readonly State _state;
@@ -80,9 +75,6 @@ internal sealed class KeyModel
 
     private EngineCounts Counts => _context.Outputs.Counts;
 
-    // The rate of the latest forecast or tick.
-    private double? Rate { get; set; }
-
     /// <summary>The window comes last, and takes no more than the room that is left.</summary>
     public void Save(Sections sections, int bytesMax)
     {
@@ -113,6 +105,11 @@ internal sealed class KeyModel
         {
             _forecaster?.Learner?.AddTie(arrival.Label);
             return;
+        }
+
+        if (arrival.IsFirst)
+        {
+            _context.Outputs.Conflater?.Complete(_key);
         }
 
         // After a rewind there is no wait to judge, and so no record. Such an event takes no number, or it would leave a hole.
@@ -148,6 +145,7 @@ internal sealed class KeyModel
 
     public void Swap(LiveModel model)
     {
+        _context.Outputs.Conflater?.Complete(_key);
         WaitSeries window = Window();
         _forecaster = new(new Forecaster(model, window), Options.Fit.Calibrates, _forecaster?.Learner, () => window);
         _state.SwappedAt = LastEvent;
@@ -164,76 +162,12 @@ internal sealed class KeyModel
     /// <summary>Lets the detectors know that no event has come up to that time.</summary>
     public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, holdsEvents ? null : _forecaster?.Posterior);
 
-    public void PublishTick(double elapsed)
-    {
-        if (Tick(elapsed) is { } tick)
-        {
-            Rate = tick.Rate;
-            _context.Outputs.Add(tick);
-        }
-    }
-
     /// <summary>Whether any detector has what it needs to raise an alert.</summary>
     public bool IsWatched() =>
         Alerts.Counts.IsWatching
         || Options.Alerts.Detectors.Count > 0
         || Options.Alerts.Thresholds.Any(rule => rule.Keys.Matches(_key))
         || (Model is not null && (Options.Alerts.SpikeBudget ?? Options.Alerts.SilenceBudget) is not null);
-
-    public KeySummary Summarize(double elapsed) =>
-        new(
-            _key,
-            Events,
-            _state.Version,
-            Model is null ? null : Math.Max(0, LastEvent.SecondsSince(_state.SwappedAt)) + elapsed,
-            Rate,
-            Alerts.Firing)
-        {
-            EventRate = Alerts.Counts.EventRate,
-            ExpectedRate = Alerts.Counts.ExpectedRate,
-        };
-
-    public KeyView View(double elapsed) =>
-        new()
-        {
-            Key = _key,
-            Events = Events,
-            LastEvent = LastEvent,
-            Elapsed = elapsed,
-            ModelRecord = Model is null ? null : Describe(Model),
-            Forecast = _forecaster?.Forecast.Copy(),
-            NextType = NextType(),
-            Tick = Tick(elapsed),
-            Firing = Alerts.Firing,
-            EventRate = Alerts.Counts.EventRate,
-            ExpectedRate = Alerts.Counts.ExpectedRate,
-        };
-
-    /// <summary>A night, an outage or closed hours, which the model must not learn from.</summary>
-    private bool IsBreak(Arrival arrival, EventTime previous)
-    {
-        CountDetector counts = Alerts.Counts;
-        double closedSeconds = counts.Hours.IsAlwaysOpen
-            ? 0
-            : arrival.Time.SecondsSince(previous) - counts.Hours.SecondsBetween(previous, arrival.Time);
-        if (closedSeconds > 0 && closedSeconds >= arrival.Time.SecondsSince(previous))
-        {
-            return true;
-        }
-
-        bool endsSilence = counts.Gaps is { WasSilent: true } gaps && gaps.LastEvent == arrival.Time && previous != arrival.Time;
-        bool isLong = arrival.Wait > BreakSeconds;
-        bool isStated = isLong && Options.Timing.MaxGap.Seconds is not null;
-        bool isOneBeat = isLong && !isStated && counts.Gaps?.Schedule.IsOneBeat(arrival.Wait) == true;
-        if (isOneBeat || !(isLong || endsSilence || closedSeconds > 1e-6))
-        {
-            _state.BreakShare = _state.BreakShare > 1e-3 ? _state.BreakShare * (1 - BreakShareWeight) : 0;
-            return false;
-        }
-
-        _state.BreakShare += BreakShareWeight * (1 - _state.BreakShare);
-        return _state.BreakShare < BreakShareMax || isStated;
-    }
 
     private void Resume(Arrival arrival)
     {
@@ -259,7 +193,7 @@ internal sealed class KeyModel
     {
         Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster: null, default);
         _window.Add(arrival);
-        Plan.Count(pit: null);
+        Plan.Count();
         Counts.WarmUp++;
         if (AwaitsFirstModel)
         {
@@ -273,43 +207,30 @@ internal sealed class KeyModel
         Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster.Posterior, evaluation);
         double? typeLogScore = forecaster.Append(arrival, evaluation);
         _window.Add(arrival);
-        Plan.Count(evaluation.Pit);
+        Plan.Count(arrival.Wait, evaluation);
         Publish(arrival, evaluation, typeLogScore);
     }
 
-    private void Publish(Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
+    private void Publish(in Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
     {
-        (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
-        Rate = rate;
         Counts.Forecasts++;
-        bool hasFailed =
-            _forecaster.Posterior.TakeFailure() || double.IsNaN(evaluation.LogScore + rate + typeLogScore.GetValueOrDefault());
-        _context.Outputs.Add(
-            new ForecastRecord(_key, arrival.Time)
-            {
-                Seq = Seq,
-                Wait = arrival.Wait,
-                Pit = QuantileForecast.Finite(evaluation.Pit),
-                LogScore = QuantileForecast.Finite(evaluation.LogScore),
-                Intensity = QuantileForecast.Finite(evaluation.Intensity),
-                IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
-                IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
-                Rate = rate,
-                EventRate = Alerts.Counts.EventRate,
-                ExpectedRate = Alerts.Counts.ExpectedRate,
-                Next = next,
-                Endogeneity = Model!.Endogeneity,
-                PosteriorShare = _forecaster!.Forecast.PosteriorShare,
-                EventType = arrival.Label.Type is { } type ? _types.Names[type] : null,
-                TypeLogScore = hasFailed ? null : typeLogScore,
-                NextType = hasFailed ? [] : NextType(),
-                Model = _state.Version,
-                IsBreak = _state.HasJustResumed || hasFailed,
-            });
-        if (hasFailed)
+        if (!TryPublish(arrival, evaluation, typeLogScore))
         {
             StartAgain();
         }
+    }
+
+    private bool IsBreak(in Arrival arrival, EventTime previous)
+    {
+        double share = _state.BreakShare;
+        bool isBreak = BreakRule.IsBreak(
+            arrival,
+            previous,
+            (BreakSeconds, Options.Timing.MaxGap.Seconds is not null),
+            Alerts.Counts,
+            ref share);
+        _state.BreakShare = share;
+        return isBreak;
     }
 
     // A NaN stays in a history or a network's weights for good, so both are built anew from the window.
@@ -320,59 +241,6 @@ internal sealed class KeyModel
         _forecaster = new(Model!, Window(), Options.Fit.Calibrates);
         Plan.Fail();
     }
-
-    private TypeProbability[] NextType()
-    {
-        if (_forecaster?.Learner is not { Types: > 0 } learner)
-        {
-            return [];
-        }
-
-        ReadOnlySpan<float> weights = learner.NextType[..learner.Types];
-        double total = TensorPrimitives.Sum(weights);
-        TypeProbability[] next = new TypeProbability[weights.Length];
-        for (int type = 0; type < next.Length; type++)
-        {
-            next[type] = new(_types.Names[type], weights[type] / total);
-        }
-
-        return next;
-    }
-
-    private TickRecord? Tick(double elapsed)
-    {
-        if (_forecaster is null)
-        {
-            return null;
-        }
-
-        // At exactly 0 a Burr hazard is 0 or infinite.
-        WaitEvaluation evaluation = _forecaster.Forecast.Evaluate(Math.Max(elapsed, 1e-9));
-        (Quantile[] next, double rate) = _context.Quantiles.After(elapsed, _forecaster.Forecast);
-        return new(_key, LastEvent.AddSeconds(elapsed))
-        {
-            Elapsed = elapsed,
-            Intensity = QuantileForecast.Finite(evaluation.Intensity),
-            IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
-            IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
-            Rate = rate,
-            EventRate = Alerts.Counts.EventRate,
-            ExpectedRate = Alerts.Counts.ExpectedRate,
-            Next = next,
-            Model = _state.Version,
-        };
-    }
-
-    private ModelRecord Describe(LiveModel model) =>
-        new(_key, _state.SwappedAt)
-        {
-            Model = _state.Version,
-            Family = model.Family.Name,
-            Events = model.Events,
-            Converged = model.Converged,
-            Parameters = model.Parameters,
-            Excitation = model.Excitation,
-        };
 
     [DataContract]
     internal sealed class State

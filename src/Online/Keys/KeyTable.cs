@@ -27,6 +27,9 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     /// <summary>While it is set, no key is added.</summary>
     public bool IsShortOfMemory { get; set; }
 
+    /// <summary>The keys of the instance's other engines, which count towards the limit.</summary>
+    public int KeysElsewhere { get; set; }
+
     /// <summary>Whether so many events await a first model that the whole source should pause.</summary>
     public bool IsOverfull => Backlog >= 100 * KeyState.HeldEventsMax;
 
@@ -174,7 +177,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     {
         PipelineOptions options = context.Options;
         bool isTooLong = first.Key.Length > StreamEvent.KeyLengthMax;
-        if (isTooLong || _keys.Count >= options.MaxKeys || IsShortOfMemory)
+        if (isTooLong || _keys.Count + KeysElsewhere >= options.MaxKeys || IsShortOfMemory)
         {
             Outputs.SetAside(first, position, isTooLong ? SetAsideReason.KeyTooLong : SetAsideReason.TooManyKeys);
             return null;

@@ -11,6 +11,8 @@ public sealed record PipelineOptions
 
     internal const int WindowWaitsLeast = 20;
     internal const int QuantilesMax = 99;
+    internal const int RefitEventsLeast = 1000;
+    internal const int RefitEventsMax = 64_000;
 
     /// <summary>The model to fit, and how.</summary>
     public FitOptions Fit { get; init; } = new();
@@ -24,8 +26,18 @@ public sealed record PipelineOptions
     /// <summary>The latest waits, to which each model is fitted: from 20 to 100,000, or a span. The default is 2,000.</summary>
     public Extent Window { get; init; } = Extent.OfEvents(2000);
 
-    /// <summary>How often a key is refitted; sooner while its window is short. The default is 1,000 events.</summary>
-    public Extent RefitEvery { get; init; } = Extent.OfEvents(1000);
+    /// <summary>
+    /// How often a key is refitted; sooner while its window is short. Unless this is set, a key with a learner is refitted when its
+    /// posterior's scores shift, and otherwise at intervals that grow from 1,000 events to 64,000. Any other is refitted every 1,000.
+    /// </summary>
+    public Extent RefitEvery
+    {
+        get => FixedRefitEvery ?? Extent.OfEvents(RefitEventsLeast);
+        init => FixedRefitEvery = value;
+    }
+
+    /// <summary>The records to publish. Alerts reach the log and the receivers in any case. The default is all.</summary>
+    public RecordKinds Emit { get; init; } = RecordKinds.All;
 
     /// <summary>The levels at which the time to the next event is forecast. The default is 0.05, 0.5 and 0.95.</summary>
     public IReadOnlyList<double> Quantiles { get; init; } = [0.05, 0.5, 0.95];
@@ -35,7 +47,7 @@ public sealed record PipelineOptions
 
     /// <summary>
     /// How often a quiet key gets a <see cref="TickRecord"/>; 0 for never. Null, the default,
-    /// is each second when live and never in event time.
+    /// is each second when live, if forecasts are published, and never in event time.
     /// </summary>
     public double? TickSeconds { get; init; }
 
@@ -60,6 +72,17 @@ public sealed record PipelineOptions
     /// <summary>A model with which every key starts, so that none has to warm up.</summary>
     public Posterior? InitialModel { get; init; }
 
+    internal Extent? FixedRefitEvery { get; init; }
+
+    internal double LiveRefitCores => RefitCores ?? Math.Max(1, Fit.Threads / 2);
+
+    /// <summary>Whether something reads the quantiles of forecasts that are not published.</summary>
+    internal bool ReadsEveryQuantile { get; init; }
+
+    // The detectors for a budget in events judge by the posterior alone, so they need it fresh.
+    internal bool RefitsWhenStale =>
+        FixedRefitEvery is null && Fit.Calibrates && Alerts.SpikeBudget?.Events is null && Alerts.SilenceBudget?.Events is null;
+
     /// <summary>The waits to which a key's first model is fitted.</summary>
     internal int WarmUpWaits => (int)Math.Min(Window.Events ?? WindowWaitsMax, Math.Clamp(2 * Fit.Lags, 100, 190));
 
@@ -79,6 +102,7 @@ public sealed record PipelineOptions
             $"PipelineOptions.Quantiles must be from 1 to {QuantilesMax} levels between 0 and 1, and no nearer to either than 1e-9.");
         Require(LatenessSeconds is >= 0 and <= 1e9, $"PipelineOptions.LatenessSeconds must be from 0 to 30 years.");
         Require(TickSeconds is null or 0 or (>= 1e-6 and <= 1e9), $"PipelineOptions.TickSeconds must be 0, or from 1 µs to 30 years.");
+        Require((Emit & ~RecordKinds.All) == 0, $"PipelineOptions.Emit must be made of forecasts, models and alerts.");
         Require(EmitEverySeconds is null or > 0, $"PipelineOptions.EmitEverySeconds must be above 0.");
         Require(Alerts.Detectors.CountBy(detector => detector.Name).All(name => name.Value == 1), $"Two detectors have the same name.");
         Require(IdleSeconds is null or > 0, $"PipelineOptions.IdleSeconds must be above 0.");

@@ -30,7 +30,7 @@ public sealed class ForecastRecord : StreamRecord
     public double IntensityHigh { get; internal init; }
 
     /// <summary>ln 2 over the median time to the next event.</summary>
-    public double Rate { get; internal init; }
+    public double Rate { get; internal set; }
 
     /// <summary>Events a second lately, by counting, ties included.</summary>
     public double EventRate { get; internal init; }
@@ -39,7 +39,7 @@ public sealed class ForecastRecord : StreamRecord
     public double ExpectedRate { get; internal init; }
 
     /// <summary>Quantiles of the time to the next event, by rising level.</summary>
-    public IReadOnlyList<Quantile> Next { get; internal init; } = [];
+    public IReadOnlyList<Quantile> Next { get; internal set; } = [];
 
     /// <summary>The share of events that earlier events explain.</summary>
     public double Endogeneity { get; internal init; }
@@ -61,4 +61,12 @@ public sealed class ForecastRecord : StreamRecord
 
     /// <summary>Whether the wait was a night or an outage. Such a wait is not fitted, and its scores say nothing of the model.</summary>
     public bool IsBreak { get; internal init; }
+
+    internal ForecastRecord With(IReadOnlyList<Quantile> next, double rate)
+    {
+        ForecastRecord copy = (ForecastRecord)MemberwiseClone();
+        copy.Next = next;
+        copy.Rate = rate;
+        return copy;
+    }
 }

@@ -7,7 +7,7 @@ namespace StreamMtd.Online;
 /// <summary>
 /// Shares a budget of cores among the keys that are due a refit. It never waits, and never looks at a key that is not due.
 /// </summary>
-internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, double cores) : IRefitScheduler
+internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, double? cores) : IRefitScheduler
 {
     // A badly calibrated model counts as this much older. The head start is bounded, so every key in time reaches the front.
     private const double HeadStartSecondsMax = 600;
@@ -77,11 +77,11 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
 
     private void StartWithinBudget(long now)
     {
-        _creditSeconds = Math.Min(_creditSeconds + (cores * (now - (_creditedAt ?? now)) / 1e9), cores * SavedSecondsMax);
+        double earned = (now - (_creditedAt ?? now)) / 1e9;
+        _creditSeconds = cores is { } share ? Math.Min(_creditSeconds + (share * earned), share * SavedSecondsMax) : 0;
         _creditedAt = now;
 
-        // A whole number of cores is kept by the number of threads alone.
-        while (Waiting > 0 && _running.Count < pool.Capacity && (_creditSeconds >= 0 || double.IsInteger(cores)))
+        while (Waiting > 0 && _running.Count < pool.Capacity && _creditSeconds >= 0)
         {
             bool takeFirst = _first.Count > 0 && (_firstFitsInARow < FirstFitsInARowMax || _later.Count == 0);
             _firstFitsInARow = takeFirst ? Math.Min(_firstFitsInARow + 1, FirstFitsInARowMax) : 0;

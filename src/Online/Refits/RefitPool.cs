@@ -16,10 +16,11 @@ internal sealed class RefitPool : IRefitPool
 
     /// <param name="threads">How many fits run at once.</param>
     /// <param name="yields">Whether the threads give way to all others, so that a busy machine delays fits and not forecasts.</param>
-    public RefitPool(int threads, bool yields = false)
+    /// <param name="sharers">How many engines may each fill it to its capacity.</param>
+    public RefitPool(int threads, bool yields = false, int sharers = 1)
     {
         Capacity = threads * JobsPerThread;
-        _jobs = new(Capacity);
+        _jobs = new(Capacity * sharers);
         for (int i = 0; i < threads; i++)
         {
             new Thread(() => Work(yields))
@@ -32,6 +33,11 @@ internal sealed class RefitPool : IRefitPool
     }
 
     public int Capacity { get; }
+
+    public static RefitPool Live(PipelineOptions options, int sharers = 1) =>
+        new((int)Math.Ceiling(options.LiveRefitCores), yields: true, sharers);
+
+    public static RefitPool InEventTime(PipelineOptions options) => new((int)Math.Ceiling(options.RefitCores ?? options.Fit.Threads));
 
     public Task<RefitResult> Start(RefitJob job)
     {

@@ -17,7 +17,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     private readonly CancellationTokenSource _abandon = new();
 
     // By id. Each key has at most one entry for each detector and rule, and evicting a key resolves them.
-    private readonly ConcurrentDictionary<string, AlertRecord> _firing = new();
+    private readonly ConcurrentDictionary<string, (AlertRecord Alert, object? Owner)> _firing = new();
     private readonly RecentSet<(string Id, AlertState State)> _recent = new(capacity: 10_000);
     private Uri? _dashboard;
 
@@ -42,12 +42,16 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     /// <summary>Links to this dashboard from now on, unless the options name one.</summary>
     public void OfferDashboard(Uri address) => Interlocked.CompareExchange(ref _dashboard, address, null);
 
-    public void Post(AlertRecord alert)
+    public void Post(AlertRecord alert) => Post(alert, owner: null);
+
+    /// <param name="alert">An alert record.</param>
+    /// <param name="owner">The engine that has its key, where there are several.</param>
+    public void Post(AlertRecord alert, object? owner)
     {
         bool isFiring = alert.State == AlertState.Firing;
         if (isFiring)
         {
-            _firing[alert.Id] = alert;
+            _firing[alert.Id] = (alert, owner);
         }
         else
         {
@@ -63,7 +67,8 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     /// <summary>Takes over a restored key's alerts. People are told only what its last owner may not have got through.</summary>
     /// <param name="firing">Its alerts that are firing.</param>
     /// <param name="undelivered">Its records whose delivery was not confirmed, in order.</param>
-    public void TakeOver(IReadOnlyList<AlertRecord> firing, IReadOnlyList<AlertRecord> undelivered)
+    /// <param name="owner">The engine that now has the key.</param>
+    public void TakeOver(IReadOnlyList<AlertRecord> firing, IReadOnlyList<AlertRecord> undelivered, object? owner = null)
     {
         // After a reconnection the last owner is this process, which still has them queued.
         foreach (AlertRecord alert in undelivered.Where(alert => !_recent.Contains((alert.Id, alert.State))))
@@ -73,26 +78,34 @@ internal sealed class AlertDispatcher : IAsyncDisposable
                 _gatherer?.Add(new(AlertChangeKind.Adopted, alert));
             }
 
-            Post(alert);
+            Post(alert, owner);
         }
 
         foreach (AlertRecord alert in firing)
         {
-            _firing[alert.Id] = alert;
+            _firing[alert.Id] = (alert, owner);
             _gatherer?.Add(new(AlertChangeKind.Adopted, alert));
             Remind();
         }
     }
 
-    public void Observe(OutputBatch batch) => batch.Alerts.ForEach(Post);
-
-    /// <summary>Forgets the firing alerts that are not this instance's any more. Their new owner will resolve them.</summary>
-    public void ReleaseUnless(Func<AlertRecord, bool> isOwn)
+    public void Observe(OutputBatch batch, object? owner = null)
     {
-        foreach (AlertRecord alert in _firing.Values.Where(alert => !isOwn(alert)))
+        foreach (AlertRecord alert in batch.Alerts)
         {
-            _firing.TryRemove(alert.Id, out _);
-            _gatherer?.Add(new(AlertChangeKind.Released, alert));
+            Post(alert, owner);
+        }
+    }
+
+    /// <summary>Forgets an engine's firing alerts that are not its own any more. Their new owner will resolve them.</summary>
+    public void ReleaseUnless(Func<AlertRecord, bool> isOwn, object? owner = null)
+    {
+        foreach (KeyValuePair<string, (AlertRecord Alert, object? Owner)> firing in _firing)
+        {
+            if (firing.Value.Owner == owner && !isOwn(firing.Value.Alert) && _firing.TryRemove(firing))
+            {
+                _gatherer?.Add(new(AlertChangeKind.Released, firing.Value.Alert));
+            }
         }
     }
 
@@ -142,7 +155,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     {
         foreach (ReceiverQueue queue in _queues)
         {
-            queue.Remind(() => [.. _firing.Values.Select(Notification.Of)]);
+            queue.Remind(() => [.. _firing.Values.Select(firing => Notification.Of(firing.Alert))]);
         }
     }
 }

@@ -26,7 +26,7 @@ internal sealed class KeyHistory(string key)
 
     public string Key => key;
 
-    /// <summary>The latest forecast or tick.</summary>
+    /// <summary>The latest tick, or forecast that has its quantiles.</summary>
     public StreamRecord? Latest { get; private set; }
 
     public ModelRecord? Model { get; private set; }
@@ -69,7 +69,7 @@ internal sealed class KeyHistory(string key)
             switch (record)
             {
                 case ForecastRecord forecast:
-                    Latest = forecast;
+                    Latest = forecast.Next.Count > 0 ? forecast : Latest;
                     _events = _events + 1;
                     _endogeneity = forecast.Endogeneity;
                     _posteriorShare = forecast.PosteriorShare;

@@ -1,0 +1,162 @@
+using System.Numerics.Tensors;
+using StreamMtd.Model;
+
+namespace StreamMtd.Online;
+
+// What a key publishes, and what it answers when asked.
+internal sealed partial class KeyModel : IForecastCompleter
+{
+    // How fresh the dashboard's quantiles are kept while forecasts are not all published.
+    private const long LiveQuantilesEveryNanoseconds = 1_000_000_000;
+
+    // That of the latest quantiles.
+    private double? _rate;
+    private long _quantilesDueAt = long.MinValue;
+
+    public ForecastRecord Complete(ForecastRecord latest)
+    {
+        (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
+        _rate = rate;
+        return latest.With(next, rate);
+    }
+
+    public void PublishTick(double elapsed)
+    {
+        if (Tick(elapsed) is { } tick)
+        {
+            _rate = tick.Rate;
+            _context.Outputs.Add(tick);
+        }
+    }
+
+    public KeySummary Summarize(double elapsed)
+    {
+        double? modelAge = Model is null ? null : Math.Max(0, LastEvent.SecondsSince(_state.SwappedAt)) + elapsed;
+        return new(_key, Events, _state.Version, modelAge, _rate, Alerts.Firing)
+        {
+            EventRate = Alerts.Counts.EventRate,
+            ExpectedRate = Alerts.Counts.ExpectedRate,
+        };
+    }
+
+    public KeyView View(double elapsed) =>
+        new()
+        {
+            Key = _key,
+            Events = Events,
+            LastEvent = LastEvent,
+            Elapsed = elapsed,
+            ModelRecord = Model is null ? null : Describe(Model),
+            Forecast = _forecaster?.Forecast.Copy(),
+            NextType = NextType(),
+            Tick = Tick(elapsed),
+            Firing = Alerts.Firing,
+            EventRate = Alerts.Counts.EventRate,
+            ExpectedRate = Alerts.Counts.ExpectedRate,
+        };
+
+    /// <summary>Returns false if the model gave something that is no number.</summary>
+    private bool TryPublish(in Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
+    {
+        Quantile[] next = [];
+        if (NeedsQuantiles())
+        {
+            (next, _rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
+        }
+
+        bool hasFailed = _forecaster!.Posterior.TakeFailure() || double.IsNaN(evaluation.LogScore + typeLogScore.GetValueOrDefault());
+        ForecastRecord record = new(_key, arrival.Time)
+        {
+            Seq = Seq,
+            Wait = arrival.Wait,
+            Pit = QuantileForecast.Finite(evaluation.Pit),
+            LogScore = QuantileForecast.Finite(evaluation.LogScore),
+            Intensity = QuantileForecast.Finite(evaluation.Intensity),
+            IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
+            IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
+            Rate = _rate ?? 0,
+            EventRate = Alerts.Counts.EventRate,
+            ExpectedRate = Alerts.Counts.ExpectedRate,
+            Next = next,
+            Endogeneity = Model!.Endogeneity,
+            PosteriorShare = _forecaster.Forecast.PosteriorShare,
+            EventType = arrival.Label.Type is { } type ? _types.Names[type] : null,
+            TypeLogScore = hasFailed ? null : typeLogScore,
+            NextType = hasFailed ? [] : NextType(),
+            Model = _state.Version,
+            IsBreak = _state.HasJustResumed || hasFailed,
+        };
+        _context.Outputs.Add(record, next.Length == 0 ? this : null);
+        return !hasFailed;
+    }
+
+    // Quantiles are most of a forecast's cost. One that is held for thinning gets them only if it is still the latest when it is sent.
+    private bool NeedsQuantiles()
+    {
+        if (_context.NeedsEveryQuantile)
+        {
+            return true;
+        }
+
+        if (!_context.Clock.IsLive || _context.Clock.Now < _quantilesDueAt)
+        {
+            return false;
+        }
+
+        _quantilesDueAt = _context.Clock.Now + LiveQuantilesEveryNanoseconds;
+        return true;
+    }
+
+    private TypeProbability[] NextType()
+    {
+        if (_forecaster?.Learner is not { Types: > 0 } learner)
+        {
+            return [];
+        }
+
+        ReadOnlySpan<float> weights = learner.NextType[..learner.Types];
+        double total = TensorPrimitives.Sum(weights);
+        TypeProbability[] next = new TypeProbability[weights.Length];
+        for (int type = 0; type < next.Length; type++)
+        {
+            next[type] = new(_types.Names[type], weights[type] / total);
+        }
+
+        return next;
+    }
+
+    private TickRecord? Tick(double elapsed)
+    {
+        if (_forecaster is null)
+        {
+            return null;
+        }
+
+        // At exactly 0 a Burr hazard is 0 or infinite.
+        WaitEvaluation evaluation = _forecaster.Forecast.Evaluate(Math.Max(elapsed, 1e-9));
+        (Quantile[] next, double rate) = _context.Quantiles.After(elapsed, _forecaster.Forecast);
+        return new(_key, LastEvent.AddSeconds(elapsed))
+        {
+            Elapsed = elapsed,
+            Intensity = QuantileForecast.Finite(evaluation.Intensity),
+            IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
+            IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
+            Rate = rate,
+            EventRate = Alerts.Counts.EventRate,
+            ExpectedRate = Alerts.Counts.ExpectedRate,
+            Next = next,
+            Model = _state.Version,
+        };
+    }
+
+    private ModelRecord Describe(LiveModel model) =>
+        new(_key, _state.SwappedAt)
+        {
+            Model = _state.Version,
+            Family = model.Family.Name,
+            Events = model.Events,
+            Converged = model.Converged,
+            Parameters = model.Parameters,
+            Excitation = model.Excitation,
+        };
+}
