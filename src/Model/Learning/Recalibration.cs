@@ -18,6 +18,8 @@ internal sealed class Recalibration
     // Of equal probability under a calibrated forecast. The last has no end.
     private static readonly double[] Starts = [.. Enumerable.Range(0, Pieces).Select(piece => -Math.Log(1 - (piece / (double)Pieces)))];
 
+    private static readonly double[] Widths = [.. Starts.Zip(Starts[1..], (start, end) => end - start)];
+
     [DataMember(Order = 0)] private float[] _ended = new float[Pieces];
     [DataMember(Order = 1)] private float[] _exposure = new float[Pieces];
     [DataMember(Order = 2)] private float[] _slopes = [.. Enumerable.Repeat(1f, Pieces)];
@@ -32,7 +34,7 @@ internal sealed class Recalibration
         int piece = 0;
         for (; piece + 1 < Pieces && hazard >= Starts[piece + 1]; piece++)
         {
-            mapped += _slopes[piece] * Width(piece);
+            mapped += _slopes[piece] * Widths[piece];
         }
 
         return new(-(mapped + (_slopes[piece] * (hazard - Starts[piece]))), _slopes[piece] * raw.Hazard);
@@ -50,7 +52,7 @@ internal sealed class Recalibration
         for (int piece = 0; piece <= end; piece++)
         {
             // One outage must not flatten the tail for thousands of events.
-            _exposure[piece] += (float)(piece < end ? Width(piece) : Math.Min(hazard - Starts[end], 10));
+            _exposure[piece] += (float)(piece < end ? Widths[piece] : Math.Min(hazard - Starts[end], 10));
             _slopes[piece] = (_ended[piece] + PriorEvents) / (_exposure[piece] + PriorEvents);
         }
 
@@ -67,14 +69,12 @@ internal sealed class Recalibration
         return raw;
     }
 
-    private static double Width(int piece) => Starts[piece + 1] - Starts[piece];
-
     private (int Piece, double Hazard) Locate(double mapped)
     {
         int piece = 0;
-        for (; piece + 1 < Pieces && mapped >= _slopes[piece] * Width(piece); piece++)
+        for (; piece + 1 < Pieces && mapped >= _slopes[piece] * Widths[piece]; piece++)
         {
-            mapped -= _slopes[piece] * Width(piece);
+            mapped -= _slopes[piece] * Widths[piece];
         }
 
         return (piece, Starts[piece] + (mapped / _slopes[piece]));

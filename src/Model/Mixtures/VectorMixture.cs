@@ -28,8 +28,8 @@ internal sealed class VectorMixture<T> : Mixture
     private double _lastWait;
     private double _lastLogGain;
 
-    // For how many more events the lags hold a u that is too large for a float product, as after a missed heartbeat.
-    private int _overflowingFor;
+    // For each vector, how many more events its lags hold a u that is too large for a float product, as after a missed heartbeat.
+    private readonly int[] _overflowingFor;
     private (ExactMixture Mixture, double[] State)? _exact;
     private bool _exactIsCurrent;
     private bool _lastWasExact;
@@ -47,6 +47,7 @@ internal sealed class VectorMixture<T> : Mixture
         _slopes = [.. _levels];
         _survivals = new float[_count];
         _densities = new float[_count];
+        _overflowingFor = new int[_count / T.Count];
     }
 
     public override double TypicalWait => Draws.MeanWait * float.Exp2(_logLevelFactors[0]);
@@ -118,7 +119,7 @@ internal sealed class VectorMixture<T> : Mixture
         source._logLevelFactors.CopyTo(_logLevelFactors, 0);
         source._logLagged.CopyTo(_logLagged, 0);
         source._laggedPowers.CopyTo(_laggedPowers, 0);
-        _overflowingFor = source._overflowingFor;
+        source._overflowingFor.CopyTo(_overflowingFor, 0);
         _exactIsCurrent = false;
     }
 
@@ -148,7 +149,7 @@ internal sealed class VectorMixture<T> : Mixture
             }
         }
 
-        _overflowingFor = 0;
+        Array.Clear(_overflowingFor);
         for (int lag = 0; lag < Draws.Layout.Lags; lag++)
         {
             RefreshLaggedPowers(lag);
@@ -206,7 +207,7 @@ internal sealed class VectorMixture<T> : Mixture
             T excess = T.Max(T.Max(logPower, default(T) - logOffset) - T.Of(Lanes.LogRange), default);
             T inside;
             T insideDensity;
-            if (logGain > 0 || _overflowingFor > 0 || excess.Sum() > 0)
+            if (logGain > 0 || _overflowingFor[lane / T.Count] > 0 || excess.Sum() > 0)
             {
                 inside = SumLagsFromLogs(lane, logPower, logOffset, shape, T.Of(logGain), out insideDensity);
             }
@@ -312,9 +313,9 @@ internal sealed class VectorMixture<T> : Mixture
         {
             T logWait = T.Load(ref _logWaits.Start(), lane) - T.Load(ref _logLevelFactors.Start(), lane);
             logWait.Store(ref _logLagged.Start(), lane);
+            _overflowingFor[lane / T.Count] = Math.Max(_overflowingFor[lane / T.Count] - 1, 0);
         }
 
-        _overflowingFor = Math.Max(_overflowingFor - 1, 0);
         RefreshLaggedPowers(0);
     }
 
@@ -328,7 +329,7 @@ internal sealed class VectorMixture<T> : Mixture
             Lanes.Exp2(T.Min(logPower, T.Of(Lanes.LogRange))).Store(ref _laggedPowers.Start(), (lag * _count) + lane);
             if (T.Max(logPower - T.Of(Lanes.LogRange), default).Sum() > 0)
             {
-                _overflowingFor = Math.Max(_overflowingFor, Draws.Layout.Lags - lag);
+                _overflowingFor[lane / T.Count] = Math.Max(_overflowingFor[lane / T.Count], Draws.Layout.Lags - lag);
             }
         }
     }

@@ -80,6 +80,7 @@ internal sealed class Engine : IDisposable
     public OutputBatch Process(InputBatch input, Action<OutputBatch>? emit)
     {
         _emit = emit;
+        Clock.AdvanceTo(Clock.Now);
         for (int i = 0; i < input.Items.Count; i++)
         {
             Stopping.ThrowIfCancellationRequested();
@@ -187,7 +188,7 @@ internal sealed class Engine : IDisposable
             _context.Outputs.Conflater?.AdvanceTo(streamEvent.Time.Nanoseconds);
         }
 
-        if (Table.Claim(streamEvent, item.Position, Clock.Now) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
+        if (Table.Claim(streamEvent, item.Position, Clock.TurnTime) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
         {
             _keys.OnEvent(key, streamEvent, item.Position, IsSorted);
         }
@@ -196,14 +197,18 @@ internal sealed class Engine : IDisposable
     /// <summary>In event time, an event first brings about every check that fell due before it.</summary>
     private long AdvanceClock(KeyState key, EventTime time)
     {
-        CheckUntil(time, spared: key);
-        Begin(StepKind.Event, key);
-        return Clock.Now;
+        if (!Clock.IsLive)
+        {
+            CheckUntil(time, spared: key);
+            Begin(StepKind.Event, key);
+        }
+
+        return Clock.TurnTime;
     }
 
     private void CheckUntil(EventTime time, KeyState? spared)
     {
-        while (!Clock.IsLive && _schedule.TryTake(time.Nanoseconds, out KeyState? quiet))
+        while (_schedule.TryTake(time.Nanoseconds, out KeyState? quiet))
         {
             Stopping.ThrowIfCancellationRequested();
             Clock.AdvanceTo(quiet.Quiet.DueAt);

@@ -32,7 +32,7 @@ internal sealed class KeyProcessor(
             ResolveSuspect(key, verdict == Verdict.Confirmed && !JumpsPastWallClock(key));
         }
 
-        switch (key.Gate.Place(time, isVouchedFor ? double.PositiveInfinity : key.Quiet.SecondsAt(context.Clock.Now)))
+        switch (key.Gate.Place(time, isVouchedFor ? double.PositiveInfinity : key.Quiet.SecondsAt(context.Clock.TurnTime)))
         {
             case Placing.InOrder:
                 Admit(key, streamEvent, advanceClock(key, time));

@@ -9,16 +9,19 @@ internal sealed class EngineClock(TimeProvider? time)
     private const double SkewSecondsMax = 60;
 
     private readonly long _started = time?.GetTimestamp() ?? 0;
-    private long _eventTime = long.MinValue;
+    private long _turnTime = long.MinValue;
 
     public bool IsLive => time is not null;
 
-    public long Now => time is null ? _eventTime : At(time.GetTimestamp());
+    public long Now => time is null ? _turnTime : At(time.GetTimestamp());
 
-    private EventTime Wall => time is null ? new(_eventTime) : EventTime.From(time.GetUtcNow());
+    /// <summary>The same, but when live only as of the start of the engine's turn, which spares each event a reading of the clock.</summary>
+    public long TurnTime => _turnTime;
 
-    /// <summary>Moves event time on, but never back.</summary>
-    public void AdvanceTo(long nanoseconds) => _eventTime = Math.Max(_eventTime, nanoseconds);
+    private EventTime Wall => time is null ? new(_turnTime) : EventTime.From(time.GetUtcNow());
+
+    /// <summary>Moves <see cref="TurnTime"/> on, but never back.</summary>
+    public void AdvanceTo(long nanoseconds) => _turnTime = Math.Max(_turnTime, nanoseconds);
 
     /// <summary>The live time at one of the provider's timestamps.</summary>
     public long At(long timestamp) => time!.GetElapsedTime(_started, timestamp).Ticks * TimeSpan.NanosecondsPerTick;

@@ -98,12 +98,12 @@ internal sealed partial class KeyModel : IForecastCompleter
             return true;
         }
 
-        if (!_context.Clock.IsLive || _context.Clock.Now < _quantilesDueAt)
+        if (!_context.Clock.IsLive || _context.Clock.TurnTime < _quantilesDueAt)
         {
             return false;
         }
 
-        _quantilesDueAt = _context.Clock.Now + LiveQuantilesEveryNanoseconds;
+        _quantilesDueAt = _context.Clock.TurnTime + LiveQuantilesEveryNanoseconds;
         return true;
     }
 
