@@ -3,7 +3,7 @@ FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY . .
 # Naming the runtime leaves out librdkafka's builds for other systems.
-RUN dotnet publish src/Cli --configuration Release --use-current-runtime --no-self-contained --output /app
+RUN dotnet publish src/Cli --configuration Release --use-current-runtime --no-self-contained -p:PublishReadyToRun=true --output /app
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 COPY --from=build /app /app

@@ -28,7 +28,8 @@ internal sealed class FullLoadStudy : Study
                 .ToDictionary(forecast => forecast.Time.ToString(), forecast => forecast.LogScore);
             JsonElement[] forecasts =
             [
-                .. (await KafkaRun.ForecastAsync(times)).Where(record => record.TryGetProperty("wait", out _) && !record.TryGetProperty("break", out _)),
+                .. (await KafkaRun.ForecastAsync(times)).Where(record =>
+                    record.TryGetProperty("wait", out _) && !record.TryGetProperty("break", out _)),
             ];
             rows.Add([
                 stream,

@@ -78,7 +78,7 @@ internal static class KafkaRun
                 return (to.Count - from.Count) / Stopwatch.GetElapsedTime(from.At, to.At).TotalSeconds;
             });
 
-    /// <summary>Drains a backlog in which every key has these events. Returns the last forecasts, which are all that the broker keeps.</summary>
+    /// <summary>Drains a backlog in which every key has these events. Returns the forecasts that the broker still has.</summary>
     public static Task<JsonElement[]> ForecastAsync(IReadOnlyList<EventTime> times) =>
         MeasureAsync(
             Service(),
@@ -93,7 +93,10 @@ internal static class KafkaRun
 
     public static async Task<long> RecordsWrittenAsync(Cluster cluster)
     {
-        TopicPartition[] partitions = [.. Enumerable.Range(0, EmbeddedBroker.DefaultPartitions).Select(number => new TopicPartition(Output, number))];
+        TopicPartition[] partitions =
+        [
+            .. Enumerable.Range(0, EmbeddedBroker.DefaultPartitions).Select(number => new TopicPartition(Output, number)),
+        ];
         return (await cluster.AskOffsetsAsync(partitions, LogEdge.HighWatermark)).Values.Sum();
     }
 
@@ -198,7 +201,9 @@ internal static class KafkaRun
         {
             foreach (StreamEvent item in eventsOf(key))
             {
-                producer.Produce(new TopicPartition(Input, partition), new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(item) });
+                producer.Produce(
+                    new TopicPartition(Input, partition),
+                    new() { Key = Encoding.UTF8.GetBytes(key), Value = EventPublisher.ToJson(item) });
             }
 
             producer.Flush();

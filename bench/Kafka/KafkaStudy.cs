@@ -21,14 +21,14 @@ internal sealed class KafkaStudy : Study
         [
             ("bare loop", KafkaRun.Bare(recordBytes), []),
             ("`run`", KafkaRun.Service(), []),
-("`run --engines 2`", KafkaRun.Service("--engines", "2"), []),
-("`run --emit-every 1s`", KafkaRun.Service("--emit-every", "1s"), []),
-("`run --emit-every 1s --engines 2`", KafkaRun.Service("--emit-every", "1s", "--engines", "2"), []),
+            ("`run --engines 2`", KafkaRun.Service("--engines", "2"), []),
+            ("`run --emit-every 1s`", KafkaRun.Service("--emit-every", "1s"), []),
+            ("`run --emit-every 1s --engines 2`", KafkaRun.Service("--emit-every", "1s", "--engines", "2"), []),
         ];
         foreach ((string name, Candidate run, List<double> rates) in Enumerable.Repeat(candidates, rounds).SelectMany(round => round))
         {
             bool isThinned = name.Contains("--emit-every", StringComparison.Ordinal);
-rates.Add(await KafkaRun.DrainAsync(run, eventsPerKey, isThinned ? KafkaRun.EventsReadAsync : KafkaRun.RecordsWrittenAsync));
+            rates.Add(await KafkaRun.DrainAsync(run, eventsPerKey, isThinned ? KafkaRun.EventsReadAsync : KafkaRun.RecordsWrittenAsync));
         }
 
         BenchContext.Table(

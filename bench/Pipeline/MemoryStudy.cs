@@ -1,4 +1,7 @@
 using System.Diagnostics;
+using StreamMtd.Model;
+using StreamMtd.Online;
+using StreamMtd.Web;
 
 namespace StreamMtd.Bench.Pipeline;
 
@@ -21,7 +24,7 @@ internal sealed class MemoryStudy : Study
         BenchContext.Table(
             ["keys", "events", "seconds", "µs an event", "live heap MB", "peak process MB"],
             [.. sizes.Select(size => Scale(size.Keys, size.Events))]);
-        Console.WriteLine($"A key's snapshot is {FullKey.SnapshotBytes:N0} bytes.\n");
+        Console.WriteLine($"A key's snapshot is {FullKey.SnapshotBytes:N0} bytes. A key with 20 events takes {YoungKeyBytes():N0}.\n");
 
         using ManyKeysRig fleet = new(1000);
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
@@ -44,6 +47,25 @@ internal sealed class MemoryStudy : Study
                     }),
             ]);
         return Task.CompletedTask;
+    }
+
+    /// <summary>In the engine and the dashboard together.</summary>
+    private static long YoungKeyBytes()
+    {
+        const int Keys = 20_000;
+        Random random = new(1);
+        long before = GC.GetTotalMemory(true);
+        Dashboard dashboard = new();
+        using DrivenEngine engine = new(Engine.Live(new(), TimeProvider.System));
+        Partition home = new("events", 0);
+        engine.Table.Assign(home);
+        engine.Output.Subscribe(batch => batch.Samples.ForEach(dashboard.Observe));
+        for (int i = 0; i < 20 * Keys; i++)
+        {
+            engine.Accept(new($"key-{i % Keys}", EventTime.FromSeconds(1.7e9 + (i / Keys) + random.NextDouble())), new(home, i));
+        }
+
+        return (GC.GetTotalMemory(true) - before) / engine.Counts.Keys;
     }
 
     private static string[] Scale(int keys, int events)

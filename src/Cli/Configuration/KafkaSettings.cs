@@ -74,7 +74,7 @@ internal static class KafkaSettings
     public static readonly Setting<int> Engines = new(
         "engines",
         "N",
-        "Threads that each own some partitions. Default: a quarter of --threads, up to 8, if each key is sure to be in one partition.",
+        "Threads that each own some partitions. Default: a quarter of --threads, up to 8, but 1 if a key may span partitions.",
         Parse.Whole(1));
 
     public static IEnumerable<Setting> All => [.. Connection, Topic, Group, From, OutTopic, SnapshotEvery, Engines];

@@ -15,7 +15,7 @@ internal sealed class EngineClock(TimeProvider? time)
 
     public long Now => time is null ? _turnTime : At(time.GetTimestamp());
 
-    /// <summary>The same, but when live only as of the start of the engine's turn, which spares each event a reading of the clock.</summary>
+    /// <summary>The same, but when live as of the start of the engine's turn, so that no event has to read the clock.</summary>
     public long TurnTime => _turnTime;
 
     private EventTime Wall => time is null ? new(_turnTime) : EventTime.From(time.GetUtcNow());

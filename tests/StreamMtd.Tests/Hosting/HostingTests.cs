@@ -43,6 +43,8 @@ public class HostingTests
         Assert.Equal(
             (30, "ssl", "ts"),
             (options.Kafka.SnapshotEvery.Seconds, options.Kafka.Properties["security.protocol"], options.Input.Time));
+        Assert.False(pipeline.RefitsWhenStale);
+        Assert.True(Bind(Kafka + """, "Pipeline": {"Window": "1h"}""").Pipeline.RefitsWhenStale);
         Assert.Equal((3600, 500, TieRule.Spread), (pipeline.Window.Seconds, pipeline.RefitEvery.Events, pipeline.Timing.Ties));
         Assert.Equal([0.1, 0.9], pipeline.Quantiles);
         Assert.Equal(("burr", 2), (pipeline.Fit.Family.Name, pipeline.Fit.Season.Harmonics));
