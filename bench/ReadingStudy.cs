@@ -70,8 +70,7 @@ internal sealed class ReadingStudy : Study
         File.WriteAllLines(path, lines);
         return () =>
         {
-            using EventFile file = EventFile.Open(
-                path,
+            using EventFiles file = EventFiles.Open([path],
                 Stream.Null,
                 new() { Key = "symbol" },
                 check => check(_ => { }),

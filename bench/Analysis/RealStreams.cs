@@ -15,7 +15,7 @@ internal static class RealStreams
         Terminal terminal = new(Stream.Null, Stream.Null, TextWriter.Null, variables, IsInteractive: false);
         using EventInput input = EventInput.OpenQuietly(
             new Invocation([], settings, terminal, Serilog.Core.Logger.None, CancellationToken.None),
-            BenchContext.Shared($"data/{file}"));
+            [BenchContext.Shared($"data/{file}")]);
         return [.. input.Read().Select(read => read.Time)];
     }
 }

@@ -69,9 +69,13 @@ internal static class Application
     private static Command Describe(CliCommand command, Terminal terminal)
     {
         Command described = new(command.Name, command.Summary);
-        Argument<string>[] arguments =
+        Argument<string[]>[] arguments =
         [
-            .. command.Arguments.Select(argument => new Argument<string>(argument.Name) { Description = argument.Help }),
+            .. command.Arguments.Select(argument => new Argument<string[]>(argument.Name)
+            {
+                Description = argument.Help,
+                Arity = new(argument.Least, Math.Min(argument.Most, ArgumentArity.OneOrMore.MaximumNumberOfValues)),
+            }),
         ];
         Dictionary<Setting, Option> options = SettingsOf(command).ToDictionary(setting => setting, setting => setting.CreateOption());
         Array.ForEach(arguments, described.Arguments.Add);
@@ -80,7 +84,7 @@ internal static class Application
             (parsed, stopping) =>
                 ExecuteAsync(
                     command,
-                    [.. arguments.Select(parsed.GetRequiredValue)],
+                    [.. arguments.SelectMany(argument => parsed.GetValue(argument) ?? [])],
                     options
                         .Where(pair => parsed.GetResult(pair.Value) is { Implicit: false })
                         .ToDictionary(

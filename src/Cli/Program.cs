@@ -8,9 +8,21 @@ using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSi
 using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 return await Application.RunAsync(args, Terminal.OfProcess(), stopping.Token);
 
-// The first signal asks for a flush and a clean exit; a second one ends the process at once.
+// The first signal asks for a flush and a clean exit; a second one ends the process at once. A person at the keyboard waits less long
+// than a supervisor does, and whatever is cut short is done again after a restart.
 void Stop(PosixSignalContext signal)
 {
     signal.Cancel = !stopping.IsCancellationRequested;
     _ = stopping.CancelAsync();
+    if (signal.Signal == PosixSignal.SIGINT)
+    {
+        new Thread(GiveUp) { IsBackground = true }.Start();
+    }
+}
+
+static void GiveUp()
+{
+    Thread.Sleep(TimeSpan.FromSeconds(1.7));
+    Console.Error.WriteLine("error: Stopped before the work was done.");
+    Environment.Exit(1);
 }

@@ -42,6 +42,10 @@ internal sealed class Pipeline(
     /// <summary>For any source of decoded events.</summary>
     public IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(Share).Do(WriteToSinks);
 
+    /// <summary>For <c>watch</c>, which takes a file's past out of each batch before anyone is told of it.</summary>
+    public IObservable<OutputBatch> Process(IObservable<InputBatch> input, Action<OutputBatch> review) =>
+        input.Forecast(engine).Do(review).Do(Share).Do(WriteToSinks);
+
     private void Share(OutputBatch batch)
     {
         foreach (Action<OutputBatch> observe in observers)

@@ -12,7 +12,7 @@ namespace StreamMtd.Ingest;
 public sealed record InputOptions
 {
     /// <summary>
-    /// The time: a JSON path such as <c>data.T</c>, a column's number from 1, or <c>@kafka</c> for the Kafka timestamp.
+    /// The time: a JSON path such as <c>data.T</c> or <c>data[*].T</c>, a column's number from 1, or <c>@kafka</c> for the Kafka timestamp.
     /// The default is the field <c>time</c>, or the Kafka timestamp of a message that has none.
     /// </summary>
     public string? Time { get; init; }
@@ -55,6 +55,9 @@ public sealed record InputOptions
     /// <c>+05:30</c>. The default is UTC.
     /// </summary>
     public string? TimeZone { get; init; }
+
+    /// <summary>The year of the first stamp, where stamps have none. By default that of the Kafka timestamp.</summary>
+    public int? Year { get; init; }
 
     /// <summary>
     /// A regular expression that finds the time in text, as its first group or one called <c>time</c>. Other named groups

@@ -31,6 +31,7 @@ internal sealed class ParsedOptions
             Unit = Parse("InputOptions.TimeUnit", options.TimeUnit, TimeUnit.Parse),
             Format = Parse("InputOptions.TimeFormat", options.TimeFormat, TimeFormat.Parse),
             Zone = options.Zone,
+Year = options.Year is null or (>= 1679 and <= 2260) ? options.Year : throw new BadInputException("InputOptions.Year must be from 1679 to 2260."),
         };
         TimePattern = Parse("InputOptions.TimePattern", options.TimePattern, LineFields.ParsePattern);
         Where = [.. options.Where.Select(condition => Parse("InputOptions.Where", condition ?? "", RowFilter.Parse)!)];
@@ -45,6 +46,10 @@ internal sealed class ParsedOptions
 
     /// <summary>The extra columns that are named.</summary>
     public IReadOnlyList<(ExtraColumn Extra, string Name)> Extras { get; }
+
+    /// <summary>Every column that is named.</summary>
+    public IEnumerable<string> ColumnNames =>
+        new[] { Time, Key }.OfType<string>().Concat(Where.Select(filter => filter.Column)).Concat(Extras.Select(extra => extra.Name));
 
     public TimeStyle Style { get; }
 

@@ -33,13 +33,13 @@ internal sealed record KeyedTimes(
     ];
 
     /// <param name="invocation">The command's run.</param>
-    /// <param name="path">The file.</param>
+    /// <param name="paths">The files.</param>
     /// <param name="from">The setting that gives the start, if the command has one.</param>
     /// <param name="until">The setting that gives the end.</param>
-    public static KeyedTimes Read(Invocation invocation, string path, Setting<string>? from, Setting<string> until)
+    public static KeyedTimes Read(Invocation invocation, IReadOnlyList<string> paths, Setting<string>? from, Setting<string> until)
     {
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
-        using EventInput input = EventInput.Open(invocation, path, checkZone: true);
+        using EventInput input = EventInput.Open(invocation, paths, checkZone: true);
         EventTime? TimeOf(Setting<string>? setting) =>
             setting is not null && invocation.Settings.Find(setting) is { } text ? input.ParseTime(text, $"--{setting.Name}") : null;
         EventTime? start = TimeOf(from);
@@ -56,7 +56,7 @@ internal sealed record KeyedTimes(
                 $"--only names the key '{only}', but the file has {Describe(input.Keys)}. --key names the column that holds them.");
         }
 
-        if (PooledColumn(input) is { } column)
+        if (input.FindPooledColumn(KeyLikeNames) is { } column)
         {
             invocation.Log.Warning(
                 "The column {Column} has several values, and their events are pooled into one stream. "
@@ -130,12 +130,6 @@ internal sealed record KeyedTimes(
         }
 
         return stream;
-    }
-
-    /// <summary>A column that looks like a key, but was not named as one.</summary>
-    private static string? PooledColumn(EventInput input)
-    {
-        return input.FindPooledColumn(KeyLikeNames);
     }
 
     private static string Describe(IReadOnlyCollection<string> keys)

@@ -1,5 +1,6 @@
 using StreamMtd.Cli.Analysis;
 using StreamMtd.Cli.Configuration;
+using StreamMtd.Cli.Input;
 using StreamMtd.Fitting;
 using StreamMtd.Fitting.Comparison;
 using StreamMtd.Model;
@@ -19,7 +20,7 @@ internal sealed class CompareCommand : CliCommand
 
     public override string Summary => "Rank the families and some baselines by their forecasts of held-out events.";
 
-    public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
+    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [
@@ -40,7 +41,7 @@ internal sealed class CompareCommand : CliCommand
         Extent window = settings.Get(StreamSettings.Window, live.Window);
         Extent block = settings.Get(StreamSettings.RefitEvery, live.RefitEvery);
         int blockCount = settings.Get(Blocks, 12);
-        KeyedTimes input = KeyedTimes.Read(invocation, invocation.Arguments[0], AnalysisSettings.Start, AnalysisSettings.End);
+        KeyedTimes input = KeyedTimes.Read(invocation, InputPaths.Expand(invocation.Arguments), AnalysisSettings.Start, AnalysisSettings.End);
         ModelComparison comparison = input.Single(invocation.Log).PlanComparison(options, window, block, blockCount);
         if (options.Season is { Kind: SeasonKind.Paper })
         {

@@ -49,7 +49,7 @@ internal sealed class DemoCommand : CliCommand
             log,
             invocation.Terminal.Variables,
             ServiceSettings.Read(settings, kafka, new()));
-        DemoDisplay display = new(invocation.Terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent);
+        LiveTable display = new(invocation.Terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent);
         log.Information(
             "Kafka is at {Address}, with events in {Input} and forecasts in {Output}.",
             broker.Address,

@@ -1,5 +1,6 @@
 using StreamMtd.Cli.Analysis;
 using StreamMtd.Cli.Configuration;
+using StreamMtd.Cli.Input;
 using StreamMtd.Cli.Reports;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
@@ -30,7 +31,7 @@ internal sealed class FitCommand : CliCommand
 
     public override string Summary => "Fit one posterior to a file, or one to each window of it.";
 
-    public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
+    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [
@@ -59,7 +60,7 @@ internal sealed class FitCommand : CliCommand
         string[] outputs = [.. outputSettings.Select(settings.Find).OfType<string>()];
         foreach (string path in outputs)
         {
-            OutputFile.Check(path, invocation.Arguments);
+            OutputFile.Check(path, InputPaths.Expand(invocation.Arguments));
         }
 
         if (outputs.DistinctBy(Path.GetFullPath).Count() < outputs.Length)
@@ -67,7 +68,7 @@ internal sealed class FitCommand : CliCommand
             throw new BadInputException("--out, --draws and --report must name different files.");
         }
 
-        KeyedTimes input = KeyedTimes.Read(invocation, invocation.Arguments[0], AnalysisSettings.Start, AnalysisSettings.End);
+        KeyedTimes input = KeyedTimes.Read(invocation, InputPaths.Expand(invocation.Arguments), AnalysisSettings.Start, AnalysisSettings.End);
         if (every is { } extent)
         {
             FitEach(invocation, input, options, extent);
@@ -96,7 +97,7 @@ internal sealed class FitCommand : CliCommand
 
         Save(Out, file => PosteriorFile.Write(file, fit.Posterior, fit.SamplingSeconds));
         Save(Draws, file => FitOutput.WriteDraws(file, fit.Posterior));
-        Save(ReportSettings.Report, file => FitReport.Write(file, Path.GetFileName(invocation.Arguments[0]), fit, invocation.Stopping));
+        Save(ReportSettings.Report, file => FitReport.Write(file, InputPaths.Describe(invocation.Arguments), fit, invocation.Stopping));
         if (invocation.Settings.Get(AnalysisSettings.Json, false))
         {
             PosteriorFile.Write(invocation.Terminal.Output, fit.Posterior, fit.SamplingSeconds);

@@ -21,7 +21,7 @@ internal sealed class InspectCommand : CliCommand
 
     public override string Summary => "Show how a file is understood, and suggest options.";
 
-    public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
+    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings => [.. InputSettings.All, .. StreamSettings.Timing, List];
 
@@ -29,9 +29,10 @@ internal sealed class InspectCommand : CliCommand
     {
         bool list = invocation.Settings.Get(List, false);
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
-        using EventInput input = list
-            ? EventInput.Open(invocation, invocation.Arguments[0], checkZone: true)
-            : EventInput.OpenQuietly(invocation, invocation.Arguments[0]);
+        string[] paths = InputPaths.Expand(invocation.Arguments);
+using EventInput input = list
+            ? EventInput.Open(invocation, paths, checkZone: true)
+            : EventInput.OpenQuietly(invocation, paths);
         using StreamWriter output = invocation.Terminal.OpenText();
         if (list)
         {
@@ -45,11 +46,10 @@ internal sealed class InspectCommand : CliCommand
         else
         {
             FileInspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress => new FileInspection(
-                input.File,
-                timing,
+                input.Files, timing,
                 progress,
                 invocation.Stopping));
-            InspectionOutput.Write(output, input.File, inspection);
+            InspectionOutput.Write(output, input, inspection);
         }
 
         return Task.CompletedTask;

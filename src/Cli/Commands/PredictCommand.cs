@@ -1,5 +1,6 @@
 using StreamMtd.Cli.Analysis;
 using StreamMtd.Cli.Configuration;
+using StreamMtd.Cli.Input;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
 
@@ -35,8 +36,8 @@ internal sealed class PredictCommand : CliCommand
 
     public override string Summary => "Forecast what follows a file's events, from a saved posterior.";
 
-    public override IReadOnlyList<(string Name, string Help)> Arguments =>
-        [("POSTERIOR", "A file that fit --out saved."), InputSettings.FileArgument];
+    public override IReadOnlyList<CliArgument> Arguments =>
+        [new("POSTERIOR", "A file that fit --out saved."), CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [At, Elapsed, Kth, Horizon, StreamSettings.Quantiles, ModelSettings.Seed, .. AnalysisSettings.Common];
@@ -54,7 +55,7 @@ internal sealed class PredictCommand : CliCommand
         int k = settings.Get(Kth, 10);
         int seed = settings.Get(ModelSettings.Seed, 1);
         double? givenHorizon = settings.Optional(Horizon);
-        KeyedTimes input = KeyedTimes.Read(invocation, invocation.Arguments[1], from: null, until: At);
+        KeyedTimes input = KeyedTimes.Read(invocation, InputPaths.Expand(invocation.Arguments.Skip(1)), from: null, until: At);
         StreamAnalysis stream = input.Single(invocation.Log);
         double elapsed = input.End?.SecondsSince(stream.History.LastEvent) ?? settings.Get(Elapsed, 0);
         StreamForecast forecast = stream.Forecast(posterior, elapsed);

@@ -21,7 +21,7 @@ internal sealed class ProduceCommand : CliCommand
 
     public override string Summary => "Send a file's events to a Kafka topic, with their own times.";
 
-    public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
+    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings => [.. KafkaSettings.Connection, KafkaSettings.Topic, Speed, .. InputSettings.All];
 
@@ -32,7 +32,7 @@ internal sealed class ProduceCommand : CliCommand
         KafkaOptions kafka = KafkaSettings.Read(settings);
         double speed = settings.Get(Speed, double.PositiveInfinity);
 
-        using EventInput input = EventInput.Open(invocation, invocation.Arguments[0]);
+        using EventInput input = EventInput.Open(invocation, InputPaths.Expand(invocation.Arguments));
         using EventPublisher publisher = await EventPublisher.ConnectAsync(kafka, invocation.LibraryLog, stopping);
         if (publisher.IsEmbedded && input.Count > EmbeddedEventsMax && !settings.Has(Speed))
         {

@@ -21,7 +21,7 @@ internal sealed class ReplayCommand : CliCommand
 
     public override string Summary => "Run the live pipeline over a file, in event time. The output is the same on every run.";
 
-    public override IReadOnlyList<(string Name, string Help)> Arguments => [InputSettings.FileArgument];
+    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
@@ -29,7 +29,7 @@ internal sealed class ReplayCommand : CliCommand
     public override async Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
-        string path = invocation.Arguments[0];
+        string[] paths = InputPaths.Expand(invocation.Arguments);
 
         string? outPath = settings.Find(Out);
         string? summaryPath = settings.Find(SummaryFile);
@@ -37,13 +37,13 @@ internal sealed class ReplayCommand : CliCommand
         PipelineOptions options = StreamSettings.Read(settings) with { ReadsEveryQuantile = summaryPath is not null };
         CheckOutputs(
             [outPath, summaryPath, reportPath],
-            [path, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
+            [.. paths, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
         await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
 
-        using EventInput input = EventInput.Open(invocation, path);
+        using EventInput input = EventInput.Open(invocation, paths);
 
         ReplaySummary summary = new(options.Quantiles);
-        ReplayReport? report = reportPath is null ? null : new(Path.GetFileName(path));
+        ReplayReport? report = reportPath is null ? null : new(InputPaths.Describe(paths));
         Action<StreamRecord> observe = summary.Observe;
         observe += report is null ? null : report.Observe;
 
@@ -53,7 +53,7 @@ internal sealed class ReplayCommand : CliCommand
             // A bar would be torn by records on the same screen.
             Terminal terminal = invocation.Terminal with
             {
-                IsInteractive = invocation.Terminal.IsInteractive && (file is not null || Console.IsOutputRedirected),
+                IsInteractive = invocation.Terminal.IsInteractive && (file is not null || !invocation.Terminal.IsOutputOnScreen),
             };
             complete = terminal.WithProgress("Replaying", progress =>
                 replay.Run(input.Read(progress), input.Keys.Count, file ?? invocation.Terminal.Output, observe, sample =>

@@ -12,7 +12,8 @@ internal static class InputSettings
         "time",
         "COLUMN",
         "The time: a column's name, its number from 1, DATE+TIME, or a JSON path. "
-            + "Default: found in a file; in a message its time field, else its Kafka timestamp (@kafka).",
+            + "data[*].T makes an event of each item. Default: found in a file; in a message its time field, else its Kafka timestamp "
++ "(@kafka). In watch, @now is when a line is read.",
         InputSyntax.CheckColumn);
 
     public static readonly Setting<string> Key = new(
@@ -57,6 +58,12 @@ internal static class InputSettings
         "ZONE",
         "The zone of times that name none, and of the days and weeks that alerts learn, such as America/New_York or +05:30. Default: UTC.",
         InputSyntax.CheckTimeZone);
+
+    private static readonly Setting<int> Year = new(
+        "year",
+        "N",
+        "The year of the first stamp, where stamps have none. Default: one that fits a file; the present one when live.",
+        Parse.Whole(1679, 2260));
 
     private static readonly Setting<string> Pattern = new(
         "time-pattern",
@@ -104,16 +111,16 @@ internal static class InputSettings
         Parse.Pair,
         SettingShape.Map);
 
-    public static (string Name, string Help) FileArgument =>
-        ("FILE", "Events as delimited text, JSON, a log or Parquet; plain, .gz or .zip; - for standard input.");
-
     /// <summary>For commands that read a file.</summary>
     public static IEnumerable<Setting> All => [.. Shared, DecimalMark, Strict, TextEncoding];
+
+    /// <summary>For the command that follows lines as they come.</summary>
+    public static IEnumerable<Setting> Lines => [.. Shared, DecimalMark, TextEncoding];
 
     /// <summary>For commands that read a topic.</summary>
     public static IEnumerable<Setting> Messages => [.. Shared, Registry, RegistryProperty];
 
-    private static IEnumerable<Setting> Shared => [Time, Key, Count, Type, Mark, Unit, Format, Zone, Pattern, Where, Separator];
+    private static IEnumerable<Setting> Shared => [Time, Key, Count, Type, Mark, Unit, Format, Zone, Year, Pattern, Where, Separator];
 
     public static InputOptions Read(Settings settings)
     {
@@ -151,6 +158,7 @@ internal static class InputSettings
             TimeUnit = settings.Find(Unit),
             TimeFormat = settings.Find(Format),
             TimeZone = settings.Find(Zone),
+Year = settings.Optional(Year),
             TimePattern = settings.Find(Pattern),
             Where = settings.All(Where),
             Separator = settings.Optional(Separator),

@@ -7,16 +7,16 @@ namespace StreamMtd.Cli.Input;
 /// <summary>Prints what <c>inspect</c> found, with flags in place of the library's property names.</summary>
 internal static class InspectionOutput
 {
-    public static void Write(TextWriter output, EventFile file, FileInspection inspection)
+    public static void Write(TextWriter output, EventInput input, FileInspection inspection)
     {
         WriteTable(output, inspection.Facts().Select(fact => new[] { fact.Name, FlagNames.Replace(fact.Value) }));
         output.WriteLine();
         WriteTable(output, inspection.ColumnTable());
         output.WriteLine();
         WriteTable(output, inspection.KeyTable());
-        WriteList(output, "Bad rows", file.BadExamples);
-        WriteList(output, "Set aside", file.SetAsideExamples);
-        WriteList(output, "Warnings", [.. file.Warnings()]);
+        WriteList(output, "Bad rows", [.. input.OfEach(file => file.BadExamples)]);
+        WriteList(output, "Set aside", [.. input.OfEach(file => file.SetAsideExamples)]);
+        WriteList(output, "Warnings", [.. input.Warnings(checkZone: true)]);
         WriteList(output, "Suggestions", [.. inspection.Suggestions()]);
     }
 

@@ -11,13 +11,20 @@ internal abstract class CliCommand
 
     public abstract string Summary { get; }
 
-    /// <summary>The required positional arguments, in order.</summary>
-    public virtual IReadOnlyList<(string Name, string Help)> Arguments => [];
+    /// <summary>The positional arguments, in order.</summary>
+    public virtual IReadOnlyList<CliArgument> Arguments => [];
 
     public abstract IEnumerable<Setting> Settings { get; }
 
     /// <summary>Returns when done. Throws <see cref="Model.BadInputException"/> for exit code 2, and anything else for 1.</summary>
     public abstract Task RunAsync(Invocation invocation);
+}
+
+/// <summary>A positional argument, and how many values it takes.</summary>
+internal sealed record CliArgument(string Name, string Help, int Least = 1, int Most = 1)
+{
+    public static CliArgument Files { get; } =
+        new("FILE", "Files, folders or patterns: delimited text, JSON, logs, FIX, Parquet or .xlsx, packed or not; - for standard input.", Most: int.MaxValue);
 }
 
 /// <summary>One run of a command. <paramref name="Stopping"/> is set by Ctrl-C and SIGTERM.</summary>

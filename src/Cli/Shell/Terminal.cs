@@ -1,4 +1,5 @@
 using System.Collections;
+using Microsoft.Win32.SafeHandles;
 using Spectre.Console;
 
 namespace StreamMtd.Cli;
@@ -16,6 +17,11 @@ internal sealed record Terminal(
     IReadOnlyDictionary<string, string> Variables,
     bool IsInteractive)
 {
+    /// <summary>Whether <see cref="Output"/> goes to the screen too.</summary>
+    public bool IsOutputOnScreen { get; init; }
+
+    private bool IsOfProcess { get; init; }
+
     public static Terminal OfProcess() =>
         new(
             Console.OpenStandardInput(),
@@ -25,7 +31,14 @@ internal sealed record Terminal(
                 .GetEnvironmentVariables()
                 .Cast<DictionaryEntry>()
                 .ToDictionary(entry => (string)entry.Key, entry => (string?)entry.Value ?? ""),
-            !Console.IsErrorRedirected);
+            !Console.IsErrorRedirected) { IsOutputOnScreen = !Console.IsOutputRedirected, IsOfProcess = true };
+
+    /// <summary>Standard output, as a stream that fails when its reader has gone. The console's own goes on writing to nothing.</summary>
+    public Stream OpenPipe()
+    {
+        FileStream? direct = IsOfProcess && !OperatingSystem.IsWindows() ? new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0) : null;
+        return direct is { CanSeek: false } ? direct : Output;
+    }
 
     /// <summary>Text for standard output. Disposing it flushes, and leaves the stream open.</summary>
     public StreamWriter OpenText() => new(Output, leaveOpen: true) { NewLine = "\n" };

@@ -23,6 +23,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
 
     private readonly LogThrottle _warnings = new(parts.Clock);
     private readonly List<InputItem> _items = [];
+    private readonly HashSet<SourcePosition?> _batched = [];
     private readonly List<(Online.Partition, long)> _caughtUp = [];
     private List<InputMessage> _messages = [];
     private long? _deferredAt;
@@ -36,6 +37,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     {
         _messages = batch.Messages;
         _items.Clear();
+_batched.Clear();
         _caughtUp.Clear();
         foreach (InputMessage message in batch.Messages)
         {
@@ -129,6 +131,10 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             parts.Telemetry.BadMark();
             Warn("was kept without a mark", position, decoded.Detail!);
         }
+        else if (decoded.Reason == Decoded.UnreadItems)
+        {
+            Warn("has an array with times", position, decoded.Detail!);
+        }
         else if (decoded.Reason == Decoded.BadType)
         {
             Warn($"was given the type '{TypeTable.Other}'", position, decoded.Detail!);
@@ -140,13 +146,20 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             parts.Log.LogWarning("{Topic}: {Advice}", position.Partition.Topic, AppendTimeAdvice);
         }
 
-        _items.Add(new(decoded.Outcome == DecodeOutcome.Event ? decoded.Event : null, position));
+        if (decoded.Items is not { Count: > 0 } items)
+        {
+            _items.Add(new(decoded.Outcome == DecodeOutcome.Event ? decoded.Event : null, position));
+            return;
+        }
+
+        _batched.Add(position);
+        _items.AddRange(items.Select((item, index) => new InputItem(item, position, ContinuesMessage: index > 0)));
     }
 
-    // An event may be set aside in a later turn. Its message is gone by then, so its key and time are sent instead.
+    // One of many events in a message, or one that is set aside when its message is gone, is sent as its key and time.
     private void WriteDeadLetter(SetAside aside)
     {
-        Message<byte[]?, byte[]?> content = _messages.Find(message => PositionOf(message) == aside.Position).Content
+        Message<byte[]?, byte[]?> content = (_batched.Contains(aside.Position) ? null : _messages.Find(message => PositionOf(message) == aside.Position).Content)
             ?? new() { Key = Encoding.UTF8.GetBytes(aside.Event.Key), Value = EventPublisher.ToJson(aside.Event) };
         sink.WriteDeadLetter(
             content.Key,

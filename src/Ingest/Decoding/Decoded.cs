@@ -34,6 +34,10 @@ internal readonly record struct Decoded(DecodeOutcome Outcome, StreamEvent Event
     public const string BadSchema = "bad-schema";
     public const string BadType = "bad-type";
     public const string BadMark = "bad-mark";
+    public const string UnreadItems = "unread-items";
+
+    /// <summary>For a message with an array of events, those that could be read, in order of time. Others may have been rejected.</summary>
+    public IReadOnlyList<StreamEvent>? Items { get; init; }
 
     public static Decoded Reject(string reason, string detail) => new(DecodeOutcome.Rejected, default, reason, detail);
 }

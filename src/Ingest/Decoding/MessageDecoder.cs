@@ -1,8 +1,6 @@
 using System.Text;
-using System.Text.Unicode;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Primitives;
-using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Decoding;
@@ -13,177 +11,138 @@ internal sealed class MessageDecoder : IDisposable
     /// <summary>The value of <c>InputOptions.Time</c> that asks for the Kafka timestamp, whatever the message holds.</summary>
     public const string KafkaTime = "@kafka";
 
-    private const int TimeField = 0;
-    private const int KeyField = 1;
-    private const int FirstFilterField = 2;
+    private const int FoundShapesMax = 64;
 
-    private readonly ParsedOptions _options;
-    private readonly RowFilter[] _filters;
-    private readonly MessageFields _fields;
-    private readonly MessageExtras _extras;
+    private readonly InputOptions _options;
     private readonly FrameReader _frames;
-    private readonly TimeParser _times;
-    private readonly KeyInterner _keys = new();
-    private readonly char[] _keyText = new char[StreamEvent.KeyLengthMax];
-    private readonly bool _hasKeyField;
-    private readonly bool _usesKafkaTime;
-    private string? _topic;
+    private readonly EventDecoder _events;
+    private readonly JsonItems? _namedItems;
+
+    // By the path of the time. Each message is judged by itself alone, so that it is read the same way after a restart.
+    private readonly Dictionary<string, (JsonItems Items, EventDecoder Events)> _foundShapes = [];
+    
+    // Messages with a time of their own are searched only at first, and only to warn of what they may also hold.
+    private int _searchesLeft = 100;
 
     /// <param name="options">Where the time and key are, and the registry for Avro and Protobuf.</param>
     /// <param name="clock">Times the pauses between requests to a registry that is down.</param>
     /// <exception cref="BadInputException">The options cannot be used.</exception>
     public MessageDecoder(InputOptions options, TimeProvider? clock = null)
     {
-        _options = new(options);
-        _filters = [.. _options.Where];
-        string[] names =
-        [
-            _options.Time ?? LineFields.TimeGroup,
-            _options.Key ?? "key",
-            .. _filters.Select(filter => filter.Column),
-            .. _options.Extras.Select(extra => extra.Name),
-        ];
-        _fields = new(names, _options);
-        _extras = new(_options.Extras, _fields, FirstFilterField + _filters.Length);
-        _hasKeyField = _options.Key is not null || (_options.TimePattern?.GroupNumberFromName("key") >= 0 && options.Type != "key");
-        _usesKafkaTime = _options.Time == KafkaTime;
+        ParsedOptions parsed = new(options);
+        _options = options;
         _frames = new(options.CreateSchemaSource(), clock ?? TimeProvider.System);
-
-        // A stream has no end at which a missing date or year could be checked.
-        _times = new(_options.Style with { Required = StampParts.Date | StampParts.Year });
+        string? items = JsonItems.PathOf(parsed.ColumnNames);
+        _namedItems = items is null ? null : new(items);
+        _events = new(options, _frames, items);
     }
 
-    public Decoded Decode(
-        ReadOnlySpan<byte> key,
-        ReadOnlySpan<byte> value,
-        bool isTombstone,
-        EventTime? kafkaTimestamp,
-        string? topic = null)
+    public Decoded Decode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, bool isTombstone, EventTime? kafkaTimestamp, string? topic = null)
     {
-        _topic = topic;
         if (isTombstone)
         {
             return new(DecodeOutcome.Tombstone);
         }
 
-        bool needsFields = !_usesKafkaTime || _hasKeyField || _filters.Length > 0 || _options.Extras.Count > 0;
-        if (needsFields && ReadFields(value) is { } refusal)
+        Envelope envelope = new(kafkaTimestamp, topic, FrameReader.IsFramed(value));
+        if (_events.NeedsFields && Open(ref value, envelope) is { } refusal)
         {
             return refusal;
         }
 
-        return FindKey(key, out string name)
-            ?? FindTime(FrameReader.IsFramed(value), kafkaTimestamp, out EventTime time)
-            ?? _extras.Read(value, new(name, time));
+        if (_namedItems is not null)
+        {
+            return DecodeItems(_namedItems, _events, key, value, envelope);
+        }
+
+        Decoded whole = _events.Decode(key, value, envelope);
+        bool mayHaveItems = _events.IsJson && ItemFinder.MayHaveItems(value) && whole.Outcome != DecodeOutcome.Retry;
+        if (!mayHaveItems || _options.Time == KafkaTime || (_events.HasReadTime && (_options.Time is not null || _searchesLeft == 0)))
+        {
+            return whole;
+        }
+
+        _searchesLeft = Math.Max(0, _searchesLeft - 1);
+        return DecodeFound(whole, key, value, envelope);
     }
 
     public void Dispose() => _frames.Dispose();
 
-    private Decoded? ReadFields(ReadOnlySpan<byte> value)
+    private static Decoded DecodeItems(JsonItems items, EventDecoder decoder, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, Envelope envelope)
+    {
+        if (items.Read(value.StartsWith(Encoding.UTF8.Preamble) ? value[Encoding.UTF8.Preamble.Length..] : value) is { } problem)
+        {
+            return Decoded.Reject(Decoded.Malformed, problem);
+        }
+
+        List<StreamEvent> events = [];
+        Decoded worst = new(DecodeOutcome.Filtered);
+        int rejected = 0;
+        for (int i = 0; i < items.Count; i++)
+        {
+            Decoded item = decoder.Decode(key, items[i], envelope);
+            if (item.Outcome == DecodeOutcome.Retry)
+            {
+                return item;
+            }
+
+            events.AddRange(item.Outcome == DecodeOutcome.Event ? [item.Event] : []);
+            rejected += item.Outcome == DecodeOutcome.Rejected ? 1 : 0;
+            bool isWorse = item.Outcome == DecodeOutcome.Rejected ? rejected == 1 : item.Outcome == DecodeOutcome.Event && worst.Detail is null;
+            worst = isWorse ? item : worst;
+        }
+
+        // Exchanges often list the newest first.
+        bool isNewestFirst = events.Count > 1 && events[0].Time.Nanoseconds > events[^1].Time.Nanoseconds;
+        return worst with
+        {
+            Items = [.. (isNewestFirst ? Enumerable.Reverse(events) : events).OrderBy(item => item.Time.Nanoseconds)],
+            Detail = rejected > 0 ? $"{rejected} of its {items.Count} items cannot be read, and the others are used: {worst.Detail}" : worst.Detail,
+        };
+    }
+
+    private Decoded DecodeFound(Decoded whole, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, Envelope envelope)
+    {
+        if (ItemFinder.Find(value, _options.Time is null ? null : JsonFields.Normalize(_options.Time)) is not { } found)
+        {
+            return whole;
+        }
+
+        if (!found.AreTheEvents || _events.HasReadTime)
+        {
+            return whole is { Outcome: DecodeOutcome.Event, Reason: null } ? whole with { Reason = Decoded.UnreadItems, Detail = found.Advice } : whole;
+        }
+
+        if (!_foundShapes.TryGetValue(found.Time, out (JsonItems Items, EventDecoder Events) shape))
+        {
+            if (_foundShapes.Count == FoundShapesMax)
+            {
+                _foundShapes.Clear();
+            }
+
+            string items = JsonItems.PathOf([found.Time])!;
+            shape = (new(items), new(_options with { Time = found.Time }, _frames, items));
+            _foundShapes.Add(found.Time, shape);
+        }
+
+        return DecodeItems(shape.Items, shape.Events, key, value, envelope);
+    }
+
+    private Decoded? Open(ref ReadOnlySpan<byte> value, Envelope envelope)
     {
         if (value.Length > InputLimits.MessageBytesMax)
         {
             return Decoded.Reject(Decoded.TooLarge, $"the message is larger than {InputLimits.MessageBytesMax >> 20} MiB");
         }
 
-        if (FrameReader.IsFramed(value) && _frames.Open(value, new(_topic, IsKey: false), out value) is { } unopened)
+        if (!envelope.IsFramed)
         {
-            return unopened;
+            return null;
         }
 
-        if (_fields.Read(value) is { } problem)
-        {
-            return Decoded.Reject(Decoded.Malformed, problem);
-        }
-
-        for (int i = 0; i < _filters.Length; i++)
-        {
-            if (!_filters[i].Keeps(_fields[FirstFilterField + i]))
-            {
-                return new(DecodeOutcome.Filtered);
-            }
-        }
-
-        return null;
-    }
-
-    private Decoded? FindTime(bool isFramed, EventTime? kafkaTimestamp, out EventTime time)
-    {
-        time = kafkaTimestamp.GetValueOrDefault();
-        bool named = _options.Time is not null || _options.TimePattern is not null;
-
-        // A schema gives a number that was never set the value zero.
-        bool hasField = !_usesKafkaTime && _fields.Has(TimeField) && !(isFramed && _fields[TimeField] is "0");
-        bool hasNoOwnTime = _fields.IsJson ? !hasField : _fields.Text.IsEmpty;
-        if (_usesKafkaTime || (!named && hasNoOwnTime))
-        {
-            return kafkaTimestamp is null ? Decoded.Reject(Decoded.NoTime, "the message has neither a time nor a Kafka timestamp") : null;
-        }
-
-        if (named && !hasField)
-        {
-            string detail = _options.Time is null
-                ? "InputOptions.TimePattern does not match the message"
-                : $"the message has no {Excerpt.Of(_options.Time)}";
-            return Decoded.Reject(Decoded.NoTime, detail);
-        }
-
-        ReadOnlySpan<char> text = named || _fields.IsJson ? _fields[TimeField] : _fields.Text;
-        TimeProblem problem = _times.Parse(text, out time, kafkaTimestamp);
-        if (problem == TimeProblem.NotATime && !named && !_fields.IsJson)
-        {
-            return Decoded.Reject(
-                Decoded.Malformed,
-                $"{Excerpt.Of(text)} is neither JSON nor a time; see InputOptions.Time, which may be {KafkaTime}");
-        }
-
-        return problem switch
-        {
-            TimeProblem.None => null,
-            TimeProblem.OtherForm => Decoded.Reject(Decoded.BadTime, $"{Excerpt.Of(text)} has no full date"),
-            _ => Decoded.Reject(Decoded.BadTime, problem.Describe(text)),
-        };
-    }
-
-    private Decoded? FindKey(ReadOnlySpan<byte> kafkaKey, out string key)
-    {
-        key = "";
-        if (_hasKeyField && !_fields.Has(KeyField))
-        {
-            return Decoded.Reject(Decoded.BadKey, $"the message has no {Excerpt.Of(_options.Key ?? "key")}");
-        }
-
-        if (!_hasKeyField && _frames.HasRegistry && kafkaKey.Length <= InputLimits.MessageBytesMax && FrameReader.IsFramed(kafkaKey))
-        {
-            // A key that turns out not to be framed, such as a serialized integer, is taken as it is.
-            Decoded? unopened = _frames.Open(kafkaKey, new(_topic, IsKey: true), out ReadOnlySpan<byte> json);
-            if (unopened is { Outcome: DecodeOutcome.Retry })
-            {
-                return unopened;
-            }
-
-            if (unopened is null)
-            {
-                kafkaKey = Unquote(json);
-            }
-        }
-
-        string? found = _hasKeyField ? _keys.Intern(_fields[KeyField].Trim()) : NameOf(kafkaKey);
-        key = found ?? "";
-        return found is null ? Decoded.Reject(Decoded.BadKey, KeyInterner.TooLong) : null;
-    }
-
-    private static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json) => json is [(byte)'"', .. var text, (byte)'"'] ? text : json;
-
-    // Keys that are not text, such as serialized integers, are spelt in hexadecimal so that they stay distinct.
-    private string? NameOf(ReadOnlySpan<byte> key)
-    {
-        if (!key.Contains((byte)0) && Utf8.IsValid(key))
-        {
-            return Encoding.UTF8.TryGetChars(key, _keyText, out int length) ? _keys.Intern(_keyText.AsSpan(0, length)) : null;
-        }
-
-        "0x".CopyTo(_keyText);
-        return Convert.TryToHexStringLower(key, _keyText.AsSpan(2), out int digits) ? _keys.Intern(_keyText.AsSpan(0, 2 + digits)) : null;
+        // The reader's buffer is used again for a key that has a schema.
+        Decoded? unopened = _frames.Open(value, new(envelope.Topic, IsKey: false), out ReadOnlySpan<byte> json);
+        value = ItemFinder.MayHaveItems(json) ? json.ToArray() : json;
+        return unopened;
     }
 }

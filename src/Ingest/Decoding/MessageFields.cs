@@ -15,23 +15,31 @@ internal sealed class MessageFields
     private readonly string[] _groups;
     private readonly int[] _columns;
     private readonly char? _separator;
+    private readonly string[] _tags;
+    private readonly bool _hasItems;
     private JsonFields? _json;
+    private int _fixStart = -1;
     private char[] _text = new char[256];
 
     /// <param name="names">Paths, column numbers from 1, or groups of the pattern.</param>
     /// <param name="options">Gives the pattern and the separator.</param>
-    public MessageFields(IReadOnlyList<string> names, ParsedOptions options)
+    /// <param name="items">The path of the item, in which a field that the root lacks is looked for.</param>
+    public MessageFields(IReadOnlyList<string> names, ParsedOptions options, string? items)
     {
         _pattern = options.TimePattern;
         _separator = options.Separator;
         _groups = _pattern is null ? [] : LineFields.GroupsOf(_pattern);
         _columns = [.. names.Select(name => _pattern is null ? NumberOf(name) - 1 : Array.IndexOf(_groups, name))];
-        _object = new(names.Select(JsonFields.Normalize));
+        _tags = [.. names.Select(name => name == LineFields.TimeGroup ? FixFields.SendingTime : FixFields.TagOf(name))];
+        _object = new([.. names.Select(JsonFields.Normalize), .. items is null ? [] : names.Select(name => $"{items}.{JsonFields.Normalize(name)}")]);
+        _hasItems = items is not null;
         _array = new(names.Select(PathInArray));
     }
 
     /// <summary>Whether the last message was JSON with fields.</summary>
     public bool IsJson => _json is not null;
+
+    public bool IsFix => _fixStart >= 0;
 
     /// <summary>The whole of the last message that was not.</summary>
     public ReadOnlySpan<char> Text => _text.AsSpan(0, TextLength);
@@ -44,14 +52,19 @@ internal sealed class MessageFields
         {
             if (_json is not null)
             {
-                return _json[index];
-            }
+                return _json[PlaceOf(index)];
+}
+
+if (IsFix)
+{
+return FixFields.Find(Text[_fixStart..], _tags[index]);
+}
 
             return _columns[index] < 0 ? default : Text[_line[_columns[index]]];
         }
     }
 
-    public bool Has(int index) => _json?.Has(index) ?? (_columns[index] >= 0 && _columns[index] < _line.Count);
+    public bool Has(int index) => _json?.Has(PlaceOf(index)) ?? (IsFix ? !this[index].IsEmpty : _columns[index] >= 0 && _columns[index] < _line.Count);
 
     /// <summary>Returns what is wrong with the message, or null.</summary>
     public string? Read(ReadOnlySpan<byte> message)
@@ -62,6 +75,7 @@ internal sealed class MessageFields
         }
 
         message = message[Ascii.Trim(message)];
+_fixStart = -1;
         _json = message switch
         {
             _ when _pattern is not null => null,
@@ -86,6 +100,7 @@ internal sealed class MessageFields
             return null;
         }
 
+        _fixStart = _separator is null ? FixFields.IndexIn(Text) : -1;
         char separator = _separator ?? SeparatorOf(Text);
         if (separator == ' ')
         {
@@ -98,6 +113,8 @@ internal sealed class MessageFields
 
         return null;
     }
+
+    private int PlaceOf(int index) => _hasItems && _json == _object && !_object.Has(index) ? _tags.Length + index : index;
 
     private static int NumberOf(string name) =>
         int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : 0;

@@ -27,7 +27,7 @@ internal static partial class ColumnNames
         "time times timestamp timestamps datetime date stamp ts t dt tm epoch unix unixtime when "
             + "zeit uhrzeit zeitstempel datum heure horodatage fecha hora tiempo tijd");
 
-    private static readonly HashSet<string> Qualifiers = Set("utc gmt iso event in");
+    private static readonly HashSet<string> Qualifiers = Set("utc gmt iso event in nano");
     private static readonly HashSet<string> OtherTimeWords = Set(
         "updated update modified expiry expires expiration maturity settlement end close birth");
 

@@ -50,12 +50,14 @@ internal sealed partial class JsonFields
         }
 
         string relative = path is ['$', '.' or '[', ..] ? path[1..] : path;
-        return relative.Replace('[', '.').Replace("]", "", StringComparison.Ordinal).TrimStart('.');
+        return relative.Replace("[]", "[*]", StringComparison.Ordinal).Replace('[', '.').Replace("]", "", StringComparison.Ordinal).TrimStart('.');
     }
 
     /// <summary>Puts null for the NaN and Infinity that Python writes, which JSON does not have.</summary>
     public static string WithoutNonNumbers(string json) =>
         StringOrNonNumber().Replace(json, match => match.Value[0] == '"' ? match.Value : "null");
+
+    public static bool MayHoldNonNumbers(ReadOnlySpan<byte> json) => json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0;
 
     /// <summary>Whether the path led to anything but null, even an object or an array.</summary>
     public bool Has(int index) => _fields[index].Length >= 0;
@@ -72,7 +74,7 @@ internal sealed partial class JsonFields
     public string? Read(ReadOnlySpan<byte> json)
     {
         string? problem = ReadStrictly(json);
-        if (problem is null || (json.IndexOf("NaN"u8) < 0 && json.IndexOf("Infinity"u8) < 0))
+        if (problem is null || !MayHoldNonNumbers(json))
         {
             return problem;
         }

@@ -4,6 +4,7 @@ using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;
+using StreamMtd.Ingest.Files.Settling;
 using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
@@ -16,7 +17,6 @@ internal sealed class EventFile : IDisposable
     private const int RowsPerReport = 1 << 12;
 
     private readonly ParsedOptions _options;
-    private readonly bool _orderAssumed;
     private readonly string[] _keys;
 
     /// <summary>Checks an open file, which is disposed with this.</summary>
@@ -36,12 +36,7 @@ internal sealed class EventFile : IDisposable
             }
         }
 
-        Layout = FileLayout.Find(file, _options);
-        if (Layout.Time.HasUnorderedDates)
-        {
-            (DateOrder order, _orderAssumed) = DateOrderFinder.Find(file.Name, Layout, OnRow);
-            Layout = Layout with { Style = Layout.Style with { Order = order } };
-        }
+        Layout = ITimeQuestion.All.Aggregate(FileLayout.Find(file, _options), (layout, question) => question.Settle(file.Name, layout, OnRow));
 
         Survey = new(file.Name, Layout, options.Strict, OnRow);
         _keys = [.. Survey.Keys.Keys.Order(StringComparer.Ordinal)];
@@ -50,9 +45,6 @@ internal sealed class EventFile : IDisposable
             Survey.Keys[_keys[rank]].Rank = rank;
         }
     }
-
-    /// <summary>Runs the check of a file, and gives it an action to report the share done to.</summary>
-    public delegate EventFile ProgressScope(Func<Action<double>, EventFile> check);
 
     public InputFile Source { get; }
 
@@ -86,22 +78,6 @@ internal sealed class EventFile : IDisposable
     /// <inheritdoc cref="Survey.BadExamples"/>
     public IReadOnlyList<string> SetAsideExamples => Survey.SetAsideExamples;
 
-    /// <summary>Opens a path, or <c>-</c> for standard input, and checks it. The scope starts only after a pipe has ended.</summary>
-    /// <exception cref="BadInputException">The file cannot be opened, has no events, or there is no telling how to read it.</exception>
-    public static EventFile Open(string path, Stream standardInput, InputOptions options, ProgressScope scope, CancellationToken stopping)
-    {
-        InputFile source = InputFile.Open(path, standardInput, options.Encoding, stopping);
-        try
-        {
-            return scope(progress => new EventFile(source, options, progress, stopping));
-        }
-        catch
-        {
-            source.Dispose();
-            throw;
-        }
-    }
-
     /// <inheritdoc cref="ExtraJson.Fields"/>
     public static string ExtraFields(StreamEvent item) => ExtraJson.Fields(item);
 
@@ -121,79 +97,8 @@ internal sealed class EventFile : IDisposable
         return rises <= 0 ? "newest first" : $"{Math.Min(rises, falls)} out of order";
     }
 
-    /// <summary>What a person should know before trusting the result, other than the bad rows.</summary>
-    /// <param name="checkZone">Whether to warn of a time zone that plays no part in reading the times.</param>
-    public IEnumerable<string> Warnings(bool checkZone = true)
-    {
-        TimeColumn time = Layout.Time;
-        int? totals = TotalsFinder.Find(Layout);
-        if (totals is { } counts)
-        {
-            yield return "The rows look like totals, since they are evenly spaced, but each is read as one event. "
-                + $"If {Layout.Sample.Label(counts)} counts events, give InputOptions.Count {Layout.Sample.NameOrNumber(counts)}.";
-        }
-
-        if (Survey.BadMarks > 0)
-        {
-            yield return $"Kept {Survey.BadMarks} {(Survey.BadMarks == 1 ? "event" : "events")} without a mark. "
-                + $"At {string.Join("; ", Survey.BadMarkExamples)}.";
-        }
-
-        if (Survey.Types.HasOverflowed)
-        {
-            yield return $"There are more than {TypeIds.Capacity} types, and the rest are read as '{TypeTable.Other}'. "
-                + "Is InputOptions.Type the right column?";
-        }
-
-        if (_orderAssumed)
-        {
-            yield return "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; "
-                + "InputOptions.TimeFormat = dmy, mdy or ymd settles it.";
-        }
-
-        // The totals of several keys share whole minutes by design.
-        bool areTotals = totals is not null || Layout.ColumnOf(CountColumn.Instance) is not null;
-        if (Spreadsheets.LookRounded(time) && !(areTotals && time.Style.Kind == TimeKind.Calendar))
-        {
-            yield return $"The times look rounded, as a spreadsheet leaves them ({Excerpt.Of(time.Texts[0])}), "
-                + "so events that were apart share a stamp. Use the original file if you can.";
-        }
-
-        if (_options.Style.Unit is null && Spreadsheets.ArePossiblySerialDates(time))
-        {
-            yield return "The times are read as seconds. If they are a spreadsheet's serial dates, give InputOptions.TimeUnit = excel.";
-        }
-
-        if (Layout.Style.Kind == TimeKind.Number && Survey.IsShuffled)
-        {
-            yield return "The numbers are in no order, and were sorted as times. If they are waits between events, add them up first.";
-        }
-
-        bool zoneApplies = Layout.Style.Kind == TimeKind.Calendar && !time.HasOffsets && time.HasYear;
-        if (checkZone && _options.Style.Zone is not null && !zoneApplies)
-        {
-            yield return "InputOptions.TimeZone does not change how these times are read.";
-        }
-
-        string secondItem = time.Name.Replace(".0", ".1", StringComparison.Ordinal);
-        if (_options.Time is null && secondItem != time.Name && Layout.Sample.Names.Contains(secondItem))
-        {
-            yield return $"Rows hold several times in an array, and only {time.Label} is read.";
-        }
-
-        int next = time.Columns[^1] + 1;
-        if (ColumnNames.IsFractionOfSecond(Layout.Sample.NameOf(next))
-            && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
-        {
-            yield return $"The times are whole seconds. If {Layout.Sample.Label(next)} holds their fractions, join the two columns first.";
-        }
-
-        bool hasNonAsciiNames = _keys.Concat(Survey.Types.Names).Any(name => !Ascii.IsValid(name));
-        if (Source.CodePageAssumed && (Layout.Filters.Length > 0 || hasNonAsciiNames))
-        {
-            yield return "The text is not UTF-8, and is read as windows-1252. If keys or types look wrong, give InputOptions.Encoding.";
-        }
-    }
+    /// <inheritdoc cref="FileWarnings.Of"/>
+    public IEnumerable<string> Warnings(bool checkZone = true) => FileWarnings.Of(this, _options, checkZone);
 
     /// <summary>When there is no key, the first unused column that has one of these names and several values.</summary>
     public string? FindPooledColumn(IReadOnlyCollection<string> names)
@@ -248,6 +153,8 @@ internal sealed class EventFile : IDisposable
             DecimalComma = false,
             Required = Layout.Time.HasDate || Layout.Style.Kind == TimeKind.Epoch ? StampParts.Date : StampParts.None,
             NewestFirst = false,
+DigitClock = text.Contains(':') ? null : Layout.Style.DigitClock,
+UnpaddedDigits = 0,
         };
         TimeProblem problem = new TimeParser(style).Parse(text, out EventTime time);
         if (problem == TimeProblem.None)

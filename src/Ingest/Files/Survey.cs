@@ -3,6 +3,7 @@ using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;
 using StreamMtd.Ingest.Primitives;
+using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files;
@@ -21,6 +22,7 @@ internal sealed class Survey
     private readonly List<string> _badMarkExamples = [];
     private readonly HashSet<long> _excluded = [];
     private EventTime _previous;
+    private EventTime? _stepBack;
     private long _unstamped;
 
     public Survey(string fileName, FileLayout layout, bool strict, Action onRow)
@@ -44,7 +46,7 @@ internal sealed class Survey
             }
 
             string condition = Filtered > 0 ? " that pass InputOptions.Where" : "";
-            throw new BadInputException($"{fileName} has no events{condition}, so there is nothing to model.");
+            throw NoEvents.In(fileName, condition);
         }
 
         SetOutliersAside();
@@ -81,6 +83,18 @@ internal sealed class Survey
 
     public IReadOnlyList<string> BadMarkExamples => _badMarkExamples;
 
+    /// <summary>No event is before this, in nanoseconds.</summary>
+    public long Earliest { get; private set; } = long.MaxValue;
+
+    /// <summary>That of the first row, if it is a date.</summary>
+    public CalendarStamp FirstStamp { get; private set; }
+
+    /// <summary>The year of a stamp on 29 February.</summary>
+    public int? LeapDayYear { get; private set; }
+
+    /// <summary>Where rows that are otherwise in order go back within one small hour of the night.</summary>
+    public EventTime? RepeatedHour => Falls <= 1 + (Events / 100) ? _stepBack : null;
+
     public TypeIds Types { get; } = new();
 
     public IReadOnlyDictionary<string, KeyOrder> Keys => _keys;
@@ -110,7 +124,8 @@ internal sealed class Survey
         }
         else
         {
-            AddEvent(rows.Position, rows.Event);
+            NoteStamp(rows.Stamp, rows.Event.Time);
+AddEvent(rows.Position, rows.Event);
             Types.Add(rows.Event.Type);
             if (rows.MarkProblem is { } problem)
             {
@@ -133,6 +148,17 @@ internal sealed class Survey
     private bool IsStartOfAnotherKey(string key) =>
         !_keys.ContainsKey(key)
         && (key == StreamEvent.DefaultKey || _keys.Keys.Any(known => known.StartsWith(key, StringComparison.Ordinal)));
+
+    private void NoteStamp(in CalendarStamp stamp, EventTime time)
+    {
+        FirstStamp = Events == 0 ? stamp : FirstStamp;
+        Earliest = Math.Min(Earliest, time.Nanoseconds);
+        LeapDayYear = stamp is { Month: 2, Day: 29 } ? stamp.Year : LeapDayYear;
+        if (Events > 0 && stamp.Hour < 4 && _previous.SecondsSince(time) is > 600 and double back && back < 3600 - (60 * stamp.Minute))
+        {
+            _stepBack ??= time;
+        }
+    }
 
     private void AddEvent(RowPosition position, StreamEvent item)
     {
@@ -238,12 +264,14 @@ internal sealed class Survey
             return;
         }
 
-        double wrapSeconds = time.HasDate ? 180 * 86_400 : 3600;
-        if (_keys.Values.Any(key => !key.IsShuffled && key.LongestReversal > wrapSeconds))
+        if (!time.HasDate && _keys.Values.Any(key => !key.IsShuffled && key.LongestReversal > 3600))
         {
-            string missing = time.HasDate ? "year" : "date";
-            throw new BadInputException(
-                $"{_fileName}: the times have no {missing} and start over part way through. Add the {missing}, or split the file there.");
+            throw new BadInputException($"{_fileName}: the times have no date and start over part way through. Add the date, or split the file there.");
+        }
+
+        if (time.HasDate && _keys.Values.Any(key => key.LongestReversal > 120 * 86_400))
+        {
+            throw new BadInputException($"{_fileName}: the times have no year, and are too far out of order to tell it. Add the year, or sort the rows.");
         }
     }
 }

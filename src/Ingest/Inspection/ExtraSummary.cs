@@ -34,9 +34,8 @@ internal sealed class ExtraSummary
     }
 
     /// <summary>One fact for each of these columns that the options name.</summary>
-    public IEnumerable<(string Name, string Value)> Facts(EventFile file)
-    {
-        FileLayout layout = file.Layout;
+    public IEnumerable<(string Name, string Value)> Facts(FileLayout layout, long? badMarks)
+{
         if (layout.ColumnOf(CountColumn.Instance) is { } counts)
         {
             yield return ("count", string.Create(CultureInfo.InvariantCulture, $"{layout.Sample.Label(counts)} (total {_total:0.###})"));
@@ -49,7 +48,7 @@ internal sealed class ExtraSummary
 
         if (layout.ColumnOf(MarkColumn.Instance) is { } marks)
         {
-            yield return ("mark", $"{layout.Sample.Label(marks)} ({DescribeMarks()}; {file.BadMarks} missing or bad)");
+            yield return ("mark", $"{layout.Sample.Label(marks)} ({DescribeMarks()}; {badMarks} missing or bad)");
         }
     }
 

@@ -15,6 +15,9 @@ internal sealed class FileInspection
     private const int KeysShown = 10;
     private const int ColumnsShown = 40;
 
+    private readonly EventFiles _files;
+
+    // The columns shown are the first file's.
     private readonly EventFile _file;
     private readonly Dictionary<string, KeyTiming> _busiest;
     private readonly EventTime _first;
@@ -22,15 +25,15 @@ internal sealed class FileInspection
     private readonly ExtraSummary _extras = new();
 
     /// <summary>Makes one pass over the file's events.</summary>
-    public FileInspection(EventFile file, TimingOptions timing, Action<double> progress, CancellationToken stopping)
+    public FileInspection(EventFiles files, TimingOptions timing, Action<double> progress, CancellationToken stopping)
     {
-        _file = file;
-        _busiest = file
-            .Keys.OrderByDescending(key => file.Survey.Keys[key].Count)
+        _files = files;
+_file = files.Files[0];
+_busiest = files.Keys.OrderByDescending(key => files.Files.Sum(file => file.Survey.Keys.GetValueOrDefault(key)?.Count ?? 0))
             .Take(KeysShown)
             .ToDictionary(key => key, key => new KeyTiming(key, timing));
         EventTime? first = null;
-        foreach (StreamEvent item in file.Read(progress))
+        foreach (StreamEvent item in files.Read(progress))
         {
             stopping.ThrowIfCancellationRequested();
             first ??= item.Time;
@@ -49,11 +52,16 @@ internal sealed class FileInspection
     {
         InputFile source = _file.Source;
         string?[] format = [Layout.Sample.Format.Description, source.IsParquet ? null : source.EncodingName, source.Compression];
-        int keys = _file.Keys.Count;
+        int keys = _files.Keys.Count;
+if (_files.Files.Count > 1)
+{
+yield return ("files", $"{_files.Files.Count} (the format, order and columns are those of {_file.Name})");
+}
+
         yield return ("format", string.Join(", ", format.OfType<string>()));
         yield return ("time", $"{Layout.Time.Label} ({Layout.DescribeTimes()})");
-        yield return ("events", $"{_file.Count}");
-        foreach ((string Name, string Value) fact in _extras.Facts(_file))
+        yield return ("events", $"{_files.Count}");
+        foreach ((string Name, string Value) fact in _extras.Facts(Layout, _files.Files.Sum(file => file.BadMarks)))
         {
             yield return fact;
         }
@@ -63,11 +71,11 @@ internal sealed class FileInspection
         yield return ("last", $"{_last}");
         yield return ("span", Spans.Describe(_last.SecondsSince(_first)));
         yield return ("order", _file.DescribeOrder());
-        yield return ("bad rows", $"{_file.BadRows}");
-        yield return ("set aside", $"{_file.SetAside}");
+        yield return ("bad rows", $"{_files.Files.Sum(file => file.BadRows)}");
+        yield return ("set aside", $"{_files.Files.Sum(file => file.SetAside)}");
         if (Layout.Filters.Length > 0)
         {
-            yield return ("filtered out", $"{_file.Filtered}");
+            yield return ("filtered out", $"{_files.Files.Sum(file => file.Filtered)}");
         }
     }
 

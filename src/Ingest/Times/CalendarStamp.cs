@@ -23,8 +23,6 @@ internal enum StampParts
 /// <summary>A date and time as written, before any zone is applied.</summary>
 internal struct CalendarStamp
 {
-    // A leap year, so that a log with no years can hold 29 February.
-    private const int AssumedYear = 2000;
 
     public int Year;
     public int Month;
@@ -34,12 +32,36 @@ internal struct CalendarStamp
     public int Second;
     public int Nanosecond;
     public int? OffsetSeconds;
+
+    /// <summary>The zone that the stamp names, if it gives no offset.</summary>
+    public TimeZoneInfo? Zone;
+
+    /// <summary>The days before the clock of a timespan.</summary>
+    public int ElapsedDays;
+
+    /// <summary>How many digits stood after a mark for the fraction of a second.</summary>
+    public int FractionDigits;
+    public bool HasColonBeforeFraction;
     public StampParts Parts;
 
     /// <summary>The mark between the numbers of a date whose order the text does not show, or zero.</summary>
     public char UnorderedMark;
 
+    public readonly bool HasYear => (Parts & StampParts.Year) != 0;
+
     public static int FullYear(int twoDigits) => twoDigits + (twoDigits < 69 ? 2000 : 1900);
+
+    /// <summary>Takes the three numbers of a date in that order, or day first. The year is the third, unless it comes first.</summary>
+    public void SetDate(int first, int second, int third, int thirdAsYear, DateOrder order)
+    {
+        (Year, Month, Day) = order switch
+        {
+            DateOrder.YearFirst => (FullYear(first), second, third),
+            DateOrder.MonthFirst => (thirdAsYear, first, second),
+            _ => (thirdAsYear, second, first),
+        };
+        Parts |= StampParts.Year;
+    }
 
     /// <summary>Applies AM or PM. False for an hour that no 12-hour clock shows.</summary>
     public bool TrySetAmPm(bool afternoon)
@@ -60,10 +82,10 @@ internal struct CalendarStamp
             return TimeProblem.NoSuchDate;
         }
 
-        long days = 0;
+        long days = ElapsedDays;
         if ((Parts & StampParts.Date) != 0)
         {
-            int year = (Parts & StampParts.Year) != 0 ? Year : AssumedYear;
+            int year = HasYear || Year != 0 ? Year : MissingDates.AssumedYear;
             if (year is < 1679 or > 2260)
             {
                 return TimeProblem.OutOfRange;
@@ -74,7 +96,7 @@ internal struct CalendarStamp
                 return TimeProblem.NoSuchDate;
             }
 
-            days = new DateOnly(year, Month, Day).DayNumber - DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber;
+            days += new DateOnly(year, Month, Day).DayNumber - DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber;
         }
 
         // A leap second is held at the end of the second before it, which keeps the order.

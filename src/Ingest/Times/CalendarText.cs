@@ -6,6 +6,8 @@ namespace StreamMtd.Ingest.Times;
 /// </summary>
 internal static class CalendarText
 {
+    private static readonly IDateSpelling[] Dates = [new YearFirstDate(), new UnorderedDate(), new NamedMonthDate(), new SixDigitDate(), new KlogDate()];
+
     /// <summary>
     /// False unless the whole text is a stamp. With no <paramref name="order"/>, an unordered date is filled in day first.
     /// </summary>
@@ -18,7 +20,8 @@ internal static class CalendarText
             cursor.Skip(",.");
         }
 
-        bool clockFirst = cursor.DigitRun is 1 or 2 && cursor.Peek(cursor.DigitRun) == ':';
+        Cursor afterDays = cursor;
+bool clockFirst = (cursor.DigitRun is 1 or 2 && cursor.Peek(cursor.DigitRun) == ':') || DayCount.TryTake(ref afterDays, out _);
         if (clockFirst)
         {
             if (!TryClock(ref cursor, ref stamp))
@@ -59,7 +62,13 @@ internal static class CalendarText
             stamp.Parts |= StampParts.Year;
         }
 
-        return cursor.AtEnd || (stamp.OffsetSeconds is not null && IsZoneSuffix(text[cursor.Position..]));
+        ReadOnlySpan<char> rest = text[cursor.Position..];
+        if (!rest.IsEmpty && stamp.OffsetSeconds is null)
+        {
+            stamp.Zone = ZoneNames.Find(rest);
+        }
+
+        return rest.IsEmpty || stamp.Zone is not null || (stamp.OffsetSeconds is not null && IsZoneSuffix(rest));
     }
 
     /// <summary>Whether a word has something like 9:30:00 in it.</summary>
@@ -69,112 +78,29 @@ internal static class CalendarText
 
     // What Java, JavaScript and Go add after an offset: [Europe/Paris], (Central European Time) or CET.
     private static bool IsZoneSuffix(ReadOnlySpan<char> rest) =>
-        rest is ['[', .., ']'] or ['(', .., ')'] || (rest.Length is 3 or 4 && !rest.ContainsAnyExceptInRange('A', 'Z'));
+        rest is ['[', .., ']'] or ['(', .., ')'] || ZoneNames.Find(rest) is not null || (rest.Length is 3 or 4 && !rest.ContainsAnyExceptInRange('A', 'Z'));
 
     private static bool TryDate(ref Cursor cursor, DateOrder order, ref CalendarStamp stamp)
     {
-        stamp.Parts |= StampParts.Date;
-        int run = cursor.DigitRun;
-        if (run == 0)
+        foreach (IDateSpelling spelling in Dates)
         {
-            if (!CalendarWords.TryMonth(ref cursor, out stamp.Month))
+            Cursor after = cursor;
+            CalendarStamp dated = stamp;
+            if (spelling.TryRead(ref after, order, ref dated))
             {
-                return false;
+                cursor = after;
+                stamp = dated with { Parts = dated.Parts | StampParts.Date };
+                return true;
             }
-
-            cursor.Skip(".-/");
-            return TryDay(ref cursor, ref stamp) && TryYear(ref cursor, ref stamp);
         }
 
-        if (run is 8 or 12 or 14 or 17)
-        {
-            stamp.Year = cursor.TakeDigits(4);
-            stamp.Month = cursor.TakeDigits(2);
-            stamp.Day = cursor.TakeDigits(2);
-            stamp.Parts |= StampParts.Year;
-            return true;
-        }
-
-        if (run == 4)
-        {
-            stamp.Year = cursor.TakeDigits(4);
-            stamp.Parts |= StampParts.Year;
-            char mark = cursor.Next;
-            if (mark is not ('-' or '/' or '.' or ' ') || !cursor.Take(mark))
-            {
-                return false;
-            }
-
-            // Spaces separate the parts only of a date whose month is a name.
-            bool hasMonth = cursor.TryNumber(1, 2, out stamp.Month) ? mark != ' ' : CalendarWords.TryMonth(ref cursor, out stamp.Month);
-            return hasMonth && cursor.Take(mark) && cursor.TryNumber(1, 2, out stamp.Day);
-        }
-
-        if (!TryDay(ref cursor, ref stamp))
-        {
-            return false;
-        }
-
-        if (cursor.Next is '-' or '/' or '.' && char.IsAsciiDigit(cursor.Peek(1)))
-        {
-            return TryUnorderedDate(ref cursor, order, ref stamp);
-        }
-
-        cursor.Skip(".-/");
-        return CalendarWords.TryMonth(ref cursor, out stamp.Month) && TryYear(ref cursor, ref stamp);
-    }
-
-    private static bool TryUnorderedDate(ref Cursor cursor, DateOrder order, ref CalendarStamp stamp)
-    {
-        char mark = cursor.Next;
-        stamp.UnorderedMark = mark;
-        int first = stamp.Day;
-        if (!cursor.Take(mark) || !cursor.TryNumber(1, 2, out int second) || !cursor.Take(mark) || cursor.DigitRun is not (2 or 4))
-        {
-            return false;
-        }
-
-        bool fullYear = cursor.DigitRun == 4;
-        int third = cursor.TakeDigits(cursor.DigitRun);
-        int year = fullYear ? third : CalendarStamp.FullYear(third);
-        (stamp.Year, stamp.Month, stamp.Day) = order switch
-        {
-            DateOrder.YearFirst => (CalendarStamp.FullYear(first), second, third),
-            DateOrder.MonthFirst => (year, first, second),
-            _ => (year, second, first),
-        };
-        stamp.Parts |= StampParts.Year;
-        return true;
-    }
-
-    private static bool TryDay(ref Cursor cursor, ref CalendarStamp stamp)
-    {
-        bool found = cursor.TryNumber(1, 2, out stamp.Day);
-        if (cursor.Word is "st" or "nd" or "rd" or "th")
-        {
-            cursor.Position += 2;
-        }
-
-        return found;
-    }
-
-    // After a named month the year may be missing, as in syslog, where the next number is the hour.
-    private static bool TryYear(ref Cursor cursor, ref CalendarStamp stamp)
-    {
-        cursor.Skip(",.-/");
-        int run = cursor.DigitRun;
-        if (run == 4 || (run == 2 && cursor.Peek(2) != ':'))
-        {
-            stamp.Year = run == 4 ? cursor.TakeDigits(4) : CalendarStamp.FullYear(cursor.TakeDigits(2));
-            stamp.Parts |= StampParts.Year;
-        }
-
-        return run is 1 or 2 or 4;
+        return false;
     }
 
     private static bool TryClock(ref Cursor cursor, ref CalendarStamp stamp)
     {
-        bool found = cursor.DigitRun > 2 ? TryPackedClock(ref cursor, ref stamp) : TryMarkedClock(ref cursor, ref stamp);
+        _ = DayCount.TryTake(ref cursor, out stamp.ElapsedDays);
+bool found = cursor.DigitRun > 2 ? TryPackedClock(ref cursor, ref stamp) : TryMarkedClock(ref cursor, ref stamp);
         if (!found)
         {
             return false;
@@ -183,18 +109,10 @@ internal static class CalendarText
         stamp.Parts |= StampParts.Clock;
         if ((stamp.Parts & StampParts.Seconds) != 0 && char.IsAsciiDigit(cursor.Peek(1)))
         {
-            // After a colon come whole milliseconds, which are a fraction only when padded to three digits.
-            if (cursor.Take(':'))
+            stamp.HasColonBeforeFraction = cursor.Take(':');
+            if (stamp.HasColonBeforeFraction || cursor.Take('.') || cursor.Take(','))
             {
-                if (cursor.DigitRun is not (3 or 6 or 9))
-                {
-                    return false;
-                }
-
-                stamp.Nanosecond = cursor.TakeFraction();
-            }
-            else if (cursor.Take('.') || cursor.Take(','))
-            {
+                stamp.FractionDigits = cursor.DigitRun;
                 stamp.Nanosecond = cursor.TakeFraction();
             }
         }
@@ -222,7 +140,7 @@ internal static class CalendarText
     private static bool TryPackedClock(ref Cursor cursor, ref CalendarStamp stamp)
     {
         int run = cursor.DigitRun;
-        if (run is not (4 or 6 or 9 or 12 or 15))
+        if (run is not (4 or (>= 6 and <= 15)))
         {
             return false;
         }

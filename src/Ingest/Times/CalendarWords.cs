@@ -27,9 +27,9 @@ internal static class CalendarWords
     private static readonly FrozenDictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> Zones = Table(
         ("z utc ut gmt wet", 0),
         ("bst cet mez", 60),
-        ("cest mesz eet", 120),
+        ("cest mesz eet sast", 120),
         ("eest msk", 180),
-        ("hkt sgt", 480),
+        ("hkt sgt awst", 480),
         ("jst kst", 540),
         ("aest", 600),
         ("aedt", 660),
@@ -39,7 +39,9 @@ internal static class CalendarWords
         ("est cdt", -300),
         ("cst mdt", -360),
         ("mst pdt", -420),
-        ("pst", -480));
+        ("pst akdt", -480),
+("akst", -540),
+("hst", -600));
 
     public static bool TryMonth(ref Cursor cursor, out int month) => TryTake(ref cursor, Months, out month);
 

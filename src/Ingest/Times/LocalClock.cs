@@ -12,6 +12,11 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
     private (long Larger, long Smaller)? _offsets;
     private long? _previous;
 
+    // The rows on the last stamp and on the one before it, and the step between those two.
+    private int _rows;
+    private int _rowsBefore;
+    private long _step;
+
     /// <summary>How many stamps fell in a repeated hour.</summary>
     public long Repeated { get; private set; }
 
@@ -48,6 +53,14 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
         }
 
         instant = larger == smaller ? wallClock - larger : Choose(wallClock - larger, wallClock - smaller, near);
+        if (instant != _previous)
+        {
+            _step = Math.Abs(instant - (_previous ?? instant));
+            _rowsBefore = _rows;
+            _rows = 0;
+        }
+
+        _rows++;
         _previous = instant;
         return true;
     }
@@ -58,6 +71,13 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
         if (near is { } other && other > early - (30 * Minute) && other < late + (30 * Minute))
         {
             return other - early < late - other ? early : late;
+        }
+
+        // Hourly rows do not step back: they show one stamp twice over.
+        (long first, long second) = newestFirst ? (late, early) : (early, late);
+        if (_previous == first && _step == late - early && _rows >= _rowsBefore)
+        {
+            return second;
         }
 
         if (newestFirst)

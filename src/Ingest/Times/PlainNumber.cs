@@ -11,6 +11,8 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
     // With a day's nanoseconds as a factor, this many digits still fit in 128 bits.
     private const int DigitsMax = 24;
     private const int PowerMax = 38;
+    private const long Year1980 = 315_532_800_000_000_000;
+    private const long Year2100 = 4_102_444_800_000_000_000;
 
     private static readonly Int128[] Powers =
     [
@@ -19,6 +21,9 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
 
     /// <summary>The digits before the decimal point.</summary>
     public int WholeDigits => Digits == 0 ? 0 : Digits + Exponent;
+
+    /// <summary>Whether, in the unit that its size suggests, it is a time from 1980 to 2100.</summary>
+    public bool IsPlausibleEpoch => TryScale(TimeUnit.OfSize(this), out long instant) && instant is >= Year1980 and < Year2100;
 
     /// <summary>Reads <c>-12.5</c>, <c>1.7e9</c> and, where they cannot be a decimal mark, digits in groups of three.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, bool decimalComma, out PlainNumber number)
@@ -130,4 +135,6 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
         return text is [.., >= '0' and <= '9'] and { Length: <= 4 }
             && int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out power);
     }
+
+    
 }

@@ -40,6 +40,17 @@ internal sealed partial class TimeFormat
 
     public bool HasPattern => _steps.Length > 0;
 
+    /// <summary>The clock that a pattern such as HHmmssfff stands for, whose first zeros may have been dropped.</summary>
+    public DigitClock? DigitClock =>
+        _steps is [('H', 2, _), ('m', 2, _), ('s', 2, _), .. var rest]
+            ? rest switch
+            {
+                [] or [('\0', _, '.'), ('f', _, _)] => new(6),
+                [('f', > 1 and <= 9 and int decimals, _)] => new(6 + decimals),
+                _ => null,
+            }
+            : null;
+
     /// <exception cref="FormatException">The text names no date or time.</exception>
     public static TimeFormat Parse(string text)
     {
@@ -85,7 +96,12 @@ internal sealed partial class TimeFormat
 
     public bool TryMatch(ReadOnlySpan<char> text, out CalendarStamp stamp)
     {
-        stamp = default;
+        if (DigitClock?.TryRead(text, out stamp) == true)
+{
+return true;
+}
+
+stamp = default;
         Cursor cursor = new(text);
         bool? afternoon = null;
         foreach ((char letter, int width, char literal) in _steps)
@@ -131,7 +147,10 @@ internal sealed partial class TimeFormat
             case 'z' or 't':
                 return false;
             case 'f':
-                stamp.Nanosecond = cursor.TakeFraction();
+                // After a colon the digits count whole units, so :11 is 11 ms under fff.
+                int unpadded = cursor.Position > 0 && cursor.Peek(-1) == ':' && width <= 9 ? Math.Max(0, width - cursor.DigitRun) : 0;
+                stamp.FractionDigits = cursor.DigitRun + unpadded;
+                stamp.Nanosecond = cursor.TakeFraction() / (int)Math.Pow(10, unpadded);
                 return true;
         }
 

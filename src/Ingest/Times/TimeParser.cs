@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Times;
@@ -10,7 +11,8 @@ internal sealed class TimeParser(TimeStyle style)
     /// <summary>A little inside the range of 64 bits, so that a zone's offset cannot overflow.</summary>
     public const long NanosecondsMax = 9_200_000_000_000_000_000;
 
-    private readonly LocalClock? _clock = style.Zone is null ? null : new(style.Zone, style.NewestFirst);
+    private readonly Dictionary<TimeZoneInfo, LocalClock> _clocks = new(ReferenceEqualityComparer.Instance);
+    private readonly MissingDates _missing = new(style.Year);
     private readonly DateOrder _order = style.Order != DateOrder.Unknown ? style.Order : style.Format?.Order ?? DateOrder.Unknown;
 
     /// <summary>The unit of the last text parsed, or null when that was no number.</summary>
@@ -20,7 +22,7 @@ internal sealed class TimeParser(TimeStyle style)
     public CalendarStamp LastStamp { get; private set; }
 
     /// <summary>How many stamps fell in an hour that the zone's clock shows twice.</summary>
-    public long RepeatedHourStamps => _clock?.Repeated ?? 0;
+    public long RepeatedHourStamps => _clocks.Values.Sum(clock => clock.Repeated);
 
     /// <summary>Drops the spaces, brackets and quotes that logs and spreadsheets put round a value.</summary>
     public static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> text)
@@ -40,7 +42,7 @@ internal sealed class TimeParser(TimeStyle style)
 
     /// <param name="text">A number, or a date and time.</param>
     /// <param name="time">The instant.</param>
-    /// <param name="near">Another clock's reading, to settle a repeated hour.</param>
+    /// <param name="near">Another clock's reading, to settle a repeated hour, and a missing year or date.</param>
     public TimeProblem Parse(ReadOnlySpan<char> text, out EventTime time, EventTime? near = null)
     {
         text = Unwrap(text);
@@ -49,6 +51,11 @@ internal sealed class TimeParser(TimeStyle style)
         if (text.IsEmpty || text.Length > LengthMax)
         {
             return text.IsEmpty ? TimeProblem.Empty : TimeProblem.NotATime;
+        }
+
+        if (style.DigitClock is { } digits)
+        {
+            return digits.TryRead(text, out CalendarStamp clock) ? FromCalendar(clock, near, out time) : TimeProblem.NotATime;
         }
 
         if (style.Format is { HasPattern: true } format && format.TryMatch(text, out CalendarStamp stamp))
@@ -120,7 +127,7 @@ internal sealed class TimeParser(TimeStyle style)
         return TimeProblem.None;
     }
 
-    private TimeProblem FromCalendar(in CalendarStamp stamp, EventTime? near, out EventTime time)
+    private TimeProblem FromCalendar(CalendarStamp stamp, EventTime? near, out EventTime time)
     {
         time = default;
         LastStamp = stamp;
@@ -129,6 +136,18 @@ internal sealed class TimeParser(TimeStyle style)
             return TimeProblem.OtherForm;
         }
 
+        if (stamp.FractionDigits < style.UnpaddedDigits)
+        {
+            stamp.Nanosecond /= (int)Math.Pow(10, style.UnpaddedDigits - stamp.FractionDigits);
+        }
+        else if (stamp.HasColonBeforeFraction && stamp.FractionDigits % 3 != 0)
+        {
+            // They could be milliseconds, hundredths or frames.
+            return TimeProblem.NotATime;
+        }
+
+        bool isRealDate = stamp.HasYear || _missing.Complete(ref stamp, near);
+        LastStamp = stamp;
         TimeProblem problem = stamp.ToWallClock(out long instant);
         if (problem != TimeProblem.None)
         {
@@ -139,9 +158,10 @@ internal sealed class TimeParser(TimeStyle style)
         {
             instant -= offset * 1_000_000_000L;
         }
-        else if (_clock is not null && (stamp.Parts & StampParts.Year) != 0)
+        else if (isRealDate && (stamp.Zone ?? style.Zone) is { } zone)
         {
-            if (!_clock.TryToInstant(instant, near?.Nanoseconds, out instant))
+            LocalClock clock = CollectionsMarshal.GetValueRefOrAddDefault(_clocks, zone, out _) ??= new(zone, style.NewestFirst);
+            if (!clock.TryToInstant(instant, near?.Nanoseconds, out instant))
             {
                 return TimeProblem.SkippedByClockChange;
             }

@@ -37,4 +37,13 @@ internal sealed record TimeStyle
     public StampParts Required { get; init; }
 
     public bool NewestFirst { get; init; }
+
+    /// <summary>That of the first stamp, where stamps have none.</summary>
+    public int? Year { get; init; }
+
+    /// <summary>For times that are clocks written as digits.</summary>
+    public DigitClock? DigitClock { get; init; }
+
+    /// <summary>3 if the digits after the seconds are whole milliseconds with no zeros before them, 6 for microseconds, and else 0.</summary>
+    public int UnpaddedDigits { get; init; }
 }

@@ -2,8 +2,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>An event, and where it lies in the input if that has partitions. With no event, it only moves past that position.</summary>
-internal readonly record struct InputItem(StreamEvent? Event, SourcePosition? Position = null);
+/// <summary>An event, and where it lies in the input if that has partitions. With no event, it only moves past that position.
+/// The events of one message share its position, and come in one turn.</summary>
+internal readonly record struct InputItem(StreamEvent? Event, SourcePosition? Position = null, bool ContinuesMessage = false);
 
 /// <summary>
 /// What the engine takes in one turn. A live source sends one every few milliseconds, empty if need be, so that time passes.
@@ -25,6 +26,9 @@ internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
 
     /// <summary>Whether the source has more to give at once, so that checks of quiet keys should take little of this turn.</summary>
     public bool HasMore { get; init; }
+
+    /// <summary>For a source with no partitions: whether it is behind or cut off, so that no key is known to be quiet.</summary>
+    public bool IsBehind { get; init; }
 
     /// <summary>Whether everything up to here must be sent and saved before the turn ends, as for a handover.</summary>
     public bool IsBarrier { get; init; }

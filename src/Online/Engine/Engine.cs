@@ -103,7 +103,7 @@ internal sealed class Engine : IDisposable
         }
         else if (Clock.IsLive)
         {
-            Poll(input.HasMore);
+            Poll(input);
         }
 
         if (input.IsBarrier || input.IsLast)
@@ -143,6 +143,18 @@ internal sealed class Engine : IDisposable
         {
             _context.Outputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
             return null;
+        }
+    }
+
+    /// <summary>After old events were read at speed, takes each key to have been quiet for as long as its last one is behind the latest.</summary>
+    public void CatchUpQuietKeys()
+    {
+        long now = Clock.Now;
+        EventTime latest = new(Table.Keys.Select(key => key.Gate.Newest?.Nanoseconds).Max() ?? 0);
+        foreach (KeyState key in Table.Keys.ToArray())
+        {
+            key.Quiet.Restart(new EventTime(now).AddSeconds(-latest.SecondsSince(key.Gate.Newest ?? latest)).Nanoseconds);
+            _keys.OnQuiet(key, now, mayEvict: false, mayTick: false);
         }
     }
 
@@ -188,7 +200,7 @@ internal sealed class Engine : IDisposable
             _context.Outputs.Conflater?.AdvanceTo(streamEvent.Time.Nanoseconds);
         }
 
-        if (Table.Claim(streamEvent, item.Position, Clock.TurnTime) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
+        if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage, Clock.TurnTime) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
         {
             _keys.OnEvent(key, streamEvent, item.Position, IsSorted);
         }
@@ -232,7 +244,7 @@ internal sealed class Engine : IDisposable
     }
 
     /// <summary>Swaps in finished refits, starts others, checks quiet keys and answers queries.</summary>
-    private void Poll(bool hasMoreInput)
+    private void Poll(InputBatch input)
     {
         long now = Clock.Now;
         while (_refits.TrySwap(now, out KeyState? key))
@@ -241,7 +253,11 @@ internal sealed class Engine : IDisposable
             _keys.Drain(key);
         }
 
-        CheckQuietKeys(now, hasMoreInput);
+        if (!input.IsBehind)
+{
+CheckQuietKeys(now, input.HasMore);
+}
+
         _context.Outputs.Conflater?.AdvanceTo(now);
         _mailbox.Answer();
     }
@@ -285,7 +301,7 @@ internal sealed class Engine : IDisposable
         while (Table.Backlog > 0)
         {
             Thread.Sleep(1);
-            Poll(hasMoreInput: false);
+            Poll(InputBatch.Empty);
         }
     }
 }

@@ -14,6 +14,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     private readonly HashSet<KeyState> _crowded = [];
     private PartitionState? _lastPartition;
     private long _greatestDroppedSeq;
+    private long _messages;
 
     public IReadOnlyCollection<KeyState> Keys => _keys.Values;
 
@@ -88,11 +89,12 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     }
 
     /// <summary>The key that is to take an event, or null if the event is a repeat or has been set aside.</summary>
-    public KeyState? Claim(StreamEvent streamEvent, SourcePosition? position, long now)
-    {
+    public KeyState? Claim(StreamEvent streamEvent, SourcePosition? position, bool continuesMessage, long now)
+{
+_messages += continuesMessage ? 0 : 1;
         PartitionState? partition = position is { } known ? Pass(known) : null;
         KeyState? key = Find(streamEvent.Key) ?? Create(streamEvent, partition, position, now);
-        if (key is not null && position is { } at && !TryApply(key, at))
+        if (key is not null && position is { } at && key.Entry.LastMessage != _messages && !TryApply(key, at))
         {
             Outputs.Counts.Repeats++;
             return null;
@@ -206,7 +208,8 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
             Outputs.Warn("partitions", key.Name, message);
         }
 
-        key.Entry.IsLeaving = false;
+        key.Entry.LastMessage = _messages;
+key.Entry.IsLeaving = false;
         Changes.Mark(key);
         return true;
     }
@@ -220,6 +223,9 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         public bool IsChanged { get; set; }
 
         public bool IsUrgent { get; set; }
+
+        /// <summary>Which of the messages read it last applied, since further events in that one are no repeats.</summary>
+        public long LastMessage { get; set; }
 
         /// <summary>Whether it has been given up, and is only waiting for its snapshot to be deleted.</summary>
         public bool IsLeaving { get; set; }

@@ -89,7 +89,8 @@ internal static class KeySnapshot
             [
                 .. head.Applied.Select(saved => new SourcePosition(new(saved.Topic, saved.Partition), saved.Offset)),
             ];
-            if (table.Find(applied.First().Partition) is not { } home)
+            PartitionState? home = applied.Length == 0 ? null : table.Find(applied[0].Partition);
+if (applied.Length > 0 && home is null)
             {
                 return null;
             }
@@ -108,9 +109,9 @@ internal static class KeySnapshot
             // The topic may have been truncated, or made anew, since.
             bool IsOfThisLog(SourcePosition position)
             {
-                bool isNewTopic = head.TopicId is { } saved && home.Facts.TopicId is { } current && saved != current;
+                bool isNewTopic = head.TopicId is { } saved && home!.Facts.TopicId is { } current && saved != current;
                 bool isBeyondEnd = table.Find(position.Partition) is { Next: null } unread && position.Offset >= unread.Facts.EndOffset;
-                return !isBeyondEnd && !(isNewTopic && position.Partition.Topic == home.Partition.Topic);
+                return !isBeyondEnd && !(isNewTopic && position.Partition.Topic == home!.Partition.Topic);
             }
         }
         catch (Exception failure) when (failure is not (InvalidDataException or OutOfMemoryException))

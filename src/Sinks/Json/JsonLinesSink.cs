@@ -36,8 +36,10 @@ internal sealed class JsonLinesSink(Stream destination) : IRecordSink, IDisposab
         }
     }
 
-    public void Dispose()
-    {
+    public void Dispose() => Flush();
+
+public void Flush()
+{
         WriteBatch();
         destination.Flush();
     }

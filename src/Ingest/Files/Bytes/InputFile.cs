@@ -4,27 +4,28 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Bytes;
 
 /// <summary>A file or a pipe that can be read from its start any number of times, unpacked and decoded.</summary>
-internal sealed class InputFile : IDisposable
+internal sealed class InputFile : TextSource, IDisposable
 {
     private const int HeadBytes = 4096;
 
-    private readonly FileStream _file;
-    private readonly long _length;
     private readonly WesternFallback _fallback = new();
+    private FileStream _file;
+    private long _length;
+    private Packing? _packing;
     private FileWindow? _latest;
     private Encoding _encoding = Encoding.UTF8;
 
     private InputFile(string name, FileStream file)
-    {
-        Name = name;
+: base(name)
+{
         _file = file;
         _length = file.Length;
     }
 
-    /// <summary>What to call it in a message.</summary>
-    public string Name { get; }
+    /// <summary>A warning, if part of it is left unread.</summary>
+    public string? Doubt { get; private set; }
 
-    /// <summary>gzip, zip or null.</summary>
+    /// <summary>Such as gzip or xlsx, or null.</summary>
     public string? Compression { get; private set; }
 
     public bool IsParquet { get; private set; }
@@ -50,7 +51,7 @@ internal sealed class InputFile : IDisposable
         InputFile input = new(path == "-" ? "standard input" : path, file);
         try
         {
-            input.DetectContent(encoding);
+            input.DetectContent(encoding, stopping);
             return input;
         }
         catch
@@ -64,20 +65,19 @@ internal sealed class InputFile : IDisposable
     {
         FileWindow window = new(_file.SafeFileHandle, _length);
         _latest = window;
-        return Compression switch
-        {
-            "gzip" => Unpacked.Gzip(Name, window),
-            "zip" => Unpacked.Zip(Name, window),
-            _ => window,
-        };
+        return _packing is null ? window : _packing.Open(Name, window);
     }
 
-    public TextReader OpenText() =>
+    public override TextReader OpenText() =>
         new StreamReader(OpenBytes(), _encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 1 << 15);
 
     public void Dispose() => _file.Dispose();
 
-    private static FileStream OpenPath(string path)
+    /// <summary>Whether a file beside the data, in a folder or an archive, only describes it.</summary>
+    public static bool IsDocumentation(string file) => Unpacked.IsDocumentation(file);
+
+    /// <summary>Opens it so that its writer may go on, rename it or delete it.</summary>
+    public static FileStream OpenPath(string path)
     {
         try
         {
@@ -117,13 +117,10 @@ internal sealed class InputFile : IDisposable
     private static string? Unsupported(ReadOnlySpan<byte> head) =>
         head switch
         {
-            [0x28, 0xB5, 0x2F, 0xFD, ..] => "is packed with zstd. Pipe it in: zstd -dc FILE | streammtd ... -",
-            [0xFD, 0x37, 0x7A, 0x58, 0x5A, ..] => "is packed with xz. Pipe it in: xz -dc FILE | streammtd ... -",
-            [0x42, 0x5A, 0x68, _, 0x31, 0x41, 0x59, ..] => "is packed with bzip2. Pipe it in: bzip2 -dc FILE | streammtd ... -",
             [0x37, 0x7A, 0xBC, 0xAF, ..] => "is a 7z archive. Unpack it first.",
-            [0x1F, 0x8B, ..] or [0x50, 0x4B, 3, 4, ..] or [0x50, 0x41, 0x52, 0x31, < 0x20, ..] =>
+            _ when Packing.Find(head) is not null || head is [0x50, 0x41, 0x52, 0x31, < 0x20, ..] =>
                 "holds another packed file. Unpack it first.",
-            [0xD0, 0xCF, 0x11, 0xE0, ..] => "is a workbook or another office document. Save the sheet as CSV.",
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => "is an old or encrypted workbook, or another office document. Save the sheet as .xlsx or CSV.",
             _ when head.Length > 262 && head[257..].StartsWith("ustar"u8) && head[99] == 0 =>
                 "is a tar archive. Pipe in the file to read: tar -xOf ARCHIVE FILE | streammtd ... -",
             _ when head.StartsWith("version https://git-lfs"u8) => "is a Git LFS pointer, and not the data. Fetch it with git lfs pull.",
@@ -132,15 +129,21 @@ internal sealed class InputFile : IDisposable
             _ => null,
         };
 
-    private void DetectContent(Encoding? given)
+    private void DetectContent(Encoding? given, CancellationToken stopping)
     {
         byte[] head = ReadHead();
-        Compression = head switch
+        _packing = Packing.Find(head);
+        Compression = _packing?.Name;
+        if (_packing == Packing.Zip && Workbook.Is(new(_file.SafeFileHandle, _length)))
         {
-            [0x1F, 0x8B, ..] => "gzip",
-            [0x50, 0x4B, 3 or 5, 4 or 6, ..] => "zip",
-            _ => null,
-        };
+            using FileStream workbook = _file;
+            (_file, Doubt) = Workbook.Convert(Name, () => new(workbook.SafeFileHandle, _length), stopping);
+            _length = _file.Length;
+            _packing = null;
+            Compression = "xlsx";
+            return;
+        }
+
         IsParquet = head is [0x50, 0x41, 0x52, 0x31, < 0x20, ..];
         if (IsParquet)
         {

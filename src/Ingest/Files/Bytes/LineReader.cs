@@ -4,7 +4,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Bytes;
 
 /// <summary>Lines with any line end, of bounded length, and with no allocation for each.</summary>
-internal sealed class LineReader(InputFile file) : IDisposable
+internal sealed class LineReader(TextSource file) : IDisposable
 {
     private readonly TextReader _text = file.OpenText();
     private char[] _buffer = new char[1 << 15];
@@ -56,6 +56,20 @@ internal sealed class LineReader(InputFile file) : IDisposable
         _next += _length + lineEndLength;
         Number++;
         return true;
+    }
+
+    /// <summary>Moves to the next line that is not blank.</summary>
+    public bool MoveToText()
+    {
+        while (MoveNext())
+        {
+            if (!Current.IsWhiteSpace())
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     public void Dispose() => _text.Dispose();

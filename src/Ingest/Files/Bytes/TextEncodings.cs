@@ -50,8 +50,12 @@ internal static class TextEncodings
             return zeros[1] > zeros[0] ? Encoding.Unicode : Encoding.BigEndianUnicode;
         }
 
-        return controls > 4 + (head.Length / 20) ? null : Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, fallback);
+        bool isFix = head.IndexOf("8=FIX"u8) >= 0;
+        return controls > 4 + (head.Length / 20) && !isFix ? null : Lenient(fallback);
     }
+
+    /// <summary>UTF-8, with any other byte read as windows-1252.</summary>
+    public static Encoding Lenient(WesternFallback fallback) => Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, fallback);
 }
 
 /// <summary>Reads each byte that is not UTF-8 as windows-1252. Even under the wrong code page, keys then stay distinct.</summary>

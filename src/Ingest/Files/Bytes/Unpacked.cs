@@ -5,7 +5,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Bytes;
 
-/// <summary>The content of a gzip or zip file. It refuses one that is damaged, cut short, or a compression bomb.</summary>
+/// <summary>The content of a packed file. It refuses one that is damaged, cut short, or a compression bomb.</summary>
 internal sealed class Unpacked : ReadOnlyStream
 {
     // Below this size no ratio can do harm.
@@ -31,8 +31,41 @@ internal sealed class Unpacked : ReadOnlyStream
         _start = entry is null ? 0 : packed.Position;
     }
 
-    public static Unpacked Gzip(string name, FileWindow packed) =>
-        new(name, new GZipStream(packed, CompressionMode.Decompress), packed, null);
+    public static Unpacked Of(string name, FileWindow packed, Func<Stream, Stream> decompress)
+    {
+        try
+        {
+            return new(name, decompress(packed), packed, null);
+        }
+        catch (Exception failure) when (IsDamage(failure))
+        {
+            throw Damaged(name, failure);
+        }
+    }
+
+    /// <summary>Holds a zip to the limit as a whole, before a library that has none reads it.</summary>
+    public static void CheckEveryEntry(string name, FileWindow packed, CancellationToken stopping)
+    {
+        byte[] buffer = new byte[1 << 16];
+        long total = 0;
+        try
+        {
+            using ZipArchive archive = new(packed, ZipArchiveMode.Read);
+            foreach (ZipArchiveEntry entry in archive.Entries)
+            {
+                using Stream content = entry.Open();
+                for (int read; (read = content.Read(buffer)) > 0; stopping.ThrowIfCancellationRequested())
+                {
+                    total += read;
+                    CheckRatio(name, total, packed.Length);
+                }
+            }
+        }
+        catch (Exception failure) when (IsDamage(failure))
+        {
+            throw Damaged(name, failure);
+        }
+    }
 
     public static Unpacked Zip(string name, FileWindow packed)
     {
@@ -57,18 +90,13 @@ internal sealed class Unpacked : ReadOnlyStream
         {
             read = _content.Read(buffer);
         }
-        catch (Exception failure) when (failure is InvalidDataException or IOException or ArgumentException)
+        catch (Exception failure) when (IsDamage(failure))
         {
             throw Damaged(_name, failure);
         }
 
         _unpacked += read;
-        if (_unpacked > HarmlessBytes && _unpacked > InputLimits.ExpansionMax * (_packed.Position - _start))
-        {
-            throw new BadInputException(
-                $"{_name} unpacks to more than {InputLimits.ExpansionMax} times its size, as a compression bomb does. "
-                    + "If you trust it, unpack it first.");
-        }
+        CheckRatio(_name, _unpacked, _packed.Position - _start);
 
         if (_entry is not null)
         {
@@ -93,6 +121,9 @@ internal sealed class Unpacked : ReadOnlyStream
         base.Dispose(disposing);
     }
 
+    // Each library reports damage by whatever exception it runs into.
+    private static bool IsDamage(Exception failure) => failure is not (BadInputException or OperationCanceledException);
+
     private static BadInputException Damaged(string name, Exception? failure) =>
         new($"Cannot unpack {name}: it is damaged or cut short.", failure);
 
@@ -100,7 +131,7 @@ internal sealed class Unpacked : ReadOnlyStream
     {
         if (archive.GetEntry("[Content_Types].xml") is not null || archive.GetEntry("mimetype") is not null)
         {
-            throw new BadInputException($"{name} is a workbook or another office document. Save the sheet as CSV.");
+            throw new BadInputException($"{name} is an office document, but no .xlsx workbook. Save the sheet as that, or as CSV.");
         }
 
         ZipArchiveEntry[] files =
@@ -131,8 +162,18 @@ internal sealed class Unpacked : ReadOnlyStream
             $"{name} holds {data.Length} files ({examples}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -");
     }
 
-    private static bool IsDocumentation(string file) =>
+    public static bool IsDocumentation(string file) =>
         file.Contains("readme", StringComparison.OrdinalIgnoreCase)
         || file.StartsWith("licen", StringComparison.OrdinalIgnoreCase)
         || Path.GetExtension(file).ToUpperInvariant() is ".MD" or ".PDF" or ".HTML" or ".CHECKSUM" or ".SHA256";
+
+    private static void CheckRatio(string name, long unpacked, long packed)
+    {
+        if (unpacked > HarmlessBytes && unpacked > InputLimits.ExpansionMax * packed)
+        {
+            throw new BadInputException(
+                $"{name} unpacks to more than {InputLimits.ExpansionMax} times its size, as a compression bomb does. "
+                    + "If you trust it, unpack it first.");
+        }
+    }
 }

@@ -6,7 +6,7 @@ namespace StreamMtd.Ingest.Files.Formats;
 /// <summary>Columns between separators, with quoting as in RFC 4180.</summary>
 /// <param name="file">The text.</param>
 /// <param name="separator">Null when each line is one value.</param>
-internal sealed class DelimitedFormat(InputFile file, char? separator) : RowFormat
+internal sealed class DelimitedFormat(TextSource file, char? separator) : RowFormat
 {
     public char? Separator => separator;
 

@@ -1,74 +1,100 @@
-using System.Buffers;
 using System.Text;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
-/// <summary>JSON values as rows, whose columns are the paths that the first of them have.</summary>
+/// <summary>JSON values, or the items of their arrays, as rows. The columns are the words of any prefix, and the paths that the first rows have.</summary>
 internal sealed class JsonFormat : RowFormat
 {
-    private readonly InputFile _file;
+    private const int ValuesSearched = 100;
+
+    private readonly TextSource _source;
     private readonly JsonShape _shape;
+    private readonly string? _items;
     private readonly string[] _paths;
 
-    /// <param name="file">The text.</param>
-    /// <param name="shape">Where its events are.</param>
-    /// <param name="named">What the options name, which is looked for even where there are too many paths to list.</param>
-    public JsonFormat(InputFile file, JsonShape shape, IEnumerable<string> named)
+    private JsonFormat(TextSource source, JsonShape shape, ParsedOptions options)
     {
-        _file = file;
+        _source = source;
         _shape = shape;
-        string[] wanted = [.. named.Select(JsonFields.Normalize)];
-        JsonFields found = new([]);
-        JsonFields sought = new(wanted);
-        HashSet<string> present = [];
-        using JsonValues values = new(file, shape);
-        int size = 0;
-        for (int row = 0; row < SampleRowsMax && size < SampleCharactersMax && values.MoveNext(); row++)
+        _items = JsonItems.PathOf(options.ColumnNames);
+        if (_items is null && FindItems(options.Time) is { } found)
         {
-            size += values.Current.Length;
-            byte[] json = Encoding.UTF8.GetBytes(values.Current.ToArray());
-            found.Discover(json);
-            _ = sought.Read(json);
-            present.UnionWith(wanted.Where((_, index) => !sought[index].IsEmpty));
+            _items = found.AreTheEvents ? JsonItems.PathOf([found.Time]) : null;
+            TimeName = found.AreTheEvents ? found.Time : null;
+            Doubt = found.AreTheEvents || options.Time is not null ? null : found.Advice;
         }
 
-        _paths = [.. found.Paths.Union(wanted.Where(present.Contains))];
+        _paths = DiscoverPaths([.. options.ColumnNames.Select(JsonFields.Normalize)]);
+        Names = [.. Enumerable.Repeat("", shape.PrefixWords), .. _paths.Select(JsonItems.Spell)];
     }
 
-    public override string Description => _shape.Description;
+    public override string Description =>
+        _items is null ? _shape.Description : $"{_shape.Description}, an event for each of {JsonItems.Spell(_items)}";
 
-    public override IReadOnlyList<string> Names => _paths;
+    public override IReadOnlyList<string> Names { get; }
 
-    public override Rows Open(IReadOnlyList<int>? columns) =>
-        new JsonRows(new JsonValues(_file, _shape), _paths, [.. columns?.Distinct() ?? Enumerable.Range(0, _paths.Length)]);
+    public override bool IsLog => _shape.PrefixWords > 0;
+
+    public override string? TimeName { get; }
+
+    public override string? Doubt { get; }
+
+    public static RowFormat? Detect(TextSource source, ParsedOptions options) =>
+        (JsonShape.Of(source, JsonItems.PathOf(options.ColumnNames)) ?? JsonPrefix.ShapeOf(source, options)) is { } shape
+            ? new JsonFormat(source, shape, options)
+            : null;
+
+    /// <summary>A path may start at the root, or failing that at an item.</summary>
+    public override int? FindColumn(string name)
+    {
+        string path = JsonFields.Normalize(name);
+        int found = Array.IndexOf(_paths, _paths.Contains(path) ? path : $"{_items}.{path}");
+        return found >= 0 && !name.All(char.IsAsciiDigit) ? _shape.PrefixWords + found : null;
+    }
+
+    public override Rows Open(IReadOnlyList<int>? columns) => Open(_paths, columns);
 
     public override string Locate(RowPosition position) =>
         _shape.IsLines ? base.Locate(position) : $"line {position.Line}, value {position.Index}";
 
-    private sealed class JsonRows(JsonValues values, string[] paths, int[] columns) : Rows
+    private JsonRows Open(string[] paths, IReadOnlyList<int>? columns) => new(new JsonValues(_source, _shape), _shape, _items, paths, columns);
+
+    // Acknowledgements and heartbeats may stand between the values that have items.
+    private TimedItems? FindItems(string? time)
     {
-        private readonly JsonFields _fields = new(columns.Select(column => paths[column]));
-        private readonly ArrayBufferWriter<byte> _utf8 = new();
-
-        public override ReadOnlySpan<char> this[int column] => column < Width ? _fields[Array.IndexOf(columns, column)].Trim() : default;
-
-        public override bool MoveNext()
+        List<TimedItems> found = [];
+        int values = 0;
+        int timed = 0;
+        using JsonRows rows = Open([], null);
+        for (; values < ValuesSearched && rows.MoveNext(); values++)
         {
-            if (!values.MoveNext())
-            {
-                return false;
-            }
-
-            _utf8.ResetWrittenCount();
-            Encoding.UTF8.GetBytes(values.Current, _utf8);
-            Problem = values.IsCutOff ? "the JSON is cut off" : _fields.Read(_utf8.WrittenSpan);
-            Line = values.Line;
-            Width = Problem is null ? paths.Length : 0;
-            return true;
+            TimedItems? items = ItemFinder.MayHaveItems(rows.Json) ? ItemFinder.Find(rows.Json, time is null ? null : JsonFields.Normalize(time)) : null;
+            found.AddRange(items is null ? [] : [items]);
+            timed += items is null && ItemFinder.HasOwnTime(rows.Json) ? 1 : 0;
         }
 
-        public override void Dispose() => values.Dispose();
+        (TimedItems? usual, int count) = found.CountBy(items => items).DefaultIfEmpty().MaxBy(items => items.Value);
+        return count >= timed ? usual : usual is null ? null : usual with { AreTheEvents = false };
+    }
+
+    // What the options name is looked for even where there are too many paths to list.
+    private string[] DiscoverPaths(string[] named)
+    {
+        string[] wanted = [.. named, .. TimeName is null ? [] : named.Select(name => $"{_items}.{name}").Append(TimeName)];
+        JsonFields found = new([]);
+        JsonFields sought = new(wanted);
+        HashSet<string> present = [];
+        using JsonRows rows = Open([], null);
+        for (int row = 0, size = 0; row < SampleRowsMax && size < SampleCharactersMax && rows.MoveNext(); row++)
+        {
+            size += rows.Json.Length;
+            found.Discover(rows.Json);
+            _ = sought.Read(rows.Json);
+            present.UnionWith(wanted.Where((_, index) => !sought[index].IsEmpty));
+        }
+
+        return [.. found.Paths.Union(wanted.Where(present.Contains))];
     }
 }

@@ -15,12 +15,38 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
 {
     private const int HeadCharacters = 1 << 18;
     private const int HeadLines = 20;
+    private const int EventBytesMax = 2048;
 
     /// <summary>How many characters precede the JSON itself.</summary>
     public int Preamble { get; init; }
 
+    /// <summary>How many words may stand before the JSON of a line.</summary>
+    public int PrefixWords { get; init; }
+
+    /// <summary>Put round each item of a large array, so that paths from the document's root lead into it.</summary>
+    public (string Before, string After) Wrapper { get; init; } = ("", "");
+
     /// <summary>Null for a file that is not JSON.</summary>
-    public static JsonShape? Of(InputFile file)
+    /// <param name="file">The text.</param>
+    /// <param name="items">The path of the items that the options name, if any.</param>
+    public static JsonShape? Of(TextSource file, string? items)
+    {
+        JsonShape? shape = Find(file, keepsParents: items is not null);
+        if (shape is not { IsArray: true } || items is null)
+        {
+            return shape;
+        }
+
+        // A path that does not begin with this array's own name leads through the items' arrays.
+        string[] steps = [.. items.Split('.').TakeWhile(step => step != JsonItems.Each)];
+        return steps.LastOrDefault("") == shape.ArrayName
+            ? shape with { Wrapper = (string.Concat(steps.Select(step => $"{{\"{JsonEncodedText.Encode(step)}\":")) + "[", "]" + new string('}', steps.Length)) }
+            : shape;
+    }
+
+    private string ArrayName { get; init; } = "";
+
+    private static JsonShape? Find(TextSource file, bool keepsParents)
     {
         char[] buffer = new char[HeadCharacters];
         using TextReader reader = file.OpenText();
@@ -41,7 +67,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         string start = head[preamble..];
         JsonShape array = new("a JSON array", IsArray: true, Start: preamble) { Preamble = preamble };
         bool opensNestedArray = start is ['[', .. var inside] && inside.TrimStart() is ['{' or '[', ..];
-        if (opensNestedArray && IsValid(start[..Math.Min(start.Length, 16)], whole: false))
+        if (opensNestedArray && !file.IsLive && IsValid(start[..Math.Min(start.Length, 16)], whole: false))
         {
             return array;
         }
@@ -49,17 +75,26 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         // The first line may be broken, but if the whole text is the valid start of one value, it opens a document.
         bool[] whole = [.. lines.Select(line => line is ['{' or '[', ..] && IsValid(line, whole: true))];
         bool mostAreWhole = 2 * whole.Count(valid => valid) >= Math.Max(1, whole.Length);
-        if (whole is [true, _, ..] || (mostAreWhole && !IsValid(start, whole: false)))
+        if (whole is [true, _, ..] || (mostAreWhole && (file.IsLive || !IsValid(start, whole: false))))
         {
             return new("JSON Lines", IsLines: true);
         }
 
         return start switch
-        {
+{
+_ when file.IsLive => null,
+['{', ..] when head.Length < HeadCharacters && IsOneValue(start, keepsParents) => new("JSON values", Start: preamble) { Preamble = preamble },
             ['[', ..] when IsValid(lines[0], whole: false) => array,
             ['{', .. var members] when members.TrimStart() is ['"' or '}', ..] => InDocument(head, preamble) with { Preamble = preamble },
             _ => null,
         };
+    }
+
+    // An object with a time of its own is one event, unless it is an envelope. It is also read whole when its fields may be wanted.
+    private static bool IsOneValue(string text, bool keepsParents)
+    {
+        byte[] json = Encoding.UTF8.GetBytes(text);
+        return IsValid(text, whole: true) && (keepsParents || (ItemFinder.HasOwnTime(json) && ItemFinder.Find(json) is null && json.Length < EventBytesMax));
     }
 
     private static int SkipPreamble(string head)
@@ -141,6 +176,6 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         }
 
         (string chosen, int offset, _) = arrays.MaxBy(array => (ColumnNames.Rank(array.Name) == NameRank.Time, array.End - array.Start));
-        return new($"the JSON array {Excerpt.Of(chosen)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset));
+        return new($"the JSON array {Excerpt.Of(chosen)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset)) { ArrayName = chosen };
     }
 }

@@ -6,7 +6,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Formats;
 
 /// <summary>Cuts a JSON file of any size into the texts of its events, one at a time.</summary>
-internal sealed class JsonValues(InputFile file, JsonShape shape) : IDisposable
+internal sealed class JsonValues(TextSource file, JsonShape shape) : IDisposable
 {
     private readonly LineReader? _lines = shape.IsLines ? new(file) : null;
     private readonly TextReader? _text = shape.IsLines ? null : file.OpenText();

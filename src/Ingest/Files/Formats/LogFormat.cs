@@ -5,7 +5,7 @@ using StreamMtd.Ingest.Files.Bytes;
 namespace StreamMtd.Ingest.Files.Formats;
 
 /// <summary>Lines whose columns are their words, or the groups of a pattern.</summary>
-internal sealed class LogFormat(InputFile file, Regex? pattern) : RowFormat
+internal sealed class LogFormat(TextSource file, Regex? pattern) : RowFormat
 {
     private readonly string[]? _groups = pattern is null ? null : LineFields.GroupsOf(pattern);
 
@@ -25,13 +25,10 @@ internal sealed class LogFormat(InputFile file, Regex? pattern) : RowFormat
 
         public override bool MoveNext()
         {
-            do
-            {
-                if (!lines.MoveNext())
-                {
-                    return false;
-                }
-            } while (lines.Current.IsWhiteSpace());
+            if (!lines.MoveToText())
+{
+return false;
+}
 
             if (pattern is null)
             {

@@ -18,6 +18,15 @@ internal abstract class RowFormat
     /// <summary>Whether this is a log, in which a line with no time continues the line before.</summary>
     public virtual bool IsLog => false;
 
+    /// <summary>The column of the time, where the format itself says which that is.</summary>
+    public virtual string? TimeName => null;
+
+    /// <summary>A warning, if something that may be events is left unread.</summary>
+    public virtual string? Doubt => null;
+
+    /// <summary>The column that a name stands for in this format's own terms, which come before numbers and loose matches.</summary>
+    public virtual int? FindColumn(string name) => null;
+
     /// <param name="columns">The only columns that will be asked for. Null asks for all, but only of a sample's rows.</param>
     public abstract Rows Open(IReadOnlyList<int>? columns);
 
@@ -44,6 +53,9 @@ internal abstract class Rows : IDisposable
     public bool MayBeCutOff { get; protected set; }
 
     public bool IsComment { get; protected set; }
+
+    /// <summary>Whether a row with a problem is sound, but is no event, as a feed's acknowledgement is.</summary>
+    public bool IsOfOtherSort { get; protected set; }
 
     /// <summary>Empty beyond <see cref="Width"/>. Valid until the next move.</summary>
     public abstract ReadOnlySpan<char> this[int column] { get; }

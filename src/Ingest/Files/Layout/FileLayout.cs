@@ -24,6 +24,16 @@ internal sealed record FileLayout(
     (int Column, RowFilter Filter)[] Filters,
     (int Column, ExtraColumn Extra, DecimalMark Mark)[] Extras)
 {
+    /// <summary>What was assumed of the times, as warnings.</summary>
+    public IReadOnlyList<string> Doubts { get; init; } = [];
+
+    public bool IsOrderAssumed { get; init; }
+
+    public bool IsYearAssumed { get; init; }
+
+    /// <summary>Whether its times can be set beside those of another source.</summary>
+    public bool HasRealDates => Style.Kind == TimeKind.Epoch || Time.HasYear || (Time.HasDate && !IsYearAssumed);
+
     public int[] Columns =>
         [
             .. Time.Columns,
@@ -32,7 +42,7 @@ internal sealed record FileLayout(
             .. Key is { } key ? [key] : Array.Empty<int>(),
         ];
 
-    public static FileLayout Find(InputFile file, ParsedOptions options)
+    public static FileLayout Find(TextSource file, ParsedOptions options)
     {
         Sample sample = FormatFinder.Find(file, options);
         if (sample.Data.Count == 0 || sample.Width == 0)
@@ -43,7 +53,7 @@ internal sealed record FileLayout(
             }
 
             string reason = sample.Header is null ? ": it is empty" : ", only a header";
-            throw new BadInputException($"{file.Name} has no events{reason}, so there is nothing to model.");
+            throw NoEvents.In(file.Name, reason);
         }
 
         int Require(string option, string name) =>
@@ -93,6 +103,8 @@ internal sealed record FileLayout(
         return new(sample, time, others, time.Style, key, filters, [.. extras]);
     }
 
+    public FileLayout With(TimeColumn time) => this with { Time = time, Style = time.Style };
+
     /// <summary>Null when the options do not name it.</summary>
     public int? ColumnOf(ExtraColumn extra) =>
         Array.Find(Extras, named => named.Extra == extra) is { Extra: not null } found ? found.Column : null;
@@ -127,7 +139,7 @@ internal sealed record FileLayout(
 
         if (!Time.HasYear)
         {
-            return "dates with no year, taken as 2000";
+            return Style.Year is { } year ? $"dates with no year, taken as {year}" : "dates with no year";
         }
 
         string order = (Style.Format?.Order ?? Style.Order) switch

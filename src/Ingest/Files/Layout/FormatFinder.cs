@@ -13,7 +13,10 @@ internal static class FormatFinder
     // The comma is last, since it also turns up inside the fields of the others.
     private const string Separators = "\t;|,";
 
-    public static Sample Find(InputFile file, ParsedOptions options)
+    // The formats that show in a file's first lines, with no need to try them.
+    private static readonly Func<TextSource, ParsedOptions, RowFormat?>[] Detectors = [FieldsDirectiveFormat.Detect, FixFormat.Detect, JsonFormat.Detect];
+
+    public static Sample Find(TextSource file, ParsedOptions options)
     {
         if (FindWithoutSampling(file, options) is { } format)
         {
@@ -57,12 +60,12 @@ internal static class FormatFinder
         return words is { Kinds.HasNumbers: true, Width: > 1 } ? words : tables.FirstOrDefault(whole);
     }
 
-    private static RowFormat? FindWithoutSampling(InputFile file, ParsedOptions options)
+    private static RowFormat? FindWithoutSampling(TextSource file, ParsedOptions options)
     {
-        if (file.IsParquet)
-        {
-            return new ParquetFormat(file);
-        }
+        if (file is InputFile { IsParquet: true } parquet)
+{
+return new ParquetFormat(parquet);
+}
 
         if (options.TimePattern is not null || options.Separator == ' ')
         {
@@ -74,19 +77,7 @@ internal static class FormatFinder
             return new DelimitedFormat(file, options.Separator);
         }
 
-        if (JsonShape.Of(file) is not { } shape)
-        {
-            return null;
-        }
-
-        string?[] named =
-        [
-            options.Time,
-            options.Key,
-            .. options.Where.Select(filter => filter.Column),
-            .. options.Extras.Select(extra => extra.Name),
-        ];
-        return new JsonFormat(file, shape, named.OfType<string>());
+        return Detectors.Select(detect => detect(file, options)).FirstOrDefault(format => format is not null);
     }
 
     private static bool NamesTheTime(Sample sample, ParsedOptions options, NameRank least) =>
@@ -97,7 +88,7 @@ internal static class FormatFinder
                 && (ColumnNames.Rank(sample.NameOf(column)) >= least || sample.NameOf(column) == options.Time));
 
     // Splitting 12:00:00,123 or 1700000000,25 at the comma would drop the fraction and leave a valid time.
-    private static bool CommaIsDecimal(InputFile file, Sample table, ParsedOptions options)
+    private static bool CommaIsDecimal(TextSource file, Sample table, ParsedOptions options)
     {
         if (options.DecimalComma is { } given)
         {

@@ -72,7 +72,7 @@ internal sealed class Sample
     public string Label(int column)
     {
         string name = NameOf(column);
-        bool isUnnamed = name is "" or JsonFields.Root || name.All(char.IsAsciiDigit);
+        bool isUnnamed = name is "" or JsonFields.Root || (name.All(char.IsAsciiDigit) && Format.FindColumn(name) is null);
         return isUnnamed ? $"column {column + 1}" : Excerpt.Of(name);
     }
 
@@ -81,7 +81,7 @@ internal sealed class Sample
     {
         string name = NameOf(column);
         bool isPlain = name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_');
-        return isPlain && !name.All(char.IsAsciiDigit) ? name : $"{column + 1}";
+        return isPlain && (!name.All(char.IsAsciiDigit) || Format.FindColumn(name) is not null) ? name : $"{column + 1}";
     }
 
     /// <summary>
@@ -90,6 +90,11 @@ internal sealed class Sample
     public int? Find(string name)
     {
         name = name.Trim();
+if (Format.FindColumn(name) is { } own)
+{
+return own;
+}
+
         int widest = Data.Select(row => row.Length).Append(Width).Max();
         if (name.All(char.IsAsciiDigit)
             && int.TryParse(name, CultureInfo.InvariantCulture, out int number)
@@ -100,7 +105,7 @@ internal sealed class Sample
         }
 
         int[] columns = [.. Enumerable.Range(0, Names.Count)];
-        int[] found = [.. columns.Where(column => Names[column] == name || Names[column] == JsonFields.Normalize(name))];
+        int[] found = [.. columns.Where(column => Names[column] == name || JsonFields.Normalize(Names[column]) == JsonFields.Normalize(name))];
         string folded = ColumnNames.Fold(name);
         if (found.Length == 0 && folded.Length > 0)
         {

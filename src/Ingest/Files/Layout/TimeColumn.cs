@@ -9,22 +9,40 @@ namespace StreamMtd.Ingest.Files.Layout;
 /// <summary>What a sample's column, or several joined, looks like when read as times.</summary>
 internal sealed partial class TimeColumn
 {
-    private const long Year1980 = 315_532_800_000_000_000;
-    private const long Year2100 = 4_102_444_800_000_000_000;
+    // With this many fractions, one in ten of which should begin with a zero, it is no chance that none does.
+    private const int FractionsToTrust = 100;
 
-    public TimeColumn(Sample sample, IReadOnlyList<string[]> rows, int[] columns, ParsedOptions options)
+    private readonly Func<TimeColumn> _asClock;
+
+    // For the second of joined columns.
+    private readonly DigitClock? _joinedClock;
+
+    public TimeColumn(Sample sample, IReadOnlyList<string[]> rows, int[] columns, ParsedOptions options, bool isClock = false)
     {
         Columns = columns;
+        _asClock = () => new(sample, rows, columns, options, isClock: true);
+        _joinedClock = columns.Length > 1 ? FindJoinedClock([.. rows.Select(row => Sample.Cell(row, columns[1])).Where(cell => cell.Length > 0)]) : null;
         Name = sample.NameOf(columns[^1]);
         Label =
             sample.Names.Count == 0 && columns.Length > 1
                 ? $"columns {string.Join('+', columns.Select(column => column + 1))}"
                 : string.Join('+', columns.Select(sample.Label));
         Rank = columns.Max(column => ColumnNames.Rank(sample.NameOf(column)));
-        Texts = [.. rows.Select(row => JoinCells(row, columns)).Where(text => text.Length is > 0 and <= TimeParser.LengthMax)];
+        Texts = [.. rows.Select(row => JoinCells(row)).Where(text => text.Length is > 0 and <= TimeParser.LengthMax)];
         bool? decimalComma = options.DecimalComma ?? FindDecimalComma(sample.Format is DelimitedFormat { Separator: ';' });
         IsMarkUnclear = decimalComma is null;
         TimeStyle style = FindStyle(options.Style with { DecimalComma = decimalComma == true });
+
+        bool isSingledOut = Rank >= NameRank.SomeTime || options.Time is not null || sample.Width == 1 || (columns is [0] && sample.Names.Count == 0);
+        bool isUnitOpen = style.Kind == TimeKind.Number && options.Style.Unit is null && ColumnNames.UnitOf(Name) is null;
+        PossibleClock = isSingledOut && isUnitOpen ? DigitClock.Of(Texts) : null;
+        if (PossibleClock is not null && (isClock || PossibleClock.IsEvidentIn(Texts)))
+        {
+            style = style with { Kind = TimeKind.Calendar, Unit = null, DigitClock = PossibleClock };
+            PossibleClock = null;
+        }
+
+        style = style with { UnpaddedDigits = style.Kind == TimeKind.Calendar ? FindUnpaddedDigits() : 0 };
 
         // The order of dates is settled later, from the whole file. Here any order that fits will do.
         DateOrder[] orders =
@@ -38,7 +56,7 @@ internal sealed partial class TimeColumn
         Share = (double)Times.Length / Math.Max(1, rows.Count);
         Parts = read.CountBy(item => item.Stamp.Parts).DefaultIfEmpty().MaxBy(parts => parts.Value).Key;
         HasUnorderedDates = style.Format?.Order is null or DateOrder.Unknown && read.Any(item => item.Stamp.UnorderedMark != '\0');
-        HasOffsets = read.Length > 0 && read.All(item => item.Stamp.OffsetSeconds is not null);
+        HasOffsets = read.Length > 0 && read.All(item => item.Stamp.OffsetSeconds is not null || item.Stamp.Zone is not null);
 
         // Some writers leave out seconds that are zero, so those are not required.
         Style = style with
@@ -72,6 +90,9 @@ internal sealed partial class TimeColumn
 
     public bool HasOffsets { get; }
 
+    /// <summary>Set when these are read as numbers, but are all valid as clocks too.</summary>
+    public DigitClock? PossibleClock { get; }
+
     /// <summary>Whether 1,234 could be a thousand or a fraction.</summary>
     public bool IsMarkUnclear { get; }
 
@@ -97,15 +118,35 @@ internal sealed partial class TimeColumn
 
     public IEnumerable<Int128> Steps => Times.Zip(Times.Skip(1), (earlier, later) => (Int128)later - earlier);
 
-    /// <summary>One column's part of a joined stamp. A spreadsheet drops the first zero of a clock such as 093000.</summary>
-    public static ReadOnlySpan<char> Part(ReadOnlySpan<char> text, int index) =>
-        index == 1 && text.Length is 5 or 8 && !text.ContainsAnyExceptInRange('0', '9') ? string.Concat("0", text) : text;
+    /// <summary>One column's part of a joined stamp, with any zeros that a number has lost.</summary>
+    public ReadOnlySpan<char> Part(ReadOnlySpan<char> text, int index) => index == 1 && _joinedClock is not null ? _joinedClock.Pad(text) : text;
 
-    public static string JoinCells(string[] row, int[] columns)
+    public TimeColumn AsClock() => _asClock();
+
+    public string JoinCells(string[] row)
     {
-        string joined = string.Join(' ', columns.Select((column, i) => Part(Sample.Cell(row, column), i).ToString()));
+        string joined = string.Join(' ', Columns.Select((column, i) => Part(Sample.Cell(row, column), i).ToString()));
         return TimeParser.Unwrap(joined).ToString();
     }
+
+    // A true fraction sometimes begins with a zero. One whose length varies either does that, or has lost its last zeros.
+    private int FindUnpaddedDigits()
+    {
+        Match[] found = [.. Texts.Select(text => Fraction().Match(text)).Where(match => match.Success)];
+        string[] fractions = [.. found.Select(match => match.Groups[2].Value)];
+        int longest = fractions.Select(digits => digits.Length).DefaultIfEmpty().Max();
+        if (longest is not (3 or 6 or 9) || fractions.All(digits => digits.Length == longest) || fractions.Any(digits => digits is ['0', _, ..]))
+        {
+            return 0;
+        }
+
+        bool keepsLastZeros = fractions.Any(digits => digits.Length == longest && digits[^1] == '0');
+        return found[0].Groups[1].Value == ":" || (keepsLastZeros && fractions.Distinct().Count() >= FractionsToTrust) ? longest : 0;
+    }
+
+    // Beside a date, 34200.5 is as likely to be seconds after midnight.
+    private static DigitClock? FindJoinedClock(string[] cells) =>
+        DigitClock.Of(cells) is { } clock && (!cells.Any(cell => cell.Contains('.')) || clock.IsEvidentIn(cells)) ? clock : null;
 
     // A long run of digits is a packed date only if that date is plausible.
     private static bool IsCalendarText(string text)
@@ -115,7 +156,7 @@ internal sealed partial class TimeColumn
             return false;
         }
 
-        bool isPacked = new Cursor(text).DigitRun > 4;
+        bool isPacked = new Cursor(text).DigitRun > 6;
         return !isPacked || (stamp.Year is >= 1900 and < 2100 && stamp.ToWallClock(out _) == TimeProblem.None);
     }
 
@@ -153,7 +194,7 @@ internal sealed partial class TimeColumn
         PlainNumber typical = numbers.OrderBy(number => number.WholeDigits).ElementAt((numbers.Length - 1) / 2);
         TimeUnit bySize = TimeUnit.OfSize(typical);
         bool isEpoch =
-            (given.Unit ?? bySize) == bySize && typical.TryScale(bySize, out long instant) && instant is >= Year1980 and < Year2100;
+            (given.Unit ?? bySize) == bySize && typical.IsPlausibleEpoch;
         return given with
         {
             Kind = isEpoch ? TimeKind.Epoch : TimeKind.Number,
@@ -180,4 +221,7 @@ internal sealed partial class TimeColumn
 
     [GeneratedRegex(@"^\d{1,3},\d{3}$")]
     private static partial Regex ThousandOrFraction();
+
+    [GeneratedRegex(@"\d:\d\d?:\d\d?([:.,])(\d+)(?![\d:])", RegexOptions.RightToLeft)]
+    private static partial Regex Fraction();
 }

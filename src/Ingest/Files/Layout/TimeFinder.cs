@@ -24,8 +24,8 @@ internal sealed partial class TimeFinder(
     /// <summary>The choice, and the other columns that plainly hold times.</summary>
     public (TimeColumn Chosen, TimeColumn[] Others) Find()
     {
-        if (options.Time is { } name)
-        {
+        if ((sample.Format.TimeName is { } own && options.Time is null ? own : options.Time) is { } name)
+{
             return (Named(name), []);
         }
 
@@ -37,7 +37,7 @@ internal sealed partial class TimeFinder(
         List<TimeColumn> candidates = [];
         for (int column = 0; column < sample.Width; column++)
         {
-            bool couldHoldTimes = sample.Kinds[column] is not null || sample.Format.IsLog;
+            bool couldHoldTimes = sample.Kinds[column] is not null || sample.Format.IsLog || WordsOfDate(column).Any();
             bool isTaken = reserved.Contains(column) || candidates.Any(earlier => earlier.Columns.Contains(column));
             if (couldHoldTimes && !isTaken && Extend(column) is { Share: >= ShareMin } found)
             {
@@ -63,8 +63,21 @@ internal sealed partial class TimeFinder(
             IsWholeSeconds(column) && (column.Rank < NameRank.SomeTime || column.Name is "t" or [.., '.', 't']);
         TimeColumn[] sure = [.. stamps.Where(column => !CouldBeIdentifier(column))];
         stamps = Prefer(stamps, column =>
-            sure.Contains(column) || sure.Any(other => Math.Abs((double)other.Times[0] - column.Times[0]) < TimeUnit.Day.Nanoseconds));
+            sure.Contains(column) || sure.Any(other => Agree(other, column)));
+
+        // A complete time is better than one with no year, if it is that of the same rows.
+        bool IsOutdone(TimeColumn column) =>
+            LacksYear(column) && stamps.Any(other => !LacksYear(other) && other.Share >= 0.98 * column.Share && Agree(other, column));
+        stamps = [.. stamps.Where(column => !IsOutdone(column))];
         return Prefer(stamps, column => !column.IsConstant || column.Rank == NameRank.Time);
+    }
+
+    private static bool LacksYear(TimeColumn column) => column is { HasDate: true, HasYear: false };
+
+    private static bool Agree(TimeColumn one, TimeColumn other)
+    {
+        double days = ((double)one.Times[0] - other.Times[0]) / TimeUnit.Day.Nanoseconds;
+        return LacksYear(one) || LacksYear(other) ? Math.Abs(Math.IEEERemainder(days, 365.2425)) < 3 : Math.Abs(days) < 1;
     }
 
     private static bool IsWholeSeconds(TimeColumn column) => column.Style.Unit == TimeUnit.Second && !column.HasFractions;
@@ -175,7 +188,7 @@ internal sealed partial class TimeFinder(
         if (sample.Find(name) is { } column)
         {
             TimeColumn found = Extend(column);
-            if (found is not { HasClock: true, HasDate: false })
+            if (found is not ({ HasClock: true, HasDate: false } or { PossibleClock: not null }))
             {
                 return found;
             }
@@ -196,12 +209,12 @@ internal sealed partial class TimeFinder(
     private TimeColumn ExtendInLog(int column)
     {
         TimeColumn best = Single(column);
-        if (best.Style.Kind == TimeKind.Epoch || sample.Format.Names is not null)
-        {
-            return best;
-        }
+        if (best.Style.Kind == TimeKind.Epoch || sample.Format.Names?[column].Length > 0)
+{
+return best;
+}
 
-        for (int count = 2; count <= StampWordsMax && !reserved.Contains(column + count - 1); count++)
+        for (int count = 2; count <= StampWordsMax && !reserved.Contains(column + count - 1) && !IsPrice(column); count++)
         {
             if (rows.Take(20).Any(row => FormStamp(row, column, count)))
             {
@@ -216,6 +229,17 @@ internal sealed partial class TimeFinder(
         start + count <= words.Length
         && CalendarText.TryParse(TimeParser.Unwrap(string.Join(' ', words, start, count)), DateOrder.Unknown, out _);
 
+    // Before a clock, 10.30 would pass for a day and a month.
+    private bool IsPrice(int column) => Single(column).HasFractions;
+
+    // The numbers of columns from this one on that make a stamp, for a date that is none alone: Mar, 14 or 03-14 or 240314.
+    private IEnumerable<int> WordsOfDate(int column) =>
+        Enumerable
+            .Range(2, 2)
+            .Where(count => rows.Take(5).Any(row => FormStamp(row, column, count)))
+            .Where(count => ColumnNames.Rank(sample.NameOf(column)) != NameRank.Other && !IsPrice(column))
+            .Where(count => !Enumerable.Range(column, count).Any(reserved.Contains));
+
     private TimeColumn ExtendInTable(int column)
     {
         TimeColumn best = Single(column);
@@ -226,6 +250,12 @@ internal sealed partial class TimeFinder(
                 .OrderBy(other => other == column + 1 ? 0 : 1)
                 .Where(other => IsClock(other, column));
             best = clocks.Select(clock => Join(column, clock)).FirstOrDefault(joined => joined.Share >= 0.9 * best.Share, best);
+        }
+
+        else if (!best.HasDate && best.Style.Kind != TimeKind.Epoch)
+        {
+            IEnumerable<TimeColumn> joined = WordsOfDate(column).Select(count => Join([.. Enumerable.Range(column, count)]));
+            best = joined.LastOrDefault(stamp => stamp is { HasDate: true, HasClock: true, Share: >= 0.9 }, best);
         }
 
         int next = best.Columns[^1] + 1;
@@ -260,10 +290,9 @@ internal sealed partial class TimeFinder(
             return true;
         }
 
-        // With no header, packed digits such as 093000 are a clock only right after the date.
-        return sample.Names.Count == 0
-            && column == date + 1
-            && clock.Texts.All(text => text.Length is 6 or 9 && text.All(char.IsAsciiDigit));
+        // Digits such as 093000 are a clock only under a fitting name or, with no header, right after the date.
+        bool isPlaced = sample.Names.Count == 0 ? column == date + 1 : clock.Rank == NameRank.SomeTime || clock.Name.StartsWith("hhmm", StringComparison.OrdinalIgnoreCase);
+        return isPlaced && clock.Style.Kind != TimeKind.Epoch && DigitClock.Of(clock.Texts) is not null;
     }
 
     private TimeColumn Single(int column)
@@ -281,6 +310,13 @@ internal sealed partial class TimeFinder(
 
     private BadInputException NotFound(List<TimeColumn> candidates)
     {
+        if (rows[0].FirstOrDefault(ShortFraction().IsMatch) is { } unclear)
+        {
+            return new(
+                $"{fileName}: the last field of {Excerpt.Of(unclear)} could be milliseconds or hundredths. "
+                    + "Give InputOptions.TimeFormat, ending in :fff or :ff.");
+        }
+
         if (rows[0].FirstOrDefault(MinutesAndSeconds().IsMatch) is { } rounded)
         {
             return new(
@@ -314,4 +350,7 @@ internal sealed partial class TimeFinder(
 
     [GeneratedRegex(@"[AaPp]\.?[Mm]\.?$")]
     private static partial Regex AmPm();
+
+    [GeneratedRegex(@"(?<![\w:])\d\d?:\d\d?:\d\d?:\d\d?$")]
+    private static partial Regex ShortFraction();
 }

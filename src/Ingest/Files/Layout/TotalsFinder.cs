@@ -45,7 +45,7 @@ internal static class TotalsFinder
         foreach (string[] cells in layout.Sample.Data)
         {
             bool isKept = layout.Filters.All(filter => filter.Filter.Keeps(Sample.Cell(cells, filter.Column), decimalComma: true));
-            if (isKept && parser.Parse(TimeColumn.JoinCells(cells, layout.Time.Columns), out EventTime time) == TimeProblem.None)
+            if (isKept && parser.Parse(layout.Time.JoinCells(cells), out EventTime time) == TimeProblem.None)
             {
                 rows.Add(new(time, cells));
             }

@@ -97,8 +97,11 @@ internal sealed class KeyOrder
         // Where events are hours apart, a row that is a day out of place is plain disorder.
         double bound = OutlierMeanWaits * _most.SecondsSince(_least) / (_accepted - 1);
         bool few = suspects.Count < SuspectsMax && suspects.Count <= Math.Max(2, Count / 50);
-        return few && !IsShuffled ? suspects.Where(suspect => Math.Abs(suspect.Seconds) > bound) : [];
+        return few && !IsShuffled ? suspects.Where(suspect => SecondsOutside(suspect.Time) > Math.Max(bound, OutlierSeconds)) : [];
     }
+
+    // A stamp among the others does no harm, and in a file that is grouped by kind it may be a group's only row.
+    private double SecondsOutside(EventTime time) => Math.Max(time.SecondsSince(_most), _least.SecondsSince(time));
 
     // How far a stamp lies beyond both of its neighbours, in seconds; 0 unless that is far.
     private static double Excursion(EventTime time, EventTime before, EventTime after)

@@ -29,7 +29,6 @@ public class RefusalTests
     [InlineData("date,time\n2023-01-05,34200.5\n2023-01-06,34200.25\n", "", "--time")]
     [InlineData("time\n23:59:57\n23:59:58\n23:59:59\n00:00:01\n00:00:02\n00:00:03\n", "", "no date")]
     [InlineData("time\n23:59:57\n23:59:58\n23:59:59\n00:00:01\n", "", "no date")]
-    [InlineData("Dec 31 23:59:57 a x\nDec 31 23:59:58 a x\nJan  1 00:00:01 a x\nJan  1 00:00:02 a x\n", "", "no year")]
     [InlineData("time\n34200000000000\n34200000000001\n", "", "--time-unit")]
     [InlineData("[{\"t\":1},\n{\"t\":2}] 5", "", "more follows")]
     [InlineData("date,time\n44960,10:00:00\n44961,10:00:00\n", "--time-unit excel", "serial dates")]
@@ -107,7 +106,6 @@ public class RefusalTests
     [InlineData("23/11/14 10:00:00 INFO a\n23/11/14 10:00:01 INFO b\n", "--time-format")]
     [InlineData("sec,nsec\n1700000000,5\n1700000001,7\n", "'nsec'")]
     [InlineData("0.5\n3.1\n0.2\n2.9\n0.1\n3.5\n0.4\n2.2\n", "waits between events")]
-    [InlineData("{\"data\":[{\"T\":1700000000000},{\"T\":1700000000001}]}\n{\"data\":[{\"T\":1700000000005}]}\n", "only 'data.0.T'")]
     public async Task A_reading_that_may_not_be_the_one_meant_gets_a_warning(string text, string doubt) =>
         Assert.Contains(doubt, (await Ticks.ReadAsync(text)).Succeeded().Error.Split(" WRN ")[1], StringComparison.Ordinal);
 

@@ -4,13 +4,15 @@ using StreamMtd.Model;
 using StreamMtd.Online;
 using StreamMtd.Web;
 
-namespace StreamMtd.Cli.Demo;
+namespace StreamMtd.Cli;
 
-/// <summary>Shows the symbols until stopped: a live table for a person, and plain lines for a pipe.</summary>
-internal sealed class DemoDisplay(Terminal terminal, Dashboard dashboard, RecentLines log)
+/// <summary>Shows the keys until stopped: a live table for a person, and plain lines for a pipe.</summary>
+internal sealed class LiveTable(Terminal terminal, Dashboard dashboard, RecentLines log)
 {
     private const string Bars = " ▁▂▃▄▅▆▇█";
     private const int SparkSteps = 24;
+    private const int KeysShown = 15;
+    private const int KeyLengthMax = 24;
 
     public async Task ShowAsync(Uri? address, CancellationToken stopping)
     {
@@ -50,7 +52,16 @@ internal sealed class DemoDisplay(Terminal terminal, Dashboard dashboard, Recent
 
     private static string MedianWait(KeyRow row) => row.Rate is > 0 and double rate ? Spans.Describe(Math.Log(2) / rate) : "";
 
-    private List<KeyRow> Rows() => [.. dashboard.Rows().OrderBy(row => row.Key, StringComparer.Ordinal)];
+    // Keys in trouble, and then the busiest, in an order that stays put.
+    private List<KeyRow> Rows() =>
+        [
+            .. dashboard
+                .Rows()
+                .OrderBy(row => row.State is KeyStatus.Normal or KeyStatus.Warming)
+                .ThenByDescending(row => row.Events)
+                .Take(KeysShown)
+                .OrderBy(row => row.Key, StringComparer.Ordinal),
+        ];
 
     private Rows Draw()
     {
@@ -64,16 +75,16 @@ internal sealed class DemoDisplay(Terminal terminal, Dashboard dashboard, Recent
                 _ => Color.Red,
             };
             table.AddRow(
-                new Text(TextLog.Printable(row.Key)),
+                new Text(TextLog.Printable(row.Key.Length > KeyLengthMax ? $"{row.Key[..KeyLengthMax]}…" : row.Key)),
                 new Text($"{row.State,-7}", colour),
-                new Text(FormattableString.Invariant($"{row.EventRate,8:F1}")),
-                new Text(FormattableString.Invariant($"{row.ExpectedRate,8:F1}")),
+                new Text(FormattableString.Invariant($"{row.EventRate,8:0.0##}")),
+                new Text(FormattableString.Invariant($"{row.ExpectedRate,8:0.0##}")),
                 new Text($"{MedianWait(row),8}"),
                 new Text(Spark(row.Key), Color.Blue),
                 new Text(FormattableString.Invariant($"{row.Model,5}")));
         }
 
-        return new([table, .. log.Lines.Select(IRenderable (line) => new Text(line, Color.Grey)), new Text("Ctrl-C stops the demo.")]);
+        return new([table, .. log.Lines.Select(IRenderable (line) => new Text(line, Color.Grey)), new Text($"{dashboard.Keys.Count()} keys. Ctrl-C stops.")]);
     }
 
     private string Spark(string key)

@@ -6,7 +6,7 @@ using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
-namespace StreamMtd.Ingest.Files;
+namespace StreamMtd.Ingest.Files.Layout;
 
 internal enum RowOutcome
 {
@@ -23,12 +23,13 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
 {
     private const string CutOff = "the last line is cut off";
 
-    private readonly Rows _rows = layout.Sample.Format.Open(layout.Columns);
     private readonly TimeParser _times = new(layout.Style);
     private readonly KeyInterner _keys = new();
     private readonly KeyInterner _types = new();
     private readonly ArrayBufferWriter<char> _joined = new();
     private readonly bool _decimalComma = layout.Style.DecimalComma || layout.Sample.Format is DelimitedFormat { Separator: not ',' };
+    private Rows _rows = layout.Sample.Format.Open(layout.Columns);
+    private EventTime? _now;
     private long _index;
     private string? _problem;
     private TimeProblem _timeProblem;
@@ -58,6 +59,17 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     public long RepeatedHourStamps => _times.RepeatedHourStamps;
 
     public ReadOnlySpan<char> TimeText => layout.Time.Columns is [int only] ? _rows[only] : _joined.WrittenSpan.Trim();
+
+    /// <summary>What the last time that was read spelt out.</summary>
+    public CalendarStamp Stamp => _times.LastStamp;
+
+    /// <summary>Goes on with the next lines of a live source, whose stamps are about as late as <paramref name="now"/>.</summary>
+    public void Reopen(EventTime now)
+    {
+        _rows.Dispose();
+        _rows = layout.Sample.Format.Open(layout.Columns);
+        _now = now;
+    }
 
     public bool MoveNext()
     {
@@ -99,7 +111,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         int[] columns = layout.Time.Columns;
         for (int i = 0; columns.Length > 1 && i < columns.Length; i++)
         {
-            _joined.Write(TimeColumn.Part(_rows[columns[i]], i));
+            _joined.Write(layout.Time.Part(_rows[columns[i]], i));
             _joined.Write(" ");
         }
     }
@@ -110,7 +122,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         _problem = _rows.Problem ?? (lacksFields ? CutOff : null);
         if (_problem is not null)
         {
-            return layout.Sample.Format.IsLog ? RowOutcome.Unstamped : RowOutcome.Bad;
+            return layout.Sample.Format.IsLog || _rows.IsOfOtherSort ? RowOutcome.Unstamped : RowOutcome.Bad;
         }
 
         foreach ((int column, RowFilter filter) in layout.Filters)
@@ -122,7 +134,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         }
 
         ReadOnlySpan<char> text = TimeText;
-        _timeProblem = _times.Parse(text, out EventTime time);
+        _timeProblem = _times.Parse(text, out EventTime time, layout.Time.HasYear ? null : _now);
         if (_timeProblem != TimeProblem.None)
         {
             bool isFreeFormLog = layout.Sample is { Format: { IsLog: true, Names: null }, Header: null };

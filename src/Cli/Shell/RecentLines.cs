@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
 
-namespace StreamMtd.Cli.Demo;
+namespace StreamMtd.Cli;
 
 /// <summary>Takes the log while the live table has the terminal, and keeps its last few lines for the table to show.</summary>
 internal sealed class RecentLines : TextWriter

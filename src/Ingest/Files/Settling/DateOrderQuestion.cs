@@ -3,16 +3,43 @@ using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
-namespace StreamMtd.Ingest.Files;
+namespace StreamMtd.Ingest.Files.Settling;
 
 /// <summary>Settles whether 03/02/2023 is in March or February, from as much of the file as that takes.</summary>
-internal static class DateOrderFinder
+internal sealed class DateOrderQuestion : ITimeQuestion
 {
     // One mistyped date must not end the search.
     private const int DecisiveLead = 100;
 
+    public FileLayout Settle(string fileName, FileLayout layout, Action onRow)
+    {
+        if (!layout.Time.HasUnorderedDates)
+        {
+            return layout;
+        }
+
+        const string Doubt =
+            "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; "
+            + "InputOptions.TimeFormat = dmy, mdy or ymd settles it.";
+        (DateOrder order, bool isAssumed) = Find(fileName, layout, onRow);
+        return layout with { Style = layout.Style with { Order = order }, IsOrderAssumed = isAssumed, Doubts = isAssumed ? [Doubt] : [] };
+    }
+
+    /// <summary>A stream's dates will move on, so an order that its first lines leave open is the one that puts them nearest to now.</summary>
+    public static FileLayout SettleLive(string name, FileLayout layout, EventTime now)
+    {
+        layout = new DateOrderQuestion().Settle(name, layout, () => { });
+        DateOrder[] orders = [DateOrder.DayFirst, DateOrder.MonthFirst, DateOrder.YearFirst];
+        return layout.IsOrderAssumed ? layout with { Style = layout.Style with { Order = orders.MinBy(DistanceOf) } } : layout;
+
+        double DistanceOf(DateOrder order) =>
+            new TimeParser(layout.Style with { Order = order }).Parse(layout.Time.Texts[^1], out EventTime time, now) == TimeProblem.None
+                ? Math.Abs(time.SecondsSince(now))
+                : double.PositiveInfinity;
+    }
+
     /// <returns>The order, and whether it is only assumed because every reading gives the same waits.</returns>
-    public static (DateOrder Order, bool Assumed) Find(string fileName, FileLayout layout, Action onRow)
+    private static (DateOrder Order, bool Assumed) Find(string fileName, FileLayout layout, Action onRow)
     {
         Reading dayFirst = new(layout.Style, DateOrder.DayFirst);
         Reading monthFirst = new(layout.Style, DateOrder.MonthFirst);
@@ -38,7 +65,7 @@ internal static class DateOrderFinder
             {
                 example = text.ToString();
                 mark = stamp.UnorderedMark;
-                twoDigitYears = !example.Contains($"{mark}{stamp.Year}", StringComparison.Ordinal);
+                twoDigitYears = stamp.HasYear && !example.Contains($"{mark}{stamp.Year}", StringComparison.Ordinal);
             }
 
             foreach (Reading reading in readings)
@@ -59,6 +86,17 @@ internal static class DateOrderFinder
 
         bool yearFirstFits = twoDigitYears && yearFirst.Count == most;
         bool couldBeYearFirst = yearFirstFits && fitting.All(reading => yearFirst.Span < reading.Span);
+
+        // Logs write 240314 year first, and 03-14 month first.
+        if (mark == SixDigitDate.Mark && yearFirstFits && fitting.All(reading => yearFirst.Span <= reading.Span))
+        {
+            return (DateOrder.YearFirst, !couldBeYearFirst);
+        }
+
+        if (mark == '-' && !layout.Time.HasYear && monthFirst.Count == most && monthFirst.Span <= fitting.Min(reading => reading.Span))
+        {
+            return (DateOrder.MonthFirst, false);
+        }
 
         // Dates with dots are day first wherever they are in use.
         if (!couldBeYearFirst && (fitting.Length == 1 || mark is '.' or '\0'))

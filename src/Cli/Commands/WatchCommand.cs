@@ -1,0 +1,86 @@
+using Microsoft.Extensions.DependencyInjection;
+using Serilog.Core;
+using StreamMtd.Cli.Configuration;
+using StreamMtd.Cli.Server;
+using StreamMtd.Hosting;
+using StreamMtd.Model;
+using StreamMtd.Sinks;
+using StreamMtd.Web;
+
+namespace StreamMtd.Cli.Commands;
+
+internal sealed class WatchCommand : CliCommand
+{
+    private static readonly Setting<string> State = new(
+        "state",
+        "DIR",
+        "Keep what is learned, and how far a file has been read, in this folder. Default: nothing is kept.",
+        Parse.Text);
+
+    private static readonly Setting<string> Subscribe = new(
+        "subscribe",
+        "MESSAGE",
+        "Send this to a WebSocket after each connection. Repeat it for more.",
+        Parse.Text,
+        SettingShape.List);
+
+    private static readonly Setting<KeyValuePair<string, string>> Header = new(
+        "header",
+        "NAME=VALUE",
+        "A header for a WebSocket's handshake.",
+        Parse.Pair,
+        SettingShape.Map);
+
+    public override string Name => "watch";
+
+    public override string Summary => "Follow a log, a pipe or a WebSocket, with live forecasts, alerts and a dashboard, and no Kafka.";
+
+    public override IReadOnlyList<CliArgument> Arguments =>
+        [new("SOURCE", "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default.", Least: 0, Most: int.MaxValue)];
+
+    public override IEnumerable<Setting> Settings => [State, Subscribe, Header, .. InputSettings.Lines, .. ServiceSettings.All];
+
+
+    public override async Task RunAsync(Invocation invocation)
+    {
+        Settings settings = invocation.Settings;
+        Terminal terminal = invocation.Terminal;
+        if (invocation.Arguments.Count > 1)
+        {
+            throw new BadInputException("watch follows one source. For several files, pipe them in: tail -qF FILE... | streammtd watch");
+        }
+
+        WatchOptions watch = new(
+            invocation.Arguments.SingleOrDefault("-"),
+            terminal.Input,
+            settings.All(Subscribe),
+            settings.All(Header),
+            settings.Find(State));
+        bool showsTable = terminal is { IsInteractive: true, IsOutputOnScreen: true };
+        using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(invocation.Stopping);
+        using RecentLines recent = new();
+        await using Logger log = TextLog.Create(showsTable ? recent : terminal.Error, settings);
+        Action<IServiceCollection> addService = ServiceSettings.Read(settings, new(), InputSettings.ReadForFile(settings));
+        await using ToolHost host = new(HttpSettings.Read(settings), log, terminal.Variables, services =>
+        {
+            WatchFeed.AddTo(services, watch);
+            addService(services);
+            if (!showsTable)
+            {
+                services.AddSingleton<IRecordSink>(_ => new PipeSink(terminal.OpenPipe(), ending.Cancel));
+            }
+        });
+        LiveTable? table = showsTable ? new(terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent) : null;
+        await host.StartAsync(ending.Token);
+        Task showing = table?.ShowAsync(host.Address, ending.Token) ?? Task.CompletedTask;
+        try
+        {
+            await host.WaitAsync(ending.Token);
+        }
+        finally
+        {
+            await ending.CancelAsync();
+            await showing;
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using StreamMtd.Ingest.Files.Layout;
+using StreamMtd.Ingest.Primitives;
+using StreamMtd.Ingest.Times;
+using StreamMtd.Model;
+
+namespace StreamMtd.Ingest.Files.Settling;
+
+/// <summary>Settles whether 134502 is a number of seconds, or a quarter to two.</summary>
+internal sealed class DigitClockQuestion : ITimeQuestion
+{
+    private const int SecondsKept = 200;
+
+    // Fewer numbers than this pass for clocks too often to raise a doubt.
+    private const int SecondsToDoubt = 5;
+
+    public FileLayout Settle(string fileName, FileLayout layout, Action onRow)
+    {
+        if (layout.Time.PossibleClock is not { } clock)
+        {
+            return layout;
+        }
+
+        Dictionary<(int Hour, int Minute, int Second), string> seconds = [];
+        using RowScanner rows = new(layout);
+        while (seconds.Count < SecondsKept && rows.MoveNext())
+        {
+            onRow();
+            if (rows.Outcome != RowOutcome.Event)
+            {
+                continue;
+            }
+
+            if (!clock.TryRead(TimeParser.Unwrap(rows.TimeText), out CalendarStamp stamp))
+            {
+                return layout;
+            }
+
+            seconds.TryAdd((stamp.Hour, stamp.Minute, stamp.Second), TimeParser.Unwrap(rows.TimeText).ToString());
+        }
+
+        if (clock.IsEvidentIn(seconds.Values))
+        {
+            return layout.With(layout.Time.AsClock());
+        }
+
+        bool givesSameWaits = clock.Width == 6 && seconds.Keys.DistinctBy(time => (time.Hour, time.Minute)).Count() == 1;
+        return givesSameWaits || seconds.Count < SecondsToDoubt
+            ? layout
+            : throw new BadInputException(
+                $"{fileName}: {Excerpt.Of(layout.Time.Texts[0])} could be a number, or a clock written as digits. "
+                    + $"Give InputOptions.TimeUnit, or InputOptions.TimeFormat HHmmss{new string('f', clock.Width - 6)}.");
+    }
+}

@@ -1,0 +1,139 @@
+using System.Text;
+using Microsoft.Extensions.Logging;
+using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Files.Bytes;
+using StreamMtd.Ingest.Files.Layout;
+using StreamMtd.Ingest.Files.Settling;
+using StreamMtd.Ingest.Times;
+using StreamMtd.Model;
+
+namespace StreamMtd.Ingest.Live;
+
+/// <summary>Turns lines into events as they come. It finds their layout from the first of them, as for a file.</summary>
+internal sealed class LineDecoder(string name, InputOptions options, TimeProvider clock, ILogger log) : IDisposable
+{
+    /// <summary>The value of <c>InputOptions.Time</c> that asks for the time at which a line is read.</summary>
+    public const string ArrivalTime = "@now";
+
+    /// <summary>If this many lines show no layout, more will not.</summary>
+    public const int SampleLines = 20;
+
+    private readonly LatestLines _text = new(name);
+    private readonly LogThrottle _warnings = new(clock);
+    private RowScanner? _rows;
+    private MessageDecoder? _unstamped;
+
+    public bool HasLayout => _rows is not null || _unstamped is not null;
+
+    public bool NeedsNoSample => options.Time == ArrivalTime;
+
+    private EventTime Now => EventTime.From(clock.GetUtcNow());
+
+    /// <summary>Leaves <see cref="HasLayout"/> false if more lines are needed.</summary>
+    /// <param name="lines">The first so far.</param>
+    /// <param name="isLastChance">Whether no more will be tried.</param>
+    /// <param name="areLive">Whether they have only just come, so that their arrival can stand in for a time.</param>
+    /// <exception cref="BadInputException">There is no telling how to read them.</exception>
+    public void FindLayout(IReadOnlyList<string> lines, bool isLastChance, bool areLive)
+    {
+        if (NeedsNoSample)
+        {
+            _unstamped = new(options with { Time = MessageDecoder.KafkaTime });
+            return;
+        }
+
+        ParsedOptions parsed = new(options);
+        _text.Lines = lines;
+        try
+        {
+            FileLayout layout = DateOrderQuestion.SettleLive(name, FileLayout.Find(_text, parsed), Now);
+
+            // One number may be anything, such as the id in a feed's acknowledgement.
+            if (isLastChance || layout.Style.Kind != TimeKind.Number)
+            {
+                Begin(layout);
+            }
+        }
+        catch (BadInputException) when (!isLastChance)
+        {
+            // A header or a greeting may be all that has come.
+        }
+        catch (BadInputException) when (areLive && HaveNoTime(parsed))
+        {
+            log.LogWarning("{Source} shows no times, so each line is timed as it is read. If it has them, give InputOptions.Time.", name);
+            _unstamped = new(options with { Time = MessageDecoder.KafkaTime });
+        }
+    }
+
+    /// <summary>The events of the next lines, in order of time.</summary>
+    public StreamEvent[] Decode(IReadOnlyList<string> lines, LineOrigin origin) =>
+        lines.Count == 0 || (_rows is null && origin != LineOrigin.Live) ? []
+        : _rows is null ? [.. lines.SelectMany(DecodeUnstamped)]
+        : [.. Scan(_rows, lines, origin == LineOrigin.Sample).OrderBy(item => item.Time.Nanoseconds)];
+
+    public void Dispose()
+    {
+        _rows?.Dispose();
+        _unstamped?.Dispose();
+    }
+
+    private bool HaveNoTime(ParsedOptions parsed) =>
+        parsed is { Time: null, TimePattern: null } && FormatFinder.Find(_text, parsed) is { Kinds.HasStamps: false } sample && parsed.ColumnNames.All(column => sample.Find(column) is not null);
+
+    private void Begin(FileLayout layout)
+    {
+        log.LogInformation("Reading {Source} as {Layout}.", name, layout.Describe());
+        foreach (string doubt in layout.Doubts.Append(layout.Sample.Format.Doubt).OfType<string>())
+        {
+            log.LogWarning("{Doubt}", doubt);
+        }
+
+        _rows = new(layout);
+    }
+
+    private IEnumerable<StreamEvent> Scan(RowScanner rows, IReadOnlyList<string> lines, bool isSample)
+    {
+        _text.Lines = lines;
+        for (rows.Reopen(Now); rows.MoveNext(); )
+        {
+            if (isSample)
+            {
+                continue;
+            }
+
+            if (rows.Outcome == RowOutcome.Event)
+            {
+                Warn("kept without a mark", rows.MarkProblem);
+                yield return rows.Event;
+            }
+            else if (rows.Outcome != RowOutcome.Filtered)
+            {
+                Warn("skipped", rows.Problem);
+            }
+        }
+    }
+
+    private IEnumerable<StreamEvent> DecodeUnstamped(string line)
+    {
+        Decoded decoded = _unstamped!.Decode([], Encoding.UTF8.GetBytes(line), isTombstone: false, Now);
+        Warn(decoded.Outcome == DecodeOutcome.Event ? "kept" : "skipped", decoded.Detail);
+        return decoded.Items ?? (decoded.Outcome == DecodeOutcome.Event ? [decoded.Event] : []);
+    }
+
+    private void Warn(string fate, string? problem)
+    {
+        if (problem is not null && _warnings.Allows(fate, out string note))
+        {
+            log.LogWarning("{Source}: a line was {Fate}: {Problem}.{Note}", name, fate, problem, note);
+        }
+    }
+
+    private sealed class LatestLines(string name) : TextSource(name)
+    {
+        public IReadOnlyList<string> Lines { get; set; } = [];
+
+        public override bool IsLive => true;
+
+        public override TextReader OpenText() => new StringReader(string.Join('\n', Lines) + '\n');
+    }
+}
