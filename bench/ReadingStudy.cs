@@ -70,7 +70,8 @@ internal sealed class ReadingStudy : Study
         File.WriteAllLines(path, lines);
         return () =>
         {
-            using EventFiles file = EventFiles.Open([path],
+            using EventFiles file = EventFiles.Open(
+                [path],
                 Stream.Null,
                 new() { Key = "symbol" },
                 check => check(_ => { }),

@@ -31,7 +31,9 @@ internal sealed class ParsedOptions
             Unit = Parse("InputOptions.TimeUnit", options.TimeUnit, TimeUnit.Parse),
             Format = Parse("InputOptions.TimeFormat", options.TimeFormat, TimeFormat.Parse),
             Zone = options.Zone,
-Year = options.Year is null or (>= 1679 and <= 2260) ? options.Year : throw new BadInputException("InputOptions.Year must be from 1679 to 2260."),
+            Year = options.Year is null or (>= 1679 and <= 2260)
+                ? options.Year
+                : throw new BadInputException("InputOptions.Year must be from 1679 to 2260."),
         };
         TimePattern = Parse("InputOptions.TimePattern", options.TimePattern, LineFields.ParsePattern);
         Where = [.. options.Where.Select(condition => Parse("InputOptions.Where", condition ?? "", RowFilter.Parse)!)];

@@ -41,7 +41,11 @@ internal sealed class CompareCommand : CliCommand
         Extent window = settings.Get(StreamSettings.Window, live.Window);
         Extent block = settings.Get(StreamSettings.RefitEvery, live.RefitEvery);
         int blockCount = settings.Get(Blocks, 12);
-        KeyedTimes input = KeyedTimes.Read(invocation, InputPaths.Expand(invocation.Arguments), AnalysisSettings.Start, AnalysisSettings.End);
+        KeyedTimes input = KeyedTimes.Read(
+            invocation,
+            InputPaths.Expand(invocation.Arguments),
+            AnalysisSettings.Start,
+            AnalysisSettings.End);
         ModelComparison comparison = input.Single(invocation.Log).PlanComparison(options, window, block, blockCount);
         if (options.Season is { Kind: SeasonKind.Paper })
         {

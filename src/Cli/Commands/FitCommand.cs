@@ -68,7 +68,11 @@ internal sealed class FitCommand : CliCommand
             throw new BadInputException("--out, --draws and --report must name different files.");
         }
 
-        KeyedTimes input = KeyedTimes.Read(invocation, InputPaths.Expand(invocation.Arguments), AnalysisSettings.Start, AnalysisSettings.End);
+        KeyedTimes input = KeyedTimes.Read(
+            invocation,
+            InputPaths.Expand(invocation.Arguments),
+            AnalysisSettings.Start,
+            AnalysisSettings.End);
         if (every is { } extent)
         {
             FitEach(invocation, input, options, extent);

@@ -30,9 +30,7 @@ internal sealed class InspectCommand : CliCommand
         bool list = invocation.Settings.Get(List, false);
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
         string[] paths = InputPaths.Expand(invocation.Arguments);
-using EventInput input = list
-            ? EventInput.Open(invocation, paths, checkZone: true)
-            : EventInput.OpenQuietly(invocation, paths);
+        using EventInput input = list ? EventInput.Open(invocation, paths, checkZone: true) : EventInput.OpenQuietly(invocation, paths);
         using StreamWriter output = invocation.Terminal.OpenText();
         if (list)
         {
@@ -46,7 +44,8 @@ using EventInput input = list
         else
         {
             FileInspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress => new FileInspection(
-                input.Files, timing,
+                input.Files,
+                timing,
                 progress,
                 invocation.Stopping));
             InspectionOutput.Write(output, input, inspection);

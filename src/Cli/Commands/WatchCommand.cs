@@ -36,10 +36,15 @@ internal sealed class WatchCommand : CliCommand
     public override string Summary => "Follow a log, a pipe or a WebSocket, with live forecasts, alerts and a dashboard, and no Kafka.";
 
     public override IReadOnlyList<CliArgument> Arguments =>
-        [new("SOURCE", "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default.", Least: 0, Most: int.MaxValue)];
+        [
+            new(
+                "SOURCE",
+                "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default.",
+                Least: 0,
+                Most: int.MaxValue),
+        ];
 
     public override IEnumerable<Setting> Settings => [State, Subscribe, Header, .. InputSettings.Lines, .. ServiceSettings.All];
-
 
     public override async Task RunAsync(Invocation invocation)
     {

@@ -28,7 +28,7 @@ internal static partial class FlagNames
             ["InputOptions.TimeZone"] = "time-zone",
             ["InputOptions.Type"] = "type",
             ["InputOptions.Where"] = "where",
-["InputOptions.Year"] = "year",
+            ["InputOptions.Year"] = "year",
 
             ["DeliveryOptions.AlertmanagerHold"] = "alertmanager-hold",
             ["DeliveryOptions.Alertmanagers"] = "alertmanager",

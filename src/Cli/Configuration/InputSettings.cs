@@ -13,7 +13,7 @@ internal static class InputSettings
         "COLUMN",
         "The time: a column's name, its number from 1, DATE+TIME, or a JSON path. "
             + "data[*].T makes an event of each item. Default: found in a file; in a message its time field, else its Kafka timestamp "
-+ "(@kafka). In watch, @now is when a line is read.",
+            + "(@kafka). In watch, @now is when a line is read.",
         InputSyntax.CheckColumn);
 
     public static readonly Setting<string> Key = new(
@@ -158,7 +158,7 @@ internal static class InputSettings
             TimeUnit = settings.Find(Unit),
             TimeFormat = settings.Find(Format),
             TimeZone = settings.Find(Zone),
-Year = settings.Optional(Year),
+            Year = settings.Optional(Year),
             TimePattern = settings.Find(Pattern),
             Where = settings.All(Where),
             Separator = settings.Optional(Separator),

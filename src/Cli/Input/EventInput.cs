@@ -45,7 +45,13 @@ internal sealed class EventInput : IDisposable
     {
         InputOptions options = InputSettings.ReadForFile(invocation.Settings);
         Terminal terminal = invocation.Terminal;
-        return new(EventFiles.Open(paths, terminal.Input, options, check => terminal.WithProgress("Checking the file", check), invocation.Stopping));
+        return new(
+            EventFiles.Open(
+                paths,
+                terminal.Input,
+                options,
+                check => terminal.WithProgress("Checking the file", check),
+                invocation.Stopping));
     }
 
     /// <inheritdoc cref="EventFiles.Read"/>
@@ -85,7 +91,11 @@ internal sealed class EventInput : IDisposable
 
         if (BadRows > 0)
         {
-            log.Warning("Skipped {BadRows} bad {Rows}. At {Examples}.", BadRows, BadRows == 1 ? "row" : "rows", Examples(file => file.BadExamples));
+            log.Warning(
+                "Skipped {BadRows} bad {Rows}. At {Examples}.",
+                BadRows,
+                BadRows == 1 ? "row" : "rows",
+                Examples(file => file.BadExamples));
         }
 
         if (SetAside > 0)

@@ -36,10 +36,13 @@ internal static class InputPaths
                 .Select(path => Path.Join(argument[..start], path))
                 .Order(StringComparer.Ordinal),
         ];
-        return found.Length > 0 ? found : throw new BadInputException($"Cannot read {argument}: {(isFolder ? "the folder has no data file" : "no file matches")}.");
+        return found.Length > 0
+            ? found
+            : throw new BadInputException($"Cannot read {argument}: {(isFolder ? "the folder has no data file" : "no file matches")}.");
     }
 
     // Spark and its like put marker files, such as _SUCCESS, beside their output.
     private static bool IsData(string path) =>
-        !path.Split(Path.DirectorySeparatorChar).Any(part => part is ['.' or '_', ..]) && !InputFile.IsDocumentation(Path.GetFileName(path));
+        !path.Split(Path.DirectorySeparatorChar).Any(part => part is ['.' or '_', ..])
+        && !InputFile.IsDocumentation(Path.GetFileName(path));
 }

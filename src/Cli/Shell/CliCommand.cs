@@ -24,7 +24,10 @@ internal abstract class CliCommand
 internal sealed record CliArgument(string Name, string Help, int Least = 1, int Most = 1)
 {
     public static CliArgument Files { get; } =
-        new("FILE", "Files, folders or patterns: delimited text, JSON, logs, FIX, Parquet or .xlsx, packed or not; - for standard input.", Most: int.MaxValue);
+        new(
+            "FILE",
+            "Files, folders or patterns: delimited text, JSON, logs, FIX, Parquet or .xlsx, packed or not; - for standard input.",
+            Most: int.MaxValue);
 }
 
 /// <summary>One run of a command. <paramref name="Stopping"/> is set by Ctrl-C and SIGTERM.</summary>

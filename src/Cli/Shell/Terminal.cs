@@ -31,12 +31,19 @@ internal sealed record Terminal(
                 .GetEnvironmentVariables()
                 .Cast<DictionaryEntry>()
                 .ToDictionary(entry => (string)entry.Key, entry => (string?)entry.Value ?? ""),
-            !Console.IsErrorRedirected) { IsOutputOnScreen = !Console.IsOutputRedirected, IsOfProcess = true };
+            !Console.IsErrorRedirected)
+        {
+            IsOutputOnScreen = !Console.IsOutputRedirected,
+            IsOfProcess = true,
+        };
 
     /// <summary>Standard output, as a stream that fails when its reader has gone. The console's own goes on writing to nothing.</summary>
     public Stream OpenPipe()
     {
-        FileStream? direct = IsOfProcess && !OperatingSystem.IsWindows() ? new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0) : null;
+        FileStream? direct =
+            IsOfProcess && !OperatingSystem.IsWindows()
+                ? new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0)
+                : null;
         return direct is { CanSeek: false } ? direct : Output;
     }
 

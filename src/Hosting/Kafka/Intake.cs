@@ -37,7 +37,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     {
         _messages = batch.Messages;
         _items.Clear();
-_batched.Clear();
+        _batched.Clear();
         _caughtUp.Clear();
         foreach (InputMessage message in batch.Messages)
         {
@@ -159,8 +159,9 @@ _batched.Clear();
     // One of many events in a message, or one that is set aside when its message is gone, is sent as its key and time.
     private void WriteDeadLetter(SetAside aside)
     {
-        Message<byte[]?, byte[]?> content = (_batched.Contains(aside.Position) ? null : _messages.Find(message => PositionOf(message) == aside.Position).Content)
-            ?? new() { Key = Encoding.UTF8.GetBytes(aside.Event.Key), Value = EventPublisher.ToJson(aside.Event) };
+        Message<byte[]?, byte[]?> content = (
+            _batched.Contains(aside.Position) ? null : _messages.Find(message => PositionOf(message) == aside.Position).Content
+        ) ?? new() { Key = Encoding.UTF8.GetBytes(aside.Event.Key), Value = EventPublisher.ToJson(aside.Event) };
         sink.WriteDeadLetter(
             content.Key,
             content.Value,

@@ -35,10 +35,10 @@ internal sealed class PastFilter(EventTime started)
         // The gap between an old file's end and the present shows only later.
         bool fellDueEarlier = alert.Time.Nanoseconds < started.Nanoseconds && alert.Since.Nanoseconds <= _lastPastEvent;
         if (IsReadingPast || fellDueEarlier)
-{
-Muted.Add(alert.Id);
-}
+        {
+            Muted.Add(alert.Id);
+        }
 
-return Muted.Contains(alert.Id);
+        return Muted.Contains(alert.Id);
     }
 }

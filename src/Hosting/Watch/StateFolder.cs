@@ -6,7 +6,10 @@ using StreamMtd.Online;
 namespace StreamMtd.Hosting;
 
 /// <summary>What a watch has learned, and how far it has read.</summary>
-internal sealed record WatchState(FilePosition? Position, IReadOnlyCollection<string> MutedAlerts, IEnumerable<(string Key, byte[] Snapshot)> Keys);
+internal sealed record WatchState(
+    FilePosition? Position,
+    IReadOnlyCollection<string> MutedAlerts,
+    IEnumerable<(string Key, byte[] Snapshot)> Keys);
 
 /// <summary>
 /// Keeps a <see cref="WatchState"/> in one file, which is replaced whole, so that the keys and the position always agree.
@@ -54,7 +57,8 @@ internal sealed class StateFolder : IDisposable
 
             FilePosition position = new(file.ReadInt64(), file.ReadUInt64());
             string[] muted = [.. ReadWhileMarked(file, file.ReadString)];
-            restore(new(position.Offset > 0 ? position : null, muted, ReadWhileMarked(file, () => (file.ReadString(), ReadSnapshot(file)))));
+            restore(
+                new(position.Offset > 0 ? position : null, muted, ReadWhileMarked(file, () => (file.ReadString(), ReadSnapshot(file)))));
         }
         catch (Exception failure) when (failure is IOException or InvalidDataException or FormatException)
         {

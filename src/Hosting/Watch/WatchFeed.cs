@@ -29,7 +29,8 @@ internal sealed class WatchFeed(WatchOptions options) : IFeed, IDisposable
     private Engine Engine => _parts.Engine;
 
     /// <summary>Call it before <c>AddStreamMtd</c>.</summary>
-    public static void AddTo(IServiceCollection services, WatchOptions options) => services.AddSingleton<IFeed>(_ => new WatchFeed(options));
+    public static void AddTo(IServiceCollection services, WatchOptions options) =>
+        services.AddSingleton<IFeed>(_ => new WatchFeed(options));
 
     public Task StartAsync(ServiceParts parts, CancellationToken cancellation)
     {
@@ -47,7 +48,9 @@ internal sealed class WatchFeed(WatchOptions options) : IFeed, IDisposable
     {
         using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         using LineDecoder decoder = new(_source.Name, parts.Options.Input, parts.Clock, parts.Log);
-        IAsyncEnumerator<EventBatch> batches = LiveEvents.ReadAsync(_source, _position, decoder, ended.Token).GetAsyncEnumerator(ended.Token);
+        IAsyncEnumerator<EventBatch> batches = LiveEvents
+            .ReadAsync(_source, _position, decoder, ended.Token)
+            .GetAsyncEnumerator(ended.Token);
         try
         {
             await OwnThread.Run(() => pipeline.Process(Turns(batches, stopping).ToObservable(), Review).Wait());
@@ -90,7 +93,10 @@ internal sealed class WatchFeed(WatchOptions options) : IFeed, IDisposable
             SaveIfDue();
         }
 
-        yield return InputBatch.Barrier with { IsBehind = true };
+        yield return InputBatch.Barrier with
+        {
+            IsBehind = true,
+        };
     }
 
     private IEnumerable<InputBatch> TurnsFor(EventBatch batch)
@@ -122,7 +128,11 @@ internal sealed class WatchFeed(WatchOptions options) : IFeed, IDisposable
                 _past.NotePastEvent(events[^1].Time);
             }
 
-            yield return InputBatch.Of(events) with { IsBehind = _past.IsReadingPast, HasMore = events.Length == EventsPerTurn };
+            yield return InputBatch.Of(events) with
+            {
+                IsBehind = _past.IsReadingPast,
+                HasMore = events.Length == EventsPerTurn,
+            };
             for (; Engine.Table.IsFull; Thread.Sleep(1))
             {
                 yield return new([]) { IsBehind = true };

@@ -73,7 +73,6 @@ internal sealed class EventDecoder
             ?? _extras.Read(value, new(name, time));
     }
 
-
     private Decoded? ReadFields(ReadOnlySpan<byte> value)
     {
         if (_fields.Read(value) is { } problem)
@@ -115,7 +114,10 @@ internal sealed class EventDecoder
 
         ReadOnlySpan<char> text = named || _fields.IsJson || _fields.IsFix ? _fields[TimeField] : _fields.Text;
         TimeProblem problem = _times.Parse(text, out time, kafkaTimestamp);
-        if (problem == TimeProblem.None && _times.LastUnit is null && !_times.LastStamp.HasYear && (kafkaTimestamp, _options.Style.Year) is (null, null))
+        if (problem == TimeProblem.None
+            && _times.LastUnit is null
+            && !_times.LastStamp.HasYear
+            && (kafkaTimestamp, _options.Style.Year) is (null, null))
         {
             problem = TimeProblem.OtherForm;
         }

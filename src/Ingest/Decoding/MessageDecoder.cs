@@ -16,11 +16,12 @@ internal sealed class MessageDecoder : IDisposable
     private readonly InputOptions _options;
     private readonly FrameReader _frames;
     private readonly EventDecoder _events;
+    private readonly string? _namedPath;
     private readonly JsonItems? _namedItems;
 
     // By the path of the time. Each message is judged by itself alone, so that it is read the same way after a restart.
     private readonly Dictionary<string, (JsonItems Items, EventDecoder Events)> _foundShapes = [];
-    
+
     // Messages with a time of their own are searched only at first, and only to warn of what they may also hold.
     private int _searchesLeft = 100;
 
@@ -32,12 +33,17 @@ internal sealed class MessageDecoder : IDisposable
         ParsedOptions parsed = new(options);
         _options = options;
         _frames = new(options.CreateSchemaSource(), clock ?? TimeProvider.System);
-        string? items = JsonItems.PathOf(parsed.ColumnNames);
-        _namedItems = items is null ? null : new(items);
-        _events = new(options, _frames, items);
+        _namedPath = JsonItems.PathOf(parsed.ColumnNames);
+        _namedItems = _namedPath is null ? null : new(_namedPath);
+        _events = new(options, _frames, _namedPath);
     }
 
-    public Decoded Decode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, bool isTombstone, EventTime? kafkaTimestamp, string? topic = null)
+    public Decoded Decode(
+        ReadOnlySpan<byte> key,
+        ReadOnlySpan<byte> value,
+        bool isTombstone,
+        EventTime? kafkaTimestamp,
+        string? topic = null)
     {
         if (isTombstone)
         {
@@ -52,7 +58,9 @@ internal sealed class MessageDecoder : IDisposable
 
         if (_namedItems is not null)
         {
-            return DecodeItems(_namedItems, _events, key, value, envelope);
+            return _options.Time is null && ItemFinder.Find(value) is { } within && within.IsIn(_namedPath!)
+                ? DecodeAs(within, key, value, envelope)
+                : DecodeItems(_namedItems, _events, key, value, envelope);
         }
 
         Decoded whole = _events.Decode(key, value, envelope);
@@ -68,7 +76,12 @@ internal sealed class MessageDecoder : IDisposable
 
     public void Dispose() => _frames.Dispose();
 
-    private static Decoded DecodeItems(JsonItems items, EventDecoder decoder, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, Envelope envelope)
+    private static Decoded DecodeItems(
+        JsonItems items,
+        EventDecoder decoder,
+        ReadOnlySpan<byte> key,
+        ReadOnlySpan<byte> value,
+        Envelope envelope)
     {
         if (items.Read(value.StartsWith(Encoding.UTF8.Preamble) ? value[Encoding.UTF8.Preamble.Length..] : value) is { } problem)
         {
@@ -88,7 +101,8 @@ internal sealed class MessageDecoder : IDisposable
 
             events.AddRange(item.Outcome == DecodeOutcome.Event ? [item.Event] : []);
             rejected += item.Outcome == DecodeOutcome.Rejected ? 1 : 0;
-            bool isWorse = item.Outcome == DecodeOutcome.Rejected ? rejected == 1 : item.Outcome == DecodeOutcome.Event && worst.Detail is null;
+            bool isWorse =
+                item.Outcome == DecodeOutcome.Rejected ? rejected == 1 : item.Outcome == DecodeOutcome.Event && worst.Detail is null;
             worst = isWorse ? item : worst;
         }
 
@@ -97,7 +111,10 @@ internal sealed class MessageDecoder : IDisposable
         return worst with
         {
             Items = [.. (isNewestFirst ? Enumerable.Reverse(events) : events).OrderBy(item => item.Time.Nanoseconds)],
-            Detail = rejected > 0 ? $"{rejected} of its {items.Count} items cannot be read, and the others are used: {worst.Detail}" : worst.Detail,
+            Detail =
+                rejected > 0
+                    ? $"{rejected} of its {items.Count} items cannot be read, and the others are used: {worst.Detail}"
+                    : worst.Detail,
         };
     }
 
@@ -110,9 +127,20 @@ internal sealed class MessageDecoder : IDisposable
 
         if (!found.AreTheEvents || _events.HasReadTime)
         {
-            return whole is { Outcome: DecodeOutcome.Event, Reason: null } ? whole with { Reason = Decoded.UnreadItems, Detail = found.Advice } : whole;
+            return whole is { Outcome: DecodeOutcome.Event, Reason: null }
+                ? whole with
+                {
+                    Reason = Decoded.UnreadItems,
+                    Detail = found.Advice,
+                }
+                : whole;
         }
 
+        return DecodeAs(found, key, value, envelope);
+    }
+
+    private Decoded DecodeAs(TimedItems found, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, Envelope envelope)
+    {
         if (!_foundShapes.TryGetValue(found.Time, out (JsonItems Items, EventDecoder Events) shape))
         {
             if (_foundShapes.Count == FoundShapesMax)

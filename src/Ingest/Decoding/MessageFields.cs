@@ -31,7 +31,10 @@ internal sealed class MessageFields
         _groups = _pattern is null ? [] : LineFields.GroupsOf(_pattern);
         _columns = [.. names.Select(name => _pattern is null ? NumberOf(name) - 1 : Array.IndexOf(_groups, name))];
         _tags = [.. names.Select(name => name == LineFields.TimeGroup ? FixFields.SendingTime : FixFields.TagOf(name))];
-        _object = new([.. names.Select(JsonFields.Normalize), .. items is null ? [] : names.Select(name => $"{items}.{JsonFields.Normalize(name)}")]);
+        _object = new([
+            .. names.Select(JsonFields.Normalize),
+            .. items is null ? [] : names.Select(name => $"{items}.{JsonFields.Normalize(name)}"),
+        ]);
         _hasItems = items is not null;
         _array = new(names.Select(PathInArray));
     }
@@ -53,18 +56,19 @@ internal sealed class MessageFields
             if (_json is not null)
             {
                 return _json[PlaceOf(index)];
-}
+            }
 
-if (IsFix)
-{
-return FixFields.Find(Text[_fixStart..], _tags[index]);
-}
+            if (IsFix)
+            {
+                return FixFields.Find(Text[_fixStart..], _tags[index]);
+            }
 
             return _columns[index] < 0 ? default : Text[_line[_columns[index]]];
         }
     }
 
-    public bool Has(int index) => _json?.Has(PlaceOf(index)) ?? (IsFix ? !this[index].IsEmpty : _columns[index] >= 0 && _columns[index] < _line.Count);
+    public bool Has(int index) =>
+        _json?.Has(PlaceOf(index)) ?? (IsFix ? !this[index].IsEmpty : _columns[index] >= 0 && _columns[index] < _line.Count);
 
     /// <summary>Returns what is wrong with the message, or null.</summary>
     public string? Read(ReadOnlySpan<byte> message)
@@ -75,7 +79,7 @@ return FixFields.Find(Text[_fixStart..], _tags[index]);
         }
 
         message = message[Ascii.Trim(message)];
-_fixStart = -1;
+        _fixStart = -1;
         _json = message switch
         {
             _ when _pattern is not null => null,

@@ -10,7 +10,10 @@ namespace StreamMtd.Ingest.Fields;
 /// <param name="AreTheEvents">False when they may be only details of one event, or when another array has times too.</param>
 internal sealed record TimedItems(string Time, bool AreTheEvents)
 {
-    public string Advice => $"Only one event is read from each value. To read the items of its array, give InputOptions.Time '{JsonItems.Spell(Time)}'.";
+    public bool IsIn(string items) => Time.StartsWith(items, StringComparison.Ordinal);
+
+    public string Advice =>
+        $"Only one event is read from each value. To read the items of its array, give InputOptions.Time '{JsonItems.Spell(Time)}'.";
 }
 
 /// <summary>Looks in a JSON value for an array whose items have times of their own.</summary>
@@ -19,7 +22,8 @@ internal static class ItemFinder
     // Under these names the items are the events, and a time beside the array is that of the envelope.
     private static readonly HashSet<string> BatchNames =
     [
-        .. "DATA EVENTS ITEMS RECORDS TRADES MESSAGES RESULT RESULTS ROWS ENTRIES TICKS LOGS BATCH VALUES PAYLOAD UPDATES READINGS".Split(' '),
+        .. "DATA EVENTS ITEMS RECORDS TRADES MESSAGES RESULT RESULTS ROWS ENTRIES TICKS LOGS BATCH VALUES PAYLOAD UPDATES READINGS".Split(
+            ' '),
     ];
 
     /// <summary>A quick test that spares most values a search.</summary>
@@ -59,9 +63,11 @@ internal static class ItemFinder
     /// <summary>Whether it is a date with a clock, or an epoch.</summary>
     public static bool IsStamp(ReadOnlySpan<char> text) =>
         text.Length <= TimeParser.LengthMax
-        && (PlainNumber.TryParse(text, decimalComma: false, out PlainNumber number)
-            ? number.IsPlausibleEpoch
-            : CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp) && stamp.Parts.HasFlag(StampParts.Year | StampParts.Clock));
+        && (
+            PlainNumber.TryParse(text, decimalComma: false, out PlainNumber number)
+                ? number.IsPlausibleEpoch
+                : CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp)
+                    && stamp.Parts.HasFlag(StampParts.Year | StampParts.Clock));
 
     private static JsonDocument? Parse(ReadOnlySpan<byte> json)
     {
@@ -69,7 +75,12 @@ internal static class ItemFinder
         {
             return JsonDocument.Parse(
                 JsonFields.WithoutNonNumbers(Encoding.UTF8.GetString(json)),
-                new() { MaxDepth = InputLimits.NestingMax, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+                new()
+                {
+                    MaxDepth = InputLimits.NestingMax,
+                    AllowTrailingCommas = true,
+                    CommentHandling = JsonCommentHandling.Skip,
+                });
         }
         catch (JsonException)
         {
@@ -97,7 +108,12 @@ internal static class ItemFinder
         // An array of mixed things, such as a channel's number and then its trades, is a record whose fields go by position.
         if (array.EnumerateArray().Any(item => item.ValueKind != array[0].ValueKind && item.ValueKind != JsonValueKind.Null))
         {
-            array.EnumerateArray().Take(16).Index().ToList().ForEach(field => Search(field.Item, Join(path, $"{field.Index}"), timeName, times));
+            array
+                .EnumerateArray()
+                .Take(16)
+                .Index()
+                .ToList()
+                .ForEach(field => Search(field.Item, Join(path, $"{field.Index}"), timeName, times));
             return;
         }
 

@@ -50,7 +50,11 @@ internal sealed partial class JsonFields
         }
 
         string relative = path is ['$', '.' or '[', ..] ? path[1..] : path;
-        return relative.Replace("[]", "[*]", StringComparison.Ordinal).Replace('[', '.').Replace("]", "", StringComparison.Ordinal).TrimStart('.');
+        return relative
+            .Replace("[]", "[*]", StringComparison.Ordinal)
+            .Replace('[', '.')
+            .Replace("]", "", StringComparison.Ordinal)
+            .TrimStart('.');
     }
 
     /// <summary>Puts null for the NaN and Infinity that Python writes, which JSON does not have.</summary>
@@ -205,8 +209,7 @@ internal sealed partial class JsonFields
 
         Span<char> free = _text.AsSpan(_used);
         field.Start = _used;
-        field.Length =
-            reader.TokenType == JsonTokenType.String ? reader.CopyString(free) : Encoding.UTF8.GetChars(reader.ValueSpan, free);
+        field.Length = reader.TokenType == JsonTokenType.String ? reader.CopyString(free) : Encoding.UTF8.GetChars(reader.ValueSpan, free);
         _used += field.Length;
     }
 

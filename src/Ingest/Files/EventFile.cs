@@ -36,7 +36,8 @@ internal sealed class EventFile : IDisposable
             }
         }
 
-        Layout = ITimeQuestion.All.Aggregate(FileLayout.Find(file, _options), (layout, question) => question.Settle(file.Name, layout, OnRow));
+        Layout = ITimeQuestion.All.Aggregate(FileLayout.Find(file, _options), (layout, question) =>
+            question.Settle(file.Name, layout, OnRow));
 
         Survey = new(file.Name, Layout, options.Strict, OnRow);
         _keys = [.. Survey.Keys.Keys.Order(StringComparer.Ordinal)];
@@ -153,8 +154,8 @@ internal sealed class EventFile : IDisposable
             DecimalComma = false,
             Required = Layout.Time.HasDate || Layout.Style.Kind == TimeKind.Epoch ? StampParts.Date : StampParts.None,
             NewestFirst = false,
-DigitClock = text.Contains(':') ? null : Layout.Style.DigitClock,
-UnpaddedDigits = 0,
+            DigitClock = text.Contains(':') ? null : Layout.Style.DigitClock,
+            UnpaddedDigits = 0,
         };
         TimeProblem problem = new TimeParser(style).Parse(text, out EventTime time);
         if (problem == TimeProblem.None)

@@ -29,7 +29,11 @@ internal sealed class EventFiles : IDisposable
     /// <summary>Opens paths, or <c>-</c> for standard input, and checks them. A scope starts only after a pipe has ended.</summary>
     /// <exception cref="BadInputException">A file cannot be opened, there is no telling how to read one, or none has events.</exception>
     public static EventFiles Open(
-        IReadOnlyList<string> paths, Stream standardInput, InputOptions options, ProgressScope scope, CancellationToken stopping)
+        IReadOnlyList<string> paths,
+        Stream standardInput,
+        InputOptions options,
+        ProgressScope scope,
+        CancellationToken stopping)
     {
         EventFiles set = new();
         try
@@ -86,7 +90,8 @@ internal sealed class EventFiles : IDisposable
         if (_files.Find(file => file.Layout.HasRealDates != _files[0].Layout.HasRealDates) is { } other)
         {
             throw new BadInputException(
-                $"{_files[0].Name} ({_files[0].Layout.DescribeTimes()}) and {other.Name} ({other.Layout.DescribeTimes()}) are not on one clock.");
+                $"{_files[0].Name} ({_files[0].Layout.DescribeTimes()}) and {other.Name} ({other.Layout.DescribeTimes()}) are not on one clock."
+            );
         }
 
         if (_files.Exists(file => file.Layout.Time is { HasClock: true, HasDate: false }))
@@ -109,7 +114,9 @@ internal sealed class EventFiles : IDisposable
 
     private string CommonOrder()
     {
-        IEnumerable<FileLayout> settled = _files.Select(file => file.Layout).Where(layout => layout is { IsOrderAssumed: false, Time.HasUnorderedDates: true });
+        IEnumerable<FileLayout> settled = _files
+            .Select(file => file.Layout)
+            .Where(layout => layout is { IsOrderAssumed: false, Time.HasUnorderedDates: true });
         return settled.Select(layout => layout.Style.Order).Distinct().ToArray() switch
         {
             [DateOrder.DayFirst] => "dmy",
@@ -130,7 +137,8 @@ internal sealed class EventFiles : IDisposable
         {
             for (long done = 0; unopened.Count + heads.Count > 0; done++)
             {
-                while (unopened.TryPeek(out int file) && (!heads.TryPeek(out _, out Head next) || _files[file].Survey.Earliest <= next.Time))
+                while (
+                    unopened.TryPeek(out int file) && (!heads.TryPeek(out _, out Head next) || _files[file].Survey.Earliest <= next.Time))
                 {
                     Advance(_files[unopened.Dequeue()].Read().GetEnumerator(), file);
                 }

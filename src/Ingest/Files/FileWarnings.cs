@@ -46,7 +46,8 @@ internal static class FileWarnings
         IEnumerable<string> names = survey.Keys.Keys.Concat(survey.Types.Names);
         if (source.CodePageAssumed && (layout.Filters.Length > 0 || names.Any(name => !Ascii.IsValid(name))))
         {
-            yield return CodePageGuess.Describe(names.Concat(layout.Filters.SelectMany(filter => layout.Sample.DistinctValues(filter.Column))));
+            yield return CodePageGuess.Describe(
+                names.Concat(layout.Filters.SelectMany(filter => layout.Sample.DistinctValues(filter.Column))));
         }
     }
 
@@ -85,7 +86,8 @@ internal static class FileWarnings
         }
 
         int next = time.Columns[^1] + 1;
-        if (ColumnNames.IsFractionOfSecond(layout.Sample.NameOf(next)) && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
+        if (
+            ColumnNames.IsFractionOfSecond(layout.Sample.NameOf(next)) && time.Times.All(stamp => stamp % TimeUnit.Second.Nanoseconds == 0))
         {
             yield return $"The times are whole seconds. If {layout.Sample.Label(next)} holds their fractions, join the two columns first.";
         }

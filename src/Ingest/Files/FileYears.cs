@@ -18,13 +18,18 @@ internal static class FileYears
         }
 
         const int YearDays = 12 * 31;
-        int earliest = starts.Index().MaxBy(start => start.Item - (start.Index == 0 ? starts[^1] - YearDays : starts[start.Index - 1])).Item;
+        int earliest = starts
+            .Index()
+            .MaxBy(start => start.Item - (start.Index == 0 ? starts[^1] - YearDays : starts[start.Index - 1]))
+            .Item;
         int YearsOn(EventFile file) => DayOf(file) < earliest ? 1 : 0;
 
         // A leap year is taken only if some file has the leap day.
         EventFile? leap = files.FirstOrDefault(file => HasNoYear(file) && file.Survey.LeapDayYear is not null);
-        int first = given ?? (leap is null ? MissingDates.AssumedYear + 1 : MissingDates.AssumedYear + 4 - YearsOn(leap) - YearsToLeapDay(leap));
-        doubts.AddRange(given is null ? [$"The stamps have no year, so the earliest file is taken to be of {first}. See InputOptions.Year."] : []);
+        int first = given
+            ?? (leap is null ? MissingDates.AssumedYear + 1 : MissingDates.AssumedYear + 4 - YearsOn(leap) - YearsToLeapDay(leap));
+        doubts.AddRange(
+            given is null ? [$"The stamps have no year, so the earliest file is taken to be of {first}. See InputOptions.Year."] : []);
         return [.. files.Select(file => HasNoYear(file) ? first + YearsOn(file) : (int?)null)];
     }
 

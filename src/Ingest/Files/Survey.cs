@@ -125,7 +125,7 @@ internal sealed class Survey
         else
         {
             NoteStamp(rows.Stamp, rows.Event.Time);
-AddEvent(rows.Position, rows.Event);
+            AddEvent(rows.Position, rows.Event);
             Types.Add(rows.Event.Type);
             if (rows.MarkProblem is { } problem)
             {
@@ -266,12 +266,14 @@ AddEvent(rows.Position, rows.Event);
 
         if (!time.HasDate && _keys.Values.Any(key => !key.IsShuffled && key.LongestReversal > 3600))
         {
-            throw new BadInputException($"{_fileName}: the times have no date and start over part way through. Add the date, or split the file there.");
+            throw new BadInputException(
+                $"{_fileName}: the times have no date and start over part way through. Add the date, or split the file there.");
         }
 
         if (time.HasDate && _keys.Values.Any(key => key.LongestReversal > 120 * 86_400))
         {
-            throw new BadInputException($"{_fileName}: the times have no year, and are too far out of order to tell it. Add the year, or sort the rows.");
+            throw new BadInputException(
+                $"{_fileName}: the times have no year, and are too far out of order to tell it. Add the year, or sort the rows.");
         }
     }
 }

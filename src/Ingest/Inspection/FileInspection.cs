@@ -28,8 +28,9 @@ internal sealed class FileInspection
     public FileInspection(EventFiles files, TimingOptions timing, Action<double> progress, CancellationToken stopping)
     {
         _files = files;
-_file = files.Files[0];
-_busiest = files.Keys.OrderByDescending(key => files.Files.Sum(file => file.Survey.Keys.GetValueOrDefault(key)?.Count ?? 0))
+        _file = files.Files[0];
+        _busiest = files
+            .Keys.OrderByDescending(key => files.Files.Sum(file => file.Survey.Keys.GetValueOrDefault(key)?.Count ?? 0))
             .Take(KeysShown)
             .ToDictionary(key => key, key => new KeyTiming(key, timing));
         EventTime? first = null;
@@ -53,10 +54,10 @@ _busiest = files.Keys.OrderByDescending(key => files.Files.Sum(file => file.Surv
         InputFile source = _file.Source;
         string?[] format = [Layout.Sample.Format.Description, source.IsParquet ? null : source.EncodingName, source.Compression];
         int keys = _files.Keys.Count;
-if (_files.Files.Count > 1)
-{
-yield return ("files", $"{_files.Files.Count} (the format, order and columns are those of {_file.Name})");
-}
+        if (_files.Files.Count > 1)
+        {
+            yield return ("files", $"{_files.Files.Count} (the format, order and columns are those of {_file.Name})");
+        }
 
         yield return ("format", string.Join(", ", format.OfType<string>()));
         yield return ("time", $"{Layout.Time.Label} ({Layout.DescribeTimes()})");
@@ -182,9 +183,7 @@ yield return ("files", $"{_files.Files.Count} (the format, order and columns are
         Sample sample = Layout.Sample;
         for (int column = 0; column < sample.Width; column++)
         {
-            if (sample.Kinds[column] is not null
-                || Layout.Time.Columns.Contains(column)
-                || column == Layout.ColumnOf(TypeColumn.Instance))
+            if (sample.Kinds[column] is not null || Layout.Time.Columns.Contains(column) || column == Layout.ColumnOf(TypeColumn.Instance))
             {
                 continue;
             }

@@ -68,7 +68,8 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
         return new(offset, XxHash3.HashToUInt64(head[..RandomAccess.Read(file.SafeFileHandle, head, 0)]));
     }
 
-    private static bool Holds(FileStream file, FilePosition position) => LengthOf(file) >= position.Offset && At(file, position.Offset) == position;
+    private static bool Holds(FileStream file, FilePosition position) =>
+        LengthOf(file) >= position.Offset && At(file, position.Offset) == position;
 
     private static long LengthOf(FileStream file) => RandomAccess.GetLength(file.SafeFileHandle);
 

@@ -78,7 +78,9 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     }
 
     private bool HaveNoTime(ParsedOptions parsed) =>
-        parsed is { Time: null, TimePattern: null } && FormatFinder.Find(_text, parsed) is { Kinds.HasStamps: false } sample && parsed.ColumnNames.All(column => sample.Find(column) is not null);
+        parsed is { Time: null, TimePattern: null }
+        && FormatFinder.Find(_text, parsed) is { Kinds.HasStamps: false } sample
+        && parsed.ColumnNames.All(column => sample.Find(column) is not null);
 
     private void Begin(FileLayout layout)
     {

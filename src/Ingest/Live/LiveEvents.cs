@@ -17,7 +17,10 @@ internal static class LiveEvents
     private static readonly TimeSpan SampleWait = TimeSpan.FromSeconds(1);
 
     public static async IAsyncEnumerable<EventBatch> ReadAsync(
-        ILineSource source, FilePosition? resume, LineDecoder decoder, [EnumeratorCancellation] CancellationToken stopping)
+        ILineSource source,
+        FilePosition? resume,
+        LineDecoder decoder,
+        [EnumeratorCancellation] CancellationToken stopping)
     {
         Channel<LineBatch> queue = Channel.CreateBounded<LineBatch>(BatchesQueuedMax);
         _ = Task.Run(() => FillAsync(queue.Writer, source, resume, stopping), CancellationToken.None);
@@ -33,7 +36,11 @@ internal static class LiveEvents
         }
     }
 
-    private static async Task FillAsync(ChannelWriter<LineBatch> queue, ILineSource source, FilePosition? resume, CancellationToken stopping)
+    private static async Task FillAsync(
+        ChannelWriter<LineBatch> queue,
+        ILineSource source,
+        FilePosition? resume,
+        CancellationToken stopping)
     {
         try
         {
@@ -51,7 +58,10 @@ internal static class LiveEvents
     }
 
     /// <summary>Returns the batches that it took.</summary>
-    private static async Task<List<LineBatch>> FindLayoutAsync(ChannelReader<LineBatch> queue, LineDecoder decoder, CancellationToken stopping)
+    private static async Task<List<LineBatch>> FindLayoutAsync(
+        ChannelReader<LineBatch> queue,
+        LineDecoder decoder,
+        CancellationToken stopping)
     {
         List<LineBatch> held = [];
         Task? patience = null;
@@ -69,7 +79,10 @@ internal static class LiveEvents
             bool isLastChance = hasEnded || lines.Length >= LineDecoder.SampleLines;
             if (lines.Length > 0 && (hasWaited || isLastChance || decoder.NeedsNoSample))
             {
-                decoder.FindLayout(lines, isLastChance, held.TrueForAll(batch => batch.Origin != LineOrigin.Past || batch.Lines.Count == 0));
+                decoder.FindLayout(
+                    lines,
+                    isLastChance,
+                    held.TrueForAll(batch => batch.Origin != LineOrigin.Past || batch.Lines.Count == 0));
             }
 
             patience = hasWaited || lines.Length == 0 ? null : patience ?? Task.Delay(SampleWait, stopping);
@@ -93,6 +106,9 @@ internal static class LiveEvents
             batch = next;
         }
 
-        return batch with { Lines = lines };
+        return batch with
+        {
+            Lines = lines,
+        };
     }
 }

@@ -11,7 +11,11 @@ namespace StreamMtd.Ingest.Live;
 
 /// <summary>The messages of a WebSocket. Once it has connected, it connects and subscribes again whenever it is dropped.</summary>
 internal sealed class WebSocketLines(
-    Uri address, IReadOnlyList<string> subscriptions, IReadOnlyList<KeyValuePair<string, string>> headers, ILogger log) : ILineSource
+    Uri address,
+    IReadOnlyList<string> subscriptions,
+    IReadOnlyList<KeyValuePair<string, string>> headers,
+    ILogger log)
+    : ILineSource
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(250);
@@ -36,7 +40,9 @@ internal sealed class WebSocketLines(
             }
 
             hasConnected = true;
-            for (string[] lines = []; failure is null; failure = await TryAsync(async token => lines = await ReceiveAsync(socket, token), stopping))
+            for (string[] lines = [];
+                failure is null;
+                failure = await TryAsync(async token => lines = await ReceiveAsync(socket, token), stopping))
             {
                 yield return new(lines);
             }
@@ -56,7 +62,8 @@ internal sealed class WebSocketLines(
             await step(stopping);
             return null;
         }
-        catch (Exception failure) when (failure is WebSocketException or IOException or OperationCanceledException or ObjectDisposedException)
+        catch (Exception failure)
+            when (failure is WebSocketException or IOException or OperationCanceledException or ObjectDisposedException)
         {
             stopping.ThrowIfCancellationRequested();
             return failure is OperationCanceledException ? "it did not answer in time" : failure.GetBaseException().Message.TrimEnd('.');

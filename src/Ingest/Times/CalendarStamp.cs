@@ -23,7 +23,6 @@ internal enum StampParts
 /// <summary>A date and time as written, before any zone is applied.</summary>
 internal struct CalendarStamp
 {
-
     public int Year;
     public int Month;
     public int Day;

@@ -6,7 +6,14 @@ namespace StreamMtd.Ingest.Times;
 /// </summary>
 internal static class CalendarText
 {
-    private static readonly IDateSpelling[] Dates = [new YearFirstDate(), new UnorderedDate(), new NamedMonthDate(), new SixDigitDate(), new KlogDate()];
+    private static readonly IDateSpelling[] Dates =
+    [
+        new YearFirstDate(),
+        new UnorderedDate(),
+        new NamedMonthDate(),
+        new SixDigitDate(),
+        new KlogDate(),
+    ];
 
     /// <summary>
     /// False unless the whole text is a stamp. With no <paramref name="order"/>, an unordered date is filled in day first.
@@ -21,7 +28,7 @@ internal static class CalendarText
         }
 
         Cursor afterDays = cursor;
-bool clockFirst = (cursor.DigitRun is 1 or 2 && cursor.Peek(cursor.DigitRun) == ':') || DayCount.TryTake(ref afterDays, out _);
+        bool clockFirst = (cursor.DigitRun is 1 or 2 && cursor.Peek(cursor.DigitRun) == ':') || DayCount.TryTake(ref afterDays, out _);
         if (clockFirst)
         {
             if (!TryClock(ref cursor, ref stamp))
@@ -78,7 +85,9 @@ bool clockFirst = (cursor.DigitRun is 1 or 2 && cursor.Peek(cursor.DigitRun) == 
 
     // What Java, JavaScript and Go add after an offset: [Europe/Paris], (Central European Time) or CET.
     private static bool IsZoneSuffix(ReadOnlySpan<char> rest) =>
-        rest is ['[', .., ']'] or ['(', .., ')'] || ZoneNames.Find(rest) is not null || (rest.Length is 3 or 4 && !rest.ContainsAnyExceptInRange('A', 'Z'));
+        rest is ['[', .., ']'] or ['(', .., ')']
+        || ZoneNames.Find(rest) is not null
+        || (rest.Length is 3 or 4 && !rest.ContainsAnyExceptInRange('A', 'Z'));
 
     private static bool TryDate(ref Cursor cursor, DateOrder order, ref CalendarStamp stamp)
     {
@@ -100,7 +109,7 @@ bool clockFirst = (cursor.DigitRun is 1 or 2 && cursor.Peek(cursor.DigitRun) == 
     private static bool TryClock(ref Cursor cursor, ref CalendarStamp stamp)
     {
         _ = DayCount.TryTake(ref cursor, out stamp.ElapsedDays);
-bool found = cursor.DigitRun > 2 ? TryPackedClock(ref cursor, ref stamp) : TryMarkedClock(ref cursor, ref stamp);
+        bool found = cursor.DigitRun > 2 ? TryPackedClock(ref cursor, ref stamp) : TryMarkedClock(ref cursor, ref stamp);
         if (!found)
         {
             return false;

@@ -40,8 +40,8 @@ internal static class CalendarWords
         ("cst mdt", -360),
         ("mst pdt", -420),
         ("pst akdt", -480),
-("akst", -540),
-("hst", -600));
+        ("akst", -540),
+        ("hst", -600));
 
     public static bool TryMonth(ref Cursor cursor, out int month) => TryTake(ref cursor, Months, out month);
 

@@ -14,7 +14,10 @@ internal sealed record DigitClock(int Width)
         bool isPadded = texts.Any(text => text is ['0', ..] && new Cursor(text).DigitRun == longest);
 
         // Before ten o'clock every number is a digit short, and decimals usually come in threes.
-        int[] widths = isPadded ? [longest] : longest % 3 == 2 ? [longest + 1, longest] : [longest, longest + 1];
+        int[] widths =
+            isPadded ? [longest]
+            : longest % 3 == 2 ? [longest + 1, longest]
+            : [longest, longest + 1];
         return widths
             .Where(width => width is >= WidthLeast and <= WidthMax)
             .Select(width => new DigitClock(width))

@@ -135,6 +135,4 @@ internal readonly record struct PlainNumber(Int128 Mantissa, int Exponent, int D
         return text is [.., >= '0' and <= '9'] and { Length: <= 4 }
             && int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out power);
     }
-
-    
 }

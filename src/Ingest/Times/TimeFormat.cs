@@ -97,11 +97,11 @@ internal sealed partial class TimeFormat
     public bool TryMatch(ReadOnlySpan<char> text, out CalendarStamp stamp)
     {
         if (DigitClock?.TryRead(text, out stamp) == true)
-{
-return true;
-}
+        {
+            return true;
+        }
 
-stamp = default;
+        stamp = default;
         Cursor cursor = new(text);
         bool? afternoon = null;
         foreach ((char letter, int width, char literal) in _steps)

@@ -200,7 +200,8 @@ internal sealed class Engine : IDisposable
             _context.Outputs.Conflater?.AdvanceTo(streamEvent.Time.Nanoseconds);
         }
 
-        if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage, Clock.TurnTime) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
+        if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage, Clock.TurnTime) is { } key
+            && !_keys.Sheds(key, streamEvent, item.Position))
         {
             _keys.OnEvent(key, streamEvent, item.Position, IsSorted);
         }
@@ -254,9 +255,9 @@ internal sealed class Engine : IDisposable
         }
 
         if (!input.IsBehind)
-{
-CheckQuietKeys(now, input.HasMore);
-}
+        {
+            CheckQuietKeys(now, input.HasMore);
+        }
 
         _context.Outputs.Conflater?.AdvanceTo(now);
         _mailbox.Answer();

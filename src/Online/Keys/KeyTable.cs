@@ -90,8 +90,8 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 
     /// <summary>The key that is to take an event, or null if the event is a repeat or has been set aside.</summary>
     public KeyState? Claim(StreamEvent streamEvent, SourcePosition? position, bool continuesMessage, long now)
-{
-_messages += continuesMessage ? 0 : 1;
+    {
+        _messages += continuesMessage ? 0 : 1;
         PartitionState? partition = position is { } known ? Pass(known) : null;
         KeyState? key = Find(streamEvent.Key) ?? Create(streamEvent, partition, position, now);
         if (key is not null && position is { } at && key.Entry.LastMessage != _messages && !TryApply(key, at))
@@ -209,7 +209,7 @@ _messages += continuesMessage ? 0 : 1;
         }
 
         key.Entry.LastMessage = _messages;
-key.Entry.IsLeaving = false;
+        key.Entry.IsLeaving = false;
         Changes.Mark(key);
         return true;
     }

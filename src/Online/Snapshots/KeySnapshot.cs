@@ -90,7 +90,7 @@ internal static class KeySnapshot
                 .. head.Applied.Select(saved => new SourcePosition(new(saved.Topic, saved.Partition), saved.Offset)),
             ];
             PartitionState? home = applied.Length == 0 ? null : table.Find(applied[0].Partition);
-if (applied.Length > 0 && home is null)
+            if (applied.Length > 0 && home is null)
             {
                 return null;
             }

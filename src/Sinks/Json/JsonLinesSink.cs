@@ -38,8 +38,8 @@ internal sealed class JsonLinesSink(Stream destination) : IRecordSink, IDisposab
 
     public void Dispose() => Flush();
 
-public void Flush()
-{
+    public void Flush()
+    {
         WriteBatch();
         destination.Flush();
     }

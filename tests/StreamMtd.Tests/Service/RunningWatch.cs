@@ -46,9 +46,11 @@ internal sealed class RunningWatch : IAsyncDisposable
         }
     }
 
-    public Task AwaitAsync(string type, int count) => Until.TrueAsync(() => _running.IsCompleted || Records(type).Length >= count, () => Log);
+    public Task AwaitAsync(string type, int count) =>
+        Until.TrueAsync(() => _running.IsCompleted || Records(type).Length >= count, () => Log);
 
-    public Task AwaitLogAsync(string text) => Until.TrueAsync(() => _running.IsCompleted || Log.Contains(text, StringComparison.Ordinal), () => Log);
+    public Task AwaitLogAsync(string text) =>
+        Until.TrueAsync(() => _running.IsCompleted || Log.Contains(text, StringComparison.Ordinal), () => Log);
 
     public async ValueTask DisposeAsync()
     {

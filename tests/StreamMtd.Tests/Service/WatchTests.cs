@@ -107,7 +107,9 @@ public sealed class WatchTests : IDisposable
             byte[] buffer = new byte[100];
             subscriptions.Add(Encoding.UTF8.GetString(buffer, 0, (await socket.ReceiveAsync(buffer, default)).Count));
             long[] stamps = spells.Dequeue();
-            IEnumerable<string> trades = stamps.Chunk(4).Select(batch => $"{{\"data\": [\n{string.Join(',', batch.Select(stamp => $"{{\"T\":{stamp},\"s\":\"a\"}}"))}]}}");
+            IEnumerable<string> trades = stamps
+                .Chunk(4)
+                .Select(batch => $"{{\"data\": [\n{string.Join(',', batch.Select(stamp => $"{{\"T\":{stamp},\"s\":\"a\"}}"))}]}}");
             foreach (string message in trades.Prepend("{\"result\":null,\"id\":1}"))
             {
                 await socket.SendAsync(Encoding.UTF8.GetBytes(message), WebSocketMessageType.Text, true, default);
@@ -115,11 +117,20 @@ public sealed class WatchTests : IDisposable
 
             // The first connection is cut, the second is closed, and the third stays.
             await Until.TrueAsync(() => watch?.Records("forecast").Length >= Array.IndexOf(Steady, stamps[^1]) - 100, () => watch.Log);
-            await (spells.Count == 2 ? Task.Run(context.Abort) : spells.Count == 1 ? socket.CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, "bye", default) : socket.ReceiveAsync(buffer, default));
+            await (
+                spells.Count == 2 ? Task.Run(context.Abort)
+                : spells.Count == 1 ? socket.CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, "bye", default)
+                : socket.ReceiveAsync(buffer, default));
         });
         await server.StartAsync();
 
-        await using (watch = new(server.Urls.Single().Replace("http", "ws", StringComparison.Ordinal) + "/feed?token=secret", "--subscribe", "trades", "--key", "s"))
+        await using (
+            watch = new(
+                server.Urls.Single().Replace("http", "ws", StringComparison.Ordinal) + "/feed?token=secret",
+                "--subscribe",
+                "trades",
+                "--key",
+                "s"))
         {
             await watch.AwaitAsync("forecast", 499);
             Assert.Equal(Stamps(Steady[101..]), watch.Records("forecast").Select(record => record.GetProperty("time").GetString()));

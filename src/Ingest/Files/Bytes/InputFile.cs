@@ -16,8 +16,8 @@ internal sealed class InputFile : TextSource, IDisposable
     private Encoding _encoding = Encoding.UTF8;
 
     private InputFile(string name, FileStream file)
-: base(name)
-{
+        : base(name)
+    {
         _file = file;
         _length = file.Length;
     }

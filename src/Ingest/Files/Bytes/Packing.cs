@@ -12,9 +12,8 @@ internal sealed record Packing(string Name, Func<string, FileWindow, Unpacked> O
     private static readonly Packing Gzip = Of("gzip", packed => new GZipStream(packed, CompressionMode.Decompress));
     private static readonly Packing Zstd = Of("zstd", packed => new ZstdSharp.DecompressionStream(packed));
     private static readonly Packing Xz = Of("xz", packed => new XzStreams(packed));
-    private static readonly Packing Bzip2 = Of(
-        "bzip2",
-        packed => BZip2Stream.Create(new BufferedStream(packed), SharpCompress.Compressors.CompressionMode.Decompress, decompressConcatenated: true));
+    private static readonly Packing Bzip2 = Of("bzip2", packed =>
+        BZip2Stream.Create(new BufferedStream(packed), SharpCompress.Compressors.CompressionMode.Decompress, decompressConcatenated: true));
 
     public static Packing Zip { get; } = new("zip", Unpacked.Zip);
 
@@ -30,12 +29,12 @@ internal sealed record Packing(string Name, Func<string, FileWindow, Unpacked> O
             _ => null,
         };
 
-    private static Packing Of(string name, Func<Stream, Stream> decompress) => new(name, (file, packed) => Unpacked.Of(file, packed, decompress));
+    private static Packing Of(string name, Func<Stream, Stream> decompress) =>
+        new(name, (file, packed) => Unpacked.Of(file, packed, decompress));
 
     /// <summary>Files that were joined are several streams, of which the library would read only the first.</summary>
     private sealed class XzStreams(Stream packed) : ReadOnlyStream
     {
-
         private readonly BufferedStream _bytes = new(packed);
         private XZStream? _current;
 

@@ -55,7 +55,8 @@ internal static class TextEncodings
     }
 
     /// <summary>UTF-8, with any other byte read as windows-1252.</summary>
-    public static Encoding Lenient(WesternFallback fallback) => Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, fallback);
+    public static Encoding Lenient(WesternFallback fallback) =>
+        Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, fallback);
 }
 
 /// <summary>Reads each byte that is not UTF-8 as windows-1252. Even under the wrong code page, keys then stay distinct.</summary>

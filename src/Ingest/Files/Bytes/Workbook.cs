@@ -43,7 +43,9 @@ internal static class Workbook
             (string Name, FileStream Text, long Rows) longest = sheets.MaxBy(sheet => sheet.Rows);
             sheets.Remove(longest);
             string others = string.Join(", ", sheets.Where(sheet => sheet.Rows > 1).Take(5).Select(sheet => Excerpt.Of(sheet.Name)));
-            return (longest.Text, others.Length == 0 ? null : $"Only the longest sheet, {Excerpt.Of(longest.Name)}, is read, and not {others}.");
+            return (
+                longest.Text,
+                others.Length == 0 ? null : $"Only the longest sheet, {Excerpt.Of(longest.Name)}, is read, and not {others}.");
         }
         catch (Exception failure) when (failure is not (OperationCanceledException or OutOfMemoryException))
         {
@@ -76,7 +78,9 @@ internal static class Workbook
         {
             // A time of day is a date on the workbook's first day.
             DateTime { Year: <= 1904 } clock => clock.ToString("HH:mm:ss.fff", CultureInfo.InvariantCulture),
-            DateTime { TimeOfDay.Ticks: 0 } date when !ShowsClock(sheet, column) => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+            DateTime { TimeOfDay.Ticks: 0 } date when !ShowsClock(sheet, column) => date.ToString(
+                "yyyy-MM-dd",
+                CultureInfo.InvariantCulture),
             DateTime time => time.ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),
             TimeSpan span => span.ToString(@"d\Dhh\:mm\:ss\.fff", CultureInfo.InvariantCulture),
             string words when words.AsSpan().ContainsAny("\t\r\n\"") => $"\"{words.Replace("\"", "\"\"", StringComparison.Ordinal)}\"",

@@ -16,7 +16,11 @@ internal sealed class FieldsDirectiveFormat(TextSource source, string[] names) :
     public override IReadOnlyList<string> Names => names;
 
     public static RowFormat? Detect(TextSource source, ParsedOptions options) =>
-        source.ReadHeadLines(50).TakeWhile(line => line.StartsWith('#')).Select(line => NamesIn(line)).LastOrDefault(found => found is not null)
+        source
+            .ReadHeadLines(50)
+            .TakeWhile(line => line.StartsWith('#'))
+            .Select(line => NamesIn(line))
+            .LastOrDefault(found => found is not null)
             is { Length: > 0 } found
             ? new FieldsDirectiveFormat(source, found)
             : null;
@@ -39,7 +43,8 @@ internal sealed class FieldsDirectiveFormat(TextSource source, string[] names) :
         private readonly LineFields _fields = new();
         private int[] _places = format.PlacesIn(null);
 
-        public override ReadOnlySpan<char> this[int column] => column < _places.Length && _places[column] >= 0 ? lines.Current[_fields[_places[column]]] : default;
+        public override ReadOnlySpan<char> this[int column] =>
+            column < _places.Length && _places[column] >= 0 ? lines.Current[_fields[_places[column]]] : default;
 
         public override bool MoveNext()
         {
@@ -48,7 +53,11 @@ internal sealed class FieldsDirectiveFormat(TextSource source, string[] names) :
                 ReadOnlySpan<char> line = lines.Current;
                 if (line[0] != '#')
                 {
-                    _fields.Split(line, line.Contains('\t') ? '\t' : line.Count(',') > line.Count(' ') && line.Count(' ') < _places.Length - 1 ? ',' : ' ');
+                    _fields.Split(
+                        line,
+                        line.Contains('\t') ? '\t'
+                            : line.Count(',') > line.Count(' ') && line.Count(' ') < _places.Length - 1 ? ','
+                            : ' ');
                     Line = lines.Number;
                     Width = _fields.Count > _places.Max() ? _places.Length : _fields.Count;
                     MayBeCutOff = !lines.IsTerminated;

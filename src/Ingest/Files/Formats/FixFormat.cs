@@ -66,7 +66,10 @@ internal sealed class FixFormat(TextSource source, string[] tags) : RowFormat
             _message = Math.Max(start, 0)..(_hasMore ? start + 1 + next : lines.Current.Length);
             Line = lines.Number;
             bool isCutOff = start >= 0 && !_hasMore && !lines.IsTerminated && FixFields.Find(lines.Current[_message], "10").IsEmpty;
-            Problem = start < 0 ? "it is no FIX message" : isCutOff ? "the last line is cut off" : null;
+            Problem =
+                start < 0 ? "it is no FIX message"
+                : isCutOff ? "the last line is cut off"
+                : null;
             Width = Problem is null ? tags.Length : 0;
             return true;
         }

@@ -19,11 +19,17 @@ internal sealed class JsonFormat : RowFormat
         _source = source;
         _shape = shape;
         _items = JsonItems.PathOf(options.ColumnNames);
-        if (_items is null && FindItems(options.Time) is { } found)
+        TimedItems? found = _items is null || options.Time is null ? FindItems(options.Time) : null;
+
+        // An option may name a field of an outer array, while the times are further in.
+        if (found is not null && (_items is null ? found.AreTheEvents : found.IsIn(_items)))
         {
-            _items = found.AreTheEvents ? JsonItems.PathOf([found.Time]) : null;
-            TimeName = found.AreTheEvents ? found.Time : null;
-            Doubt = found.AreTheEvents || options.Time is not null ? null : found.Advice;
+            _items = JsonItems.PathOf([found.Time]);
+            TimeName = found.Time;
+        }
+        else if (_items is null && options.Time is null)
+        {
+            Doubt = found?.Advice;
         }
 
         _paths = DiscoverPaths([.. options.ColumnNames.Select(JsonFields.Normalize)]);
@@ -59,24 +65,28 @@ internal sealed class JsonFormat : RowFormat
     public override string Locate(RowPosition position) =>
         _shape.IsLines ? base.Locate(position) : $"line {position.Line}, value {position.Index}";
 
-    private JsonRows Open(string[] paths, IReadOnlyList<int>? columns) => new(new JsonValues(_source, _shape), _shape, _items, paths, columns);
+    private JsonRows Open(string[] paths, IReadOnlyList<int>? columns) =>
+        new(new JsonValues(_source, _shape), _shape, _items, paths, columns);
 
     // Acknowledgements and heartbeats may stand between the values that have items.
     private TimedItems? FindItems(string? time)
     {
         List<TimedItems> found = [];
-        int values = 0;
         int timed = 0;
-        using JsonRows rows = Open([], null);
-        for (; values < ValuesSearched && rows.MoveNext(); values++)
+        using JsonRows rows = new(new JsonValues(_source, _shape), _shape, items: null, [], null);
+        for (int values = 0; values < ValuesSearched && rows.MoveNext(); values++)
         {
-            TimedItems? items = ItemFinder.MayHaveItems(rows.Json) ? ItemFinder.Find(rows.Json, time is null ? null : JsonFields.Normalize(time)) : null;
+            TimedItems? items = ItemFinder.MayHaveItems(rows.Json)
+                ? ItemFinder.Find(rows.Json, time is null ? null : JsonFields.Normalize(time))
+                : null;
             found.AddRange(items is null ? [] : [items]);
             timed += items is null && ItemFinder.HasOwnTime(rows.Json) ? 1 : 0;
         }
 
         (TimedItems? usual, int count) = found.CountBy(items => items).DefaultIfEmpty().MaxBy(items => items.Value);
-        return count >= timed ? usual : usual is null ? null : usual with { AreTheEvents = false };
+        return count >= timed ? usual
+            : usual is null ? null
+            : usual with { AreTheEvents = false };
     }
 
     // What the options name is looked for even where there are too many paths to list.

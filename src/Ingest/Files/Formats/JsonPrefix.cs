@@ -31,7 +31,9 @@ internal static class JsonPrefix
     {
         int compact = line.IndexOf("{\"");
         int spaced = line.IndexOf("{ \"");
-        return line.TrimEnd() is not [.., '}'] ? -1 : spaced >= 0 && (compact < 0 || spaced < compact) ? spaced : compact;
+        return line.TrimEnd() is not [.., '}'] ? -1
+            : spaced >= 0 && (compact < 0 || spaced < compact) ? spaced
+            : compact;
     }
 
     private static bool IsNeeded(string line, ParsedOptions options)
@@ -45,13 +47,16 @@ internal static class JsonPrefix
         }
 
         bool hasTime = options.Time is null && (ItemFinder.HasOwnTime(json) || ItemFinder.Find(json) is { AreTheEvents: true });
-        return Enumerable.Range(0, named.Length).Any(fields.Has) || JsonItems.PathOf(named) is not null || (hasTime && !HoldsStamp(WordsOf(line)));
+        return Enumerable.Range(0, named.Length).Any(fields.Has)
+            || JsonItems.PathOf(named) is not null
+            || (hasTime && !HoldsStamp(WordsOf(line)));
     }
 
     private static bool HoldsStamp(string[] words) =>
         Enumerable
             .Range(0, words.Length)
-            .SelectMany(start => Enumerable.Range(1, Math.Min(StampWordsMax, words.Length - start)).Select(count => string.Join(' ', words, start, count)))
+            .SelectMany(start =>
+                Enumerable.Range(1, Math.Min(StampWordsMax, words.Length - start)).Select(count => string.Join(' ', words, start, count)))
             .Any(text => ItemFinder.IsStamp(text.Split([',', ';', '|'])[0]));
 
     private static string[] WordsOf(string line)

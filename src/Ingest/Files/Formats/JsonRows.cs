@@ -28,7 +28,10 @@ internal sealed class JsonRows : Rows
         _shape = shape;
         _items = items is null ? null : new(items);
         _width = shape.PrefixWords + paths.Length;
-        _columns = [.. (columns ?? Enumerable.Range(0, _width)).Where(column => column >= shape.PrefixWords && column < _width).Distinct()];
+        _columns =
+        [
+            .. (columns ?? Enumerable.Range(0, _width)).Where(column => column >= shape.PrefixWords && column < _width).Distinct(),
+        ];
         _fields = new(_columns.Select(column => paths[column - shape.PrefixWords]));
     }
 

@@ -40,7 +40,12 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         // A path that does not begin with this array's own name leads through the items' arrays.
         string[] steps = [.. items.Split('.').TakeWhile(step => step != JsonItems.Each)];
         return steps.LastOrDefault("") == shape.ArrayName
-            ? shape with { Wrapper = (string.Concat(steps.Select(step => $"{{\"{JsonEncodedText.Encode(step)}\":")) + "[", "]" + new string('}', steps.Length)) }
+            ? shape with
+            {
+                Wrapper = (
+                    string.Concat(steps.Select(step => $"{{\"{JsonEncodedText.Encode(step)}\":")) + "[",
+                    "]" + new string('}', steps.Length)),
+            }
             : shape;
     }
 
@@ -81,9 +86,12 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         }
 
         return start switch
-{
-_ when file.IsLive => null,
-['{', ..] when head.Length < HeadCharacters && IsOneValue(start, keepsParents) => new("JSON values", Start: preamble) { Preamble = preamble },
+        {
+            _ when file.IsLive => null,
+            ['{', ..] when head.Length < HeadCharacters && IsOneValue(start, keepsParents) => new("JSON values", Start: preamble)
+            {
+                Preamble = preamble,
+            },
             ['[', ..] when IsValid(lines[0], whole: false) => array,
             ['{', .. var members] when members.TrimStart() is ['"' or '}', ..] => InDocument(head, preamble) with { Preamble = preamble },
             _ => null,
@@ -94,7 +102,8 @@ _ when file.IsLive => null,
     private static bool IsOneValue(string text, bool keepsParents)
     {
         byte[] json = Encoding.UTF8.GetBytes(text);
-        return IsValid(text, whole: true) && (keepsParents || (ItemFinder.HasOwnTime(json) && ItemFinder.Find(json) is null && json.Length < EventBytesMax));
+        return IsValid(text, whole: true)
+            && (keepsParents || (ItemFinder.HasOwnTime(json) && ItemFinder.Find(json) is null && json.Length < EventBytesMax));
     }
 
     private static int SkipPreamble(string head)
@@ -176,6 +185,9 @@ _ when file.IsLive => null,
         }
 
         (string chosen, int offset, _) = arrays.MaxBy(array => (ColumnNames.Rank(array.Name) == NameRank.Time, array.End - array.Start));
-        return new($"the JSON array {Excerpt.Of(chosen)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset)) { ArrayName = chosen };
+        return new($"the JSON array {Excerpt.Of(chosen)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset))
+        {
+            ArrayName = chosen,
+        };
     }
 }

@@ -26,9 +26,9 @@ internal sealed class LogFormat(TextSource file, Regex? pattern) : RowFormat
         public override bool MoveNext()
         {
             if (!lines.MoveToText())
-{
-return false;
-}
+            {
+                return false;
+            }
 
             if (pattern is null)
             {

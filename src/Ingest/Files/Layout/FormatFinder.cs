@@ -14,7 +14,12 @@ internal static class FormatFinder
     private const string Separators = "\t;|,";
 
     // The formats that show in a file's first lines, with no need to try them.
-    private static readonly Func<TextSource, ParsedOptions, RowFormat?>[] Detectors = [FieldsDirectiveFormat.Detect, FixFormat.Detect, JsonFormat.Detect];
+    private static readonly Func<TextSource, ParsedOptions, RowFormat?>[] Detectors =
+    [
+        FieldsDirectiveFormat.Detect,
+        FixFormat.Detect,
+        JsonFormat.Detect,
+    ];
 
     public static Sample Find(TextSource file, ParsedOptions options)
     {
@@ -63,9 +68,9 @@ internal static class FormatFinder
     private static RowFormat? FindWithoutSampling(TextSource file, ParsedOptions options)
     {
         if (file is InputFile { IsParquet: true } parquet)
-{
-return new ParquetFormat(parquet);
-}
+        {
+            return new ParquetFormat(parquet);
+        }
 
         if (options.TimePattern is not null || options.Separator == ' ')
         {

@@ -8,5 +8,7 @@ internal static class NoEvents
     public static BadInputException In(string fileName, string reason) =>
         new($"{fileName} has no events{reason}, so there is nothing to model.", new EndOfStreamException());
 
-    public static bool Is(Exception failure) => failure is BadInputException { InnerException: EndOfStreamException } && failure.Message.EndsWith("to model.", StringComparison.Ordinal);
+    public static bool Is(Exception failure) =>
+        failure is BadInputException { InnerException: EndOfStreamException }
+        && failure.Message.EndsWith("to model.", StringComparison.Ordinal);
 }

@@ -90,10 +90,10 @@ internal sealed class Sample
     public int? Find(string name)
     {
         name = name.Trim();
-if (Format.FindColumn(name) is { } own)
-{
-return own;
-}
+        if (Format.FindColumn(name) is { } own)
+        {
+            return own;
+        }
 
         int widest = Data.Select(row => row.Length).Append(Width).Max();
         if (name.All(char.IsAsciiDigit)
@@ -105,7 +105,10 @@ return own;
         }
 
         int[] columns = [.. Enumerable.Range(0, Names.Count)];
-        int[] found = [.. columns.Where(column => Names[column] == name || JsonFields.Normalize(Names[column]) == JsonFields.Normalize(name))];
+        int[] found =
+        [
+            .. columns.Where(column => Names[column] == name || JsonFields.Normalize(Names[column]) == JsonFields.Normalize(name)),
+        ];
         string folded = ColumnNames.Fold(name);
         if (found.Length == 0 && folded.Length > 0)
         {

@@ -21,7 +21,10 @@ internal sealed partial class TimeColumn
     {
         Columns = columns;
         _asClock = () => new(sample, rows, columns, options, isClock: true);
-        _joinedClock = columns.Length > 1 ? FindJoinedClock([.. rows.Select(row => Sample.Cell(row, columns[1])).Where(cell => cell.Length > 0)]) : null;
+        _joinedClock =
+            columns.Length > 1
+                ? FindJoinedClock([.. rows.Select(row => Sample.Cell(row, columns[1])).Where(cell => cell.Length > 0)])
+                : null;
         Name = sample.NameOf(columns[^1]);
         Label =
             sample.Names.Count == 0 && columns.Length > 1
@@ -33,7 +36,8 @@ internal sealed partial class TimeColumn
         IsMarkUnclear = decimalComma is null;
         TimeStyle style = FindStyle(options.Style with { DecimalComma = decimalComma == true });
 
-        bool isSingledOut = Rank >= NameRank.SomeTime || options.Time is not null || sample.Width == 1 || (columns is [0] && sample.Names.Count == 0);
+        bool isSingledOut =
+            Rank >= NameRank.SomeTime || options.Time is not null || sample.Width == 1 || (columns is [0] && sample.Names.Count == 0);
         bool isUnitOpen = style.Kind == TimeKind.Number && options.Style.Unit is null && ColumnNames.UnitOf(Name) is null;
         PossibleClock = isSingledOut && isUnitOpen ? DigitClock.Of(Texts) : null;
         if (PossibleClock is not null && (isClock || PossibleClock.IsEvidentIn(Texts)))
@@ -119,7 +123,8 @@ internal sealed partial class TimeColumn
     public IEnumerable<Int128> Steps => Times.Zip(Times.Skip(1), (earlier, later) => (Int128)later - earlier);
 
     /// <summary>One column's part of a joined stamp, with any zeros that a number has lost.</summary>
-    public ReadOnlySpan<char> Part(ReadOnlySpan<char> text, int index) => index == 1 && _joinedClock is not null ? _joinedClock.Pad(text) : text;
+    public ReadOnlySpan<char> Part(ReadOnlySpan<char> text, int index) =>
+        index == 1 && _joinedClock is not null ? _joinedClock.Pad(text) : text;
 
     public TimeColumn AsClock() => _asClock();
 
@@ -135,7 +140,9 @@ internal sealed partial class TimeColumn
         Match[] found = [.. Texts.Select(text => Fraction().Match(text)).Where(match => match.Success)];
         string[] fractions = [.. found.Select(match => match.Groups[2].Value)];
         int longest = fractions.Select(digits => digits.Length).DefaultIfEmpty().Max();
-        if (longest is not (3 or 6 or 9) || fractions.All(digits => digits.Length == longest) || fractions.Any(digits => digits is ['0', _, ..]))
+        if (longest is not (3 or 6 or 9)
+            || fractions.All(digits => digits.Length == longest)
+            || fractions.Any(digits => digits is ['0', _, ..]))
         {
             return 0;
         }
@@ -193,8 +200,7 @@ internal sealed partial class TimeColumn
 
         PlainNumber typical = numbers.OrderBy(number => number.WholeDigits).ElementAt((numbers.Length - 1) / 2);
         TimeUnit bySize = TimeUnit.OfSize(typical);
-        bool isEpoch =
-            (given.Unit ?? bySize) == bySize && typical.IsPlausibleEpoch;
+        bool isEpoch = (given.Unit ?? bySize) == bySize && typical.IsPlausibleEpoch;
         return given with
         {
             Kind = isEpoch ? TimeKind.Epoch : TimeKind.Number,

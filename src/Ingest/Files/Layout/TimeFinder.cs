@@ -25,7 +25,7 @@ internal sealed partial class TimeFinder(
     public (TimeColumn Chosen, TimeColumn[] Others) Find()
     {
         if ((sample.Format.TimeName is { } own && options.Time is null ? own : options.Time) is { } name)
-{
+        {
             return (Named(name), []);
         }
 
@@ -62,8 +62,7 @@ internal sealed partial class TimeFinder(
         static bool CouldBeIdentifier(TimeColumn column) =>
             IsWholeSeconds(column) && (column.Rank < NameRank.SomeTime || column.Name is "t" or [.., '.', 't']);
         TimeColumn[] sure = [.. stamps.Where(column => !CouldBeIdentifier(column))];
-        stamps = Prefer(stamps, column =>
-            sure.Contains(column) || sure.Any(other => Agree(other, column)));
+        stamps = Prefer(stamps, column => sure.Contains(column) || sure.Any(other => Agree(other, column)));
 
         // A complete time is better than one with no year, if it is that of the same rows.
         bool IsOutdone(TimeColumn column) =>
@@ -210,9 +209,9 @@ internal sealed partial class TimeFinder(
     {
         TimeColumn best = Single(column);
         if (best.Style.Kind == TimeKind.Epoch || sample.Format.Names?[column].Length > 0)
-{
-return best;
-}
+        {
+            return best;
+        }
 
         for (int count = 2; count <= StampWordsMax && !reserved.Contains(column + count - 1) && !IsPrice(column); count++)
         {
@@ -251,7 +250,6 @@ return best;
                 .Where(other => IsClock(other, column));
             best = clocks.Select(clock => Join(column, clock)).FirstOrDefault(joined => joined.Share >= 0.9 * best.Share, best);
         }
-
         else if (!best.HasDate && best.Style.Kind != TimeKind.Epoch)
         {
             IEnumerable<TimeColumn> joined = WordsOfDate(column).Select(count => Join([.. Enumerable.Range(column, count)]));
@@ -291,7 +289,10 @@ return best;
         }
 
         // Digits such as 093000 are a clock only under a fitting name or, with no header, right after the date.
-        bool isPlaced = sample.Names.Count == 0 ? column == date + 1 : clock.Rank == NameRank.SomeTime || clock.Name.StartsWith("hhmm", StringComparison.OrdinalIgnoreCase);
+        bool isPlaced =
+            sample.Names.Count == 0
+                ? column == date + 1
+                : clock.Rank == NameRank.SomeTime || clock.Name.StartsWith("hhmm", StringComparison.OrdinalIgnoreCase);
         return isPlaced && clock.Style.Kind != TimeKind.Epoch && DigitClock.Of(clock.Texts) is not null;
     }
 

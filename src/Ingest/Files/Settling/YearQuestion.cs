@@ -28,7 +28,11 @@ internal sealed class YearQuestion : ITimeQuestion
             Style = layout.Style with { Year = chosen, Zone = withZone > 0 ? layout.Style.Zone : null },
             IsYearAssumed = true,
             Doubts = mayHaveLeapDay
-                ? [.. layout.Doubts, "The stamps have no year, and pass from February to March with no leap day. If there was one, give InputOptions.Year."]
+                ?
+                [
+                    .. layout.Doubts,
+                    "The stamps have no year, and pass from February to March with no leap day. If there was one, give InputOptions.Year.",
+                ]
                 : layout.Doubts,
         };
     }

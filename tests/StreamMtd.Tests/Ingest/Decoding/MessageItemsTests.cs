@@ -3,22 +3,33 @@ using CsCheck;
 using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Model;
+using StreamMtd.Online;
 using StreamMtd.Tests.Model;
+using StreamMtd.Tests.Online;
 using StreamMtd.Tests.Service;
 
 namespace StreamMtd.Tests.Ingest.Decoding;
 
 public class MessageItemsTests
 {
-    private const string Trades = """{"topic":"x","data":[{"T":1700000000900,"s":"a","v":2},{"T":"soon","s":"a"},{"T":1700000000100,"s":"b","v":3}]}""";
+    private const string Trades =
+        """{"topic":"x","data":[{"T":1700000000900,"s":"a","v":2},{"T":"soon","s":"a"},{"T":1700000000100,"s":"b","v":3}]}""";
 
     [Theory]
     [InlineData("data[*].T", "data[*].s", "b a")]
     [InlineData("T", "topic", "x x")]
     [InlineData(null, "s", "b a")]
+    [InlineData(null, "data[*].s", "b a")]
     public void The_readable_items_are_used_in_order_of_time_and_the_others_are_reported(string time, string key, string keys)
     {
-        Decoded decoded = Decode(new() { Time = time, Key = key, Mark = "v" }, Trades);
+        Decoded decoded = Decode(
+            new()
+            {
+                Time = time,
+                Key = key,
+                Mark = "v",
+            },
+            Trades);
         Assert.Equal(keys.Split(' '), decoded.Items.Select(item => item.Key));
         Assert.Equal([3, 2], decoded.Items.Select(item => item.Mark));
         Assert.Equal((DecodeOutcome.Rejected, Decoded.BadTime), (decoded.Outcome, decoded.Reason));
@@ -44,7 +55,11 @@ public class MessageItemsTests
     {
         using MessageDecoder named = new(new() { Time = "data[*].T" });
         using MessageDecoder unaided = new(new());
-        Gen.Select(Gen.Bool.Select(isJson => isJson ? Trades : "8=FIX.4.2|9=5|52=20231114-22:13:20|10=000|"), Gen.Int[0, 200], Gen.Int[0, 4], Gen.String[Gen.Char["[]{}\",:*.\\ud8=|0"], 0, 4])
+        Gen.Select(
+                Gen.Bool.Select(isJson => isJson ? Trades : "8=FIX.4.2|9=5|52=20231114-22:13:20|10=000|"),
+                Gen.Int[0, 200],
+                Gen.Int[0, 4],
+                Gen.String[Gen.Char["[]{}\",:*.\\ud8=|0"], 0, 4])
             .ForAll(3000, drawn =>
             {
                 int at = drawn.Item2 % (drawn.Item1.Length - drawn.Item3);
@@ -54,18 +69,12 @@ public class MessageItemsTests
     }
 
     [Fact]
-    public async Task A_message_that_is_read_again_after_a_restart_repeats_none_of_its_items()
+    public async Task Every_item_on_a_topic_gets_one_forecast_across_a_restart()
     {
         await using Stage stage = await Stage.OpenAsync();
         RunningTool first = await stage.RunAsync("--key", "s");
         await SendAsync();
         await first.StopAsync();
-
-        // The snapshots are now ahead of the commit, as after a crash between the two.
-        using (var rewinder = stage.Cluster.CreateConsumer(stage.Cluster.Properties.Reader(stage.Name)))
-        {
-            await Until.TrueAsync(() => TryRewind(rewinder, stage.Input), () => "The group would not take a commit.");
-        }
 
         await stage.RunAsync("--key", "s");
         await SendAsync();
@@ -76,24 +85,38 @@ public class MessageItemsTests
             for (int message = 0; message < 15; message++)
             {
                 IEnumerable<StreamEvent> items = Enumerable.Range(0, 20).Select(item => stage.Ledger.Next(item % 2 == 0 ? "a" : "b"));
-                await stage.SendAsync("batch", $"{{\"data\":[{string.Join(',', items.Select(item => $"{{\"ts\":\"{item.Time}\",\"s\":\"{item.Key}\"}}"))}]}}");
+                await stage.SendAsync(
+                    "batch",
+                    $"{{\"data\":[{string.Join(',', items.Select(item => $"{{\"ts\":\"{item.Time}\",\"s\":\"{item.Key}\"}}"))}]}}");
             }
 
             await stage.AwaitForecastsAsync();
         }
     }
 
-    private static bool TryRewind(Confluent.Kafka.IConsumer<byte[], byte[]> consumer, string topic)
+    [Fact]
+    public void After_a_crash_a_key_skips_all_the_items_that_its_snapshot_has_and_takes_all_the_rest()
     {
-        try
-        {
-            consumer.Commit([new Confluent.Kafka.TopicPartitionOffset(topic, 0, 0)]);
-            return true;
-        }
-        catch (Confluent.Kafka.KafkaException)
-        {
-            return false;
-        }
+        InputBatch[] messages =
+        [
+            .. Streams
+                .Poisson(100)
+                .Of()
+                .Chunk(10)
+                .Select(
+                    (items, offset) =>
+                        new InputBatch([.. items.Select((item, index) => new InputItem(item, new(LiveRig.Home, offset), index > 0))])),
+        ];
+        using LiveRig crashed = new();
+        Array.ForEach(messages[..6], crashed.Engine.Turn);
+        crashed.Checkpoint();
+
+        using LiveRig restored = new();
+        restored.Engine.Restore("a", crashed.Snapshots["a"]);
+        Array.ForEach(messages, restored.Engine.Turn);
+
+        Assert.Equal(60, restored.Engine.Counts.Repeats);
+        Assert.Equal(Enumerable.Range(61, 40), restored.Forecasts.Select(forecast => (int)forecast.Seq));
     }
 
     private static Decoded Decode(InputOptions options, string message)

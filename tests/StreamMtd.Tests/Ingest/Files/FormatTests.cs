@@ -10,7 +10,8 @@ namespace StreamMtd.Tests.Ingest.Files;
 public class FormatTests
 {
     // xz of "time\n1700000000\n1700000007\n", since the library reads that format but does not write it.
-    private const string Xz = "/Td6WFoAAATm1rRGAgAhARYAAAB0L+Wj4AAaABJdADoaSfrfJc+sX9ETulLpgCgAAAAAAOyuGEkBX226AAEuG+t15KEftvN9AQAAAAAEWVo=";
+    private const string Xz =
+        "/Td6WFoAAATm1rRGAgAhARYAAAB0L+Wj4AAaABJdADoaSfrfJc+sX9ETulLpgCgAAAAAAOyuGEkBX226AAEuG+t15KEftvN9AQAAAAAEWVo=";
 
     [Theory]
     [InlineData("\u0001", "", "\n", "55")]
@@ -20,7 +21,8 @@ public class FormatTests
     public async Task FIX_is_read_by_its_tags(string separator, string prefix, string lineEnd, string key)
     {
         string Message(Tick tick) => $"8=FIX.4.4|9=70|35=8|52={tick["yyyyMMdd-HH:mm:ss.fff"]}|58=FIX it|155=1|55={tick.Key}|10=000|";
-        string text = string.Concat(Sample.Select(tick => prefix + Message(tick).Replace("|", separator, StringComparison.Ordinal) + lineEnd));
+        string text = string.Concat(
+            Sample.Select(tick => prefix + Message(tick).Replace("|", separator, StringComparison.Ordinal) + lineEnd));
         Assert.Equal(Sample.Expected(keyed: true), (await ReadAsync(text, "--key", key)).QuietEvents());
     }
 
@@ -28,12 +30,16 @@ public class FormatTests
     public async Task A_Fields_line_names_the_columns_until_the_next()
     {
         string w3c =
-            Sample[..30].Text("#Date: 2023-02-03 00:00:00\n#Fields: date time c-ip", tick => $"{tick["yyyy-MM-dd HH:mm:ss.fff"]} {tick.Key}")
+            Sample[..30]
+                .Text("#Date: 2023-02-03 00:00:00\n#Fields: date time c-ip", tick => $"{tick["yyyy-MM-dd HH:mm:ss.fff"]} {tick.Key}")
             + Sample[30..].Text("#Fields: c-ip s-port date time", tick => $"{tick.Key} 80 {tick["yyyy-MM-dd HH:mm:ss.fff"]}");
-        string zeek = Sample.Text("#separator \\x09\n#fields\tts\tid.orig_h\n#types\ttime\taddr", tick => $"{tick.Ms / 1e3:F3}\t{tick.Key}");
+        string zeek = Sample.Text("#separator \\x09\n#fields\tts\tid.orig_h\n#types\ttime\taddr", tick =>
+            $"{tick.Ms / 1e3:F3}\t{tick.Key}");
 
         Assert.Equal(Sample.Expected(keyed: true), (await ReadAsync(w3c, "--key", "c-ip")).QuietEvents());
-        Assert.Equal(Sample.Expected(keyed: true), (await ReadAsync(zeek + "#close\t2023-02-04-00-00-00\n", "--key", "id.orig_h")).QuietEvents());
+        Assert.Equal(
+            Sample.Expected(keyed: true),
+            (await ReadAsync(zeek + "#close\t2023-02-04-00-00-00\n", "--key", "id.orig_h")).QuietEvents());
     }
 
     [Fact]
@@ -56,7 +62,9 @@ public class FormatTests
             {
                 IEnumerable<string> lines = Sample
                     .Chunk(size)
-                    .Select(batch => $"{{\"ts\":{batch[^1].Ms + 2},\"data\":[{string.Join(',', batch.Select(tick => $"{{\"T\":{tick.Ms},\"s\":\"{tick.Key}\"}}"))}]}}");
+                    .Select(batch =>
+                        $"{{\"ts\":{batch[^1].Ms + 2},\"data\":[{string.Join(',', batch.Select(tick => $"{{\"T\":{tick.Ms},\"s\":\"{tick.Key}\"}}"))}]}}"
+                    );
                 string text = string.Join('\n', lines.Append("{\"data\":[]}"));
                 Assert.Equal(Sample.Expected(keyed: true), ReadAsync(text, options.Split(' ')).Result.QuietEvents());
             });
@@ -69,7 +77,11 @@ public class FormatTests
         string Resource(IGrouping<string, Tick> service) =>
             $"{{\"resource\":{{\"name\":\"{service.Key}\"}},\"scopeLogs\":[{{\"logRecords\":["
             + $"{string.Join(',', service.Select(tick => $"{{\"timeUnixNano\":\"{tick.Ms}000000\"}}"))}]}}]}}";
-        string text = string.Join('\n', Sample.Chunk(60 / lines).Select(batch => $"{{\"resourceLogs\":[{string.Join(',', batch.GroupBy(tick => tick.Key).Select(Resource))}]}}"));
+        string text = string.Join(
+            '\n',
+            Sample
+                .Chunk(60 / lines)
+                .Select(batch => $"{{\"resourceLogs\":[{string.Join(',', batch.GroupBy(tick => tick.Key).Select(Resource))}]}}"));
 
         Assert.Equal(Sample.Expected(), (await ReadAsync(text)).QuietEvents());
         Assert.Equal(Sample.Expected(keyed: true), (await ReadAsync(text, "--key", "resourceLogs[*].resource.name")).QuietEvents());
@@ -78,7 +90,8 @@ public class FormatTests
     [Fact]
     public async Task Items_that_may_be_only_details_are_not_dropped_silently()
     {
-        ToolResult result = await ReadAsync(Sample.Text(null, tick => $"{{\"time\":{tick.Ms},\"history\":[{{\"created_at\":{tick.Ms - 5}}}]}}"));
+        ToolResult result = await ReadAsync(
+            Sample.Text(null, tick => $"{{\"time\":{tick.Ms},\"history\":[{{\"created_at\":{tick.Ms - 5}}}]}}"));
         Assert.Equal(Sample.Expected(), result.Events());
         Assert.Contains("--time 'history[*].created_at'", result.Error);
     }
@@ -96,7 +109,8 @@ public class FormatTests
 
     [Fact]
     public async Task A_small_archive_of_endless_rows_is_refused_at_the_limit() =>
-        (await ReadAsync(Pack("zstd", string.Concat(Enumerable.Repeat($"1700000000,{new string('a', 999)}\n", 40_000)).Utf8()))).Refused("250 times");
+        (await ReadAsync(Pack("zstd", string.Concat(Enumerable.Repeat($"1700000000,{new string('a', 999)}\n", 40_000)).Utf8()))).Refused(
+            "250 times");
 
     [Fact]
     public async Task A_workbook_gives_its_dates_to_the_millisecond()
@@ -104,15 +118,20 @@ public class FormatTests
         const string Main = "xmlns=\"http://schemas.openxmlformats.org/spreadsheetml/2006/main\"";
         const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         static string Cell(string text) => $"<c t=\"inlineStr\"><is><t>{text}</t></is></c>";
-        string rows = Sample.Text(
-            $"<row>{Cell("time")}{Cell("symbol")}</row>",
-            tick => $"<row><c s=\"1\"><v>{tick.Time.ToOADate():R}</v></c>{Cell(tick.Key)}</row>");
+        string rows = Sample.Text($"<row>{Cell("time")}{Cell("symbol")}</row>", tick =>
+            $"<row><c s=\"1\"><v>{tick.Time.ToOADate():R}</v></c>{Cell(tick.Key)}</row>");
         byte[] workbook = Zip(
             CompressionLevel.Fastest,
-            ("xl/workbook.xml", $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets><sheet name=\"a\" sheetId=\"1\" r:id=\"r1\"/></sheets></workbook>".Utf8()),
-            ("xl/_rels/workbook.xml.rels", ("<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
-                + $"<Relationship Id=\"r1\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet1.xml\"/>"
-                + $"<Relationship Id=\"r2\" Type=\"{Relations}/styles\" Target=\"styles.xml\"/></Relationships>").Utf8()),
+            (
+                "xl/workbook.xml",
+                $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets><sheet name=\"a\" sheetId=\"1\" r:id=\"r1\"/></sheets></workbook>".Utf8()
+            ),
+            (
+                "xl/_rels/workbook.xml.rels",
+                (
+                    "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
+                    + $"<Relationship Id=\"r1\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet1.xml\"/>"
+                    + $"<Relationship Id=\"r2\" Type=\"{Relations}/styles\" Target=\"styles.xml\"/></Relationships>").Utf8()),
             ("xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"22\"/></cellXfs></styleSheet>".Utf8()),
             ("xl/worksheets/sheet1.xml", $"<worksheet {Main}><sheetData>{rows}</sheetData></worksheet>".Utf8()));
         Assert.Equal(Sample.Expected(keyed: true), (await ReadAsync(workbook, "--key", "symbol")).QuietEvents());
@@ -133,7 +152,9 @@ public class FormatTests
     {
         using Scratch scratch = new();
         string csv = scratch.Write("a.csv", Sample.Where(tick => tick.Index % 2 == 0).Clean());
-        string json = scratch.Write("b.jsonl", Sample.Where(tick => tick.Index % 2 == 1).Text(null, tick => $"{{\"ts\":{tick.Ms},\"symbol\":\"{tick.Key}\"}}"));
+        string json = scratch.Write(
+            "b.jsonl",
+            Sample.Where(tick => tick.Index % 2 == 1).Text(null, tick => $"{{\"ts\":{tick.Ms},\"symbol\":\"{tick.Key}\"}}"));
         scratch.Write("c.csv", "");
         scratch.Write("README.md", "No events here.");
         scratch.Write("_SUCCESS", "done");
@@ -165,7 +186,10 @@ public class FormatTests
         }
 
         using MemoryStream packed = new();
-        using (Stream writer = packing == "zstd" ? new ZstdSharp.CompressionStream(packed) : BZip2Stream.Create(packed, SharpCompress.Compressors.CompressionMode.Compress, false))
+        using (Stream writer =
+                packing == "zstd"
+                    ? new ZstdSharp.CompressionStream(packed)
+                    : BZip2Stream.Create(packed, SharpCompress.Compressors.CompressionMode.Compress, false))
         {
             writer.Write(content);
         }

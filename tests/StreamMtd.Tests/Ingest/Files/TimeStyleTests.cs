@@ -17,7 +17,11 @@ public class TimeStyleTests
                 string text = ticks.Text(hasDate ? "date,time,size" : "time,size", tick =>
                     $"{(hasDate ? tick["yyyyMMdd,"] : "")}{tick[$"HHmmss{decimals}"].TrimStart(dropsZero ? '0' : ' ')},5");
                 IEnumerable<Tick> expected = ticks.Select(tick =>
-                    tick with { Time = (hasDate ? tick.Time : DateTime.UnixEpoch + tick.Time.TimeOfDay).AddMilliseconds(decimals == "" ? -tick.Time.Millisecond : 0) });
+                    tick with
+                    {
+                        Time = (hasDate ? tick.Time : DateTime.UnixEpoch + tick.Time.TimeOfDay).AddMilliseconds(
+                            decimals == "" ? -tick.Time.Millisecond : 0),
+                    });
                 Assert.Equal(expected.Expected(), ReadAsync(text).Result.Events());
             });
 
@@ -30,14 +34,18 @@ public class TimeStyleTests
 
     [Fact]
     public async Task Digits_that_could_be_either_are_refused_with_both_options() =>
-        (await ReadAsync(Enumerable.Range(1, 8).Aggregate("time\n", (text, second) => $"{text}13450{second}250\n"))).Refused("--time-unit", "HHmmssfff");
+        (await ReadAsync(Enumerable.Range(1, 8).Aggregate("time\n", (text, second) => $"{text}13450{second}250\n"))).Refused(
+            "--time-unit",
+            "HHmmssfff");
 
     [Theory]
     [InlineData("'0D'HH:mm:ss.fff000000")]
     [InlineData("'0 days 'HH:mm:ss.fff000")]
     public async Task A_timespan_is_a_clock_alone_or_beside_a_date(string format)
     {
-        Assert.Equal(Sample.Expected(), (await ReadAsync(Sample.Text("date,time", tick => $"{tick["yyyy.MM.dd"]},{tick[format]}"))).QuietEvents());
+        Assert.Equal(
+            Sample.Expected(),
+            (await ReadAsync(Sample.Text("date,time", tick => $"{tick["yyyy.MM.dd"]},{tick[format]}"))).QuietEvents());
         Assert.Equal("1970-01-02T01:00:00.000000000Z default", (await ReadAsync("time\n0D23:00:00\n1D01:00:00\n")).Events()[^1]);
     }
 
@@ -47,7 +55,9 @@ public class TimeStyleTests
     public async Task Milliseconds_with_no_zeros_before_them_are_whole(string format)
     {
         Tick[] ticks = Make(300);
-        Assert.Equal(ticks.Expected(), (await ReadAsync(ticks.Text(null, tick => $"{tick[format]}{tick.Time.Millisecond}|step"))).QuietEvents());
+        Assert.Equal(
+            ticks.Expected(),
+            (await ReadAsync(ticks.Text(null, tick => $"{tick[format]}{tick.Time.Millisecond}|step"))).QuietEvents());
     }
 
     [Fact]
@@ -76,7 +86,7 @@ public class TimeStyleTests
 
     [Theory]
     [InlineData("yyyy-MM-dd HH:mm:ss", 60, "--time-zone", "Europe/Paris")]
-    [InlineData("yyyy-MM-dd HH:mm:ss 'Europe/Paris'", 11, "--seed", "1")]
+    [InlineData("yyyy-MM-dd HH:mm:ss 'Europe/Paris'", 11, "--time", "1")]
     [InlineData("MMM d HH:mm:ss 'host'", 11, "--time-zone", "Europe/Paris")]
     public async Task The_repeated_autumn_hour_is_told_by_the_order_of_the_rows(string format, int minutes, string option, string value)
     {
@@ -90,7 +100,9 @@ public class TimeStyleTests
 
     [Fact]
     public async Task A_complete_time_is_preferred_to_one_with_no_year() =>
-        Assert.Equal(Sample.Expected(), (await ReadAsync(Sample.Text(null, tick => $"{tick["MMM d HH:mm:ss"]} host app: at {tick.Iso} done"))).Events());
+        Assert.Equal(
+            Sample.Expected(),
+            (await ReadAsync(Sample.Text(null, tick => $"{tick["MMM d HH:mm:ss"]} host app: at {tick.Iso} done"))).Events());
 
     [Fact]
     public async Task The_only_row_of_a_group_is_kept()
@@ -105,7 +117,10 @@ public class TimeStyleTests
         TimeZoneInfo paris = TimeZoneInfo.FindSystemTimeZoneById("Europe/Paris");
         return Enumerable
             .Range(0, 40)
-            .Select(step => new Tick(step, TimeZoneInfo.ConvertTimeFromUtc(new DateTime(2023, 10, 28, 21, 0, 0).AddMinutes(step * minutes), paris), ""))
+            .Select(step => new Tick(
+                step,
+                TimeZoneInfo.ConvertTimeFromUtc(new DateTime(2023, 10, 28, 21, 0, 0).AddMinutes(step * minutes), paris),
+                ""))
             .Text(null, tick => $"{tick[format]}");
     }
 
