@@ -32,7 +32,9 @@ internal sealed class EventInput : IDisposable
 
     private EventFile First => Files.Files[0];
 
-    /// <summary>Checks the whole of each file, under a progress bar of its own, and logs how it is read and what is wrong with it.</summary>
+    /// <summary>
+    /// Checks the whole of each file, under a progress bar of its own, and logs how it is read and what is wrong with it.
+    /// </summary>
     /// <remarks>The zone is checked only on request, since it also sets the calendar of alerts.</remarks>
     public static EventInput Open(Invocation invocation, IReadOnlyList<string> paths, bool checkZone = false)
     {

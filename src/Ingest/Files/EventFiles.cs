@@ -90,8 +90,8 @@ internal sealed class EventFiles : IDisposable
         if (_files.Find(file => file.Layout.HasRealDates != _files[0].Layout.HasRealDates) is { } other)
         {
             throw new BadInputException(
-                $"{_files[0].Name} ({_files[0].Layout.DescribeTimes()}) and {other.Name} ({other.Layout.DescribeTimes()}) are not on one clock."
-            );
+                $"{_files[0].Name} ({_files[0].Layout.DescribeTimes()}) "
+                    + $"and {other.Name} ({other.Layout.DescribeTimes()}) are not on one clock.");
         }
 
         if (_files.Exists(file => file.Layout.Time is { HasClock: true, HasDate: false }))

@@ -81,8 +81,8 @@ internal static class FileWarnings
 
         if (isLocal && layout.Style.Zone is null && survey.RepeatedHour is { } repeated)
         {
-            yield return $"The rows go back within one hour at {repeated}, as a clock does in autumn, and the two hours were sorted into one. "
-                + "Give InputOptions.TimeZone.";
+            yield return $"The rows go back within one hour at {repeated}, as a clock does in autumn, "
+                + "and the two hours were sorted into one. Give InputOptions.TimeZone.";
         }
 
         int next = time.Columns[^1] + 1;

@@ -76,7 +76,9 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
     private ReadOnlySpan<byte> Read(FileStream file, long from, long to) =>
         _buffer.AsSpan(0, RandomAccess.Read(file.SafeFileHandle, _buffer.AsSpan(0, (int)Math.Min(to - from, _buffer.Length)), from));
 
-    /// <summary>The file that now has the path, if that is another, and the writer has moved to it, and the old one is read to its end.</summary>
+    /// <summary>
+    /// The file that now has the path, if that is another, and the writer has moved to it, and the old one is read to its end.
+    /// </summary>
     private FileStream? OpenSuccessor(FileStream file, FilePosition end)
     {
         FileStream named;

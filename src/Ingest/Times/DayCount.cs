@@ -1,6 +1,8 @@
 namespace StreamMtd.Ingest.Times;
 
-/// <summary>The days before the clock of a timespan: 0D from kdb+, "0 days" from pandas, "1 day," from Python, and "1." from .NET.</summary>
+/// <summary>
+/// The days before the clock of a timespan: 0D from kdb+, "0 days" from pandas, "1 day," from Python, and "1." from .NET.
+/// </summary>
 internal static class DayCount
 {
     public static bool TryTake(ref Cursor cursor, out int days)

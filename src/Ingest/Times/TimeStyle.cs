@@ -44,6 +44,8 @@ internal sealed record TimeStyle
     /// <summary>For times that are clocks written as digits.</summary>
     public DigitClock? DigitClock { get; init; }
 
-    /// <summary>3 if the digits after the seconds are whole milliseconds with no zeros before them, 6 for microseconds, and else 0.</summary>
+    /// <summary>
+    /// 3 if the digits after the seconds are whole milliseconds with no zeros before them, 6 for microseconds, and else 0.
+    /// </summary>
     public int UnpaddedDigits { get; init; }
 }

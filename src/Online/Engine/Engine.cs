@@ -146,7 +146,9 @@ internal sealed class Engine : IDisposable
         }
     }
 
-    /// <summary>After old events were read at speed, takes each key to have been quiet for as long as its last one is behind the latest.</summary>
+    /// <summary>
+    /// After old events were read at speed, takes each key to have been quiet for as long as its last one is behind the latest.
+    /// </summary>
     public void CatchUpQuietKeys()
     {
         long now = Clock.Now;

@@ -3,7 +3,9 @@ using StreamMtd.Ingest.Files.Bytes;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
-/// <summary>A log whose columns are named by a <c>#Fields</c> line, as from IIS, CloudFront and Zeek. A later such line may change them.</summary>
+/// <summary>
+/// A log whose columns are named by a <c>#Fields</c> line, as from IIS, CloudFront and Zeek. A later such line may change them.
+/// </summary>
 internal sealed class FieldsDirectiveFormat(TextSource source, string[] names) : RowFormat
 {
     private const string Directive = "#fields";

@@ -3,7 +3,9 @@ using StreamMtd.Ingest.Files.Bytes;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
-/// <summary>FIX messages as rows, whose columns are the tags that the first of them have. A line may hold several, after any prefix.</summary>
+/// <summary>
+/// FIX messages as rows, whose columns are the tags that the first of them have. A line may hold several, after any prefix.
+/// </summary>
 internal sealed class FixFormat(TextSource source, string[] tags) : RowFormat
 {
     private const string Prefix = "prefix";

@@ -4,7 +4,9 @@ using StreamMtd.Ingest.Files.Bytes;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
-/// <summary>JSON values, or the items of their arrays, as rows. The columns are the words of any prefix, and the paths that the first rows have.</summary>
+/// <summary>
+/// JSON values, or the items of their arrays, as rows. The columns are the words of any prefix, and the paths that the first rows have.
+/// </summary>
 internal sealed class JsonFormat : RowFormat
 {
     private const int ValuesSearched = 100;

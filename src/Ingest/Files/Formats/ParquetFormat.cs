@@ -14,12 +14,25 @@ internal sealed class ParquetFormat : RowFormat
     private const int ChunkBytesMax = 1 << 29;
 
     private readonly InputFile _file;
+    private readonly int _stored;
+    private readonly string[] _fromPath;
 
     public ParquetFormat(InputFile file)
     {
         _file = file;
         using ParquetRows rows = new(file, []);
-        Names = rows.Names;
+        _stored = rows.Names.Length;
+
+        // A partitioned data set keeps some columns only in its folders' names, as in symbol=AAPL/part-0.parquet.
+        string[][] folders =
+        [
+            .. file
+                .Name.Split('/', '\\')[..^1]
+                .Select(folder => folder.Split('=', 2))
+                .Where(pair => pair is [var name, _] && !rows.Names.Contains(name)),
+        ];
+        _fromPath = [.. folders.Select(pair => Uri.UnescapeDataString(pair[1]))];
+        Names = [.. rows.Names, .. folders.Select(pair => pair[0])];
     }
 
     public override string Description => "Parquet";
@@ -27,7 +40,9 @@ internal sealed class ParquetFormat : RowFormat
     public override IReadOnlyList<string> Names { get; }
 
     public override Rows Open(IReadOnlyList<int>? columns) =>
-        columns is null ? new SampledRows(_file, Names.Count) : new ParquetRows(_file, columns);
+        new WithConstants(
+            columns is null ? new SampledRows(_file, _stored) : new ParquetRows(_file, [.. columns.Where(column => column < _stored)]),
+            _fromPath);
 
     public override string Locate(RowPosition position) => $"row {position.Index}";
 
@@ -59,7 +74,9 @@ internal sealed class ParquetFormat : RowFormat
                     ParquetStamps.Of);
 
                 // With its annotation gone a timestamp is read as its integer, and not as a DateTime, which drops nanoseconds.
-                foreach (SchemaElement element in stamps.Where(pair => pair.Value is not null).Select(pair => pair.Key))
+                // The library refuses a whole file for one column of 16-bit floats, which are then left as bytes.
+                foreach (SchemaElement element in stamps.Keys.Where(element =>
+                        stamps[element] is not null || element.LogicalType?.FLOAT16 is not null))
                 {
                     element.LogicalType = null;
                     element.ConvertedType = null;
@@ -183,5 +200,19 @@ internal sealed class ParquetFormat : RowFormat
 
             return cells;
         }
+    }
+
+    private sealed class WithConstants(Rows stored, string[] constants) : Rows
+    {
+        public override ReadOnlySpan<char> this[int column] => column < stored.Width ? stored[column] : constants[column - stored.Width];
+
+        public override bool MoveNext()
+        {
+            bool hasRow = stored.MoveNext();
+            Width = stored.Width + constants.Length;
+            return hasRow;
+        }
+
+        public override void Dispose() => stored.Dispose();
     }
 }

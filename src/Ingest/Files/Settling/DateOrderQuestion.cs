@@ -25,7 +25,9 @@ internal sealed class DateOrderQuestion : ITimeQuestion
         return layout with { Style = layout.Style with { Order = order }, IsOrderAssumed = isAssumed, Doubts = isAssumed ? [Doubt] : [] };
     }
 
-    /// <summary>A stream's dates will move on, so an order that its first lines leave open is the one that puts them nearest to now.</summary>
+    /// <summary>
+    /// A stream's dates will move on, so an order that its first lines leave open is the one that puts them nearest to now.
+    /// </summary>
     public static FileLayout SettleLive(string name, FileLayout layout, EventTime now)
     {
         layout = new DateOrderQuestion().Settle(name, layout, () => { });

@@ -63,8 +63,8 @@ public class FormatTests
                 IEnumerable<string> lines = Sample
                     .Chunk(size)
                     .Select(batch =>
-                        $"{{\"ts\":{batch[^1].Ms + 2},\"data\":[{string.Join(',', batch.Select(tick => $"{{\"T\":{tick.Ms},\"s\":\"{tick.Key}\"}}"))}]}}"
-                    );
+                        $"{{\"ts\":{batch[^1].Ms + 2},\"data\":["
+                        + $"{string.Join(',', batch.Select(tick => $"{{\"T\":{tick.Ms},\"s\":\"{tick.Key}\"}}"))}]}}");
                 string text = string.Join('\n', lines.Append("{\"data\":[]}"));
                 Assert.Equal(Sample.Expected(keyed: true), ReadAsync(text, options.Split(' ')).Result.QuietEvents());
             });
