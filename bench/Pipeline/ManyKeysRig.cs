@@ -32,7 +32,9 @@ internal sealed class ManyKeysRig : IDurableLog, IDisposable
         _engine = new(Engine.Live(Options, TimeProvider.System, new FullKey.CopyingPool()));
         _checkpointer = new(_engine.Core, this);
         _engine.Records.Subscribe(record => Send(writer.Write(record).ToArray()));
-        _engine.Records.Subscribe(new Dashboard().Observe);
+        Dashboard dashboard = new();
+        _engine.Records.Subscribe(dashboard.Observe);
+        _engine.Output.Subscribe(batch => batch.Samples.ForEach(dashboard.Observe));
         _engine.Table.Assign(Home);
         _latest = [.. Enumerable.Range(0, keys).Select(key => new StreamEvent($"key-{key}", FullKey.LastEvent))];
         byte[] snapshot = FullKey.Snapshot(Home);

@@ -22,11 +22,12 @@ internal sealed class KeyAlerts
 
     public KeyAlerts(string key, IEnumerable<DetectorRegistration> detectors, Action<AlertRecord> emit, Saved? saved = null)
     {
+        IEnumerable<Alarm> peers = Alarms;
         foreach (DetectorRegistration registration in detectors)
         {
             if (registration.Create(key) is { } detector)
             {
-                _watches.Add((detector, new Alarm(key, registration.Kind, registration.Name, emit) { Peers = Alarms }));
+                _watches.Add((detector, new Alarm(key, registration.Kind, registration.Name, emit) { Peers = peers }));
             }
         }
 
