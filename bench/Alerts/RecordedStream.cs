@@ -51,7 +51,9 @@ internal sealed class RecordedStream
     /// <summary>The events after warm-up.</summary>
     public IReadOnlyList<Step> Steps => _steps;
 
-    /// <summary>Each real tick stream with default options. The studies share them, since fitting is most of their work.</summary>
+    /// <summary>
+    /// Each real tick stream, refitted as under a budget in events. The studies share them, since fitting is most of their work.
+    /// </summary>
     public static RecordedStream[] Real(BenchContext bench)
     {
         string[] paths = [.. BenchContext.TickStreams.Select(file => BenchContext.Shared($"data/{file}"))];
@@ -104,6 +106,10 @@ internal sealed class RecordedStream
         return new RecordedStream(
             Path.GetFileNameWithoutExtension(source.Path),
             source.Quick ? events.Take(8000) : events,
-            new() { Fit = new() { Threads = 1 } });
+            new()
+            {
+                Fit = new() { Threads = 1 },
+                RefitEvery = Extent.OfEvents(1000),
+            });
     }
 }

@@ -69,14 +69,7 @@ internal static class Application
     private static Command Describe(CliCommand command, Terminal terminal)
     {
         Command described = new(command.Name, command.Summary);
-        Argument<string[]>[] arguments =
-        [
-            .. command.Arguments.Select(argument => new Argument<string[]>(argument.Name)
-            {
-                Description = argument.Help,
-                Arity = new(argument.Least, Math.Min(argument.Most, ArgumentArity.OneOrMore.MaximumNumberOfValues)),
-            }),
-        ];
+        Argument[] arguments = [.. command.Arguments.Select(CreateArgument)];
         Dictionary<Setting, Option> options = SettingsOf(command).ToDictionary(setting => setting, setting => setting.CreateOption());
         Array.ForEach(arguments, described.Arguments.Add);
         options.Values.ToList().ForEach(described.Options.Add);
@@ -84,7 +77,7 @@ internal static class Application
             (parsed, stopping) =>
                 ExecuteAsync(
                     command,
-                    [.. arguments.SelectMany(argument => parsed.GetValue(argument) ?? [])],
+                    [.. arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Select(token => token.Value)],
                     options
                         .Where(pair => parsed.GetResult(pair.Value) is { Implicit: false })
                         .ToDictionary(
@@ -93,6 +86,15 @@ internal static class Application
                     terminal,
                     stopping));
         return described;
+    }
+
+    private static Argument CreateArgument(CliArgument argument)
+    {
+        Argument created =
+            argument.Arity.MaximumNumberOfValues > 1 ? new Argument<string[]>(argument.Name) : new Argument<string>(argument.Name);
+        created.Description = argument.Help;
+        created.Arity = argument.Arity;
+        return created;
     }
 
     private static async Task<int> ExecuteAsync(

@@ -56,7 +56,7 @@ internal sealed class Pipeline(
 
     private void WriteToSinks(OutputBatch batch)
     {
-        foreach (IRecordSink sink in sinks)
+        foreach (IRecordSink sink in batch.Published.Count > 0 ? sinks : [])
         {
             // Engines share the sinks, and a sink takes one batch at a time.
             lock (sink)

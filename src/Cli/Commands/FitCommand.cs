@@ -56,23 +56,11 @@ internal sealed class FitCommand : CliCommand
                 "--draws and --report describe one posterior, so they cannot go with --every. Choose a window with --start and --end.");
         }
 
-        Setting<string>[] outputSettings = [Out, Draws, ReportSettings.Report];
-        string[] outputs = [.. outputSettings.Select(settings.Find).OfType<string>()];
-        foreach (string path in outputs)
-        {
-            OutputFile.Check(path, InputPaths.Expand(invocation.Arguments));
-        }
-
-        if (outputs.DistinctBy(Path.GetFullPath).Count() < outputs.Length)
-        {
-            throw new BadInputException("--out, --draws and --report must name different files.");
-        }
-
-        KeyedTimes input = KeyedTimes.Read(
-            invocation,
-            InputPaths.Expand(invocation.Arguments),
-            AnalysisSettings.Start,
-            AnalysisSettings.End);
+        string[] paths = InputPaths.Expand(invocation.Arguments);
+        OutputFile.CheckAll(
+            [settings.Find(Out), settings.Find(Draws), settings.Find(ReportSettings.Report)],
+            [.. paths, settings.Find(CommonSettings.Config)]);
+        KeyedTimes input = KeyedTimes.Read(invocation, paths, AnalysisSettings.Start, AnalysisSettings.End);
         if (every is { } extent)
         {
             FitEach(invocation, input, options, extent);

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using StreamMtd.Cli.Analysis;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
@@ -36,7 +37,8 @@ internal sealed class PredictCommand : CliCommand
 
     public override string Summary => "Forecast what follows a file's events, from a saved posterior.";
 
-    public override IReadOnlyList<CliArgument> Arguments => [new("POSTERIOR", "A file that fit --out saved."), CliArgument.Files];
+    public override IReadOnlyList<CliArgument> Arguments =>
+        [new("POSTERIOR", "A file that fit --out saved.", ArgumentArity.ExactlyOne), CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [At, Elapsed, Kth, Horizon, StreamSettings.Quantiles, ModelSettings.Seed, .. AnalysisSettings.Common];

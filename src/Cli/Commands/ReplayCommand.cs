@@ -35,7 +35,7 @@ internal sealed class ReplayCommand : CliCommand
         string? summaryPath = settings.Find(SummaryFile);
         string? reportPath = settings.Find(ReportSettings.Report);
         PipelineOptions options = StreamSettings.Read(settings) with { ReadsEveryQuantile = summaryPath is not null };
-        CheckOutputs(
+        OutputFile.CheckAll(
             [outPath, summaryPath, reportPath],
             [.. paths, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
         await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
@@ -75,20 +75,6 @@ internal sealed class ReplayCommand : CliCommand
         if (complete && replay.Counts.Forecasts == 0)
         {
             invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
-        }
-    }
-
-    private static void CheckOutputs(string?[] outputs, string?[] inputs)
-    {
-        string[] named = [.. outputs.OfType<string>()];
-        foreach ((int index, string output) in named.Index())
-        {
-            OutputFile.Check(output, inputs.OfType<string>().Where(input => input != "-"));
-            if (named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
-                && !output.StartsWith("/dev/", StringComparison.Ordinal))
-            {
-                throw new BadInputException($"Cannot write {output}: two outputs name it.");
-            }
         }
     }
 

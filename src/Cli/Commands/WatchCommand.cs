@@ -1,3 +1,4 @@
+using System.CommandLine;
 using Microsoft.Extensions.DependencyInjection;
 using Serilog.Core;
 using StreamMtd.Cli.Configuration;
@@ -40,8 +41,7 @@ internal sealed class WatchCommand : CliCommand
             new(
                 "SOURCE",
                 "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default.",
-                Least: 0,
-                Most: int.MaxValue),
+                ArgumentArity.ZeroOrMore),
         ];
 
     public override IEnumerable<Setting> Settings => [State, Subscribe, Header, .. InputSettings.Lines, .. ServiceSettings.All];
@@ -72,7 +72,8 @@ internal sealed class WatchCommand : CliCommand
             addService(services);
             if (!showsTable)
             {
-                services.AddSingleton<IRecordSink>(_ => new PipeSink(terminal.OpenPipe(), ending.Cancel));
+                Stream? pipe = terminal.OpenPipe();
+                services.AddSingleton<IRecordSink>(_ => new PipeSink(pipe ?? terminal.Output, pipe is null ? null : ending.Cancel));
             }
         });
         LiveTable? table = showsTable ? new(terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent) : null;

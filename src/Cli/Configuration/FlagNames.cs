@@ -9,7 +9,6 @@ internal static partial class FlagNames
         new Dictionary<string, string>
         {
             ["FitOptions.Ess"] = "ess",
-            ["FitOptions.Family"] = "family",
             ["FitOptions.Lags"] = "lags",
             ["FitOptions.Season"] = "season",
 

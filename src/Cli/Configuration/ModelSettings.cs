@@ -55,7 +55,7 @@ internal static partial class ModelSettings
     public static readonly Setting<int> Threads = new(
         "threads",
         "N",
-        "The most threads to fit on. Default: one for each processor.",
+        "The most threads to fit or replay on, which --engines and --refit-cores follow. Default: one for each processor.",
         Parse.Whole(1, 1024));
 
     public static readonly Setting<int> Ess = new(

@@ -7,7 +7,7 @@ using StreamMtd.Sinks;
 
 namespace StreamMtd.Cli.Configuration;
 
-/// <summary>The settings that <c>run</c> and <c>demo</c> share.</summary>
+/// <summary>The settings that <c>run</c>, <c>watch</c> and <c>demo</c> share.</summary>
 internal static class ServiceSettings
 {
     private static readonly Setting<int> MetricKeys = new(

@@ -4,7 +4,7 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Cli.Configuration;
 
-/// <summary>The settings of the pipeline, which <c>run</c> and <c>replay</c> share.</summary>
+/// <summary>The settings of the pipeline, which <c>replay</c> and the live commands share.</summary>
 internal static class StreamSettings
 {
     public static readonly Setting<double> Resolution = new(
@@ -52,7 +52,7 @@ internal static class StreamSettings
     public static readonly Setting<double> TickEvery = new(
         "tick-every",
         "SPAN",
-        "How often a quiet key gets a tick record; 0 for never. Default: 1s, but never in replay.",
+        "How often a quiet key gets a tick record; 0 for never. Default: 1s, but never in replay or with no forecasts to emit.",
         Parse.SpanOrZero);
 
     public static readonly Setting<RecordKinds> Emit = new(

@@ -7,9 +7,9 @@ namespace StreamMtd.Cli.Input;
 /// <summary>Turns FILE arguments, which may be folders or patterns, into the paths of files.</summary>
 internal static class InputPaths
 {
-    /// <summary>Each file comes once, however often it is named.</summary>
+    /// <summary>Each file comes once, however often it is named or linked to.</summary>
     public static string[] Expand(IEnumerable<string> arguments) =>
-        [.. arguments.SelectMany(Expand).DistinctBy(path => path is "-" or "" ? path : Path.GetFullPath(path))];
+        [.. arguments.SelectMany(Expand).DistinctBy(path => File.Exists(path) ? OutputFile.Resolve(path) : path)];
 
     /// <summary>What to call them all in a title.</summary>
     public static string Describe(IReadOnlyList<string> paths) =>

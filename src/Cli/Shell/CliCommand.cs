@@ -1,3 +1,4 @@
+using System.CommandLine;
 using Serilog;
 using Serilog.Extensions.Logging;
 using StreamMtd.Cli.Configuration;
@@ -21,13 +22,13 @@ internal abstract class CliCommand
 }
 
 /// <summary>A positional argument, and how many values it takes.</summary>
-internal sealed record CliArgument(string Name, string Help, int Least = 1, int Most = 1)
+internal sealed record CliArgument(string Name, string Help, ArgumentArity Arity)
 {
     public static CliArgument Files { get; } =
         new(
             "FILE",
             "Files, folders or patterns: delimited text, JSON, logs, FIX, Parquet or .xlsx, packed or not; - for standard input.",
-            Most: int.MaxValue);
+            ArgumentArity.OneOrMore);
 }
 
 /// <summary>One run of a command. <paramref name="Stopping"/> is set by Ctrl-C and SIGTERM.</summary>

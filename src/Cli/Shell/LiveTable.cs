@@ -28,7 +28,12 @@ internal sealed class LiveTable(Terminal terminal, Dashboard dashboard, RecentLi
             await terminal
                 .OpenDisplay()
                 .Live(Draw())
-                .StartAsync(live => RepeatAsync(TimeSpan.FromMilliseconds(250), () => live.UpdateTarget(Draw()), stopping));
+                .StartAsync(async live =>
+                {
+                    await RepeatAsync(TimeSpan.FromMilliseconds(250), () => live.UpdateTarget(Draw()), stopping);
+                    live.UpdateTarget(Draw());
+                });
+            log.PassOnTo(terminal.Error);
         }
         else
         {

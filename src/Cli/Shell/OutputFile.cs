@@ -14,7 +14,7 @@ internal static class OutputFile
         }
 
         string target = Resolve(path);
-        if (inputs.Any(input => Resolve(input) == target))
+        if (inputs.Any(input => input.Length > 0 && Resolve(input) == target))
         {
             throw new BadInputException($"Cannot write {path}: it is also an input.");
         }
@@ -23,6 +23,21 @@ internal static class OutputFile
         {
             throw new BadInputException(
                 $"Cannot write {path}: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}.");
+        }
+    }
+
+    /// <summary>Refuses, before any long work starts, outputs that cannot be written, or would overwrite an input or each other.</summary>
+    public static void CheckAll(string?[] outputs, string?[] inputs)
+    {
+        string[] named = [.. outputs.OfType<string>()];
+        foreach ((int index, string output) in named.Index())
+        {
+            Check(output, inputs.OfType<string>().Where(input => input != "-"));
+            if (named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
+                && !output.StartsWith("/dev/", StringComparison.Ordinal))
+            {
+                throw new BadInputException($"Cannot write {output}: two outputs name it.");
+            }
         }
     }
 
@@ -38,6 +53,6 @@ internal static class OutputFile
         }
     }
 
-    private static string Resolve(string path) =>
+    public static string Resolve(string path) =>
         (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
 }

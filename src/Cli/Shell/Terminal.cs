@@ -37,14 +37,16 @@ internal sealed record Terminal(
             IsOfProcess = true,
         };
 
-    /// <summary>Standard output, as a stream that fails when its reader has gone. The console's own goes on writing to nothing.</summary>
-    public Stream OpenPipe()
+    /// <summary>
+    /// Standard output if it is a pipe, as a stream that fails when its reader has gone. The console's own goes on writing to nothing.
+    /// </summary>
+    public Stream? OpenPipe()
     {
         FileStream? direct =
             IsOfProcess && !OperatingSystem.IsWindows()
                 ? new(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0)
                 : null;
-        return direct is { CanSeek: false } ? direct : Output;
+        return direct is { CanSeek: false } ? direct : null;
     }
 
     /// <summary>Text for standard output. Disposing it flushes, and leaves the stream open.</summary>

@@ -57,7 +57,8 @@ internal sealed record Candidate(
         public double Observe(double wait)
         {
             forecaster.Posterior.Resume(following.StartOf(_next));
-            double logScore = forecaster.Observe(wait, following.Ends[_next]).LogScore;
+            EventLabel label = new(following.Types?.Codes[_next], Mark: null);
+            double logScore = forecaster.Observe(wait, following.Ends[_next], label).LogScore;
             _next++;
             return logScore;
         }

@@ -59,7 +59,7 @@ internal sealed class ModelComparison(WaitSeries series, HeldOutBlocks blocks, F
 
     private IEnumerable<Candidate> CandidatesOf(Family family, CancellationToken cancellation)
     {
-        FitOptions own = options with { Family = family, Threads = 1 };
+        FitOptions own = options with { Family = family, Threads = 1, SkipsExcitation = true };
         yield return Candidate.Of(family.Name, own, cancellation);
         if (own is { Calibrates: true, Calibrate: null })
         {

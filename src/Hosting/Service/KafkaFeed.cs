@@ -28,16 +28,22 @@ internal sealed class KafkaFeed : IFeed, IDisposable
     private MessageDecoder? _decoder;
     private Cluster? _cluster;
 
+    private bool IsFirst { get; init; } = true;
+
     public IEnumerable<IFeed> ForEachEngine(StreamMtdOptions options) =>
         Enumerable
             .Range(0, options.Kafka.CountEngines(options.Input, options.Pipeline))
-            .Select(index => index == 0 ? this : new KafkaFeed());
+            .Select(index => index == 0 ? this : new KafkaFeed { IsFirst = false });
 
     public async Task StartAsync(ServiceParts parts, CancellationToken cancellation)
     {
         parts.Status.NotReady = Connecting;
         _decoder = new MessageDecoder(parts.Options.Input);
-        parts.Options.Kafka.Client.WarnOfReserved(parts.Log);
+        if (IsFirst)
+        {
+            parts.Options.Kafka.Client.WarnOfReserved(parts.Log);
+        }
+
         _cluster = await ConnectAsync(parts, cancellation);
     }
 

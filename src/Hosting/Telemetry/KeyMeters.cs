@@ -4,7 +4,7 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Hosting;
 
-/// <summary>The metrics over keys. A collection asks the engine once for a list of them.</summary>
+/// <summary>The metrics over keys. A collection asks each engine once for a list of them.</summary>
 internal sealed class KeyMeters(EngineGroup engines, StreamMtdOptions options)
 {
     private static readonly TimeSpan OneCollection = TimeSpan.FromMilliseconds(100);

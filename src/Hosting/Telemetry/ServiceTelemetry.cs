@@ -4,7 +4,9 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Hosting;
 
-/// <summary>The service's metrics and traces. Most are read off the engine when they are collected, and so cost an event nothing.</summary>
+/// <summary>
+/// The service's metrics and traces. Most are read off the engines when they are collected, and so cost an event nothing.
+/// </summary>
 internal sealed class ServiceTelemetry
 {
     /// <summary>The name of the meter, and of the source of traces.</summary>
@@ -66,7 +68,7 @@ internal sealed class ServiceTelemetry
         WatchCounter("events", "Events read from the input.", () => engines.Counts.Events);
         WatchCounter("events.merged", "Events that shared a stamp with the one before, and were counted as one with it.", () =>
             engines.Counts.Merged);
-        WatchCounter("events.repeated", "Messages read again after a restart or rebalance, and skipped.", () => engines.Counts.Repeats);
+        WatchCounter("events.repeated", "Events read again after a restart or rebalance, and skipped.", () => engines.Counts.Repeats);
         WatchCounter("forecasts", "Forecasts made.", () => engines.Counts.Forecasts);
         WatchCounter("forecast.failures", "Forecasts in which a model gave no number.", () => engines.Counts.FailedForecasts);
         WatchCounter("model.swaps", "New models swapped in.", () => engines.Counts.Swaps);

@@ -99,11 +99,16 @@ internal sealed class MessageDecoder : IDisposable
                 return item;
             }
 
-            events.AddRange(item.Outcome == DecodeOutcome.Event ? [item.Event] : []);
-            rejected += item.Outcome == DecodeOutcome.Rejected ? 1 : 0;
-            bool isWorse =
-                item.Outcome == DecodeOutcome.Rejected ? rejected == 1 : item.Outcome == DecodeOutcome.Event && worst.Detail is null;
-            worst = isWorse ? item : worst;
+            if (item.Outcome == DecodeOutcome.Event)
+            {
+                events.Add(item.Event);
+                worst = worst.Detail is null ? item : worst;
+            }
+            else if (item.Outcome == DecodeOutcome.Rejected)
+            {
+                worst = rejected == 0 ? item : worst;
+                rejected++;
+            }
         }
 
         // Exchanges often list the newest first.
@@ -111,10 +116,7 @@ internal sealed class MessageDecoder : IDisposable
         return worst with
         {
             Items = [.. (isNewestFirst ? Enumerable.Reverse(events) : events).OrderBy(item => item.Time.Nanoseconds)],
-            Detail =
-                rejected > 0
-                    ? $"{rejected} of its {items.Count} items cannot be read, and the others are used: {worst.Detail}"
-                    : worst.Detail,
+            Detail = rejected > 0 ? $"{rejected} of its {items.Count} items cannot be read: {worst.Detail}" : worst.Detail,
         };
     }
 

@@ -19,6 +19,8 @@ internal sealed record TimedItems(string Time, bool AreTheEvents)
 /// <summary>Looks in a JSON value for an array whose items have times of their own.</summary>
 internal static class ItemFinder
 {
+    private const int PositionsSearched = 16;
+
     // Under these names the items are the events, and a time beside the array is that of the envelope.
     private static readonly HashSet<string> BatchNames =
     [
@@ -108,12 +110,11 @@ internal static class ItemFinder
         // An array of mixed things, such as a channel's number and then its trades, is a record whose fields go by position.
         if (array.EnumerateArray().Any(item => item.ValueKind != array[0].ValueKind && item.ValueKind != JsonValueKind.Null))
         {
-            array
-                .EnumerateArray()
-                .Take(16)
-                .Index()
-                .ToList()
-                .ForEach(field => Search(field.Item, Join(path, $"{field.Index}"), timeName, times));
+            foreach ((int position, JsonElement field) in array.EnumerateArray().Take(PositionsSearched).Index())
+            {
+                Search(field, Join(path, $"{position}"), timeName, times);
+            }
+
             return;
         }
 
@@ -130,7 +131,7 @@ internal static class ItemFinder
         else
         {
             // The first batches may be empty.
-            for (int i = 0, before = times.Count; i < Math.Min(array.GetArrayLength(), 16) && times.Count == before; i++)
+            for (int i = 0, before = times.Count; i < Math.Min(array.GetArrayLength(), PositionsSearched) && times.Count == before; i++)
             {
                 Search(array[i], items, timeName, times);
             }

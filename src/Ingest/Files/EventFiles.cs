@@ -100,21 +100,30 @@ internal sealed class EventFiles : IDisposable
         }
 
         string? order = _files.Exists(file => file.Layout.IsOrderAssumed) ? CommonOrder() : null;
-        int?[] years = YearsOfFiles();
+        int?[] years = FileYears.Choose(_files, options.Year, _doubts);
         for (int i = 0; i < _files.Count; i++)
         {
             if (_files[i].Layout.IsOrderAssumed || years[i] is not null)
             {
-                _files[i] = check(_files[i].Source, options with { TimeFormat = options.TimeFormat ?? order, Year = years[i] });
+                // A year that is only assumed must not bring its clock changes.
+                string? zone = years[i] is not null && options.Year is null ? null : options.TimeZone;
+                _files[i] = check(
+                    _files[i].Source,
+                    options with
+                    {
+                        TimeFormat = options.TimeFormat ?? order,
+                        Year = years[i],
+                        TimeZone = zone,
+                    });
             }
         }
-
-        int?[] YearsOfFiles() => FileYears.Choose(_files, options.Year, _doubts);
     }
 
+    // 03/03 reads the same either way, so it settles nothing.
     private string CommonOrder()
     {
         IEnumerable<FileLayout> settled = _files
+            .Where(file => file.Survey.FirstStamp.Day != file.Survey.FirstStamp.Month)
             .Select(file => file.Layout)
             .Where(layout => layout is { IsOrderAssumed: false, Time.HasUnorderedDates: true });
         return settled.Select(layout => layout.Style.Order).Distinct().ToArray() switch

@@ -28,8 +28,11 @@ internal static class FileYears
         EventFile? leap = files.FirstOrDefault(file => HasNoYear(file) && file.Survey.LeapDayYear is not null);
         int first = given
             ?? (leap is null ? MissingDates.AssumedYear + 1 : MissingDates.AssumedYear + 4 - YearsOn(leap) - YearsToLeapDay(leap));
-        doubts.AddRange(
-            given is null ? [$"The stamps have no year, so the earliest file is taken to be of {first}. See InputOptions.Year."] : []);
+        if (given is null)
+        {
+            doubts.Add($"The stamps have no year, so the earliest file is taken to be of {first}, in UTC. See InputOptions.Year.");
+        }
+
         return [.. files.Select(file => HasNoYear(file) ? first + YearsOn(file) : (int?)null)];
     }
 

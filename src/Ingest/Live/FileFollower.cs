@@ -44,7 +44,11 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
                 else if ((isSame ? OpenSuccessor(file, read) : file) is { } next)
                 {
                     log.LogInformation("{Path} was {Change}, and is read from its start.", path, isSame ? "replaced" : "truncated");
-                    (next == file ? null : file)?.Dispose();
+                    if (isSame)
+                    {
+                        await file.DisposeAsync();
+                    }
+
                     file = next;
                     pastEnd = 0;
                     read = At(file, 0);

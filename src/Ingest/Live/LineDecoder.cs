@@ -2,6 +2,7 @@ using System.Text;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Files.Bytes;
+using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Settling;
 using StreamMtd.Ingest.Times;
@@ -20,8 +21,12 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
 
     private readonly LatestLines _text = new(name);
     private readonly LogThrottle _warnings = new(clock);
+
+    // The latest lines, if none of them was an event.
+    private readonly List<string> _unread = [];
     private RowScanner? _rows;
     private MessageDecoder? _unstamped;
+    private bool _isProvisional;
 
     public bool HasLayout => _rows is not null || _unstamped is not null;
 
@@ -66,10 +71,23 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     }
 
     /// <summary>The events of the next lines, in order of time.</summary>
-    public StreamEvent[] Decode(IReadOnlyList<string> lines, LineOrigin origin) =>
-        lines.Count == 0 || (_rows is null && origin != LineOrigin.Live) ? []
-        : _rows is null ? [.. lines.SelectMany(DecodeUnstamped)]
-        : [.. Scan(_rows, lines, origin == LineOrigin.Sample).OrderBy(item => item.Time.Nanoseconds)];
+    public StreamEvent[] Decode(IReadOnlyList<string> lines, LineOrigin origin)
+    {
+        if (_rows is null || lines.Count == 0)
+        {
+            return origin == LineOrigin.Live ? [.. lines.SelectMany(DecodeUnstamped)] : [];
+        }
+
+        StreamEvent[] events = [.. Scan(_rows, lines, origin == LineOrigin.Sample).OrderBy(item => item.Time.Nanoseconds)];
+        if (events.Length > 0 || !_isProvisional || origin != LineOrigin.Live)
+        {
+            _unread.Clear();
+            return events;
+        }
+
+        _unread.AddRange(lines);
+        return _unread.Count >= SampleLines ? DecodeAfresh() : [];
+    }
 
     public void Dispose()
     {
@@ -77,10 +95,21 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
         _unstamped?.Dispose();
     }
 
+    // A layout that rests on a few lines may be that of a feed's greeting, and not of its events.
+    private StreamEvent[] DecodeAfresh()
+    {
+        string[] lines = [.. _unread];
+        _isProvisional = false;
+        _unread.Clear();
+        FindLayout(lines, isLastChance: false, areLive: true);
+        return Decode(lines, LineOrigin.Live);
+    }
+
     private bool HaveNoTime(ParsedOptions parsed) =>
         parsed is { Time: null, TimePattern: null }
         && FormatFinder.Find(_text, parsed) is { Kinds.HasStamps: false } sample
-        && parsed.ColumnNames.All(column => sample.Find(column) is not null);
+        && parsed.ColumnNames.All(column =>
+            sample.Find(column) is not null && (sample.Format is JsonFormat { IsLog: false } || column.All(char.IsAsciiDigit)));
 
     private void Begin(FileLayout layout)
     {
@@ -90,6 +119,13 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
             log.LogWarning("{Doubt}", doubt);
         }
 
+        if (layout is { Time: { HasClock: true, HasDate: false }, Style.Zone: null })
+        {
+            log.LogWarning("The times have no date, so each is put within 12 hours of now. For an older one, give InputOptions.TimeZone.");
+        }
+
+        _isProvisional = layout.Time.Texts.Length < SampleLines;
+        _rows?.Dispose();
         _rows = new(layout);
     }
 

@@ -77,7 +77,15 @@ internal sealed class WebSocketLines(
         socket.Options.KeepAliveTimeout = Patience;
         foreach ((string name, string value) in headers)
         {
-            socket.Options.SetRequestHeader(name, value);
+            try
+            {
+                socket.Options.SetRequestHeader(name, value);
+            }
+            catch (ArgumentException)
+            {
+                // Its own message would quote what may be a secret.
+                throw new BadInputException("A header must be NAME=VALUE, with no colon or space in its name.");
+            }
         }
 
         using CancellationTokenSource patience = CancellationTokenSource.CreateLinkedTokenSource(stopping);

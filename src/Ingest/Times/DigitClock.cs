@@ -49,8 +49,11 @@ internal sealed record DigitClock(int Width)
     /// <summary>Whether these could hardly be plain numbers, which would now and then have 60 to 99 where the seconds are.</summary>
     public bool IsEvidentIn(IEnumerable<string> texts)
     {
-        CalendarStamp[] stamps = [.. texts.Select(text => TryRead(text, out CalendarStamp stamp) ? stamp : default)];
-        bool keepsFirstZero = texts.Any(text => text is ['0', not '0', ..]);
+        CalendarStamp[] stamps =
+        [
+            .. texts.Select(text => TryRead(text, out CalendarStamp stamp) ? stamp : (CalendarStamp?)null).OfType<CalendarStamp>(),
+        ];
+        bool keepsFirstZero = texts.Any(text => text is ['0', >= '1' and <= '9', ..]);
         bool passesMinutes = stamps.DistinctBy(stamp => (stamp.Hour, stamp.Minute)).Count() > 1;
         return keepsFirstZero || (passesMinutes && stamps.DistinctBy(stamp => stamp.Second).Count() >= 10);
     }

@@ -4,7 +4,8 @@ namespace StreamMtd.Ingest.Times;
 
 /// <summary>Fills in the year, or the whole date, that a source's stamps leave out.</summary>
 /// <param name="firstYear">That of the first stamp, if it is known.</param>
-internal sealed class MissingDates(int? firstYear)
+/// <param name="zone">That of the stamps, if it is known.</param>
+internal sealed class MissingDates(int? firstYear, TimeZoneInfo? zone)
 {
     /// <summary>A leap year, so that a log with no years can hold 29 February.</summary>
     public const int AssumedYear = 2000;
@@ -39,7 +40,7 @@ internal sealed class MissingDates(int? firstYear)
     }
 
     // The stamp's zone may be ahead of the other clock's.
-    private static void CompleteFrom(DateTime now, bool hasDate, ref CalendarStamp stamp)
+    private void CompleteFrom(DateTime now, bool hasDate, ref CalendarStamp stamp)
     {
         if (hasDate)
         {
@@ -48,7 +49,8 @@ internal sealed class MissingDates(int? firstYear)
             return;
         }
 
-        DateTime day = now.AddHours(12 - stamp.Hour).AddMinutes(-stamp.Minute);
+        DateTime limit = zone is null ? now.AddHours(12) : TimeZoneInfo.ConvertTime(now, zone).AddHours(1);
+        DateTime day = limit.AddHours(-stamp.Hour).AddMinutes(-stamp.Minute);
         (stamp.Year, stamp.Month, stamp.Day) = day.Date;
         stamp.Parts |= StampParts.Date;
     }

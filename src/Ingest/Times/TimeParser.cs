@@ -12,7 +12,7 @@ internal sealed class TimeParser(TimeStyle style)
     public const long NanosecondsMax = 9_200_000_000_000_000_000;
 
     private readonly Dictionary<TimeZoneInfo, LocalClock> _clocks = new(ReferenceEqualityComparer.Instance);
-    private readonly MissingDates _missing = new(style.Year);
+    private readonly MissingDates _missing = new(style.Year, style.Zone);
     private readonly DateOrder _order = style.Order != DateOrder.Unknown ? style.Order : style.Format?.Order ?? DateOrder.Unknown;
 
     /// <summary>The unit of the last text parsed, or null when that was no number.</summary>

@@ -8,6 +8,8 @@ namespace StreamMtd.Model;
 internal sealed class Features
 {
     private const int Scales = DecayingCounts.Scales;
+
+    // The scales, six recent values, a zero that completes a pair, and the constant.
     private const int TimeCount = 24;
     private const int Constant = TimeCount - 1;
 

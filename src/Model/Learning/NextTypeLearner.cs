@@ -35,11 +35,13 @@ internal sealed class NextTypeLearner
     {
         Span<float> inputs = stackalloc float[WaitFeatures + features.Length];
         float logWait = (float)Math.Log(wait);
-        (float knot, float share) = Split(Math.Clamp((logWait - FirstKnot) / KnotSpacing, 0, Knots - 1.001f));
+        float position = Math.Clamp((logWait - FirstKnot) / KnotSpacing, 0, Knots - 1.001f);
+        int knot = (int)position;
+        float share = position - knot;
         inputs[0] = Math.Clamp(logWait / 3, -4, 4);
         inputs[1] = 1 - (2 * MathF.Exp(-(float)hazard));
-        inputs[2 + (int)knot] = 2 * (1 - share);
-        inputs[3 + (int)knot] = 2 * share;
+        inputs[2 + knot] = 2 * (1 - share);
+        inputs[3 + knot] = 2 * share;
         inputs[2 + Knots + _lastType] = inputs[0] + 1;
         features.CopyTo(inputs[WaitFeatures..]);
 
@@ -53,7 +55,5 @@ internal sealed class NextTypeLearner
 
         _lastType = type;
         return logScore;
-
-        static (float Whole, float Fraction) Split(float value) => (MathF.Floor(value), value - MathF.Floor(value));
     }
 }

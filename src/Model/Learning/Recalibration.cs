@@ -43,7 +43,7 @@ internal sealed class Recalibration
     /// <summary>The cumulative hazard that is mapped to this one.</summary>
     public double Invert(double mapped) => Locate(mapped).Hazard;
 
-    /// <summary>Learns from what <see cref="Apply"/> gave for a wait, and returns what it had been given.</summary>
+    /// <summary>Learns from what <see cref="Apply"/> gave for a wait, and returns the tail from before that mapping.</summary>
     public Tail Learn(Tail mapped)
     {
         (int end, double hazard) = Locate(-mapped.LogSurvival);

@@ -54,10 +54,10 @@ internal sealed class Ensemble
     }
 
     /// <summary>Evaluates a wait by the history before it, then adds it to that history.</summary>
-    public WaitEvaluation Observe(double wait, EventTime end)
+    public WaitEvaluation Observe(double wait, EventTime end, EventLabel label = default)
     {
         WaitEvaluation evaluation = Forecast.Evaluate(wait);
-        Append(new(end, wait), evaluation);
+        Append(new(end, wait) { Label = label }, evaluation);
         return evaluation;
     }
 

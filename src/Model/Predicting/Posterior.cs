@@ -62,23 +62,20 @@ public sealed class Posterior
                 }
             }
 
-            throw new KeyNotFoundException(
-                $"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
+            throw new KeyNotFoundException($"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
         }
     }
 
     /// <summary>One draw, in the order of <see cref="Parameters"/>.</summary>
     public ReadOnlySpan<double> Draw(int index) => Draws[index];
 
-    /// <summary>The forecast after some waits, averaged over all the draws.</summary>
+    /// <summary>The forecast after some waits, averaged over the draws: at most 1,000 of them if there is a season.</summary>
     /// <param name="waits">Recent waits in seconds, oldest first. For <c>adaptive</c>, give enough for its level to settle:
     /// some hundreds.</param>
     /// <param name="elapsed">The wait so far, since the last event.</param>
     /// <param name="lastEvent">When the last event came. Only a season needs it.</param>
     public Prediction Predict(IEnumerable<double> waits, double elapsed = 0, EventTime lastEvent = default) =>
         Prediction.After(PredictiveDraws, waits, elapsed, lastEvent);
-
-    internal Prediction Predict(WaitSeries history, double elapsed) => new(PredictiveDraws, history, elapsed);
 
     /// <summary>The parameters that a fit's ESS and R-hat are judged by.</summary>
     internal static IEnumerable<ParameterSummary> Monitored(IReadOnlyList<ParameterSummary> parameters, int lags) =>

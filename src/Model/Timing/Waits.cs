@@ -72,7 +72,9 @@ internal static class Waits
 
         WaitSeries series = new(waits, Array.ConvertAll(kept, arrival => arrival.Time), open)
         {
-            Types = types is null ? null : new(Array.ConvertAll(kept, arrival => arrival.Label.Type!.Value), table.Names),
+            Types = types is null
+                ? null
+                : new(Array.ConvertAll(kept, arrival => arrival.Label.Type ?? table.CodeOf(TypeTable.Other)!.Value), table.Names),
         };
         return new(series, events, merged, breaks, clock.TickSeconds, clock.Warning);
     }

@@ -11,27 +11,52 @@ internal static class FloatSpans
 
     public static Span<Vector<float>> Vectors(this Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
 
-    public static ReadOnlySpan<Vector<float>> Vectors(this ReadOnlySpan<float> values) =>
-        MemoryMarshal.Cast<float, Vector<float>>(values);
+    public static ReadOnlySpan<Vector<float>> Vectors(this ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Exp(Span<float> values)
     {
-        for (int i = 0; i < values.Length; i += PortableLanes.Count)
+        if (Lanes.AreWide)
         {
-            Lanes.Exp2(PortableLanes.Load(ref values.Start(), i) * PortableLanes.Of(Lanes.Log2E)).Store(ref values.Start(), i);
+            Exp<WideLanes>(values);
+        }
+        else
+        {
+            Exp<PortableLanes>(values);
         }
     }
 
     /// <summary>The log of each value plus the offset.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Log(Span<float> values, float offset, Span<float> logs)
     {
-        logs = logs[..values.Length];
-        for (int i = 0; i < values.Length; i += PortableLanes.Count)
+        if (Lanes.AreWide)
         {
-            PortableLanes log2 = Lanes.Log2(PortableLanes.Load(ref values.Start(), i) + PortableLanes.Of(offset));
-            (log2 * PortableLanes.Of(1 / Lanes.Log2E)).Store(ref logs.Start(), i);
+            Log<WideLanes>(values, offset, logs);
+        }
+        else
+        {
+            Log<PortableLanes>(values, offset, logs);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Exp<T>(Span<float> values)
+        where T : struct, ILanes<T>
+    {
+        for (int i = 0; i < values.Length; i += T.Count)
+        {
+            Lanes.Exp2(T.Load(ref values.Start(), i) * T.Of(Lanes.Log2E)).Store(ref values.Start(), i);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Log<T>(Span<float> values, float offset, Span<float> logs)
+        where T : struct, ILanes<T>
+    {
+        logs = logs[..values.Length];
+        for (int i = 0; i < values.Length; i += T.Count)
+        {
+            T log2 = Lanes.Log2(T.Load(ref values.Start(), i) + T.Of(offset));
+            (log2 * T.Of(1 / Lanes.Log2E)).Store(ref logs.Start(), i);
         }
     }
 }

@@ -11,7 +11,7 @@ internal sealed class EngineCounts
     /// <summary>Events offered, whatever became of them, but for <see cref="Repeats"/>.</summary>
     public long Events { get; set; }
 
-    /// <summary>Messages read again after a restart, which their key had already applied.</summary>
+    /// <summary>Events read again after a restart, which their key had already applied.</summary>
     public long Repeats { get; set; }
 
     public long Merged { get; set; }

@@ -34,20 +34,14 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
             return;
         }
 
-        HashSet<PartitionState?> rewritten =
-        [
-            .. Table.Partitions.Where(partition => everyKey || engine.Now - partition.AssignedAt >= RewriteAfterNanoseconds),
-        ];
+        PartitionState[] due = [.. Table.Partitions.Where(partition => engine.Now - partition.AssignedAt >= RewriteAfterNanoseconds)];
+        HashSet<PartitionState?> rewritten = [.. everyKey ? Table.Partitions : due];
         foreach (KeyState key in rewritten.Count == 0 ? [] : Table.Keys.Where(key => rewritten.Contains(key.Home)))
         {
             Table.Changes.Mark(key);
         }
 
-        foreach (
-            PartitionState partition in Table.Partitions.Where(partition => engine.Now - partition.AssignedAt >= RewriteAfterNanoseconds))
-        {
-            partition.AssignedAt = null;
-        }
+        Array.ForEach(due, partition => partition.AssignedAt = null);
 
         Restart(_ => true);
     }

@@ -132,7 +132,12 @@ internal sealed class Engine : IDisposable
                 return null;
             }
 
-            if (Table.IsShortOfMemory || KeySnapshot.Read(name, snapshot, _context, Table) is not { } key || !_keys.TryAdd(key))
+            if (Table.IsShortOfMemory)
+            {
+                return GiveUp();
+            }
+
+            if (KeySnapshot.Read(name, snapshot, _context, Table) is not { } key || !_keys.TryAdd(key))
             {
                 return null;
             }
@@ -142,6 +147,13 @@ internal sealed class Engine : IDisposable
         catch (InvalidDataException failure)
         {
             _context.Outputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
+            return GiveUp();
+        }
+
+        // Messages with many events take seq beyond the offsets, and the key's next life must start above it.
+        KeyState? GiveUp()
+        {
+            Table.Find(home)?.Forget(KeySnapshot.FreshnessOf(snapshot) ?? 0);
             return null;
         }
     }
@@ -197,11 +209,6 @@ internal sealed class Engine : IDisposable
             return;
         }
 
-        if (!Clock.IsLive)
-        {
-            _context.Outputs.Conflater?.AdvanceTo(streamEvent.Time.Nanoseconds);
-        }
-
         if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage, Clock.TurnTime) is { } key
             && !_keys.Sheds(key, streamEvent, item.Position))
         {
@@ -226,7 +233,7 @@ internal sealed class Engine : IDisposable
         while (_schedule.TryTake(time.Nanoseconds, out KeyState? quiet))
         {
             Stopping.ThrowIfCancellationRequested();
-            Clock.AdvanceTo(quiet.Quiet.DueAt);
+            PassTo(quiet.Quiet.DueAt);
             Begin(StepKind.Check, quiet);
             _keys.OnQuiet(quiet, Clock.Now, mayEvict: quiet != spared);
             if (Batch.Records.Count >= RecordsPerBatchMax)
@@ -235,7 +242,13 @@ internal sealed class Engine : IDisposable
             }
         }
 
-        Clock.AdvanceTo(time.Nanoseconds);
+        PassTo(time.Nanoseconds);
+    }
+
+    private void PassTo(long nanoseconds)
+    {
+        Clock.AdvanceTo(nanoseconds);
+        _context.Outputs.Conflater?.AdvanceTo(Clock.Now);
     }
 
     private void Begin(StepKind kind, KeyState key)

@@ -31,14 +31,19 @@ internal static class ParallelEngines
             using IEnumerator<InputBatch[]> input = Deal(events, workers.Length).GetEnumerator();
             while (Array.TrueForAll(workers, worker => worker.Failure is null) && TryRead(input, ref stop))
             {
-                Array.ForEach([.. workers.Zip(input.Current)], share => share.First.Input.Add(share.Second));
-                for (rounds++; rounds > RoundsAheadMax || Array.TrueForAll(workers, worker => worker.Output.Count > 0); rounds--)
+                foreach ((Worker worker, InputBatch share) in workers.Zip(input.Current))
+                {
+                    worker.Input.Add(share);
+                }
+
+                rounds++;
+                while (rounds > RoundsAheadMax || Array.TrueForAll(workers, worker => worker.Output.Count > 0))
                 {
                     yield return TakeRound();
                 }
             }
 
-            for (; rounds > 0; rounds--)
+            while (rounds > 0)
             {
                 yield return TakeRound();
             }
@@ -52,6 +57,7 @@ internal static class ParallelEngines
 
         OutputBatch TakeRound()
         {
+            rounds--;
             merged.Clear();
             merged.Merge(Array.ConvertAll(workers, worker => worker.Output.Take()));
             return merged;
@@ -64,7 +70,7 @@ internal static class ParallelEngines
         {
             return input.MoveNext();
         }
-        catch (OperationCanceledException stopped)
+        catch (Exception stopped)
         {
             stop = ExceptionDispatchInfo.Capture(stopped);
             return false;

@@ -38,7 +38,7 @@ internal sealed class KeyState(string name, OrderGate gate, WaitClock clock, Key
     /// <summary>When its last refit ended, on the engine's clock.</summary>
     public long FittedAt { get; set; }
 
-    /// <summary>What <see cref="KeyTable"/> notes of it. Nothing else writes there.</summary>
+    /// <summary>What <see cref="KeyTable"/> and its <see cref="ChangedKeys"/> note of it.</summary>
     public KeyTable.Entry Entry { get; } = new();
 
     public bool HoldsEvents => Gate.Held > 0 || Clock.Held > 0 || Arrivals.Count > 0;

@@ -53,7 +53,9 @@ internal sealed class RefitPlan
             // One wait that the posterior all but ruled out is no change of regime.
             double logWait = Math.Log(Math.Max(wait, 1e-30));
             double score = Math.Max(evaluation.PosteriorLogScore + logWait, -10);
-            _shifts += _logWaitScores.Add(score) | _waitScores.Add(score - logWait) ? 1 : 0;
+            bool hasNewShape = _logWaitScores.Add(score);
+            bool hasNewRate = _waitScores.Add(score - logWait);
+            _shifts += hasNewShape || hasNewRate ? 1 : 0;
         }
     }
 
@@ -105,7 +107,7 @@ internal sealed class RefitPlan
         _triedAt = start.Time;
         _waitsSince -= start.NewWaits;
         _shifts -= start.Shifts;
-        _followsShift = start.Shifts > 0;
+        _followsShift = start.Shifts > 0 || (_followsShift && start.NewWaits < start.Waits);
         if (start.NewWaits >= _interval)
         {
             _interval = Math.Min(IntervalGrowth * _interval, PipelineOptions.RefitEventsMax);

@@ -62,7 +62,8 @@ internal static class KeySnapshot
         return Seal(sections);
     }
 
-    public static void Read(byte[] snapshot, PartitionState partition) => partition.SeqFloor = Open(snapshot).Get<Head>("key").Freshness;
+    public static void Read(byte[] snapshot, PartitionState partition) =>
+        partition.SeqFloor = Math.Max(partition.SeqFloor, Open(snapshot).Get<Head>("key").Freshness);
 
     /// <summary>How far a snapshot has come, or null if it is unusable. It tells a stale snapshot from a fresh one.</summary>
     public static long? FreshnessOf(byte[] snapshot)

@@ -19,6 +19,9 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     // By id. Each key has at most one entry for each detector and rule, and evicting a key resolves them.
     private readonly ConcurrentDictionary<string, (AlertRecord Alert, object? Owner)> _firing = new();
     private readonly RecentSet<(string Id, AlertState State)> _recent = new(capacity: 10_000);
+
+    // Keeps one engine's release of an alert from following another's adoption of it.
+    private readonly Lock _handover = new();
     private Uri? _dashboard;
 
     public AlertDispatcher(DeliveryOptions options, ILogger log, TimeProvider? clock = null)
@@ -83,8 +86,12 @@ internal sealed class AlertDispatcher : IAsyncDisposable
 
         foreach (AlertRecord alert in firing)
         {
-            _firing[alert.Id] = (alert, owner);
-            _gatherer?.Add(new(AlertChangeKind.Adopted, alert));
+            lock (_handover)
+            {
+                _firing[alert.Id] = (alert, owner);
+                _gatherer?.Add(new(AlertChangeKind.Adopted, alert));
+            }
+
             Remind();
         }
     }
@@ -102,9 +109,12 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     {
         foreach (KeyValuePair<string, (AlertRecord Alert, object? Owner)> firing in _firing)
         {
-            if (firing.Value.Owner == owner && !isOwn(firing.Value.Alert) && _firing.TryRemove(firing))
+            lock (_handover)
             {
-                _gatherer?.Add(new(AlertChangeKind.Released, firing.Value.Alert));
+                if (firing.Value.Owner == owner && !isOwn(firing.Value.Alert) && _firing.TryRemove(firing))
+                {
+                    _gatherer?.Add(new(AlertChangeKind.Released, firing.Value.Alert));
+                }
             }
         }
     }

@@ -3,7 +3,9 @@ using StreamMtd.Online;
 namespace StreamMtd.Sinks;
 
 /// <summary>Writes each batch as JSON Lines at once, and says so when nothing reads them any more.</summary>
-internal sealed class PipeSink(Stream pipe, Action onClosed) : IRecordSink, IDisposable
+/// <param name="pipe">Where they go.</param>
+/// <param name="onClosed">Null if it is no pipe, so that a failure to write is a real one.</param>
+internal sealed class PipeSink(Stream pipe, Action? onClosed) : IRecordSink, IDisposable
 {
     private readonly JsonLinesSink _lines = new(pipe);
 
@@ -14,7 +16,7 @@ internal sealed class PipeSink(Stream pipe, Action onClosed) : IRecordSink, IDis
             await _lines.WriteAsync(records, cancellationToken);
             _lines.Flush();
         }
-        catch (IOException) when (!pipe.CanSeek)
+        catch (IOException) when (onClosed is not null)
         {
             onClosed();
         }

@@ -55,7 +55,7 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
                 view.EventRate,
                 view.ExpectedRate,
                 view.Next,
-                NextType = history?.NextType is [_, ..] types ? types.ToDictionary(next => next.Type, next => next.Probability) : null,
+                NextType = view.NextType is [_, ..] types ? types.ToDictionary(next => next.Type, next => next.Probability) : null,
                 history?.PosteriorShare,
                 view.Endogeneity,
                 view.Tick?.Model,

@@ -19,6 +19,7 @@ internal sealed class KeyHistory(string key)
     private AlertRecord[] _firing = [];
     private AlertRecord[] _alerts = [];
     private long _events;
+    private EventTime? _time;
     private double? _endogeneity;
 
     // Not nullable, so that another thread reads it whole.
@@ -31,9 +32,7 @@ internal sealed class KeyHistory(string key)
 
     public ModelRecord? Model { get; private set; }
 
-    /// <summary>That of the latest forecast, as is <see cref="PosteriorShare"/>.</summary>
-    public IReadOnlyList<TypeProbability> NextType { get; private set; } = [];
-
+    /// <summary>That of the latest forecast.</summary>
     public double? PosteriorShare => _posteriorShare < 0 ? null : _posteriorShare;
 
     /// <summary>Whether its model is known: it was watched from its first model on, or has been adopted.</summary>
@@ -70,20 +69,21 @@ internal sealed class KeyHistory(string key)
             {
                 case ForecastRecord forecast:
                     Latest = forecast.Next.Count > 0 ? forecast : Latest;
-                    _events = _events + 1;
+                    _events++;
+                    _time = forecast.Time;
                     _endogeneity = forecast.Endogeneity;
                     _posteriorShare = forecast.PosteriorShare;
-                    NextType = forecast.NextType;
                     (_intensity ??= new()).Add(forecast);
                     break;
                 case TickRecord tick:
                     Latest = tick;
+                    _time = tick.Time;
                     (_intensity ??= new()).Add(tick, _endogeneity ?? 0);
                     break;
                 case ModelRecord model:
                     Model = model;
                     KnowsModel |= model.Model == 1;
-                    (_intensity ??= new()).MarkSwap(Latest?.Time ?? model.Time);
+                    (_intensity ??= new()).MarkSwap(_time ?? model.Time);
                     break;
                 case AlertRecord alert:
                     Note(alert);
@@ -134,7 +134,7 @@ internal sealed class KeyHistory(string key)
                 TickRecord tick => (tick.Rate, tick.Model),
                 _ => default((double?, int?)),
             };
-            EventTime? time = Latest?.Time;
+            EventTime? time = _time;
             double? age = Model is null ? null : Math.Max(0, time?.SecondsSince(Model.Time) ?? 0);
             return new KeyRow(
                 key,

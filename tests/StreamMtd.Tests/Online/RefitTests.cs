@@ -49,7 +49,7 @@ public class RefitTests
         using var rig = new LiveRig(new PipelineOptions(), pool).Send(Stamps[..3700].Of());
 
         Assert.Equal(102, rig.Forecasts[0].Seq);
-        Assert.Equal([100, 200, 400, 800, 1600, 2000, 2000], pool.Started.Select(job => job.Window.Count));
+        Assert.Equal([100, 200, 400, 800, 1600, 2000], pool.Started.Select(job => job.Window.Count));
     }
 
     [Fact]
@@ -165,14 +165,7 @@ public class RefitTests
     public void Refits_keep_to_a_fraction_of_a_core()
     {
         var pool = new ScriptedPool { SecondsPerFit = 0.5 };
-        using var rig = new LiveRig(
-            ScriptedPool.Small with
-            {
-                RefitCores = 0.25,
-                RefitEvery = Extent.OfEvents(1),
-                TickSeconds = 0,
-            },
-            pool);
+        using var rig = new LiveRig(ScriptedPool.Small with { RefitCores = 0.25, RefitEvery = Extent.OfEvents(1), TickSeconds = 0 }, pool);
         foreach (var item in Stamps[..1000].Of())
         {
             rig.Send(item).Wait(0.25);

@@ -51,6 +51,11 @@ public sealed class EmitTests
     }
 
     [Fact]
+    public async Task A_thinned_key_with_no_event_in_a_span_gives_its_tick() =>
+        Assert.Contains(await ReplayAsync("--emit-every", "1s", "--tick-every", "1s"), line =>
+            line.StartsWith("{\"type\":\"tick\",\"key\":\"busy\"", StringComparison.Ordinal));
+
+    [Fact]
     public async Task A_summary_has_its_coverage_whatever_is_written()
     {
         using Scratch scratch = new();

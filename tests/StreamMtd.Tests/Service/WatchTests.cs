@@ -140,6 +140,17 @@ public sealed class WatchTests : IDisposable
     }
 
     [Fact]
+    public async Task A_greeting_with_a_time_does_not_fix_the_layout_for_good()
+    {
+        string path = _scratch.Write("feed.jsonl", "{\"method\":\"subscribe\",\"time_in\":\"2023-11-14T22:13:00Z\"}\n");
+        await using RunningWatch watch = new(path);
+        await watch.AwaitLogAsync("time_in");
+        await File.AppendAllLinesAsync(path, Stamps(Steady[..110]).Select(time => $"{{\"data\":[{{\"timestamp\":\"{time}\"}}]}}"));
+        await watch.AwaitAsync("forecast", 10);
+        Assert.Equal(111, watch.Records("forecast")[^1].GetProperty("seq").GetInt32());
+    }
+
+    [Fact]
     public async Task Lines_with_no_time_are_timed_as_they_are_read_with_a_warning()
     {
         ToolResult result = await Tool.RunAsync(["watch", "--http", "off"], Encoding.UTF8.GetBytes("ping\npong\nping\n"));

@@ -7,12 +7,10 @@ internal abstract class Baseline
 {
     public static Baseline Poisson { get; } = new PoissonBaseline();
 
-    public static Baseline Ewma { get; } = new EwmaBaseline();
-
     public static IReadOnlyList<Baseline> All { get; } =
     [
         Poisson,
-        Ewma,
+        new EwmaBaseline(),
         new HistogramBaseline(),
         new BurrBaseline(hasMemory: false),
         new BurrBaseline(hasMemory: true),

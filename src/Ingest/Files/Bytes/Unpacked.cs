@@ -164,7 +164,7 @@ internal sealed class Unpacked : ReadOnlyStream
 
     public static bool IsDocumentation(string file) =>
         file.Contains("readme", StringComparison.OrdinalIgnoreCase)
-        || file.StartsWith("licen", StringComparison.OrdinalIgnoreCase)
+        || Path.GetFileNameWithoutExtension(file).ToUpperInvariant() is "LICENSE" or "LICENCE"
         || Path.GetExtension(file).ToUpperInvariant() is ".MD" or ".PDF" or ".HTML" or ".CHECKSUM" or ".SHA256";
 
     private static void CheckRatio(string name, long unpacked, long packed)

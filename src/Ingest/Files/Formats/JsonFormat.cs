@@ -81,8 +81,14 @@ internal sealed class JsonFormat : RowFormat
             TimedItems? items = ItemFinder.MayHaveItems(rows.Json)
                 ? ItemFinder.Find(rows.Json, time is null ? null : JsonFields.Normalize(time))
                 : null;
-            found.AddRange(items is null ? [] : [items]);
-            timed += items is null && ItemFinder.HasOwnTime(rows.Json) ? 1 : 0;
+            if (items is not null)
+            {
+                found.Add(items);
+            }
+            else if (ItemFinder.HasOwnTime(rows.Json))
+            {
+                timed++;
+            }
         }
 
         (TimedItems? usual, int count) = found.CountBy(items => items).DefaultIfEmpty().MaxBy(items => items.Value);

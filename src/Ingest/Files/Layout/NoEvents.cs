@@ -6,9 +6,9 @@ namespace StreamMtd.Ingest.Files.Layout;
 internal static class NoEvents
 {
     public static BadInputException In(string fileName, string reason) =>
-        new($"{fileName} has no events{reason}, so there is nothing to model.", new EndOfStreamException());
+        new($"{fileName} has no events{reason}, so there is nothing to model.", new MarkerException());
 
-    public static bool Is(Exception failure) =>
-        failure is BadInputException { InnerException: EndOfStreamException }
-        && failure.Message.EndsWith("to model.", StringComparison.Ordinal);
+    public static bool Is(Exception failure) => failure is BadInputException { InnerException: MarkerException };
+
+    private sealed class MarkerException : Exception;
 }

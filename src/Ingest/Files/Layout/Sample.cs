@@ -96,7 +96,8 @@ internal sealed class Sample
         }
 
         int widest = Data.Select(row => row.Length).Append(Width).Max();
-        if (name.All(char.IsAsciiDigit)
+        if (Format is not FixFormat
+            && name.All(char.IsAsciiDigit)
             && int.TryParse(name, CultureInfo.InvariantCulture, out int number)
             && number >= 1
             && number <= widest)

@@ -31,6 +31,11 @@ internal sealed class DateOrderQuestion : ITimeQuestion
     public static FileLayout SettleLive(string name, FileLayout layout, EventTime now)
     {
         layout = new DateOrderQuestion().Settle(name, layout, () => { });
+        if (layout.Time is { HasUnorderedDates: true, HasYear: true } && layout.Time.Texts.All(ReadsTheSameEitherWay))
+        {
+            throw Ambiguous(name, layout.Time.Texts[0], couldBeYearFirst: false);
+        }
+
         DateOrder[] orders = [DateOrder.DayFirst, DateOrder.MonthFirst, DateOrder.YearFirst];
         return layout.IsOrderAssumed ? layout with { Style = layout.Style with { Order = orders.MinBy(DistanceOf) } } : layout;
 
@@ -116,6 +121,11 @@ internal sealed class DateOrderQuestion : ITimeQuestion
         bool datesDiffer = example is not null && dayFirst.First != monthFirst.First;
         return (hasAmPm ? DateOrder.MonthFirst : DateOrder.DayFirst, datesDiffer);
     }
+
+    private static bool ReadsTheSameEitherWay(string text) =>
+        CalendarText.TryParse(text, DateOrder.DayFirst, out CalendarStamp stamp)
+        && stamp.UnorderedMark is '/' or '-'
+        && stamp.Day == stamp.Month;
 
     private static BadInputException Ambiguous(string fileName, string? example, bool couldBeYearFirst)
     {

@@ -28,8 +28,7 @@ public sealed class FitCommandTests : IDisposable
                 "--events",
                 "1500",
                 "--out",
-                events)
-        ).Succeeded();
+                events)).Succeeded();
 
         ToolResult result = (await FitAsync(events, "--out", saved, "--draws", draws, "--report", report)).Succeeded();
 
@@ -140,7 +139,7 @@ public sealed class FitCommandTests : IDisposable
     [InlineData("--every 2s", "no window of 2 s")]
     [InlineData("--every 1us", "over 100000 windows")]
     [InlineData("--every 1h --draws d.csv", "cannot go with --every")]
-    [InlineData("--out same --draws same", "different files")]
+    [InlineData("--out same --draws same", "two outputs name it")]
     [InlineData("--out no/such/folder/p.json", "its folder does not exist")]
     public async Task Bad_options_are_refused_by_name(string options, string message) =>
         (await FitAsync(_scratch.WriteTimes(Simulated.Times(100)), options.Split(' '))).Refused(message);

@@ -178,6 +178,14 @@ public class FormatTests
         Assert.StartsWith(last, result.Events()[^1]);
     }
 
+    [Fact]
+    public async Task A_date_that_reads_the_same_either_way_settles_nothing_for_other_files()
+    {
+        using Scratch scratch = new();
+        (await Tool.RunAsync("inspect", scratch.Write("a", "03/03/2025 10:00:00\n"), scratch.Write("b", "03/04/2025 10:00:00\n"))).Refused(
+            "--time-format mdy");
+    }
+
     private static byte[] Pack(string packing, byte[] content)
     {
         if (packing == "xz")

@@ -33,6 +33,13 @@ public class TimeStyleTests
                 ReadAsync(ticks.Text("time", tick => $"{tick.Time.TimeOfDay.TotalSeconds:F3}")).Result.Events()));
 
     [Fact]
+    public async Task A_few_numbers_past_59_seconds_are_no_sign_of_a_clock()
+    {
+        IEnumerable<string> rows = Enumerable.Range(0, 1000).Select(row => FormattableString.Invariant($"{34_200 + (row * 0.0605):F4}"));
+        Assert.Equal(1000, (await ReadAsync(string.Join('\n', rows.Prepend("time")) + "\n")).QuietEvents().Length);
+    }
+
+    [Fact]
     public async Task Digits_that_could_be_either_are_refused_with_both_options() =>
         (await ReadAsync(Enumerable.Range(1, 8).Aggregate("time\n", (text, second) => $"{text}13450{second}250\n"))).Refused(
             "--time-unit",
