@@ -7,9 +7,10 @@ internal sealed record DigitClock(int Width)
     private const int WidthLeast = 6;
     private const int WidthMax = 15;
 
-    /// <summary>The width at which nearly all of these are clocks, or null.</summary>
-    public static DigitClock? Of(IReadOnlyCollection<string> texts)
+    /// <summary>The width at which nearly all of those that begin with a digit are clocks, or null.</summary>
+    public static DigitClock? Of(IEnumerable<string> cells)
     {
+        string[] texts = [.. cells.Where(cell => cell is [>= '0' and <= '9', ..])];
         int longest = texts.Select(text => new Cursor(text).DigitRun).DefaultIfEmpty().Max();
         bool isPadded = texts.Any(text => text is ['0', ..] && new Cursor(text).DigitRun == longest);
 
@@ -21,7 +22,7 @@ internal sealed record DigitClock(int Width)
         return widths
             .Where(width => width is >= WidthLeast and <= WidthMax)
             .Select(width => new DigitClock(width))
-            .FirstOrDefault(clock => texts.Count(text => clock.TryRead(text, out _)) >= 0.98 * texts.Count);
+            .FirstOrDefault(clock => texts.Count(text => clock.TryRead(text, out _)) >= 0.98 * texts.Length);
     }
 
     public bool TryRead(ReadOnlySpan<char> text, out CalendarStamp stamp)

@@ -162,6 +162,16 @@ internal sealed record FileLayout(
                     + "Give InputOptions.DecimalMark = point or InputOptions.DecimalMark = comma.");
         }
 
+        if (options.Style.Unit is null
+            && !time.HasDate
+            && time.Style.Kind != TimeKind.Epoch
+            && Spreadsheets.FindReformattedDate(sample) is { } date)
+        {
+            throw new BadInputException(
+                $"{fileName}: {Excerpt.Of(date)} looks like a date such as 20240314 that was formatted as a number. "
+                    + "Save it as plain digits, or give InputOptions.TimeUnit if it is a number.");
+        }
+
         if (options.Style.Unit is null && Spreadsheets.AreLikelySerialDates(time))
         {
             throw new BadInputException(

@@ -52,6 +52,18 @@ internal static class Spreadsheets
         return shortened || zeroFilled;
     }
 
+    /// <summary>A value such as 20240314.0 or 20,240,314 in a column that is named as a date, or null.</summary>
+    public static string? FindReformattedDate(Sample sample) =>
+        Enumerable
+            .Range(0, sample.Width)
+            .Where(column => sample.NameOf(column).Contains("dat", StringComparison.OrdinalIgnoreCase))
+            .Select(column => sample.DistinctValues(column).FirstOrDefault(""))
+            .FirstOrDefault(text =>
+                !text.All(char.IsAsciiDigit) && (IsPackedDate(text, decimalComma: false) || IsPackedDate(text, decimalComma: true)));
+
+    private static bool IsPackedDate(string text, bool decimalComma) =>
+        PlainNumber.TryParse(text, decimalComma, out PlainNumber number) && number.ToDouble() is >= 19_000_101 and <= 21_001_231;
+
     // Small numbers that, as days since 1899, all fall between 2000 and 2050.
     private static bool AreInSerialDateRange(TimeColumn column) =>
         column is { Style.Kind: TimeKind.Number, Times.Length: > 0 }

@@ -29,6 +29,7 @@ public class RefusalTests
     [InlineData("date,time\n2023-01-05,34200.5\n2023-01-06,34200.25\n", "", "--time")]
     [InlineData("time\n23:59:57\n23:59:58\n23:59:59\n00:00:01\n00:00:02\n00:00:03\n", "", "no date")]
     [InlineData("time\n23:59:57\n23:59:58\n23:59:59\n00:00:01\n", "", "no date")]
+    [InlineData("date,time\n20231114.0,221321893\n20231114.0,221323940\n", "", "formatted as a number")]
     [InlineData("time\n34200000000000\n34200000000001\n", "", "--time-unit")]
     [InlineData("[{\"t\":1},\n{\"t\":2}] 5", "", "more follows")]
     [InlineData("date,time\n44960,10:00:00\n44961,10:00:00\n", "--time-unit excel", "serial dates")]
