@@ -31,7 +31,8 @@ internal sealed class Schedule
             Timing = new() { Ties = _random.Next(4) == 0 ? TieRule.Spread : TieRule.Merge },
             InitialModel = trouble == Trouble.QuietKeys ? ScriptedPool.Posterior : null,
             IdleSeconds = trouble == Trouble.Alerts ? 3000 : null,
-            Alerts = new()
+            // A silence would have the keys saved again, and so hide a stale snapshot.
+            Alerts = (trouble == Trouble.WokenOwner ? AlertOptions.None : new()) with
             {
                 Detectors = trouble switch
                 {
@@ -239,11 +240,12 @@ internal sealed class Schedule
 
     private void PassNight()
     {
-        foreach (var partition in _trouble is Trouble.QuietKeys or Trouble.Alerts ? Partitions : [])
+        // The quiet keys are on the first partition, which goes last so that their ticks are the ones that are counted.
+        foreach (var partition in _trouble is Trouble.QuietKeys or Trouble.Alerts ? Enumerable.Reverse(Partitions) : [])
         {
             Work(partition, seconds: 4000, step: 400);
             _broker.Records.RemoveAll(record => record is TickRecord);
-            Work(partition, seconds: 10, step: 1);
+            Work(partition, seconds: 4, step: 0.5);
         }
 
         Array.ForEach(_instances, instance => instance.Notify(int.MaxValue));
