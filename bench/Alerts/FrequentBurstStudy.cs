@@ -18,7 +18,7 @@ internal sealed class FrequentBurstStudy : Study
         StreamEvent[] events = RecordedStream.Read(BenchContext.Shared("data/audusd-week.csv"));
         events = bench.Quick ? events[..8000] : events;
         List<(int Kind, EventTime Start, EventTime End)> bursts = WriteBursts(events);
-        RecordedStream stream = new("audusd-week", events, new());
+        RecordedStream stream = new("audusd-week", events, new() { RefitEvery = Extent.OfEvents(1000) });
         EventTime[] fired =
         [
             .. stream.Alert(BurstStudy.Options).Where(alert => alert.State == AlertState.Firing).Select(alert => alert.Time),

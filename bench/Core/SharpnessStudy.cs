@@ -6,7 +6,9 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Bench;
 
-/// <summary>The records of the default pipeline over whole streams, beside baselines refitted as often, on the same waits.</summary>
+/// <summary>
+/// The records of the default pipeline over whole streams, beside baselines refitted every 1,000 events, on the same waits.
+/// </summary>
 internal sealed class SharpnessStudy : Study
 {
     private const int Window = 2000;
@@ -71,8 +73,8 @@ internal sealed class SharpnessStudy : Study
                     .AsParallel()
                     .AsOrdered()
                     .Select(start =>
-                        waits[start..(start + Block)]
-                            .Average(baseline.Fit(waits[(start - Window)..start], skipped: 15).Forecaster.Observe)),
+                        waits[start..(start + Block)].Average(baseline.Fit(waits[(start - Window)..start], skipped: 15).Forecaster.Observe)
+                    ),
             ];
         double[] Published(ForecastRecord[] run)
         {

@@ -35,6 +35,9 @@ internal sealed class RefitPlan
     /// <summary>From 0, when recent PIT values look uniform, to 1.</summary>
     public double Miscalibration => Math.Min(1, (4 * Math.Abs(_bias)) + (12 * Math.Abs(_spread)));
 
+    /// <summary>Whether the posterior's scores have shifted since its window was taken.</summary>
+    public bool HasShifted => _shifts > 0;
+
     /// <summary>Whether a refit is queued or running.</summary>
     public bool IsUnderWay { get; private set; }
 
@@ -77,7 +80,7 @@ internal sealed class RefitPlan
 
         if (options.RefitsWhenStale)
         {
-            return _shifts > 0 || _waitsSince >= (_followsShift ? Math.Min(_interval, waits) : _interval);
+            return HasShifted || _waitsSince >= (_followsShift ? Math.Min(_interval, waits) : _interval);
         }
 
         if (options.RefitEvery.Seconds is not { } span)

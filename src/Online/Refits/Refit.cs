@@ -15,6 +15,9 @@ internal sealed class Refit(KeyState key)
     /// <summary>The key's last event when the refit fell due.</summary>
     public long DueSeq { get; } = key.Model.Seq;
 
+    /// <summary>The waits since the refit before.</summary>
+    public long NewWaits => _start.NewWaits;
+
     public Task<RefitResult>? Result { get; private set; }
 
     /// <summary>Copies the window as it is now, which may be well after the refit fell due.</summary>

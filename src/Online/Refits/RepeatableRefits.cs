@@ -30,7 +30,9 @@ internal sealed class RepeatableRefits(KeyContext context, IRefitPool pool, Canc
         }
 
         Refit refit = _running[key];
-        if (model.Model is null || model.Seq >= refit.DueSeq + _swapDelay)
+        // A posterior that has served for the longest interval, and is still not stale, can serve a while more.
+        bool isRoutine = context.Options.RefitsWhenStale && refit.NewWaits >= PipelineOptions.RefitEventsMax && !model.Plan.HasShifted;
+        if (model.Model is null || model.Seq >= refit.DueSeq + (isRoutine ? PipelineOptions.RefitEventsMax / 2 : _swapDelay))
         {
             refit.Result!.Wait(stopping);
             _running.Remove(key);
