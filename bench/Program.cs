@@ -10,7 +10,7 @@ Study[] chosen = [.. all.Where(study => names.Contains("all") || names.Contains(
 if (names.Length == 0 || names.Any(name => name != "all" && chosen.All(study => study.Name != name)))
 {
     Console.Error.WriteLine("usage: dotnet run -c Release --project bench -- all | STUDY... [--quick]");
-    Array.ForEach(all, study => Console.Error.WriteLine($"  {study.Name, -17}{study.Summary}"));
+    Array.ForEach(all, study => Console.Error.WriteLine($"  {study.Name,-17}{study.Summary}"));
     return 2;
 }
 

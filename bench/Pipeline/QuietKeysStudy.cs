@@ -62,7 +62,7 @@ internal sealed class QuietKeysStudy : Study
         public void Run(TimeSpan span)
         {
             TimeSpan until = _worked.Elapsed + span;
-            for (_worked.Start(); _worked.Elapsed < until; )
+            for (_worked.Start(); _worked.Elapsed < until;)
             {
                 foreach (ref InputItem item in _items.AsSpan())
                 {

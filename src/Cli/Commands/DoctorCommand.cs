@@ -37,7 +37,7 @@ internal sealed class DoctorCommand : CliCommand
                 Severity.Warning => "warning",
                 _ => "FAILED",
             };
-            output.WriteLine($"{verdict, -8}{FlagNames.Replace(diagnosis.Text)}");
+            output.WriteLine($"{verdict,-8}{FlagNames.Replace(diagnosis.Text)}");
             output.Flush();
         }
     }

@@ -1,4 +1,3 @@
-using System.Reactive.Linq;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
 using StreamMtd.Cli.Reports;

@@ -1,5 +1,4 @@
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Inspection;
 
 namespace StreamMtd.Cli.Input;

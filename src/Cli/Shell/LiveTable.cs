@@ -52,8 +52,8 @@ internal sealed class LiveTable(Terminal terminal, Dashboard dashboard, RecentLi
     }
 
     private static string Line(KeyRow row) =>
-        $"{TextLog.Printable(row.Key), -6} {row.State, -9} counted {row.EventRate, 6:F1}/s  expected {row.ExpectedRate, 5:F1}/s  "
-        + $"next in {MedianWait(row), 8}  events {row.Events, 6}  model {row.Model}";
+        $"{TextLog.Printable(row.Key),-6} {row.State,-9} counted {row.EventRate,6:F1}/s  expected {row.ExpectedRate,5:F1}/s  "
+        + $"next in {MedianWait(row),8}  events {row.Events,6}  model {row.Model}";
 
     private static string MedianWait(KeyRow row) => row.Rate is > 0 and double rate ? Spans.Describe(Math.Log(2) / rate) : "";
 
@@ -81,12 +81,12 @@ internal sealed class LiveTable(Terminal terminal, Dashboard dashboard, RecentLi
             };
             table.AddRow(
                 new Text(TextLog.Printable(row.Key.Length > KeyLengthMax ? $"{row.Key[..KeyLengthMax]}…" : row.Key)),
-                new Text($"{row.State, -7}", colour),
-                new Text(FormattableString.Invariant($"{row.EventRate, 8:0.0##}")),
-                new Text(FormattableString.Invariant($"{row.ExpectedRate, 8:0.0##}")),
-                new Text($"{MedianWait(row), 8}"),
+                new Text($"{row.State,-7}", colour),
+                new Text(FormattableString.Invariant($"{row.EventRate,8:0.0##}")),
+                new Text(FormattableString.Invariant($"{row.ExpectedRate,8:0.0##}")),
+                new Text($"{MedianWait(row),8}"),
                 new Text(Spark(row.Key), Color.Blue),
-                new Text(FormattableString.Invariant($"{row.Model, 5}")));
+                new Text(FormattableString.Invariant($"{row.Model,5}")));
         }
 
         return new([

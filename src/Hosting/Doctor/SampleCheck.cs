@@ -1,5 +1,4 @@
 using Confluent.Kafka;
-using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Ingest.Primitives;

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using StreamMtd.Ingest.Live;
 using StreamMtd.Model;
 using StreamMtd.Online;

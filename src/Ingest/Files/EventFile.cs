@@ -1,6 +1,4 @@
-using System.Text;
 using StreamMtd.Ingest.Extras;
-using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Files.Order;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using StreamMtd.Ingest.Extras;
-using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;

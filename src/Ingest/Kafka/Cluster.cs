@@ -37,7 +37,7 @@ internal sealed class Cluster : IDisposable
     {
         ClientLog clientLog = new(properties, log);
         using Cluster scout = new(properties, clientLog);
-        for (long began = Stopwatch.GetTimestamp(); ; )
+        for (long began = Stopwatch.GetTimestamp(); ;)
         {
             try
             {

@@ -1,6 +1,5 @@
 using System.Runtime.ExceptionServices;
 using Confluent.Kafka;
-using Confluent.Kafka.Admin;
 
 namespace StreamMtd.Ingest.Kafka;
 

@@ -132,7 +132,7 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     private IEnumerable<StreamEvent> Scan(RowScanner rows, IReadOnlyList<string> lines, bool isSample)
     {
         _text.Lines = lines;
-        for (rows.Reopen(Now); rows.MoveNext(); )
+        for (rows.Reopen(Now); rows.MoveNext();)
         {
             if (isSample)
             {

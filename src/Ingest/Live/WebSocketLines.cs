@@ -103,7 +103,7 @@ internal sealed class WebSocketLines(
     {
         bool isTooLarge = false;
         _message.ResetWrittenCount();
-        for (bool isWhole = false; !isWhole; )
+        for (bool isWhole = false; !isWhole;)
         {
             ValueWebSocketReceiveResult part = await socket.ReceiveAsync(_message.GetMemory(1 << 14), stopping);
             if (part.MessageType == WebSocketMessageType.Close)

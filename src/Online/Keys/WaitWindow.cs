@@ -30,7 +30,7 @@ internal sealed class WaitWindow(PipelineOptions options)
         _unit = saved.Unit;
         using BinaryReader reader = new(new MemoryStream(saved.Packed));
         Stack<Arrival> oldestFirst = [];
-        for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length; )
+        for (EventTime end = new(saved.NewestEnd); reader.BaseStream.Position < saved.Packed.Length;)
         {
             double wait = reader.ReadSingle() * _unit;
             oldestFirst.Push(new(end, wait) { Label = new(CodeOf(saved.Types?[^(oldestFirst.Count + 1)]), null) });

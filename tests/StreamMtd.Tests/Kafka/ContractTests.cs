@@ -1,6 +1,5 @@
 using Confluent.Kafka;
 using Microsoft.Extensions.Time.Testing;
-using StreamMtd.Bench;
 using StreamMtd.Hosting;
 using StreamMtd.Ingest;
 using StreamMtd.Ingest.Kafka;

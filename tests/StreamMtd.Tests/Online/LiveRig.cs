@@ -76,7 +76,7 @@ internal sealed class LiveRig : IDisposable, IDurableLog
 
     public void Checkpoint()
     {
-        for (Checkpointer.Begin(); !Checkpointer.IsIdle; )
+        for (Checkpointer.Begin(); !Checkpointer.IsIdle;)
         {
             Checkpointer.Poll();
         }

@@ -1,4 +1,3 @@
-using System.Text;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 

@@ -2,7 +2,6 @@ using System.Buffers;
 using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
-using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 

@@ -18,14 +18,14 @@ public class MessageItemsTests
     [Theory]
     [InlineData("data[*].T", "data[*].s", "b a")]
     [InlineData("T", "topic", "x x")]
-    [InlineData(null, "s", "b a")]
-    [InlineData(null, "data[*].s", "b a")]
+    [InlineData("", "s", "b a")]
+    [InlineData("", "data[*].s", "b a")]
     public void The_readable_items_are_used_in_order_of_time_and_the_others_are_reported(string time, string key, string keys)
     {
         Decoded decoded = Decode(
             new()
             {
-                Time = time,
+                Time = time is "" ? null : time,
                 Key = key,
                 Mark = "v",
             },
@@ -44,11 +44,11 @@ public class MessageItemsTests
     }
 
     [Theory]
-    [InlineData("8=FIX.4.2|9=5|52=20231114-22:13:20|55=A|10=000|", null)]
-    [InlineData("Nov 14 22:13:20", null)]
+    [InlineData("8=FIX.4.2|9=5|52=20231114-22:13:20|55=A|10=000|", "")]
+    [InlineData("Nov 14 22:13:20", "")]
     [InlineData("""[340,[["5541.2","0.1","1700000000.000000","s"]],"trade"]""", "[1][*][2]")]
     public void Other_shapes_give_their_time(string message, string time) =>
-        Assert.Equal(EventTime.FromSeconds(1.7e9), Decode(new() { Time = time }, message).Event.Time);
+        Assert.Equal(EventTime.FromSeconds(1.7e9), Decode(new() { Time = time is "" ? null : time }, message).Event.Time);
 
     [Fact]
     public void No_damage_to_a_message_makes_the_decoder_throw()

@@ -1,5 +1,4 @@
 using System.Text;
-using StreamMtd.Bench;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Online;
 
