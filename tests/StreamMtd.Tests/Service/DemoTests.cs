@@ -33,7 +33,8 @@ public class DemoTests
         Assert.Equal(["ACME drop", "BOLT spike", "CRUX silence", "DYNE spike"], Fired(0, 60));
         Assert.Equal(["ACME spike", "BOLT silence", "CRUX spike", "ECHO drop"], Fired(CycleSeconds, 2 * CycleSeconds));
         Assert.Equal(["ACME silence", "BOLT spike", "DYNE drop", "ECHO spike"], Fired(2 * CycleSeconds, 3 * CycleSeconds));
-        JsonElement model = Between("model", 0, 180).Last(record => record.GetProperty("key").GetString() == LeaderAndFollower.Name);
+        JsonElement model = Between("model", double.NegativeInfinity, 60)
+            .Last(record => record.GetProperty("key").GetString() == LeaderAndFollower.Name);
         Assert.Equal(0.5, model.At("influence", "future", "spot").GetDouble(), 0.08);
         Assert.NotEmpty(Between("model", 0, 60));
 

@@ -12,7 +12,7 @@ public class ProcessTests
         string[] stamps = [.. File.ReadLines(Repository.Shared("data/audusd-week.csv")).Skip(1).Distinct().Take(4000)];
         using ToolProcess broker = new("broker");
         string address = await broker.Output.ReadLineAsync();
-        using ToolProcess service = new("run", "--bootstrap", address, "--topic", "ticks", "--http", "off");
+        using ToolProcess service = new("run", "--bootstrap", address, "--topic", "ticks", "--http", "off", "--refit-every", "1000");
 
         JsonElement[] forecasts = [];
         int sent = 0;
