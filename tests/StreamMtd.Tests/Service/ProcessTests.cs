@@ -31,9 +31,11 @@ public class ProcessTests
         }
 
         Assert.Equal(stamps.Skip(Ledger.WarmUp), forecasts.Select(forecast => forecast.GetProperty("time").GetString()));
+
+        // Each partition numbers its keys in a range of its own.
         Assert.Equal(
             Enumerable.Range(Ledger.WarmUp + 1, forecasts.Length),
-            forecasts.Select(forecast => forecast.GetProperty("seq").GetInt32()));
+            forecasts.Select(forecast => (int)(forecast.GetProperty("seq").GetInt64() % (1L << 40))));
         Assert.InRange(forecasts.Select(forecast => forecast.GetProperty("model").GetInt32()).Distinct().Count(), 4, 30);
         Assert.Equal((0, 0), (await service.StopAsync(), await broker.StopAsync()));
 
