@@ -15,17 +15,21 @@ internal static class FileWarnings
     /// <param name="file">The file.</param>
     /// <param name="options">What the user said of it.</param>
     /// <param name="checkZone">Whether to warn of a time zone that plays no part in reading the times.</param>
-    public static IEnumerable<string> Of(EventFile file, ParsedOptions options, bool checkZone) =>
+    public static IEnumerable<string> Of(EventFile file, ParsedOptions options, bool checkZone)
+    {
+        int? totals = TotalsFinder.Find(file.Layout);
+        return
         [
             .. new[] { file.Source.Doubt, file.Layout.Sample.Format.Doubt }.OfType<string>(),
-            .. OfColumns(file.Source, file.Layout, file.Survey),
+            .. OfColumns(file.Source, file.Layout, file.Survey, totals),
             .. file.Layout.Doubts,
-            .. OfTimes(file.Layout, file.Survey, options, checkZone),
+            .. OfTimes(file.Layout, file.Survey, options, checkZone, totals),
         ];
+    }
 
-    private static IEnumerable<string> OfColumns(InputFile source, FileLayout layout, Survey survey)
+    private static IEnumerable<string> OfColumns(InputFile source, FileLayout layout, Survey survey, int? totals)
     {
-        if (TotalsFinder.Find(layout) is { } counts)
+        if (totals is { } counts)
         {
             yield return "The rows look like totals, since they are evenly spaced, but each is read as one event. "
                 + $"If {layout.Sample.Label(counts)} counts events, give InputOptions.Count {layout.Sample.NameOrNumber(counts)}.";
@@ -51,12 +55,12 @@ internal static class FileWarnings
         }
     }
 
-    private static IEnumerable<string> OfTimes(FileLayout layout, Survey survey, ParsedOptions options, bool checkZone)
+    private static IEnumerable<string> OfTimes(FileLayout layout, Survey survey, ParsedOptions options, bool checkZone, int? totals)
     {
         TimeColumn time = layout.Time;
 
         // The totals of several keys share whole minutes by design.
-        bool areTotals = TotalsFinder.Find(layout) is not null || layout.ColumnOf(CountColumn.Instance) is not null;
+        bool areTotals = totals is not null || layout.ColumnOf(CountColumn.Instance) is not null;
         if (Spreadsheets.LookRounded(time) && !(areTotals && time.Style.Kind == TimeKind.Calendar))
         {
             yield return $"The times look rounded, as a spreadsheet leaves them ({Excerpt.Of(time.Texts[0])}), "

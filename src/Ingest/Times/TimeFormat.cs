@@ -29,27 +29,18 @@ internal sealed partial class TimeFormat
     };
 
     private readonly (char Letter, int Width, char Literal)[] _steps;
+    private readonly DigitClock? _digitClock;
 
     private TimeFormat(DateOrder order, (char, int, char)[] steps)
     {
         Order = order;
         _steps = steps;
+        _digitClock = DigitClockOf(steps);
     }
 
     public DateOrder Order { get; }
 
     public bool HasPattern => _steps.Length > 0;
-
-    /// <summary>The clock that a pattern such as HHmmssfff stands for, whose first zeros may have been dropped.</summary>
-    public DigitClock? DigitClock =>
-        _steps is [('H', 2, _), ('m', 2, _), ('s', 2, _), .. var rest]
-            ? rest switch
-            {
-                [] or [('\0', _, '.'), ('f', _, _)] => new(6),
-                [('f', > 1 and <= 9 and int decimals, _)] => new(6 + decimals),
-                _ => null,
-            }
-            : null;
 
     /// <exception cref="FormatException">The text names no date or time.</exception>
     public static TimeFormat Parse(string text)
@@ -96,7 +87,7 @@ internal sealed partial class TimeFormat
 
     public bool TryMatch(ReadOnlySpan<char> text, out CalendarStamp stamp)
     {
-        if (DigitClock?.TryRead(text, out stamp) == true)
+        if (_digitClock?.TryRead(text, out stamp) == true)
         {
             return true;
         }
@@ -228,4 +219,15 @@ internal sealed partial class TimeFormat
 
     [GeneratedRegex(@"'[^']*'|\\.|(.)\1*")]
     private static partial Regex DotNetToken();
+
+    // The clock that a pattern such as HHmmssfff stands for, whose first zeros may have been dropped.
+    private static DigitClock? DigitClockOf((char, int, char)[] steps) =>
+        steps is [('H', 2, _), ('m', 2, _), ('s', 2, _), .. var rest]
+            ? rest switch
+            {
+                [] or [('\0', _, '.'), ('f', _, _)] => new(6),
+                [('f', > 1 and <= 9 and int decimals, _)] => new(6 + decimals),
+                _ => null,
+            }
+            : null;
 }

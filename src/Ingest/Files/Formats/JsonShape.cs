@@ -103,7 +103,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
     {
         byte[] json = Encoding.UTF8.GetBytes(text);
         return IsValid(text, whole: true)
-            && (keepsParents || (ItemFinder.HasOwnTime(json) && ItemFinder.Find(json) is null && json.Length < EventBytesMax));
+            && (keepsParents || (json.Length < EventBytesMax && ItemFinder.HasOwnTime(json) && ItemFinder.Find(json) is null));
     }
 
     private static int SkipPreamble(string head)

@@ -24,7 +24,7 @@ internal sealed partial class TimeFinder(
     /// <summary>The choice, and the other columns that plainly hold times.</summary>
     public (TimeColumn Chosen, TimeColumn[] Others) Find()
     {
-        if ((sample.Format.TimeName is { } own && options.Time is null ? own : options.Time) is { } name)
+        if ((options.Time ?? sample.Format.TimeName) is { } name)
         {
             return (Named(name), []);
         }
