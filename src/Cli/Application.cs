@@ -105,9 +105,10 @@ internal static class Application
         CancellationToken stopping)
     {
         bool verbose = false;
+        Settings? settings = null;
         try
         {
-            Settings settings = new(given, terminal.Variables, [.. Commands.SelectMany(SettingsOf).Distinct()]);
+            settings = new(given, terminal.Variables, [.. Commands.SelectMany(SettingsOf).Distinct()]);
             verbose = settings.Get(CommonSettings.Verbose, false);
             await using Logger log = TextLog.Create(terminal.Error, settings);
             await command.RunAsync(new Invocation(arguments, settings, terminal, log, stopping));
@@ -122,7 +123,7 @@ internal static class Application
         {
             Exception failure = thrown is AggregateException many ? many.Flatten().InnerExceptions[0] : thrown;
             string trace = verbose ? $"\n{failure}" : "";
-            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(FlagNames.Replace(failure.Message))}{trace}");
+            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(FlagNames.Describe(failure, settings))}{trace}");
             return failure is BadInputException ? BadUsage : Failed;
         }
     }

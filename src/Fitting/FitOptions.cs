@@ -1,4 +1,5 @@
 using StreamMtd.Model;
+using static StreamMtd.Model.BadInputException;
 
 namespace StreamMtd.Fitting;
 
@@ -54,19 +55,11 @@ public sealed record FitOptions
     /// <summary>Refuses bad options by name.</summary>
     internal Layout Validate()
     {
-        CheckRange("ESS", Ess ?? 100, 10, EssMax);
-        CheckRange("number of chains", Chains, 1, ChainsMax);
-        CheckRange("number of threads", Threads, 1, int.MaxValue);
+        Require(Ess is null or (>= 10 and <= EssMax), "FitOptions.Ess", $"from 10 to {EssMax}, not {Ess}");
+        Require(Chains is >= 1 and <= ChainsMax, "FitOptions.Chains", $"from 1 to {ChainsMax}, not {Chains}");
+        Require(Threads > 0, "FitOptions.Threads", $"above 0, not {Threads}");
         Layout layout = new(Family, Lags, Season);
         Priors.Resolve(layout, meanWait: 1);
         return layout;
-    }
-
-    private static void CheckRange(string name, int value, int least, int most)
-    {
-        if (value < least || value > most)
-        {
-            throw new BadInputException($"The {name} must be from {least} to {most}, not {value}.");
-        }
     }
 }

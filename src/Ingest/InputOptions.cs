@@ -116,15 +116,6 @@ public sealed record InputOptions
         + $"TimeUnit = {TimeUnit}, TimeFormat = {TimeFormat}, TimeZone = {TimeZone}, TimePattern = {TimePattern}, "
         + $"Where = [{string.Join("; ", Where)}], Separator = {Separator} }}";
 
-    /// <summary>A copy with the options that only files have.</summary>
-    internal InputOptions WithFileOptions(string? decimalMark, bool strict, Encoding? encoding) =>
-        this with
-        {
-            DecimalMark = decimalMark,
-            Strict = strict,
-            Encoding = encoding,
-        };
-
     /// <summary>Checks every property. It does not contact the registry.</summary>
     /// <exception cref="BadInputException">A property, which the message names, cannot be used.</exception>
     internal void Validate()

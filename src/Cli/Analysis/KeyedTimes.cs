@@ -41,7 +41,7 @@ internal sealed record KeyedTimes(
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
         using EventInput input = EventInput.Open(invocation, paths, checkZone: true);
         EventTime? TimeOf(Setting<string>? setting) =>
-            setting is not null && invocation.Settings.Find(setting) is { } text ? input.ParseTime(text, $"--{setting.Name}") : null;
+            setting is not null && invocation.Settings.Find(setting) is { } text ? input.ParseTime(text, setting.Flag) : null;
         EventTime? start = TimeOf(from);
         EventTime? end = TimeOf(until);
         string? only = invocation.Settings.Find(AnalysisSettings.Only);

@@ -8,10 +8,8 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class BrokerCommand : CliCommand
 {
     public static readonly Setting<int> Port = new(
-        "port",
-        "PORT",
-        "The embedded broker's port on 127.0.0.1. Default: any free one.",
-        Parse.Whole(0, 65_535));
+        "--port PORT", Parse.Whole(0, 65_535),
+        "The embedded broker's port on 127.0.0.1. Default: any free one.");
 
     public override string Name => "broker";
 

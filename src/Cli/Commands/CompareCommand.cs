@@ -11,10 +11,8 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class CompareCommand : CliCommand
 {
     private static readonly Setting<int> Blocks = new(
-        "blocks",
-        "N",
-        "At how many places in the file to fit and then forecast. Default: 12.",
-        Parse.Whole(1, 1000));
+        "--blocks N", Parse.Whole(1, 1000),
+        "At how many places in the file to fit and then forecast. Default: 12.");
 
     public override string Name => "compare";
 
@@ -95,7 +93,7 @@ internal sealed class CompareCommand : CliCommand
         {
             Extent extent = settings.Require(setting);
             string value = extent.Seconds is { } seconds ? $"{TextTable.Number(seconds, "R")}s" : $"{extent.Events}";
-            yield return $"--{setting.Name} {value}";
+            yield return $"{setting.Flag} {value}";
         }
     }
 }

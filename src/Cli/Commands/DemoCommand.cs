@@ -12,10 +12,8 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class DemoCommand : CliCommand
 {
     private static readonly Setting<double> Duration = new(
-        "duration",
-        "SPAN",
-        "Stop after this long. Default: run until Ctrl-C.",
-        Parse.Span);
+        "--duration SPAN", Parse.Span,
+        "Stop after this long. Default: run until Ctrl-C.");
 
     // A timer reaches no further.
     private static readonly TimeSpan DurationMax = TimeSpan.FromDays(49);

@@ -10,22 +10,16 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class FitCommand : CliCommand
 {
     private static readonly Setting<string> Out = new(
-        "out",
-        "FILE",
-        "Save the posterior as JSON, for predict and --model. With --every, write the rows there.",
-        Parse.Text);
+        "--out FILE", Parse.Text,
+        "Save the posterior as JSON, for predict and --model. With --every, write the rows there.");
 
     private static readonly Setting<string> Draws = new(
-        "draws",
-        "FILE.csv",
-        "Save the draws, with a column for each parameter.",
-        Parse.Text);
+        "--draws FILE.csv", Parse.Text,
+        "Save the draws, with a column for each parameter.");
 
     private static readonly Setting<Extent> Every = new(
-        "every",
-        "N|SPAN",
-        "Fit consecutive windows of N events or of a span such as 1h, and write a CSV row for each.",
-        Parse.Extent);
+        "--every N|SPAN", Parse.Extent,
+        "Fit consecutive windows of N events or of a span such as 1h, and write a CSV row for each.");
 
     public override string Name => "fit";
 

@@ -10,12 +10,7 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class InspectCommand : CliCommand
 {
-    private static readonly Setting<bool> List = new(
-        "list",
-        "",
-        "Write the events themselves, in order, as JSON Lines.",
-        Parse.Flag,
-        SettingShape.Flag);
+    private static readonly Setting<bool> List = new("--list", Parse.Flag, "Write the events themselves, in order, as JSON Lines.");
 
     public override string Name => "inspect";
 

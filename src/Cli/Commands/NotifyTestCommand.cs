@@ -7,10 +7,8 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class NotifyTestCommand : CliCommand
 {
     private static readonly Setting<TimeSpan> ResolveAfter = new(
-        "resolve-after",
-        "SPAN",
-        "How long the trial alert fires. Default: 5s.",
-        AlertSettings.SpanBetween(0, 3600, "a span from 0 to 1h"));
+        "--resolve-after SPAN", SettingSyntax.SpanBetween(0, 3600, "a span from 0 to 1h"),
+        "How long the trial alert fires. Default: 5s.");
 
     public override string Name => "notify-test";
 

@@ -10,28 +10,20 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class PredictCommand : CliCommand
 {
     private static readonly Setting<string> At = new(
-        "at",
-        "TIME",
-        "Predict as of this time, from the events up to it. Default: the last event.",
-        Parse.Text);
+        "--at TIME", Parse.Text,
+        "Predict as of this time, from the events up to it. Default: the last event.");
 
     private static readonly Setting<double> Elapsed = new(
-        "elapsed",
-        "SPAN",
-        "The wait so far, since the file's last event. Default: 0.",
-        Parse.SpanOrZero);
+        "--elapsed SPAN", Parse.SpanOrZero,
+        "The wait so far, since the file's last event. Default: 0.");
 
     private static readonly Setting<int> Kth = new(
-        "kth",
-        "K",
-        "Which later event to forecast, besides the next. Default: 10.",
-        Parse.Whole(1, Lookahead.EventsMax / Lookahead.Paths));
+        "--kth K", Parse.Whole(1, Lookahead.EventsMax / Lookahead.Paths),
+        "Which later event to forecast, besides the next. Default: 10.");
 
     private static readonly Setting<double> Horizon = new(
-        "horizon",
-        "SPAN",
-        "Forecast the count within this span. Default: a round span of 10 to 100 mean waits.",
-        Parse.Span);
+        "--horizon SPAN", Parse.Span,
+        "Forecast the count within this span. Default: a round span of 10 to 100 mean waits.");
 
     public override string Name => "predict";
 
@@ -52,7 +44,7 @@ internal sealed class PredictCommand : CliCommand
         }
 
         Posterior posterior = PosteriorFile.Read(invocation.Arguments[0]);
-        double[] levels = settings.Find(StreamSettings.Quantiles) ?? [0.05, 0.5, 0.95];
+        IReadOnlyList<double> levels = settings.Find(StreamSettings.Quantiles) ?? [0.05, 0.5, 0.95];
         int k = settings.Get(Kth, 10);
         int seed = settings.Get(ModelSettings.Seed, 1);
         double? givenHorizon = settings.Optional(Horizon);

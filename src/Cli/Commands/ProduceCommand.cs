@@ -12,10 +12,8 @@ internal sealed class ProduceCommand : CliCommand
     private const int EmbeddedEventsMax = 60_000;
 
     private static readonly Setting<double> Speed = new(
-        "speed",
-        "X",
-        "Send events X times faster than they happened; 1 is real time. Default: as fast as possible.",
-        Parse.Positive);
+        "--speed X", Parse.Positive,
+        "Send events X times faster than they happened; 1 is real time. Default: as fast as possible.");
 
     public override string Name => "produce";
 

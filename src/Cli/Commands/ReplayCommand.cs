@@ -9,12 +9,13 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class ReplayCommand : CliCommand
 {
-    private static readonly Setting<string> Out = new("out", "FILE", "Write the records here. Default: standard output.", Parse.Text);
+    private static readonly Setting<string> Out = new("--out FILE", Parse.Text, "Write the records here. Default: standard output.");
+
     private static readonly Setting<string> SummaryFile = new(
-        "summary",
-        "FILE.json",
-        "Write counts, the coverage of each quantile and the mean log score here.",
-        Parse.Text);
+        "--summary FILE.json", Parse.Text,
+        "Write counts, the coverage of each quantile and the mean log score here.");
+
+    private static readonly Setting<string> State = new("--state DIR", Parse.Text, "Start from, and save, a state folder as watch does.");
 
     public override string Name => "replay";
 
@@ -23,7 +24,7 @@ internal sealed class ReplayCommand : CliCommand
     public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
-        [Out, SummaryFile, ReportSettings.Report, .. InputSettings.All, .. StreamSettings.All];
+        [Out, SummaryFile, ReportSettings.Report, State, .. InputSettings.All, .. StreamSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {

@@ -1,15 +1,20 @@
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Server;
+using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
 internal sealed class RunCommand : CliCommand
 {
+    private static readonly Setting<string> WarmStart = new(
+        "--warm-start DIR", Parse.Text,
+        "A key with no snapshot starts from its state in this folder.");
+
     public override string Name => "run";
 
     public override string Summary => "Read events from Kafka, and publish forecasts, alerts and models, with a dashboard and metrics.";
 
-    public override IEnumerable<Setting> Settings => [.. KafkaSettings.All, .. InputSettings.Messages, .. ServiceSettings.All];
+    public override IEnumerable<Setting> Settings => [.. KafkaSettings.All, WarmStart, .. InputSettings.Messages, .. ServiceSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {

@@ -7,21 +7,17 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class SimulateCommand : CliCommand
 {
     private static readonly Setting<KeyValuePair<string, double>[]> Set = new(
-        "set",
-        "NAME=X,...",
+        "--set NAME=X,...", ReadValues,
         "A value for each of the family's parameters, and for any harmonics, such as scale=1,shape=4.",
-        ReadValues,
         SettingShape.Map);
 
     private static readonly Setting<double[]> Weights = new(
-        "weights",
-        "W,W,...",
-        "The weight of each lag, most recent first. They sum to 1. Default: 1.",
-        ReadWeights);
+        "--weights W,W,...", ReadWeights,
+        "The weight of each lag, most recent first. They sum to 1. Default: 1.");
 
-    private static readonly Setting<int> Events = new("events", "N", "How many events to simulate. Default: 1000.", Parse.Whole(1));
+    private static readonly Setting<int> Events = new("--events N", Parse.Whole(1), "How many events to simulate. Default: 1000.");
 
-    private static readonly Setting<string> Out = new("out", "FILE", "Write the times there, and not to standard output.", Parse.Text);
+    private static readonly Setting<string> Out = new("--out FILE", Parse.Text, "Write the times there, and not to standard output.");
 
     public override string Name => "simulate";
 

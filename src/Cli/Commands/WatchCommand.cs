@@ -13,23 +13,17 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class WatchCommand : CliCommand
 {
     private static readonly Setting<string> State = new(
-        "state",
-        "DIR",
-        "Keep what is learned, and how far a file has been read, in this folder. Default: nothing is kept.",
-        Parse.Text);
+        "--state DIR", Parse.Text,
+        "Keep what is learned, and how far a file has been read, in this folder. Default: nothing is kept.");
 
     private static readonly Setting<string> Subscribe = new(
-        "subscribe",
-        "MESSAGE",
+        "--subscribe MESSAGE", Parse.Text,
         "Send this to a WebSocket after each connection. Repeat it for more.",
-        Parse.Text,
         SettingShape.List);
 
     private static readonly Setting<KeyValuePair<string, string>> Header = new(
-        "header",
-        "NAME=VALUE",
+        "--header NAME=VALUE", Parse.Pair,
         "A header for a WebSocket's handshake.",
-        Parse.Pair,
         SettingShape.Map);
 
     public override string Name => "watch";

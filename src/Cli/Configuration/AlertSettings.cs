@@ -7,68 +7,43 @@ namespace StreamMtd.Cli.Configuration;
 /// <summary>Which alerts to raise, and where to send them.</summary>
 internal static class AlertSettings
 {
-    public static readonly Setting<Extent?> SpikeBudget = new(
-        "spike-budget",
-        "N|SPAN|off",
-        "Accept one false spike alert for each key in this span, or in this many events. Shorter is more sensitive. Default: 7d.",
-        Budget);
+    private static readonly SettingTable<AlertOptions> Table = new();
 
-    public static readonly Setting<Extent?> SilenceBudget = new(
-        "silence-budget",
-        "N|SPAN|off",
-        "The same for silences and drops. Default: 7d.",
-        Budget);
+    public static readonly Setting<Extent?> SpikeBudget = Table.Add(
+        "--spike-budget N|SPAN|off", Budget, options => options.SpikeBudget,
+        "Accept one false spike alert for each key in this span, or in this many events. Shorter is more sensitive. Default: 7d.");
 
-    public static readonly Setting<TimeSpan> SilenceMin = new(
-        "silence-min",
-        "SPAN",
-        "Never call a shorter wait a silence. Default: 0.",
-        SpanBetween(0, 365 * 86_400, "a span from 0 to 365d"));
+    public static readonly Setting<Extent?> SilenceBudget = Table.Add(
+        "--silence-budget N|SPAN|off", Budget, options => options.SilenceBudget,
+        "The same for silences and drops. Default: 7d.");
 
-    public static readonly Setting<Deadline> Deadline = new(
-        "deadline",
-        "[KEYS=]SPAN",
-        "Raise a silence at the latest after this long with no event, such as 'backup-*=25h'. Repeatable.",
-        StreamMtd.Online.Deadline.Parse,
-        SettingShape.List);
+    public static readonly Setting<TimeSpan> SilenceMin = Table.Add(
+        "--silence-min SPAN", SettingSyntax.SpanBetween(0, 365 * 86_400, "a span from 0 to 365d"), options => options.SilenceMin,
+        "Never call a shorter wait a silence. Default: 0.");
 
-    public static readonly Setting<string> CalendarZone = new(
-        "calendar-zone",
-        "ZONE",
+    public static readonly Setting<Deadline> Deadline = Table.AddList(
+        "--deadline [KEYS=]SPAN", StreamMtd.Online.Deadline.Parse, options => options.Deadlines,
+        "Raise a silence at the latest after this long with no event, such as 'backup-*=25h'. Repeatable.");
+
+    public static readonly Setting<string> CalendarZone = Table.Add(
+        "--calendar-zone ZONE", InputSyntax.CheckTimeZone,
         "Whose days and weeks a key's usual counts follow, such as Europe/Paris. Default: the --time-zone, or UTC.",
-        InputSyntax.CheckTimeZone);
+        partOf: options => options.TimeZone);
 
-    public static readonly Setting<ClosedHours> Closed = new(
-        "closed",
-        "[KEYS=]WHEN",
-        "A time when no events are expected, such as '16:00-09:30 America/New_York' or Sat-Sun. Repeatable.",
-        ClosedHours.Parse,
-        SettingShape.List);
+    public static readonly Setting<ClosedHours> Closed = Table.AddList(
+        "--closed [KEYS=]WHEN", ClosedHours.Parse, options => options.Closed,
+        "A time when no events are expected, such as '16:00-09:30 America/New_York' or Sat-Sun. Repeatable.");
 
-    public static readonly Setting<ThresholdRule> Threshold = new(
-        "threshold",
-        "[KEYS=]RULE",
-        "Alert when the rate stays beyond a level, such as 'EUR*=above 50/s for 30s'. Repeatable.",
-        ThresholdRule.Parse,
-        SettingShape.List);
+    public static readonly Setting<ThresholdRule> Threshold = Table.AddList(
+        "--threshold [KEYS=]RULE", ThresholdRule.Parse, options => options.Thresholds,
+        "Alert when the rate stays beyond a level, such as 'EUR*=above 50/s for 30s'. Repeatable.");
 
-    public static IEnumerable<Setting> All =>
-        [SpikeBudget, SilenceBudget, SilenceMin, Deadline, CalendarZone, Closed, Threshold, .. DeliverySettings.All];
+    public static IEnumerable<Setting> All => [.. Table.All, .. DeliverySettings.All];
 
     public static AlertOptions Read(Settings settings)
     {
-        AlertOptions defaults = new();
-        return new AlertOptions
-        {
-            SpikeBudget = settings.Get(SpikeBudget, defaults.SpikeBudget),
-            SilenceBudget = settings.Get(SilenceBudget, defaults.SilenceBudget),
-            SilenceMin = settings.Get(SilenceMin, defaults.SilenceMin),
-            Deadlines = settings.All(Deadline),
-            TimeZone = new InputOptions { TimeZone = settings.Find(CalendarZone) ?? settings.Find(InputSettings.Zone) }.Zone
-                ?? defaults.TimeZone,
-            Closed = settings.All(Closed),
-            Thresholds = settings.All(Threshold),
-        };
+        string? zone = settings.Find(CalendarZone) ?? settings.Find(InputSettings.Zone);
+        return Table.Fill(new() { TimeZone = new InputOptions { TimeZone = zone }.Zone ?? TimeZoneInfo.Utc }, settings);
     }
 
     private static Extent? Budget(string text)
@@ -88,10 +63,4 @@ internal static class AlertSettings
             throw expected;
         }
     }
-
-    public static Func<string, TimeSpan> SpanBetween(double least, double most, string expected) =>
-        text =>
-            Spans.TryParse(text, out double seconds) && seconds >= least && seconds <= most
-                ? TimeSpan.FromSeconds(seconds)
-                : throw new FormatException(expected);
 }

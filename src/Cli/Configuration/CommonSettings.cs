@@ -6,23 +6,14 @@ namespace StreamMtd.Cli.Configuration;
 internal static class CommonSettings
 {
     public static readonly Setting<string> Config = new(
-        "config",
-        "FILE.json",
-        "Read settings from a file. Options and STREAMMTD_* variables override it.",
-        Parse.Text);
+        "--config FILE.json", Parse.Text,
+        "Read settings from a file. Options and STREAMMTD_* variables override it.");
 
-    public static readonly Setting<bool> Verbose = new(
-        "verbose",
-        "",
-        "Log details, and show the stack trace of a failure.",
-        Parse.Flag,
-        SettingShape.Flag);
+    public static readonly Setting<bool> Verbose = new("--verbose", Parse.Flag, "Log details, and show the stack trace of a failure.");
 
     public static readonly Setting<string> LogFormat = new(
-        "log-format",
-        "text|json",
-        "The form of log lines. Default: text.",
-        Parse.OneOf("text", "json"));
+        "--log-format text|json", Parse.OneOf("text", "json"),
+        "The form of log lines. Default: text.");
 
     public static IEnumerable<Setting> All => [Config, Verbose, LogFormat];
 }

@@ -6,121 +6,61 @@ namespace StreamMtd.Cli.Configuration;
 /// <summary>Where to send alerts.</summary>
 internal static class DeliverySettings
 {
-    public static readonly Setting<string> Slack = new(
-        "slack",
-        "URL",
-        "Send alerts to this Slack incoming webhook. Repeatable.",
-        text => text,
-        SettingShape.List);
+    private static readonly SettingTable<DeliveryOptions> Table = new();
 
-    public static readonly Setting<string> Teams = new(
-        "teams",
-        "URL",
-        "Send alerts to this Microsoft Teams Workflows webhook. Repeatable.",
-        text => text,
-        SettingShape.List);
+    public static readonly Setting<Uri> Slack = Table.AddList(
+        "--slack URL", SettingSyntax.Url, options => options.SlackWebhooks,
+        "Send alerts to this Slack incoming webhook. Repeatable.");
 
-    public static readonly Setting<string> PagerDuty = new(
-        "pagerduty",
-        "ROUTING_KEY",
-        "Trigger and resolve PagerDuty alerts with this Events API v2 key. Repeatable.",
-        text => text.Trim(),
-        SettingShape.List);
+    public static readonly Setting<Uri> Teams = Table.AddList(
+        "--teams URL", SettingSyntax.Url, options => options.TeamsWebhooks,
+        "Send alerts to this Microsoft Teams Workflows webhook. Repeatable.");
 
-    public static readonly Setting<string> PagerDutyUrl = new(
-        "pagerduty-url",
-        "URL",
-        "Where PagerDuty's events go, such as https://events.eu.pagerduty.com/v2/enqueue. Default: the US region.",
-        text => text);
+    public static readonly Setting<string> PagerDuty = Table.AddList(
+        "--pagerduty ROUTING_KEY", text => text.Trim(), options => options.PagerDutyRoutingKeys,
+        "Trigger and resolve PagerDuty alerts with this Events API v2 key. Repeatable.");
 
-    public static readonly Setting<string> DashboardUrl = new(
-        "dashboard-url",
-        "URL",
-        "Where people reach the dashboard, for the links in notifications. Default: this process's own, if it has one.",
-        text => text);
+    public static readonly Setting<Uri> PagerDutyUrl = Table.Add(
+        "--pagerduty-url URL", SettingSyntax.Url, options => options.PagerDutyUrl,
+        "Where PagerDuty's events go, such as https://events.eu.pagerduty.com/v2/enqueue. Default: the US region.");
 
-    public static readonly Setting<string> Webhook = new(
-        "webhook",
-        "URL",
-        "POST each alert there as JSON. Repeatable.",
-        text => text,
-        SettingShape.List);
+    public static readonly Setting<Uri> DashboardUrl = Table.Add(
+        "--dashboard-url URL", SettingSyntax.Url, options => options.DashboardUrl,
+        "Where people reach the dashboard, for the links in notifications. Default: this process's own, if it has one.");
 
-    public static readonly Setting<KeyValuePair<string, string>> WebhookHeader = new(
-        "webhook-header",
-        "NAME=VALUE",
-        "Send this header to every --webhook. Repeatable.",
-        Header,
-        SettingShape.Map);
+    public static readonly Setting<Uri> Webhook = Table.AddList(
+        "--webhook URL", SettingSyntax.Url, options => options.Webhooks,
+        "POST each alert there as JSON. Repeatable.");
 
-    public static readonly Setting<string> WebhookTemplate = new(
-        "webhook-template",
-        "JSON",
-        "A body for --webhook in place of the record, such as {\"text\": \"{{title}}: {{message}}\"}.",
-        text => text);
+    public static readonly Setting<KeyValuePair<string, string>> WebhookHeader = Table.AddMap(
+        "--webhook-header NAME=VALUE", Header, options => options.WebhookHeaders,
+        "Send this header to every --webhook. Repeatable.");
 
-    public static readonly Setting<string> Alertmanager = new(
-        "alertmanager",
-        "URL",
-        "Send alerts to this Prometheus Alertmanager, such as http://localhost:9093. Repeatable.",
-        text => text,
-        SettingShape.List);
+    public static readonly Setting<string> WebhookTemplate = Table.Add(
+        "--webhook-template JSON", text => text, options => options.WebhookTemplate,
+        "A body for --webhook in place of the record, such as {\"text\": \"{{title}}: {{message}}\"}.");
 
-    public static readonly Setting<TimeSpan> AlertmanagerHold = new(
-        "alertmanager-hold",
-        "SPAN",
-        "The least time that an alert lasts in Alertmanager. Keep it above the route's group_wait. Default: 1min.",
-        AlertSettings.SpanBetween(0, 3600, "a span from 0 to 1h"));
+    public static readonly Setting<Uri> Alertmanager = Table.AddList(
+        "--alertmanager URL", SettingSyntax.Url, options => options.Alertmanagers,
+        "Send alerts to this Prometheus Alertmanager, such as http://localhost:9093. Repeatable.");
 
-    public static readonly Setting<TimeSpan> Timeout = new(
-        "alert-timeout",
-        "SPAN",
-        "How long a receiver of alerts may take to answer. Default: 5s.",
-        AlertSettings.SpanBetween(0.01, 3600, "a span from 10ms to 1h"));
+    public static readonly Setting<TimeSpan> AlertmanagerHold = Table.Add(
+        "--alertmanager-hold SPAN", SettingSyntax.SpanBetween(0, 3600, "a span from 0 to 1h"), options => options.AlertmanagerHold,
+        "The least time that an alert lasts in Alertmanager. Keep it above the route's group_wait. Default: 1min.");
 
-    public static readonly Setting<int> Retries = new(
-        "alert-retries",
-        "N",
-        "How often to repeat a failed delivery. Default: 25, which takes about ten minutes.",
-        Parse.Whole(0, 100));
+    public static readonly Setting<TimeSpan> Timeout = Table.Add(
+        "--alert-timeout SPAN", SettingSyntax.SpanBetween(0.01, 3600, "a span from 10ms to 1h"), options => options.Timeout,
+        "How long a receiver of alerts may take to answer. Default: 5s.");
 
-    public static IEnumerable<Setting> All =>
-        [
-            Slack,
-            Teams,
-            PagerDuty,
-            PagerDutyUrl,
-            DashboardUrl,
-            Webhook,
-            WebhookHeader,
-            WebhookTemplate,
-            Alertmanager,
-            AlertmanagerHold,
-            Timeout,
-            Retries,
-        ];
+    public static readonly Setting<int> Retries = Table.Add(
+        "--alert-retries N", Parse.Whole(0, 100), options => options.Retries,
+        "How often to repeat a failed delivery. Default: 25, which takes about ten minutes.");
+
+    public static IEnumerable<Setting> All => Table.All;
 
     public static DeliveryOptions Read(Settings settings)
     {
-        DeliveryOptions defaults = new();
-        DeliveryOptions options = new()
-        {
-            SlackWebhooks = Addresses(settings, Slack),
-            TeamsWebhooks = Addresses(settings, Teams),
-            PagerDutyRoutingKeys = [.. settings.All(PagerDuty).Distinct()],
-            PagerDutyUrl = Addresses(settings, PagerDutyUrl).LastOrDefault(defaults.PagerDutyUrl),
-            DashboardUrl = Addresses(settings, DashboardUrl).LastOrDefault(),
-            Webhooks = Addresses(settings, Webhook),
-            WebhookHeaders = settings
-                .All(WebhookHeader)
-                .GroupBy(header => header.Key, StringComparer.OrdinalIgnoreCase)
-                .ToDictionary(named => named.Key, named => named.Last().Value),
-            WebhookTemplate = settings.Find(WebhookTemplate),
-            Alertmanagers = Addresses(settings, Alertmanager),
-            AlertmanagerHold = settings.Get(AlertmanagerHold, defaults.AlertmanagerHold),
-            Timeout = settings.Get(Timeout, defaults.Timeout),
-            Retries = settings.Get(Retries, defaults.Retries),
-        };
+        DeliveryOptions options = Table.Fill(new(), settings);
         options.Validate();
         return options;
     }
@@ -130,16 +70,4 @@ internal static class DeliverySettings
         text.Split(['=', ':'], 2, StringSplitOptions.TrimEntries) is [string name, string value]
             ? new(name, value)
             : throw new FormatException("NAME=VALUE");
-
-    // Checked here and not by the setting, whose error would quote a mistyped address along with its token.
-    private static Uri[] Addresses(Settings settings, Setting<string> setting) =>
-        [
-            .. settings
-                .All(setting)
-                .Distinct()
-                .Select(text =>
-                    Uri.TryCreate(text, UriKind.Absolute, out Uri? address) && address.Scheme is "http" or "https"
-                        ? address
-                        : throw new BadInputException($"--{setting.Name} must be a URL that starts with http:// or https://.")),
-        ];
 }

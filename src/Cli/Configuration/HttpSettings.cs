@@ -11,53 +11,33 @@ internal static class HttpSettings
     private const int TokenLengthMin = 16;
     private const string TokenRule = "at least 16 visible ASCII characters, with no spaces";
 
-    public static readonly Setting<IPEndPoint?> Http = new(
-        "http",
-        "ADDRESS:PORT",
-        "Where the dashboard, API and metrics listen, or off. Port 0 takes any free one. Default: 127.0.0.1:8080.",
-        ParseAddress);
+    private static readonly SettingTable<HttpOptions> Table = new();
 
-    public static readonly Setting<string> Token = new(
-        "http-token",
-        "TOKEN",
-        "Ask HTTP clients for this token. Prefer STREAMMTD_HTTP_TOKEN or a file, since other users can see a command line.",
-        ParseToken);
+    public static readonly Setting<IPEndPoint?> Http = Table.Add(
+        "--http ADDRESS:PORT", ParseAddress, options => options.Address,
+        "Where the dashboard, API and metrics listen, or off. Port 0 takes any free one. Default: 127.0.0.1:8080.");
 
-    public static readonly Setting<string> TokenFile = new("http-token-file", "FILE", "Read the token from a file.", Parse.Text);
+    public static readonly Setting<string> Token = Table.Add(
+        "--http-token TOKEN", ParseToken, options => options.Token,
+        "Ask HTTP clients for this token. Prefer STREAMMTD_HTTP_TOKEN or a file, since other users can see a command line.");
 
-    public static readonly Setting<bool> Open = new(
-        "http-open",
-        "",
-        "Listen beyond loopback with no token.",
-        Parse.Flag,
-        SettingShape.Flag);
+    public static readonly Setting<string> TokenFile = Table.Add("--http-token-file FILE", Parse.Text, "Read the token from a file.");
 
-    public static readonly Setting<string> AllowHost = new(
-        "http-allow-host",
-        "NAME",
-        "On loopback, also accept this Host header, such as a reverse proxy's.",
-        ParseHost,
-        SettingShape.List);
+    public static readonly Setting<bool> Open = Table.Add("--http-open", Parse.Flag, "Listen beyond loopback with no token.");
 
-    public static readonly Setting<Uri> OtlpEndpoint = new(
-        "otlp-endpoint",
-        "URL",
-        "Send metrics and traces to this OTLP/HTTP collector, such as http://localhost:4318.",
-        ParseUrl);
+    public static readonly Setting<string> AllowHost = Table.AddList(
+        "--http-allow-host NAME", ParseHost, options => options.AllowedHosts,
+        "On loopback, also accept this Host header, such as a reverse proxy's.");
 
-    public static IEnumerable<Setting> All => [Http, Token, TokenFile, Open, AllowHost, OtlpEndpoint];
+    public static readonly Setting<Uri> OtlpEndpoint = Table.Add(
+        "--otlp-endpoint URL", SettingSyntax.Url, options => options.OtlpEndpoint,
+        "Send metrics and traces to this OTLP/HTTP collector, such as http://localhost:4318.");
+
+    public static IEnumerable<Setting> All => Table.All;
 
     public static HttpOptions Read(Settings settings)
     {
-        HttpOptions defaults = new();
-        HttpOptions options = new()
-        {
-            Address = settings.Get(Http, defaults.Address),
-            Token = ReadToken(settings),
-            AllowedHosts = settings.All(AllowHost),
-            OtlpEndpoint = settings.Find(OtlpEndpoint),
-            IsDefaultAddress = !settings.Has(Http),
-        };
+        HttpOptions options = Table.Fill(new() { Token = ReadTokenFile(settings), IsDefaultAddress = !settings.Has(Http) }, settings);
         if (options is { Address: { } address, Token: null, IsLoopback: false } && !settings.Get(Open, false))
         {
             throw new BadInputException(
@@ -68,11 +48,11 @@ internal static class HttpSettings
         return options;
     }
 
-    private static string? ReadToken(Settings settings)
+    private static string? ReadTokenFile(Settings settings)
     {
         if (settings.Find(TokenFile) is not { } path)
         {
-            return settings.Find(Token);
+            return null;
         }
 
         if (settings.Has(Token))
@@ -122,9 +102,4 @@ internal static class HttpSettings
         Uri.CheckHostName(text) != UriHostNameType.Unknown
             ? text
             : throw new FormatException("a host name with no port, such as events.example.com");
-
-    private static Uri ParseUrl(string text) =>
-        Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-            ? url
-            : throw new FormatException("an http or https URL");
 }

@@ -8,163 +8,92 @@ namespace StreamMtd.Cli.Configuration;
 /// <summary>The settings that say where an event's time and key are, in a file or in a message.</summary>
 internal static class InputSettings
 {
-    public static readonly Setting<string> Time = new(
-        "time",
-        "COLUMN",
+    private static readonly SettingTable<InputOptions> Table = new();
+
+    public static readonly Setting<string> Time = Table.Add(
+        "--time COLUMN", InputSyntax.CheckColumn, options => options.Time,
         "The time: a column's name, its number from 1, DATE+TIME, or a JSON path. "
             + "data[*].T makes an event of each item. Default: found in a file; in a message its time field, else its Kafka timestamp "
-            + "(@kafka). In watch, @now is when a line is read.",
-        InputSyntax.CheckColumn);
+            + "(@kafka). In watch, @now is when a line is read.");
 
-    public static readonly Setting<string> Key = new(
-        "key",
-        "COLUMN",
+    public static readonly Setting<string> Key = Table.Add(
+        "--key COLUMN", InputSyntax.CheckColumn, options => options.Key,
         "What tells streams apart: a column's name, its number from 1, or a JSON path. "
-            + "Default: one stream in a file; the Kafka key of a message.",
-        InputSyntax.CheckColumn);
+            + "Default: one stream in a file; the Kafka key of a message.");
 
-    private static readonly Setting<string> Count = new(
-        "count",
-        "COLUMN",
-        "How many events a row stands for, 0 included: a column's name, its number from 1, or a JSON path. Default: one.",
-        InputSyntax.CheckColumn);
+    public static readonly Setting<string> Count = Table.Add(
+        "--count COLUMN", InputSyntax.CheckColumn, options => options.Count,
+        "How many events a row stands for, 0 included: a column's name, its number from 1, or a JSON path. Default: one.");
 
-    private static readonly Setting<string> Type = new(
-        "type",
-        "COLUMN",
-        "An event's kind within its key, such as buy or sell: a column's name, its number from 1, or a JSON path. Default: none.",
-        InputSyntax.CheckColumn);
+    public static readonly Setting<string> Type = Table.Add(
+        "--type COLUMN", InputSyntax.CheckColumn, options => options.Type,
+        "An event's kind within its key, such as buy or sell: a column's name, its number from 1, or a JSON path. Default: none.");
 
-    private static readonly Setting<string> Mark = new(
-        "mark",
-        "COLUMN",
-        "A number on each event, such as a size: a column's name, its number from 1, or a JSON path. Default: none.",
-        InputSyntax.CheckColumn);
+    public static readonly Setting<string> Mark = Table.Add(
+        "--mark COLUMN", InputSyntax.CheckColumn, options => options.Mark,
+        "A number on each event, such as a size: a column's name, its number from 1, or a JSON path. Default: none.");
 
-    private static readonly Setting<string> Unit = new(
-        "time-unit",
-        "UNIT",
-        "What plain numbers count: ns, us, ms, s, min, h, day or excel. Default: judged by their size.",
-        InputSyntax.CheckTimeUnit);
+    public static readonly Setting<string> Unit = Table.Add(
+        "--time-unit UNIT", InputSyntax.CheckTimeUnit, options => options.TimeUnit,
+        "What plain numbers count: ns, us, ms, s, min, h, day or excel. Default: judged by their size.");
 
-    private static readonly Setting<string> Format = new(
-        "time-format",
-        "FORMAT",
-        "The order of dates (dmy, mdy or ymd), or a pattern such as 'dd/MM/yyyy HH:mm:ss.fff' or '%d/%m/%Y %T'.",
-        InputSyntax.CheckTimeFormat);
+    public static readonly Setting<string> Format = Table.Add(
+        "--time-format FORMAT", InputSyntax.CheckTimeFormat, options => options.TimeFormat,
+        "The order of dates (dmy, mdy or ymd), or a pattern such as 'dd/MM/yyyy HH:mm:ss.fff' or '%d/%m/%Y %T'.");
 
-    public static readonly Setting<string> Zone = new(
-        "time-zone",
-        "ZONE",
-        "The zone of times that name none, and of the days and weeks that alerts learn, such as America/New_York or +05:30. Default: UTC.",
-        InputSyntax.CheckTimeZone);
+    public static readonly Setting<string> Zone = Table.Add(
+        "--time-zone ZONE", InputSyntax.CheckTimeZone, options => options.TimeZone,
+        "The zone of times that name none, and of the days and weeks that alerts learn, such as America/New_York or +05:30. Default: UTC.");
 
-    private static readonly Setting<int> Year = new(
-        "year",
-        "N",
-        "The year of the first stamp, where stamps have none. Default: one that fits a file; the present one when live.",
-        Parse.Whole(1679, 2260));
+    public static readonly Setting<int> Year = Table.Add(
+        "--year N", Parse.Whole(1679, 2260), options => options.Year,
+        "The year of the first stamp, where stamps have none. Default: one that fits a file; the present one when live.");
 
-    private static readonly Setting<string> Pattern = new(
-        "time-pattern",
-        "REGEX",
-        "Finds the time in each line of text, as its first group or one called time. Other named groups are columns.",
-        InputSyntax.CheckTimePattern);
+    public static readonly Setting<string> Pattern = Table.Add(
+        "--time-pattern REGEX", InputSyntax.CheckTimePattern, options => options.TimePattern,
+        "Finds the time in each line of text, as its first group or one called time. Other named groups are columns.");
 
-    private static readonly Setting<string> Where = new(
-        "where",
-        "CONDITION",
-        "Keep only rows that pass, such as 2=4,5 or side!=buy or 'size>=100'. Repeat it to require several.",
-        InputSyntax.CheckCondition,
-        SettingShape.List);
+    public static readonly Setting<string> Where = Table.AddList(
+        "--where CONDITION", InputSyntax.CheckCondition, options => options.Where,
+        "Keep only rows that pass, such as 2=4,5 or side!=buy or 'size>=100'. Repeat it to require several.");
 
-    private static readonly Setting<char> Separator = new(
-        "separator",
-        "CHARACTER",
-        "What stands between columns: one character, tab or space. Default: found.",
-        InputSyntax.ParseSeparator);
+    public static readonly Setting<char> Separator = Table.Add(
+        "--separator CHARACTER", InputSyntax.ParseSeparator, options => options.Separator,
+        "What stands between columns: one character, tab or space. Default: found.");
 
-    private static readonly Setting<string> DecimalMark = new(
-        "decimal-mark",
-        "point|comma",
-        "The decimal mark of numeric times, counts and marks. Default: found.",
-        Parse.OneOf("point", "comma"));
+    public static readonly Setting<string> DecimalMark = Table.Add(
+        "--decimal-mark point|comma", Parse.OneOf("point", "comma"), options => options.DecimalMark,
+        "The decimal mark of numeric times, counts and marks. Default: found.");
 
-    private static readonly Setting<bool> Strict = new("strict", "", "Stop at the first bad row.", Parse.Flag, SettingShape.Flag);
+    public static readonly Setting<bool> Strict = Table.Add(
+        "--strict", Parse.Flag, options => options.Strict,
+        "Stop at the first bad row.");
 
-    private static readonly Setting<Encoding> TextEncoding = new(
-        "encoding",
-        "NAME",
-        "The file's code page, such as shift_jis. Default: Unicode as found, else windows-1252.",
-        ParseEncoding);
+    public static readonly Setting<Encoding> TextEncoding = Table.Add(
+        "--encoding NAME", ParseEncoding, options => options.Encoding,
+        "The file's code page, such as shift_jis. Default: Unicode as found, else windows-1252.");
 
-    private static readonly Setting<string> Registry = new(
-        "schema-registry",
-        "URL",
-        "A Confluent Schema Registry, for Avro and Protobuf messages.",
-        Parse.Text);
+    public static readonly Setting<string> Registry = Table.Add(
+        "--schema-registry URL", Parse.Text, options => options.SchemaRegistry,
+        "A Confluent Schema Registry, for Avro and Protobuf messages.");
 
-    private static readonly Setting<KeyValuePair<string, string>> RegistryProperty = new(
-        "schema-registry-property",
-        "NAME=VALUE",
-        "A property of the registry's client, such as basic.auth.user.info or ssl.ca.location.",
-        Parse.Pair,
-        SettingShape.Map);
+    public static readonly Setting<KeyValuePair<string, string>> RegistryProperty = Table.AddMap(
+        "--schema-registry-property NAME=VALUE", Parse.Pair, options => options.SchemaRegistryProperties,
+        "A property of the registry's client, such as basic.auth.user.info or ssl.ca.location.");
 
     /// <summary>For commands that read a file.</summary>
-    public static IEnumerable<Setting> All => [.. Shared, DecimalMark, Strict, TextEncoding];
+    public static IEnumerable<Setting> All => Table.All.Except([Registry, RegistryProperty]);
 
     /// <summary>For the command that follows lines as they come.</summary>
-    public static IEnumerable<Setting> Lines => [.. Shared, DecimalMark, TextEncoding];
+    public static IEnumerable<Setting> Lines => All.Except([Strict]);
 
     /// <summary>For commands that read a topic.</summary>
-    public static IEnumerable<Setting> Messages => [.. Shared, Registry, RegistryProperty];
+    public static IEnumerable<Setting> Messages => Table.All.Except([DecimalMark, Strict, TextEncoding]);
 
-    private static IEnumerable<Setting> Shared => [Time, Key, Count, Type, Mark, Unit, Format, Zone, Year, Pattern, Where, Separator];
-
-    public static InputOptions Read(Settings settings)
-    {
-        InputOptions options = ReadForFile(settings);
-        if (settings.Find(Registry) is not { } url)
-        {
-            return options;
-        }
-
-        // One property has several spellings, and the last one given wins. So a repeated name moves to the end.
-        OrderedDictionary<string, string> properties = [];
-        foreach ((string name, string value) in settings.All(RegistryProperty))
-        {
-            properties.Remove(name);
-            properties.Add(name, value);
-        }
-
-        return options with
-        {
-            SchemaRegistry = url,
-            SchemaRegistryProperties = properties,
-        };
-    }
+    public static InputOptions Read(Settings settings) => settings.Has(Registry) ? Table.Fill(new(), settings) : ReadForFile(settings);
 
     /// <summary>All but the registry, whose settings a command that reads a file ignores, even when they are wrong.</summary>
-    public static InputOptions ReadForFile(Settings settings)
-    {
-        InputOptions options = new()
-        {
-            Time = settings.Find(Time),
-            Key = settings.Find(Key),
-            Count = settings.Find(Count),
-            Type = settings.Find(Type),
-            Mark = settings.Find(Mark),
-            TimeUnit = settings.Find(Unit),
-            TimeFormat = settings.Find(Format),
-            TimeZone = settings.Find(Zone),
-            Year = settings.Optional(Year),
-            TimePattern = settings.Find(Pattern),
-            Where = settings.All(Where),
-            Separator = settings.Optional(Separator),
-        };
-        return options.WithFileOptions(settings.Find(DecimalMark), settings.Get(Strict, false), settings.Find(TextEncoding));
-    }
+    public static InputOptions ReadForFile(Settings settings) => Table.Fill(new(), settings, only: All);
 
     private static Encoding ParseEncoding(string text)
     {

@@ -6,106 +6,77 @@ namespace StreamMtd.Cli.Configuration;
 /// <summary>Where Kafka is, and what to read and write there.</summary>
 internal static class KafkaSettings
 {
-    public static readonly Setting<string> Bootstrap = new(
-        "bootstrap",
-        "HOST:PORT",
-        "The Kafka brokers to ask first, between commas.",
-        Parse.Text);
+    private static readonly SettingTable<KafkaOptions> Table = new();
 
-    public static readonly Setting<KeyValuePair<string, string>> Property = new(
-        "kafka",
-        "NAME=VALUE",
+    public static readonly Setting<string> Bootstrap = Table.Add(
+        "--bootstrap HOST:PORT", Parse.Text, options => options.Bootstrap,
+        "The Kafka brokers to ask first, between commas.");
+
+    public static readonly Setting<KeyValuePair<string, string>> Property = Table.Add(
+        "--kafka NAME=VALUE", Parse.Pair,
         "A librdkafka property, such as security.protocol=sasl_ssl. Repeat it for more.",
-        Parse.Pair,
         SettingShape.Map);
 
-    public static readonly Setting<string> PropertyFile = new(
-        "kafka-file",
-        "FILE",
+    public static readonly Setting<string> PropertyFile = Table.Add(
+        "--kafka-file FILE", Parse.Text,
         "A file of librdkafka properties, one NAME=VALUE a line: the place for passwords. --kafka overrides it.",
-        Parse.Text,
         SettingShape.List);
 
-    public static readonly Setting<double> ConnectTimeout = new(
-        "connect-timeout",
-        "SPAN",
-        "How long to wait for a broker at the start. Default: 5s.",
-        Parse.Span);
+    public static readonly Setting<TimeSpan> ConnectTimeout = Table.Add(
+        "--connect-timeout SPAN", ParseSpan, options => options.ConnectTimeout,
+        "How long to wait for a broker at the start. Default: 5s.");
 
-    public static readonly Setting<string> Profile = new(
-        "broker-profile",
-        "production|embedded",
-        "The client settings to use. Default: production, unless the broker says that it is the embedded one.",
-        Parse.OneOf("production", "embedded"));
+    public static readonly Setting<string> Profile = Table.Add(
+        "--broker-profile production|embedded", Parse.OneOf("production", "embedded"), options => options.BrokerProfile,
+        "The client settings to use. Default: production, unless the broker says that it is the embedded one.");
 
-    public static readonly Setting<string[]> Topic = new(
-        "topic",
-        "TOPIC",
+    public static readonly Setting<string[]> Topic = Table.Add(
+        "--topic TOPIC", ParseTopics,
         "The topic of events. run takes several, and patterns that begin with ^.",
-        ParseTopics,
-        SettingShape.List);
+        SettingShape.List,
+        partOf: options => options.Topics);
 
-    public static readonly Setting<string> Group = new(
-        "group",
-        "NAME",
-        "The consumer group. Instances in one group share the partitions. Default: the --out-topic.",
-        Parse.Text);
+    public static readonly Setting<string> Group = Table.Add(
+        "--group NAME", Parse.Text, options => options.Group,
+        "The consumer group. Instances in one group share the partitions. Default: the --out-topic.");
 
-    public static readonly Setting<string> From = new(
-        "from",
-        "earliest|latest",
-        "Where a group starts a partition that it has never read. Default: earliest.",
-        Parse.OneOf("earliest", "latest"));
+    public static readonly Setting<bool> From = Table.Add(
+        "--from earliest|latest", text => Parse.OneOf("earliest", "latest")(text) == "latest", options => options.FromLatest,
+        "Where a group starts a partition that it has never read. Default: earliest.");
 
-    public static readonly Setting<string> OutTopic = new(
-        "out-topic",
-        "PREFIX",
-        "Write to PREFIX.forecasts, .alerts, .models, .dead-letters and .snapshots. Default: streammtd.",
-        KafkaOptions.CheckName);
+    public static readonly Setting<string> OutTopic = Table.Add(
+        "--out-topic PREFIX", KafkaOptions.CheckName, options => options.OutputPrefix,
+        "Write to PREFIX.forecasts, .alerts, .models, .dead-letters and .snapshots. Default: streammtd.");
 
-    public static readonly Setting<double> SnapshotEvery = new(
-        "snapshot-every",
-        "SPAN",
-        "How often to save changed keys and commit offsets. Default: 5s.",
-        Parse.Span);
+    public static readonly Setting<TimeSpan> SnapshotEvery = Table.Add(
+        "--snapshot-every SPAN", ParseSpan, options => options.SnapshotEvery,
+        "How often to save changed keys and commit offsets. Default: 5s.");
+
+    public static readonly Setting<int> Engines = Table.Add(
+        "--engines N", Parse.Whole(1), options => options.Engines,
+        "Threads that each own some partitions. Default: a quarter of --threads, up to 8, but 1 if a key may span partitions.");
+
+    public static IEnumerable<Setting> All => Table.All;
 
     public static IEnumerable<Setting> Connection => [Bootstrap, Property, PropertyFile, ConnectTimeout, Profile];
 
-    public static readonly Setting<int> Engines = new(
-        "engines",
-        "N",
-        "Threads that each own some partitions. Default: a quarter of --threads, up to 8, but 1 if a key may span partitions.",
-        Parse.Whole(1));
-
-    public static IEnumerable<Setting> All => [.. Connection, Topic, Group, From, OutTopic, SnapshotEvery, Engines];
-
     public static KafkaOptions Read(Settings settings)
     {
-        KafkaOptions options = ReadOutput(settings, new() { Properties = ReadProperties(settings) });
-        options.Bootstrap = options.Properties.ContainsKey("bootstrap.servers") ? settings.Find(Bootstrap) : settings.Require(Bootstrap);
-        options.Group = settings.Find(Group);
-        options.BrokerProfile = settings.Find(Profile);
-        options.FromLatest = settings.Has(From) ? settings.Find(From) == "latest" : null;
-        settings.Require(Topic);
-        foreach (string topic in settings.All(Topic).SelectMany(topics => topics))
+        Dictionary<string, string> properties = ReadProperties(settings);
+        if (!properties.ContainsKey("bootstrap.servers"))
         {
-            options.Topics.Add(topic);
+            settings.Require(Bootstrap);
         }
 
-        return options;
+        settings.Require(Topic);
+        return Table.Fill(new() { Properties = properties, Topics = [.. settings.All(Topic).SelectMany(topics => topics)] }, settings);
     }
 
     /// <summary>The settings that apply to the demo's own broker too.</summary>
-    public static KafkaOptions ReadOutput(Settings settings, KafkaOptions options)
-    {
-        options.OutputPrefix = settings.Get(OutTopic, options.OutputPrefix);
-        options.ConnectTimeout = ToTimeSpan(settings.Get(ConnectTimeout, options.ConnectTimeout.TotalSeconds));
-        options.Engines = settings.Optional(Engines);
-        options.SnapshotEvery = ToTimeSpan(settings.Get(SnapshotEvery, options.SnapshotEvery.TotalSeconds));
-        return options;
-    }
+    public static KafkaOptions ReadOutput(Settings settings, KafkaOptions options) =>
+        Table.Fill(options, settings, only: [OutTopic, ConnectTimeout, Engines, SnapshotEvery]);
 
-    private static TimeSpan ToTimeSpan(double seconds) => TimeSpan.FromSeconds(Math.Min(seconds, TimeSpan.FromDays(1).TotalSeconds));
+    private static TimeSpan ParseSpan(string text) => TimeSpan.FromSeconds(Math.Min(Parse.Span(text), TimeSpan.SecondsPerDay));
 
     private static Dictionary<string, string> ReadProperties(Settings settings)
     {

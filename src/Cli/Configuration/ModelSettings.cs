@@ -7,93 +7,66 @@ namespace StreamMtd.Cli.Configuration;
 /// <summary>Which model is fitted, and how.</summary>
 internal static partial class ModelSettings
 {
-    public static readonly Setting<Family> Family = new(
-        "family",
-        "NAME",
-        $"One of {string.Join(", ", Model.Family.All)}. Default: adaptive.",
-        text => Model.Family.Named(Parse.OneOf([.. Model.Family.All.Select(family => family.Name)])(text)));
+    private static readonly SettingTable<FitOptions> Table = new();
 
-    public static readonly Setting<int> Lags = new(
-        "lags",
-        "N",
-        "How many earlier waits the next may depend on. Default: 15.",
-        Parse.Whole(1, Layout.LagsMax));
+    public static readonly Setting<Family> Family = Table.Add(
+        "--family NAME", ParseFamily, options => options.Family,
+        $"One of {string.Join(", ", Model.Family.All)}. Default: adaptive.");
 
-    public static readonly Setting<string> PriorSet = new(
-        "priors",
-        "default|paper",
-        "Priors that follow the mean wait, or the paper's in the data's own unit.",
-        Parse.OneOf("default", "paper"));
+    public static readonly Setting<int> Lags = Table.Add(
+        "--lags N", Parse.Whole(1, Layout.LagsMax), options => options.Lags,
+        "How many earlier waits the next may depend on. Default: 15.");
 
-    public static readonly Setting<Func<Priors, Priors>> OnePrior = new(
-        "prior",
-        "NAME=LAW",
+    public static readonly Setting<string> PriorSet = Table.Add(
+        "--priors default|paper", Parse.OneOf("default", "paper"),
+        "Priors that follow the mean wait, or the paper's in the data's own unit.");
+
+    public static readonly Setting<Func<Priors, Priors>> OnePrior = Table.Add(
+        "--prior NAME=LAW", ReadPrior,
         "Replace one prior, as in shape=gamma(6,1), harmonics=normal(0,1) or weights=dp(5,6). May be repeated.",
-        ReadPrior,
         SettingShape.Map);
 
-    public static readonly Setting<int> Harmonics = new(
-        "harmonics",
-        "J",
-        "Fit a season with this many harmonics. Needs --period.",
-        Parse.Whole(0, Season.HarmonicsMax));
+    public static readonly Setting<int> Harmonics = Table.Add(
+        "--harmonics J", Parse.Whole(0, Season.HarmonicsMax),
+        "Fit a season with this many harmonics. Needs --period.");
 
-    public static readonly Setting<double> Period = new(
-        "period",
-        "SPAN",
-        "The season's length, such as 1d. A plain number is seconds.",
-        Parse.Span);
+    public static readonly Setting<double> Period = Table.Add(
+        "--period SPAN", Parse.Span,
+        "The season's length, such as 1d. A plain number is seconds.");
 
-    public static readonly Setting<SeasonKind> SeasonForm = new(
-        "season",
-        "clock|paper",
+    public static readonly Setting<SeasonKind> SeasonForm = Table.Add(
+        "--season clock|paper", Parse.Choice<SeasonKind>,
         "How the season applies. The paper's form fits but cannot forecast. Default: clock.",
-        Parse.Choice<SeasonKind>);
+        partOf: options => options.Season);
 
-    public static readonly Setting<int> Seed = new("seed", "N", "Chooses the random numbers. Default: 1.", Parse.Whole(0));
+    public static readonly Setting<int> Seed = Table.Add(
+        "--seed N", Parse.Whole(0), options => options.Seed,
+        "Chooses the random numbers. Default: 1.");
 
-    public static readonly Setting<int> Threads = new(
-        "threads",
-        "N",
-        "The most threads to fit or replay on, which --engines and --refit-cores follow. Default: one for each processor.",
-        Parse.Whole(1, 1024));
+    public static readonly Setting<int> Threads = Table.Add(
+        "--threads N", Parse.Whole(1, 1024), options => options.Threads,
+        "The most threads to fit or replay on, which --engines and --refit-cores follow. Default: one for each processor.");
 
-    public static readonly Setting<int> Ess = new(
-        "ess",
-        "N",
-        "Sample until this many effective draws. Default: 1000 for one fit, 100 for a refit.",
-        Parse.Whole(10, FitOptions.EssMax));
+    public static readonly Setting<int> Ess = Table.Add(
+        "--ess N", Parse.Whole(10, FitOptions.EssMax), options => options.Ess,
+        "Sample until this many effective draws. Default: 1000 for one fit, 100 for a refit.");
 
-    public static readonly Setting<int> Chains = new(
-        "chains",
-        "N",
-        "The number of Markov chains. Default: 2.",
-        Parse.Whole(1, FitOptions.ChainsMax));
+    public static readonly Setting<int> Chains = Table.Add(
+        "--chains N", Parse.Whole(1, FitOptions.ChainsMax), options => options.Chains,
+        "The number of Markov chains. Default: 2.");
 
-    public static readonly Setting<bool> Calibrate = new(
-        "calibrate",
-        "on|off",
-        "Correct live forecasts for what the model misses, such as a throttle. Default: on for adaptive only.",
-        Parse.Flag);
+    public static readonly Setting<bool> Calibrate = Table.Add(
+        "--calibrate on|off", Parse.Flag, options => options.Calibrate,
+        "Correct live forecasts for what the model misses, such as a throttle. Default: on for adaptive only.");
 
-    public static IEnumerable<Setting> All =>
-        [Family, Lags, PriorSet, OnePrior, Harmonics, Period, SeasonForm, Seed, Threads, Ess, Chains, Calibrate];
+    public static IEnumerable<Setting> All => Table.All;
 
-    public static FitOptions Read(Settings settings)
+    /// <summary>Refits keep the shape of a <paramref name="saved"/> model, except where the user has set another.</summary>
+    public static FitOptions Read(Settings settings, Posterior? saved = null)
     {
-        FitOptions defaults = new();
-        FitOptions options = new()
-        {
-            Family = settings.Get(Family, defaults.Family),
-            Lags = settings.Get(Lags, defaults.Lags),
-            Priors = ReadPriors(settings),
-            Season = ReadSeason(settings),
-            Seed = settings.Get(Seed, defaults.Seed),
-            Threads = settings.Get(Threads, defaults.Threads),
-            Ess = settings.Optional(Ess),
-            Chains = settings.Get(Chains, defaults.Chains),
-            Calibrate = settings.Optional(Calibrate),
-        };
+        FitOptions start = saved is null ? new() : new() { Family = saved.Family, Lags = saved.Lags };
+        Season? season = ReadSeason(settings) ?? (settings.Has(Harmonics) ? null : saved?.Season);
+        FitOptions options = Table.Fill(start with { Priors = ReadPriors(settings), Season = season }, settings);
         options.Validate();
         return options;
     }
@@ -110,16 +83,13 @@ internal static partial class ModelSettings
         };
     }
 
+    private static Family ParseFamily(string text) =>
+        Model.Family.Named(Parse.OneOf([.. Model.Family.All.Select(family => family.Name)])(text));
+
     private static Priors ReadPriors(Settings settings)
     {
-        IEnumerable<Func<Priors, Priors>> replacements = settings.All(OnePrior);
-        Priors priors = settings.Find(PriorSet) == "paper" ? Priors.Paper : Priors.Default;
-        foreach (Func<Priors, Priors> replace in replacements)
-        {
-            priors = replace(priors);
-        }
-
-        return priors;
+        Priors chosen = settings.Find(PriorSet) == "paper" ? Priors.Paper : Priors.Default;
+        return settings.All(OnePrior).Aggregate(chosen, (priors, replace) => replace(priors));
     }
 
     private static Func<Priors, Priors> ReadPrior(string text)

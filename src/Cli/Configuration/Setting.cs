@@ -7,9 +7,6 @@ internal enum SettingShape
     /// <summary>One value.</summary>
     Single,
 
-    /// <summary>True when it is named.</summary>
-    Flag,
-
     /// <summary>Given any number of times; an array in a file.</summary>
     List,
 
@@ -18,22 +15,30 @@ internal enum SettingShape
 }
 
 /// <summary>Something a user can set by option, by variable or in the configuration file.</summary>
-internal abstract class Setting(string name, string placeholder, string help, SettingShape shape)
+/// <param name="usage">As the help shows it, such as <c>--lags N</c>. With no placeholder, it is true when it is named.</param>
+/// <param name="help">What it does, and its default.</param>
+/// <param name="shape">How many values it takes.</param>
+internal abstract class Setting(string usage, string help, SettingShape shape)
 {
-    /// <summary>The option's name without its dashes.</summary>
-    public string Name => name;
+    /// <summary>The option's name with its dashes.</summary>
+    public string Flag { get; } = usage.Split(' ')[0];
+
+    public string Name => Flag[2..];
 
     public string Help => help;
 
     public SettingShape Shape => shape;
 
+    /// <summary>What the libraries call it, such as <c>FitOptions.Lags</c>. Null if only the tool knows it.</summary>
+    public string? Property { get; set; }
+
     public Option CreateOption()
     {
-        Option option = shape switch
+        Option option = (usage.Split(' '), shape) switch
         {
-            SettingShape.Flag => new Option<bool>($"--{name}"),
-            SettingShape.Single => new Option<string>($"--{name}") { HelpName = placeholder },
-            _ => new Option<string[]>($"--{name}") { HelpName = placeholder, Arity = ArgumentArity.OneOrMore },
+            ([_, string placeholder], SettingShape.Single) => new Option<string>(Flag) { HelpName = placeholder },
+            ([_, string placeholder], _) => new Option<string[]>(Flag) { HelpName = placeholder, Arity = ArgumentArity.OneOrMore },
+            _ => new Option<bool>(Flag),
         };
         option.Description = help;
         return option;
@@ -44,13 +49,8 @@ internal abstract class Setting(string name, string placeholder, string help, Se
 /// A setting and how to read it. <paramref name="parse"/> throws a <see cref="FormatException"/> whose message
 /// completes "it must be …".
 /// </summary>
-internal sealed class Setting<T>(
-    string name,
-    string placeholder,
-    string help,
-    Func<string, T> parse,
-    SettingShape shape = SettingShape.Single
-) : Setting(name, placeholder, help, shape)
+internal sealed class Setting<T>(string usage, Func<string, T> parse, string help, SettingShape shape = SettingShape.Single)
+    : Setting(usage, help, shape)
 {
     public T Parse(string text) => parse(text);
 }

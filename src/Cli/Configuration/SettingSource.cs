@@ -12,7 +12,7 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
     private const string FileVersion = "1";
 
     public static SettingSource OfOptions(IReadOnlyDictionary<Setting, string[]> given) =>
-        new(given.ToDictionary(pair => Spelling.Fold(pair.Key.Name), pair => pair.Value), setting => $"--{setting.Name}");
+        new(given.ToDictionary(pair => Spelling.Fold(pair.Key.Name), pair => pair.Value), setting => setting.Flag);
 
     public static SettingSource OfVariables(IReadOnlyDictionary<string, string> variables, IReadOnlyList<Setting> known)
     {

@@ -44,15 +44,18 @@ internal sealed class Settings
         where T : struct => TryGet(setting, out T value) ? value : null;
 
     public T Require<T>(Setting<T> setting) =>
-        TryGet(setting, out T? value) ? value : throw new BadInputException($"--{setting.Name} is required. {setting.Help}");
+        TryGet(setting, out T? value) ? value : throw new BadInputException($"{setting.Flag} is required. {setting.Help}");
 
     /// <summary>A list's values from its strongest source, or a map's from every source with the strongest last.</summary>
-    public IReadOnlyList<T> All<T>(Setting<T> setting)
-    {
-        IEnumerable<SettingSource> sources =
-            setting.Shape == SettingShape.Map ? SourcesOf(setting).Reverse() : SourcesOf(setting).Take(1);
-        return [.. sources.SelectMany(source => source.Values[Spelling.Fold(setting.Name)].Select(text => Read(setting, text, source)))];
-    }
+    public IReadOnlyList<T> All<T>(Setting<T> setting) => [.. TextsOf(setting).Select(given => Read(setting, given.Text, given.Source))];
+
+    /// <summary>The same without repeats, judged by their text: URLs that differ only in their passwords are equal as values.</summary>
+    public IReadOnlyList<T> Distinct<T>(Setting<T> setting) =>
+        [.. TextsOf(setting).Distinct().Select(given => Read(setting, given.Text, given.Source))];
+
+    /// <summary>A sentence that says where a setting came from, or nothing if it is an option or a default.</summary>
+    public string Origin(Setting setting) =>
+        SourcesOf(setting).FirstOrDefault() is { } source && source != _sources[0] ? $" It is set by {source.Label(setting)}." : "";
 
     private static T Read<T>(Setting<T> setting, string text, SettingSource source)
     {
@@ -65,12 +68,19 @@ internal sealed class Settings
             // Maps, tokens and URLs carry passwords, so their text is never repeated.
             bool mayBeSecret =
                 setting.Shape == SettingShape.Map
+                || setting is Setting<Uri>
                 || text.Contains("://", StringComparison.Ordinal)
                 || setting.Name.Contains("token", StringComparison.Ordinal);
             throw new BadInputException(
                 $"{source.Label(setting)} must be {expected.Message}{(mayBeSecret ? "" : $", not '{text}'")}.",
                 expected);
         }
+    }
+
+    private IEnumerable<(string Text, SettingSource Source)> TextsOf(Setting setting)
+    {
+        IEnumerable<SettingSource> sources = setting.Shape == SettingShape.Map ? SourcesOf(setting).Reverse() : SourcesOf(setting).Take(1);
+        return sources.SelectMany(source => source.Values[Spelling.Fold(setting.Name)].Select(text => (text, source)));
     }
 
     private IEnumerable<SettingSource> SourcesOf(Setting setting) =>

@@ -7,8 +7,6 @@ namespace StreamMtd.Cli.Reports;
 internal static class ReportSettings
 {
     public static readonly Setting<string> Report = new(
-        "report",
-        "FILE.html",
-        "Write charts of the result to one self-contained HTML file.",
-        Parse.Text);
+        "--report FILE.html", Parse.Text,
+        "Write charts of the result to one self-contained HTML file.");
 }

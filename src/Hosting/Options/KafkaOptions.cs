@@ -4,6 +4,7 @@ using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
+using static StreamMtd.Model.BadInputException;
 
 namespace StreamMtd.Hosting;
 
@@ -111,16 +112,12 @@ public sealed partial class KafkaOptions
             throw new BadInputException("KafkaOptions.Topics is required: the topics of events.");
         }
 
-        if (ConnectTimeout <= TimeSpan.Zero || SnapshotEvery <= TimeSpan.Zero)
-        {
-            throw new BadInputException("KafkaOptions.ConnectTimeout and KafkaOptions.SnapshotEvery must be above 0.");
-        }
-
-        if (Engines is < 1 or > EnginesMax || (Engines > 1 && IsStaticMember))
-        {
-            throw new BadInputException($"KafkaOptions.Engines must be from 1 to {EnginesMax}, and 1 with a group.instance.id.");
-        }
-
+        Require(ConnectTimeout > TimeSpan.Zero, "KafkaOptions.ConnectTimeout", "above 0");
+        Require(SnapshotEvery > TimeSpan.Zero, "KafkaOptions.SnapshotEvery", "above 0");
+        Require(
+            Engines is null or 1 || (Engines is > 1 and <= EnginesMax && !IsStaticMember),
+            "KafkaOptions.Engines",
+            $"from 1 to {EnginesMax}, and 1 with a group.instance.id");
         Check("KafkaOptions.OutputPrefix", OutputPrefix, CheckName);
         foreach (string topic in Topics)
         {

@@ -2,6 +2,7 @@ using StreamMtd.Ingest;
 using StreamMtd.Model;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
+using static StreamMtd.Model.BadInputException;
 
 namespace StreamMtd.Hosting;
 
@@ -33,11 +34,7 @@ public sealed class StreamMtdOptions
         Input.Validate();
         Pipeline.Validate();
         Delivery.Validate();
-        if (MetricKeys is < 0 or > MetricKeysMax)
-        {
-            throw new BadInputException($"StreamMtdOptions.MetricKeys must be from 0 to {MetricKeysMax}.");
-        }
-
+        Require(MetricKeys is >= 0 and <= MetricKeysMax, "StreamMtdOptions.MetricKeys", $"from 0 to {MetricKeysMax}");
         if (!hasOwnSource)
         {
             Kafka.Validate();

@@ -1,3 +1,5 @@
+using static StreamMtd.Model.BadInputException;
+
 namespace StreamMtd.Model;
 
 /// <summary>How stamps become the waits that a model sees.</summary>
@@ -16,20 +18,12 @@ public sealed record TimingOptions
 
     internal void Validate()
     {
-        if (ResolutionSeconds is not (null or 0 or (>= 1e-9 and <= 1e9)))
-        {
-            throw new BadInputException("The resolution must be 0, or from 1 ns to 30 years.");
-        }
-
+        Require(ResolutionSeconds is null or 0 or (>= 1e-9 and <= 1e9), "TimingOptions.ResolutionSeconds", "0, or from 1 ns to 30 years");
+        Require(MaxGap is { Seconds: not null } or { Events: >= 2 }, "TimingOptions.MaxGap", "a span, or at least 2 mean waits");
         if (Ties == TieRule.Spread && ResolutionSeconds == 0)
         {
             throw new BadInputException(
                 "TimingOptions.Ties = Spread needs a tick to spread over, so it cannot go with TimingOptions.ResolutionSeconds = 0.");
-        }
-
-        if (MaxGap is { Seconds: null, Events: null or < 2 })
-        {
-            throw new BadInputException("TimingOptions.MaxGap must be a span, or at least 2 mean waits.");
         }
     }
 }

@@ -1,5 +1,6 @@
 using StreamMtd.Fitting;
 using StreamMtd.Model;
+using static StreamMtd.Model.BadInputException;
 
 namespace StreamMtd.Online;
 
@@ -92,32 +93,35 @@ public sealed record PipelineOptions
         Timing.Validate();
         Require(
             Window is { Seconds: > 0 } or { Events: >= WindowWaitsLeast and <= WindowWaitsMax },
-            $"PipelineOptions.Window must be a span, or from {WindowWaitsLeast} to {WindowWaitsMax} waits.");
-        Require(
-            WarmUpWaits >= Fit.WaitsMin,
-            $"FitOptions.Lags {Fit.Lags} leaves too little to fit in a first PipelineOptions.Window of {WarmUpWaits} waits.");
-        Require(RefitEvery != default, $"PipelineOptions.RefitEvery must be a number of events or a span.");
+            "PipelineOptions.Window",
+            $"a span, or from {WindowWaitsLeast} to {WindowWaitsMax} waits");
+        Require(RefitEvery != default, "PipelineOptions.RefitEvery", "a number of events or a span");
         Require(
             Quantiles.Count is > 0 and <= QuantilesMax && Quantiles.All(level => level is >= 1e-9 and <= 1 - 1e-9),
-            $"PipelineOptions.Quantiles must be from 1 to {QuantilesMax} levels between 0 and 1, and no nearer to either than 1e-9.");
-        Require(LatenessSeconds is >= 0 and <= 1e9, $"PipelineOptions.LatenessSeconds must be from 0 to 30 years.");
-        Require(TickSeconds is null or 0 or (>= 1e-6 and <= 1e9), $"PipelineOptions.TickSeconds must be 0, or from 1 µs to 30 years.");
-        Require((Emit & ~RecordKinds.All) == 0, $"PipelineOptions.Emit must be made of forecasts, models and alerts.");
-        Require(EmitEverySeconds is null or > 0, $"PipelineOptions.EmitEverySeconds must be above 0.");
-        Require(Alerts.Detectors.CountBy(detector => detector.Name).All(name => name.Value == 1), $"Two detectors have the same name.");
-        Require(IdleSeconds is null or > 0, $"PipelineOptions.IdleSeconds must be above 0.");
-        Require(MaxKeys > 0, $"PipelineOptions.MaxKeys must be above 0.");
-        Require(RefitCores is null or (> 0 and <= 1024), $"PipelineOptions.RefitCores must be above 0, and at most 1024.");
-        Require(
-            Fit.Season?.Kind != SeasonKind.Paper && InitialModel?.Season?.Kind != SeasonKind.Paper,
-            $"FitOptions.Season = Paper reads its factor when a wait ends, so it cannot forecast. Use FitOptions.Season = Clock.");
-    }
-
-    private static void Require(bool holds, FormattableString otherwise)
-    {
-        if (!holds)
+            "PipelineOptions.Quantiles",
+            $"from 1 to {QuantilesMax} levels between 0 and 1, and no nearer to either than 1e-9");
+        Require(LatenessSeconds is >= 0 and <= 1e9, "PipelineOptions.LatenessSeconds", "from 0 to 30 years");
+        Require(TickSeconds is null or 0 or (>= 1e-6 and <= 1e9), "PipelineOptions.TickSeconds", "0, or from 1 µs to 30 years");
+        Require((Emit & ~RecordKinds.All) == 0, "PipelineOptions.Emit", "made of forecasts, models and alerts");
+        Require(EmitEverySeconds is null or > 0, "PipelineOptions.EmitEverySeconds", "above 0");
+        Require(IdleSeconds is null or > 0, "PipelineOptions.IdleSeconds", "above 0");
+        Require(MaxKeys > 0, "PipelineOptions.MaxKeys", "above 0");
+        Require(RefitCores is null or (> 0 and <= 1024), "PipelineOptions.RefitCores", "above 0, and at most 1024");
+        if (WarmUpWaits < Fit.WaitsMin)
         {
-            throw new BadInputException(FormattableString.Invariant(otherwise));
+            throw new BadInputException(
+                $"FitOptions.Lags {Fit.Lags} leaves too little to fit in a first PipelineOptions.Window of {WarmUpWaits} waits.");
+        }
+
+        if (Alerts.Detectors.CountBy(detector => detector.Name).Any(name => name.Value > 1))
+        {
+            throw new BadInputException("Two detectors have the same name.");
+        }
+
+        if (Fit.Season?.Kind == SeasonKind.Paper || InitialModel?.Season?.Kind == SeasonKind.Paper)
+        {
+            throw new BadInputException(
+                "FitOptions.Season = Paper reads its factor when a wait ends, so it cannot forecast. Use FitOptions.Season = Clock.");
         }
     }
 }

@@ -1,4 +1,4 @@
-using StreamMtd.Model;
+using static StreamMtd.Model.BadInputException;
 
 namespace StreamMtd.Sinks;
 
@@ -74,50 +74,31 @@ public sealed record DeliveryOptions
         CheckAddresses(DashboardUrl is null ? [] : [DashboardUrl], "DeliveryOptions.DashboardUrl");
         CheckAddresses(Webhooks, "DeliveryOptions.Webhooks");
         CheckAddresses(Alertmanagers, "DeliveryOptions.Alertmanagers");
-        if (Timeout.TotalSeconds is < 0.01 or > 3600 || Retries is < 0 or > 100)
-        {
-            throw new BadInputException("DeliveryOptions.Timeout must be from 10 ms to 1 h, and DeliveryOptions.Retries from 0 to 100.");
-        }
-
-        if (AlertmanagerHold.TotalSeconds is < 0 or > 3600)
-        {
-            throw new BadInputException("DeliveryOptions.AlertmanagerHold must be from 0 to 1 h.");
-        }
-
-        if (DashboardUrl is not (null or { UserInfo: "", Query: "", Fragment: "" }))
-        {
-            throw new BadInputException(
-                "DeliveryOptions.DashboardUrl is shown to people, so it must have no password, query or fragment.");
-        }
-
-        if (PagerDutyRoutingKeys.Any(key => string.IsNullOrEmpty(key) || !key.All(IsNameCharacter)))
-        {
-            throw new BadInputException(
-                "DeliveryOptions.PagerDutyRoutingKeys must be an integration's key, and not a URL or an address.");
-        }
-
-        if (!WebhookHeaders.All(header => IsHeader(header.Key, header.Value)))
-        {
-            throw new BadInputException("DeliveryOptions.WebhookHeaders must have a header's name, and a value of printable ASCII.");
-        }
-
+        Require(Timeout.TotalSeconds is >= 0.01 and <= 3600, "DeliveryOptions.Timeout", "from 10 ms to 1 h");
+        Require(Retries is >= 0 and <= 100, "DeliveryOptions.Retries", "from 0 to 100");
+        Require(AlertmanagerHold.TotalSeconds is >= 0 and <= 3600, "DeliveryOptions.AlertmanagerHold", "from 0 to 1 h");
+        Require(
+            DashboardUrl is null or { UserInfo: "", Query: "", Fragment: "" },
+            "DeliveryOptions.DashboardUrl",
+            "a URL with no password, query or fragment, since it is shown to people");
+        Require(
+            PagerDutyRoutingKeys.All(IsName),
+            "DeliveryOptions.PagerDutyRoutingKeys",
+            "an integration's key, and not a URL or an address");
+        Require(WebhookHeaders.All(IsHeader), "DeliveryOptions.WebhookHeaders", "a header's name, and a value of printable ASCII");
         if (WebhookTemplate is not null)
         {
             BodyTemplate.Check(WebhookTemplate);
         }
     }
 
-    private static bool IsNameCharacter(char character) => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.';
+    private static bool IsName(string? text) =>
+        !string.IsNullOrEmpty(text) && text.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.');
 
-    private static bool IsHeader(string name, string? value) =>
-        name.Length > 0 && name.All(IsNameCharacter) && value is not null && !value.AsSpan().ContainsAnyExceptInRange(' ', '~');
+    private static bool IsHeader(KeyValuePair<string, string> header) =>
+        IsName(header.Key) && header.Value is not null && !header.Value.AsSpan().ContainsAnyExceptInRange(' ', '~');
 
     // The address is not quoted, since it often holds a token.
-    private static void CheckAddresses(IEnumerable<Uri> addresses, string property)
-    {
-        if (addresses.Any(address => address is not { IsAbsoluteUri: true, Scheme: "http" or "https" }))
-        {
-            throw new BadInputException($"{property} must be a URL that starts with http:// or https://.");
-        }
-    }
+    private static void CheckAddresses(IEnumerable<Uri> addresses, string property) =>
+        Require(addresses.All(address => address is { IsAbsoluteUri: true, Scheme: "http" or "https" }), property, "an http or https URL");
 }

@@ -70,17 +70,9 @@ public class ArchitectureTests
     }
 
     [Fact]
-    public void Every_flag_name_pairs_a_real_property_with_a_real_flag()
-    {
-        var types = Project.Names.SelectMany(name => new Project(name).Module.Types).ToLookup(type => type.Name);
-        var flags = Application.Commands.SelectMany(Application.SettingsOf).Select(setting => setting.Name).ToHashSet();
-        Assert.All(FlagNames.ByProperty, pair =>
-        {
-            string[] parts = pair.Key.Split('.');
-            Assert.Contains(parts[1], types[parts[0]].SelectMany(type => type.Properties).Select(property => property.Name));
-            Assert.Contains(pair.Value, flags);
-        });
-    }
+    public void Every_setting_of_a_property_is_found_by_that_property() =>
+        Assert.All(Application.Commands.SelectMany(Application.SettingsOf).Where(setting => setting.Property is not null), setting =>
+            Assert.Equal(setting.Flag, FlagNames.Replace(setting.Property)));
 
     [Fact]
     public void No_line_is_longer_than_editorconfig_allows()

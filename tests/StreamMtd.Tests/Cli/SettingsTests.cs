@@ -1,4 +1,6 @@
 using StreamMtd.Cli;
+using StreamMtd.Cli.Configuration;
+using StreamMtd.Tests.Kafka;
 
 namespace StreamMtd.Tests.Cli;
 
@@ -76,6 +78,33 @@ public sealed class SettingsTests : IDisposable
 
         Assert.Equal("burr", replayed.Records("model")[0].GetProperty("family").GetString());
         Assert.Equal(["0.1", "0.9"], replayed.Records("forecast")[0].GetProperty("next").EnumerateObject().Select(level => level.Name));
+    }
+
+    [Fact]
+    public async Task A_value_that_a_library_refuses_is_named_by_its_flag_and_its_source()
+    {
+        const string Refusal = "error: --window must be a span, or from 20 to 100000 waits.";
+        var byOption = await Tool.RunAsync("replay", "-", "--window", "5");
+        var byVariable = await Tool.RunAsync(["replay", "-"], variables: new() { ["STREAMMTD_WINDOW"] = "5" });
+
+        Assert.Equal((2, Refusal), (byOption.ExitCode, byOption.Error.TrimEnd()));
+        Assert.Equal((2, $"{Refusal} It is set by STREAMMTD_WINDOW."), (byVariable.ExitCode, byVariable.Error.TrimEnd()));
+    }
+
+    [Fact]
+    public void A_repeated_address_counts_once_and_the_last_header_of_a_name_wins()
+    {
+        var delivery = DeliverySettings.Read(
+            KafkaSettingsTests.Read(
+                new()
+                {
+                    [DeliverySettings.Webhook] = ["http://a:1@127.0.0.1/", "http://b:2@127.0.0.1/", "http://a:1@127.0.0.1/"],
+                    [DeliverySettings.WebhookHeader] = ["team=option"],
+                },
+                new() { ["STREAMMTD_WEBHOOK_HEADER__TEAM"] = "variable" }));
+
+        Assert.Equal(["a:1", "b:2"], delivery.Webhooks.Select(address => address.UserInfo));
+        Assert.Equal("option", Assert.Single(delivery.WebhookHeaders).Value);
     }
 
     [Fact]

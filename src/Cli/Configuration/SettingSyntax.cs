@@ -1,0 +1,18 @@
+using StreamMtd.Model;
+
+namespace StreamMtd.Cli.Configuration;
+
+/// <summary>Parsers that several settings share, beyond those of <see cref="Parse"/>.</summary>
+internal static class SettingSyntax
+{
+    public static Uri Url(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
+            ? url
+            : throw new FormatException("an http or https URL");
+
+    public static Func<string, TimeSpan> SpanBetween(double least, double most, string expected) =>
+        text =>
+            Spans.TryParse(text, out double seconds) && seconds >= least && seconds <= most
+                ? TimeSpan.FromSeconds(seconds)
+                : throw new FormatException(expected);
+}
