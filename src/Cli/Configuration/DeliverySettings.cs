@@ -9,11 +9,11 @@ internal static class DeliverySettings
     private static readonly SettingTable<DeliveryOptions> Table = new();
 
     public static readonly Setting<Uri> Slack = Table.AddList(
-        "--slack URL", SettingSyntax.Url, options => options.SlackWebhooks,
+        "--slack URL", SettingSyntax.Url(), options => options.SlackWebhooks,
         "Send alerts to this Slack incoming webhook. Repeatable.");
 
     public static readonly Setting<Uri> Teams = Table.AddList(
-        "--teams URL", SettingSyntax.Url, options => options.TeamsWebhooks,
+        "--teams URL", SettingSyntax.Url(), options => options.TeamsWebhooks,
         "Send alerts to this Microsoft Teams Workflows webhook. Repeatable.");
 
     public static readonly Setting<string> PagerDuty = Table.AddList(
@@ -21,15 +21,15 @@ internal static class DeliverySettings
         "Trigger and resolve PagerDuty alerts with this Events API v2 key. Repeatable.");
 
     public static readonly Setting<Uri> PagerDutyUrl = Table.Add(
-        "--pagerduty-url URL", SettingSyntax.Url, options => options.PagerDutyUrl,
+        "--pagerduty-url URL", SettingSyntax.Url(), options => options.PagerDutyUrl,
         "Where PagerDuty's events go, such as https://events.eu.pagerduty.com/v2/enqueue. Default: the US region.");
 
     public static readonly Setting<Uri> DashboardUrl = Table.Add(
-        "--dashboard-url URL", SettingSyntax.Url, options => options.DashboardUrl,
+        "--dashboard-url URL", SettingSyntax.Url(), options => options.DashboardUrl,
         "Where people reach the dashboard, for the links in notifications. Default: this process's own, if it has one.");
 
     public static readonly Setting<Uri> Webhook = Table.AddList(
-        "--webhook URL", SettingSyntax.Url, options => options.Webhooks,
+        "--webhook URL", SettingSyntax.Url(), options => options.Webhooks,
         "POST each alert there as JSON. Repeatable.");
 
     public static readonly Setting<KeyValuePair<string, string>> WebhookHeader = Table.AddMap(
@@ -41,7 +41,7 @@ internal static class DeliverySettings
         "A body for --webhook in place of the record, such as {\"text\": \"{{title}}: {{message}}\"}.");
 
     public static readonly Setting<Uri> Alertmanager = Table.AddList(
-        "--alertmanager URL", SettingSyntax.Url, options => options.Alertmanagers,
+        "--alertmanager URL", SettingSyntax.Url(), options => options.Alertmanagers,
         "Send alerts to this Prometheus Alertmanager, such as http://localhost:9093. Repeatable.");
 
     public static readonly Setting<TimeSpan> AlertmanagerHold = Table.Add(

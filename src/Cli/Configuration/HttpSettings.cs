@@ -30,7 +30,7 @@ internal static class HttpSettings
         "On loopback, also accept this Host header, such as a reverse proxy's.");
 
     public static readonly Setting<Uri> OtlpEndpoint = Table.Add(
-        "--otlp-endpoint URL", SettingSyntax.Url, options => options.OtlpEndpoint,
+        "--otlp-endpoint URL", SettingSyntax.Url("an http or https URL"), options => options.OtlpEndpoint,
         "Send metrics and traces to this OTLP/HTTP collector, such as http://localhost:4318.");
 
     public static IEnumerable<Setting> All => Table.All;

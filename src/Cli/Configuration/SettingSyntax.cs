@@ -5,10 +5,11 @@ namespace StreamMtd.Cli.Configuration;
 /// <summary>Parsers that several settings share, beyond those of <see cref="Parse"/>.</summary>
 internal static class SettingSyntax
 {
-    public static Uri Url(string text) =>
-        Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-            ? url
-            : throw new FormatException("an http or https URL");
+    public static Func<string, Uri> Url(string expected = "a URL that starts with http:// or https://") =>
+        text =>
+            Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
+                ? url
+                : throw new FormatException(expected);
 
     public static Func<string, TimeSpan> SpanBetween(double least, double most, string expected) =>
         text =>

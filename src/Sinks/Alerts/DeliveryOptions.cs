@@ -85,7 +85,7 @@ public sealed record DeliveryOptions
             PagerDutyRoutingKeys.All(IsName),
             "DeliveryOptions.PagerDutyRoutingKeys",
             "an integration's key, and not a URL or an address");
-        Require(WebhookHeaders.All(IsHeader), "DeliveryOptions.WebhookHeaders", "a header's name, and a value of printable ASCII");
+        Require(WebhookHeaders.All(IsHeader), "DeliveryOptions.WebhookHeaders", "a header's name with a value of printable ASCII");
         if (WebhookTemplate is not null)
         {
             BodyTemplate.Check(WebhookTemplate);
@@ -100,5 +100,8 @@ public sealed record DeliveryOptions
 
     // The address is not quoted, since it often holds a token.
     private static void CheckAddresses(IEnumerable<Uri> addresses, string property) =>
-        Require(addresses.All(address => address is { IsAbsoluteUri: true, Scheme: "http" or "https" }), property, "an http or https URL");
+        Require(
+            addresses.All(address => address is { IsAbsoluteUri: true, Scheme: "http" or "https" }),
+            property,
+            "a URL that starts with http:// or https://");
 }
