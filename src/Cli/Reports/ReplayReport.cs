@@ -31,12 +31,12 @@ internal sealed class ReplayReport(string title)
         _first ??= sample.Time;
         _seconds = Math.Max(_seconds, sample.Time.SecondsSince(_first.Value));
         _events += sample.Count;
-        Track(sample.Key, sample.Time, KeysTrackedMax)?.Counts.Add(sample);
+        Track(sample.Key, KeysTrackedMax)?.Add(sample);
     }
 
     public void Observe(StreamRecord record)
     {
-        KeyReport? key = Track(record.Key, record.Time, KeysWithRecordsMax);
+        KeyReport? key = Track(record.Key, KeysWithRecordsMax);
         switch (record)
         {
             case ForecastRecord forecast:
@@ -68,7 +68,7 @@ internal sealed class ReplayReport(string title)
         [
             .. _keys
                 .Values.OrderByDescending(key => key.Alerts)
-                .ThenByDescending(key => key.Counts.Total)
+                .ThenByDescending(key => key.Events)
                 .ThenBy(key => key.Key, StringComparer.Ordinal)
                 .Take(KeysChartedMax),
         ];
@@ -79,7 +79,7 @@ internal sealed class ReplayReport(string title)
             .Select(incident => new
             {
                 incident.Key.Id,
-                Counts = _keys[incident.Key.Key].Counts.CloseUp(incident, alertsByKey[incident.Key.Key]),
+                Counts = _keys[incident.Key.Key].CloseUp(incident, alertsByKey[incident.Key.Key]),
             });
         var data = new
         {
@@ -97,7 +97,7 @@ internal sealed class ReplayReport(string title)
         ReportPage.Write(html, title, ["backtest.js", "replay.js"], data);
     }
 
-    private KeyReport? Track(string name, EventTime time, int keysMax)
+    private KeyReport? Track(string name, int keysMax)
     {
         if (_keys.TryGetValue(name, out KeyReport? key))
         {
@@ -110,6 +110,6 @@ internal sealed class ReplayReport(string title)
             return null;
         }
 
-        return _keys[name] = new KeyReport(name, time);
+        return _keys[name] = new KeyReport(name);
     }
 }

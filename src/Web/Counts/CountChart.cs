@@ -12,7 +12,7 @@ namespace StreamMtd.Web;
 internal sealed record CountChart(double Step, double[] Times, double[] Counted, float[] Expected, float[] Low, float[] High)
 {
     /// <summary>The steps that the key's <paramref name="alerts"/> touch have no say in the width of the range.</summary>
-    public static CountChart Of(CountSeries series, IEnumerable<AlertRecord> alerts)
+    public static CountChart Of(Series<CountStep> series, IEnumerable<AlertRecord> alerts)
     {
         CountStep[] steps = series.Steps;
         int[] rows = [.. Enumerable.Range(0, steps.Length)];

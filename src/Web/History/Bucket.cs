@@ -7,7 +7,7 @@ namespace StreamMtd.Web;
 /// Intensities are averaged harmonically. At an event the expected value of 1 / intensity is the mean wait, so that average
 /// is on the scale of the observed rate, where a plain mean would be far above it on a bursty stream.
 /// </remarks>
-internal struct Bucket
+internal struct Bucket : IStep<Bucket>
 {
     private const float ShareUnit = 10_000;
 

@@ -8,19 +8,19 @@ internal sealed class IntensityHistory
 {
     private const int PitMemory = 4000;
 
-    private static readonly TimelineSpan Finest = TimelineSpan.All[0];
-
     private readonly RecentPoints _recent = new();
 
     // Made from the recent points, when those are about to lose one or a span is first read.
-    private BucketRing[]? _rings;
+    private StepBuffer<Bucket>[]? _buffers;
 
-    // Records gather here, and reach the rings only once in each of the finest steps.
+    // Records gather here, and reach the buffers only once in each of the finest steps.
     private Bucket _open;
     private long? _openNanoseconds;
-    private long _openIndex;
+    private long _openUntil;
 
     public PitHistogram Pits { get; } = new(PitMemory);
+
+    private StepBuffer<Bucket>[] Buffers => _buffers ??= [.. TimelineSpan.All.Select(_recent.ToBuffer)];
 
     public void Add(ForecastRecord forecast)
     {
@@ -50,48 +50,35 @@ internal sealed class IntensityHistory
             return _recent.Read();
         }
 
-        _rings ??= StartRings();
-        Flush(_rings);
-        return _rings.First(ring => ring.Span == span).Read();
-    }
-
-    private BucketRing[] StartRings()
-    {
-        BucketRing[] rings = [.. TimelineSpan.All.Select(span => new BucketRing(span))];
-        foreach (BucketRing ring in rings)
-        {
-            _recent.CopyTo(ring);
-        }
-
-        return rings;
+        Flush();
+        return Timeline.Of(Buffers.First(buffer => buffer.Span == span).Read());
     }
 
     private void Gather(EventTime time, in Bucket point)
     {
-        if (_rings is null && !_recent.IsFull)
+        if (_buffers is null && !_recent.IsFull)
         {
             return;
         }
 
-        _rings ??= StartRings();
-        long index = Finest.IndexOf(time.Nanoseconds);
-        if (index != _openIndex)
+        long until = Buffers[0].EndOfStep(time.Nanoseconds);
+        if (until != _openUntil)
         {
-            Flush(_rings);
+            Flush();
         }
 
-        _openIndex = index;
+        _openUntil = until;
         _openNanoseconds = time.Nanoseconds;
         _open.Merge(point);
     }
 
-    private void Flush(BucketRing[] rings)
+    private void Flush()
     {
         if (_openNanoseconds is { } nanoseconds)
         {
-            foreach (BucketRing ring in rings)
+            foreach (StepBuffer<Bucket> buffer in Buffers)
             {
-                ring.Add(nanoseconds, _open);
+                buffer.Add(nanoseconds, _open);
             }
 
             _open = default;

@@ -52,7 +52,7 @@ internal sealed class KeyHistory(string key)
         {
             if (_counts is null || sample.Time.Nanoseconds < _counts.Nanoseconds)
             {
-                _counts = new();
+                _counts = new(TimelineSpan.Counted);
             }
 
             _counts.Add(sample);
@@ -159,7 +159,7 @@ internal sealed class KeyHistory(string key)
         }
     }
 
-    public CountSeries Counts(TimelineSpan span)
+    public Series<CountStep> Counts(TimelineSpan span)
     {
         lock (_gate)
         {
@@ -169,10 +169,10 @@ internal sealed class KeyHistory(string key)
 
     public CountChart CountChart(TimelineSpan span)
     {
-        CountSeries kept = Counts(span);
-        CountSeries merged = kept.ForChart(_counts?.RowSeconds ?? 0);
+        Series<CountStep> kept = Counts(span);
+        Series<CountStep> merged = kept.ForChart(_counts?.RowSeconds ?? 0);
 
-        // A first step of which part has left the ring would look like a fall.
+        // A first step of which part has left the span would look like a fall.
         bool isFirstCut = kept.Steps.Length == span.Buckets && merged.TimeOf(0) < kept.TimeOf(0);
         return Web.CountChart.Of(isFirstCut ? new(merged.StepSeconds, merged.FirstIndex + 1, merged.Steps[1..]) : merged, Alerts);
     }
@@ -184,14 +184,14 @@ internal sealed class KeyHistory(string key)
 
         bool Suits(TimelineSpan span)
         {
-            CountSeries series = Counts(span);
+            Series<CountStep> series = Counts(span);
             if (series.Steps.Length < span.Buckets)
             {
                 return true;
             }
 
             bool showsAlerts = _firing.All(alert => alert.Since.Nanoseconds / 1e9 > series.TimeOf(span.Buckets / 4));
-            return showsAlerts && series.Volume >= ChartedMin && series.ForChart(_counts?.RowSeconds ?? 0).Steps.Length >= ChartedMin;
+            return showsAlerts && series.Volume() >= ChartedMin && series.ForChart(_counts?.RowSeconds ?? 0).Steps.Length >= ChartedMin;
         }
     }
 

@@ -55,12 +55,15 @@ internal sealed class RecentPoints
         return Timeline.Of(0, [.. points.Select(point => point.Nanoseconds / 1e9)], [.. points.Select(point => point.Bucket)]);
     }
 
-    public void CopyTo(BucketRing ring)
+    public StepBuffer<Bucket> ToBuffer(TimelineSpan span)
     {
+        StepBuffer<Bucket> buffer = new(span);
         foreach (Point point in InOrderOfArrival())
         {
-            ring.Add(point.Nanoseconds, point.Bucket);
+            buffer.Add(point.Nanoseconds, point.Bucket);
         }
+
+        return buffer;
     }
 
     private IEnumerable<Point> InOrderOfArrival() =>

@@ -19,6 +19,9 @@ internal sealed record Timeline(
     float[] High,
     float[] Endogeneity)
 {
+    public static Timeline Of(Series<Bucket> series) =>
+        Of(series.StepSeconds, [.. Enumerable.Range(0, series.Steps.Length).Select(series.TimeOf)], series.Steps);
+
     public static Timeline Of(double step, double[] times, Bucket[] rows) =>
         new(
             step,

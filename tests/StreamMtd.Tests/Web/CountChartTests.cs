@@ -9,7 +9,7 @@ public sealed class CountChartTests
 
     private readonly KeyHistory _history = new("k");
 
-    // The first stays among a key's early samples, and the second goes on into its rings.
+    // The first stays among a key's early samples, and the second goes on into its buffers.
     [Theory]
     [InlineData(10, 1_700_000_040)]
     [InlineData(300, -1200)]
@@ -33,7 +33,7 @@ public sealed class CountChartTests
 
         _history.Observe(Made.Sample("k", start + second, count: 0));
 
-        CountSeries series = _history.Counts(TimelineSpan.Counted[1]);
+        Series<CountStep> series = _history.Counts(TimelineSpan.Counted[1]);
         Assert.Equal(start, series.TimeOf(0));
         Assert.Equal(counted[..((second / 30) + 1)], series.Steps.Select(step => (double)step.Count));
         Assert.Equal(expected[..((second / 30) + 1)], series.Steps.Select(step => Math.Round(step.Expected, 2)));
@@ -61,6 +61,22 @@ public sealed class CountChartTests
         Assert.Equal(new double[150], chart.Counted);
         Assert.All(chart.Expected[1..^1], expected => Assert.Equal(20, expected));
         Assert.Equal(3e9, chart.Times[^1]);
+    }
+
+    [Fact]
+    public void A_step_goes_on_counting_past_the_precision_of_a_float()
+    {
+        for (int sample = 0; sample < 100; sample++)
+        {
+            _history.Observe(Made.Sample("k", 0, count: 1 << 20));
+        }
+
+        for (int sample = 0; sample < 1024; sample++)
+        {
+            _history.Observe(Made.Sample("k", 1));
+        }
+
+        Assert.All(TimelineSpan.Counted, span => Assert.Equal((100 << 20) + 1024, _history.Counts(span).Steps.Single().Count));
     }
 
     [Fact]
