@@ -28,17 +28,19 @@ public static class StreamMtdEndpointRouteBuilderExtensions
         StreamMtdService service = endpoints.ServiceProvider.GetService<StreamMtdService>()
             ?? throw new InvalidOperationException("Call services.AddStreamMtd() before app.MapStreamMtd().");
         IHostApplicationLifetime lifetime = endpoints.ServiceProvider.GetRequiredService<IHostApplicationLifetime>();
-        Dashboard dashboard = DashboardSync.Follow(service, lifetime);
-        Overview overview = new(dashboard);
-        KeyQueries keys = new(dashboard, service);
-        EventStream stream = new(dashboard, lifetime.ApplicationStopping);
+        TimeProvider clock = endpoints.ServiceProvider.GetRequiredService<TimeProvider>();
+        Dashboard dashboard = Dashboard.Follow(service);
+        KeyList list = new(service);
+        Overview overview = new(dashboard, list, clock);
+        KeyQueries keys = new(dashboard, service, clock);
+        EventStream stream = new(dashboard, list, lifetime.ApplicationStopping);
 
         RouteGroupBuilder group = endpoints.MapGroup(prefix).AddEndpointFilter(AnswerAsync).ExcludeFromDescription();
         group.MapMethods("/", ReadOnly, Assets.Index);
         group.MapMethods("/assets/{name}", ReadOnly, Assets.Serve);
         group.MapMethods("/api/stream", ReadOnly, stream.ServeAsync);
-        group.MapMethods("/api/alerts", ReadOnly, overview.Alerts);
-        group.MapMethods("/api/keys", ReadOnly, overview.Keys);
+        group.MapMethods("/api/alerts", ReadOnly, overview.AlertsAsync);
+        group.MapMethods("/api/keys", ReadOnly, overview.KeysAsync);
         group.MapMethods("/api/keys/{**path}", ReadOnly, keys.AnswerAsync);
         return group;
     }
@@ -63,6 +65,10 @@ public static class StreamMtdEndpointRouteBuilderExtensions
         catch (BadInputException refusal)
         {
             return ApiJson.Error(StatusCodes.Status400BadRequest, refusal.Message);
+        }
+        catch (OperationCanceledException)
+        {
+            return ApiJson.Error(StatusCodes.Status503ServiceUnavailable, "The pipeline is busy or stopping, and did not answer.");
         }
     }
 }

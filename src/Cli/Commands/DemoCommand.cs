@@ -5,7 +5,6 @@ using StreamMtd.Cli.Server;
 using StreamMtd.Hosting;
 using StreamMtd.Ingest;
 using StreamMtd.Model;
-using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Commands;
 
@@ -47,7 +46,7 @@ internal sealed class DemoCommand : CliCommand
             log,
             invocation.Terminal.Variables,
             ServiceSettings.Read(settings, kafka, new()));
-        LiveTable display = new(invocation.Terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent);
+        LiveTable display = new(invocation.Terminal, host.Service, recent);
         log.Information(
             "Kafka is at {Address}, with events in {Input} and forecasts in {Output}.",
             broker.Address,

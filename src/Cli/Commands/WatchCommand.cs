@@ -6,7 +6,6 @@ using StreamMtd.Cli.Server;
 using StreamMtd.Hosting;
 using StreamMtd.Model;
 using StreamMtd.Sinks;
-using StreamMtd.Web;
 
 namespace StreamMtd.Cli.Commands;
 
@@ -70,7 +69,7 @@ internal sealed class WatchCommand : CliCommand
                 services.AddSingleton<IRecordSink>(_ => new PipeSink(pipe ?? terminal.Output, pipe is null ? null : ending.Cancel));
             }
         });
-        LiveTable? table = showsTable ? new(terminal, DashboardSync.Follow(host.Service, host.Lifetime), recent) : null;
+        LiveTable? table = showsTable ? new(terminal, host.Service, recent) : null;
         await host.StartAsync(ending.Token);
         Task showing = table?.ShowAsync(host.Address, ending.Token) ?? Task.CompletedTask;
         try

@@ -58,8 +58,6 @@ internal sealed class ToolHost : IAsyncDisposable
 
     public StreamMtdService Service { get; }
 
-    public IHostApplicationLifetime Lifetime => _host.Services.GetRequiredService<IHostApplicationLifetime>();
-
     /// <summary>The dashboard's address, once it has started. Null when HTTP is off.</summary>
     public Uri? Address { get; private set; }
 

@@ -66,6 +66,10 @@ internal sealed class StreamMtdService : BackgroundService
     /// <summary>Null when ready, else the reason.</summary>
     public string? NotReady => Parts.Select(parts => parts.Status.NotReady).OfType<string>().FirstOrDefault() ?? NotLive;
 
+    /// <summary>The keys that the engines were left with, once they have ended and answer no more questions; until then, null.</summary>
+    public KeySummary[]? FinalKeys =>
+        ExecuteTask is { IsCompletedSuccessfully: true } ? [.. Parts.SelectMany(parts => parts.Engine.ListKeys())] : null;
+
     private IEnumerable<ServiceParts> Parts => _feeds.Select(feed => feed.Parts);
 
     /// <summary>

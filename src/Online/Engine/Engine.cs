@@ -191,8 +191,13 @@ internal sealed class Engine : IDisposable
         _mailbox.AskAsync(() => Table.Find(name) is { } key ? key.Model.View(key.Quiet.SecondsAt(Clock.Now)) : null, cancellation);
 
     /// <summary>From any thread: every key in brief.</summary>
-    public Task<KeySummary[]> ListKeysAsync(CancellationToken cancellation) =>
-        _mailbox.AskAsync(() => Table.Keys.Select(key => key.Model.Summarize(key.Quiet.CheckedAfterSeconds)).ToArray(), cancellation);
+    public Task<KeySummary[]> ListKeysAsync(CancellationToken cancellation) => _mailbox.AskAsync(ListKeys, cancellation);
+
+    public KeySummary[] ListKeys()
+    {
+        long now = Clock.Now;
+        return [.. Table.Keys.Select(key => key.Model.Summarize(key.Quiet.SecondsAt(now)))];
+    }
 
     // An Rx subscription may be disposed from any thread, even in the middle of an event, so no key is touched here.
     public void Dispose()

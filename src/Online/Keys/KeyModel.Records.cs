@@ -36,6 +36,9 @@ internal sealed partial class KeyModel : IForecastCompleter
         {
             EventRate = Alerts.Counts.EventRate,
             ExpectedRate = Alerts.Counts.ExpectedRate,
+            Now = LastEvent.AddSeconds(elapsed),
+            Endogeneity = Model?.Endogeneity,
+            ModelRecord = Model is null ? null : Describe(Model),
         };
     }
 

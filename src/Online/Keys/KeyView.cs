@@ -14,6 +14,15 @@ internal sealed record KeySummary(string Key, long Events, int Model, double? Mo
     public double EventRate { get; init; }
 
     public double ExpectedRate { get; init; }
+
+    /// <inheritdoc cref="KeyView.Now"/>
+    public EventTime Now { get; init; }
+
+    public double? Endogeneity { get; init; }
+
+    public ModelRecord? ModelRecord { get; init; }
+
+    public string State => KeyStatus.Of(Firing, hasModel: Model > 0);
 }
 
 /// <summary>A copy of one key as of the moment it was asked for, which is safe on any thread.</summary>

@@ -1,4 +1,5 @@
 using System.Net.ServerSentEvents;
+using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Http;
 using StreamMtd.Model;
 using StreamMtd.Online;
@@ -9,7 +10,7 @@ namespace StreamMtd.Web;
 /// Server-sent events. No client has a queue: each round sends what has changed since the client's last one, and the next
 /// starts only when that has been taken. So a slow client skips to each key's latest record, and a stopped one costs nothing more.
 /// </summary>
-internal sealed class EventStream(Dashboard dashboard, CancellationToken stopping)
+internal sealed class EventStream(Dashboard dashboard, KeyList list, CancellationToken stopping)
 {
     public const int ClientsMax = 64;
 
@@ -38,12 +39,12 @@ internal sealed class EventStream(Dashboard dashboard, CancellationToken stoppin
             await response.StartAsync(ended.Token);
             if (HttpMethods.IsGet(request.Method))
             {
-                await SendRoundsAsync(new Reader(dashboard, key), response.Body, everySeconds, ended.Token);
+                await SendRoundsAsync(new Reader(dashboard, list, key), response.Body, everySeconds, ended.Token);
             }
         }
-        catch (OperationCanceledException) when (ended.IsCancellationRequested)
+        catch (OperationCanceledException)
         {
-            // A stream has no other way to end.
+            // The client has gone, or the host or the engine has stopped. A stream has no other way to end.
         }
         finally
         {
@@ -59,8 +60,8 @@ internal sealed class EventStream(Dashboard dashboard, CancellationToken stoppin
         double sinceKeepAlive = KeepAliveSeconds;
         do
         {
-            IEnumerable<SseItem<string>> items = reader.Changes().Select(record => new SseItem<string>(record.ToJson()));
-            await SseFormatter.WriteAsync(items.ToAsyncEnumerable(), output, ended);
+            IAsyncEnumerable<SseItem<string>> items = reader.ChangesAsync(ended).Select(record => new SseItem<string>(record.ToJson()));
+            await SseFormatter.WriteAsync(items, output, ended);
             sinceKeepAlive += everySeconds;
             if (sinceKeepAlive >= KeepAliveSeconds)
             {
@@ -72,7 +73,7 @@ internal sealed class EventStream(Dashboard dashboard, CancellationToken stoppin
     }
 
     /// <summary>What one client has been sent.</summary>
-    private sealed class Reader(Dashboard dashboard, string? key)
+    private sealed class Reader(Dashboard dashboard, KeyList list, string? key)
     {
         private Dictionary<string, (StreamRecord? Latest, ModelRecord? Model)> _sent = [];
         private Dictionary<string, (StreamRecord? Latest, ModelRecord? Model)> _sending = [];
@@ -83,12 +84,21 @@ internal sealed class EventStream(Dashboard dashboard, CancellationToken stoppin
             : dashboard.Find(key) is { } only ? [only]
             : [];
 
-        public IEnumerable<StreamRecord> Changes()
+        public async IAsyncEnumerable<StreamRecord> ChangesAsync([EnumeratorCancellation] CancellationToken ended)
         {
+            bool isNew = _alertPosition is null;
+            (AlertRecord[] logged, _alertPosition) = dashboard.Alerts.After(_alertPosition ?? 0);
+
+            // Only the engine has the model of a restored key.
+            bool lacksModel = Keys.Any(history => history is { Latest: not null, Model: null });
+            KeySummary[] listed = isNew || lacksModel ? await list.GetAsync(ended) : [];
+            foreach (KeySummary summary in listed)
+            {
+                dashboard.Find(summary.Key)?.SetModelIfMissing(summary.ModelRecord);
+            }
+
             // A new client hears of the alerts that fire now, and from then on of every one.
-            (AlertRecord[] logged, long position) = dashboard.Alerts.After(_alertPosition ?? 0);
-            AlertRecord[] alerts = _alertPosition is null ? [.. Keys.SelectMany(history => history.Firing)] : logged;
-            _alertPosition = position;
+            IEnumerable<AlertRecord> alerts = isNew ? listed.SelectMany(summary => summary.Firing) : logged;
             foreach (AlertRecord alert in alerts.Where(alert => key is null || alert.Key == key))
             {
                 yield return alert;

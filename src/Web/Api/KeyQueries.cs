@@ -8,17 +8,13 @@ using StreamMtd.Online;
 namespace StreamMtd.Web;
 
 /// <summary>Answers the questions about one key.</summary>
-internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
+internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service, TimeProvider clock)
 {
     private const string Route = "/api/keys/";
     private const int EventsAheadMax = 5000;
 
-    private static readonly TimeSpan EngineWaitMax = TimeSpan.FromSeconds(5);
-
     // One simulation at a time, so that clients cannot take the cores from the pipeline.
     private static readonly ConcurrencyLimiter Simulations = new(new() { PermitLimit = 1, QueueLimit = 16 });
-
-    private static IResult Unknown => ApiJson.Error(StatusCodes.Status404NotFound, "This instance has no such key.");
 
     /// <summary>A key may hold slashes, so the route takes the rest of the path, whose last segment may name a question.</summary>
     public async Task<IResult> AnswerAsync(HttpRequest request, string? path)
@@ -29,16 +25,16 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
         string[] segments = [.. raw.TrimEnd('/').Split('/').Select(Uri.UnescapeDataString)];
         return segments switch
         {
-            [.. [_, ..] key, "history"] => History(Key(key), request),
+            [.. [_, ..] key, "history"] => await HistoryAsync(Key(key), request),
             [.. [_, ..] key, "forecast"] => await ForecastAsync(Key(key), request),
-            _ => await WithViewAsync(Key(segments), request, view => Now(view, dashboard.Find(view.Key))),
+            _ => await WithViewAsync(Key(segments), request, Now),
         };
 
         // Clients rewrite a path such as "..", so the query can name the key in its place.
         string Key(string[] parts) => request.Text("key") ?? string.Join('/', parts);
     }
 
-    private static IResult Now(KeyView view, KeyHistory? history) =>
+    private IResult Now(KeyView view) =>
         ApiJson.Ok(
             new
             {
@@ -48,6 +44,7 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
                 Time = view.Now,
                 view.LastEvent,
                 view.Elapsed,
+                DataClock = view.Events > 0 ? DataClock.Of([view.Now], clock) : null,
                 view.Tick?.Intensity,
                 view.Tick?.IntensityLow,
                 view.Tick?.IntensityHigh,
@@ -56,7 +53,7 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
                 view.ExpectedRate,
                 view.Next,
                 NextType = view.NextType is [_, ..] types ? types.ToDictionary(next => next.Type, next => next.Probability) : null,
-                history?.PosteriorShare,
+                view.PosteriorShare,
                 view.Endogeneity,
                 view.Tick?.Model,
                 ModelAge = view.ModelRecord is { } model ? Math.Max(0, view.Now.SecondsSince(model.Time)) : (double?)null,
@@ -69,26 +66,28 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
             ? levels
             : throw new FormatException($"at most {PipelineOptions.QuantilesMax} levels");
 
-    private IResult History(string key, HttpRequest request)
+    private Task<IResult> HistoryAsync(string key, HttpRequest request)
     {
         TimelineSpan? span = request.Span("span", TimelineSpan.All);
         TimelineSpan? countsSpan = request.Span("counts", TimelineSpan.Counted);
-        if (dashboard.Find(key) is not { } history)
-        {
-            return Unknown;
-        }
+        return WithViewAsync(key, request, History);
 
-        countsSpan ??= history.SuitableSpan();
-        return ApiJson.Ok(
-            new
-            {
-                Key = key,
-                CountsSpan = countsSpan.Name,
-                Counts = history.CountChart(countsSpan),
-                Timeline = history.Timeline(span),
-                Calibration = history.Calibration(),
-                history.Alerts,
-            });
+        IResult History(KeyView view)
+        {
+            KeyHistory history = dashboard.Find(key) ?? new(key);
+            AlertRecord[] alerts = history.Alerts(view.Firing);
+            countsSpan ??= history.SuitableSpan(view.Firing);
+            return ApiJson.Ok(
+                new
+                {
+                    Key = key,
+                    CountsSpan = countsSpan.Name,
+                    Counts = history.CountChart(countsSpan, alerts),
+                    Timeline = history.Timeline(span),
+                    Calibration = history.Calibration(),
+                    Alerts = alerts,
+                });
+        }
     }
 
     private async Task<IResult> ForecastAsync(string key, HttpRequest request)
@@ -124,17 +123,8 @@ internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service)
         }
     }
 
-    private async Task<IResult> WithViewAsync(string key, HttpRequest request, Func<KeyView, IResult> answer)
-    {
-        using CancellationTokenSource patience = CancellationTokenSource.CreateLinkedTokenSource(request.HttpContext.RequestAborted);
-        patience.CancelAfter(EngineWaitMax);
-        try
-        {
-            return await service.QueryAsync(key, patience.Token) is { } view ? answer(view) : Unknown;
-        }
-        catch (OperationCanceledException)
-        {
-            return ApiJson.Error(StatusCodes.Status503ServiceUnavailable, "The pipeline is busy or stopping, and did not answer.");
-        }
-    }
+    private async Task<IResult> WithViewAsync(string key, HttpRequest request, Func<KeyView, IResult> answer) =>
+        await request.AskEngineAsync(patience => service.QueryAsync(key, patience)) is { } view
+            ? answer(view)
+            : ApiJson.Error(StatusCodes.Status404NotFound, "This instance has no such key.");
 }

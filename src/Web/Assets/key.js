@@ -118,7 +118,8 @@ function keyPage(main, refresh, key) {
     panels.hidden = !now || !past;
     if (panels.hidden) return tell([notice("warming", UNKNOWN)]);
 
-    tell(now.alerts.map(alert => notice(alert.kind, alert.message)));
+    const firing = now.alerts.map(alert => notice(alert.kind, alert.message));
+    tell(now.dataClock ? [clockNotice(now.dataClock, 1), ...firing] : firing);
     show(tiles, keyTiles(now));
 
     // The server picks the first span, which then stays until the reader picks another.

@@ -3,6 +3,17 @@
 
 const keyLink = key => el("a", { href: `?${new URLSearchParams({ key })}`, title: key }, key);
 
+/** Says that the clock of some keys, out of `total`, is not the present. */
+function clockNotice({ keys, time, behind }, total) {
+  const which = keys < total ? `For ${format.count(keys)} of ${format.count(total)} keys, the` : "The";
+  const shows = `${keys > 1 ? "up to " : ""}${format.time(Math.floor(secondsOf(time)))} UTC`;
+  const why =
+    behind > 0
+      ? `${format.age(behind)} behind the present. This may be a recording, or a backlog that is still being read.`
+      : `${format.age(-behind)} ahead of the present. The source's clock or time zone may be wrong.`;
+  return notice("clock", el("strong", `${which} data's clock shows ${shows}`), `, ${why} Times and ages here follow that clock.`);
+}
+
 /** Counts by step, with the newest at the right edge of `slots` places. */
 function sparkline(counts, slots) {
   const top = Math.max(1, ...counts);
@@ -61,6 +72,7 @@ function overviewPage(main, refresh) {
     heading("th.wide", "Endogeneity", null, "The share of events that earlier ones set off; 1 − pi0 outside the default family"),
     heading("th.wide", "Model age", "age", "The time since the key's model was last replaced"),
   ];
+  const clock = el("", { hidden: "" });
   const rows = el("tbody");
   const range = el("span.help.grow");
   const alerts = el("");
@@ -76,6 +88,7 @@ function overviewPage(main, refresh) {
   });
 
   main.append(
+    clock,
     el(
       ".tiles.counts",
       tiles.map(({ node }) => node),
@@ -107,6 +120,8 @@ function overviewPage(main, refresh) {
     const offset = Number(query.offset);
     if (offset > 0 && !list.keys.length) return change({});
 
+    clock.hidden = !list.dataClock;
+    show(clock, list.dataClock && clockNotice(list.dataClock, list.total));
     for (const { state, node } of tiles) {
       node.hidden = state === "custom" && !list.states.custom && query.state !== state;
       node.lastChild.textContent = format.count(state ? (list.states[state] ?? 0) : list.total);

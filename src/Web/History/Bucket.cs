@@ -10,6 +10,7 @@ namespace StreamMtd.Web;
 internal struct Bucket : IStep<Bucket>
 {
     private const float ShareUnit = 10_000;
+    private const ushort UnknownShare = ushort.MaxValue;
 
     // Sums over the events. With no event, they hold the latest tick's values.
     private float _inverse;
@@ -30,12 +31,12 @@ internal struct Bucket : IStep<Bucket>
 
     public readonly float High => Mean(_inverseHigh);
 
-    public readonly float Endogeneity => _inverse > 0 ? _endogeneity / ShareUnit : float.NaN;
+    public readonly float Endogeneity => _inverse > 0 && _endogeneity != UnknownShare ? _endogeneity / ShareUnit : float.NaN;
 
     public static Bucket Of(ForecastRecord forecast) =>
         Of(1, forecast.Intensity, forecast.IntensityLow, forecast.IntensityHigh, forecast.Endogeneity);
 
-    public static Bucket Of(TickRecord tick, double endogeneity) =>
+    public static Bucket Of(TickRecord tick, double? endogeneity) =>
         Of(0, tick.Intensity, tick.IntensityLow, tick.IntensityHigh, endogeneity);
 
     public void Merge(in Bucket later)
@@ -63,14 +64,14 @@ internal struct Bucket : IStep<Bucket>
         _endogeneity = later._endogeneity;
     }
 
-    private static Bucket Of(int events, double intensity, double low, double high, double endogeneity) =>
+    private static Bucket Of(int events, double intensity, double low, double high, double? endogeneity) =>
         new()
         {
             Events = events,
             _inverse = Invert(intensity),
             _inverseLow = Invert(low),
             _inverseHigh = Invert(high),
-            _endogeneity = (ushort)((endogeneity * ShareUnit) + 0.5),
+            _endogeneity = endogeneity is { } share ? (ushort)((share * ShareUnit) + 0.5) : UnknownShare,
         };
 
     // Held to a range in which a float can sum them, and in which none is zero.

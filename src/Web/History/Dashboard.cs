@@ -1,11 +1,12 @@
 using System.Collections.Concurrent;
+using StreamMtd.Hosting;
 using StreamMtd.Online;
 
 namespace StreamMtd.Web;
 
 /// <summary>
-/// What the pages and the API know of the records so far. Readers pull from it and nothing is pushed to them,
-/// so no reader can slow the pipeline or make it queue. Safe on any thread.
+/// The past that the pages and the API draw on; for a key's present, they ask the engine. Readers pull from it and nothing is pushed
+/// to them, so no reader can slow the pipeline or make it queue. Safe on any thread.
 /// </summary>
 internal sealed class Dashboard
 {
@@ -19,11 +20,21 @@ internal sealed class Dashboard
     /// <summary>Takes no lock, where the dictionary's own Values would take them all.</summary>
     public IEnumerable<KeyHistory> Keys => _keys.Select(pair => pair.Value);
 
-    public void Observe(CountSample sample) => Observed(sample.Key).Observe(sample);
+    /// <summary>Call it before the host starts.</summary>
+    public static Dashboard Follow(StreamMtdService service)
+    {
+        Dashboard dashboard = new();
+        service.Observe(dashboard.Observe, dashboard.Observe, dashboard.Forget);
+        return dashboard;
+    }
+
+    public void Observe(CountSample sample) => Track(sample.Key).Observe(sample);
 
     public void Observe(StreamRecord record)
     {
-        Observed(record.Key).Observe(record);
+        // A forecast or tick that was held for thinning can come after its key has left, and must not bring it back.
+        KeyHistory? history = record is ForecastRecord or TickRecord ? Cached(record.Key) ?? Find(record.Key) : Track(record.Key);
+        history?.Observe(record);
         if (record is AlertRecord alert)
         {
             Alerts.Add(alert);
@@ -39,16 +50,13 @@ internal sealed class Dashboard
         }
     }
 
-    public KeyHistory Track(string key) => _keys.GetOrAdd(key, static key => new KeyHistory(key));
-
     public KeyHistory? Find(string key) => _keys.GetValueOrDefault(key);
-
-    public IReadOnlyList<KeyRow> Rows() => [.. Keys.Select(history => history.Row())];
 
     /// <summary>A key's events in each step of a span, oldest first.</summary>
     public long[] Activity(string key, TimelineSpan span) =>
         [.. Find(key)?.Counts(span).Steps.Select(step => (long)Math.Round(step.Count)) ?? []];
 
-    private KeyHistory Observed(string key) =>
-        _lastObserved is { IsForgotten: false } last && ReferenceEquals(last.Key, key) ? last : _lastObserved = Track(key);
+    private KeyHistory Track(string key) => _lastObserved = Cached(key) ?? _keys.GetOrAdd(key, static key => new KeyHistory(key));
+
+    private KeyHistory? Cached(string key) => _lastObserved is { IsForgotten: false } last && ReferenceEquals(last.Key, key) ? last : null;
 }

@@ -18,6 +18,10 @@ internal sealed class IntensityHistory
     private long? _openNanoseconds;
     private long _openUntil;
 
+    // A tick does not carry the endogeneity, and a model record has the time of the last event, which a tick may have passed.
+    private double? _endogeneity;
+    private EventTime? _time;
+
     public PitHistogram Pits { get; } = new(PitMemory);
 
     private StepBuffer<Bucket>[] Buffers => _buffers ??= [.. TimelineSpan.All.Select(_recent.ToBuffer)];
@@ -28,17 +32,21 @@ internal sealed class IntensityHistory
         Gather(forecast.Time, point);
         _recent.Add(forecast, point);
         Pits.Add(forecast);
+        _endogeneity = forecast.Endogeneity;
+        _time = forecast.Time;
     }
 
-    public void Add(TickRecord tick, double endogeneity)
+    public void Add(TickRecord tick)
     {
-        Bucket point = Bucket.Of(tick, endogeneity);
+        Bucket point = Bucket.Of(tick, _endogeneity);
         Gather(tick.Time, point);
         _recent.Add(tick, point);
+        _time = tick.Time;
     }
 
-    public void MarkSwap(EventTime time)
+    public void Add(ModelRecord model)
     {
+        EventTime time = _time ?? model.Time;
         Gather(time, Bucket.Swap);
         _recent.MarkSwap(time);
     }

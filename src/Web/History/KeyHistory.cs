@@ -1,9 +1,8 @@
-using StreamMtd.Model;
 using StreamMtd.Online;
 
 namespace StreamMtd.Web;
 
-/// <summary>All that the dashboard keeps of one key: some hundreds of bytes at first, and at most 20 KB.</summary>
+/// <summary>The past of one key, for its charts and the stream: some hundreds of bytes at first, and at most 20 KB.</summary>
 internal sealed class KeyHistory(string key)
 {
     private const int AlertsKept = 10;
@@ -14,16 +13,7 @@ internal sealed class KeyHistory(string key)
     private readonly Lock _gate = new();
     private CountHistory? _counts;
     private IntensityHistory? _intensity;
-    private double _eventRate;
-    private double _expectedRate;
-    private AlertRecord[] _firing = [];
     private AlertRecord[] _alerts = [];
-    private long _events;
-    private EventTime? _time;
-    private double? _endogeneity;
-
-    // Not nullable, so that another thread reads it whole.
-    private double _posteriorShare = -1;
 
     public string Key => key;
 
@@ -32,19 +22,8 @@ internal sealed class KeyHistory(string key)
 
     public ModelRecord? Model { get; private set; }
 
-    /// <summary>That of the latest forecast.</summary>
-    public double? PosteriorShare => _posteriorShare < 0 ? null : _posteriorShare;
-
-    /// <summary>Whether its model is known: it was watched from its first model on, or has been adopted.</summary>
-    public bool KnowsModel { get; private set; }
-
     /// <summary>Set when the dashboard drops it.</summary>
     public bool IsForgotten { get; set; }
-
-    public IReadOnlyList<AlertRecord> Firing => _firing;
-
-    /// <summary>The latest alert records and any older ones that still fire, oldest first.</summary>
-    public IReadOnlyList<AlertRecord> Alerts => [.. _firing.Except(_alerts), .. _alerts];
 
     public void Observe(in CountSample sample)
     {
@@ -56,8 +35,6 @@ internal sealed class KeyHistory(string key)
             }
 
             _counts.Add(sample);
-            _eventRate = sample.EventRate;
-            _expectedRate = sample.ExpectedRate;
         }
     }
 
@@ -69,85 +46,37 @@ internal sealed class KeyHistory(string key)
             {
                 case ForecastRecord forecast:
                     Latest = forecast.Next.Count > 0 ? forecast : Latest;
-                    _events++;
-                    _time = forecast.Time;
-                    _endogeneity = forecast.Endogeneity;
-                    _posteriorShare = forecast.PosteriorShare;
                     (_intensity ??= new()).Add(forecast);
                     break;
                 case TickRecord tick:
                     Latest = tick;
-                    _time = tick.Time;
-                    (_intensity ??= new()).Add(tick, _endogeneity ?? 0);
+                    (_intensity ??= new()).Add(tick);
                     break;
                 case ModelRecord model:
                     Model = model;
-                    KnowsModel |= model.Model == 1;
-                    (_intensity ??= new()).MarkSwap(_time ?? model.Time);
+                    (_intensity ??= new()).Add(model);
                     break;
                 case AlertRecord alert:
-                    Note(alert);
+                    _alerts = [.. _alerts.TakeLast(AlertsKept - 1), alert];
                     break;
             }
         }
     }
 
-    /// <summary>Takes what records do not tell: the events of warm-up, and the rates and alerts of a key that was restored.</summary>
-    public void Sync(KeySummary summary)
-    {
-        lock (_gate)
-        {
-            _events = summary.Events;
-            if (_counts is null)
-            {
-                _eventRate = summary.EventRate;
-                _expectedRate = summary.ExpectedRate;
-            }
-
-            if (summary.Firing.Count > 0)
-            {
-                // Records may have come since the engine was asked, and they are newer.
-                IEnumerable<AlertRecord> unseen = summary.Firing.ExceptBy(_alerts.Select(alert => alert.Id), alert => alert.Id);
-                _firing = [.. _firing.UnionBy(unseen, alert => alert.Id)];
-            }
-        }
-    }
-
-    /// <summary>Takes in the model of a key that was restored, whose records came out of another process.</summary>
-    public void Adopt(ModelRecord model, double endogeneity)
+    /// <summary>Takes the model of a restored key, whose record came out of another process.</summary>
+    public void SetModelIfMissing(ModelRecord? model)
     {
         lock (_gate)
         {
             Model ??= model;
-            _endogeneity ??= endogeneity;
-            KnowsModel = true;
         }
     }
 
-    public KeyRow Row()
+    /// <summary>The latest alert records, oldest first, after any of the <paramref name="firing"/> ones that they do not cover.</summary>
+    public AlertRecord[] Alerts(IEnumerable<AlertRecord> firing)
     {
-        lock (_gate)
-        {
-            (double? rate, int? version) = Latest switch
-            {
-                ForecastRecord forecast => (forecast.Rate, forecast.Model),
-                TickRecord tick => (tick.Rate, tick.Model),
-                _ => default((double?, int?)),
-            };
-            EventTime? time = _time;
-            double? age = Model is null ? null : Math.Max(0, time?.SecondsSince(Model.Time) ?? 0);
-            return new KeyRow(
-                key,
-                KeyStatus.Of(_firing, hasModel: Model is not null || Latest is not null),
-                _events,
-                time,
-                rate,
-                _eventRate,
-                _expectedRate,
-                _endogeneity,
-                Model?.Model ?? version,
-                age);
-        }
+        AlertRecord[] latest = _alerts;
+        return [.. firing.ExceptBy(latest.Select(alert => alert.Id), alert => alert.Id), .. latest];
     }
 
     /// <summary>The buckets of a span, or with none, the latest events one by one.</summary>
@@ -167,18 +96,18 @@ internal sealed class KeyHistory(string key)
         }
     }
 
-    public CountChart CountChart(TimelineSpan span)
+    public CountChart CountChart(TimelineSpan span, params AlertRecord[] alerts)
     {
         Series<CountStep> kept = Counts(span);
         Series<CountStep> merged = kept.ForChart(_counts?.RowSeconds ?? 0);
 
         // A first step of which part has left the span would look like a fall.
         bool isFirstCut = kept.Steps.Length == span.Buckets && merged.TimeOf(0) < kept.TimeOf(0);
-        return Web.CountChart.Of(isFirstCut ? new(merged.StepSeconds, merged.FirstIndex + 1, merged.Steps[1..]) : merged, Alerts);
+        return Web.CountChart.Of(isFirstCut ? new(merged.StepSeconds, merged.FirstIndex + 1, merged.Steps[1..]) : merged, alerts);
     }
 
     /// <summary>The shortest span that holds the key's whole history, or else enough events and the start of each firing alert.</summary>
-    public TimelineSpan SuitableSpan()
+    public TimelineSpan SuitableSpan(params IReadOnlyList<AlertRecord> firing)
     {
         return TimelineSpan.Counted.FirstOrDefault(Suits, TimelineSpan.Counted[^1]);
 
@@ -190,7 +119,7 @@ internal sealed class KeyHistory(string key)
                 return true;
             }
 
-            bool showsAlerts = _firing.All(alert => alert.Since.Nanoseconds / 1e9 > series.TimeOf(span.Buckets / 4));
+            bool showsAlerts = firing.All(alert => alert.Since.Nanoseconds / 1e9 > series.TimeOf(span.Buckets / 4));
             return showsAlerts && series.Volume() >= ChartedMin && series.ForChart(_counts?.RowSeconds ?? 0).Steps.Length >= ChartedMin;
         }
     }
@@ -201,13 +130,5 @@ internal sealed class KeyHistory(string key)
         {
             return (_intensity?.Pits ?? new()).Read();
         }
-    }
-
-    // Apart from Observe, which would otherwise allocate this closure for every record.
-    private void Note(AlertRecord alert)
-    {
-        IEnumerable<AlertRecord> others = _firing.Where(firing => firing.Id != alert.Id);
-        _firing = alert.State == AlertState.Firing ? [.. others, alert] : [.. others];
-        _alerts = [.. _alerts.TakeLast(AlertsKept - 1), alert];
     }
 }

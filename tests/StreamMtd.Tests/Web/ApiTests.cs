@@ -119,8 +119,49 @@ public sealed class ApiTests
             engine.Table.Assign(LiveSite.Partition);
             engine.Restore(LiveSite.Partition, "k", snapshot);
         });
-        await Eventually.HoldsAsync("it is back", async () => await site.KeysAsync("state=silence") is ["k"]);
+        Assert.Equal(["k"], await site.KeysAsync("state=silence"));
+        Assert.InRange((await site.GetAsync("api/keys")).At("keys")[0].Number("endogeneity"), 0, 1);
+        Assert.Equal(id, (await site.GetAsync("api/keys/k/history")).At("alerts")[0].Text("id"));
         Assert.Equal(id, (await site.GetAsync("api/alerts?key=k")).At("firing")[0].Text("id"));
+    }
+
+    [Theory]
+    [InlineData(119, false)]
+    [InlineData(121, true)]
+    [InlineData(-121, true)]
+    public async Task A_clock_over_two_minutes_from_the_present_is_reported_however_long_the_key_is_quiet(double lag, bool isReported)
+    {
+        await using LiveSite site = await LiveSite.StartAsync();
+        site.Lag = TimeSpan.FromSeconds(lag);
+        await site.FeedAsync(3, perSecond: 2, "k");
+        site.Clock.Advance(TimeSpan.FromMinutes(10));
+
+        JsonElement[] answers = [await site.GetAsync("api/keys"), await site.GetAsync("api/keys/k")];
+
+        Assert.All(answers, answer =>
+            Assert.Equal(isReported ? lag : null, answer.At("dataClock").Deserialize<Reported>(JsonSerializerOptions.Web)?.Behind));
+    }
+
+    [Fact]
+    public async Task A_pipeline_that_does_not_answer_is_reported_until_it_does()
+    {
+        await using LiveSite site = await LiveSite.StartAsync();
+        await site.FeedAsync(3, perSecond: 2, "k");
+        using ManualResetEventSlim started = new();
+        using ManualResetEventSlim released = new();
+        Task busy = site.OnEngineAsync(_ =>
+        {
+            started.Set();
+            released.Wait(TimeSpan.FromSeconds(60));
+        });
+        started.Wait();
+
+        string[] paths = ["api/keys", "api/alerts", "api/keys/k", "api/keys/k/history"];
+        await Task.WhenAll(paths.Select(path => site.GetAsync(path, HttpStatusCode.ServiceUnavailable)));
+        released.Set();
+        await busy;
+
+        Assert.Equal(["k"], await site.KeysAsync());
     }
 
     [Fact]
@@ -192,4 +233,6 @@ public sealed class ApiTests
 
         Assert.Equal((1000, "1499"), (recent.GetArrayLength(), recent[0].Text("id")));
     }
+
+    private sealed record Reported(double Behind);
 }

@@ -47,6 +47,34 @@ public sealed class DashboardPageTests(Chromium chromium)
     }
 
     [Fact]
+    public async Task The_pages_give_the_date_of_a_clock_that_is_not_the_present()
+    {
+        await using LiveSite site = await LiveSite.StartAsync();
+        site.Lag = TimeSpan.FromDays(365);
+        await site.FeedAsync(120, perSecond: 2, "recorded");
+        await using Tab tab = await chromium.OpenAsync(site.Address);
+
+        await tab[".clock"].ToContainTextAsync("The data's clock shows 2029-01-02 10:0");
+        await tab[".clock"].ToContainTextAsync("365 d behind the present");
+        await tab.Page.ClickAsync("tbody a");
+        await tab["h1"].ToHaveTextAsync("recorded");
+        await tab[".clock"].ToContainTextAsync("The data's clock shows 2029-01-02 10:0");
+
+        site.Lag = TimeSpan.Zero;
+        await site.FeedAsync(5, perSecond: 2, "live");
+        await tab.Page.ClickAsync("text=All keys");
+        await tab[".clock"].ToContainTextAsync("For 1 of 2 keys, the data's clock shows 2029-01-02");
+        await tab.Page.ClickAsync("tbody a:text-is('live')");
+        await tab["main"].ToContainTextAsync("So far: 5.");
+        await tab[".clock"].ToHaveCountAsync(0);
+
+        await site.FeedAsync(5, perSecond: 2, "recorded");
+        await tab.Page.ClickAsync("text=All keys");
+        await tab["tbody a"].ToHaveCountAsync(2);
+        await tab[".clock"].ToHaveCountAsync(0);
+    }
+
+    [Fact]
     public async Task A_key_with_types_shows_who_triggers_whom_and_the_next_type_as_text()
     {
         string[] types = [.. LiveSite.OddKeys.Take(3).Order(StringComparer.Ordinal)];

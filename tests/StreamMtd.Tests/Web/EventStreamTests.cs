@@ -72,6 +72,30 @@ public sealed class EventStreamTests
     }
 
     [Fact]
+    public async Task A_restored_key_has_its_model_sent_to_an_open_stream_and_its_alert_to_a_new_one()
+    {
+        await using LiveSite site = await LiveSite.StartAsync();
+        await site.FeedAsync(300, perSecond: 2, "k");
+        await site.IdleAsync(200);
+        byte[] snapshot = null;
+        await site.OnEngineAsync(engine =>
+        {
+            snapshot = engine.Snapshot(engine.Table.Find("k"));
+            engine.Table.Assign(LiveSite.Partition);
+            site.Turn(InputBatch.Empty);
+        });
+        await using IAsyncEnumerator<JsonElement> open = await OpenAsync(site, "key=k");
+
+        await site.OnEngineAsync(engine => engine.Restore(LiveSite.Partition, "k", snapshot));
+        await site.IdleAsync(10);
+        await using IAsyncEnumerator<JsonElement> later = await OpenAsync(site, "key=k");
+
+        Assert.Equal("model", (await NextAsync(open)).Text("type"));
+        Assert.Equal("firing", (await NextAsync(later)).Text("state"));
+        Assert.Equal("model", (await NextAsync(later)).Text("type"));
+    }
+
+    [Fact]
     public async Task Streams_beyond_the_limit_are_refused_until_one_closes()
     {
         await using LiveSite site = await LiveSite.StartAsync();

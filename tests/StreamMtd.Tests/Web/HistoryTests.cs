@@ -65,6 +65,7 @@ public sealed class HistoryTests
     [Fact]
     public void The_mean_intensity_of_a_bursty_stream_is_its_rate()
     {
+        Start("k");
         // Lomax(1, 3) waits have the hazard 3 / (1 + x) and the rate 2, where the plain mean of that hazard at events is 2.25.
         var random = new Random(1);
         double time = 0;
@@ -84,6 +85,7 @@ public sealed class HistoryTests
     [InlineData(-500)]
     public void A_span_keeps_its_latest_buckets_and_an_empty_one_has_no_intensity(double start)
     {
+        Start("k");
         foreach (int second in Enumerable.Range(0, 1000).Where(second => second is not (900 or 901)))
         {
             _dashboard.Observe(Made.Forecast("k", start + second));
@@ -99,6 +101,7 @@ public sealed class HistoryTests
     [Fact]
     public void Reading_between_records_changes_nothing()
     {
+        Start("read", "unread");
         for (int index = 0; index < 40; index++)
         {
             _dashboard.Observe(Made.Forecast("read", index / 4.0, intensity: index + 1));
@@ -112,6 +115,7 @@ public sealed class HistoryTests
     [Fact]
     public void A_clock_that_leaps_back_starts_the_span_afresh()
     {
+        Start("k");
         _dashboard.Observe(Made.Forecast("k", 1e9));
         _dashboard.Observe(Made.Forecast("k", 100));
 
@@ -121,6 +125,7 @@ public sealed class HistoryTests
     [Fact]
     public void Ticks_do_not_push_out_the_events_of_a_slow_key()
     {
+        Start("k");
         for (int second = 0; second < 24 * 3600; second++)
         {
             _dashboard.Observe(second % 3600 == 0 ? Made.Forecast("k", second, wait: 3600) : Made.Tick("k", second, second % 3600));
@@ -132,35 +137,53 @@ public sealed class HistoryTests
     }
 
     [Fact]
-    public void A_key_is_in_the_state_of_its_most_urgent_alert_until_each_has_resolved()
+    public void A_key_is_in_the_state_of_its_most_urgent_alert()
     {
-        _dashboard.Observe(Made.Model("k", 0));
+        AlertRecord threshold = Made.Alert("k", "1", AlertState.Firing, AlertKind.Threshold);
+        AlertRecord silence = Made.Alert("k", "2", AlertState.Firing, AlertKind.Silence);
 
-        Assert.Equal("threshold", After(Made.Alert("k", "1", AlertState.Firing, AlertKind.Threshold)));
-        Assert.Equal("silence", After(Made.Alert("k", "2", AlertState.Firing, AlertKind.Silence)));
-        Assert.Equal("threshold", After(Made.Alert("k", "2", AlertState.Resolved, AlertKind.Silence)));
-        Assert.Equal("normal", After(Made.Alert("k", "1", AlertState.Resolved, AlertKind.Threshold)));
+        Assert.Equal(["threshold", "silence", "normal"], [StateWith(threshold), StateWith(threshold, silence), StateWith()]);
 
-        string After(AlertRecord alert)
-        {
-            _dashboard.Observe(alert);
-            return _dashboard.Rows().Single().State;
-        }
+        static string StateWith(params AlertRecord[] firing) => new KeySummary("k", 200, Model: 1, null, null, firing).State;
     }
 
     [Fact]
-    public void Syncing_a_restored_key_does_not_bring_back_an_alert_that_resolved_meanwhile()
+    public void The_engines_answer_does_not_bring_back_an_alert_that_resolved_meanwhile()
     {
         _dashboard.Observe(Made.Alert("k", "over", AlertState.Resolved));
         AlertRecord[] firing = [Made.Alert("k", "over", AlertState.Firing), Made.Alert("k", "on", AlertState.Firing)];
-        _dashboard.Find("k").Sync(new KeySummary("k", 20, Model: 0, null, null, firing));
 
-        Assert.Equal("on", Assert.Single(_dashboard.Find("k").Firing).Id);
+        AlertRecord[] alerts = _dashboard.Find("k").Alerts(firing);
+
+        Assert.Equal([("on", AlertState.Firing), ("over", AlertState.Resolved)], alerts.Select(alert => (alert.Id, alert.State)));
+    }
+
+    [Fact]
+    public void A_record_that_was_held_for_thinning_does_not_bring_back_a_forgotten_key()
+    {
+        Start("k");
+        _dashboard.Forget("k");
+        _dashboard.Observe(Made.Forecast("k", 1));
+        _dashboard.Observe(Made.Tick("k", 2, elapsed: 1));
+
+        Assert.Empty(_dashboard.Keys);
+    }
+
+    [Fact]
+    public void Ticks_have_no_endogeneity_until_a_forecast_gives_it()
+    {
+        Start("k");
+        _dashboard.Observe(Made.Tick("k", 1, elapsed: 1));
+        _dashboard.Observe(Made.Forecast("k", 2));
+        _dashboard.Observe(Made.Tick("k", 3, elapsed: 1));
+
+        Assert.Equal([float.NaN, 0.6f, 0.6f], _dashboard.Find("k").Timeline(null).Endogeneity);
     }
 
     [Fact]
     public void Calibration_forgets_old_waits_and_ignores_breaks()
     {
+        Start("k");
         for (int index = 0; index < 40_000; index++)
         {
             _dashboard.Observe(Made.Forecast("k", index, pit: index < 20_000 ? 0 : 1));
@@ -170,4 +193,7 @@ public sealed class HistoryTests
         double[] counts = _dashboard.Find("k").Calibration();
         Assert.InRange(counts[^1] / counts.Sum(), 0.99, 1);
     }
+
+    /// <summary>A key's history starts with a sample, as it does behind an engine.</summary>
+    private void Start(params string[] keys) => Array.ForEach(keys, key => _dashboard.Observe(Made.Sample(key, 0)));
 }

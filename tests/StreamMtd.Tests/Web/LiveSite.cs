@@ -56,6 +56,9 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
     /// <summary>If set, each event that is fed takes one of them at random.</summary>
     public string[] Types { get; set; }
 
+    /// <summary>How far the timestamps of the events that are fed lie behind the clock.</summary>
+    public TimeSpan Lag { get; set; }
+
     public ServiceParts Parts => _parts;
 
     public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false });
@@ -119,7 +122,7 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
                 Clock.Advance(TimeSpan.FromSeconds(-Math.Log(1 - _random.NextDouble()) / perSecond));
                 foreach (string key in keys)
                 {
-                    StreamEvent next = new(key, EventTime.From(Clock.GetUtcNow())) { Type = Types?[_random.Next(Types.Length)] };
+                    StreamEvent next = new(key, EventTime.From(Clock.GetUtcNow() - Lag)) { Type = Types?[_random.Next(Types.Length)] };
                     Turn(new([new(next, new SourcePosition(Partition, _offset++))]));
                 }
             }
