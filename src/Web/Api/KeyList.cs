@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using StreamMtd.Hosting;
 using StreamMtd.Online;
 
@@ -8,6 +9,7 @@ namespace StreamMtd.Web;
 /// Asks the engines for their keys. They answer on their own threads, so readers who wait together share one answer,
 /// and the more keys there are, the longer each question is put off.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "A SemaphoreSlim holds nothing to free unless its wait handle is read.")]
 internal sealed class KeyList(StreamMtdService service)
 {
     private const double PauseSecondsPerKey = 1e-5;

@@ -8,20 +8,13 @@ internal sealed class AlertLog
     private const int Capacity = 1000;
 
     private readonly Lock _gate = new();
-    private readonly Queue<AlertRecord> _records = new();
-    private long _added;
+    private Ring<AlertRecord> _records;
 
     public void Add(AlertRecord alert)
     {
         lock (_gate)
         {
-            if (_records.Count == Capacity)
-            {
-                _records.Dequeue();
-            }
-
-            _records.Enqueue(alert);
-            _added++;
+            _records.Add(alert, Capacity);
         }
     }
 
@@ -30,7 +23,8 @@ internal sealed class AlertLog
     {
         lock (_gate)
         {
-            return ([.. _records.TakeLast((int)Math.Min(_added - position, Capacity))], _added);
+            int count = (int)Math.Min(_records.Added - position, Capacity);
+            return ([.. Enumerable.Range(1, count).Reverse().Select(lag => _records.Back(lag))], _records.Added);
         }
     }
 }

@@ -12,9 +12,6 @@ internal sealed class Dashboard
 {
     private readonly ConcurrentDictionary<string, KeyHistory> _keys = new(StringComparer.Ordinal);
 
-    // A key's samples and records often come in a run, which then takes one look-up.
-    private KeyHistory? _lastObserved;
-
     public AlertLog Alerts { get; } = new();
 
     /// <summary>Takes no lock, where the dictionary's own Values would take them all.</summary>
@@ -33,7 +30,7 @@ internal sealed class Dashboard
     public void Observe(StreamRecord record)
     {
         // A forecast or tick that was held for thinning can come after its key has left, and must not bring it back.
-        KeyHistory? history = record is ForecastRecord or TickRecord ? Cached(record.Key) ?? Find(record.Key) : Track(record.Key);
+        KeyHistory? history = record is ForecastRecord or TickRecord ? Find(record.Key) : Track(record.Key);
         history?.Observe(record);
         if (record is AlertRecord alert)
         {
@@ -42,13 +39,7 @@ internal sealed class Dashboard
     }
 
     /// <summary>Drops a key that was evicted, or whose partition went to another instance.</summary>
-    public void Forget(string key)
-    {
-        if (_keys.TryRemove(key, out KeyHistory? history))
-        {
-            history.IsForgotten = true;
-        }
-    }
+    public void Forget(string key) => _keys.TryRemove(key, out _);
 
     public KeyHistory? Find(string key) => _keys.GetValueOrDefault(key);
 
@@ -56,7 +47,5 @@ internal sealed class Dashboard
     public long[] Activity(string key, TimelineSpan span) =>
         [.. Find(key)?.Counts(span).Steps.Select(step => (long)Math.Round(step.Count)) ?? []];
 
-    private KeyHistory Track(string key) => _lastObserved = Cached(key) ?? _keys.GetOrAdd(key, static key => new KeyHistory(key));
-
-    private KeyHistory? Cached(string key) => _lastObserved is { IsForgotten: false } last && ReferenceEquals(last.Key, key) ? last : null;
+    private KeyHistory Track(string key) => _keys.GetOrAdd(key, static key => new KeyHistory(key));
 }

@@ -15,12 +15,11 @@ internal sealed class IntensityHistory
 
     // Records gather here, and reach the buffers only once in each of the finest steps.
     private Bucket _open;
-    private long? _openNanoseconds;
     private long _openUntil;
-
-    // A tick does not carry the endogeneity, and a model record has the time of the last event, which a tick may have passed.
-    private double? _endogeneity;
     private EventTime? _time;
+
+    // That of the latest forecast, since a tick has none.
+    private double? _endogeneity;
 
     public PitHistogram Pits { get; } = new(PitMemory);
 
@@ -33,7 +32,6 @@ internal sealed class IntensityHistory
         _recent.Add(forecast, point);
         Pits.Add(forecast);
         _endogeneity = forecast.Endogeneity;
-        _time = forecast.Time;
     }
 
     public void Add(TickRecord tick)
@@ -41,11 +39,11 @@ internal sealed class IntensityHistory
         Bucket point = Bucket.Of(tick, _endogeneity);
         Gather(tick.Time, point);
         _recent.Add(tick, point);
-        _time = tick.Time;
     }
 
     public void Add(ModelRecord model)
     {
+        // The record has the time of the last event, which a tick may have passed.
         EventTime time = _time ?? model.Time;
         Gather(time, Bucket.Swap);
         _recent.MarkSwap(time);
@@ -64,33 +62,28 @@ internal sealed class IntensityHistory
 
     private void Gather(EventTime time, in Bucket point)
     {
-        if (_buffers is null && !_recent.IsFull)
+        if (_buffers is not null || _recent.IsFull)
         {
-            return;
+            long until = Buffers[0].EndOfStep(time.Nanoseconds);
+            if (until != _openUntil)
+            {
+                Flush();
+            }
+
+            _openUntil = until;
+            _open.Merge(point);
         }
 
-        long until = Buffers[0].EndOfStep(time.Nanoseconds);
-        if (until != _openUntil)
-        {
-            Flush();
-        }
-
-        _openUntil = until;
-        _openNanoseconds = time.Nanoseconds;
-        _open.Merge(point);
+        _time = time;
     }
 
     private void Flush()
     {
-        if (_openNanoseconds is { } nanoseconds)
+        foreach (StepBuffer<Bucket> buffer in Buffers)
         {
-            foreach (StepBuffer<Bucket> buffer in Buffers)
-            {
-                buffer.Add(nanoseconds, _open);
-            }
-
-            _open = default;
-            _openNanoseconds = null;
+            buffer.Add(_time!.Value.Nanoseconds, _open);
         }
+
+        _open = default;
     }
 }

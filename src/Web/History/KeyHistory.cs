@@ -11,7 +11,7 @@ internal sealed class KeyHistory(string key)
     private const int ChartedMin = 20;
 
     private readonly Lock _gate = new();
-    private CountHistory? _counts;
+    private CountHistory _counts = new(TimelineSpan.Counted);
     private IntensityHistory? _intensity;
     private AlertRecord[] _alerts = [];
 
@@ -22,14 +22,11 @@ internal sealed class KeyHistory(string key)
 
     public ModelRecord? Model { get; private set; }
 
-    /// <summary>Set when the dashboard drops it.</summary>
-    public bool IsForgotten { get; set; }
-
     public void Observe(in CountSample sample)
     {
         lock (_gate)
         {
-            if (_counts is null || sample.Time.Nanoseconds < _counts.Nanoseconds)
+            if (sample.Time.Nanoseconds < _counts.Nanoseconds)
             {
                 _counts = new(TimelineSpan.Counted);
             }
@@ -84,7 +81,7 @@ internal sealed class KeyHistory(string key)
     {
         lock (_gate)
         {
-            return _intensity?.Read(span) ?? Web.Timeline.Of(span?.StepSeconds ?? 0, [], []);
+            return _intensity?.Read(span) ?? new(span?.StepSeconds ?? 0, [], []);
         }
     }
 
@@ -92,14 +89,14 @@ internal sealed class KeyHistory(string key)
     {
         lock (_gate)
         {
-            return _counts?.Read(span) ?? new(span.StepSeconds, 0, []);
+            return _counts.Read(span);
         }
     }
 
     public CountChart CountChart(TimelineSpan span, params AlertRecord[] alerts)
     {
         Series<CountStep> kept = Counts(span);
-        Series<CountStep> merged = kept.ForChart(_counts?.RowSeconds ?? 0);
+        Series<CountStep> merged = kept.ForChart(_counts.RowSeconds);
 
         // A first step of which part has left the span would look like a fall.
         bool isFirstCut = kept.Steps.Length == span.Buckets && merged.TimeOf(0) < kept.TimeOf(0);
@@ -120,7 +117,7 @@ internal sealed class KeyHistory(string key)
             }
 
             bool showsAlerts = firing.All(alert => alert.Since.Nanoseconds / 1e9 > series.TimeOf(span.Buckets / 4));
-            return showsAlerts && series.Volume() >= ChartedMin && series.ForChart(_counts?.RowSeconds ?? 0).Steps.Length >= ChartedMin;
+            return showsAlerts && series.Volume() >= ChartedMin && series.ForChart(_counts.RowSeconds).Steps.Length >= ChartedMin;
         }
     }
 

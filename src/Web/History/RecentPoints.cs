@@ -9,16 +9,14 @@ internal sealed class RecentPoints
 {
     private const int Capacity = 200;
 
-    private Point[] _points = [];
-    private int _newest = -1;
-    private int _count;
+    private Ring<Point> _points;
 
     // A tick a second would soon push a slow key's events out. Ticks are kept at growing distances, and one in between
     // stands only until the next point.
     private double _keepTickAtSeconds;
     private bool _newestIsProvisional;
 
-    public bool IsFull => _count == Capacity;
+    public bool IsFull => _points.Added >= Capacity;
 
     public void Add(ForecastRecord forecast, in Bucket point)
     {
@@ -39,12 +37,12 @@ internal sealed class RecentPoints
 
     public void MarkSwap(EventTime time)
     {
-        if (_count == 0)
+        if (_points.Added == 0)
         {
             Append(time.Nanoseconds, default);
         }
 
-        _points[_newest].Bucket.Merge(Bucket.Swap);
+        _points.Back(1).Bucket.Merge(Bucket.Swap);
         _newestIsProvisional = false;
     }
 
@@ -52,7 +50,7 @@ internal sealed class RecentPoints
     {
         // A tick can run ahead of an event that was still on its way, so the order of arrival is not quite that of time.
         Point[] points = [.. InOrderOfArrival().OrderBy(point => point.Nanoseconds)];
-        return Timeline.Of(0, [.. points.Select(point => point.Nanoseconds / 1e9)], [.. points.Select(point => point.Bucket)]);
+        return new(0, [.. points.Select(point => point.Nanoseconds / 1e9)], [.. points.Select(point => point.Bucket)]);
     }
 
     public StepBuffer<Bucket> ToBuffer(TimelineSpan span)
@@ -66,23 +64,16 @@ internal sealed class RecentPoints
         return buffer;
     }
 
-    private IEnumerable<Point> InOrderOfArrival() =>
-        Enumerable.Range(_newest + 1 - _count + Capacity, _count).Select(slot => _points[slot % Capacity]);
+    private IEnumerable<Point> InOrderOfArrival() => Enumerable.Range(1, _points.Values.Length).Reverse().Select(lag => _points.Back(lag));
 
     private void Append(long nanoseconds, in Bucket point)
     {
         if (!_newestIsProvisional)
         {
-            _newest = _newest == Capacity - 1 ? 0 : _newest + 1;
-            _count = Math.Min(_count + 1, Capacity);
+            _points.Add(default, Capacity);
         }
 
-        if (_newest == _points.Length)
-        {
-            Array.Resize(ref _points, Math.Clamp(2 * _newest, 6, Capacity));
-        }
-
-        _points[_newest] = new Point { Nanoseconds = nanoseconds, Bucket = point };
+        _points.Back(1) = new Point { Nanoseconds = nanoseconds, Bucket = point };
     }
 
     [StructLayout(LayoutKind.Sequential, Pack = 4)]

@@ -1,35 +1,26 @@
 namespace StreamMtd.Web;
 
-/// <summary>Columns for a chart, oldest first. NaN is written as null.</summary>
-/// <param name="Step">The seconds that each row covers from its time on, or 0 when each row is one event or tick.</param>
-/// <param name="Times">Seconds since the epoch.</param>
-/// <param name="Events">The number of events.</param>
-/// <param name="Swaps">The number of new models.</param>
-/// <param name="Intensity">The intensity.</param>
-/// <param name="Low">The lower end of its band.</param>
-/// <param name="High">The upper end of its band.</param>
-/// <param name="Endogeneity">That of the model in use.</param>
-internal sealed record Timeline(
-    double Step,
-    double[] Times,
-    int[] Events,
-    int[] Swaps,
-    float[] Intensity,
-    float[] Low,
-    float[] High,
-    float[] Endogeneity)
+/// <summary>Buckets as columns for a chart, oldest first. NaN is written as null.</summary>
+internal sealed class Timeline(double step, double[] times, Bucket[] rows)
 {
-    public static Timeline Of(Series<Bucket> series) =>
-        Of(series.StepSeconds, [.. Enumerable.Range(0, series.Steps.Length).Select(series.TimeOf)], series.Steps);
+    /// <summary>The seconds that each row covers from its time on, or 0 when each row is one event or tick.</summary>
+    public double Step => step;
 
-    public static Timeline Of(double step, double[] times, Bucket[] rows) =>
-        new(
-            step,
-            times,
-            [.. rows.Select(row => row.Events)],
-            [.. rows.Select(row => (int)row.Swaps)],
-            [.. rows.Select(row => row.Intensity)],
-            [.. rows.Select(row => row.Low)],
-            [.. rows.Select(row => row.High)],
-            [.. rows.Select(row => row.Endogeneity)]);
+    /// <summary>Seconds since the epoch.</summary>
+    public double[] Times => times;
+
+    public int[] Events { get; } = [.. rows.Select(row => row.Events)];
+
+    public int[] Swaps { get; } = [.. rows.Select(row => (int)row.Swaps)];
+
+    public float[] Intensity { get; } = [.. rows.Select(row => row.Intensity)];
+
+    public float[] Low { get; } = [.. rows.Select(row => row.Low)];
+
+    public float[] High { get; } = [.. rows.Select(row => row.High)];
+
+    public float[] Endogeneity { get; } = [.. rows.Select(row => row.Endogeneity)];
+
+    public static Timeline Of(Series<Bucket> series) =>
+        new(series.StepSeconds, [.. Enumerable.Range(0, series.Steps.Length).Select(series.TimeOf)], series.Steps);
 }
