@@ -36,6 +36,7 @@ internal sealed class ParsedOptions
                 : throw new BadInputException("InputOptions.Year must be from 1679 to 2260."),
         };
         TimePattern = Parse("InputOptions.TimePattern", options.TimePattern, LineFields.ParsePattern);
+        MessageKey = Key ?? (TimePattern?.GroupNumberFromName("key") >= 0 && options.Type != "key" ? "key" : null);
         Where = [.. options.Where.Select(condition => Parse("InputOptions.Where", condition ?? "", RowFilter.Parse)!)];
         Separator = Parse<char?>("InputOptions.Separator", options.Separator?.ToString(), text => InputSyntax.ParseSeparator(text));
         DecimalComma = options.DecimalMark is null ? null : options.DecimalMark == "comma";
@@ -45,6 +46,9 @@ internal sealed class ParsedOptions
     public string? Time { get; }
 
     public string? Key { get; }
+
+    /// <summary>The field of a message that replaces its Kafka key: <see cref="Key"/>, or the pattern's group called key.</summary>
+    public string? MessageKey { get; }
 
     /// <summary>The extra columns that are named.</summary>
     public IReadOnlyList<(ExtraColumn Extra, string Name)> Extras { get; }

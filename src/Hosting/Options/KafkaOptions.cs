@@ -99,7 +99,8 @@ public sealed partial class KafkaOptions
 
     internal int CountEngines(InputOptions input, PipelineOptions pipeline)
     {
-        bool keepsKeysApart = Subscription.OnlyTopic is not null && input.Key is null && pipeline.LatenessSeconds == 0;
+        bool usesKafkaKey = new ParsedOptions(input).MessageKey is null;
+        bool keepsKeysApart = Subscription.OnlyTopic is not null && usesKafkaKey && pipeline.LatenessSeconds == 0;
         return Engines
             ?? (keepsKeysApart && !IsStaticMember ? Math.Clamp(pipeline.Fit.Threads / ThreadsPerEngine, 1, DefaultEnginesMax) : 1);
     }

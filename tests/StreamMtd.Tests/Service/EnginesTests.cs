@@ -44,4 +44,16 @@ public sealed class EnginesTests
         Assert.Equal(1, one.CountEngines(new(), wide with { LatenessSeconds = 1 }));
         Assert.Equal(1, new KafkaOptions { Topics = ["a", "b"] }.CountEngines(new(), wide));
     }
+
+    [Theory]
+    [InlineData(@"(?<key>\S+) (\d+)", null, 1)]
+    [InlineData(@"(?P<key>\S+) (\d+)", null, 1)]
+    [InlineData(@"(?<key>\S+) (\d+)", "key", 4)]
+    [InlineData(@"(?<host>\S+) (\d+)", null, 4)]
+    public void A_key_that_a_pattern_finds_may_be_in_several_partitions(string pattern, string? type, int engines) =>
+        Assert.Equal(
+            engines,
+            new KafkaOptions { Topics = ["a"] }.CountEngines(
+                new() { TimePattern = pattern, Type = type },
+                new() { Fit = new() { Threads = 16 } }));
 }
