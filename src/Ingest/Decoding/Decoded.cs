@@ -19,7 +19,7 @@ internal enum DecodeOutcome
     Retry,
 }
 
-/// <summary>What became of one message.</summary>
+/// <summary>What became of one message or row.</summary>
 /// <param name="Outcome">Says which of the other members is set.</param>
 /// <param name="Event">The event, if there is one.</param>
 /// <param name="Reason">For a rejection or a lost type or mark, one of a few fixed words, fit for a metric's label.</param>
@@ -39,5 +39,11 @@ internal readonly record struct Decoded(DecodeOutcome Outcome, StreamEvent Event
     /// <summary>For a message with an array of events, those that could be read, in order of time. Others may have been rejected.</summary>
     public IReadOnlyList<StreamEvent>? Items { get; init; }
 
-    public static Decoded Reject(string reason, string detail) => new(DecodeOutcome.Rejected, default, reason, detail);
+    public bool IsEvent => Outcome == DecodeOutcome.Event;
+
+    public static Decoded At(EventTime time) => new(DecodeOutcome.Event, new(StreamEvent.DefaultKey, time));
+
+    public static Decoded Reject(string reason, string? detail) => new(DecodeOutcome.Rejected, default, reason, detail);
+
+    public Decoded WithKey(string key) => IsEvent ? this with { Event = Event with { Key = key } } : this;
 }

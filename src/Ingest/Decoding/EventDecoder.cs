@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
@@ -18,16 +19,21 @@ internal sealed class EventDecoder
     private const int KeyField = 1;
     private const int FirstFilterField = 2;
 
+    private static readonly byte[] QuotedMarker = Encoding.UTF8.GetBytes($"\"{ExtraJson.Marker}\"");
+
     private readonly ParsedOptions _options;
-    private readonly RowFilter[] _filters;
+    private readonly string[] _names;
     private readonly MessageFields _fields;
-    private readonly MessageExtras _extras;
+    private readonly RowDecoder _rows;
     private readonly FrameReader _frames;
     private readonly TimeParser _times;
     private readonly KeyInterner _keys = new();
     private readonly char[] _keyText = new char[StreamEvent.KeyLengthMax];
-    private readonly bool _hasKeyField;
     private readonly bool _usesKafkaTime;
+
+    // Apart from the other fields, so that an unmarked message is never parsed for these.
+    private readonly JsonFields _marked = new([.. ExtraColumn.All.Select(extra => extra.Field), ExtraJson.Marker]);
+    private bool _hasSeenType;
 
     /// <param name="options">Where the time and key are.</param>
     /// <param name="frames">Opens a key that has a schema.</param>
@@ -35,17 +41,20 @@ internal sealed class EventDecoder
     public EventDecoder(InputOptions options, FrameReader frames, string? items)
     {
         _options = new(options);
-        _filters = [.. _options.Where];
-        string[] names =
+        _names =
         [
             _options.Time ?? LineFields.TimeGroup,
             _options.Key ?? "key",
-            .. _filters.Select(filter => filter.Column),
+            .. _options.Where.Select(filter => filter.Column),
             .. _options.Extras.Select(extra => extra.Name),
         ];
-        _fields = new(names, _options, items);
-        _extras = new(_options.Extras, _fields, FirstFilterField + _filters.Length);
-        _hasKeyField = _options.Key is not null || (_options.TimePattern?.GroupNumberFromName("key") >= 0 && options.Type != "key");
+        _fields = new(_names, _options, items);
+        int firstExtraField = FirstFilterField + _options.Where.Count;
+        _rows = new(
+            [.. _options.Where.Select((filter, i) => (FirstFilterField + i, filter))],
+            _options.MessageKey is null ? null : KeyField,
+            [.. _options.Extras.Select((named, i) => (firstExtraField + i, named.Extra, DecimalMark.PointUnlessComma))],
+            decimalComma: false);
         _usesKafkaTime = _options.Time == KafkaTime;
         _frames = frames;
 
@@ -53,7 +62,7 @@ internal sealed class EventDecoder
         _times = new(_options.Style with { Required = StampParts.Date });
     }
 
-    public bool NeedsFields => !_usesKafkaTime || _hasKeyField || _filters.Length > 0 || _options.Extras.Count > 0;
+    public bool NeedsFields => !_usesKafkaTime || _options.MessageKey is not null || _names.Length > FirstFilterField;
 
     /// <summary>Whether the last value was JSON.</summary>
     public bool IsJson => _fields.IsJson;
@@ -63,37 +72,18 @@ internal sealed class EventDecoder
 
     public Decoded Decode(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, Envelope envelope)
     {
-        if (NeedsFields && ReadFields(value) is { } refusal)
-        {
-            return refusal;
-        }
-
-        return FindKey(key, envelope.Topic, out string name)
-            ?? FindTime(envelope.IsFramed, envelope.Timestamp, out EventTime time)
-            ?? _extras.Read(value, new(name, time));
-    }
-
-    private Decoded? ReadFields(ReadOnlySpan<byte> value)
-    {
-        if (_fields.Read(value) is { } problem)
+        if (NeedsFields && _fields.Read(value) is { } problem)
         {
             return Decoded.Reject(Decoded.Malformed, problem);
         }
 
-        for (int i = 0; i < _filters.Length; i++)
-        {
-            if (!_filters[i].Keeps(_fields[FirstFilterField + i]))
-            {
-                return new(DecodeOutcome.Filtered);
-            }
-        }
-
-        return null;
+        Decoded result = _rows.Decode(new MessageReader(this, value, envelope));
+        bool usesKafkaKey = _options.MessageKey is null && result.Outcome != DecodeOutcome.Filtered;
+        return usesKafkaKey ? AddKafkaKey(result, key, envelope.Topic) : result;
     }
 
-    private Decoded? FindTime(bool isFramed, EventTime? kafkaTimestamp, out EventTime time)
+    private Decoded ReadTime(bool isFramed, EventTime? kafkaTimestamp)
     {
-        time = kafkaTimestamp.GetValueOrDefault();
         bool named = _options.Time is not null || _options.TimePattern is not null;
 
         // A schema gives a number that was never set the value zero.
@@ -101,19 +91,19 @@ internal sealed class EventDecoder
         bool hasNoOwnTime = _fields.IsJson || _fields.IsFix ? !hasField : _fields.Text.IsEmpty;
         if (_usesKafkaTime || (!named && hasNoOwnTime))
         {
-            return kafkaTimestamp is null ? Decoded.Reject(Decoded.NoTime, "the message has neither a time nor a Kafka timestamp") : null;
+            return kafkaTimestamp is { } stamp
+                ? Decoded.At(stamp)
+                : Decoded.Reject(Decoded.NoTime, "the message has neither a time nor a Kafka timestamp");
         }
 
         if (named && !hasField)
         {
-            string detail = _options.Time is null
-                ? "InputOptions.TimePattern does not match the message"
-                : $"the message has no {Excerpt.Of(_options.Time)}";
+            string detail = _options.Time is null ? "InputOptions.TimePattern does not match the message" : DescribeMissing(TimeField);
             return Decoded.Reject(Decoded.NoTime, detail);
         }
 
         ReadOnlySpan<char> text = named || _fields.IsJson || _fields.IsFix ? _fields[TimeField] : _fields.Text;
-        TimeProblem problem = _times.Parse(text, out time, kafkaTimestamp);
+        TimeProblem problem = _times.Parse(text, out EventTime time, kafkaTimestamp);
         if (problem == TimeProblem.None
             && _times.LastUnit is null
             && !_times.LastStamp.HasYear
@@ -131,39 +121,49 @@ internal sealed class EventDecoder
 
         return problem switch
         {
-            TimeProblem.None => null,
+            TimeProblem.None => Decoded.At(time),
             TimeProblem.OtherForm => Decoded.Reject(Decoded.BadTime, $"{Excerpt.Of(text)} has no full date"),
             _ => Decoded.Reject(Decoded.BadTime, problem.Describe(text)),
         };
     }
 
-    private Decoded? FindKey(ReadOnlySpan<byte> kafkaKey, string? topic, out string key)
+    // The extra values that ExtraJson wrote are read with no options.
+    private Decoded AddMarkedExtras(Decoded result, ReadOnlySpan<byte> message)
     {
-        key = "";
-        if (_hasKeyField && !_fields.Has(KeyField))
+        if (message.IndexOf(QuotedMarker) < 0 || _marked.Read(message) is not null || _marked[ExtraColumn.All.Count] is not "1")
         {
-            return Decoded.Reject(Decoded.BadKey, $"the message has no {Excerpt.Of(_options.Key ?? "key")}");
+            return result;
         }
 
-        if (!_hasKeyField && _frames.HasRegistry && kafkaKey.Length <= InputLimits.MessageBytesMax && FrameReader.IsFramed(kafkaKey))
+        for (int i = 0; i < ExtraColumn.All.Count && result.IsEvent; i++)
+        {
+            if (_marked.Has(i))
+            {
+                result = _rows.AddExtra(result, ExtraColumn.All[i], _marked[i], DecimalMark.PointUnlessComma);
+            }
+        }
+
+        return result;
+    }
+
+    private Decoded AddKafkaKey(in Decoded result, ReadOnlySpan<byte> key, string? topic)
+    {
+        if (_frames.HasRegistry && key.Length <= InputLimits.MessageBytesMax && FrameReader.IsFramed(key))
         {
             // A key that turns out not to be framed, such as a serialized integer, is taken as it is.
-            Decoded? unopened = _frames.Open(kafkaKey, new(topic, IsKey: true), out ReadOnlySpan<byte> json);
-            if (unopened is { Outcome: DecodeOutcome.Retry })
+            Decoded? unopened = _frames.Open(key, new(topic, IsKey: true), out ReadOnlySpan<byte> json);
+            if (unopened is { Outcome: DecodeOutcome.Retry } retry)
             {
-                return unopened;
+                return retry;
             }
 
-            if (unopened is null)
-            {
-                kafkaKey = Unquote(json);
-            }
+            key = unopened is null ? Unquote(json) : key;
         }
 
-        string? found = _hasKeyField ? _keys.Intern(_fields[KeyField].Trim()) : NameOf(kafkaKey);
-        key = found ?? "";
-        return found is null ? Decoded.Reject(Decoded.BadKey, KeyInterner.TooLong) : null;
+        return NameOf(key) is { } name ? result.WithKey(name) : Decoded.Reject(Decoded.BadKey, KeyInterner.TooLong);
     }
+
+    private string DescribeMissing(int field) => $"the message has no {Excerpt.Of(_names[field])}";
 
     private static ReadOnlySpan<byte> Unquote(ReadOnlySpan<byte> json) => json is [(byte)'"', .. var text, (byte)'"'] ? text : json;
 
@@ -177,5 +177,26 @@ internal sealed class EventDecoder
 
         "0x".CopyTo(_keyText);
         return Convert.TryToHexStringLower(key, _keyText.AsSpan(2), out int digits) ? _keys.Intern(_keyText.AsSpan(0, 2 + digits)) : null;
+    }
+
+    private readonly ref struct MessageReader(EventDecoder decoder, ReadOnlySpan<byte> value, Envelope envelope) : IFieldReader
+    {
+        private readonly ReadOnlySpan<byte> _value = value;
+
+        public static bool ReportsKeyFirst => true;
+
+        public ReadOnlySpan<char> this[int column] => decoder._fields[column].Trim();
+
+        public Decoded ReadTime() => decoder.AddMarkedExtras(decoder.ReadTime(envelope.IsFramed, envelope.Timestamp), _value);
+
+        public string? CheckKey(int column) => decoder._fields.Has(column) ? null : decoder.DescribeMissing(column);
+
+        // A type may be left out, but one that no message has had yet is more likely misnamed.
+        public string? CheckExtra(int column, ExtraColumn extra)
+        {
+            bool isPresent = decoder._fields.Has(column);
+            decoder._hasSeenType |= isPresent && extra is TypeColumn;
+            return isPresent || (extra is TypeColumn && decoder._hasSeenType) ? null : decoder.DescribeMissing(column);
+        }
     }
 }

@@ -8,6 +8,9 @@ internal enum DecimalMark
     Unknown,
     Point,
     Comma,
+
+    /// <summary>For text with no sample to learn from. A point is decimal, as in JSON, and a comma has to show what it is.</summary>
+    PointUnlessComma,
 }
 
 /// <summary>Reads numbers as people write them: with a decimal point or comma, an exponent, or separators between thousands.</summary>
@@ -20,6 +23,11 @@ internal static class NumberText
     /// <summary>Returns null, or what is wrong, in words that follow the quoted text.</summary>
     public static string? Read(ReadOnlySpan<char> text, DecimalMark mark, out double value)
     {
+        if (mark == DecimalMark.PointUnlessComma)
+        {
+            mark = text.Contains(',') ? DecimalMark.Unknown : DecimalMark.Point;
+        }
+
         double? withPoint = mark == DecimalMark.Comma ? null : Parse(text, decimalComma: false);
         double? withComma = mark == DecimalMark.Point ? null : Parse(text, decimalComma: true);
         value = withPoint ?? withComma ?? double.NaN;

@@ -1,6 +1,6 @@
 using System.Buffers;
+using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Extras;
-using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
@@ -23,10 +23,13 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     private const string CutOff = "the last line is cut off";
 
     private readonly TimeParser _times = new(layout.Style);
-    private readonly KeyInterner _keys = new();
-    private readonly KeyInterner _types = new();
     private readonly ArrayBufferWriter<char> _joined = new();
-    private readonly bool _decimalComma = layout.Style.DecimalComma || layout.Sample.Format is DelimitedFormat { Separator: not ',' };
+    private readonly RowDecoder _decoder = new(
+        layout.Filters,
+        layout.Key,
+        layout.Extras,
+        decimalComma: layout.Style.DecimalComma || layout.Sample.Format is DelimitedFormat { Separator: not ',' });
+
     private Rows _rows = layout.Sample.Format.Open(layout.Columns);
     private EventTime? _now;
     private long _index;
@@ -36,6 +39,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     // The shortest stamp so far, and how many there have been, to know a last one that has lost digits.
     private int _shortestStamp = int.MaxValue;
     private long _stamps;
+    private bool _hasLostDigits;
 
     public RowOutcome Outcome { get; private set; }
 
@@ -47,7 +51,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     public string Problem => _problem ?? _timeProblem.Describe(TimeText);
 
     /// <summary>Why the row's event has no mark, when the options name one.</summary>
-    public string? MarkProblem { get; private set; }
+    public string? MarkProblem => Outcome == RowOutcome.Event ? _problem : null;
 
     /// <summary>Whether the file stops within this row's key.</summary>
     public bool KeyMayBeCutOff => _rows.MayBeCutOff && layout.Key == _rows.Width - 1;
@@ -124,67 +128,42 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
             return layout.Sample.Format.IsLog || _rows.IsOfOtherSort ? RowOutcome.Unstamped : RowOutcome.Bad;
         }
 
-        foreach ((int column, RowFilter filter) in layout.Filters)
+        Decoded decoded = _decoder.Decode(new RowReader(this));
+        if (decoded.Outcome == DecodeOutcome.Filtered)
         {
-            if (!filter.Keeps(_rows[column], _decimalComma))
-            {
-                return RowOutcome.Filtered;
-            }
+            return RowOutcome.Filtered;
         }
 
-        ReadOnlySpan<char> text = TimeText;
-        _timeProblem = _times.Parse(text, out EventTime time, layout.Time.HasYear ? null : _now);
         if (_timeProblem != TimeProblem.None)
         {
             bool isFreeFormLog = layout.Sample is { Format: { IsLog: true, Names: null }, Header: null };
             return isFreeFormLog && !HasClock() && layout.Time.HasClock ? RowOutcome.Unstamped : RowOutcome.Bad;
         }
 
-        string? key = layout.Key is { } keyColumn ? _keys.Intern(_rows[keyColumn]) : StreamEvent.DefaultKey;
-        if (key is null)
+        if (_hasLostDigits && decoded.Reason != Decoded.BadKey)
         {
-            _problem = KeyInterner.TooLong;
-        }
-        else if (layout.Key >= _rows.Width)
-        {
-            _problem = "the row ends before its key";
-        }
-        else if (TimeMayBeCutOff && HasLostDigits(text))
-        {
-            _problem = CutOff;
+            decoded = Decoded.Reject(Decoded.BadTime, CutOff);
         }
 
-        _shortestStamp = Math.Min(_shortestStamp, text.Length);
-        _stamps++;
-        Event = new(key ?? "", time);
-        if (layout.Extras.Length > 0)
-        {
-            _problem ??= ReadExtras();
-        }
-
-        return _problem is null ? RowOutcome.Event : RowOutcome.Bad;
+        Event = decoded.Event;
+        _problem = decoded.Detail;
+        return decoded.IsEvent ? RowOutcome.Event : RowOutcome.Bad;
     }
 
-    private string? ReadExtras()
+    // A bad time is described only on request, since a log may have any number of lines with none.
+    private Decoded ReadTime()
     {
-        StreamEvent item = Event;
-        MarkProblem = null;
-        foreach ((int column, ExtraColumn extra, DecimalMark decimalMark) in layout.Extras)
+        ReadOnlySpan<char> text = TimeText;
+        _timeProblem = _times.Parse(text, out EventTime time, layout.Time.HasYear ? null : _now);
+        if (_timeProblem != TimeProblem.None)
         {
-            string? problem =
-                extra.IsNumeric && MayBeSplitAtComma(column)
-                    ? $"the row has too many fields, so its {extra.Field} may be split at a comma"
-                    : extra.Read(_rows[column].Trim(), decimalMark, _types, ref item);
-            if (problem is not null && extra.IsRequired)
-            {
-                return problem;
-            }
-
-            MarkProblem ??= problem;
+            return Decoded.Reject(Decoded.BadTime, detail: null);
         }
 
-        Event = item;
-        return null;
+        _hasLostDigits = TimeMayBeCutOff && HasLostDigits(text);
+        _shortestStamp = Math.Min(_shortestStamp, text.Length);
+        _stamps++;
+        return Decoded.At(time);
     }
 
     // Without quotes, 1,234 would be read as 1.
@@ -225,5 +204,21 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         return column < header.Length
             && _rows[column].Equals(header[column], StringComparison.OrdinalIgnoreCase)
             && _rows[0].Equals(header[0], StringComparison.OrdinalIgnoreCase);
+    }
+
+    private readonly struct RowReader(RowScanner scanner) : IFieldReader
+    {
+        public static bool ReportsKeyFirst => false;
+
+        public ReadOnlySpan<char> this[int column] => scanner._rows[column];
+
+        public Decoded ReadTime() => scanner.ReadTime();
+
+        public string? CheckKey(int column) => column >= scanner._rows.Width ? "the row ends before its key" : null;
+
+        public string? CheckExtra(int column, ExtraColumn extra) =>
+            extra.IsNumeric && scanner.MayBeSplitAtComma(column)
+                ? $"the row has too many fields, so its {extra.Field} may be split at a comma"
+                : null;
     }
 }
