@@ -1,10 +1,9 @@
 using System.Reactive.Linq;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
-using Polly;
-using Polly.Retry;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 using StreamMtd.Online;
 
@@ -18,7 +17,6 @@ internal sealed class KafkaFeed : IFeed, IDisposable
 {
     private const string Connecting = "Connecting to Kafka.";
 
-    private static readonly TimeSpan ShortestBackoff = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan IdleTurnPeriod = TimeSpan.FromMilliseconds(20);
 
@@ -49,26 +47,11 @@ internal sealed class KafkaFeed : IFeed, IDisposable
 
     public async Task RunAsync(ServiceParts parts, Pipeline pipeline, CancellationToken stopping)
     {
-        // Only sessions that fail early in a row make the pause grow.
-        ResiliencePipeline<TimeSpan> backoff = new ResiliencePipelineBuilder<TimeSpan> { TimeProvider = parts.Clock }
-            .AddRetry(
-                new RetryStrategyOptions<TimeSpan>
-                {
-                    ShouldHandle = new PredicateBuilder<TimeSpan>().HandleResult(lasted => lasted < LongestBackoff),
-                    MaxRetryAttempts = int.MaxValue,
-                    BackoffType = DelayBackoffType.Exponential,
-                    Delay = ShortestBackoff,
-                    MaxDelay = LongestBackoff,
-                })
-            .Build();
         using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         Task idling = IdleAsync(parts, pipeline, ended);
         try
         {
-            while (true)
-            {
-                await backoff.ExecuteAsync(token => ServeAsync(parts, pipeline, token), ended.Token);
-            }
+            await Backoff.RepeatAsync(token => ServeAsync(parts, pipeline, token), LongestBackoff, parts.Clock, onPause: null, ended.Token);
         }
         catch (OperationCanceledException) when (ended.IsCancellationRequested)
         {
@@ -106,7 +89,7 @@ internal sealed class KafkaFeed : IFeed, IDisposable
                 }
 
                 parts.Log.Log(level, "{Failure}. Still trying.", unreachable.Message);
-                await Task.Delay(ShortestBackoff, parts.Clock, stopping);
+                await Task.Delay(Backoff.ShortestPause, parts.Clock, stopping);
             }
         }
     }

@@ -1,7 +1,8 @@
 using System.Buffers;
+using System.Diagnostics;
 using System.Net.WebSockets;
-using System.Runtime.CompilerServices;
 using System.Text;
+using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Primitives;
@@ -17,57 +18,61 @@ internal sealed class WebSocketLines(
     ILogger log)
     : ILineSource
 {
+    private const int MessagesQueuedMax = 16;
+
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
 
     private readonly ArrayBufferWriter<byte> _message = new();
+    private string? _lastFailure;
 
     // The path and the query may hold a token.
     public string Name => $"{address.Scheme}://{address.Host}:{address.Port}";
 
-    public async IAsyncEnumerable<LineBatch> ReadAsync(FilePosition? resume, [EnumeratorCancellation] CancellationToken stopping)
+    public IAsyncEnumerable<LineBatch> ReadAsync(FilePosition? resume, CancellationToken stopping)
     {
-        bool hasConnected = false;
-        for (TimeSpan pause = ShortestPause; ; pause = 2 * pause < LongestPause ? 2 * pause : LongestPause)
-        {
-            using ClientWebSocket socket = new();
-            long began = Environment.TickCount64;
-            string? failure = await TryAsync(token => ConnectAsync(socket, token), stopping);
-            if (failure is not null && !hasConnected)
-            {
-                throw new BadInputException($"Cannot connect to {Name}: {failure}.");
-            }
-
-            hasConnected = true;
-            for (string[] lines = [];
-                failure is null;
-                failure = await TryAsync(async token => lines = await ReceiveAsync(socket, token), stopping))
-            {
-                yield return new(lines);
-            }
-
-            // Only connections that fail early in a row make the pause grow.
-            pause = Environment.TickCount64 - began > 2 * Patience.TotalMilliseconds ? ShortestPause : pause;
-            log.LogWarning("{Source}: {Failure}. Connecting again in {Pause}.", Name, failure, Spans.Describe(pause.TotalSeconds));
-            yield return new([], LineOrigin.Disconnected);
-            await Task.Delay(pause, stopping);
-        }
+        Channel<LineBatch> batches = Channel.CreateBounded<LineBatch>(MessagesQueuedMax);
+        Task reading = Backoff.RepeatAsync(token => ServeAsync(batches, token), LongestPause, TimeProvider.System, LogPause, stopping);
+        _ = reading.ContinueWith(
+            ended => batches.Writer.Complete(ended.Exception?.InnerException ?? new OperationCanceledException(stopping)),
+            TaskScheduler.Default);
+        return batches.Reader.ReadAllAsync(stopping);
     }
 
-    private static async Task<string?> TryAsync(Func<CancellationToken, Task> step, CancellationToken stopping)
+    private void LogPause(TimeSpan pause) =>
+        log.LogWarning("{Source}: {Failure}. Connecting again in {Pause}.", Name, _lastFailure, Spans.Describe(pause.TotalSeconds));
+
+    /// <summary>Reads one connection until it fails, and returns how long it was open.</summary>
+    private async ValueTask<TimeSpan> ServeAsync(ChannelWriter<LineBatch> batches, CancellationToken stopping)
     {
+        using ClientWebSocket socket = new();
+        Stopwatch open = new();
         try
         {
-            await step(stopping);
-            return null;
+            await ConnectAsync(socket, stopping);
+            open.Start();
+            await batches.WriteAsync(new([]), stopping);
+            while (true)
+            {
+                await batches.WriteAsync(new(await ReceiveAsync(socket, stopping)), stopping);
+            }
         }
         catch (Exception failure)
             when (failure is WebSocketException or IOException or OperationCanceledException or ObjectDisposedException)
         {
             stopping.ThrowIfCancellationRequested();
-            return failure is OperationCanceledException ? "it did not answer in time" : failure.GetBaseException().Message.TrimEnd('.');
+            string reason =
+                failure is OperationCanceledException ? "it did not answer in time" : failure.GetBaseException().Message.TrimEnd('.');
+            if (!open.IsRunning && _lastFailure is null)
+            {
+                throw new BadInputException($"Cannot connect to {Name}: {reason}.");
+            }
+
+            _lastFailure = reason;
         }
+
+        await batches.WriteAsync(new([], LineOrigin.Disconnected), stopping);
+        return open.Elapsed;
     }
 
     private async Task ConnectAsync(ClientWebSocket socket, CancellationToken stopping)
