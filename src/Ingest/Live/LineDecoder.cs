@@ -1,6 +1,7 @@
 using System.Text;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
@@ -25,14 +26,17 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     // The latest lines, if none of them was an event.
     private readonly List<string> _unread = [];
     private RowScanner? _rows;
-    private MessageDecoder? _unstamped;
+    private MessageDecoder? _messages;
+    private bool _isTimedOnArrival;
     private bool _isProvisional;
 
-    public bool HasLayout => _rows is not null || _unstamped is not null;
+    public bool HasLayout => _rows is not null || _messages is not null;
 
     public bool NeedsNoSample => options.Time == ArrivalTime;
 
     private EventTime Now => EventTime.From(clock.GetUtcNow());
+
+    private ParsedOptions WithoutTime => new(options with { Time = null });
 
     /// <summary>Leaves <see cref="HasLayout"/> false if more lines are needed.</summary>
     /// <param name="lines">The first so far.</param>
@@ -41,14 +45,14 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     /// <exception cref="BadInputException">There is no telling how to read them.</exception>
     public void FindLayout(IReadOnlyList<string> lines, bool isLastChance, bool areLive)
     {
+        _text.Lines = lines;
         if (NeedsNoSample)
         {
-            _unstamped = new(options with { Time = MessageDecoder.KafkaTime });
+            BeginOnArrival();
             return;
         }
 
         ParsedOptions parsed = new(options);
-        _text.Lines = lines;
         try
         {
             FileLayout layout = DateOrderQuestion.SettleLive(name, FileLayout.Find(_text, parsed), Now);
@@ -66,7 +70,7 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
         catch (BadInputException) when (areLive && HaveNoTime(parsed))
         {
             log.LogWarning("{Source} shows no times, so each line is timed as it is read. If it has them, give InputOptions.Time.", name);
-            _unstamped = new(options with { Time = MessageDecoder.KafkaTime });
+            BeginOnArrival();
         }
     }
 
@@ -75,10 +79,11 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     {
         if (_rows is null || lines.Count == 0)
         {
-            return origin == LineOrigin.Live ? [.. lines.SelectMany(DecodeUnstamped)] : [];
+            return origin == LineOrigin.Live ? [.. lines.SelectMany(DecodeMessage)] : [];
         }
 
-        StreamEvent[] events = [.. Scan(_rows, lines, origin == LineOrigin.Sample).OrderBy(item => item.Time.Nanoseconds)];
+        bool isSample = origin == LineOrigin.Sample || (_isTimedOnArrival && origin == LineOrigin.Past);
+        StreamEvent[] events = [.. Scan(_rows, lines, isSample).OrderBy(item => item.Time.Nanoseconds)];
         if (events.Length > 0 || !_isProvisional || origin != LineOrigin.Live)
         {
             _unread.Clear();
@@ -92,7 +97,7 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     public void Dispose()
     {
         _rows?.Dispose();
-        _unstamped?.Dispose();
+        _messages?.Dispose();
     }
 
     // A layout that rests on a few lines may be that of a feed's greeting, and not of its events.
@@ -108,8 +113,60 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     private bool HaveNoTime(ParsedOptions parsed) =>
         parsed is { Time: null, TimePattern: null }
         && FormatFinder.Find(_text, parsed) is { Kinds.HasStamps: false } sample
-        && parsed.ColumnNames.All(column =>
-            sample.Find(column) is not null && (sample.Format is JsonFormat { IsLog: false } || column.All(char.IsAsciiDigit)));
+        && HasColumns(sample, parsed);
+
+    private static bool HasColumns(Sample sample, ParsedOptions parsed) =>
+        parsed.ColumnNames.All(column => sample.Find(column) is not null);
+
+    private static bool IsNumber(string column) => column.All(char.IsAsciiDigit);
+
+    // A number needs stamps to tell a sample from a greeting, and an exact path or group is also found in lines unlike the sample.
+    private static bool NeedsLayout(string column, Sample sample, ParsedOptions parsed)
+    {
+        bool hasPaths = sample.Format is JsonFormat { IsLog: false } || parsed.TimePattern is not null;
+        bool isExact = hasPaths && sample.Names.Contains(JsonItems.Spell(JsonFields.Normalize(column)));
+        return IsNumber(column) ? sample.Kinds.HasStamps : !isExact;
+    }
+
+    private void BeginOnArrival()
+    {
+        if (FindArrivalLayout() is { } layout)
+        {
+            Begin(layout);
+            return;
+        }
+
+        _rows?.Dispose();
+        _rows = null;
+        _messages = new(options with { Time = MessageDecoder.KafkaTime });
+    }
+
+    /// <summary>Null if each line is to be read alone, as a message is.</summary>
+    private FileLayout? FindArrivalLayout()
+    {
+        ParsedOptions parsed = WithoutTime;
+        if (!parsed.ColumnNames.Any())
+        {
+            return null;
+        }
+
+        // A column that the sample lacks may first appear in later lines.
+        Sample sample = FormatFinder.Find(_text, parsed);
+        if (!HasColumns(sample, parsed) || !parsed.ColumnNames.Any(column => NeedsLayout(column, sample, parsed)))
+        {
+            return null;
+        }
+
+        try
+        {
+            return FileLayout.Find(_text, sample, parsed, isTimedOnArrival: true);
+        }
+        catch (BadInputException) when (sample.Header is null)
+        {
+            // The decimal mark is in doubt, and a message's rule settles it.
+            return null;
+        }
+    }
 
     private void Begin(FileLayout layout)
     {
@@ -124,7 +181,11 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
             log.LogWarning("The times have no date, so each is put within 12 hours of now. For an older one, give InputOptions.TimeZone.");
         }
 
-        _isProvisional = layout.Time.Texts.Length < SampleLines;
+        // Later lines may lack the header that gave the names, and have no time to show that they are the wrong sample.
+        _isTimedOnArrival = layout.IsTimedOnArrival;
+        _isProvisional = _isTimedOnArrival
+            ? layout.Sample.Data.Count < SampleLines && WithoutTime.ColumnNames.All(IsNumber)
+            : layout.Time.Texts.Length < SampleLines;
         _rows?.Dispose();
         _rows = new(layout);
     }
@@ -151,11 +212,11 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
         }
     }
 
-    private IEnumerable<StreamEvent> DecodeUnstamped(string line)
+    private IEnumerable<StreamEvent> DecodeMessage(string line)
     {
-        Decoded decoded = _unstamped!.Decode([], Encoding.UTF8.GetBytes(line), isTombstone: false, Now);
-        Warn(decoded.Outcome == DecodeOutcome.Event ? "kept" : "skipped", decoded.Detail);
-        return decoded.Items ?? (decoded.Outcome == DecodeOutcome.Event ? [decoded.Event] : []);
+        Decoded decoded = _messages!.Decode([], Encoding.UTF8.GetBytes(line), isTombstone: false, Now);
+        Warn(decoded.IsEvent ? "kept" : "skipped", decoded.Detail);
+        return decoded.Items ?? (decoded.IsEvent ? [decoded.Event] : []);
     }
 
     private void Warn(string fate, string? problem)

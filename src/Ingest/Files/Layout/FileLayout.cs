@@ -31,6 +31,8 @@ internal sealed record FileLayout(
 
     public bool IsYearAssumed { get; init; }
 
+    public bool IsTimedOnArrival => Time.Columns.Length == 0;
+
     /// <summary>Whether its times can be set beside those of another source.</summary>
     public bool HasRealDates => Style.Kind == TimeKind.Epoch || Time.HasYear || (Time.HasDate && !IsYearAssumed);
 
@@ -56,6 +58,13 @@ internal sealed record FileLayout(
             throw NoEvents.In(file.Name, reason);
         }
 
+        return Find(file, sample, options, isTimedOnArrival: false);
+    }
+
+    /// <summary>Finds the columns that the options name, and then the time unless the rows need none.</summary>
+    /// <exception cref="BadInputException">A column is missing, or there is no telling how to read one.</exception>
+    public static FileLayout Find(TextSource file, Sample sample, ParsedOptions options, bool isTimedOnArrival)
+    {
         int Require(string option, string name) =>
             sample.Find(name)
             ?? throw new BadInputException($"{option}: {file.Name} has no column {Excerpt.Of(name)}. {sample.ListColumns()}");
@@ -84,6 +93,11 @@ internal sealed record FileLayout(
         if (options.Key is null && extras.Exists(extra => extra.Extra is TypeColumn && extra.Column == key))
         {
             key = null;
+        }
+
+        if (isTimedOnArrival)
+        {
+            return new(sample, new(sample, [], [], options), [], options.Style, key, filters, [.. extras]);
         }
 
         // Rows that are filtered out may be of another sort, with no time at all.
@@ -116,7 +130,8 @@ internal sealed record FileLayout(
         string notFrom = OtherTimes.Length == 0 ? "" : $", not from {others}";
         string keyFrom = Key is { } key ? $"; key from {Sample.Label(key)}" : "";
         string extrasFrom = string.Concat(Extras.Select(extra => $"; {extra.Extra.Field} from {Sample.Label(extra.Column)}"));
-        return $"{Sample.Format.Description}; time from {Time.Label} ({DescribeTimes()}){notFrom}{keyFrom}{extrasFrom}";
+        string time = IsTimedOnArrival ? "timed as read" : $"time from {Time.Label} ({DescribeTimes()})";
+        return $"{Sample.Format.Description}; {time}{notFrom}{keyFrom}{extrasFrom}";
     }
 
     public string DescribeTimes()

@@ -102,7 +102,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     {
         if (Outcome == RowOutcome.Event)
         {
-            return _rows.IsComment && _rows[0] is [_] or [_, ' ', ..];
+            return (_rows.IsComment && _rows[0] is [_] or [_, ' ', ..]) || (layout.IsTimedOnArrival && IsHeader());
         }
 
         return _rows.IsComment || IsHeader();
@@ -153,6 +153,11 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     // A bad time is described only on request, since a log may have any number of lines with none.
     private Decoded ReadTime()
     {
+        if (layout.IsTimedOnArrival)
+        {
+            return Decoded.At(_now.GetValueOrDefault());
+        }
+
         ReadOnlySpan<char> text = TimeText;
         _timeProblem = _times.Parse(text, out EventTime time, layout.Time.HasYear ? null : _now);
         if (_timeProblem != TimeProblem.None)
@@ -164,6 +169,18 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         _shortestStamp = Math.Min(_shortestStamp, text.Length);
         _stamps++;
         return Decoded.At(time);
+    }
+
+    private string? CheckKey(int column)
+    {
+        if (column >= _rows.Width)
+        {
+            return "the row ends before its key";
+        }
+
+        // With no time to miss, only the key tells an event from a feed's heartbeat.
+        bool isHeartbeat = layout.IsTimedOnArrival && layout.Sample.Format is JsonFormat or FixFormat && _rows[column].IsEmpty;
+        return isHeartbeat ? "it has no key" : null;
     }
 
     // Without quotes, 1,234 would be read as 1.
@@ -200,7 +217,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
             return false;
         }
 
-        int column = layout.Time.Columns[0];
+        int column = layout.IsTimedOnArrival ? header.Length - 1 : layout.Time.Columns[0];
         return column < header.Length
             && _rows[column].Equals(header[column], StringComparison.OrdinalIgnoreCase)
             && _rows[0].Equals(header[0], StringComparison.OrdinalIgnoreCase);
@@ -214,7 +231,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
 
         public Decoded ReadTime() => scanner.ReadTime();
 
-        public string? CheckKey(int column) => column >= scanner._rows.Width ? "the row ends before its key" : null;
+        public string? CheckKey(int column) => scanner.CheckKey(column);
 
         public string? CheckExtra(int column, ExtraColumn extra) =>
             extra.IsNumeric && scanner.MayBeSplitAtComma(column)

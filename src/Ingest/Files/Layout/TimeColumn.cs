@@ -25,12 +25,12 @@ internal sealed partial class TimeColumn
             columns.Length > 1
                 ? FindJoinedClock([.. rows.Select(row => Sample.Cell(row, columns[1])).Where(cell => cell.Length > 0)])
                 : null;
-        Name = sample.NameOf(columns[^1]);
+        Name = sample.NameOf(columns.LastOrDefault());
         Label =
             sample.Names.Count == 0 && columns.Length > 1
                 ? $"columns {string.Join('+', columns.Select(column => column + 1))}"
                 : string.Join('+', columns.Select(sample.Label));
-        Rank = columns.Max(column => ColumnNames.Rank(sample.NameOf(column)));
+        Rank = columns.Select(column => ColumnNames.Rank(sample.NameOf(column))).DefaultIfEmpty().Max();
         Texts = [.. rows.Select(row => JoinCells(row)).Where(text => text.Length is > 0 and <= TimeParser.LengthMax)];
         bool? decimalComma = options.DecimalComma ?? FindDecimalComma(sample.Format is DelimitedFormat { Separator: ';' });
         IsMarkUnclear = decimalComma is null;
@@ -70,6 +70,7 @@ internal sealed partial class TimeColumn
         };
     }
 
+    /// <summary>Empty for rows that are timed as they are read.</summary>
     public int[] Columns { get; }
 
     public string Name { get; }
