@@ -1,4 +1,3 @@
-using System.Text;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
@@ -83,7 +82,7 @@ internal sealed class MessageDecoder : IDisposable
         ReadOnlySpan<byte> value,
         Envelope envelope)
     {
-        if (items.Read(value.StartsWith(Encoding.UTF8.Preamble) ? value[Encoding.UTF8.Preamble.Length..] : value) is { } problem)
+        if (items.Read(MessageFields.WithoutByteOrderMark(value)) is { } problem)
         {
             return Decoded.Reject(Decoded.Malformed, problem);
         }
@@ -99,7 +98,7 @@ internal sealed class MessageDecoder : IDisposable
                 return item;
             }
 
-            if (item.Outcome == DecodeOutcome.Event)
+            if (item.IsEvent)
             {
                 events.Add(item.Event);
                 worst = worst.Detail is null ? item : worst;

@@ -20,6 +20,7 @@ internal sealed class MessageFields
     private JsonFields? _json;
     private int _fixStart = -1;
     private char[] _text = new char[256];
+    private int _textLength;
 
     /// <param name="names">Paths, column numbers from 1, or groups of the pattern.</param>
     /// <param name="options">Gives the pattern and the separator.</param>
@@ -45,9 +46,7 @@ internal sealed class MessageFields
     public bool IsFix => _fixStart >= 0;
 
     /// <summary>The whole of the last message that was not.</summary>
-    public ReadOnlySpan<char> Text => _text.AsSpan(0, TextLength);
-
-    private int TextLength { get; set; }
+    public ReadOnlySpan<char> Text => _text.AsSpan(0, _textLength);
 
     public ReadOnlySpan<char> this[int index]
     {
@@ -67,17 +66,16 @@ internal sealed class MessageFields
         }
     }
 
+    public static ReadOnlySpan<byte> WithoutByteOrderMark(ReadOnlySpan<byte> message) =>
+        message.StartsWith(Encoding.UTF8.Preamble) ? message[Encoding.UTF8.Preamble.Length..] : message;
+
     public bool Has(int index) =>
         _json?.Has(PlaceOf(index)) ?? (IsFix ? !this[index].IsEmpty : _columns[index] >= 0 && _columns[index] < _line.Count);
 
     /// <summary>Returns what is wrong with the message, or null.</summary>
     public string? Read(ReadOnlySpan<byte> message)
     {
-        if (message.StartsWith(Encoding.UTF8.Preamble))
-        {
-            message = message[Encoding.UTF8.Preamble.Length..];
-        }
-
+        message = WithoutByteOrderMark(message);
         message = message[Ascii.Trim(message)];
         _fixStart = -1;
         _json = message switch
@@ -97,7 +95,7 @@ internal sealed class MessageFields
             _text = new char[2 * message.Length];
         }
 
-        TextLength = Encoding.UTF8.GetChars(message, _text);
+        _textLength = Encoding.UTF8.GetChars(message, _text);
         if (_pattern is not null)
         {
             _line.Match(Text.ToString(), _pattern, _groups);

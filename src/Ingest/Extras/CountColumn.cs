@@ -1,28 +1,18 @@
 using System.Globalization;
 using StreamMtd.Ingest.Fields;
-using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Extras;
 
 /// <summary>How many events a row stands for.</summary>
-internal sealed class CountColumn() : ExtraColumn("count", "InputOptions.Count")
+internal sealed class CountColumn() : ExtraColumn("count", "InputOptions.Count", isNumeric: true, isRequired: true)
 {
     public static CountColumn Instance { get; } = new();
-
-    public override bool IsNumeric => true;
-
-    public override bool IsRequired => true;
 
     public override string? ToJson(StreamEvent item) => item.Count == 1 ? null : item.Count.ToString(CultureInfo.InvariantCulture);
 
     public override string? Read(ReadOnlySpan<char> text, DecimalMark decimalMark, KeyInterner names, ref StreamEvent item)
     {
-        if (text.IsEmpty)
-        {
-            return "the count is missing";
-        }
-
         string? problem = NumberText.Read(text, decimalMark, out double count)
             ?? count switch
             {
@@ -32,7 +22,7 @@ internal sealed class CountColumn() : ExtraColumn("count", "InputOptions.Count")
             };
         if (problem is not null)
         {
-            return $"the count {Excerpt.Of(text)} {problem}";
+            return Describe(text, problem);
         }
 
         item = item with { Count = count };

@@ -1,4 +1,5 @@
 using StreamMtd.Ingest.Fields;
+using StreamMtd.Ingest.Primitives;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Extras;
@@ -9,7 +10,9 @@ namespace StreamMtd.Ingest.Extras;
 /// </summary>
 /// <param name="field">Its name in JSON and in messages, such as <c>count</c>.</param>
 /// <param name="property">The option that names the column.</param>
-internal abstract class ExtraColumn(string field, string property)
+/// <param name="isNumeric">Whether its text depends on the decimal mark.</param>
+/// <param name="isRequired">Whether a bad value costs the whole event, and not just the value.</param>
+internal abstract class ExtraColumn(string field, string property, bool isNumeric, bool isRequired)
 {
     public static IReadOnlyList<ExtraColumn> All { get; } = [CountColumn.Instance, TypeColumn.Instance, MarkColumn.Instance];
 
@@ -20,11 +23,9 @@ internal abstract class ExtraColumn(string field, string property)
     /// <summary>The reason given for a message with a bad value.</summary>
     public string Reason { get; } = $"bad-{field}";
 
-    /// <summary>Whether its text depends on the decimal mark.</summary>
-    public abstract bool IsNumeric { get; }
+    public bool IsNumeric { get; } = isNumeric;
 
-    /// <summary>Whether a bad value costs the whole event, and not just the value.</summary>
-    public abstract bool IsRequired { get; }
+    public bool IsRequired { get; } = isRequired;
 
     /// <summary>Puts the value on the event, or returns what is wrong with it.</summary>
     /// <param name="text">The value, with no blanks around it. It is empty when missing.</param>
@@ -35,4 +36,7 @@ internal abstract class ExtraColumn(string field, string property)
 
     /// <summary>The event's value as JSON, or null when it has the default.</summary>
     public abstract string? ToJson(StreamEvent item);
+
+    protected string Describe(ReadOnlySpan<char> text, string problem) =>
+        text.IsEmpty ? $"the {Field} is missing" : $"the {Field} {Excerpt.Of(text)} {problem}";
 }

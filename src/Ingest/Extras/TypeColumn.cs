@@ -6,13 +6,9 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Extras;
 
 /// <summary>An event's kind within its key. One that is missing, or longer than a key may be, is <c>other</c>.</summary>
-internal sealed class TypeColumn() : ExtraColumn("type", "InputOptions.Type")
+internal sealed class TypeColumn() : ExtraColumn("type", "InputOptions.Type", isNumeric: false, isRequired: false)
 {
     public static TypeColumn Instance { get; } = new();
-
-    public override bool IsNumeric => false;
-
-    public override bool IsRequired => false;
 
     public override string? ToJson(StreamEvent item) =>
         item.Type is null ? null : $"\"{JsonEncodedText.Encode(item.Type, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";

@@ -34,9 +34,11 @@ internal sealed class EventFile : IDisposable
             }
         }
 
-        Layout = ITimeQuestion.All.Aggregate(FileLayout.Find(file, _options), (layout, question) =>
-            question.Settle(file.Name, layout, OnRow));
-
+        // What the first rows leave open is settled from more of the file. Each question needs the answer to the one before.
+        Layout = FileLayout.Find(file, _options);
+        Layout = DigitClockQuestion.Settle(file.Name, Layout, OnRow);
+        Layout = DateOrderQuestion.Settle(file.Name, Layout, OnRow);
+        Layout = YearQuestion.Settle(Layout, OnRow);
         Survey = new(file.Name, Layout, options.Strict, OnRow);
         _keys = [.. Survey.Keys.Keys.Order(StringComparer.Ordinal)];
         for (int rank = 0; rank < _keys.Length; rank++)

@@ -120,7 +120,7 @@ internal sealed class Survey
         else if (IsTimeCutOff(rows) || IsKeyCutOff(rows))
         {
             _excluded.Add(rows.Position.Index);
-            AddBad(rows.Position, "the last line is cut off");
+            AddBad(rows.Position, Rows.CutOff);
         }
         else
         {
@@ -129,7 +129,8 @@ internal sealed class Survey
             Types.Add(rows.Event.Type);
             if (rows.MarkProblem is { } problem)
             {
-                AddBadMark(rows.Position, problem);
+                BadMarks++;
+                AddExample(_badMarkExamples, rows.Position, problem, isRefusedIfStrict: false);
             }
         }
     }
@@ -199,23 +200,14 @@ internal sealed class Survey
         }
     }
 
-    private void AddBadMark(RowPosition position, string problem)
-    {
-        BadMarks++;
-        if (_badMarkExamples.Count < ExamplesMax)
-        {
-            _badMarkExamples.Add($"{_layout.Sample.Format.Locate(position)}: {problem}");
-        }
-    }
-
-    private void AddExample(List<string> examples, RowPosition position, string problem)
+    private void AddExample(List<string> examples, RowPosition position, string problem, bool isRefusedIfStrict = true)
     {
         if (examples.Count < ExamplesMax)
         {
             examples.Add($"{_layout.Sample.Format.Locate(position)}: {problem}");
         }
 
-        if (_strict)
+        if (_strict && isRefusedIfStrict)
         {
             throw new BadInputException($"{_fileName}, {examples[0]}.");
         }

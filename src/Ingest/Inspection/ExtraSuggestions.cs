@@ -55,12 +55,10 @@ internal static class ExtraSuggestions
     }
 
     // Numbers that repeat are as likely to be prices, so they need a name such as status.
-    private static bool CouldBeType(Sample sample, int column)
-    {
-        int distinct = sample.DistinctValues(column).Count();
-        bool repeats = distinct is > 1 and <= TypesMax && 2 * distinct <= sample.Data.Count;
-        return repeats && (sample.Kinds[column] is null || ColumnNames.SaysType(sample.NameOf(column)));
-    }
+    private static bool CouldBeType(Sample sample, int column) =>
+        sample.Repeats(column)
+        && sample.DistinctValues(column).Count() <= TypesMax
+        && (sample.Kinds[column] is null || ColumnNames.SaysType(sample.NameOf(column)));
 
     private static bool CouldBeMark(Sample sample, int column)
     {

@@ -108,7 +108,7 @@ internal sealed class FileInspection
             yield return $"InputOptions.Time {columns} reads the times in {other.Label} instead.";
         }
 
-        foreach (int column in PossibleKeys().Take(3))
+        foreach (int column in Layout.Key is null ? PossibleKeys().Take(3) : [])
         {
             string values = ExtraSuggestions.ListValues(Layout.Sample, column);
             yield return $"InputOptions.Key {Layout.Sample.NameOrNumber(column)} makes a stream for each of {values}.";
@@ -175,24 +175,10 @@ internal sealed class FileInspection
     // Columns of text whose values repeat.
     private IEnumerable<int> PossibleKeys()
     {
-        if (Layout.Key is not null)
-        {
-            yield break;
-        }
-
         Sample sample = Layout.Sample;
-        for (int column = 0; column < sample.Width; column++)
-        {
-            if (sample.Kinds[column] is not null || Layout.Time.Columns.Contains(column) || column == Layout.ColumnOf(TypeColumn.Instance))
-            {
-                continue;
-            }
-
-            string[] values = [.. sample.DistinctValues(column)];
-            if (values.Length > 1 && 2 * values.Length <= sample.Data.Count)
-            {
-                yield return column;
-            }
-        }
+        return Enumerable
+            .Range(0, sample.Width)
+            .Except(Layout.Time.Columns)
+            .Where(column => sample.Kinds[column] is null && column != Layout.ColumnOf(TypeColumn.Instance) && sample.Repeats(column));
     }
 }

@@ -114,12 +114,13 @@ internal sealed class InputFile : TextSource, IDisposable
         }
     }
 
+    private static bool StartsParquet(ReadOnlySpan<byte> head) => head is [0x50, 0x41, 0x52, 0x31, < 0x20, ..];
+
     private static string? Unsupported(ReadOnlySpan<byte> head) =>
         head switch
         {
             [0x37, 0x7A, 0xBC, 0xAF, ..] => "is a 7z archive. Unpack it first.",
-            _ when Packing.Find(head) is not null || head is [0x50, 0x41, 0x52, 0x31, < 0x20, ..] =>
-                "holds another packed file. Unpack it first.",
+            _ when Packing.Find(head) is not null || StartsParquet(head) => "holds another packed file. Unpack it first.",
             [0xD0, 0xCF, 0x11, 0xE0, ..] => "is an old or encrypted workbook, or another office document. Save the sheet as .xlsx or CSV.",
             _ when head.Length > 262 && head[257..].StartsWith("ustar"u8) && head[99] == 0 =>
                 "is a tar archive. Pipe in the file to read: tar -xOf ARCHIVE FILE | streammtd ... -",
@@ -144,7 +145,7 @@ internal sealed class InputFile : TextSource, IDisposable
             return;
         }
 
-        IsParquet = head is [0x50, 0x41, 0x52, 0x31, < 0x20, ..];
+        IsParquet = StartsParquet(head);
         if (IsParquet)
         {
             return;

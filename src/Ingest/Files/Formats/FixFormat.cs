@@ -70,7 +70,7 @@ internal sealed class FixFormat(TextSource source, string[] tags) : RowFormat
             bool isCutOff = start >= 0 && !_hasMore && !lines.IsTerminated && FixFields.Find(lines.Current[_message], "10").IsEmpty;
             Problem =
                 start < 0 ? "it is no FIX message"
-                : isCutOff ? "the last line is cut off"
+                : isCutOff ? CutOff
                 : null;
             Width = Problem is null ? tags.Length : 0;
             return true;

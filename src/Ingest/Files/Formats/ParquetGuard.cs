@@ -48,31 +48,14 @@ internal static class ParquetGuard
         {
             byte[] bytes = ReadAt(file, at, (int)Math.Clamp(file.Length - at, 0, PageHeaderBytesMax));
             WireReader header = new(bytes);
-            long kind = 0;
-            long unpacked = 0;
-            long packed = 0;
-            long count = 0;
-            // The page's type and sizes, and the count of values in the header of its data or dictionary.
-            void OnInteger(int depth, long field, long value)
-            {
-                switch (depth, field)
-                {
-                    case (0, 1):
-                        kind = value;
-                        break;
-                    case (0, 2):
-                        unpacked = value;
-                        break;
-                    case (0, 3):
-                        packed = value;
-                        break;
-                    case (1, 1):
-                        count = value;
-                        break;
-                }
-            }
+            Dictionary<(int Depth, long Field), long> integers = [];
+            Walk(ref header, 0, (depth, field, value) => integers[(depth, field)] = value);
 
-            Walk(ref header, 0, OnInteger);
+            // The page's type and sizes, and the count of values in the header of its data or dictionary.
+            long kind = integers.GetValueOrDefault((0, 1));
+            long unpacked = integers.GetValueOrDefault((0, 2));
+            long packed = integers.GetValueOrDefault((0, 3));
+            long count = integers.GetValueOrDefault((1, 1));
 
             // Some writers leave the dictionary out of a chunk's totals, but it is no larger than the file could unpack to.
             bool isDictionary = kind == (long)PageType.DICTIONARY_PAGE;

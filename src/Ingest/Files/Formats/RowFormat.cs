@@ -41,6 +41,8 @@ internal readonly record struct RowPosition(long Index, long Line);
 /// <summary>One pass over a file's rows. Blank ones are passed over.</summary>
 internal abstract class Rows : IDisposable
 {
+    public const string CutOff = "the last line is cut off";
+
     public long Line { get; protected set; }
 
     /// <summary>How many fields this row has.</summary>

@@ -20,8 +20,6 @@ internal enum RowOutcome
 /// <summary>One pass over a file's data rows, in the file's order, which says what each row is.</summary>
 internal sealed class RowScanner(FileLayout layout) : IDisposable
 {
-    private const string CutOff = "the last line is cut off";
-
     private readonly TimeParser _times = new(layout.Style);
     private readonly ArrayBufferWriter<char> _joined = new();
     private readonly RowDecoder _decoder = new(
@@ -122,7 +120,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
     private RowOutcome Classify()
     {
         bool lacksFields = _rows.MayBeCutOff && layout.Sample.IsUniform && _rows.Width < layout.Sample.Width;
-        _problem = _rows.Problem ?? (lacksFields ? CutOff : null);
+        _problem = _rows.Problem ?? (lacksFields ? Rows.CutOff : null);
         if (_problem is not null)
         {
             return layout.Sample.Format.IsLog || _rows.IsOfOtherSort ? RowOutcome.Unstamped : RowOutcome.Bad;
@@ -142,7 +140,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
 
         if (_hasLostDigits && decoded.Reason != Decoded.BadKey)
         {
-            decoded = Decoded.Reject(Decoded.BadTime, CutOff);
+            decoded = Decoded.Reject(Decoded.BadTime, Rows.CutOff);
         }
 
         Event = decoded.Event;

@@ -68,6 +68,9 @@ internal sealed class Sample
     public IEnumerable<string> DistinctValues(int column) =>
         Data.Select(row => Cell(row, column)).Where(cell => cell.Length > 0).Distinct();
 
+    /// <summary>Whether a column has several values, each on two rows or more on average.</summary>
+    public bool Repeats(int column) => DistinctValues(column).Count() is > 1 and int distinct && 2 * distinct <= Data.Count;
+
     /// <summary>How a message names a column.</summary>
     public string Label(int column)
     {

@@ -6,12 +6,12 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Settling;
 
 /// <summary>Settles whether 03/02/2023 is in March or February, from as much of the file as that takes.</summary>
-internal sealed class DateOrderQuestion : ITimeQuestion
+internal static class DateOrderQuestion
 {
     // One mistyped date must not end the search.
     private const int DecisiveLead = 100;
 
-    public FileLayout Settle(string fileName, FileLayout layout, Action onRow)
+    public static FileLayout Settle(string fileName, FileLayout layout, Action onRow)
     {
         if (!layout.Time.HasUnorderedDates)
         {
@@ -30,7 +30,7 @@ internal sealed class DateOrderQuestion : ITimeQuestion
     /// </summary>
     public static FileLayout SettleLive(string name, FileLayout layout, EventTime now)
     {
-        layout = new DateOrderQuestion().Settle(name, layout, () => { });
+        layout = Settle(name, layout, () => { });
         if (layout.Time is { HasUnorderedDates: true, HasYear: true } && layout.Time.Texts.All(ReadsTheSameEitherWay))
         {
             throw Ambiguous(name, layout.Time.Texts[0], couldBeYearFirst: false);

@@ -6,14 +6,14 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Settling;
 
 /// <summary>Settles whether 134502 is a number of seconds, or a quarter to two.</summary>
-internal sealed class DigitClockQuestion : ITimeQuestion
+internal static class DigitClockQuestion
 {
     private const int SecondsKept = 200;
 
     // Fewer numbers than this pass for clocks too often to raise a doubt.
     private const int SecondsToDoubt = 5;
 
-    public FileLayout Settle(string fileName, FileLayout layout, Action onRow)
+    public static FileLayout Settle(string fileName, FileLayout layout, Action onRow)
     {
         if (layout.Time.PossibleClock is not { } clock)
         {

@@ -7,11 +7,11 @@ namespace StreamMtd.Ingest.Files.Settling;
 /// Chooses a year for stamps that have none: the first from 2000 whose calendar fits them. So no leap day is invented, and an hour that
 /// the rows repeat falls on the night when the zone's clock goes back.
 /// </summary>
-internal sealed class YearQuestion : ITimeQuestion
+internal static class YearQuestion
 {
     private const int YearsTried = 60;
 
-    public FileLayout Settle(string fileName, FileLayout layout, Action onRow)
+    public static FileLayout Settle(FileLayout layout, Action onRow)
     {
         if (layout.Time is not { HasDate: true, HasYear: false } || layout.Style.Year is not null)
         {
