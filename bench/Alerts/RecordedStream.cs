@@ -32,8 +32,8 @@ internal sealed class RecordedStream
             }
             else if (record is ModelRecord)
             {
-                KeyModel key = engine.Table.Keys.Single().Model;
-                swap = key.View(elapsed: 0).Forecast!.Value.Posterior;
+                KeyModel key = engine.Table.Keys.Single().Model!;
+                swap = key.View(elapsed: 0, firing: []).Forecast!.Value.Posterior;
                 _warmUp = _steps.Count == 0 ? key.Window() : _warmUp;
             }
         });

@@ -36,14 +36,14 @@ internal static class FullKey
         {
             time = time.AddSeconds(-Math.Log(1 - random.NextDouble()));
             engine.Accept(new("key", time), new SourcePosition(home, i));
-            for (engine.Poll(); engine.Table.Find("key")!.Model.Plan.IsUnderWay; engine.Poll())
+            for (engine.Poll(); engine.Table.Find("key")!.Model!.Plan.IsUnderWay; engine.Poll())
             {
                 Thread.Sleep(1);
             }
         }
 
         KeyState key = engine.Table.Find("key")!;
-        return (engine.Core.Snapshot(key), SavedModel.Of(key.Model.Model!), time);
+        return (engine.Core.Saved.Snapshot(key), SavedModel.Of(key.Model!.Model!), time);
     }
 
     /// <summary>Answers each refit with a copy of this key's model, and samples nothing.</summary>

@@ -4,10 +4,18 @@ using StreamMtd.Online;
 namespace StreamMtd.Bench.Rig;
 
 /// <summary>One key's detectors, driven as the engine drives them, under a model of the caller's choice or none.</summary>
-internal sealed class DrivenAlerts(string key, AlertOptions options, Action<AlertRecord> emit, byte[]? saved = null)
+internal sealed class DrivenAlerts
 {
-    public KeyAlerts State { get; } =
-        new(key, BuiltInDetectors.With(options, _ => { }), emit, saved is null ? null : StateCodec.Read<KeyAlerts.Saved>(saved));
+    public DrivenAlerts(string key, AlertOptions options, Action<AlertRecord> emit, byte[]? saved = null)
+    {
+        Activity = new(key, options, _ => { });
+        KeyAlerts.Saved? state = saved is null ? null : StateCodec.Read<KeyAlerts.Saved>(saved);
+        State = new(key, Activity, options, BuiltInDetectors.With(options), emit, state);
+    }
+
+    public KeyActivity Activity { get; }
+
+    public KeyAlerts State { get; }
 
     public bool IsFiring => State.Firing.Count > 0;
 

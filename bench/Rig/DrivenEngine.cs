@@ -21,6 +21,8 @@ internal sealed class DrivenEngine : IDisposable
 
     public KeyTable Table => Core.Table;
 
+    public Partition Home => Table.Partitions.FirstOrDefault(state => state.HasOffsets)?.Partition ?? Partition.Local;
+
     public EngineCounts Counts => Core.Counts;
 
     public IObservable<OutputBatch> Output => _output;
@@ -44,7 +46,7 @@ internal sealed class DrivenEngine : IDisposable
     /// <summary>Returns the key's firing alerts.</summary>
     public IReadOnlyList<AlertRecord> Restore(string key, byte[] snapshot)
     {
-        IReadOnlyList<AlertRecord> firing = Core.Restore(Table.Partitions.First().Partition, key, snapshot)?.Model.Alerts.Firing ?? [];
+        IReadOnlyList<AlertRecord> firing = Core.Saved.Restore(Home, key, snapshot) ? Table.Find(key)!.Alerts.Firing : [];
         Poll();
         return firing;
     }

@@ -1,4 +1,5 @@
 using System.Reactive.Linq;
+using System.Reactive.Subjects;
 using StreamMtd.Model;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
@@ -6,8 +7,8 @@ using StreamMtd.Sinks;
 namespace StreamMtd.Hosting;
 
 /// <summary>
-/// Source, decode, forecast, share, sinks. Every stage runs on the subscribing thread, and one batch passes through them all before the
-/// next is read. So there is no queue between them, a slow sink slows the source, and a stage that throws stops those after it.
+/// Source, forecast, share, sinks, save. Every stage runs on the calling thread, and one batch passes through them all before the next is
+/// read. So there is no queue between them, a slow sink slows the source, and a stage that throws stops those after it.
 /// </summary>
 /// <param name="engine">Holds every key's state.</param>
 /// <param name="observers">See all that the engine does: the log, metrics, alert receivers, the dashboard and reports.</param>
@@ -21,12 +22,20 @@ internal sealed class Pipeline(
 {
     private const int RecordedEventsPerBatch = 256;
 
-    /// <summary>For <c>run</c> and <c>demo</c>. The checkpoint comes last, so nothing is committed ahead of its records.</summary>
-    public IObservable<OutputBatch> FromKafka(Session session) =>
-        Process(session.Messages.Select(session.Intake.Decode))
-            .Do(batch => Write(session.Sink, batch))
-            .Do(session.Intake.Complete)
-            .Do(session.Checkpoints.Advance);
+    /// <summary>The loop of every live source. Saving comes last, so nothing is saved ahead of its records.</summary>
+    public void Run(ISource source, CancellationToken stopping)
+    {
+        using Subject<InputBatch> turns = new();
+        using IDisposable subscription = Process(turns).Do(source.Save).Subscribe();
+        Action<InputBatch> takeTurn = turns.OnNext;
+        bool hasMore = true;
+        while (hasMore && !stopping.IsCancellationRequested)
+        {
+            hasMore = source.Poll(takeTurn, stopping);
+        }
+
+        source.Stop(takeTurn);
+    }
 
     /// <summary>For <c>replay</c>. If it is stopped midway, the records made so far still reach the sinks.</summary>
     public IObservable<OutputBatch> FromRecording(IEnumerable<StreamEvent> events) =>
@@ -39,12 +48,7 @@ internal sealed class Pipeline(
     public IObservable<OutputBatch> FromRecording(IEnumerable<StreamEvent> events, IEnumerable<Engine> others) =>
         ParallelEngines.Process([engine, .. others], events).ToObservable().Do(Share).Do(WriteToSinks);
 
-    /// <summary>For any source of decoded events.</summary>
-    public IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(Share).Do(WriteToSinks);
-
-    /// <summary>For <c>watch</c>, which takes a file's past out of each batch before anyone is told of it.</summary>
-    public IObservable<OutputBatch> Process(IObservable<InputBatch> input, Action<OutputBatch> review) =>
-        input.Forecast(engine).Do(review).Do(Share).Do(WriteToSinks);
+    private IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(Share).Do(WriteToSinks);
 
     private void Share(OutputBatch batch)
     {
@@ -61,16 +65,8 @@ internal sealed class Pipeline(
             // Engines share the sinks, and a sink takes one batch at a time.
             lock (sink)
             {
-                Write(sink, batch);
+                sink.WriteAsync(batch.Published, abandon).AsTask().GetAwaiter().GetResult();
             }
-        }
-    }
-
-    private void Write(IRecordSink sink, OutputBatch batch)
-    {
-        if (batch.Published.Count > 0)
-        {
-            sink.WriteAsync(batch.Published, abandon).AsTask().GetAwaiter().GetResult();
         }
     }
 }

@@ -48,16 +48,21 @@ public static class ForecastOperators
         options.Validate();
         scheduler ??= DefaultScheduler.Instance;
 
-        // Merge takes turns between the events and the clock, so the engine has one owner at a time.
-        IObservable<InputBatch> idle = Observable.Interval(TurnPeriod, scheduler).Select(_ => InputBatch.Empty);
-        IObservable<InputBatch> batches = events
-            .Select(InputBatch.Of)
-            .Append(InputBatch.End, Scheduler.Immediate)
-            .Merge(idle)
-            .TakeUntil(batch => batch.IsLast);
-        return Observable.Using(
-            () => Engine.Live(options, new SchedulerTime(scheduler)),
-            engine => batches.SelectMany(batch => ThenWaitWhileFull(batch, engine)).Forecast(engine).Records(warn));
+        return Observable.Defer(() =>
+        {
+            // Merge takes turns between the events and the clock, so the engine has one owner at a time.
+            SchedulerTime time = new(scheduler);
+            IObservable<InputBatch> idle = Observable
+                .Interval(TurnPeriod, scheduler)
+                .Select(_ => InputBatch.CaughtUpAt(time.GetTimestamp()))
+                .StartWith(Scheduler.Immediate, InputBatch.CaughtUpAt(time.GetTimestamp()));
+            IObservable<InputBatch> batches = idle
+                .Merge(events.Select(InputBatch.Of).Append(InputBatch.End, Scheduler.Immediate))
+                .TakeUntil(batch => batch.IsLast);
+            return Observable.Using(
+                () => Engine.Live(options, time),
+                engine => batches.SelectMany(batch => ThenWaitForFits(batch, engine)).Forecast(engine).Records(warn));
+        });
     }
 
     /// <summary>
@@ -76,13 +81,13 @@ public static class ForecastOperators
         });
 
     // Rx has no other backpressure than to keep the source waiting.
-    private static IEnumerable<InputBatch> ThenWaitWhileFull(InputBatch batch, Engine engine)
+    private static IEnumerable<InputBatch> ThenWaitForFits(InputBatch batch, Engine engine)
     {
         yield return batch;
-        while (engine.Table.IsFull)
+        while (batch.IsLast ? engine.HoldsEvents : !engine.HasRoomFor(Partition.Local))
         {
             Thread.Sleep(1);
-            yield return InputBatch.Empty;
+            yield return batch.IsLast ? InputBatch.Barrier : InputBatch.Empty;
         }
     }
 

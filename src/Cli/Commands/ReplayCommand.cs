@@ -34,11 +34,22 @@ internal sealed class ReplayCommand : CliCommand
         string? outPath = settings.Find(Out);
         string? summaryPath = settings.Find(SummaryFile);
         string? reportPath = settings.Find(ReportSettings.Report);
-        PipelineOptions options = StreamSettings.Read(settings) with { ReadsEveryQuantile = summaryPath is not null };
+
+        // A file or a variable that is shared with watch names the live state, which a replay must not overwrite unasked.
+        string? stateFolder = settings.IsOnCommandLine(State) ? settings.Find(State) : null;
+        PipelineOptions options = StreamSettings.Read(settings) with
+        {
+            ReadsEveryQuantile = summaryPath is not null,
+            IsObserved = (summaryPath ?? reportPath ?? stateFolder) is not null,
+        };
         OutputFile.CheckAll(
             [outPath, summaryPath, reportPath],
             [.. paths, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
         await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
+        if (stateFolder is not null)
+        {
+            replay.KeepStateIn(stateFolder);
+        }
 
         using EventInput input = EventInput.Open(invocation, paths);
 
@@ -72,7 +83,7 @@ internal sealed class ReplayCommand : CliCommand
             throw new BadInputException(replay.WhyNoForecasts());
         }
 
-        if (complete && replay.Counts.Forecasts == 0)
+        if (complete && replay.Counts.Forecasts == 0 && options.HasForecaster)
         {
             invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
         }

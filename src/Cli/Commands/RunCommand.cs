@@ -1,5 +1,7 @@
+using Microsoft.Extensions.DependencyInjection;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Server;
+using StreamMtd.Hosting;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
@@ -19,11 +21,9 @@ internal sealed class RunCommand : CliCommand
     public override async Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
-        await using ToolHost host = new(
-            HttpSettings.Read(settings),
-            invocation.Log,
-            invocation.Terminal.Variables,
-            ServiceSettings.Read(settings, KafkaSettings.Read(settings), InputSettings.Read(settings)));
+        Action<IServiceCollection> addService = ServiceSettings.Read(settings, KafkaSettings.Read(settings), InputSettings.Read(settings));
+        addService += services => services.Configure<StreamMtdOptions>(options => options.WarmStartFolder = settings.Find(WarmStart));
+        await using ToolHost host = new(HttpSettings.Read(settings), invocation.Log, invocation.Terminal.Variables, addService);
         await host.StartAsync(invocation.Stopping);
         await host.WaitAsync(invocation.Stopping);
     }

@@ -52,8 +52,7 @@ internal sealed class WatchCommand : CliCommand
             invocation.Arguments.SingleOrDefault("-"),
             terminal.Input,
             settings.All(Subscribe),
-            settings.All(Header),
-            settings.Find(State));
+            settings.All(Header));
         bool showsTable = terminal is { IsInteractive: true, IsOutputOnScreen: true };
         using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(invocation.Stopping);
         using RecentLines recent = new();
@@ -61,7 +60,8 @@ internal sealed class WatchCommand : CliCommand
         Action<IServiceCollection> addService = ServiceSettings.Read(settings, new(), InputSettings.ReadForFile(settings));
         await using ToolHost host = new(HttpSettings.Read(settings), log, terminal.Variables, services =>
         {
-            WatchFeed.AddTo(services, watch);
+            WatchSource.AddTo(services, watch);
+            services.Configure<StreamMtdOptions>(options => options.StateFolder = settings.Find(State));
             addService(services);
             if (!showsTable)
             {

@@ -26,6 +26,8 @@ internal sealed class Settings
 
     public bool Has(Setting setting) => SourcesOf(setting).Any();
 
+    public bool IsOnCommandLine(Setting setting) => SourcesOf(setting).FirstOrDefault() == _sources[0];
+
     public bool TryGet<T>(Setting<T> setting, [MaybeNullWhen(false)] out T value)
     {
         IReadOnlyList<T> values = All(setting);
@@ -55,7 +57,7 @@ internal sealed class Settings
 
     /// <summary>A sentence that says where a setting came from, or nothing if it is an option or a default.</summary>
     public string Origin(Setting setting) =>
-        SourcesOf(setting).FirstOrDefault() is { } source && source != _sources[0] ? $" It is set by {source.Label(setting)}." : "";
+        SourcesOf(setting).FirstOrDefault() is { } source && !IsOnCommandLine(setting) ? $" It is set by {source.Label(setting)}." : "";
 
     private static T Read<T>(Setting<T> setting, string text, SettingSource source)
     {

@@ -43,7 +43,7 @@ internal sealed class Backpressure(TrackedProducer producer, Engine engine, Time
             throw new KafkaException(new Error(ErrorCode.Local_TimedOut, $"no record was acknowledged for {GiveUpAfter.TotalSeconds} s"));
         }
 
-        if (!producer.IsFull && !engine.Table.IsOverfull)
+        if (!producer.IsFull && !engine.IsOverfull)
         {
             _fullSince = null;
             return Pressure.None;

@@ -13,8 +13,6 @@ internal sealed class Checkpoints : IDurableLog, IDisposable
     // Where old messages are dropped instead of compacted, unchanged keys are written again now and then.
     private const int UncompactedRewriteEvery = 6;
 
-    private static readonly TimeSpan AlertPatience = TimeSpan.FromSeconds(1);
-
     // A barrier gives up when nothing has been acknowledged for the first span, or after the second in any case.
     private static readonly (TimeSpan Stalled, TimeSpan Total) RevokePatience = (TimeSpan.FromSeconds(20), TimeSpan.FromMinutes(4));
     private static readonly (TimeSpan Stalled, TimeSpan Total) StopPatience = (TimeSpan.FromSeconds(4), TimeSpan.FromSeconds(6));
@@ -29,9 +27,7 @@ internal sealed class Checkpoints : IDurableLog, IDisposable
     private readonly Lease _lease;
     private readonly ITimer _renewals;
     private Func<Partition, bool> _leaving = _ => true;
-    private Task _lastDelivery = Task.CompletedTask;
     private long _began;
-    private long _bytes;
     private long _count;
 
     public Checkpoints(
@@ -76,7 +72,6 @@ internal sealed class Checkpoints : IDurableLog, IDisposable
     /// <summary>The pipeline's last stage. At a barrier it blocks until the leaving partitions are saved, or its patience ends.</summary>
     public void Advance(OutputBatch batch)
     {
-        WatchDelivery(batch.Alerts);
         if (batch.IsBarrier)
         {
             IsSaved = TrySaveLeaving();
@@ -85,29 +80,15 @@ internal sealed class Checkpoints : IDurableLog, IDisposable
 
         _checkpointer.Poll();
         TimeSpan since = _parts.Clock.GetElapsedTime(_began);
-        if (IsIdle && since >= _parts.Options.Kafka.SnapshotEvery && since.TotalSeconds >= _bytes / SnapshotBytesPerSecond)
+        if (IsIdle && since >= _parts.Options.Kafka.SnapshotEvery && since.TotalSeconds >= _checkpointer.Bytes / SnapshotBytesPerSecond)
         {
             _began = _parts.Clock.GetTimestamp();
-            _bytes = 0;
             _checkpointer.Begin(everyKey: !_profile.Compacts && ++_count % UncompactedRewriteEvery == 0);
         }
     }
 
-    /// <summary>Has these alerts, which have just been posted, saved with their keys until they are delivered.</summary>
-    public void WatchDelivery(IReadOnlyList<AlertRecord> alerts)
-    {
-        _lastDelivery = alerts.Count == 0 ? _lastDelivery : _parts.Alerts.WatchDeliveryAsync();
-        for (int i = 0; i < alerts.Count; i++)
-        {
-            _checkpointer.Outbox.Add(alerts[i], _lastDelivery);
-        }
-    }
-
-    public void WriteSnapshot(Partition home, string key, byte[]? snapshot)
-    {
+    public void WriteSnapshot(Partition home, string key, byte[]? snapshot) =>
         _producer.Send(_snapshots.PlaceOf(home), _snapshots.KeyOf(home, key), snapshot);
-        _bytes += snapshot?.Length ?? 0;
-    }
 
     public bool TryCommit(IReadOnlyList<SourcePosition> next)
     {
@@ -122,11 +103,6 @@ internal sealed class Checkpoints : IDurableLog, IDisposable
     {
         TimeProvider clock = _parts.Clock;
         long began = clock.GetTimestamp();
-
-        // An alert that is delivered now is not sent again by the next owner.
-        _parts.Alerts.Flush();
-        Task.WaitAny([_lastDelivery], AlertPatience);
-
         _checkpointer.Restart(_leaving);
         long progressedAt = began;
         long acknowledged = Acknowledged;

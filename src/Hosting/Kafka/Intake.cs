@@ -29,6 +29,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     private long? _deferredAt;
     private int _nextTimed;
     private bool _hasWarnedOfAppendTime;
+    private bool _mustWarnOfNoKey = parts.Options.Kafka.CountEngines(parts.Options.Input, parts.Options.Pipeline) > 1;
 
     /// <summary>Whether a message is waiting for its schema.</summary>
     public bool IsBlocked => _deferredAt is { } since && parts.Clock.GetElapsedTime(since) < BlockedFor;
@@ -144,6 +145,12 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
         {
             _hasWarnedOfAppendTime = true;
             parts.Log.LogWarning("{Topic}: {Advice}", position.Partition.Topic, AppendTimeAdvice);
+        }
+
+        if (_mustWarnOfNoKey && content.Key is null && decoded.Outcome == DecodeOutcome.Event)
+        {
+            _mustWarnOfNoKey = false;
+            Warn("has no Kafka key", position, "each engine may see only part of a key. Give it one, or set KafkaOptions.Engines = 1");
         }
 
         if (decoded.Items is not { Count: > 0 } items)

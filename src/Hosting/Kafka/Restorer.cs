@@ -11,7 +11,7 @@ namespace StreamMtd.Hosting;
 /// Reads the snapshots of newly assigned partitions on another thread, and gives them to the engine a few at a time. So the other
 /// partitions go on, the group is still polled, and only a small share of the snapshots is ever in memory.
 /// </summary>
-internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopic snapshots, Checkpoints checkpoints) : IDisposable
+internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopic snapshots) : IDisposable
 {
     private const int GroupsMax = 8;
 
@@ -21,7 +21,10 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
     private readonly CancellationTokenSource _closing = new();
 
     /// <summary>Whether there are snapshots at hand, so that the next turn should not wait for messages.</summary>
-    public bool IsBusy => _assignments.TryPeek(out Assignment? next) && next.Groups.Reader.Count > 0;
+    public bool IsBusy => _assignments.TryPeek(out Assignment? next) && next.Groups.Reader.Count > 0 && HasMemory;
+
+    // With none, the partition stays closed. A key that was left out would lose its alerts, and later overwrite its own snapshot.
+    private bool HasMemory => !parts.Engine.Limits.IsShortOfMemory;
 
     public void Begin(IReadOnlyList<InputPartition> partitions)
     {
@@ -48,7 +51,10 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         if (assignment.Groups.Reader.TryPeek(out Group? group))
         {
             assignment.Keys += RestoreSome(group, source);
-            _ = group.Snapshots.Count == 0 && assignment.Groups.Reader.TryRead(out _);
+            if (group.Snapshots.Count == 0)
+            {
+                assignment.Groups.Reader.TryRead(out _);
+            }
         }
         else if (isRead)
         {
@@ -69,23 +75,16 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         foreach (InputPartition partition in group.Facts.Keys.Intersect(source.Partitions))
         {
             owned.Add(partition.Home());
-            if (parts.Engine.Table.Find(partition.Home()) is null)
-            {
-                parts.Engine.Table.Assign(partition.Home(), group.Facts[partition]);
-            }
+            parts.Engine.Assign(partition.Home(), group.Facts[partition]);
         }
 
         int keys = 0;
         long began = parts.Clock.GetTimestamp();
-        while (
-            parts.Clock.GetElapsedTime(began) < TurnMax && group.Snapshots.TryDequeue(out (Partition Home, string Key, byte[] Bytes) saved))
+        while (HasMemory
+            && parts.Clock.GetElapsedTime(began) < TurnMax
+            && group.Snapshots.TryDequeue(out (Partition Home, string Key, byte[] Bytes) saved))
         {
-            if (owned.Contains(saved.Home) && parts.Engine.Restore(saved.Home, saved.Key, saved.Bytes) is { } key)
-            {
-                keys++;
-                parts.Alerts.TakeOver(key.Model.Alerts.Firing, key.Undelivered, parts.Engine);
-                checkpoints.WatchDelivery(key.Undelivered);
-            }
+            keys += owned.Contains(saved.Home) && parts.Engine.Saved.Restore(saved.Home, saved.Key, saved.Bytes) ? 1 : 0;
         }
 
         return keys;
@@ -108,10 +107,10 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
 
     private void Read(IReadOnlyList<InputPartition> partitions, ChannelWriter<Group> groups, CancellationToken closing)
     {
-        Dictionary<string, string> topicIds = new TopicAdmin(cluster, parts.Log)
-            .ReadIdsAsync(partitions.Select(partition => partition.Id.Topic))
-            .GetAwaiter()
-            .GetResult();
+        TopicAdmin admin = new(cluster, parts.Log);
+        string[] topics = [.. partitions.Select(partition => partition.Id.Topic).Distinct()];
+        Dictionary<string, string> topicIds = admin.ReadIdsAsync(topics).GetAwaiter().GetResult();
+        Dictionary<string, int> counts = admin.CountPartitionsAsync(topics).GetAwaiter().GetResult();
         using SnapshotReader reader = snapshots.OpenReader();
         foreach (InputPartition[] group in partitions
                 .OrderBy(partition => partition.Id.Partition.Value)
@@ -129,6 +128,7 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
                 {
                     EndOffset = ends[partition.Id],
                     TopicId = topicIds.GetValueOrDefault(partition.Id.Topic),
+                    Partitions = counts.GetValueOrDefault(partition.Id.Topic),
                     IsOneOfManyTopics = parts.Options.Kafka.Subscription.OnlyTopic is null,
                 });
             groups.WriteAsync(new(facts, latest.Take()), closing).AsTask().GetAwaiter().GetResult();

@@ -1,8 +1,9 @@
-using System.Reactive.Linq;
+using System.Runtime.ExceptionServices;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Ingest.Kafka;
+using StreamMtd.Online;
 using StreamMtd.Sinks;
 
 namespace StreamMtd.Hosting;
@@ -25,12 +26,24 @@ internal sealed class Session : ISourceListener, IDisposable
     private readonly Restorer _restorer;
     private readonly Backpressure _backpressure;
     private readonly MessageBatch _batch = new();
-    private IObserver<MessageBatch>? _downstream;
+    private readonly KafkaSink _sink;
+    private readonly Intake _intake;
+    private readonly Checkpoints _checkpoints;
+    private readonly TopicGrowth _growth;
+    private readonly Action<InputBatch> _takeTurn;
+    private ExceptionDispatchInfo? _failure;
     private bool _wasCutOff;
     private bool _hasReviewedAlerts;
 
-    public Session(ServiceParts parts, MessageDecoder decoder, Cluster cluster, int snapshotPartitions, CancellationToken stopping)
+    public Session(
+        ServiceParts parts,
+        MessageDecoder decoder,
+        Cluster cluster,
+        int snapshotPartitions,
+        Action<InputBatch> takeTurn,
+        CancellationToken stopping)
     {
+        _takeTurn = takeTurn;
         _parts = parts;
         _cluster = cluster;
         _stopping = stopping;
@@ -40,36 +53,70 @@ internal sealed class Session : ISourceListener, IDisposable
         _producer = new TrackedProducer(cluster.CreateProducer(), stopping);
         _source = new GroupSource(cluster, options.Subscription, this, probe, parts.Clock);
         _backpressure = new Backpressure(_producer, parts.Engine, parts.Clock);
-        Sink = new KafkaSink(_producer, options.Outputs);
-        Intake = new Intake(parts, decoder, Sink);
-        Checkpoints = new Checkpoints(parts, _producer, _source, snapshots, cluster, stopping);
-        _restorer = new Restorer(parts, cluster, snapshots, Checkpoints);
+        _sink = new KafkaSink(_producer, options.Outputs);
+        _intake = new Intake(parts, decoder, _sink);
+        _checkpoints = new Checkpoints(parts, _producer, _source, snapshots, cluster, stopping);
+        _restorer = new Restorer(parts, cluster, snapshots);
+        _growth = new TopicGrowth(parts, cluster);
     }
 
-    /// <summary>A batch for each poll, on the subscribing thread, and a barrier before partitions leave and at the end.</summary>
-    public IObservable<MessageBatch> Messages =>
-        Observable.Create<MessageBatch>(observer =>
+    /// <inheritdoc cref="ISource.Poll"/>
+    public void Poll()
+    {
+        _restorer.Poll(_source);
+        _growth.Poll(_source.Partitions);
+        Pressure pressure = _backpressure.Measure();
+        if (pressure == Pressure.Wait)
         {
-            _downstream = observer;
-            return Polls().ToObservable().Subscribe(observer);
-        });
+            Thread.Sleep(BusyWait);
+        }
+        else
+        {
+            _source.IsFull = pressure == Pressure.Pause;
+            PauseCrowded();
+            _source.Poll(_batch, _restorer.IsBusy ? TimeSpan.Zero : _checkpoints.IsIdle ? IdleWait : BusyWait);
+        }
 
-    public Intake Intake { get; }
+        TakeTurn();
+        ReviewAlerts();
+        ReportStatus();
+    }
 
-    public KafkaSink Sink { get; }
+    public void Stop()
+    {
+        _parts.Status.NotReady = "Stopping.";
+        if (!TrySave(_source.Partitions))
+        {
+            _parts.Log.LogWarning(
+                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
+        }
+    }
 
-    public Checkpoints Checkpoints { get; }
+    /// <summary>A failure ends the session and not the pipeline, so it is thrown only when the turn is over.</summary>
+    public void Save(OutputBatch batch)
+    {
+        try
+        {
+            batch.Published.ForEach(_sink.Write);
+            _intake.Complete(batch);
+            _checkpoints.Advance(batch);
+        }
+        catch (KafkaException failure)
+        {
+            _failure = ExceptionDispatchInfo.Capture(failure);
+        }
+    }
 
     public void Dispose()
     {
         _restorer.Dispose();
-        Checkpoints.Dispose();
+        _checkpoints.Dispose();
         Revoke(_source.Partitions);
         _parts.Status.Partitions = [];
 
         // Disposing the producer drops its queue, so that little from this owner can follow the next owner's records.
         Closer.Start(_producer.Dispose);
-        Task.WaitAny([_source.CloseAsync()], _stopping.IsCancellationRequested && Checkpoints.IsSaved ? LeavePatience : LeavePatience / 4);
+        Task.WaitAny([_source.CloseAsync()], _stopping.IsCancellationRequested && _checkpoints.IsSaved ? LeavePatience : LeavePatience / 4);
     }
 
     void ISourceListener.OnAssigned(IReadOnlyList<InputPartition> partitions)
@@ -81,9 +128,7 @@ internal sealed class Session : ISourceListener, IDisposable
     // This is called in the middle of a poll, and must not return before the work is saved.
     void ISourceListener.OnRevoking(IReadOnlyList<InputPartition> partitions)
     {
-        _downstream!.OnNext(Barrier(partitions));
-        _batch.Clear();
-        if (!Checkpoints.IsSaved)
+        if (!TrySave(partitions))
         {
             throw new KafkaException(
                 new Error(ErrorCode.Local_TimedOut, "records were still unacknowledged when their partitions had to be handed over"));
@@ -106,47 +151,26 @@ internal sealed class Session : ISourceListener, IDisposable
             first);
     }
 
-    private IEnumerable<MessageBatch> Polls()
+    private void TakeTurn()
     {
-        while (!_stopping.IsCancellationRequested)
-        {
-            _restorer.Poll(_source);
-            Pressure pressure = _backpressure.Measure();
-            if (pressure == Pressure.Wait)
-            {
-                Thread.Sleep(BusyWait);
-            }
-            else
-            {
-                _source.IsFull = pressure == Pressure.Pause;
-                PauseCrowded();
-                _source.Poll(
-                    _batch,
-                    _restorer.IsBusy ? TimeSpan.Zero
-                        : Checkpoints.IsIdle ? IdleWait
-                        : BusyWait);
-            }
+        _takeTurn(_intake.Decode(_batch));
+        _batch.Clear();
+        _failure?.Throw();
+    }
 
-            yield return _batch;
-            _batch.Clear();
-            ReviewAlerts();
-            ReportStatus();
-        }
-
-        _parts.Status.NotReady = "Stopping.";
-        yield return Barrier(_source.Partitions);
-        if (!Checkpoints.IsSaved)
-        {
-            _parts.Log.LogWarning(
-                "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
-        }
+    private bool TrySave(IReadOnlyList<InputPartition> leaving)
+    {
+        _checkpoints.ExpectBarrier(leaving.Select(partition => partition.Home()).ToHashSet().Contains);
+        _batch.IsBarrier = true;
+        TakeTurn();
+        return _checkpoints.IsSaved;
     }
 
     private void PauseCrowded()
     {
         foreach (InputPartition partition in _source.Partitions)
         {
-            partition.IsCrowded = _parts.Engine.Table.IsCrowded(partition.Home());
+            partition.IsCrowded = !_parts.Engine.HasRoomFor(partition.Home());
         }
     }
 
@@ -156,17 +180,8 @@ internal sealed class Session : ISourceListener, IDisposable
         if (!_hasReviewedAlerts && _source is { HasJoined: true, IsOpening: false })
         {
             _hasReviewedAlerts = true;
-            _parts.Alerts.ReleaseUnless(
-                alert => _parts.Engine.Table.Find(alert.Key)?.Model.Alerts.Firing.Any(own => own.Id == alert.Id) == true,
-                _parts.Engine);
+            _parts.Alerts.ReleaseUnless(_parts.Engine.IsFiring, _parts.Engine);
         }
-    }
-
-    private MessageBatch Barrier(IReadOnlyList<InputPartition> leaving)
-    {
-        Checkpoints.ExpectBarrier(leaving.Select(partition => partition.Home()).ToHashSet().Contains);
-        _batch.IsBarrier = true;
-        return _batch;
     }
 
     private void ReportStatus()
@@ -201,9 +216,10 @@ internal sealed class Session : ISourceListener, IDisposable
         {
             { _source.IsCutOff: true } => "Kafka is not answering.",
             { _source.HasJoined: false } => "Joining the consumer group.",
+            { _source.IsOpening: true, _parts.Engine.Limits.IsShortOfMemory: true } => "Memory is too short to restore the saved keys.",
             { _source.IsOpening: true } => "Restoring keys.",
             { _backpressure.IsStalled: true } => "Kafka is not acknowledging records.",
-            { Intake.IsBlocked: true } => "The schema registry is not answering.",
+            { _intake.IsBlocked: true } => "The schema registry is not answering.",
             _ => null,
         };
 
@@ -211,7 +227,7 @@ internal sealed class Session : ISourceListener, IDisposable
     {
         foreach (InputPartition partition in partitions)
         {
-            _parts.Engine.Table.Revoke(partition.Home());
+            _parts.Engine.Revoke(partition.Home());
         }
     }
 }

@@ -26,6 +26,12 @@ public sealed class StreamMtdOptions
     /// <summary>How many keys get a rate metric of their own, up to 10,000. The default is 100.</summary>
     public int MetricKeys { get; set; } = 100;
 
+    /// <summary>With no Kafka, what is learned is kept in this folder, and loaded at the start. By default nothing is kept.</summary>
+    public string? StateFolder { get; set; }
+
+    /// <summary>A key with no state of its own starts from its state in this folder, which is only read.</summary>
+    public string? WarmStartFolder { get; set; }
+
     /// <summary>Rewrites the names of options in a dead letter's detail, for a host that calls them something else.</summary>
     internal Func<string, string> RenameOptions { get; set; } = text => text;
 
@@ -38,6 +44,10 @@ public sealed class StreamMtdOptions
         if (!hasOwnSource)
         {
             Kafka.Validate();
+            if (StateFolder is not null)
+            {
+                throw new BadInputException("With Kafka the state is kept in a topic, so no state folder may be set.");
+            }
         }
         else if (Kafka.Bootstrap is not null || Kafka.Topics.Count > 0)
         {

@@ -11,18 +11,25 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
 {
     private readonly RefitPool _pool = RefitPool.InEventTime(options);
     private readonly List<Engine> _engines = [];
-    private readonly AlertDispatcher _alerts = new(delivery, log);
+    private readonly AlertDispatcher _alerts = new(delivery with { IsReplay = true }, log);
+    private StateFolder? _state;
 
     public EngineCounts Counts => EngineCounts.Sum(_engines.Select(engine => engine.Counts));
 
     /// <summary>Keys of which too little was seen for any detector to watch them.</summary>
-    public long UnwatchedKeys => Counts.EvictedUnwatched + Keys.Count(key => !key.Model.IsWatched());
+    public long UnwatchedKeys => Counts.EvictedUnwatched + _engines.Sum(engine => engine.Survey().Unwatched);
 
     /// <summary>Whether it came to anything: a forecast, an alert, or a key that would have raised one.</summary>
     public bool HasResult =>
         Counts.Forecasts > 0 || Counts.AlertsByKind().Any(kind => kind.Count > 0) || UnwatchedKeys < Counts.Keys + Counts.Evicted;
 
-    private IEnumerable<KeyState> Keys => _engines.SelectMany(engine => engine.Table.Keys);
+    /// <summary>Starts from this folder's keys, and saves them there if it runs to the end.</summary>
+    public void KeepStateIn(string folder)
+    {
+        _state = new(folder);
+        AddEngine();
+        _state.Load(_engines[0]);
+    }
 
     /// <summary>Returns false if it was stopped early. Either way, every record so far has been written.</summary>
     /// <param name="events">In time order across keys.</param>
@@ -37,9 +44,13 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
         Action<StreamRecord> observe,
         Action<CountSample> observeSample)
     {
-        bool isParallel = options.Fit.Threads > 1 && ParallelEngines.CanSplit(options, keys);
+        bool isParallel = _state is null && options.Fit.Threads > 1 && ParallelEngines.CanSplit(options, keys);
         int engines = isParallel ? Math.Clamp(keys, 1, options.Fit.Threads) : 1;
-        _engines.AddRange(Enumerable.Range(0, engines).Select(_ => Engine.InEventTime(options, sorted: true, _pool, stopping)));
+        while (_engines.Count < engines)
+        {
+            AddEngine();
+        }
+
         using JsonLinesSink sink = new(output);
         Action<OutputBatch>[] observers =
         [
@@ -52,6 +63,7 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
         {
             Pipeline pipeline = new(_engines[0], observers, [sink], CancellationToken.None);
             (isParallel ? pipeline.FromRecording(events, _engines[1..]) : pipeline.FromRecording(events)).LastOrDefaultAsync().Wait();
+            _state?.Save(_engines[0]);
             return true;
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
@@ -65,7 +77,7 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
 
     public string WhyNoForecasts()
     {
-        int waits = Keys.Select(key => key.Model.Waits).DefaultIfEmpty().Max();
+        int waits = _engines.Max(engine => engine.Survey().WaitsMax);
         return Counts switch
         {
             { FailedRefits: > 0, Refits: 0 } => "There is no model, because every fit failed. The warnings above say why.",
@@ -81,6 +93,9 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
     {
         _engines.ForEach(engine => engine.Dispose());
         _pool.Dispose();
+        _state?.Dispose();
         return _alerts.DisposeAsync();
     }
+
+    private void AddEngine() => _engines.Add(Engine.InEventTime(options, sorted: true, _pool, stopping));
 }

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using StreamMtd.Ingest;
 using StreamMtd.Online;
 using StreamMtd.Sinks;
@@ -19,11 +20,20 @@ public sealed class StreamMtdBuilder
         return this;
     }
 
-    /// <summary>Reads events from this source in place of Kafka. What is learned then lasts only as long as the process.</summary>
+    /// <summary>Reads events from this source in place of Kafka.</summary>
     public StreamMtdBuilder AddSource<TSource>()
         where TSource : class, IEventSource
     {
         _services.AddSingleton<IEventSource, TSource>();
+        return this;
+    }
+
+    /// <summary>Takes events from an <see cref="EventRecorder"/>, which the host's code can then ask for, in place of Kafka.</summary>
+    public StreamMtdBuilder AddRecorder()
+    {
+        _services.TryAddSingleton(provider => new EventRecorder(provider.GetRequiredService<TimeProvider>()));
+        _services.TryAddEnumerable(
+            ServiceDescriptor.Singleton<IEventSource, EventRecorder>(provider => provider.GetRequiredService<EventRecorder>()));
         return this;
     }
 

@@ -13,37 +13,39 @@ internal sealed class StreamMtdService : BackgroundService
     private static readonly TimeSpan HungAfter = TimeSpan.FromSeconds(60);
 
     private readonly EngineGroup _engines;
-    private readonly (IFeed Feed, ServiceParts Parts)[] _feeds;
+    private readonly (ISource Source, ServiceParts Parts)[] _feeds;
     private readonly AlertDispatcher _alerts;
     private readonly MemoryGuard _memory;
     private readonly ILogger _log;
     private readonly IRecordSink[] _sinks;
     private readonly List<Action<OutputBatch>> _observers;
     private readonly CancellationTokenSource _abandon = new();
+    private StateFile? _warmStart;
     private bool _isDisposed;
 
     public StreamMtdService(
         IOptions<StreamMtdOptions> configured,
-        IFeed feed,
+        ISource source,
         IEnumerable<IRecordSink> sinks,
         ILoggerFactory logs,
         IMeterFactory meters,
+        MemoryGuard memory,
         TimeProvider clock)
     {
         StreamMtdOptions options = configured.Value;
-        IFeed[] feeds = [.. feed.ForEachEngine(options)];
-        ServiceStatus[] statuses = Array.ConvertAll(feeds, _ => new ServiceStatus());
+        ISource[] sources = [.. source.ForEachEngine(options)];
+        ServiceStatus[] statuses = Array.ConvertAll(sources, _ => new ServiceStatus());
         _log = logs.CreateLogger(ServiceTelemetry.Name);
-        _engines = new(options.Pipeline, clock, feeds.Length);
+        _engines = new(options.Pipeline, clock, sources.Length);
         _alerts = new(options.Delivery, _log, clock);
         ServiceTelemetry telemetry = new(meters, _engines, statuses, options);
         telemetry.WatchCounter("alerts.undelivered", "Alerts that a receiver did not take.", () => _alerts.Undelivered);
         _feeds =
         [
-            .. feeds.Select((one, i) => (one, new ServiceParts(options, _engines[i], _alerts, statuses[i], telemetry, clock, _log))),
+            .. sources.Select((one, i) => (one, new ServiceParts(options, _engines[i], _alerts, statuses[i], telemetry, clock, _log))),
         ];
         _sinks = [.. sinks.Select(sink => new RetryingSink(sink, _log, clock))];
-        _memory = MemoryGuard.OfProcess(clock, _log);
+        _memory = memory;
         _observers = [new EngineLog(_log).Observe, telemetry.Observe];
     }
 
@@ -104,9 +106,15 @@ internal sealed class StreamMtdService : BackgroundService
 
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        foreach ((IFeed feed, ServiceParts parts) in _feeds)
+        _warmStart = Parts.First().Options.WarmStartFolder is { } folder ? new(folder) : null;
+        foreach ((ISource source, ServiceParts parts) in _feeds)
         {
-            await feed.StartAsync(parts, cancellationToken);
+            if (_warmStart is not null)
+            {
+                parts.Engine.Saved.WarmStartFrom(_warmStart.Find);
+            }
+
+            await source.StartAsync(parts, cancellationToken);
             parts.Status.LastTurn = parts.Clock.GetTimestamp();
         }
 
@@ -129,9 +137,8 @@ internal sealed class StreamMtdService : BackgroundService
             _isDisposed = true;
             base.Dispose();
             _engines.Dispose();
-
-            // The first feed is the container's.
-            Array.ForEach(_feeds[1..], added => (added.Feed as IDisposable)?.Dispose());
+            Array.ForEach(_feeds, feed => feed.Source.Dispose());
+            _warmStart?.Dispose();
             Task.Run(() => _alerts.DisposeAsync().AsTask()).Wait();
             _abandon.Dispose();
         }
@@ -142,7 +149,7 @@ internal sealed class StreamMtdService : BackgroundService
         using CancellationTokenSource ended = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
         try
         {
-            await Task.WhenAll(_feeds.Select(feed => RunAsync(feed.Feed, feed.Parts, ended)));
+            await Task.WhenAll(_feeds.Select(feed => RunAsync(feed.Source, feed.Parts, ended)));
             EngineCounts counts = _engines.Counts;
             _log.LogInformation("Stopped after {Events} events and {Forecasts} forecasts.", counts.Events, counts.Forecasts);
         }
@@ -153,24 +160,24 @@ internal sealed class StreamMtdService : BackgroundService
     }
 
     // When one engine ends, the others save their work and end too.
-    private async Task RunAsync(IFeed feed, ServiceParts parts, CancellationTokenSource ended)
+    private async Task RunAsync(ISource source, ServiceParts parts, CancellationTokenSource ended)
     {
         try
         {
-            await feed.RunAsync(parts, new Pipeline(parts.Engine, [.. _observers, EndTurn], _sinks, _abandon.Token), ended.Token);
+            Action<OutputBatch>[] observers = [.. _observers, new Announcer(parts.Engine, _alerts).Observe, EndTurn];
+            await OwnThread.Run(() => new Pipeline(parts.Engine, observers, _sinks, _abandon.Token).Run(source, ended.Token));
         }
         finally
         {
             parts.Status.NotReady = "Stopped.";
+            source.Dispose();
             await ended.CancelAsync();
         }
 
         void EndTurn(OutputBatch batch)
         {
-            _alerts.Observe(batch, parts.Engine);
             parts.Status.LastTurn = parts.Clock.GetTimestamp();
-            parts.Engine.Table.IsShortOfMemory = _memory.IsShort();
-            parts.Engine.Table.KeysElsewhere = _engines.KeysBeside(parts.Engine);
+            parts.Engine.Limits = new(_memory.IsShort(), _engines.KeysBeside(parts.Engine));
         }
     }
 }

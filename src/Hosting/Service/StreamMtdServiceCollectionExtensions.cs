@@ -2,6 +2,7 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using StreamMtd.Ingest;
 using StreamMtd.Model;
@@ -39,8 +40,12 @@ public static class StreamMtdServiceCollectionExtensions
         services.AddLogging().AddMetrics().AddOptions<StreamMtdOptions>().ValidateOnStart();
         services.AddSingleton<IValidateOptions<StreamMtdOptions>, Validation>();
         services.TryAddSingleton(TimeProvider.System);
-        services.TryAddSingleton<IFeed>(provider =>
-            provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new SourceFeed(sources) : new KafkaFeed());
+        services.TryAddSingleton(provider =>
+            MemoryGuard.OfProcess(
+                provider.GetRequiredService<TimeProvider>(),
+                provider.GetRequiredService<ILoggerFactory>().CreateLogger(ServiceTelemetry.Name)));
+        services.TryAddSingleton<ISource>(provider =>
+            provider.GetServices<IEventSource>().ToArray() is { Length: > 0 } sources ? new HostSource(sources) : new KafkaSource());
         services.AddSingleton<StreamMtdService>().AddHostedService(provider => provider.GetRequiredService<StreamMtdService>());
         services
             .AddHealthChecks()
@@ -51,13 +56,13 @@ public static class StreamMtdServiceCollectionExtensions
     private static Task<HealthCheckResult> Health(string? trouble) =>
         Task.FromResult(trouble is null ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy(trouble));
 
-    private sealed class Validation(IFeed feed) : IValidateOptions<StreamMtdOptions>
+    private sealed class Validation(ISource source) : IValidateOptions<StreamMtdOptions>
     {
         public ValidateOptionsResult Validate(string? name, StreamMtdOptions options)
         {
             try
             {
-                options.Validate(hasOwnSource: feed is not KafkaFeed);
+                options.Validate(hasOwnSource: source is not KafkaSource);
                 return ValidateOptionsResult.Success;
             }
             catch (BadInputException refusal)

@@ -2,7 +2,7 @@ using StreamMtd.Ingest.Kafka;
 
 namespace StreamMtd.Hosting;
 
-/// <summary>How one engine stands with its input. The feed writes it, and any thread may read it a moment late.</summary>
+/// <summary>How one engine stands with its input. The source writes it, and any thread may read it a moment late.</summary>
 internal sealed class ServiceStatus
 {
     /// <summary>Null when ready, else the reason.</summary>

@@ -30,6 +30,17 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
             .ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
     }
 
+    public async Task<Dictionary<string, int>> CountPartitionsAsync(IEnumerable<string> topics)
+    {
+        Dictionary<string, int> counts = [];
+        foreach (string topic in topics)
+        {
+            counts[topic] = (await cluster.Admin.GetMetadataAsync(topic, Cluster.RequestTimeout)).Topics.Sum(one => one.Partitions.Count);
+        }
+
+        return counts;
+    }
+
     /// <summary>Creates those that are missing, and returns the partition count of each.</summary>
     /// <exception cref="BadInputException">The broker refused.</exception>
     public async Task<Dictionary<string, int>> EnsureAsync(IReadOnlyList<TopicPlan> plans, CancellationToken stopping)

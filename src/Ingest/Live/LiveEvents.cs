@@ -24,6 +24,14 @@ internal static class LiveEvents
     {
         Channel<LineBatch> queue = Channel.CreateBounded<LineBatch>(BatchesQueuedMax);
         _ = Task.Run(() => FillAsync(queue.Writer, source, resume, stopping), CancellationToken.None);
+
+        // A source with no lines yet can still say that it has caught up.
+        while (await queue.Reader.WaitToReadAsync(stopping) && queue.Reader.TryPeek(out LineBatch? first) && first.Lines.Count == 0)
+        {
+            queue.Reader.TryRead(out _);
+            yield return new([], first.Origin, first.After);
+        }
+
         foreach (LineBatch batch in await FindLayoutAsync(queue.Reader, decoder, stopping))
         {
             yield return new(decoder.Decode(batch.Lines, batch.Origin), batch.Origin, batch.After);

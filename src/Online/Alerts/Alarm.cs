@@ -69,14 +69,17 @@ public sealed class Alarm
         }
     }
 
-    /// <summary>Raises an alert that rests on a count, and is of the finding's kind.</summary>
-    internal void Fire(Finding finding, EventTime time, EventTime since)
+    /// <summary>Raises an alert that rests on a count, and is of the finding's kind, unless a peer's covers it.</summary>
+    internal bool TryFire(Finding finding, EventTime time, EventTime since)
     {
-        if (!IsCovered(finding.Kind))
+        if (IsCovered(finding.Kind))
         {
-            Firing = Record(finding.Kind, time, since, finding.Describe(since), finding);
-            _emit(Firing);
+            return false;
         }
+
+        Firing = Record(finding.Kind, time, since, finding.Describe(since), finding);
+        _emit(Firing);
+        return true;
     }
 
     /// <summary>Goes on with an alert that fired before a restart, and makes no record.</summary>

@@ -21,11 +21,22 @@ internal sealed class EngineOutputs
 
     public Conflater? Conflater { get; }
 
-    public void Add(StreamRecord record) => Add(record, completer: null);
+    /// <param name="alert">It is recorded in any case.</param>
+    /// <param name="isAnnounced">Whether the log and the receivers are to hear of it.</param>
+    public void Add(AlertRecord alert, bool isAnnounced)
+    {
+        Counts.CountAlert(alert);
+        Add(alert, completer: null, isPublished: true);
+        if (isAnnounced)
+        {
+            Batch.Alerts.Add(alert);
+        }
+    }
 
     /// <param name="record">Any record.</param>
     /// <param name="completer">For a forecast that was made without its quantiles.</param>
-    public void Add(StreamRecord record, IForecastCompleter? completer)
+    /// <param name="isPublished">If not, only observers see it.</param>
+    public void Add(StreamRecord record, IForecastCompleter? completer, bool isPublished)
     {
         Batch.Records.Add(record);
         RecordKinds kind = record switch
@@ -34,13 +45,7 @@ internal sealed class EngineOutputs
             ModelRecord => RecordKinds.Models,
             _ => RecordKinds.Forecasts,
         };
-        if (record is AlertRecord alert)
-        {
-            Batch.Alerts.Add(alert);
-            Counts.CountAlert(alert);
-        }
-
-        if ((_emitted & kind) == 0)
+        if (!isPublished || (_emitted & kind) == 0)
         {
             return;
         }

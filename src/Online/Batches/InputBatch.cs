@@ -27,8 +27,8 @@ internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
     /// <summary>Whether the source has more to give at once, so that checks of quiet keys should take little of this turn.</summary>
     public bool HasMore { get; init; }
 
-    /// <summary>For a source with no partitions: whether it is behind or cut off, so that no key is known to be quiet.</summary>
-    public bool IsBehind { get; init; }
+    /// <summary>Whether the events are only to be learned from, so that their forecasts and models are not published.</summary>
+    public bool IsUnpublished { get; init; }
 
     /// <summary>Whether everything up to here must be sent and saved before the turn ends, as for a handover.</summary>
     public bool IsBarrier { get; init; }
@@ -37,6 +37,8 @@ internal sealed record InputBatch(IReadOnlyList<InputItem> Items)
     public EventTime? Reaches { get; init; }
 
     public bool IsLast { get; private init; }
+
+    public static InputBatch CaughtUpAt(long timestamp) => new([]) { CaughtUp = [(Partition.Local, timestamp)] };
 
     public static InputBatch Of(StreamEvent only) => new([new InputItem(only)]);
 

@@ -17,8 +17,11 @@ internal sealed class OutputBatch
     /// <summary>The records for the sinks: those of the kinds to emit, thinned if need be.</summary>
     public List<StreamRecord> Published { get; } = [];
 
-    /// <summary>The alerts among the records.</summary>
+    /// <summary>The alert records that the log and the receivers are to hear of.</summary>
     public List<AlertRecord> Alerts { get; } = [];
+
+    /// <summary>The alerts of each restored key: those firing, and those that its last owner may not have delivered.</summary>
+    public List<(IReadOnlyList<AlertRecord> Firing, IReadOnlyList<AlertRecord> Undelivered)> Inherited { get; } = [];
 
     public List<CountSample> Samples { get; } = [];
 
@@ -42,6 +45,7 @@ internal sealed class OutputBatch
         Records.Clear();
         Published.Clear();
         Alerts.Clear();
+        Inherited.Clear();
         Samples.Clear();
         SetAsides.Clear();
         Notices.Clear();

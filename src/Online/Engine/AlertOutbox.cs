@@ -14,7 +14,7 @@ internal sealed class AlertOutbox(KeyTable table)
     /// <param name="delivery">Ends when no receiver is waiting for it any more.</param>
     public void Add(AlertRecord alert, Task delivery)
     {
-        if (table.Find(alert.Key) is not { Home: not null } key)
+        if (table.Find(alert.Key) is not { } key)
         {
             return;
         }
@@ -30,7 +30,7 @@ internal sealed class AlertOutbox(KeyTable table)
         {
             _pending.Dequeue();
             next.Key.Undelivered = [.. next.Key.Undelivered.Except([next.Alert])];
-            if (!next.Key.Entry.IsDropped)
+            if (next.Key.Stage != KeyStage.Dropped)
             {
                 table.Changes.Mark(next.Key);
             }

@@ -19,9 +19,10 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     private (PartitionState Partition, long Next)[]? _offsets;
     private long _written;
 
-    public AlertOutbox Outbox { get; } = new(engine.Table);
-
     public bool IsIdle => _offsets is null;
+
+    /// <summary>The size of the latest checkpoint. Snapshots that were written at once for an alert are no part of it.</summary>
+    public long Bytes { get; private set; }
 
     private KeyTable Table => engine.Table;
 
@@ -49,7 +50,7 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
     /// <summary>Starts a checkpoint of only these partitions. One that is running gives way, and leaves its keys to a later one.</summary>
     public void Restart(Func<Partition, bool> covers)
     {
-        Outbox.RemoveDelivered();
+        Bytes = 0;
         _offsets =
         [
             .. Table
@@ -63,7 +64,6 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
 
     public void Poll()
     {
-        Outbox.RemoveDelivered();
         if (!log.IsOwner)
         {
             return;
@@ -92,24 +92,31 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
         int bytes = 0;
 
         // These stay marked as changed, so a checkpoint never has to wait for them, however many alerts keep coming.
-        while (bytes < BatchBytes / 2 && Table.Changes.TryTakeUrgent(out KeyState? urgent))
+        foreach (KeyState urgent in Table.Changes.TakeUrgent())
         {
-            Add(urgent, engine.Snapshot(urgent));
+            Add(urgent, engine.Saved.Snapshot(urgent));
+            if (bytes >= BatchBytes / 2)
+            {
+                break;
+            }
         }
+
+        int urgentBytes = bytes;
 
         // A flood of spread ties can outgrow a message while it awaits the key's first model. The checkpoint then waits for that too.
         while (bytes < BatchBytes && _keys.TryPeek(out KeyState? key) && key.Arrivals.Count <= 2 * KeyState.HeldEventsMax)
         {
             _keys.Dequeue();
-            if (!key.Entry.IsDropped)
+            if (key.Stage != KeyStage.Dropped)
             {
                 // A deleted key forgets what it has applied, so none of that may ever be read again.
-                bool delete = key.Entry.IsLeaving && key.Undelivered.Count == 0 && key.Applied.Positions.All(IsCommitted);
-                Add(key, delete ? null : engine.Snapshot(key));
+                bool delete = key.Stage == KeyStage.Leaving && key.Undelivered.Count == 0 && key.Applied.Positions.All(IsCommitted);
+                Add(key, delete ? null : engine.Saved.Snapshot(key));
                 Table.Changes.MarkSaved(key, delete);
             }
         }
 
+        Bytes += bytes - urgentBytes;
         return new(snapshots, log.Written, isAwaited);
 
         void Add(KeyState key, byte[]? snapshot)
@@ -123,15 +130,15 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
         Table.Find(applied.Partition) switch
         {
             null => true,
-            { Next: null } unread => unread.CaughtUpAt is not null,
+            { Next: null } unread => unread.Clock.CaughtUpAt is not null,
             { } partition => partition.Committed > applied.Offset,
         };
 
     private void Write(Batch batch)
     {
-        foreach ((KeyState key, byte[]? snapshot) in batch.Snapshots.Where(taken => !taken.Key.Entry.IsDropped))
+        foreach ((KeyState key, byte[]? snapshot) in batch.Snapshots.Where(taken => taken.Key.Stage != KeyStage.Dropped))
         {
-            PartitionState home = key.Home!;
+            PartitionState home = key.Home;
             if (!home.IsSeqFloorSaved)
             {
                 home.IsSeqFloorSaved = true;
@@ -163,7 +170,7 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
         }
 
         // Only now can a key be forgotten: had it come back first and then been restored, it would have counted from two places.
-        _deleted.FindAll(key => key.Entry is { IsLeaving: true, IsChanged: false, IsDropped: false }).ForEach(Table.Evict);
+        _deleted.FindAll(key => key is { Stage: KeyStage.Leaving, Entry.IsChanged: false }).ForEach(Table.Evict);
         _deleted.Clear();
     }
 

@@ -8,14 +8,12 @@ namespace StreamMtd.Online;
 /// </summary>
 internal sealed class Engine : IDisposable
 {
-    private const long BehindRetryNanoseconds = 250_000_000;
-
     // One long gap in a file can give any number of ticks.
     private const int RecordsPerBatchMax = 1024;
 
     private readonly KeyContext _context;
     private readonly IRefitScheduler _refits;
-    private readonly QuietSchedule _schedule;
+    private readonly PartitionState _local;
     private readonly KeyProcessor _keys;
     private readonly Mailbox _mailbox = new();
     private readonly CheckBudget _checks = new();
@@ -27,23 +25,41 @@ internal sealed class Engine : IDisposable
     {
         _context = context;
         _refits = refits;
-        _schedule = new(context.Options, context.Clock.IsLive);
+        Clock.BeginTurn();
         Table = new(context, refits.Cancel);
-        _keys = new(context, Table, refits, _schedule, AdvanceClock);
+        Table.Assign(Partition.Local);
+        _local = Table.Find(Partition.Local)!;
+        _keys = new(context, Table, refits, Clock.IsLive ? null : BeginEvent);
+        Saved = new(context, Table, _keys);
+        Outbox = new(Table);
     }
 
     public KeyTable Table { get; }
 
+    public SavedKeys Saved { get; }
+
+    public AlertOutbox Outbox { get; }
+
+    public KeyLimits Limits
+    {
+        get => Table.Limits;
+        set => Table.Limits = value;
+    }
+
+    /// <summary>Whether any event awaits its key's first model.</summary>
+    public bool HoldsEvents => Table.Backlog > 0;
+
+    /// <inheritdoc cref="KeyTable.IsOverfull"/>
+    public bool IsOverfull => Table.IsOverfull;
+
     public EngineCounts Counts => _context.Outputs.Counts;
 
-    /// <summary>On the clock by which keys are quiet.</summary>
+    /// <summary>On the engine's own clock.</summary>
     public long Now => Clock.Now;
 
     private OutputBatch Batch => _context.Outputs.Batch;
 
     private EngineClock Clock => _context.Clock;
-
-    private bool IsSorted { get; init; }
 
     private CancellationToken Stopping { get; init; }
 
@@ -70,8 +86,9 @@ internal sealed class Engine : IDisposable
         options.Validate();
         pool ??= RefitPool.InEventTime(options);
         EngineOutputs outputs = new(options, TimeProvider.System);
-        KeyContext context = new(sorted ? options with { LatenessSeconds = 0 } : options, outputs, new(time: null));
-        return new(context, new RepeatableRefits(context, pool, stopping)) { IsSorted = sorted, Stopping = stopping };
+        options = sorted ? options with { LatenessSeconds = 0 } : options;
+        KeyContext context = new(options, outputs, new(time: null)) { MayGetLateEvents = !sorted };
+        return new(context, new RepeatableRefits(context, pool, stopping)) { Stopping = stopping };
     }
 
     /// <summary>
@@ -80,7 +97,8 @@ internal sealed class Engine : IDisposable
     public OutputBatch Process(InputBatch input, Action<OutputBatch>? emit)
     {
         _emit = emit;
-        Clock.AdvanceTo(Clock.Now);
+        Clock.BeginTurn();
+        _keys.IsUnpublished = input.IsUnpublished;
         for (int i = 0; i < input.Items.Count; i++)
         {
             Stopping.ThrowIfCancellationRequested();
@@ -94,24 +112,26 @@ internal sealed class Engine : IDisposable
 
         foreach ((Partition partition, long timestamp) in input.CaughtUp)
         {
-            Table.Find(partition)?.CaughtUpAt = Clock.At(timestamp);
+            PartitionState? state = Table.Find(partition);
+            state?.Clock.CatchUp(Clock.At(timestamp), state.HasHadKeys);
         }
 
         if (input.IsLast)
         {
             Finish();
         }
-        else if (Clock.IsLive)
+
+        if (Clock.IsLive)
         {
             Poll(input);
         }
 
+        Batch.IsBarrier = input.IsBarrier;
         if (input.IsBarrier || input.IsLast)
         {
             _context.Outputs.Conflater?.Flush();
         }
 
-        Batch.IsBarrier = input.IsBarrier;
         return Batch;
     }
 
@@ -121,83 +141,39 @@ internal sealed class Engine : IDisposable
     /// <summary>What a turn had made when it was stopped.</summary>
     public OutputBatch TakeSteps() => Batch.Take();
 
-    /// <summary>Takes up a key of an assigned partition. Returns null if it does not, and then the key warms up again.</summary>
-    public KeyState? Restore(Partition home, string name, byte[] snapshot)
+    /// <summary>Whether the partition may be read, since few enough of its events await a first model.</summary>
+    public bool HasRoomFor(Partition partition) => Table.HasRoomFor(partition);
+
+    /// <summary>Takes up a partition, unless it has it already. Its keys are then restored through <see cref="Saved"/>.</summary>
+    public void Assign(Partition partition, PartitionFacts facts)
     {
-        try
+        if (Table.Find(partition) is null)
         {
-            if (name == KeySnapshot.PartitionName)
-            {
-                KeySnapshot.Read(snapshot, Table.Find(home)!);
-                return null;
-            }
-
-            if (Table.IsShortOfMemory)
-            {
-                return GiveUp();
-            }
-
-            if (KeySnapshot.Read(name, snapshot, _context, Table) is not { } key || !_keys.TryAdd(key))
-            {
-                return null;
-            }
-
-            return key;
-        }
-        catch (InvalidDataException failure)
-        {
-            _context.Outputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
-            return GiveUp();
-        }
-
-        // Messages with many events take seq beyond the offsets, and the key's next life must start above it.
-        KeyState? GiveUp()
-        {
-            Table.Find(home)?.Forget(KeySnapshot.FreshnessOf(snapshot) ?? 0);
-            return null;
+            Table.Assign(partition, facts);
         }
     }
 
-    /// <summary>
-    /// After old events were read at speed, takes each key to have been quiet for as long as its last one is behind the latest.
-    /// </summary>
-    public void CatchUpQuietKeys()
-    {
-        long now = Clock.Now;
-        EventTime latest = new(Table.Keys.Select(key => key.Gate.Newest?.Nanoseconds).Max() ?? 0);
-        foreach (KeyState key in Table.Keys.ToArray())
-        {
-            key.Quiet.Restart(new EventTime(now).AddSeconds(-latest.SecondsSince(key.Gate.Newest ?? latest)).Nanoseconds);
-            _keys.OnQuiet(key, now, mayEvict: false, mayTick: false);
-        }
-    }
+    /// <inheritdoc cref="KeyTable.Revoke"/>
+    public void Revoke(Partition partition) => Table.Revoke(partition);
 
-    public byte[] Snapshot(KeyState key)
-    {
-        byte[] snapshot = KeySnapshot.Write(key, Clock);
-        if (snapshot.Length <= KeySnapshot.BytesMax)
-        {
-            return snapshot;
-        }
+    /// <summary>The topic now has this many partitions.</summary>
+    public void Grow(string topic, int partitions) =>
+        Table.Partitions.Where(state => state.Partition.Topic == topic).ToList().ForEach(state => state.Grow(partitions));
 
-        // An older snapshot must not stay, since offsets beyond it are about to be committed.
-        string message = $"Its state of {snapshot.Length} bytes is too large to save, so it will warm up again after a restart.";
-        _context.Outputs.Warn("snapshot-size", key.Name, message);
-        return [];
-    }
+    public bool IsFiring(AlertRecord alert) => Table.Find(alert.Key)?.Alerts.Firing.Any(own => own.Id == alert.Id) == true;
+
+    /// <summary>The keys that no detector can watch yet, and the most waits that any key has to fit.</summary>
+    public (int Unwatched, int WaitsMax) Survey() =>
+        (Table.Keys.Count(key => !key.IsWatched), Table.Keys.Max(key => key.Model?.Waits) ?? 0);
 
     /// <summary>From any thread: the key as of now, or null if it is unknown.</summary>
     public Task<KeyView?> QueryAsync(string name, CancellationToken cancellation) =>
-        _mailbox.AskAsync(() => Table.Find(name) is { } key ? key.Model.View(key.Quiet.SecondsAt(Clock.Now)) : null, cancellation);
+        _mailbox.AskAsync(() => Table.Find(name) is { } key ? key.Model?.View(key.Elapsed, key.Alerts.Firing) : null, cancellation);
 
     /// <summary>From any thread: every key in brief.</summary>
     public Task<KeySummary[]> ListKeysAsync(CancellationToken cancellation) => _mailbox.AskAsync(ListKeys, cancellation);
 
-    public KeySummary[] ListKeys()
-    {
-        long now = Clock.Now;
-        return [.. Table.Keys.Select(key => key.Model.Summarize(key.Quiet.SecondsAt(now)))];
-    }
+    public KeySummary[] ListKeys() => [.. Table.Keys.Select(key => key.Model!.Summarize(key.Elapsed, key.Alerts.Firing))];
 
     // An Rx subscription may be disposed from any thread, even in the middle of an event, so no key is touched here.
     public void Dispose()
@@ -214,33 +190,27 @@ internal sealed class Engine : IDisposable
             return;
         }
 
-        if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage, Clock.TurnTime) is { } key
-            && !_keys.Sheds(key, streamEvent, item.Position))
+        if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
         {
-            _keys.OnEvent(key, streamEvent, item.Position, IsSorted);
+            _keys.OnEvent(key, streamEvent, item.Position);
         }
     }
 
     /// <summary>In event time, an event first brings about every check that fell due before it.</summary>
-    private long AdvanceClock(KeyState key, EventTime time)
+    private void BeginEvent(KeyState key, EventTime time)
     {
-        if (!Clock.IsLive)
-        {
-            CheckUntil(time, spared: key);
-            Begin(StepKind.Event, key);
-        }
-
-        return Clock.TurnTime;
+        CheckUntil(time, spared: key);
+        Begin(StepKind.Event, key);
     }
 
     private void CheckUntil(EventTime time, KeyState? spared)
     {
-        while (_schedule.TryTake(time.Nanoseconds, out KeyState? quiet))
+        while (_local.Checks.TryTake(time.Nanoseconds, out KeyState? quiet))
         {
             Stopping.ThrowIfCancellationRequested();
             PassTo(quiet.Quiet.DueAt);
             Begin(StepKind.Check, quiet);
-            _keys.OnQuiet(quiet, Clock.Now, mayEvict: quiet != spared);
+            _keys.OnQuiet(quiet, mayEvict: quiet != spared);
             if (Batch.Records.Count >= RecordsPerBatchMax)
             {
                 _emit?.Invoke(Batch);
@@ -253,6 +223,7 @@ internal sealed class Engine : IDisposable
     private void PassTo(long nanoseconds)
     {
         Clock.AdvanceTo(nanoseconds);
+        _local.Clock.CatchUp(Clock.Now, hasKeys: true);
         _context.Outputs.Conflater?.AdvanceTo(Clock.Now);
     }
 
@@ -274,11 +245,8 @@ internal sealed class Engine : IDisposable
             _keys.Drain(key);
         }
 
-        if (!input.IsBehind)
-        {
-            CheckQuietKeys(now, input.HasMore);
-        }
-
+        CheckQuietKeys(now, input.HasMore);
+        Outbox.RemoveDelivered();
         _context.Outputs.Conflater?.AdvanceTo(now);
         _mailbox.Answer();
     }
@@ -287,17 +255,21 @@ internal sealed class Engine : IDisposable
     {
         long until = _checks.Open(now, hasMoreInput);
         long reached = now;
-        for (; reached < until && _schedule.TryTake(now, out KeyState? key); reached = Clock.Now)
+
+        // Partitions take turns, so that one with many quiet keys starves no other.
+        for (bool hasChecked = true; hasChecked && reached < until;)
         {
-            long? knownUntil = key.Home is null ? now : key.Home.CaughtUpAt;
-            if (knownUntil >= key.Quiet.DueAt)
+            hasChecked = false;
+            foreach (PartitionState partition in Table.Partitions)
             {
-                _keys.OnQuiet(key, knownUntil.Value, mayEvict: true, mayTick: !_checks.IsOverloaded);
+                if (partition.Clock.Watermark is { } watermark && partition.Checks.TryTake(watermark + 1, out KeyState? key))
+                {
+                    _keys.OnQuiet(key, mayEvict: true, mayTick: !_checks.IsOverloaded);
+                    hasChecked = true;
+                }
             }
-            else
-            {
-                _schedule.WakeAt(key, now + BehindRetryNanoseconds);
-            }
+
+            reached = Clock.Now;
         }
 
         _checks.Close(reached, isFinished: reached < until);
@@ -307,22 +279,16 @@ internal sealed class Engine : IDisposable
     private void Finish()
     {
         KeyState[] keys = [.. Table.Keys.OrderBy(key => key.Name, StringComparer.Ordinal)];
-        foreach (KeyState key in keys.Where(key => !key.Entry.IsDropped))
+        foreach (KeyState key in keys.Where(key => key.Stage != KeyStage.Dropped))
         {
             Begin(StepKind.End, key);
             _keys.OnEnd(key);
         }
 
-        foreach (KeyState key in keys.Where(key => !Clock.IsLive && !key.Entry.IsDropped && key.Quiet.HeardAt < Clock.Now))
+        foreach (KeyState key in keys.Where(key => !Clock.IsLive && key.Stage != KeyStage.Dropped && key.Quiet.HeardAt < Clock.Now))
         {
             Begin(StepKind.LastCheck, key);
-            _keys.OnQuiet(key, Clock.Now, mayEvict: false);
-        }
-
-        while (Table.Backlog > 0)
-        {
-            Thread.Sleep(1);
-            Poll(InputBatch.Empty);
+            _keys.OnQuiet(key, mayEvict: false);
         }
     }
 }

@@ -6,24 +6,19 @@ namespace StreamMtd.Online;
 /// <param name="context">What the keys share.</param>
 /// <param name="table">The keys.</param>
 /// <param name="refits">Hears of each event that is applied.</param>
-/// <param name="schedule">When each key is next checked.</param>
-/// <param name="advanceClock">Called before an event is admitted. Returns when, on the engine's clock, it counts as heard.</param>
-internal sealed class KeyProcessor(
-    KeyContext context,
-    KeyTable table,
-    IRefitScheduler refits,
-    QuietSchedule schedule,
-    Func<KeyState, EventTime, long> advanceClock)
+/// <param name="admitting">Called before an event is admitted, which in event time is what makes time pass.</param>
+internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitScheduler refits, Action<KeyState, EventTime>? admitting)
 {
+    private readonly QuietSchedule _schedule = new(context.Options, context.Clock.IsLive);
+
+    /// <inheritdoc cref="InputBatch.IsUnpublished"/>
+    public bool IsUnpublished { get; set; }
+
     private EngineOutputs Outputs => context.Outputs;
 
     private double LatenessSeconds => context.Options.LatenessSeconds;
 
-    /// <param name="key">The event's key.</param>
-    /// <param name="streamEvent">The event.</param>
-    /// <param name="position">Where it came from, if the source has partitions.</param>
-    /// <param name="isVouchedFor">Whether its stamp is to be believed, however far ahead.</param>
-    public void OnEvent(KeyState key, StreamEvent streamEvent, SourcePosition? position, bool isVouchedFor)
+    public void OnEvent(KeyState key, StreamEvent streamEvent, SourcePosition? position)
     {
         EventTime time = streamEvent.Time;
         Verdict verdict = key.Gate.JudgeSuspectBy(time);
@@ -32,14 +27,15 @@ internal sealed class KeyProcessor(
             ResolveSuspect(key, verdict == Verdict.Confirmed && !JumpsPastWallClock(key));
         }
 
-        switch (key.Gate.Place(time, isVouchedFor ? double.PositiveInfinity : key.Quiet.SecondsAt(context.Clock.TurnTime)))
+        double passed = context.MayGetLateEvents ? key.Quiet.SecondsSinceRead(context.Clock.TurnTime) : double.PositiveInfinity;
+        switch (key.Gate.Place(time, passed))
         {
             case Placing.InOrder:
-                Admit(key, streamEvent, advanceClock(key, time));
+                Admit(key, streamEvent);
                 break;
             case Placing.Suspect:
-                key.Gate.HoldSuspect(streamEvent, position);
-                schedule.Schedule(key);
+                key.Gate.HoldSuspect(streamEvent, position, key.Home.Clock.Watermark);
+                _schedule.Schedule(key);
                 break;
             case Placing.RefutesNewest:
                 Rewind(key, streamEvent);
@@ -48,49 +44,59 @@ internal sealed class KeyProcessor(
                 Outputs.SetAside(streamEvent, position, SetAsideReason.Late);
 
                 // If the key was about to be evicted, it has no check to come.
-                schedule.Schedule(key);
+                _schedule.Schedule(key);
                 break;
         }
     }
 
-    /// <summary>Does what time alone calls for, given that the key is known to have had no event up to <paramref name="asOf"/>.</summary>
-    public void OnQuiet(KeyState key, long asOf, bool mayEvict, bool mayTick = true)
+    /// <summary>Does what time alone calls for, given that the key has had no event up to its partition's watermark.</summary>
+    public void OnQuiet(KeyState key, bool mayEvict, bool mayTick = true)
     {
-        if (key.Entry.IsLeaving)
+        if (key.Stage == KeyStage.Leaving)
         {
             return;
         }
 
-        double quiet = key.Quiet.SecondsAt(asOf);
+        // A key whose events were read late has been quiet for longer than it has been idle here.
+        double idle = key.Quiet.SecondsSinceRead(key.Home.Clock.CaughtUpAt!.Value);
 
         // Old events may be read at any pace, so a stamp in the past is believed when nothing follows it. One in the future is not.
-        if (key.Gate.Suspect is { } suspect && (key.Gate.IsPlausible(suspect.Time, quiet) || context.Clock.HasReached(suspect.Time)))
+        if (key.Gate.Suspect is { } suspect && (key.Gate.IsPlausible(suspect.Time, idle) || context.Clock.HasReached(suspect.Time)))
         {
             table.Changes.Mark(key);
             key.Gate.ClearSuspect();
-            Admit(key, suspect, asOf);
+            Take(key, suspect, key.Gate.SuspectWatermark);
             return;
         }
 
+        double quiet = key.Quiet.SecondsAt(key.Home.Clock.Watermark!.Value);
         ReleaseOverdue(key, quiet);
-        if (key.Gate.Held == 0 && quiet > LatenessSeconds)
+        bool mayHaveMoved = table.MayHaveMoved(key);
+        if (key.Gate.Held == 0 && quiet > LatenessSeconds && !mayHaveMoved)
         {
             CheckDetectors(key, quiet - LatenessSeconds);
-            if (mayTick && !key.HoldsEvents && schedule.IsTickDue(key, quiet))
+            if (mayTick && !key.HoldsEvents && _schedule.IsTickDue(key, quiet))
             {
-                key.Model.PublishTick(quiet);
+                key.Model?.PublishTick(quiet);
             }
         }
 
+        EndBackfill(key);
         key.Quiet.CheckedAfterSeconds = quiet;
-        if (mayEvict && quiet >= schedule.IdleSeconds(key) && key.Arrivals.Count == 0 && !key.Model.Alerts.AwaitsEvent(quiet))
+        bool hasMoved = mayHaveMoved && quiet > Math.Min(key.Activity.LongGaps.OutageSeconds, key.Alerts.Counts.ScheduledSeconds);
+        bool isIdle = idle >= _schedule.IdleSeconds(key) && !key.Alerts.AwaitsEvent(quiet);
+        if (!mayEvict || key.Arrivals.Count > 0 || !(hasMoved || isIdle))
         {
-            Retire(key, quiet);
+            _schedule.Schedule(key);
+            return;
         }
-        else
+
+        if (hasMoved)
         {
-            schedule.Schedule(key);
+            Outputs.Warn("moved", key.Name, "It has stopped since its topic gained partitions, so it is taken to have moved to another.");
         }
+
+        Retire(key, quiet);
     }
 
     /// <summary>
@@ -99,7 +105,7 @@ internal sealed class KeyProcessor(
     /// </summary>
     public bool Sheds(KeyState key, StreamEvent streamEvent, SourcePosition? position)
     {
-        if (!table.IsShortOfMemory || key.Model.Model is not null || key.HoldsEvents || key.Model.Alerts.AwaitsEvent(0))
+        if (!table.Limits.IsShortOfMemory || key.Model?.Model is not null || key.HoldsEvents || key.Alerts.AwaitsEvent(0))
         {
             return false;
         }
@@ -114,9 +120,9 @@ internal sealed class KeyProcessor(
     {
         if (table.Find(key.Name) is { } other)
         {
-            bool keepsOther = other.Entry.IsChanged || other.Quiet.HeardAt >= key.Quiet.HeardAt;
+            bool keepsOther = other.Entry.IsChanged || other.Quiet.ReadAt >= key.Quiet.ReadAt;
             KeyState ended = keepsOther ? key : other;
-            ended.Model.Alerts.Close(ended.Model.LastEvent);
+            ended.Alerts.Close(ended.Gate.Newest.GetValueOrDefault());
             if (keepsOther)
             {
                 return false;
@@ -127,7 +133,7 @@ internal sealed class KeyProcessor(
 
         table.Add(key);
         Drain(key);
-        schedule.Schedule(key);
+        _schedule.Schedule(key);
         return true;
     }
 
@@ -143,12 +149,15 @@ internal sealed class KeyProcessor(
     /// <summary>Applies a key's arrivals, until they run out or have to await its first model.</summary>
     public void Drain(KeyState key)
     {
-        refits.Advance(key);
-        while (!key.Model.AwaitsFirstModel && key.Arrivals.TryDequeue(out Arrival arrival))
+        if (key.Model is null)
         {
-            key.Model.Apply(arrival);
-            refits.Advance(key);
+            return;
         }
+
+        do
+        {
+            refits.Advance(key);
+        } while (key.TryApply());
 
         table.CountBacklog(key);
     }
@@ -156,7 +165,7 @@ internal sealed class KeyProcessor(
     private void Retire(KeyState key, double quiet)
     {
         ResolveSuspect(key, isConfirmed: false);
-        key.Model.Alerts.Close(key.Model.LastEvent.AddSeconds(quiet));
+        key.Alerts.Close(key.Gate.Newest.GetValueOrDefault().AddSeconds(quiet));
         table.Retire(key);
     }
 
@@ -164,17 +173,44 @@ internal sealed class KeyProcessor(
     private bool JumpsPastWallClock(KeyState key) =>
         context.Clock.HasReached(key.Gate.Newest!.Value) && !context.Clock.HasReached(key.Gate.Suspect!.Value.Time);
 
-    private void Admit(KeyState key, StreamEvent item, long heardAt)
+    private void Admit(KeyState key, StreamEvent item)
     {
-        key.Quiet.Restart(heardAt);
+        admitting?.Invoke(key, item.Time);
+        Take(key, item, key.Home.Clock.Watermark);
+        EndBackfill(key);
+    }
+
+    private void Take(KeyState key, StreamEvent item, long? watermark)
+    {
+        SourceClock source = key.Home.Clock;
+        source.Observe(item.Time);
+        key.Quiet.Restart(item.Time, key.Gate.Newest, watermark, source.Latest);
+        key.Quiet.ReadAt = context.Clock.TurnTime;
+        if (IsUnpublished || !key.HoldsEvents)
+        {
+            key.Model?.UnpublishedUntil = IsUnpublished ? item.Time : null;
+        }
+
         key.Gate.Admit(item);
         Release(key, regardless: false);
-        schedule.Schedule(key);
+        _schedule.Schedule(key);
+    }
+
+    // A detector that needs the forecaster has yet to see the events that await the first model, and those are history too.
+    private void EndBackfill(KeyState key)
+    {
+        if (key is { Stage: KeyStage.Backfill, Home.Clock.HasLeftBacklog: true }
+            && context.Clock.IsLive
+            && (key.Arrivals.Count == 0 || !context.Options.AlertsNeedForecaster))
+        {
+            key.GoLive();
+            table.Changes.Mark(key);
+        }
     }
 
     private void Release(KeyState key, bool regardless)
     {
-        key.Release(regardless, Outputs);
+        key.Release(regardless);
         Drain(key);
     }
 
@@ -188,7 +224,7 @@ internal sealed class KeyProcessor(
         key.Gate.ClearSuspect();
         if (isConfirmed)
         {
-            Admit(key, suspect, advanceClock(key, suspect.Time));
+            Admit(key, suspect);
         }
         else
         {
@@ -204,7 +240,7 @@ internal sealed class KeyProcessor(
         ResolveSuspect(key, isConfirmed: false);
         Release(key, regardless: true);
         key.Gate.Rewind();
-        Admit(key, item, advanceClock(key, item.Time));
+        Admit(key, item);
     }
 
     private void ReleaseOverdue(KeyState key, double quiet)
@@ -227,7 +263,7 @@ internal sealed class KeyProcessor(
     private void CheckDetectors(KeyState key, double elapsed)
     {
         int records = Outputs.Batch.Records.Count;
-        key.Model.CheckQuiet(key.Gate.Newest.GetValueOrDefault().AddSeconds(elapsed), key.HoldsEvents);
+        key.Alerts.OnQuiet(key.Gate.Newest.GetValueOrDefault().AddSeconds(elapsed), key.HoldsEvents ? null : key.Model?.Posterior);
         if (Outputs.Batch.Records.Count > records)
         {
             table.Changes.Mark(key);

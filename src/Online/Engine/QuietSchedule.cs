@@ -1,8 +1,6 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace StreamMtd.Online;
 
-/// <summary>When each key is next checked if no event comes. Most events only put that off, which takes no work on the heap.</summary>
+/// <summary>When each key is next checked if no event comes.</summary>
 internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
 {
     // A key that has long been quiet is checked after each hundredth of its wait, within these limits.
@@ -15,12 +13,11 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
     private const double FirstCheckInMeanWaits = 4;
     private const double CheckGrowth = 1.5;
 
-    private readonly PriorityQueue<KeyState, Due> _queue = new();
     private readonly double _tickSeconds = options.TickSeconds ?? (isLive && options.Emit.HasFlag(RecordKinds.Forecasts) ? 1 : 0);
 
     public double IdleSeconds(KeyState key)
     {
-        double breakSeconds = (options.Timing.MaxGap.Events * key.Model.MeanWait) ?? options.Timing.MaxGap.Seconds!.Value;
+        double breakSeconds = options.Timing.MaxGap.Seconds ?? options.Timing.MaxGap.Events * key.Model?.MeanWait ?? 0;
         return options.IdleSeconds ?? (isLive ? Math.Max(WeekSeconds, breakSeconds) : double.PositiveInfinity);
     }
 
@@ -38,9 +35,8 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         Consider(key.Clock.Held > 0 ? options.LatenessSeconds + key.Clock.TickSeconds : 0);
 
         // Rounded up, and by at least a part in 1e15, so that the check finds each of those times reached.
-        long nanoseconds = long.CreateSaturating(Math.Ceiling(next * (1 + 1e-15) * 1e9));
-        key.Quiet.DueAt = long.CreateSaturating(key.Quiet.HeardAt + (Int128)nanoseconds);
-        WakeAt(key, key.Quiet.DueAt);
+        Int128 nanoseconds = Int128.CreateSaturating(Math.Min(Math.Ceiling(next * (1 + 1e-15) * 1e9), 1e20));
+        key.Home.Checks.Schedule(key, long.CreateSaturating(key.Quiet.HeardAt + nanoseconds));
 
         void Consider(double seconds)
         {
@@ -51,41 +47,10 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         }
     }
 
-    public void WakeAt(KeyState key, long time)
-    {
-        key.Quiet.WakeAt = time;
-        if (time < key.Quiet.QueuedAt)
-        {
-            key.Quiet.QueuedAt = time;
-            _queue.Enqueue(key, new(time, key.Name));
-        }
-    }
-
-    /// <summary>Takes a key that was to wake before <paramref name="now"/>. It does not come up again until it is scheduled.</summary>
-    public bool TryTake(long now, [NotNullWhen(true)] out KeyState? key)
-    {
-        while (_queue.TryPeek(out key, out Due due) && due.Time is var time && time < now)
-        {
-            _queue.Dequeue();
-            if (time == key.Quiet.QueuedAt && !key.Entry.IsDropped)
-            {
-                key.Quiet.QueuedAt = long.MaxValue;
-                if (key.Quiet.WakeAt == time)
-                {
-                    return true;
-                }
-
-                WakeAt(key, key.Quiet.WakeAt);
-            }
-        }
-
-        return false;
-    }
-
     // Beyond a break a tick says little and costs much, and a file may skip years.
     private TickGrid TicksOf(KeyState key)
     {
-        if (_tickSeconds == 0 || key.Model.Model is null)
+        if (_tickSeconds == 0 || key.Model?.Model is null)
         {
             return default;
         }
@@ -101,16 +66,10 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
             return Math.Floor(quiet + Math.Clamp(quiet / 100, LiveCheckSecondsLeast, LiveCheckSecondsMax));
         }
 
-        double meanWait = key.Model.MeanWait;
+        double meanWait = key.Gate.MeanGap;
         double first = Math.Min(
             meanWait > 0 ? FirstCheckInMeanWaits * meanWait : double.PositiveInfinity,
-            key.Model.Alerts.Counts.ScheduledSeconds);
+            key.Alerts.Counts.ScheduledSeconds);
         return Math.Max(first, CheckGrowth * quiet);
-    }
-
-    // Names settle ties, so that the order does not depend on which other keys the engine has.
-    private readonly record struct Due(long Time, string Key) : IComparable<Due>
-    {
-        public int CompareTo(Due other) => Time != other.Time ? Time.CompareTo(other.Time) : string.CompareOrdinal(Key, other.Key);
     }
 }

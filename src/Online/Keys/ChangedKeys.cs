@@ -1,18 +1,16 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace StreamMtd.Online;
 
-/// <summary>The keys that have changed since their last snapshot. Those with no home partition are never saved.</summary>
+/// <summary>The keys that have changed since their last snapshot. Only those of a partition with offsets are noted.</summary>
 internal sealed class ChangedKeys
 {
-    private readonly Queue<KeyState> _urgent = [];
+    private readonly HashSet<KeyState> _urgent = [];
     private List<KeyState> _changed = [];
 
     public bool HasUrgent => _urgent.Count > 0;
 
     public void Mark(KeyState key)
     {
-        if (!key.Entry.IsChanged && key.Home is not null)
+        if (!key.Entry.IsChanged && key.Home.HasOffsets)
         {
             key.Entry.IsChanged = true;
             _changed.Add(key);
@@ -23,33 +21,21 @@ internal sealed class ChangedKeys
     public void MarkUrgent(KeyState key)
     {
         Mark(key);
-        if (!key.Entry.IsUrgent)
+        if (key.Home.HasOffsets)
         {
-            key.Entry.IsUrgent = true;
-            _urgent.Enqueue(key);
+            _urgent.Add(key);
         }
     }
 
-    public bool TryTakeUrgent([NotNullWhen(true)] out KeyState? key)
-    {
-        while (_urgent.TryDequeue(out key))
-        {
-            key.Entry.IsUrgent = false;
-            if (!key.Entry.IsDropped)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
+    /// <summary>Each is no longer urgent once it has been enumerated.</summary>
+    public IEnumerable<KeyState> TakeUrgent() => _urgent.Where(key => _urgent.Remove(key) && key.Stage != KeyStage.Dropped);
 
     /// <summary>Each stays marked until <see cref="MarkSaved"/>.</summary>
     /// <param name="unsaved">Keys that were taken before, and are given back.</param>
     /// <param name="isWanted">Which to take.</param>
     public IEnumerable<KeyState> Take(IEnumerable<KeyState> unsaved, Func<KeyState, bool> isWanted)
     {
-        ILookup<bool, KeyState> keys = unsaved.Concat(_changed).Where(key => !key.Entry.IsDropped).ToLookup(isWanted);
+        ILookup<bool, KeyState> keys = unsaved.Concat(_changed).Where(key => key.Stage != KeyStage.Dropped).ToLookup(isWanted);
         _changed = [.. keys[false]];
         return keys[true];
     }
@@ -58,11 +44,11 @@ internal sealed class ChangedKeys
     public void MarkSaved(KeyState key, bool isDeleted)
     {
         key.Entry.IsChanged = false;
-        if (key.Entry.IsLeaving && !isDeleted)
+        if (key.Stage == KeyStage.Leaving && !isDeleted)
         {
             Mark(key);
         }
     }
 
-    public void RemoveDropped() => _changed.RemoveAll(key => key.Entry.IsDropped);
+    public void RemoveDropped() => _changed.RemoveAll(key => key.Stage == KeyStage.Dropped);
 }

@@ -1,5 +1,3 @@
-using StreamMtd.Model;
-
 namespace StreamMtd.Online;
 
 /// <summary>What all the keys of one engine share.</summary>
@@ -11,14 +9,12 @@ internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs,
 
     public EngineClock Clock => clock;
 
-    public Action<AlertRecord> EmitAlert { get; } = outputs.Add;
+    /// <summary>False when events come in time order across keys, with wild stamps already removed.</summary>
+    public bool MayGetLateEvents { get; init; } = true;
 
-    public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options.Alerts, outputs.Batch.Samples.Add);
+    public Action<CountSample> Sample { get; } = outputs.Batch.Samples.Add;
 
-    public QuantileForecast Quantiles { get; } = new(options.Quantiles);
+    public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options.Alerts);
 
-    public LiveModel? InitialModel { get; } = options.InitialModel is { } posterior ? LiveModel.From(posterior, null) : null;
-
-    public bool NeedsEveryQuantile { get; } =
-        options.ReadsEveryQuantile || (options.Emit.HasFlag(RecordKinds.Forecasts) && options.EmitEverySeconds is null);
+    public ForecastContext Forecasts { get; } = new(options, outputs, clock);
 }

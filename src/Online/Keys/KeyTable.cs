@@ -2,9 +2,12 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>
-/// The keys and partitions that an engine owns, within its limits.
-/// </summary>
+/// <summary>What limits an engine's keys from outside.</summary>
+/// <param name="IsShortOfMemory">While it is set, no key is added.</param>
+/// <param name="KeysElsewhere">The keys of the instance's other engines, which count towards the limit.</param>
+internal readonly record struct KeyLimits(bool IsShortOfMemory, int KeysElsewhere = 0);
+
+/// <summary>The keys and partitions that an engine owns, within its limits.</summary>
 /// <param name="context">What the keys share.</param>
 /// <param name="dropped">Told of each key that is evicted or revoked.</param>
 internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
@@ -25,23 +28,27 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 
     public ChangedKeys Changes { get; } = new();
 
-    /// <summary>While it is set, no key is added.</summary>
-    public bool IsShortOfMemory { get; set; }
+    public KeyLimits Limits { get; set; }
 
-    /// <summary>The keys of the instance's other engines, which count towards the limit.</summary>
-    public int KeysElsewhere { get; set; }
+    /// <summary>Makes a key that the table lacks from earlier learning, or gives null.</summary>
+    public Func<string, PartitionState, KeyState?>? WarmStart { get; set; }
 
     /// <summary>Whether so many events await a first model that the whole source should pause.</summary>
     public bool IsOverfull => Backlog >= 100 * KeyState.HeldEventsMax;
 
-    /// <summary>The same, for a source that cannot pause only the partitions of a key that holds all that it may.</summary>
-    public bool IsFull => _crowded.Count > 0 || IsOverfull;
-
     private EngineOutputs Outputs => context.Outputs;
 
-    /// <summary>Whether a key on this partition holds as many events as it may, while it awaits its first model.</summary>
-    public bool IsCrowded(Partition partition) =>
-        _crowded.Count > 0 && _crowded.Any(key => key.Applied.Positions.Any(position => position.Partition == partition));
+    /// <summary>False while too many events await a first model: in all, or of one key on this partition.</summary>
+    public bool HasRoomFor(Partition partition) =>
+        !IsOverfull
+        && (_crowded.Count == 0
+            || !_crowded.Any(key => key.Home.Partition == partition || key.Applied.Positions.Any(at => at.Partition == partition)));
+
+    /// <summary>Whether its topic has grown, and its events may now go to a partition that this engine does not read.</summary>
+    public bool MayHaveMoved(KeyState key) =>
+        key.Home.MayHaveLost(key)
+        && !key.Applied.Positions.Skip(1).Any(position => _partitions.ContainsKey(position.Partition))
+        && _partitions.Keys.Count(partition => partition.Topic == key.Home.Partition.Topic) < key.Home.TopicPartitions;
 
     public KeyState? Find(string key) => _keys.GetValueOrDefault(key);
 
@@ -58,7 +65,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     public void Assign(Partition partition, PartitionFacts? facts = null)
     {
         Revoke(partition);
-        _partitions[partition] = new(partition, facts ?? new(), context.Clock.Now);
+        _partitions[partition] = new(partition, facts ?? new(), context.Clock);
     }
 
     /// <summary>Drops the partition's keys. They give no further record.</summary>
@@ -89,12 +96,12 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     }
 
     /// <summary>The key that is to take an event, or null if the event is a repeat or has been set aside.</summary>
-    public KeyState? Claim(StreamEvent streamEvent, SourcePosition? position, bool continuesMessage, long now)
+    public KeyState? Claim(StreamEvent streamEvent, SourcePosition? position, bool continuesMessage)
     {
         _messages += continuesMessage ? 0 : 1;
-        PartitionState? partition = position is { } known ? Pass(known) : null;
-        KeyState? key = Find(streamEvent.Key) ?? Create(streamEvent, partition, position, now);
-        if (key is not null && position is { } at && key.Entry.LastMessage != _messages && !TryApply(key, at))
+        PartitionState partition = position is { } known ? Pass(known) : Find(Partition.Local)!;
+        KeyState? key = Find(streamEvent.Key) ?? Create(streamEvent, partition, position);
+        if (key is not null && IsRepeat(key, streamEvent.Time, position))
         {
             Outputs.Counts.Repeats++;
             return null;
@@ -107,6 +114,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     public void Add(KeyState key)
     {
         _keys.Add(key.Name, key);
+        key.Home.Adopt(key);
         Outputs.Counts.Keys = _keys.Count;
         Outputs.Batch.Forgotten.Remove(key.Name);
     }
@@ -140,14 +148,14 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     /// <summary>Evicts an idle key, but only after its snapshot has been deleted, if it has one.</summary>
     public void Retire(KeyState key)
     {
-        if (key.Home is null)
+        if (!key.Home.HasOffsets)
         {
             Evict(key);
         }
         else
         {
-            key.Entry.IsLeaving = true;
-            key.Home.Forget(key.Model.Seq);
+            key.Stage = KeyStage.Leaving;
+            key.Home.Forget(key.Seq);
             Changes.Mark(key);
         }
     }
@@ -155,7 +163,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     public void Evict(KeyState key)
     {
         Outputs.Counts.Evicted++;
-        if (!key.Model.IsWatched())
+        if (!key.IsWatched)
         {
             Outputs.Counts.EvictedUnwatched++;
         }
@@ -166,8 +174,8 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
     public void Drop(KeyState key)
     {
         _keys.Remove(key.Name);
-        _greatestDroppedSeq = Math.Max(_greatestDroppedSeq, key.Model.Seq);
-        key.Entry.IsDropped = true;
+        _greatestDroppedSeq = Math.Max(_greatestDroppedSeq, key.Seq);
+        key.Stage = KeyStage.Dropped;
         key.Arrivals.Clear();
         CountBacklog(key);
         Outputs.Counts.Keys = _keys.Count;
@@ -175,20 +183,35 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         dropped(key);
     }
 
-    private KeyState? Create(StreamEvent first, PartitionState? home, SourcePosition? position, long now)
+    private KeyState? Create(StreamEvent first, PartitionState home, SourcePosition? position)
     {
-        PipelineOptions options = context.Options;
         bool isTooLong = first.Key.Length > StreamEvent.KeyLengthMax;
-        if (isTooLong || _keys.Count + KeysElsewhere >= options.MaxKeys || IsShortOfMemory)
+        if (isTooLong || _keys.Count + Limits.KeysElsewhere >= context.Options.MaxKeys || Limits.IsShortOfMemory)
         {
             Outputs.SetAside(first, position, isTooLong ? SetAsideReason.KeyTooLong : SetAsideReason.TooManyKeys);
             return null;
         }
 
-        KeyModel model = new(first.Key, home?.SeqBefore(position!.Value.Offset) ?? _greatestDroppedSeq, context);
-        KeyState key = new(first.Key, new(options.LatenessSeconds), new(first.Key, options.Timing), model, now) { Home = home };
+        KeyState key = WarmStart?.Invoke(first.Key, home) ?? new(first.Key, home, context, saved: null, home.StageOfNewKey);
+        key.Model?.NumberAfter(position is { } at ? home.SeqBefore(at.Offset) : _greatestDroppedSeq);
         Add(key);
         return key;
+    }
+
+    private bool IsRepeat(KeyState key, EventTime time, SourcePosition? position)
+    {
+        if (position is { } at && key.Entry.LastMessage != _messages && !TryApply(key, at))
+        {
+            return true;
+        }
+
+        bool isInOverlap = key.Gate.IsRepeat(time);
+        if (isInOverlap)
+        {
+            Outputs.Warn("overlap", key.Name, $"Its saved state reaches {key.Gate.Newest}, so the events before that are skipped.");
+        }
+
+        return isInOverlap;
     }
 
     private bool TryApply(KeyState key, SourcePosition position)
@@ -209,7 +232,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         }
 
         key.Entry.LastMessage = _messages;
-        key.Entry.IsLeaving = false;
+        key.Stage = key.Stage == KeyStage.Leaving ? key.Home.StageOfNewKey : key.Stage;
         Changes.Mark(key);
         return true;
     }
@@ -222,14 +245,7 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         /// <summary>Whether the key has changed since its last snapshot was taken.</summary>
         public bool IsChanged { get; set; }
 
-        public bool IsUrgent { get; set; }
-
         /// <summary>Which of the messages read it last applied, since further events in that one are no repeats.</summary>
         public long LastMessage { get; set; }
-
-        /// <summary>Whether it has been given up, and is only waiting for its snapshot to be deleted.</summary>
-        public bool IsLeaving { get; set; }
-
-        public bool IsDropped { get; set; }
     }
 }

@@ -72,6 +72,8 @@ public sealed record AlertOptions
         init => field = [.. value];
     } = [];
 
+    internal bool HasBudgetInEvents => SpikeBudget?.Events is not null || SilenceBudget?.Events is not null;
+
     /// <summary>A budget as a number of events, for a key whose mean wait is as given.</summary>
     internal static double EventsIn(Extent budget, double meanWait) =>
         budget.Events ?? Math.Clamp(budget.Seconds!.Value / meanWait, BudgetEventsMin, 1e15);

@@ -11,6 +11,7 @@ public sealed record PipelineOptions
     internal const int WindowWaitsMax = 100_000;
 
     internal const int WindowWaitsLeast = 20;
+    internal const int UsualWarmUpWaits = 100;
     internal const int QuantilesMax = 99;
     internal const int RefitEventsLeast = 1000;
     internal const int RefitEventsMax = 64_000;
@@ -80,12 +81,20 @@ public sealed record PipelineOptions
     /// <summary>Whether something reads the quantiles of forecasts that are not published.</summary>
     internal bool ReadsEveryQuantile { get; init; }
 
+    /// <summary>Whether more than the sinks and the receivers read what the keys make: a report, a page or a snapshot.</summary>
+    internal bool IsObserved { get; init; } = true;
+
+    /// <summary>A model that comes sooner than usual times a young key's silences, until its counts can.</summary>
+    internal bool AlertsNeedForecaster =>
+        Alerts.HasBudgetInEvents || Alerts.Detectors.Count > 0 || InitialModel is not null || WarmUpWaits < UsualWarmUpWaits;
+
+    internal bool HasForecaster => IsObserved || (Emit & ~RecordKinds.Alerts) != 0 || AlertsNeedForecaster;
+
     // The detectors for a budget in events judge by the posterior alone, so they need it fresh.
-    internal bool RefitsWhenStale =>
-        FixedRefitEvery is null && Fit.Calibrates && Alerts.SpikeBudget?.Events is null && Alerts.SilenceBudget?.Events is null;
+    internal bool RefitsWhenStale => FixedRefitEvery is null && Fit.Calibrates && !Alerts.HasBudgetInEvents;
 
     /// <summary>The waits to which a key's first model is fitted.</summary>
-    internal int WarmUpWaits => (int)Math.Min(Window.Events ?? WindowWaitsMax, Math.Clamp(2 * Fit.Lags, 100, 190));
+    internal int WarmUpWaits => (int)Math.Min(Window.Events ?? WindowWaitsMax, Math.Clamp(2 * Fit.Lags, UsualWarmUpWaits, 190));
 
     internal void Validate()
     {

@@ -34,7 +34,7 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
             _first.AddFirst(key);
         }
 
-        KeyModel model = key.Model;
+        KeyModel model = key.Model!;
         if (model.Plan.IsUnderWay || !model.IsRefitDue)
         {
             return;
@@ -58,7 +58,7 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
             _running.Remove(refit);
             _creditSeconds -= refit.Result!.Result.Seconds;
             key = refit.Key;
-            if (!key.Entry.IsDropped)
+            if (key.Stage != KeyStage.Dropped)
             {
                 key.FittedAt = now;
                 refit.Complete(context.Outputs);
@@ -86,7 +86,7 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
             bool takeFirst = _first.Count > 0 && (_firstFitsInARow < FirstFitsInARowMax || _later.Count == 0);
             _firstFitsInARow = takeFirst ? Math.Min(_firstFitsInARow + 1, FirstFitsInARowMax) : 0;
             Refit refit = takeFirst ? TakeFirst() : _later.Dequeue();
-            if (!refit.Key.Entry.IsDropped)
+            if (refit.Key.Stage != KeyStage.Dropped)
             {
                 refit.Start(pool, _options);
                 _running.Add(refit);

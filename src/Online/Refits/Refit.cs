@@ -8,12 +8,13 @@ namespace StreamMtd.Online;
 internal sealed class Refit(KeyState key)
 {
     private readonly CancellationTokenSource _cancellation = new();
+    private readonly KeyModel _forecaster = key.Model!;
     private RefitStart _start;
 
     public KeyState Key => key;
 
     /// <summary>The key's last event when the refit fell due.</summary>
-    public long DueSeq { get; } = key.Model.Seq;
+    public long DueSeq { get; } = key.Seq;
 
     /// <summary>The waits since the refit before.</summary>
     public long NewWaits => _start.NewWaits;
@@ -23,9 +24,8 @@ internal sealed class Refit(KeyState key)
     /// <summary>Copies the window as it is now, which may be well after the refit fell due.</summary>
     public void Start(IRefitPool pool, FitOptions options)
     {
-        KeyModel model = key.Model;
-        _start = model.Plan.Start(model.Waits, model.LastEvent);
-        Result = pool.Start(new(key.Name, model.Window(), options, model.Model, _cancellation.Token));
+        _start = _forecaster.Plan.Start(_forecaster.Waits, _forecaster.LastEvent);
+        Result = pool.Start(new(key.Name, _forecaster.Window(), options, _forecaster.Model, _cancellation.Token));
     }
 
     public void Cancel() => _cancellation.Cancel();
@@ -34,16 +34,16 @@ internal sealed class Refit(KeyState key)
     public void Complete(EngineOutputs outputs)
     {
         RefitResult result = Result!.Result;
-        key.Model.Plan.End(_start);
+        _forecaster.Plan.End(_start);
         if (result.Model is { } model)
         {
             outputs.Counts.Refits++;
-            key.Model.Swap(model);
+            _forecaster.Swap(model);
         }
         else
         {
             outputs.Counts.FailedRefits++;
-            string outcome = key.Model.Model is null
+            string outcome = _forecaster.Model is null
                 ? "The first fit failed, so warm-up goes on"
                 : "A refit failed, so the model in use stays";
             outputs.Warn("refit", key.Name, $"{outcome}: {result.Failure}");

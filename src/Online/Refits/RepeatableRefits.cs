@@ -16,7 +16,7 @@ internal sealed class RepeatableRefits(KeyContext context, IRefitPool pool, Canc
 
     public void Advance(KeyState key)
     {
-        KeyModel model = key.Model;
+        KeyModel model = key.Model!;
         if (!model.Plan.IsUnderWay)
         {
             if (!model.IsRefitDue)

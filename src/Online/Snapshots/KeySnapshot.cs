@@ -25,7 +25,7 @@ internal static class KeySnapshot
 
     private static ReadOnlySpan<byte> Magic => "SMTD"u8;
 
-    /// <param name="key">A key with a home partition.</param>
+    /// <param name="key">The key.</param>
     /// <param name="clock">Its steady time means nothing to another process, so times are stored as wall time.</param>
     public static byte[] Write(KeyState key, EngineClock clock)
     {
@@ -34,24 +34,27 @@ internal static class KeySnapshot
             "key",
             new Head
             {
-                Freshness = key.Model.Seq + key.Arrivals.Count(arrival => !arrival.IsTie),
+                Freshness = key.Seq + key.Arrivals.Count(arrival => !arrival.IsTie),
                 Applied =
                 [
                     .. key.Applied.Positions.Select(position => (position.Partition.Topic, position.Partition.Number, position.Offset)),
                 ],
-                HeardAt = clock.ToWall(key.Quiet.HeardAt),
+                ReadAt = clock.ToWall(key.Quiet.ReadAt),
                 FittedAt = clock.ToWall(key.FittedAt),
                 Arrivals = [.. key.Arrivals],
-                TopicId = key.Home?.Facts.TopicId,
+                TopicId = key.Home.Facts.TopicId,
+                HeardAt = key.Quiet.HeardAt,
+                SourceDelaySeconds = key.Home.Clock.DelaySeconds,
+                IdleSeconds = clock.IsLive ? key.Quiet.SecondsSinceRead(clock.TurnTime) : 0,
+                HistoryEnd = key.Stage == KeyStage.Backfill ? key.Home.HistoryEnd : null,
+                HomePartitions = key.HomePartitions,
             });
-        sections.Set("order", key.Gate.Saved);
-        sections.Set("clock", key.Clock.Saved);
         if (key.Undelivered.Count > 0)
         {
             sections.Set("undelivered", key.Undelivered.Select(SavedAlert.Of).ToArray());
         }
 
-        key.Model.Save(sections, BytesMax - FramingBytes);
+        key.Save(sections, BytesMax - FramingBytes);
         return Seal(sections);
     }
 
@@ -78,42 +81,22 @@ internal static class KeySnapshot
         }
     }
 
-    /// <summary>The key, or null if its home partition is not owned.</summary>
+    /// <summary>The key as it was saved, but on the given partition, and without its undelivered alerts.</summary>
     /// <exception cref="InvalidDataException">The snapshot cannot be used. The message says why.</exception>
-    public static KeyState? Read(string name, byte[] snapshot, KeyContext context, KeyTable table)
+    public static KeyState Read(string name, Sections sections, PartitionState home, KeyContext context, AppliedOffsets applied)
     {
-        Sections sections = Open(snapshot);
         try
         {
             Head head = sections.Get<Head>("key");
-            SourcePosition[] applied =
-            [
-                .. head.Applied.Select(saved => new SourcePosition(new(saved.Topic, saved.Partition), saved.Offset)),
-            ];
-            PartitionState? home = applied.Length == 0 ? null : table.Find(applied[0].Partition);
-            if (applied.Length > 0 && home is null)
+            KeyState key = new(name, home, context, sections, head.HistoryEnd is null ? KeyStage.Live : KeyStage.Backfill)
             {
-                return null;
-            }
-
-            OrderGate gate = new(context.Options.LatenessSeconds, sections.Get<OrderGate.State>("order"));
-            WaitClock clock = new(name, context.Options.Timing, sections.Get<WaitClock.State>("clock"));
-            return new(name, gate, clock, new KeyModel(name, sections, context), context.Clock.FromWall(head.HeardAt))
-            {
-                Home = home,
                 FittedAt = context.Clock.FromWall(head.FittedAt),
-                Applied = new(applied.Select(position => IsOfThisLog(position) ? position : position with { Offset = -1 })),
-                Undelivered = [.. (sections.Find<SavedAlert[]>("undelivered") ?? []).Select(alert => alert.ToRecord(name))],
+                Applied = applied,
                 Arrivals = new(head.Arrivals),
             };
-
-            // The topic may have been truncated, or made anew, since.
-            bool IsOfThisLog(SourcePosition position)
-            {
-                bool isNewTopic = head.TopicId is { } saved && home!.Facts.TopicId is { } current && saved != current;
-                bool isBeyondEnd = table.Find(position.Partition) is { Next: null } unread && position.Offset >= unread.Facts.EndOffset;
-                return !isBeyondEnd && !(isNewTopic && position.Partition.Topic == home!.Partition.Topic);
-            }
+            key.Quiet.HeardAt = head.HeardAt ?? Math.Min(head.ReadAt, key.Gate.Newest?.Nanoseconds ?? long.MaxValue);
+            key.Quiet.ReadAt = context.Clock.FromWall(head.ReadAt);
+            return key;
         }
         catch (Exception failure) when (failure is not (InvalidDataException or OutOfMemoryException))
         {
@@ -162,7 +145,7 @@ internal static class KeySnapshot
         /// </summary>
         [DataMember(Order = 0)] public long Freshness { get; set; }
         [DataMember(Order = 1)] public (string Topic, int Partition, long Offset)[] Applied { get; set; } = [];
-        [DataMember(Order = 2)] public long HeardAt { get; set; }
+        [DataMember(Order = 2)] public long ReadAt { get; set; }
         [DataMember(Order = 3)] public long FittedAt { get; set; }
 
         // MessagePack cannot reach an internal type of another assembly through an array.
@@ -170,5 +153,15 @@ internal static class KeySnapshot
 
         /// <summary>Of the home partition.</summary>
         [DataMember(Order = 5)] public string? TopicId { get; set; }
+
+        /// <summary>On the source's clock, which was this far behind the wall clock.</summary>
+        [DataMember(Order = 6)] public long? HeardAt { get; set; }
+        [DataMember(Order = 7)] public double? SourceDelaySeconds { get; set; }
+
+        [DataMember(Order = 8)] public double IdleSeconds { get; set; }
+
+        /// <summary>That of its partition, while the key is in its backfill.</summary>
+        [DataMember(Order = 9)] public long? HistoryEnd { get; set; }
+        [DataMember(Order = 10)] public int HomePartitions { get; set; }
     }
 }

@@ -9,7 +9,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
 {
     private readonly ILogger _log;
     private readonly TimeProvider _clock;
-    private readonly TimeSpan _flushTimeout;
+    private readonly DeliveryOptions _options;
     private readonly AlertLog _alertLog;
     private readonly ReceiverQueue[] _queues;
     private readonly AlertGatherer? _gatherer;
@@ -28,7 +28,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     {
         _log = log;
         _clock = clock ?? TimeProvider.System;
-        _flushTimeout = options.FlushTimeout;
+        _options = options;
         _dashboard = options.DashboardUrl;
         _alertLog = new(log, _clock);
         _queues = [.. Receivers.Of(options, _clock).Select(receiver => new ReceiverQueue(receiver, options, log, _clock, _abandon.Token))];
@@ -141,7 +141,7 @@ internal sealed class AlertDispatcher : IAsyncDisposable
         await _reminders.DisposeAsync();
         _ = DrainAsync(CancellationToken.None);
         Task finished = Task.WhenAll(_queues.Select(queue => queue.Completion));
-        await finished.WaitAsync(_flushTimeout, _clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await finished.WaitAsync(_options.FlushTimeout, _clock).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _abandon.CancelAsync();
         await finished;
         foreach (ReceiverQueue queue in _queues.Where(queue => queue.Undelivered > 0))
@@ -157,15 +157,18 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     {
         foreach (ReceiverQueue queue in _queues.Where(queue => queue.IsGrouped == isGrouped))
         {
-            queue.Post(notification.LinkedTo(Volatile.Read(ref _dashboard)));
+            queue.Post(Address(notification));
         }
     }
+
+    private Notification Address(Notification notification) =>
+        (_options.IsReplay ? notification.AsReplay() : notification).LinkedTo(Volatile.Read(ref _dashboard));
 
     private void Remind()
     {
         foreach (ReceiverQueue queue in _queues)
         {
-            queue.Remind(() => [.. _firing.Values.Select(firing => Notification.Of(firing.Alert))]);
+            queue.Remind(() => [.. _firing.Values.Select(firing => Address(Notification.Of(firing.Alert)))]);
         }
     }
 }

@@ -90,6 +90,11 @@ internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, Ti
             json.WriteString("kind", alert.Kind.Name());
             json.WriteString("key", alert.Key);
             json.WriteString("id", alert.Id);
+            if (notification.IsReplay)
+            {
+                json.WriteString("replay", "true");
+            }
+
             json.WriteEndObject();
             json.WriteStartObject("annotations");
             json.WriteString("summary", alert.Message);

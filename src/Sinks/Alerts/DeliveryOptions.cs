@@ -51,6 +51,9 @@ public sealed record DeliveryOptions
     /// </summary>
     internal int RetriesBeforeFailing => Retries == RetriesDefault ? 4 : Retries;
 
+    /// <summary>Whether the alerts come from a replay, which every notification then says.</summary>
+    internal bool IsReplay { get; init; }
+
     /// <summary>About how long to wait before the first repeat. Later waits double.</summary>
     internal TimeSpan RetryDelay { get; init; } = TimeSpan.FromSeconds(1);
 

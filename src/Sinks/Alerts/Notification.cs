@@ -25,6 +25,8 @@ internal sealed record Notification(AlertRecord Alert, string Id, bool IsFiring,
     /// <summary>It only closes an incident that may be open, and is no news for a chat.</summary>
     public bool IsCleanup { get; init; }
 
+    public bool IsReplay { get; private init; }
+
     public static Notification Of(AlertRecord alert)
     {
         bool isFiring = alert.State == AlertState.Firing;
@@ -62,6 +64,8 @@ internal sealed record Notification(AlertRecord Alert, string Id, bool IsFiring,
         string page = Key is null ? overview : $"{overview}?key={Uri.EscapeDataString(Key)}";
         return this with { Link = page.Length <= LinkLengthMax ? page : overview };
     }
+
+    public Notification AsReplay() => this with { IsReplay = true, Title = $"Replay: {Title}" };
 
     private static string Count(int count) => count.ToString("N0", CultureInfo.InvariantCulture);
 

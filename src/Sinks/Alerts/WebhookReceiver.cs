@@ -24,6 +24,11 @@ internal sealed class WebhookReceiver(Uri address, IReadOnlyDictionary<string, s
     public override HttpRequestMessage CreateRequest(IReadOnlyList<Notification> notifications)
     {
         HttpRequestMessage request = base.CreateRequest(notifications);
+        if (notifications.Single().IsReplay)
+        {
+            request.Headers.Add("StreamMtd-Replay", "true");
+        }
+
         foreach ((string name, string value) in headers)
         {
             // .NET keeps the headers that describe the body apart, and each collection refuses the other's.

@@ -6,7 +6,7 @@ using StreamMtd.Online;
 namespace StreamMtd.Sinks;
 
 /// <summary>Writes records, keyed by key, and dead letters to their topics. One thread owns it.</summary>
-internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics) : IRecordSink
+internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics)
 {
     /// <summary>Well under a broker's default limit, so that a message that was too large for us is not too large to report.</summary>
     public const int DeadLetterBytesMax = 256 << 10;
@@ -18,16 +18,6 @@ internal sealed class KafkaSink(TrackedProducer producer, OutputTopics topics) :
     private readonly RecordWriter _writer = new();
     private readonly ExactBuffers _keys = new();
     private readonly ExactBuffers _values = new();
-
-    public ValueTask WriteAsync(IReadOnlyList<StreamRecord> records, CancellationToken cancellationToken)
-    {
-        for (int i = 0; i < records.Count; i++)
-        {
-            Write(records[i]);
-        }
-
-        return ValueTask.CompletedTask;
-    }
 
     public void Write(StreamRecord record)
     {

@@ -11,23 +11,25 @@ public class CountDetectorTests
     [InlineData(0.5, 28)]
     [InlineData(100, 0.25)]
     public void A_steady_key_keeps_the_default_budget_at_any_volume(double rate, double days) =>
-        Assert.InRange(Watch(Poisson(days * Day, rate)).Fired().Length, 0, Math.Max(1, days / 7));
+        Assert.InRange(Watch(Poisson(days * Day, rate)).Fired().Length, 0, Math.Floor(days / 7));
 
     [Fact]
     public void A_shorter_budget_is_more_sensitive_and_is_kept_on_a_rate_that_wanders()
     {
         Random random = new(2);
         double[] levels = [.. Enumerable.Range(0, 28 * 288).Select(_ => Math.Min(1, 0.02 / Math.Pow(1 - random.NextDouble(), 0.5)))];
-        int Spikes(double budget) =>
+        int Spikes(double budget, double after = 0) =>
             Watch(
                     Poisson(28 * Day, 1, time => levels[(int)(time / 300)]),
                     AlertOptions.None with
                     {
                         SpikeBudget = Extent.OfSeconds(budget),
                     })
-                .Fired()
+                .Fired(after)
                 .Length;
 
+        // A key is held to its budget once it has seen that much time.
+        Assert.InRange(Spikes(7 * Day, after: 7 * Day), 0, 3);
         Assert.InRange(Spikes(7 * Day), 0, 8);
         Assert.InRange(Spikes(6 * Hour), Spikes(7 * Day) + 5, 28 * 4);
     }

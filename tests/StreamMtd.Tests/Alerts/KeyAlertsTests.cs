@@ -31,14 +31,18 @@ public class KeyAlertsTests
         Assert.InRange(Fired(key, AlertKind.Silence), 0, Allowed);
     }
 
-    [Fact]
-    public void A_silence_fires_from_the_clock_just_as_the_next_event_would_have_shown_it()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_silence_fires_from_the_clock_just_as_the_next_event_would_have_shown_it(bool isBudgetInEvents)
     {
-        WatchedKey ticked = WarmKey(InEvents).Quiet(300);
+        AlertOptions options = isBudgetInEvents ? InEvents : new();
+        double[] recovery = [301, .. Poisson(700, rate: 1, seed: 7)];
+        WatchedKey ticked = WarmKey(options).Quiet(300);
         Assert.Equal(AlertKind.Silence, Assert.Single(ticked.Alerts).Kind);
 
-        Assert.Equal(WarmKey(InEvents).Feed([301]).Summary, ticked.Feed([301]).Summary);
-        Assert.Equal("Events resumed after 5.02 min.", ticked.Alerts[1].Message);
+        Assert.Equal(WarmKey(options).Feed(recovery).Summary, ticked.Feed(recovery).Summary);
+        Assert.StartsWith(isBudgetInEvents ? "Events resumed after 5.02 min." : "Events are coming again", ticked.Alerts[1].Message);
     }
 
     [Fact]
@@ -61,10 +65,12 @@ public class KeyAlertsTests
         Assert.InRange(WatchedKey.SecondsTo(Assert.Single(key.Alerts).Time), earliest, latest);
     }
 
-    [Fact]
-    public void A_feed_that_arrives_in_late_batches_is_taken_for_silent_only_once()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_feed_that_arrives_in_late_batches_is_taken_for_silent_only_once(bool isBudgetInEvents)
     {
-        WatchedKey key = new WatchedKey(InEvents).Steady(rate: 10, seconds: 30);
+        WatchedKey key = new WatchedKey(isBudgetInEvents ? InEvents : new()).Steady(rate: 10, seconds: 30);
         WaitSeries history = WaitSeries.Of(Poisson(300, rate: 10, seed: 1));
         key.Forecaster = new Forecaster(Refitter.Run(history, new FitOptions { Lags = 3 }, null, default).Model, history);
 
@@ -113,7 +119,7 @@ public class KeyAlertsTests
                 Closed = [ClosedHours.Parse("Sun")],
             });
         double[] waits = Poisson(10_000, rate: 1, seed: 2);
-        key.Feed(Poisson(50_000, rate: 0.02, seed: 3)).Feed(waits).Feed(waits).Quiet(5);
+        key.Feed(Poisson(50_000, rate: 0.02, seed: 3)).Feed(waits).Feed(waits).Quiet(5).Feed([5]);
         long before = GC.GetAllocatedBytesForCurrentThread();
         key.Feed(waits).Quiet(5);
 

@@ -49,9 +49,14 @@ internal static class Traffic
     {
         List<AlertRecord> alerts = [];
         options ??= new();
+        Random random = new(1);
+        double previous = 0;
         DrivenAlerts key = new("key", options, alerts.Add);
         foreach ((int index, (double time, double count)) in rows.Index())
         {
+            // The clock passes within each gap, as it does live.
+            key.State.OnQuiet(WatchedKey.Start.AddSeconds(previous + (random.NextDouble() * (time - previous))), forecaster: null);
+            previous = time;
             key.State.OnCount(WatchedKey.Start.AddSeconds(time), count);
             if (restartEvery > 0 && index % restartEvery == 0)
             {

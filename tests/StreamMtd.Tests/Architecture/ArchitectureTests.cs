@@ -42,6 +42,14 @@ public class ArchitectureTests
         Assert.DoesNotContain("Serilog", references);
     }
 
+    [Fact]
+    public void Hosting_asks_the_engine_and_never_touches_its_keys()
+    {
+        string[] used = [.. new Project("Hosting").InternalsUsed()];
+        Assert.Contains("Engine", used);
+        Assert.Empty(used.Intersect(["KeyTable", "KeyState", "PartitionState"]));
+    }
+
     [Theory]
     [InlineData("Cli")]
     [InlineData("Web")]

@@ -75,7 +75,7 @@ public class IsolationTests
         using var rig = new LiveRig().Send(
             ((long[])[.. Stamps[..300], .. Poisson(30, start: Epoch - (900 * Day)), .. Stamps[300..]]).Of());
 
-        Assert.Equal(399, rig.Engine.Table.Find("a").Model.Alerts.Counts.Gaps.Stamps);
+        Assert.Equal(399, rig.Engine.Table.Find("a").Activity.State.Gaps.Stamps);
     }
 
     [Fact]
@@ -98,8 +98,8 @@ public class IsolationTests
         rig.Engine.Table.Assign(other);
         rig.Send([.. "xyz".SelectMany(key => Stamps[..25].Of($"{key}")), .. Poisson(5100).Of("busy")]);
         Assert.Equal(
-            (true, false, false),
-            (rig.Engine.Table.IsCrowded(LiveRig.Home), rig.Engine.Table.IsCrowded(other), rig.Engine.Table.IsOverfull));
+            (false, true, false),
+            (rig.Engine.Table.HasRoomFor(LiveRig.Home), rig.Engine.Table.HasRoomFor(other), rig.Engine.Table.IsOverfull));
 
         rig.Pool.Finish();
         rig.Engine.Poll();
@@ -166,7 +166,7 @@ public class IsolationTests
     public void While_memory_is_short_keys_with_a_model_go_on_and_the_rest_are_set_aside()
     {
         using var rig = new LiveRig().Send([.. Stamps[..50].Of("old"), .. Stamps[..5].Of("young")]);
-        rig.Engine.Table.IsShortOfMemory = true;
+        rig.Engine.Core.Limits = new(IsShortOfMemory: true);
         rig.Send([.. Stamps[50..51].Of("old"), .. Stamps[5..6].Of("young"), .. Stamps[..1].Of("new")]);
         Array.ForEach(new int[2], _ => rig.Checkpoint());
 

@@ -16,10 +16,10 @@ public class KeyTests
         rig.Wait(600, caughtUp: false);
         Assert.Equal(records, rig.Records.Count);
 
-        rig.Send(new StreamEvent("a", new(Stamps[^1] + Second))).Wait(3.5);
+        rig.Send(new StreamEvent("a", new(Stamps[^1] + (600 * Second)))).Wait(3.5);
         TickRecord[] ticks = [.. rig.Records.OfType<TickRecord>()];
         Assert.Equal([1, 2, 3], ticks.Select(tick => (int)tick.Elapsed));
-        Assert.All(ticks, tick => Assert.Equal(tick.Elapsed + 1, tick.Time.SecondsSince(new(Stamps[^1])), 1e-6));
+        Assert.All(ticks, tick => Assert.Equal(tick.Elapsed + 600, tick.Time.SecondsSince(new(Stamps[^1])), 1e-6));
         Assert.All(ticks, tick => Assert.Equal(Math.Log(2) / tick.Next[1].Seconds, tick.Rate));
     }
 

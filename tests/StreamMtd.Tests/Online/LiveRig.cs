@@ -4,20 +4,29 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Online;
 
-/// <summary>A live engine with one partition, a fake clock and scripted fits, and all that it has put out.</summary>
+/// <summary>
+/// A live engine with one partition, a fake clock and scripted fits, and all that it has put out. Unless it is told that there is a
+/// backlog, it has caught up before the first event, and so takes old stamps for a recording.
+/// </summary>
 internal sealed class LiveRig : IDisposable, IDurableLog
 {
     public static readonly Partition Home = new("events", 0);
 
-    public LiveRig(PipelineOptions options = null, ScriptedPool pool = null, FakeTimeProvider time = null)
+    public LiveRig(PipelineOptions options = null, ScriptedPool pool = null, FakeTimeProvider time = null, bool hasBacklog = false)
     {
         Pool = pool ?? new();
         Time = time ?? new(new DateTimeOffset(2024, 1, 1, 0, 0, 0, TimeSpan.Zero));
         Engine = new(StreamMtd.Online.Engine.Live(options ?? ScriptedPool.Small, Time, Pool));
         Engine.Records.Subscribe(Records.Add);
         Engine.Output.Subscribe(batch => SetAsides.AddRange(batch.SetAsides));
+        Engine.Output.Subscribe(batch => Announced.AddRange(batch.Alerts));
         Engine.Output.Subscribe(batch => Notices.AddRange(batch.Notices));
         Engine.Table.Assign(Home);
+        if (!hasBacklog)
+        {
+            Engine.CatchUp(Home, Time.GetTimestamp());
+        }
+
         Checkpointer = new(Engine.Core, this);
     }
 
@@ -30,6 +39,9 @@ internal sealed class LiveRig : IDisposable, IDurableLog
     public FakeTimeProvider Time { get; }
 
     public List<StreamRecord> Records { get; } = [];
+
+    /// <summary>What receivers would be sent.</summary>
+    public List<AlertRecord> Announced { get; } = [];
 
     public List<SetAside> SetAsides { get; } = [];
 

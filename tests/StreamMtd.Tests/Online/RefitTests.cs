@@ -32,13 +32,13 @@ public class RefitTests
         using var rig = new LiveRig().Send(Stamps[..30].Of("old"));
         rig.Pool.Stalled = true;
         rig.Send(Stamps[..100].Of("new")).Send(Stamps[30..31].Of("old"));
-        Assert.Equal((10, false), (rig.Forecasts.Length, rig.Engine.Table.IsFull));
+        Assert.Equal((10, true), (rig.Forecasts.Length, rig.Engine.Table.HasRoomFor(LiveRig.Home)));
 
-        Assert.True(rig.Send(Stamps[100..].Of("new")).Engine.Table.IsFull);
+        Assert.False(rig.Send(Stamps[100..].Of("new")).Engine.Table.HasRoomFor(LiveRig.Home));
         rig.Pool.Finish();
         rig.Engine.Poll();
 
-        Assert.False(rig.Engine.Table.IsFull);
+        Assert.True(rig.Engine.Table.HasRoomFor(LiveRig.Home));
         Assert.Equal(Stamps[21..], rig.Forecasts.Where(record => record.Key == "new").Select(record => record.Time.Nanoseconds));
     }
 

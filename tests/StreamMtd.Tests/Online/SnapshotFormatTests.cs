@@ -105,7 +105,7 @@ public class SnapshotFormatTests
     {
         using var rig = new LiveRig(Options, new ScriptedPool { Stalled = true });
         rig.Engine.Restore("a", snapshot);
-        return rig.Engine.Core.Snapshot(rig.Engine.Table.Find("a"));
+        return rig.Engine.Core.Saved.Snapshot(rig.Engine.Table.Find("a"));
     }
 
     // The last digits of a forecast depend on the processor's vector width.

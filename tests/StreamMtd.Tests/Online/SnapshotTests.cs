@@ -103,6 +103,20 @@ public class SnapshotTests
     }
 
     [Fact]
+    public void Snapshots_that_alerts_call_for_do_not_put_off_the_next_checkpoint()
+    {
+        using var rig = new LiveRig().Send(Events);
+        rig.Checkpoint();
+        for (int alert = 0; alert < 40; alert++)
+        {
+            rig.Engine.Table.Changes.MarkUrgent(rig.Engine.Table.Find("a"));
+            rig.Checkpointer.Poll();
+        }
+
+        Assert.Equal((41, rig.Snapshots["a"].Length), (rig.SnapshotsWritten, rig.Checkpointer.Bytes));
+    }
+
+    [Fact]
     public void Ticks_alone_cause_no_snapshot_and_no_commit()
     {
         using var rig = new LiveRig().Send(Events);

@@ -56,4 +56,19 @@ public sealed class EnginesTests
             new KafkaOptions { Topics = ["a"] }.CountEngines(
                 new() { TimePattern = pattern, Type = type },
                 new() { Fit = new() { Threads = 16 } }));
+
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(2, 1)]
+    public async Task Messages_with_no_Kafka_key_get_one_warning_if_there_are_several_engines(int engines, int warnings)
+    {
+        await using Stage stage = await Stage.OpenAsync();
+        RunningTool service = await stage.RunAsync("--engines", $"{engines}");
+        await Until.TrueAsync(() => Regex.Count(service.Log, "Reading") >= engines, () => service.Log);
+        await stage.SendAsync(new(stage.Input, 0), key: null, "1700000000"u8.ToArray());
+        await stage.SendAsync(new(stage.Input, 0), key: null, "1700000001"u8.ToArray());
+
+        await service.AwaitMetricAsync("streammtd_events_total", 2);
+        Assert.Equal(warnings, Regex.Count(service.Log, "no Kafka key"));
+    }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Text.Json;
 
 namespace StreamMtd.Tests.Service;
@@ -33,9 +34,10 @@ public class ProcessTests
         Assert.Equal(stamps.Skip(Ledger.WarmUp), forecasts.Select(forecast => forecast.GetProperty("time").GetString()));
 
         // Each partition numbers its keys in a range of its own.
+        long partition = long.Parse(await KcatAsync("", "-C", "-t", "ticks", "-c", "1", "-q", "-f", "%p"), CultureInfo.InvariantCulture);
         Assert.Equal(
-            Enumerable.Range(Ledger.WarmUp + 1, forecasts.Length),
-            forecasts.Select(forecast => (int)(forecast.GetProperty("seq").GetInt64() % (1L << 40))));
+            Enumerable.Range(Ledger.WarmUp + 1, forecasts.Length).Select(number => (partition << 40) + number),
+            forecasts.Select(forecast => forecast.GetProperty("seq").GetInt64()));
         Assert.InRange(forecasts.Select(forecast => forecast.GetProperty("model").GetInt32()).Distinct().Count(), 4, 30);
         Assert.Equal((0, 0), (await service.StopAsync(), await broker.StopAsync()));
 

@@ -24,6 +24,8 @@ internal sealed partial class RunningTool : IAsyncDisposable
 
     public string Log => string.Join('\n', _log.All);
 
+    public ToolApi Api => new(() => Log);
+
     public Task AwaitLogAsync(string text) =>
         Until.TrueAsync(
             () =>

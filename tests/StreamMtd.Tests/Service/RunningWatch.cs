@@ -19,9 +19,10 @@ internal sealed class RunningWatch : IAsyncDisposable
         _sharedLog = TextWriter.Synchronized(_log);
         Terminal terminal = new(Stream.Null, output.Writer.AsStream(), _sharedLog, new Dictionary<string, string>(), IsInteractive: false);
         _ = Task.Run(() => ReadAsync(new StreamReader(output.Reader.AsStream())));
+        string[] http = options.Contains("--http") ? [] : ["--http", "off"];
         _running = Task.Run(async () =>
         {
-            int code = await Application.RunAsync(["watch", "--http", "off", "--lags", "2", .. options], terminal, _stopping.Token);
+            int code = await Application.RunAsync(["watch", .. http, "--lags", "2", .. options], terminal, _stopping.Token);
             await output.Writer.CompleteAsync();
             Assert.True(code == 0, Log);
         });
@@ -37,6 +38,12 @@ internal sealed class RunningWatch : IAsyncDisposable
             }
         }
     }
+
+    /// <summary>It answers only if the options have <c>--http</c>.</summary>
+    public ToolApi Api => new(() => Log);
+
+    /// <summary>Nothing reads its standard output until this has ended.</summary>
+    public Task OutputGate { get; set; } = Task.CompletedTask;
 
     public JsonElement[] Records(string type)
     {
@@ -64,6 +71,7 @@ internal sealed class RunningWatch : IAsyncDisposable
     {
         while (await lines.ReadLineAsync() is { } line)
         {
+            await OutputGate;
             lock (_records)
             {
                 _records.Add(JsonElement.Parse(line));

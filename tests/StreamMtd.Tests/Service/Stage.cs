@@ -38,6 +38,17 @@ internal sealed class Stage : IAsyncDisposable
 
     public Ledger Ledger { get; } = new(seed: 1);
 
+    /// <summary>For a service in a host of the test's own.</summary>
+    public KafkaOptions Options =>
+        new()
+        {
+            Bootstrap = Cluster.Properties.Bootstrap,
+            Topics = [Input],
+            OutputPrefix = Name,
+            BrokerProfile = Cluster.Profile.Name,
+            ConnectTimeout = TimeSpan.FromSeconds(60),
+        };
+
     public static async Task<Stage> OpenAsync(bool withFaults = false, int port = 0)
     {
         string real = withFaults ? null : Environment.GetEnvironmentVariable("STREAMMTD_TEST_BOOTSTRAP");

@@ -31,29 +31,31 @@ public sealed class WatchTests : IDisposable
     [Fact]
     public async Task A_file_is_followed_through_a_half_written_line_a_rename_and_a_truncation_and_its_past_pages_no_one()
     {
-        string path = _scratch.Write("app.log", Lines(Past));
+        long age = Present.Now.Nanoseconds - Past[^1];
+        long[] later = Poisson(60, meanSeconds: 0.5, seed: 3, start: Past[^1] + age);
+        string path = _scratch.Write("app.log", Lines([.. Past.Select(stamp => stamp + age)]));
         await using RunningWatch watch = new(path);
         await watch.AwaitLogAsync("Alerts begin now");
 
-        string grown = Lines(Later[..20]);
+        string grown = Lines(later[..20]);
         await File.AppendAllTextAsync(path, grown[..^30]);
         await watch.AwaitAsync("forecast", 19);
         await File.AppendAllTextAsync(path, grown[^30..]);
         File.Move(path, path + ".1");
-        await File.AppendAllTextAsync(path + ".1", Lines(Later[20..25]));
-        await File.WriteAllTextAsync(path, Lines(Later[25..40]));
+        await File.AppendAllTextAsync(path + ".1", Lines(later[20..25]));
+        await File.WriteAllTextAsync(path, Lines(later[25..40]));
         await watch.AwaitAsync("forecast", 40);
-        await File.WriteAllTextAsync(path, Lines(Later[40..]));
+        await File.WriteAllTextAsync(path, Lines(later[40..]));
         await watch.AwaitAsync("forecast", 60);
 
-        Assert.Equal(Stamps(Later), watch.Records("forecast").Select(record => record.GetProperty("time").GetString()));
-        Assert.Empty(watch.Records("alert"));
+        Assert.Equal(Stamps(later), watch.Records("forecast").Select(record => record.GetProperty("time").GetString()));
+        Assert.Equal(["default spike firing", "default spike resolved"], watch.Records("alert").Select(alert => alert.Brief()));
         Assert.DoesNotContain("WRN", watch.Log);
 
-        await File.AppendAllTextAsync(path, Lines(Poisson(3000, meanSeconds: 0.001, start: Later[^1])));
+        await File.AppendAllTextAsync(path, Lines(Poisson(3000, meanSeconds: 0.001, start: later[^1])));
         await watch.AwaitLogAsync("Spike alert");
-        await watch.AwaitAsync("alert", 1);
-        Assert.Equal("spike", watch.Records("alert")[0].GetProperty("kind").GetString());
+        await watch.AwaitAsync("alert", 3);
+        Assert.Equal("spike", watch.Records("alert")[2].GetProperty("kind").GetString());
     }
 
     [Fact]

@@ -107,7 +107,7 @@ public sealed class ApiTests
         byte[] snapshot = null;
         await site.OnEngineAsync(engine =>
         {
-            snapshot = engine.Snapshot(engine.Table.Find("k"));
+            snapshot = engine.Saved.Snapshot(engine.Table.Find("k"));
             engine.Table.Revoke(LiveSite.Partition);
         });
         await Eventually.HoldsAsync("it has left", async () => await site.KeysAsync() is []);
@@ -117,7 +117,7 @@ public sealed class ApiTests
         await site.OnEngineAsync(engine =>
         {
             engine.Table.Assign(LiveSite.Partition);
-            engine.Restore(LiveSite.Partition, "k", snapshot);
+            engine.Saved.Restore(LiveSite.Partition, "k", snapshot);
         });
         Assert.Equal(["k"], await site.KeysAsync("state=silence"));
         Assert.InRange((await site.GetAsync("api/keys")).At("keys")[0].Number("endogeneity"), 0, 1);

@@ -80,13 +80,13 @@ public sealed class EventStreamTests
         byte[] snapshot = null;
         await site.OnEngineAsync(engine =>
         {
-            snapshot = engine.Snapshot(engine.Table.Find("k"));
+            snapshot = engine.Saved.Snapshot(engine.Table.Find("k"));
             engine.Table.Assign(LiveSite.Partition);
             site.Turn(InputBatch.Empty);
         });
         await using IAsyncEnumerator<JsonElement> open = await OpenAsync(site, "key=k");
 
-        await site.OnEngineAsync(engine => engine.Restore(LiveSite.Partition, "k", snapshot));
+        await site.OnEngineAsync(engine => engine.Saved.Restore(LiveSite.Partition, "k", snapshot));
         await site.IdleAsync(10);
         await using IAsyncEnumerator<JsonElement> later = await OpenAsync(site, "key=k");
 

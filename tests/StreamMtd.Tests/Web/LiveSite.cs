@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Net;
-using System.Reactive.Linq;
 using System.Text.Json;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
@@ -15,7 +14,7 @@ namespace StreamMtd.Tests.Web;
 /// <summary>
 /// The real engine behind the real server on a free loopback port, in the host of <c>run</c>, fed by the test and on a clock that it moves.
 /// </summary>
-internal sealed class LiveSite : IFeed, IAsyncDisposable
+internal sealed class LiveSite : ISource, IAsyncDisposable
 {
     public static readonly Partition Partition = new("events", 0);
 
@@ -47,7 +46,7 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
     private readonly BlockingCollection<Action> _work = [];
     private readonly Random _random = new(7);
     private ServiceParts _parts;
-    private Pipeline _pipeline;
+    private Action<InputBatch> _takeTurn;
     private ToolHost _host;
     private long _offset;
 
@@ -82,7 +81,7 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
             new Dictionary<string, string>(),
             services =>
                 services
-                    .AddSingleton<IFeed>(site)
+                    .AddSingleton<ISource>(site)
                     .AddSingleton<TimeProvider>(site.Clock)
                     .AddStreamMtd()
                     .Configure(options =>
@@ -92,6 +91,7 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
                     }));
         await site._host.StartAsync(default);
         await site.OnEngineAsync(engine => engine.Table.Assign(Partition));
+        await site.IdleAsync(seconds: 0);
         site.NotReady = null;
         site.Client.BaseAddress = site.Address;
         return site;
@@ -102,7 +102,7 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
         OnEngineAsync(engine => engine.Process(InputBatch.Empty, _ => { }).Records.AddRange(records));
 
     /// <summary>Takes one turn of the pipeline. Call it on the engine's thread.</summary>
-    public void Turn(InputBatch batch) => _pipeline.Process(Observable.Return(batch)).Wait();
+    public void Turn(InputBatch batch) => _takeTurn(batch);
 
     /// <summary>Runs on the engine's own thread.</summary>
     public Task OnEngineAsync(Action<Engine> action)
@@ -167,23 +167,29 @@ internal sealed class LiveSite : IFeed, IAsyncDisposable
         _work.Dispose();
     }
 
-    Task IFeed.RunAsync(ServiceParts parts, Pipeline pipeline, CancellationToken stopping)
+    Task ISource.StartAsync(ServiceParts parts, CancellationToken cancellation)
     {
         _parts = parts;
-        _pipeline = pipeline;
-        return OwnThread.Run(() =>
-        {
-            while (!stopping.IsCancellationRequested)
-            {
-                if (_work.TryTake(out Action action, millisecondsTimeout: 10))
-                {
-                    action();
-                }
-
-                Turn(InputBatch.Empty);
-            }
-        });
+        return Task.CompletedTask;
     }
+
+    bool ISource.Poll(Action<InputBatch> takeTurn, CancellationToken stopping)
+    {
+        _takeTurn = takeTurn;
+        if (_work.TryTake(out Action action, millisecondsTimeout: 10))
+        {
+            action();
+        }
+
+        Turn(InputBatch.Empty);
+        return true;
+    }
+
+    void ISource.Stop(Action<InputBatch> takeTurn) { }
+
+    void ISource.Save(OutputBatch batch) { }
+
+    void IDisposable.Dispose() { }
 }
 
 internal static class JsonPaths

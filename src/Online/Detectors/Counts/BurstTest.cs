@@ -1,9 +1,10 @@
 using System.Runtime.Serialization;
+using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
 /// <summary>
-/// A CUSUM of the model's residuals, for a hazard some times what it forecast. It needs only a few events, so it sees the first seconds
+/// A CUSUM of the gaps between rows, for a rate some times the usual one. It needs only a few events, so it sees the first seconds
 /// of a burst, and bursts on keys too sparse for a count.
 /// </summary>
 [DataContract]
@@ -17,13 +18,12 @@ internal sealed class BurstTest
     [DataMember(Order = 1)] private PeriodPeaks _peaks = new();
     [DataMember(Order = 2)] private double _threshold = double.PositiveInfinity;
 
-    /// <summary>
-    /// It fires only while events also come that many times faster than usual, since a return from a lull surprises the model too.
-    /// </summary>
-    public Finding? Add(in ObservedEvent observed, double wait, double usualRate, CountState key)
+    /// <summary>It fires only while the whole excursion is that many times faster than usual.</summary>
+    public Finding? Add(EventTime previous, EventTime time, double usualRate, CountState key)
     {
-        _sum.Add(LogSpeedUp + ((SpeedUp - 1) * observed.Evaluation.LogSurvival), wait, 1 / usualRate, observed.Previous);
-        double seconds = _sum.Value > _threshold ? observed.Time.SecondsSince(_sum.Since) : 0;
+        double gap = time.SecondsSince(previous);
+        _sum.Add(LogSpeedUp - ((SpeedUp - 1) * usualRate * gap), gap, 1 / usualRate, previous);
+        double seconds = _sum.Value > _threshold ? _sum.Seconds : 0;
         bool fires =
             seconds > 0 && _sum.Speed >= SpeedUp && _sum.Value > _threshold * key.Incidents.SpikeFactor(key.Now - seconds, key.Now);
         _peaks.Add(_sum.Value, fires);
@@ -45,7 +45,8 @@ internal sealed class BurstTest
         _peaks.EndPeriod(budget);
         if (_peaks.IsKnown)
         {
-            _threshold = Math.Max(budget.LogTests(1 / rate), Math.Pow(AlertBudget.Margin * budget.Youth(age), 2) * _peaks.High);
+            double youth = budget.Youth(Math.Min(age, _peaks.Count * budget.PeriodSeconds));
+            _threshold = Math.Max(budget.LogTests(1 / rate), Math.Pow(AlertBudget.Margin * youth, 2) * _peaks.High);
         }
     }
 }

@@ -6,7 +6,7 @@ namespace StreamMtd.Online;
 /// Watches a key in clock time, with no need of a model: its counts over spans from a second to a day, its gaps, its schedule and its
 /// deadline. Only an event opens a window's step, so a quiet key costs one visit each half hour.
 /// </summary>
-internal sealed class CountDetector(string key, AlertOptions options, Action<CountSample> sample) : IDetector
+internal sealed class CountDetector(KeyActivity activity, CountRules rules) : IDetector
 {
     private const double Never = double.PositiveInfinity;
 
@@ -17,129 +17,105 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     // When a clock goes back this little, waiting for it loses less than learning afresh.
     private const double SkippedSecondsMax = 600;
 
-    private readonly CountRules _rules = new(key, options);
-    private CountState? _state;
-    private bool _isOpen = true;
-
-    // When the key next opens or closes.
-    private EventTime _hoursChange;
-    private double _hoursChangeAt = Never;
-
-    /// <summary>Events a second lately, by counting.</summary>
-    public double EventRate => _state?.Recent.At(_state.Now) ?? 0;
-
-    /// <summary>The usual events a second at this time.</summary>
-    public double ExpectedRate
-    {
-        get
-        {
-            if (_state is not { Baseline.HasLevel: true })
-            {
-                return EventRate;
-            }
-
-            return _isOpen ? _state.Baseline.TypicalRate : 0;
-        }
-    }
-
-    /// <summary>Null before the key's first row.</summary>
-    public Gaps? Gaps => _state?.Gaps;
-
-    public OpenClock Hours => _rules.Hours;
-
     /// <summary>Whether it has learned enough, or been told enough, to raise any alert.</summary>
     public bool IsWatching =>
         double.IsFinite(ScheduledSeconds)
-        || (_state is { Baseline.IsArmed: true } && (_rules.Spikes is not null || _rules.Drops is not null));
+        || (activity.State is { Baseline.IsArmed: true } && (rules.Spikes is not null || rules.Drops is not null));
 
     /// <summary>The open seconds after its last event by which a schedule or a deadline expects the next. Infinite with neither.</summary>
-    public double ScheduledSeconds => Math.Min(_rules.DeadlineSeconds, _rules.Drops is null ? Never : Gaps?.Schedule.MissedAfter ?? Never);
+    public double ScheduledSeconds =>
+        Math.Min(rules.DeadlineSeconds, rules.Drops is null ? Never : activity.State?.Gaps.Schedule.MissedAfter ?? Never);
 
-    private CountState State => _state!;
+    /// <summary>How far time has passed beyond what <see cref="Save"/> gives.</summary>
+    public EventTime? ProvisionalUntil => activity.IsProvisional ? State.Time : null;
+
+    private CountState State => activity.State!;
 
     private double HoldSeconds => Math.Clamp(State.Baseline.Age / 8, 1, Incidents.HoldSecondsMax);
 
     public void OnCount(EventTime time, double count, Alarm alarm)
     {
-        if (_state?.Gaps.LastRow.SecondsSince(time) is > 0 and <= SkippedSecondsMax)
+        if (activity.State?.Gaps.LastRow.SecondsSince(time) is > 0 and <= SkippedSecondsMax)
         {
             return;
         }
 
-        if (CountStates.For(time, _state, alarm) is var current && current != _state)
+        if (activity.EndProvisional(time))
         {
-            Begin(current);
+            Repeat(time, alarm);
+        }
+
+        if (CountStates.For(time, activity.State, alarm) is var current && current != activity.State)
+        {
+            activity.Begin(current);
         }
 
         CountState state = State;
         Advance(time.SecondsSince(state.Origin), alarm);
+        EventTime previous = state.Gaps.LastEvent;
         state.Gaps.AddRow(time);
         state.Recent.Add(state.Now, count);
-        if (count > 0 && time != state.Gaps.LastEvent)
+        if (count > 0 && time != previous)
         {
             EndGap(time, alarm);
         }
 
-        if (count > 0 && _isOpen)
+        if (count > 0 && activity.IsOpen)
         {
             state.Gaps.StampCount += count;
             state.Add(count);
+            TestBurst(previous, time, alarm);
         }
 
-        sample(new(key, time, count, EventRate, ExpectedRate));
-    }
-
-    public void OnEvent(in ObservedEvent observed, Alarm alarm)
-    {
-        // With totals, waits are only those between rows. An event that awaited the first fit is old news.
-        CountState? state = _state;
-        if (_rules.Spikes is null || state is not { Baseline.IsArmed: true } || observed.Time != state.Gaps.LastEvent)
-        {
-            return;
-        }
-
-        if (observed is not { Forecaster: not null, Wait: { } wait } || !_isOpen || state.Incidents.IsLow)
-        {
-            state.Bursts.Reset();
-            return;
-        }
-
-        double usualRate = Math.Max(state.Baseline.Level, state.Baseline.TypicalRate);
-        if (state.Bursts.Add(observed, wait, usualRate, state) is { } burst)
-        {
-            Raise(burst, state.Now, alarm);
-        }
+        activity.Sample(time, count);
     }
 
     public void OnQuiet(in QuietPeriod quiet, Alarm alarm)
     {
-        if (_state is not null)
+        if (activity.State is not null)
         {
-            Advance(quiet.Now.SecondsSince(_state.Origin), alarm);
-            Sample();
+            activity.BeginProvisional();
+            Advance(quiet.Now.SecondsSince(State.Origin), alarm);
+            activity.Sample(State.Time, count: 0);
         }
     }
 
-    public byte[] Save() => _state is null ? [] : StateCodec.Write(_state);
+    public byte[] Save() => activity.Save();
 
-    public void Restore(ReadOnlyMemory<byte> saved) => Begin(StateCodec.Read<CountState>(saved));
+    public void Restore(ReadOnlyMemory<byte> saved) => activity.Begin(StateCodec.Read<CountState>(saved));
 
-    private void Begin(CountState state)
+    /// <summary>Passes again through time whose alerts have been raised, and then makes the incident agree with the alarm.</summary>
+    public void Repeat(EventTime until, Alarm alarm)
     {
-        _state = state;
-        if (!Hours.IsAlwaysOpen)
+        Alarm muted = new("", alarm.Kind, alarm.Name, _ => { });
+        Advance(until.SecondsSince(State.Origin), muted);
+        if (alarm.Firing is { Kind: not AlertKind.Spike } && !State.Incidents.IsLow)
         {
-            LookUpHours(state.Time);
+            alarm.Resolve(until, $"There was no {alarm.Firing.Kind.Name()}: the events were delayed on their way.");
+        }
+
+        if (!alarm.IsFiring && State.Incidents.IsOpen)
+        {
+            State.Incidents.Close(until, "", muted);
+        }
+        else if (alarm.Firing is { } spike && !State.Incidents.IsOpen)
+        {
+            Raise(new(spike.Kind, Seen: 0, Expected: 0, Seconds: 0), State.Now, muted);
         }
     }
 
-    private void LookUpHours(EventTime time)
+    private void TestBurst(EventTime previous, EventTime time, Alarm alarm)
     {
-        (_isOpen, _hoursChange) = Hours.StretchAt(time);
-        _hoursChangeAt = _hoursChange == time ? Never : _hoursChange.SecondsSince(State.Origin);
+        CountState state = State;
+        if (rules.Spikes is null || !state.Baseline.IsArmed || state.Incidents.IsLow)
+        {
+            state.Bursts.Reset();
+        }
+        else if (state.Bursts.Add(previous, time, Math.Max(state.Baseline.Level, state.Baseline.TypicalRate), state) is { } burst)
+        {
+            Raise(burst, state.Now, alarm);
+        }
     }
-
-    private void Sample() => sample(new(key, State.Time, Count: 0, EventRate, ExpectedRate));
 
     /// <summary>Does all that falls due up to that time, in order.</summary>
     private void Advance(double until, Alarm alarm)
@@ -150,9 +126,9 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
             double silenceAt = SilenceAt();
             double stepAt = state.Windows.NextStepEnd;
             double calmAt = state.Gaps.IsSilent ? Never : state.Incidents.CalmAt;
-            double calendarAt = double.MinNative(state.Baseline.SlotEnd, _hoursChangeAt);
+            double calendarAt = activity.CalendarAt;
             double next = double.MinNative(double.MinNative(silenceAt, stepAt), double.MinNative(calmAt, calendarAt));
-            state.Pass(double.MinNative(next, until), _isOpen);
+            state.Pass(double.MinNative(next, until), activity.IsOpen);
             if (next > until)
             {
                 return;
@@ -168,7 +144,7 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
             }
             else if (next == calendarAt)
             {
-                TurnCalendar(until);
+                activity.TurnCalendar(until);
             }
             else
             {
@@ -180,23 +156,23 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     private double SilenceAt()
     {
         Gaps gaps = State.Gaps;
-        if (gaps.IsSilent || !_isOpen)
+        if (gaps.IsSilent || !activity.IsOpen)
         {
             return Never;
         }
 
         double left = Never;
-        if (_rules.Drops is not null)
+        if (rules.Drops is not null)
         {
             CountBaseline baseline = State.Baseline;
             double byCount = baseline is { IsArmed: true, LowRate: > 0 and double rate }
                 ? gaps.UntilSurprise(State.Drops.Value, rate)
                 : Never;
-            left = Math.Max(Math.Min(byCount, gaps.Schedule.MissedAfter - gaps.OpenSeconds), _rules.ShortestSilence - gaps.OpenSeconds);
+            left = Math.Max(Math.Min(byCount, gaps.Schedule.MissedAfter - gaps.OpenSeconds), rules.ShortestSilence - gaps.OpenSeconds);
         }
 
         // An event that comes exactly at the deadline is in time.
-        return Math.BitIncrement(State.Now + Math.Max(0, Math.Min(left, _rules.DeadlineSeconds - gaps.OpenSeconds)));
+        return Math.BitIncrement(State.Now + Math.Max(0, Math.Min(left, rules.DeadlineSeconds - gaps.OpenSeconds)));
     }
 
     private void RaiseSilence(Alarm alarm)
@@ -219,33 +195,12 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
             index++)
         {
             if (end == stepAt
-                && new WindowTests(State, _rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding)
+                && new WindowTests(State, rules, index).Run(State.Windows[index].EndStep(CountWindows.Spans[index])) is { } finding)
             {
                 // Nothing more is known until the next step has ended, or the next row of totals has come.
                 Raise(finding, stepAt + Math.Max(CountWindows.StepOf(index), State.Gaps.Schedule.PeriodSeconds ?? 0), alarm);
             }
         }
-    }
-
-    private void TurnCalendar(double until)
-    {
-        CountBaseline baseline = State.Baseline;
-        if (_hoursChangeAt < baseline.SlotEnd)
-        {
-            LookUpHours(_hoursChange);
-        }
-        else
-        {
-            baseline.EndSlot(State.At(baseline.SlotEnd), _rules.Zone);
-
-            // A file may skip years, of which the profile can hold only the last weeks.
-            if (State.Gaps.OpenSeconds > 4 * Clock.Week)
-            {
-                baseline.SkipSlotsBefore(until - (4 * Clock.Week));
-            }
-        }
-
-        Sample();
     }
 
     private void EndGap(EventTime time, Alarm alarm)
@@ -254,8 +209,8 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         Gaps gaps = state.Gaps;
         EventTime start = gaps.LastEvent;
         state.Drops.AddPeak(Math.Sqrt(2 * gaps.Missed), gaps.IsSilent);
-        gaps.End(time, _rules);
-        if (gaps.WasSilent)
+        gaps.End(time, rules);
+        if (gaps.WasSilent && state.Incidents.IsLow)
         {
             EndSilence(start, time, alarm);
         }
@@ -270,16 +225,16 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
                 alarm);
         }
 
-        if (_isOpen)
+        if (activity.IsOpen)
         {
-            state.EndPeriods(_rules);
+            state.EndPeriods(rules);
         }
     }
 
     private void EndSilence(EventTime start, EventTime time, Alarm alarm)
     {
         double seconds = time.SecondsSince(start);
-        State.Incidents.Extend(State.Now, State.Now, State.Now, HoldSeconds);
+        State.Incidents.EndSilence(State.Now, HoldSeconds);
         if (seconds > Incidents.HoldSecondsMax)
         {
             State.Incidents.RestartFlow(State.Now);
@@ -291,11 +246,7 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
         }
 
         // A silence that took longer to notice than a hold lasts cannot come again within one.
-        if (time.Nanoseconds < firing.Time.Nanoseconds)
-        {
-            Resolve("There was no silence: the events were delayed on their way.", alarm);
-        }
-        else if (firing.Span >= Incidents.HoldSecondsMax || State.Gaps.Schedule.PeriodSeconds >= HoldSeconds)
+        if (firing.Span >= Incidents.HoldSecondsMax || State.Gaps.Schedule.PeriodSeconds >= HoldSeconds)
         {
             Resolve($"Events resumed after {Spans.Describe(seconds)}.", alarm);
         }
@@ -308,8 +259,10 @@ internal sealed class CountDetector(string key, AlertOptions options, Action<Cou
     {
         CountState state = State;
         EventTime since = finding.Kind == AlertKind.Silence ? state.Gaps.LastEvent : state.At(state.Now - finding.Seconds);
-        state.Incidents.Open(finding, state.Now, state.Time, since, alarm);
-        state.Incidents.Extend(state.Now, state.Now - finding.Seconds, end, HoldSeconds);
+        if (state.Incidents.TryOpen(finding, state.Now, state.Time, since, alarm))
+        {
+            state.Incidents.Extend(state.Now, state.Now - finding.Seconds, end, HoldSeconds);
+        }
     }
 
     private void TryResolve(Alarm alarm)

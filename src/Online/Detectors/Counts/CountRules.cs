@@ -3,7 +3,7 @@ namespace StreamMtd.Online;
 /// <summary>
 /// The alert options as they apply to one key's counts. A budget in events, or none, leaves its side to the model's detectors.
 /// </summary>
-internal sealed class CountRules(string key, AlertOptions options)
+internal sealed class CountRules(string key, AlertOptions options, OpenClock hours)
 {
     // A shorter gap may be no more than a pause of the producer or the network.
     private const double SilenceSecondsMin = 2;
@@ -23,5 +23,5 @@ internal sealed class CountRules(string key, AlertOptions options)
 
     public TimeZoneInfo Zone => options.TimeZone;
 
-    public OpenClock Hours { get; } = OpenClock.Of(key, options.Closed);
+    public OpenClock Hours => hours;
 }

@@ -40,7 +40,7 @@ internal static class CountStates
 
     private static void Leave(CountState state, EventTime time, string reason, Alarm alarm)
     {
-        if (state.Incidents.IsLow || state.Incidents.IsSpike)
+        if (state.Incidents.IsOpen)
         {
             state.Incidents.Close(time, reason, alarm);
         }

@@ -24,6 +24,8 @@ internal sealed class Incidents
     [DataMember(Order = 1)] private double _lastEnd = double.NegativeInfinity;
     [DataMember(Order = 2)] private double _lastLowEnd = double.NegativeInfinity;
 
+    public bool IsOpen => _open is not null;
+
     public bool IsLow => _open is { IsLow: true };
 
     public bool IsSpike => _open is { IsLow: false };
@@ -74,8 +76,10 @@ internal sealed class Incidents
             ? seen / expected
             : null;
 
-    /// <summary>Opens an incident, unless the finding belongs to the one that is open.</summary>
-    public void Open(Finding finding, double now, EventTime time, EventTime since, Alarm alarm)
+    /// <summary>
+    /// Opens an incident, unless the finding belongs to the one that is open. Returns false if another detector's alert covers it.
+    /// </summary>
+    public bool TryOpen(Finding finding, double now, EventTime time, EventTime since, Alarm alarm)
     {
         bool isLow = finding.Kind != AlertKind.Spike;
         if (isLow && IsSpike)
@@ -83,7 +87,7 @@ internal sealed class Incidents
             Close(time, "The spike is over: events have fallen away.", alarm);
         }
 
-        if (_open is null)
+        if (_open is null && alarm.TryFire(finding, time, since))
         {
             _open = new()
             {
@@ -92,9 +96,12 @@ internal sealed class Incidents
                 SureUntil = now,
                 Flow = (now, 0, 0),
             };
-            alarm.Fire(finding, time, since);
         }
+
+        return IsOpen;
     }
+
+    public void EndSilence(double now, double holdSeconds) => Extend(now, sureUntil: now, end: now, holdSeconds);
 
     /// <summary>As of now, the trouble has lasted at least until one time, and at most until another.</summary>
     public void Extend(double now, double sureUntil, double end, double holdSeconds)

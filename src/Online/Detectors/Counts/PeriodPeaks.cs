@@ -16,7 +16,9 @@ internal struct PeriodPeaks()
 
     [DataMember(Order = 3)] public float High { get; private set; }
 
-    public readonly bool IsKnown => _past.Added > 0;
+    public readonly long Count => _past.Added;
+
+    public readonly bool IsKnown => Count > 0;
 
     public void Add(double value, bool isIncident)
     {

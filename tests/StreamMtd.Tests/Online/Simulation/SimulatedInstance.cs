@@ -41,7 +41,8 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
             Assert.True(record is AlertRecord || Engine.Table.Find(record.Key) is not null, "A record came from an old owner.");
             Produce(1, () => broker.Records.Add(record));
         });
-        Engine.Output.Subscribe(batch => batch.Alerts.ForEach(Post));
+        Engine.Output.Subscribe(batch =>
+            batch.Inherited.SelectMany(key => key.Undelivered).Concat(batch.Alerts).ToList().ForEach(Post));
     }
 
     public DrivenEngine Engine { get; }
@@ -74,9 +75,11 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
         Positions[partition] = _broker.Committed[partition];
         foreach (var (home, name, snapshot) in _broker.Read(partition))
         {
-            Engine.Core.Restore(home, name, snapshot)?.Undelivered.ToList().ForEach(Post);
+            Engine.Core.Saved.Restore(home, name, snapshot);
         }
 
+        // No alert here is history, so receivers must hear of every one.
+        Engine.Table.Find(partition).HistoryEnd = long.MinValue;
         Engine.Poll();
     }
 
@@ -138,6 +141,8 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
             _broker.Received.Add((next.Alert.Id, next.Alert.State));
             next.Delivery.SetResult();
         }
+
+        Engine.Core.Outbox.RemoveDelivered();
     }
 
     /// <summary>The few round trips after which all that has been begun is on the broker. It begins no checkpoint.</summary>
@@ -183,7 +188,7 @@ internal sealed class SimulatedInstance : IDurableLog, IDisposable
     {
         var delivery = new TaskCompletionSource();
         _receiver.Enqueue((alert, delivery));
-        Checkpointer.Outbox.Add(alert, delivery.Task);
+        Engine.Core.Outbox.Add(alert, delivery.Task);
     }
 
     private void Produce(int topic, Action store) => _topics[topic].Enqueue((Written++, store));

@@ -3,41 +3,30 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>One key's window, model and alerts: the work done on each event, once it is in order and has its wait.</summary>
+/// <summary>What the forecaster made of a wait, before learning from it. There is no wait for a first event, or after a break.</summary>
+internal readonly record struct ScoredWait(double? Wait, WaitEvaluation Evaluation);
+
+/// <summary>One key's window and model: the work done on each event, once it is in order and has its wait.</summary>
 internal sealed partial class KeyModel
 {
     private readonly string _key;
-    private readonly KeyContext _context;
+    private readonly ForecastContext _context;
+    private readonly KeyActivity _activity;
     private readonly State _state;
     private readonly WaitWindow _window;
     private readonly TypeTable _types;
     private Ensemble? _forecaster;
 
-    /// <param name="key">The key.</param>
-    /// <param name="seq">The number before that of its first event.</param>
-    /// <param name="context">What the engine's keys share.</param>
-    public KeyModel(string key, long seq, KeyContext context)
+    public KeyModel(string key, ForecastContext context, KeyActivity activity, Sections? saved)
     {
         _key = key;
         _context = context;
-        _state = new() { SeqBefore = seq, Seq = seq };
-        _window = new(context.Options);
-        _types = new();
-        Plan = new();
-        Alerts = new(key, context.Detectors, context.EmitAlert);
-    }
-
-    /// <summary>The options may differ from those in force when it was saved.</summary>
-    public KeyModel(string key, Sections saved, KeyContext context)
-    {
-        _key = key;
-        _context = context;
-        _state = saved.Get<State>("progress");
-        _window = new(context.Options, saved.Get<WaitWindow.Saved>("window"));
-        _types = saved.Find<TypeTable>("types") ?? new();
-        Plan = saved.Get<RefitPlan>("refits");
-        Alerts = new(key, context.Detectors, context.EmitAlert, saved.Get<KeyAlerts.Saved>("alerts"));
-        if (saved.Find<SavedModel>("model") is { } model)
+        _activity = activity;
+        _state = saved?.Get<State>("progress") ?? new();
+        _window = saved is null ? new(Options) : new(Options, saved.Get<WaitWindow.Saved>("window"));
+        _types = saved?.Find<TypeTable>("types") ?? new();
+        Plan = saved?.Get<RefitPlan>("refits") ?? new();
+        if (saved?.Find<SavedModel>("model") is { } model)
         {
             Forecaster posterior = new(model.ToModel(Options.Fit.Family), saved.Get<Forecaster.Saved>("forecaster"));
             _forecaster = new(posterior, Options.Fit.Calibrates, saved.Find<Learner>("learner"), Window);
@@ -50,11 +39,14 @@ internal sealed partial class KeyModel
 
     public EventTime LastEvent => _state.LastEvent;
 
-    public LiveModel? Model => _forecaster?.Posterior.Model;
+    public Forecaster? Posterior => _forecaster?.Posterior;
+
+    public LiveModel? Model => Posterior?.Model;
 
     public RefitPlan Plan { get; }
 
-    public KeyAlerts Alerts { get; }
+    /// <summary>Records up to this time are made, but not published.</summary>
+    public EventTime? UnpublishedUntil { get; set; }
 
     public int Waits => _window.Count;
 
@@ -81,7 +73,6 @@ internal sealed partial class KeyModel
         sections.Set("progress", _state);
         sections.Set("types", _types);
         sections.Set("refits", Plan);
-        sections.Set("alerts", Alerts.Save());
         if (_forecaster is not null)
         {
             sections.Set("model", SavedModel.Of(_forecaster.Posterior.Model));
@@ -99,14 +90,19 @@ internal sealed partial class KeyModel
     public EventLabel LabelOf(in StreamEvent item) =>
         new(_types.CodeOf(item.Type), item.Mark is { } mark && double.IsFinite(mark) ? mark : null);
 
-    public void Apply(Arrival arrival)
+    /// <summary>Numbers its next event above this one, if it would not be.</summary>
+    public void NumberAfter(long seq)
     {
-        if (arrival.IsTie)
-        {
-            _forecaster?.Learner?.AddTie(arrival.Label);
-            return;
-        }
+        long skipped = Math.Max(0, seq - Seq);
+        _state.SeqBefore += skipped;
+        _state.Seq += skipped;
+    }
 
+    public void AddTie(EventLabel label) => _forecaster?.Learner?.AddTie(label);
+
+    /// <summary>Call <see cref="Learn"/> next.</summary>
+    public ScoredWait Score(in Arrival arrival)
+    {
         if (arrival.IsFirst)
         {
             _context.Outputs.Conflater?.Complete(_key);
@@ -127,7 +123,12 @@ internal sealed partial class KeyModel
             Swap(initial);
         }
 
-        if (_state.HasJustResumed)
+        return _state.HasJustResumed ? default : new(arrival.Wait, _forecaster?.Forecast.Evaluate(arrival.Wait) ?? default);
+    }
+
+    public void Learn(in Arrival arrival, in ScoredWait scored)
+    {
+        if (scored.Wait is null)
         {
             Resume(arrival);
         }
@@ -137,7 +138,10 @@ internal sealed partial class KeyModel
         }
         else
         {
-            Forecast(arrival, _forecaster);
+            double? typeLogScore = _forecaster.Append(arrival, scored.Evaluation);
+            _window.Add(arrival);
+            Plan.Count(arrival.Wait, scored.Evaluation);
+            Publish(arrival, scored.Evaluation, typeLogScore);
         }
     }
 
@@ -156,23 +160,12 @@ internal sealed partial class KeyModel
             _forecaster.Posterior.Resume(LastEvent);
         }
 
-        _context.Outputs.Add(Describe(model));
+        Emit(Describe(model));
     }
-
-    /// <summary>Lets the detectors know that no event has come up to that time.</summary>
-    public void CheckQuiet(EventTime now, bool holdsEvents) => Alerts.OnQuiet(now, holdsEvents ? null : _forecaster?.Posterior);
-
-    /// <summary>Whether any detector has what it needs to raise an alert.</summary>
-    public bool IsWatched() =>
-        Alerts.Counts.IsWatching
-        || Options.Alerts.Detectors.Count > 0
-        || Options.Alerts.Thresholds.Any(rule => rule.Keys.Matches(_key))
-        || (Model is not null && (Options.Alerts.SpikeBudget ?? Options.Alerts.SilenceBudget) is not null);
 
     private void Resume(Arrival arrival)
     {
         WaitEvaluation? evaluation = arrival.IsFirst ? null : _forecaster?.Forecast.Evaluate(arrival.Wait);
-        Alerts.OnEvent(arrival.Time, wait: null, _forecaster?.Posterior, default);
         double? typeLogScore = _forecaster?.Resume(arrival);
         if (!arrival.IsFirst)
         {
@@ -191,7 +184,6 @@ internal sealed partial class KeyModel
 
     private void WarmUp(Arrival arrival)
     {
-        Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster: null, default);
         _window.Add(arrival);
         Plan.Count();
         Counts.WarmUp++;
@@ -199,16 +191,6 @@ internal sealed partial class KeyModel
         {
             Counts.Breaks += _window.DropBreaks();
         }
-    }
-
-    private void Forecast(Arrival arrival, Ensemble forecaster)
-    {
-        WaitEvaluation evaluation = forecaster.Forecast.Evaluate(arrival.Wait);
-        Alerts.OnEvent(arrival.Time, arrival.Wait, forecaster.Posterior, evaluation);
-        double? typeLogScore = forecaster.Append(arrival, evaluation);
-        _window.Add(arrival);
-        Plan.Count(arrival.Wait, evaluation);
-        Publish(arrival, evaluation, typeLogScore);
     }
 
     private void Publish(in Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
@@ -223,12 +205,8 @@ internal sealed partial class KeyModel
     private bool IsBreak(in Arrival arrival, EventTime previous)
     {
         double share = _state.BreakShare;
-        bool isBreak = BreakRule.IsBreak(
-            arrival,
-            previous,
-            (BreakSeconds, Options.Timing.MaxGap.Seconds is not null),
-            Alerts.Counts,
-            ref share);
+        GapKind gap = _activity.Classify(previous, arrival);
+        bool isBreak = BreakRule.IsBreak(gap, arrival.Wait > BreakSeconds, Options.Timing.MaxGap.Seconds is not null, ref share);
         _state.BreakShare = share;
         return isBreak;
     }

@@ -10,6 +10,9 @@ namespace StreamMtd.Online;
 [DataContract]
 internal sealed class ReorderBuffer
 {
+    /// <summary>So that a key's snapshot fits one message.</summary>
+    public const int EventsMax = 5000;
+
     // With no lateness an event is given out before the next comes, so the heap is made only for a second one.
     private StreamEvent? _only;
     private PriorityQueue<StreamEvent, (long Time, long Number)>? _heap;
@@ -45,7 +48,7 @@ internal sealed class ReorderBuffer
     public bool TryRelease(EventTime newest, double latenessSeconds, out StreamEvent item)
     {
         item = Count == 0 ? default : _only ?? _heap!.Peek();
-        if (Count == 0 || (latenessSeconds > 0 && newest.SecondsSince(item.Time) < latenessSeconds && Count <= KeyState.HeldEventsMax))
+        if (Count == 0 || (latenessSeconds > 0 && newest.SecondsSince(item.Time) < latenessSeconds && Count <= EventsMax))
         {
             return false;
         }

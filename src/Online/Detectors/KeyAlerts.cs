@@ -11,6 +11,7 @@ internal sealed class KeyAlerts
     private const double GraceSecondsMax = 60;
     private const double GraceMemorySeconds = 3600;
 
+    private readonly KeyActivity _activity;
     private readonly List<(IDetector Detector, Alarm Alarm)> _watches = [];
 
     // Alerts from a snapshot whose detector is no longer configured. They resolve at the next event or check.
@@ -20,9 +21,18 @@ internal sealed class KeyAlerts
     private EventTime? _lastCheck;
     private double _graceSeconds;
 
-    public KeyAlerts(string key, IEnumerable<DetectorRegistration> detectors, Action<AlertRecord> emit, Saved? saved = null)
+    public KeyAlerts(
+        string key,
+        KeyActivity activity,
+        AlertOptions options,
+        IEnumerable<DetectorRegistration> detectors,
+        Action<AlertRecord> emit,
+        Saved? saved = null)
     {
+        _activity = activity;
         IEnumerable<Alarm> peers = Alarms;
+        Counts = new(activity, new(key, options, activity.Hours));
+        _watches.Add((Counts, new(key, AlertKind.Drop, "counts", emit) { Peers = peers }));
         foreach (DetectorRegistration registration in detectors)
         {
             if (registration.Create(key) is { } detector)
@@ -31,7 +41,6 @@ internal sealed class KeyAlerts
             }
         }
 
-        Counts = _watches.Select(watch => watch.Detector).OfType<CountDetector>().Single();
         _lastEvent = saved?.LastEvent;
         _lastRow = saved?.LastRow ?? _lastEvent;
         _graceSeconds = saved?.GraceSeconds ?? 0;
@@ -39,16 +48,21 @@ internal sealed class KeyAlerts
         {
             Restore(one, new Alarm(key, one.Kind, one.Name, emit));
         }
+
+        if (saved?.ProvisionalUntil is { } until)
+        {
+            activity.BeginProvisional();
+            Counts.Repeat(until, _watches[0].Alarm);
+        }
     }
 
-    /// <summary>The one detector that every key has, since its rates are published.</summary>
     public CountDetector Counts { get; }
 
     public IReadOnlyList<AlertRecord> Firing => [.. Alarms.Select(alarm => alarm.Firing).OfType<AlertRecord>()];
 
     private IEnumerable<Alarm> Alarms => _watches.Select(watch => watch.Alarm).Concat(_orphans);
 
-    private (double TickSeconds, long Stamps) Clock => Counts.Gaps is { } gaps ? (gaps.TickSeconds, gaps.Stamps) : default;
+    private (double TickSeconds, long Stamps) Clock => _activity.State?.Gaps is { } gaps ? (gaps.TickSeconds, gaps.Stamps) : default;
 
     /// <summary>Call for each row, as soon as it is in order.</summary>
     public void OnCount(EventTime time, double count)
@@ -118,7 +132,7 @@ internal sealed class KeyAlerts
     public bool AwaitsEvent(double quietSeconds) =>
         _lastRow is { } last
         && double.IsFinite(Counts.ScheduledSeconds)
-        && Counts.Hours.SecondsBetween(last, last.AddSeconds(quietSeconds)) < 2 * Counts.ScheduledSeconds;
+        && _activity.Hours.SecondsBetween(last, last.AddSeconds(quietSeconds)) < 2 * Counts.ScheduledSeconds;
 
     /// <summary>The key is being forgotten, so nothing else could resolve its alerts.</summary>
     public void Close(EventTime now)
@@ -135,6 +149,7 @@ internal sealed class KeyAlerts
             LastEvent = _lastEvent,
             LastRow = _lastRow,
             GraceSeconds = _graceSeconds,
+            ProvisionalUntil = Counts.ProvisionalUntil,
             Detectors =
             [
                 .. _watches.Select(watch => Save(watch.Alarm, watch.Detector.Save())),
@@ -203,6 +218,7 @@ internal sealed class KeyAlerts
         [DataMember(Order = 1)] public double GraceSeconds { get; set; }
         [DataMember(Order = 2)] public SavedDetector[] Detectors { get; set; } = [];
         [DataMember(Order = 3)] public EventTime? LastRow { get; set; }
+        [DataMember(Order = 4)] public EventTime? ProvisionalUntil { get; set; }
     }
 
     [DataContract]

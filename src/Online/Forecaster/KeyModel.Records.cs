@@ -25,24 +25,24 @@ internal sealed partial class KeyModel : IForecastCompleter
         if (Tick(elapsed) is { } tick)
         {
             _rate = tick.Rate;
-            _context.Outputs.Add(tick);
+            _context.Outputs.Add(tick, completer: null, isPublished: true);
         }
     }
 
-    public KeySummary Summarize(double elapsed)
+    public KeySummary Summarize(double elapsed, IReadOnlyList<AlertRecord> firing)
     {
         double? modelAge = Model is null ? null : Math.Max(0, LastEvent.SecondsSince(_state.SwappedAt)) + elapsed;
-        return new(_key, Events, _state.Version, modelAge, _rate, Alerts.Firing)
+        return new(_key, Events, _state.Version, modelAge, _rate, firing)
         {
-            EventRate = Alerts.Counts.EventRate,
-            ExpectedRate = Alerts.Counts.ExpectedRate,
+            EventRate = _activity.EventRate,
+            ExpectedRate = _activity.ExpectedRate,
             Now = LastEvent.AddSeconds(elapsed),
             Endogeneity = Model?.Endogeneity,
             ModelRecord = Model is null ? null : Describe(Model),
         };
     }
 
-    public KeyView View(double elapsed) =>
+    public KeyView View(double elapsed, IReadOnlyList<AlertRecord> firing) =>
         new()
         {
             Key = _key,
@@ -53,9 +53,9 @@ internal sealed partial class KeyModel : IForecastCompleter
             Forecast = _forecaster?.Forecast.Copy(),
             NextType = NextType(),
             Tick = Tick(elapsed),
-            Firing = Alerts.Firing,
-            EventRate = Alerts.Counts.EventRate,
-            ExpectedRate = Alerts.Counts.ExpectedRate,
+            Firing = firing,
+            EventRate = _activity.EventRate,
+            ExpectedRate = _activity.ExpectedRate,
         };
 
     /// <summary>Returns false if the model gave something that is no number.</summary>
@@ -78,8 +78,8 @@ internal sealed partial class KeyModel : IForecastCompleter
             IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
             IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
             Rate = _rate ?? 0,
-            EventRate = Alerts.Counts.EventRate,
-            ExpectedRate = Alerts.Counts.ExpectedRate,
+            EventRate = _activity.EventRate,
+            ExpectedRate = _activity.ExpectedRate,
             Next = next,
             Endogeneity = Model!.Endogeneity,
             PosteriorShare = _forecaster.Forecast.PosteriorShare,
@@ -89,9 +89,12 @@ internal sealed partial class KeyModel : IForecastCompleter
             Model = _state.Version,
             IsBreak = _state.HasJustResumed || hasFailed,
         };
-        _context.Outputs.Add(record, next.Length == 0 ? this : null);
+        Emit(record, next.Length == 0 ? this : null);
         return !hasFailed;
     }
+
+    private void Emit(StreamRecord record, IForecastCompleter? completer = null) =>
+        _context.Outputs.Add(record, completer, isPublished: !(record.Time.Nanoseconds <= UnpublishedUntil?.Nanoseconds));
 
     // Quantiles are most of a forecast's cost. One that is held for thinning gets them only if it is still the latest when it is sent.
     private bool NeedsQuantiles()
@@ -145,8 +148,8 @@ internal sealed partial class KeyModel : IForecastCompleter
             IntensityLow = QuantileForecast.Finite(evaluation.IntensityLow),
             IntensityHigh = QuantileForecast.Finite(evaluation.IntensityHigh),
             Rate = rate,
-            EventRate = Alerts.Counts.EventRate,
-            ExpectedRate = Alerts.Counts.ExpectedRate,
+            EventRate = _activity.EventRate,
+            ExpectedRate = _activity.ExpectedRate,
             Next = next,
             Model = _state.Version,
         };

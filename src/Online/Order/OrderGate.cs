@@ -49,6 +49,11 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     /// <summary>Where the suspect lies in the input. It is not kept across a restart.</summary>
     public SourcePosition? SuspectPosition { get; private set; }
 
+    /// <summary>The watermark when the suspect was read. It is not kept either.</summary>
+    public long? SuspectWatermark { get; private set; }
+
+    public double MeanGap => _state.MeanGap;
+
     public int Held => _state.Buffer.Count;
 
     private double JumpSeconds =>
@@ -57,6 +62,22 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     /// <summary>Whether the stamp can be believed, when the key has been quiet for that long by the engine's own clock.</summary>
     public bool IsPlausible(EventTime time, double quietSeconds) =>
         Newest is not { } newest || time.SecondsSince(newest) <= JumpSeconds + (2 * quietSeconds);
+
+    /// <summary>The key has been restored with no offsets, so its source may begin with events that it has had.</summary>
+    public void ExpectOverlap() => _state.Overlap = Overlap.Possible;
+
+    /// <summary>Whether the event is in that overlap. One on the newest stamp is new, unless older ones came just before it.</summary>
+    public bool IsRepeat(EventTime time)
+    {
+        if (_state.Overlap == Overlap.None)
+        {
+            return false;
+        }
+
+        bool isRepeat = _state.Buffer.IsLate(time) || (_state.Overlap == Overlap.Found && time.Nanoseconds <= Newest?.Nanoseconds);
+        _state.Overlap = isRepeat ? Overlap.Found : Overlap.None;
+        return isRepeat;
+    }
 
     public Placing Place(EventTime time, double quietSeconds)
     {
@@ -68,9 +89,10 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         return _state.LateRun.Refutes(time, latenessSeconds) ? Placing.RefutesNewest : Placing.Late;
     }
 
-    public void HoldSuspect(StreamEvent item, SourcePosition? position)
+    public void HoldSuspect(StreamEvent item, SourcePosition? position, long? watermark)
     {
         _state.Suspect = item;
+        SuspectWatermark = watermark;
         SuspectPosition = position;
     }
 
@@ -122,6 +144,13 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     public bool TryRelease(bool regardless, out StreamEvent item) =>
         _state.Buffer.TryRelease(Newest.GetValueOrDefault(), regardless ? 0 : latenessSeconds, out item);
 
+    internal enum Overlap
+    {
+        None,
+        Possible,
+        Found,
+    }
+
     [DataContract]
     internal sealed class State
     {
@@ -133,5 +162,6 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         [DataMember(Order = 5)] public EventTime? Newest { get; set; }
         [DataMember(Order = 6)] public StreamEvent? Suspect { get; set; }
         [DataMember(Order = 7)] public LateRun LateRun { get; set; } = new();
+        [DataMember(Order = 8)] public Overlap Overlap { get; set; }
     }
 }

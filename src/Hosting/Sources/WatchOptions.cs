@@ -11,13 +11,11 @@ namespace StreamMtd.Hosting;
 /// <param name="StandardInput">What <c>-</c> stands for.</param>
 /// <param name="Subscriptions">Sent to a WebSocket after each connection.</param>
 /// <param name="Headers">For a WebSocket's handshake.</param>
-/// <param name="StateFolder">Where to keep what is learned, if anywhere.</param>
 internal sealed record WatchOptions(
     string Source,
     Stream StandardInput,
     IReadOnlyList<string> Subscriptions,
-    IReadOnlyList<KeyValuePair<string, string>> Headers,
-    string? StateFolder)
+    IReadOnlyList<KeyValuePair<string, string>> Headers)
 {
     /// <exception cref="BadInputException">There is no such source.</exception>
     public ILineSource Open(InputOptions input, ILogger log)

@@ -1,0 +1,53 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using StreamMtd.Ingest.Live;
+using StreamMtd.Online;
+
+namespace StreamMtd.Hosting;
+
+/// <summary>The lines of a pipe, a growing file or a WebSocket.</summary>
+internal sealed class WatchSource(WatchOptions options) : QueuedSource(batchesMax: 32)
+{
+    private ILineSource _lines = null!;
+
+    protected override string? NotReady =>
+        Origin switch
+        {
+            LineOrigin.Live => null,
+            LineOrigin.Disconnected => "The source is not connected.",
+            LineOrigin.Past => "Reading what was there already.",
+            _ => "Waiting for the first lines.",
+        };
+
+    /// <summary>Call it before <c>AddStreamMtd</c>.</summary>
+    public static void AddTo(IServiceCollection services, WatchOptions options) =>
+        services.AddSingleton<ISource>(_ => new WatchSource(options));
+
+    public override Task StartAsync(ServiceParts parts, CancellationToken cancellation)
+    {
+        _lines = options.Open(parts.Options.Input, parts.Log);
+        return base.StartAsync(parts, cancellation);
+    }
+
+    protected override async Task FillAsync(FilePosition? resume, CancellationToken ended)
+    {
+        using LineDecoder decoder = new(_lines.Name, Parts.Options.Input, Parts.Clock, Parts.Log);
+        await foreach (EventBatch batch in LiveEvents.ReadAsync(_lines, resume, decoder, ended))
+        {
+            await WriteAsync(batch, ended);
+        }
+    }
+
+    protected override InputBatch Take(bool hasRoom)
+    {
+        bool wasPast = Origin == LineOrigin.Past;
+        InputBatch batch = base.Take(hasRoom);
+        if (wasPast && Origin == LineOrigin.Live)
+        {
+            long events = Parts.Engine.Counts.Events;
+            Parts.Log.LogInformation("Learned from the {Events} events that were there already. Alerts begin now.", events);
+        }
+
+        return batch;
+    }
+}

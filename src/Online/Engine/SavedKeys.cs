@@ -1,0 +1,124 @@
+using StreamMtd.Model;
+
+namespace StreamMtd.Online;
+
+/// <summary>Turns an engine's keys into snapshots, and snapshots into its keys. A key whose snapshot is unusable warms up again.</summary>
+internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor keys)
+{
+    public byte[] Snapshot(KeyState key)
+    {
+        byte[] snapshot = KeySnapshot.Write(key, context.Clock);
+        if (snapshot.Length <= KeySnapshot.BytesMax)
+        {
+            return snapshot;
+        }
+
+        // An older snapshot must not stay, since offsets beyond it are about to be committed.
+        string message = $"Its state of {snapshot.Length} bytes is too large to save, so it will warm up again after a restart.";
+        context.Outputs.Warn("snapshot-size", key.Name, message);
+        return [];
+    }
+
+    public IEnumerable<(string Key, byte[] Snapshot)> SnapshotAll() => table.Keys.Select(key => (key.Name, Snapshot(key)));
+
+    /// <summary>Takes up a key of an assigned partition, and returns whether it did. Its alerts come out with the next turn.</summary>
+    /// <param name="partition">Its home.</param>
+    /// <param name="name">The key.</param>
+    /// <param name="snapshot">Its state.</param>
+    /// <param name="unannounced">The ids of firing alerts that no receiver has heard of, where the snapshot does not say.</param>
+    public bool Restore(Partition partition, string name, byte[] snapshot, IReadOnlySet<string>? unannounced = null)
+    {
+        context.Clock.BeginTurn();
+        PartitionState home = table.Find(partition)!;
+        try
+        {
+            if (name == KeySnapshot.PartitionName)
+            {
+                KeySnapshot.Read(snapshot, home);
+                return false;
+            }
+
+            Sections sections = KeySnapshot.Open(snapshot);
+            KeySnapshot.Head head = sections.Get<KeySnapshot.Head>("key");
+            KeyState key = home.HasOffsets
+                ? KeySnapshot.Read(name, sections, home, context, OffsetsOf(head, home))
+                : ReadWithNoOffsets(name, sections, home);
+            key.HomePartitions = head.HomePartitions;
+            key.Undelivered =
+            [
+                .. (sections.Find<SavedAlert[]>("undelivered") ?? []).Select(alert => alert.ToRecord(name)),
+                .. key.Alerts.Firing.Where(alert => unannounced?.Contains(alert.Id) == true),
+            ];
+            IReadOnlyList<AlertRecord> announced = key.Stage == KeyStage.Live ? key.Alerts.Firing : [];
+            if (!keys.TryAdd(key))
+            {
+                return false;
+            }
+
+            home.HistoryEnd = Math.Min(home.HistoryEnd, head.HistoryEnd ?? long.MinValue);
+            home.Clock.Resume(key.Gate.Newest, head.SourceDelaySeconds);
+            context.Outputs.Batch.Inherited.Add((announced, key.Undelivered));
+            return true;
+        }
+        catch (InvalidDataException failure)
+        {
+            // Messages with many events take seq beyond the offsets, and the key's next life must start above it.
+            home.Forget(KeySnapshot.FreshnessOf(snapshot) ?? 0);
+            Warn(name, failure);
+            return false;
+        }
+    }
+
+    /// <summary>From now on, a new key starts from the snapshot that this finds for it. No receiver has heard of its alerts.</summary>
+    public void WarmStartFrom(Func<string, byte[]?> find) =>
+        table.WarmStart = (name, home) =>
+        {
+            try
+            {
+                KeyState? key = find(name) is { } snapshot ? ReadWithNoOffsets(name, KeySnapshot.Open(snapshot), home) : null;
+                key?.Stage = KeyStage.Backfill;
+                key?.Quiet.HeardAt = key.Gate.Newest?.Nanoseconds ?? 0;
+                return key;
+            }
+            catch (InvalidDataException failure)
+            {
+                Warn(name, failure);
+                return null;
+            }
+        };
+
+    private KeyState ReadWithNoOffsets(string name, Sections sections, PartitionState home)
+    {
+        KeyState key = KeySnapshot.Read(name, sections, home, context, new([]));
+        EngineClock clock = context.Clock;
+
+        // Only time that was watched counts towards eviction, so a folder can be kept for any time.
+        double idleSeconds = sections.Get<KeySnapshot.Head>("key").IdleSeconds;
+        key.Quiet.ReadAt = clock.IsLive ? new EventTime(clock.TurnTime).AddSeconds(-idleSeconds).Nanoseconds : key.Quiet.HeardAt;
+        if (!clock.IsLive || clock.HasReached(key.Gate.Newest.GetValueOrDefault()))
+        {
+            key.Gate.ExpectOverlap();
+        }
+
+        return key;
+    }
+
+    private AppliedOffsets OffsetsOf(KeySnapshot.Head head, PartitionState home)
+    {
+        bool isNewTopic = head.TopicId is { } saved && home.Facts.TopicId is { } current && saved != current;
+        return new(
+            head.Applied
+                .Select(applied => new SourcePosition(new(applied.Topic, applied.Partition), applied.Offset))
+                .Select(position => IsOfThisLog(position) ? position : position with { Offset = -1 }));
+
+        // The topic may have been truncated, or made anew, since.
+        bool IsOfThisLog(SourcePosition position)
+        {
+            bool isBeyondEnd = table.Find(position.Partition) is { Next: null } unread && position.Offset >= unread.Facts.EndOffset;
+            return !isBeyondEnd && !(isNewTopic && position.Partition.Topic == home.Partition.Topic);
+        }
+    }
+
+    private void Warn(string name, InvalidDataException failure) =>
+        context.Outputs.Warn("snapshot", name, $"Its snapshot cannot be used, so it warms up again: {failure.Message}.");
+}
