@@ -36,6 +36,6 @@ jobs:
         env:
           DASHBOARD_TOKEN: unused
       - name: Run the Kafka tests against it
-        run: dotnet test --filter 'FullyQualifiedName~Tests.Service|FullyQualifiedName~Tests.Kafka|FullyQualifiedName~Tests.Hosting'
+        run: dotnet test --filter 'FullyQualifiedName~Tests.Ingest.Kafka|FullyQualifiedName~Tests.Hosting'
         env:
           STREAMMTD_TEST_BOOTSTRAP: 127.0.0.1:9092

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
-using static StreamMtd.Bench.Rig.HawkesStreams;
+using static StreamMtd.Tests.Support.Rig.HawkesStreams;
 
 namespace StreamMtd.Bench;
 

@@ -1,6 +1,5 @@
 using StreamMtd.Cli;
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Tests.Kafka;
 
 namespace StreamMtd.Tests.Cli;
 

@@ -1,6 +1,6 @@
 using StreamMtd.Fitting;
 using StreamMtd.Model;
-using static StreamMtd.Bench.Rig.HawkesStreams;
+using static StreamMtd.Tests.Support.Rig.HawkesStreams;
 
 namespace StreamMtd.Tests.Fitting;
 

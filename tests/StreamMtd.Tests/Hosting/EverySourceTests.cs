@@ -5,8 +5,9 @@ using StreamMtd.Hosting;
 using StreamMtd.Ingest;
 using StreamMtd.Model;
 using StreamMtd.Online;
+using StreamMtd.Tests.Hosting.Service;
 using StreamMtd.Tests.Online;
-using StreamMtd.Tests.Service;
+using StreamMtd.Tests.Sinks.Alerts;
 
 namespace StreamMtd.Tests.Hosting;
 
@@ -131,7 +132,7 @@ public sealed class EverySourceTests : IDisposable
         Microsoft.Extensions.Time.Testing.FakeTimeProvider guardClock = new() { AutoAdvanceAmount = TimeSpan.FromMinutes(1) };
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services
-            .AddSingleton(new MemoryGuard(1000, _ => Volatile.Read(ref used), guardClock, Alerts.Delivery.LogTo(TextWriter.Null)))
+            .AddSingleton(new MemoryGuard(1000, _ => Volatile.Read(ref used), guardClock, Delivery.LogTo(TextWriter.Null)))
             .AddStreamMtd()
             .Configure(options => options.Kafka = stage.Options);
         using IHost host = builder.Build();

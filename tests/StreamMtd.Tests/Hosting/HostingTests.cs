@@ -13,8 +13,8 @@ using Microsoft.Extensions.Time.Testing;
 using StreamMtd.Hosting;
 using StreamMtd.Model;
 using StreamMtd.Online;
+using StreamMtd.Tests.Hosting.Service;
 using StreamMtd.Tests.Online;
-using StreamMtd.Tests.Service;
 using StreamMtd.Web;
 using static StreamMtd.Tests.Online.Streams;
 

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Time.Testing;
 using StreamMtd.Hosting;
-using StreamMtd.Tests.Alerts;
+using StreamMtd.Tests.Sinks.Alerts;
 
 namespace StreamMtd.Tests.Hosting;
 

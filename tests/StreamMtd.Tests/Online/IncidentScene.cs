@@ -1,7 +1,7 @@
 using StreamMtd.Model;
 using StreamMtd.Online;
-using StreamMtd.Tests.Alerts;
-using static StreamMtd.Tests.Alerts.Traffic;
+using StreamMtd.Tests.Online.Alerts;
+using static StreamMtd.Tests.Online.Alerts.Traffic;
 
 namespace StreamMtd.Tests.Online;
 

@@ -168,7 +168,7 @@ public sealed class ApiTests
     public async Task An_evicted_key_leaves()
     {
         await using LiveSite site = await LiveSite.StartAsync(pipeline: LiveSite.Quick with { IdleSeconds = 60 });
-        await site.OnEngineAsync(engine => site.Turn(InputBatch.Of(new StreamEvent("k", default))));
+        await site.OnEngineAsync(engine => site.Turn(new([new(new StreamEvent("k", default), new(LiveSite.Partition, 0))])));
         await Eventually.HoldsAsync("it is listed", async () => await site.KeysAsync() is ["k"]);
 
         await site.IdleAsync(61);

@@ -62,13 +62,17 @@ public sealed class DashboardPageTests(Chromium chromium)
 
         site.Lag = TimeSpan.Zero;
         await site.FeedAsync(5, perSecond: 2, "live");
+        site.Lag = TimeSpan.FromDays(365);
+        await site.FeedAsync(1, perSecond: 2, "recorded");
         await tab.Page.ClickAsync("text=All keys");
         await tab[".clock"].ToContainTextAsync("For 1 of 2 keys, the data's clock shows 2029-01-02");
         await tab.Page.ClickAsync("tbody a:text-is('live')");
         await tab["main"].ToContainTextAsync("So far: 5.");
         await tab[".clock"].ToHaveCountAsync(0);
 
+        site.Lag = TimeSpan.Zero;
         await site.FeedAsync(5, perSecond: 2, "recorded");
+        await site.IdleAsync(2);
         await tab.Page.ClickAsync("text=All keys");
         await tab["tbody a"].ToHaveCountAsync(2);
         await tab[".clock"].ToHaveCountAsync(0);

@@ -176,7 +176,7 @@ internal sealed class LiveSite : ISource, IAsyncDisposable
     bool ISource.Poll(Action<InputBatch> takeTurn, CancellationToken stopping)
     {
         _takeTurn = takeTurn;
-        if (_work.TryTake(out Action action, millisecondsTimeout: 10))
+        if (_work.TryTake(out Action action, millisecondsTimeout: 10, CancellationToken.None))
         {
             action();
         }

@@ -18,9 +18,17 @@ internal sealed class BurstTest
     [DataMember(Order = 1)] private PeriodPeaks _peaks = new();
     [DataMember(Order = 2)] private double _threshold = double.PositiveInfinity;
 
+    // False in a snapshot whose sum and peaks are of a model's residuals, which have another scale.
+    [DataMember(Order = 3)] private bool _isOfGaps;
+
     /// <summary>It fires only while the whole excursion is that many times faster than usual.</summary>
     public Finding? Add(EventTime previous, EventTime time, double usualRate, CountState key)
     {
+        if (!_isOfGaps)
+        {
+            (_isOfGaps, _sum, _peaks, _threshold) = (true, default, new(), double.PositiveInfinity);
+        }
+
         double gap = time.SecondsSince(previous);
         _sum.Add(LogSpeedUp - ((SpeedUp - 1) * usualRate * gap), gap, 1 / usualRate, previous);
         double seconds = _sum.Value > _threshold ? _sum.Seconds : 0;

@@ -16,13 +16,11 @@ internal sealed class CountState
     [DataMember(Order = 4)] public Gaps Gaps { get; set; } = new();
     [DataMember(Order = 5)] public CountWindows Windows { get; set; } = new();
     [DataMember(Order = 6)] public DropThreshold Drops { get; set; } = new();
+    [DataMember(Order = 9)] public BurstTest Bursts { get; set; } = new();
     [DataMember(Order = 10)] public Incidents Incidents { get; set; } = new();
 
     /// <summary>What was known before the key's clock went far back, in case that proves to be the fault.</summary>
     [DataMember(Order = 11)] public CountState? Ahead { get; set; }
-
-    // Order 9 holds the peaks of a statistic on another scale.
-    [DataMember(Order = 12)] public BurstTest Bursts { get; set; } = new();
 
     public EventTime Time => At(Now);
 

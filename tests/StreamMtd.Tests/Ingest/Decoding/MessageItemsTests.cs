@@ -4,9 +4,9 @@ using StreamMtd.Ingest;
 using StreamMtd.Ingest.Decoding;
 using StreamMtd.Model;
 using StreamMtd.Online;
+using StreamMtd.Tests.Hosting.Service;
 using StreamMtd.Tests.Model;
 using StreamMtd.Tests.Online;
-using StreamMtd.Tests.Service;
 
 namespace StreamMtd.Tests.Ingest.Decoding;
 
