@@ -168,10 +168,11 @@ public sealed class ApiTests
     public async Task An_evicted_key_leaves()
     {
         await using LiveSite site = await LiveSite.StartAsync(pipeline: LiveSite.Quick with { IdleSeconds = 60 });
-        await site.OnEngineAsync(engine => site.Turn(new([new(new StreamEvent("k", default), new(LiveSite.Partition, 0))])));
+        await site.OnEngineAsync(_ => site.Turn(InputBatch.Of(new StreamEvent("k", EventTime.From(site.Clock.GetUtcNow())))));
         await Eventually.HoldsAsync("it is listed", async () => await site.KeysAsync() is ["k"]);
 
-        await site.IdleAsync(61);
+        site.Clock.Advance(TimeSpan.FromSeconds(61));
+        await site.OnEngineAsync(_ => site.Turn(InputBatch.CaughtUpAt(site.Clock.GetTimestamp())));
 
         await Eventually.HoldsAsync("it has left", async () => await site.KeysAsync() is []);
     }
