@@ -1,6 +1,7 @@
 using StreamMtd.Cli;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
+using StreamMtd.Ingest.Files;
 using StreamMtd.Model;
 
 namespace StreamMtd.Bench;
@@ -13,7 +14,7 @@ internal static class RealStreams
         Dictionary<string, string> variables = [];
         Settings settings = new(new Dictionary<Setting, string[]>(), variables, []);
         Terminal terminal = new(Stream.Null, Stream.Null, TextWriter.Null, variables, IsInteractive: false);
-        using EventInput input = EventInput.OpenQuietly(
+        using EventFiles input = EventInput.OpenQuietly(
             new Invocation([], settings, terminal, Serilog.Core.Logger.None, CancellationToken.None),
             [BenchContext.Shared($"data/{file}")]);
         return [.. input.Read().Select(read => read.Time)];

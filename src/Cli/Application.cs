@@ -72,19 +72,15 @@ internal static class Application
         Argument[] arguments = [.. command.Arguments.Select(CreateArgument)];
         Dictionary<Setting, Option> options = SettingsOf(command).ToDictionary(setting => setting, setting => setting.CreateOption());
         Array.ForEach(arguments, described.Arguments.Add);
-        options.Values.ToList().ForEach(described.Options.Add);
-        described.SetAction(
-            (parsed, stopping) =>
-                ExecuteAsync(
-                    command,
-                    [.. arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? []).Select(token => token.Value)],
-                    options
-                        .Where(pair => parsed.GetResult(pair.Value) is { Implicit: false })
-                        .ToDictionary(
-                            pair => pair.Key,
-                            pair => parsed.GetResult(pair.Value)!.Tokens.Select(token => token.Value).DefaultIfEmpty("true").ToArray()),
-                    terminal,
-                    stopping));
+        Array.ForEach([.. options.Values], described.Options.Add);
+        described.SetAction((parsed, stopping) =>
+        {
+            string[] TextsOf(Symbol symbol) => [.. parsed.GetResult(symbol)?.Tokens.Select(token => token.Value) ?? []];
+            Dictionary<Setting, string[]> given = options
+                .Where(pair => parsed.GetResult(pair.Value) is { Implicit: false })
+                .ToDictionary(pair => pair.Key, pair => TextsOf(pair.Value).DefaultIfEmpty("true").ToArray());
+            return ExecuteAsync(command, [.. arguments.SelectMany(TextsOf)], given, terminal, stopping);
+        });
         return described;
     }
 

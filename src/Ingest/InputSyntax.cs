@@ -9,8 +9,6 @@ namespace StreamMtd.Ingest;
 /// </summary>
 internal static class InputSyntax
 {
-    public static string CheckColumn(string text) => text.Length > 0 ? text : throw new FormatException("some text");
-
     public static string CheckTimeUnit(string text) => Check(text, TimeUnit.Parse);
 
     public static string CheckTimeFormat(string text) => Check(text, TimeFormat.Parse);

@@ -12,8 +12,8 @@ internal sealed class ParsedOptions
     /// <exception cref="BadInputException">A property, which the message names, cannot be used.</exception>
     public ParsedOptions(InputOptions options)
     {
-        Time = Parse("InputOptions.Time", options.Time, InputSyntax.CheckColumn);
-        Key = Parse("InputOptions.Key", options.Key, InputSyntax.CheckColumn);
+        Time = Parse("InputOptions.Time", options.Time, Model.Parse.Text);
+        Key = Parse("InputOptions.Key", options.Key, Model.Parse.Text);
         (ExtraColumn Extra, string? Name)[] extras =
         [
             (CountColumn.Instance, options.Count),
@@ -24,7 +24,7 @@ internal sealed class ParsedOptions
         [
             .. extras
                 .Where(named => named.Name is not null)
-                .Select(named => (named.Extra, Parse(named.Extra.Property, named.Name, InputSyntax.CheckColumn)!)),
+                .Select(named => (named.Extra, Parse(named.Extra.Property, named.Name, Model.Parse.Text)!)),
         ];
         Style = new()
         {

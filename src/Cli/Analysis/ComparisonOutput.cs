@@ -1,13 +1,31 @@
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Fitting;
 using StreamMtd.Fitting.Comparison;
-using static StreamMtd.Cli.Analysis.TextTable;
+using static StreamMtd.Cli.TextTable;
 
 namespace StreamMtd.Cli.Analysis;
 
 /// <summary>A comparison's results as a table or as JSON, and the options that its best family runs with.</summary>
 internal static class ComparisonOutput
 {
+    private static readonly (string Header, Func<CandidateResult, string> Cell)[] Columns =
+    [
+        ("model", row => row.Options is null ? $"{row.Name} *" : row.Name),
+        ("log score", row => Number(row.Scores.LogScore, "F4")),
+        ("±", row => Number(row.LogScoreError, "F4")),
+        ("behind", row => Number(row.Behind, "F4")),
+        ("±", row => Number(row.BehindError, "F4")),
+        ("median block", row => Number(row.MedianBlockBehind, "F4")),
+        ("won", row => Number(row.BlocksWon, "F0")),
+        ("CRPS", row => Number(row.Scores.Crps)),
+        ("median AE", row => Number(row.Scores.MedianAbsoluteError)),
+        ("RMSE", row => Number(row.Scores.Rmse)),
+        ("interval", row => Number(row.Scores.IntervalScore)),
+        ("coverage", row => Number(row.Scores.Coverage, "F3")),
+        ("DIC", row => Number(row.Criteria.Dic, "F0")),
+        ("BIC", row => Number(row.Criteria.Bic, "F0")),
+    ];
+
     public static void WriteTable(TextWriter output, ComparisonResult result, string options)
     {
         output.WriteLine(
@@ -15,23 +33,8 @@ internal static class ComparisonOutput
                 + $"each forecast from a fit to the {result.Window} before it. Best first; * marks a baseline.\n");
         Write(
             output,
-            [
-                "model",
-                "log score",
-                "±",
-                "behind",
-                "±",
-                "median block",
-                "won",
-                "CRPS",
-                "median AE",
-                "RMSE",
-                "interval",
-                "coverage",
-                "DIC",
-                "BIC",
-            ],
-            result.Ranked.Select(Cells));
+            [.. Columns.Select(column => column.Header)],
+            result.Ranked.Select(row => Array.ConvertAll(Columns, column => column.Cell(row))));
         output.WriteLine(
             "\nThe log score is in nats a wait, and higher is better. ± is a standard error. "
                 + "CRPS, the errors and the 90% interval's score are");
@@ -97,24 +100,6 @@ internal static class ComparisonOutput
 
         return string.Join(' ', options);
     }
-
-    private static string[] Cells(CandidateResult row) =>
-        [
-            row.Options is null ? $"{row.Name} *" : row.Name,
-            Number(row.Scores.LogScore, "F4"),
-            Number(row.LogScoreError, "F4"),
-            Number(row.Behind, "F4"),
-            Number(row.BehindError, "F4"),
-            Number(row.MedianBlockBehind, "F4"),
-            Number(row.BlocksWon, "F0"),
-            Number(row.Scores.Crps),
-            Number(row.Scores.MedianAbsoluteError),
-            Number(row.Scores.Rmse),
-            Number(row.Scores.IntervalScore),
-            Number(row.Scores.Coverage, "F3"),
-            Number(row.Criteria.Dic, "F0"),
-            Number(row.Criteria.Bic, "F0"),
-        ];
 
     private static string Verdict(IReadOnlyList<CandidateResult> ranked)
     {

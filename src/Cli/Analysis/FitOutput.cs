@@ -1,7 +1,7 @@
 using StreamMtd.Fitting;
 using StreamMtd.Fitting.Checks;
 using StreamMtd.Model;
-using static StreamMtd.Cli.Analysis.TextTable;
+using static StreamMtd.Cli.TextTable;
 
 namespace StreamMtd.Cli.Analysis;
 

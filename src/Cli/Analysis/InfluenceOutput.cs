@@ -1,5 +1,5 @@
 using StreamMtd.Model;
-using static StreamMtd.Cli.Analysis.TextTable;
+using static StreamMtd.Cli.TextTable;
 
 namespace StreamMtd.Cli.Analysis;
 

@@ -1,7 +1,9 @@
+using System.Runtime.InteropServices;
 using Serilog;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
 using StreamMtd.Fitting;
+using StreamMtd.Ingest.Files;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Analysis;
@@ -32,16 +34,12 @@ internal sealed record KeyedTimes(
         "stream",
     ];
 
-    /// <param name="invocation">The command's run.</param>
-    /// <param name="paths">The files.</param>
-    /// <param name="from">The setting that gives the start, if the command has one.</param>
-    /// <param name="until">The setting that gives the end.</param>
     public static KeyedTimes Read(Invocation invocation, IReadOnlyList<string> paths, Setting<string>? from, Setting<string> until)
     {
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
-        using EventInput input = EventInput.Open(invocation, paths, checkZone: true);
+        using EventFiles input = EventInput.Open(invocation, paths, checkZone: true);
         EventTime? TimeOf(Setting<string>? setting) =>
-            setting is not null && invocation.Settings.Find(setting) is { } text ? input.ParseTime(text, setting.Flag) : null;
+            setting is not null && invocation.Settings.Find(setting) is { } text ? input.Files[0].ParseTime(text, setting.Flag) : null;
         EventTime? start = TimeOf(from);
         EventTime? end = TimeOf(until);
         string? only = invocation.Settings.Find(AnalysisSettings.Only);
@@ -56,7 +54,7 @@ internal sealed record KeyedTimes(
                 $"--only names the key '{only}', but the file has {Describe(input.Keys)}. --key names the column that holds them.");
         }
 
-        if (input.FindPooledColumn(KeyLikeNames) is { } column)
+        if (input.Files[0].FindPooledColumn(KeyLikeNames) is { } column)
         {
             invocation.Log.Warning(
                 "The column {Column} has several values, and their events are pooled into one stream. "
@@ -80,12 +78,7 @@ internal sealed record KeyedTimes(
                 continue;
             }
 
-            if (!byKey.TryGetValue(key, out List<EventTime>? times))
-            {
-                times = [];
-                byKey.Add(key, times);
-            }
-
+            List<EventTime> times = CollectionsMarshal.GetValueRefOrAddDefault(byKey, key, out _) ??= [];
             if (read.Type is not null && !typesByKey.ContainsKey(key))
             {
                 typesByKey.Add(key, [.. new string?[times.Count]]);

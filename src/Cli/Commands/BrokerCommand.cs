@@ -5,15 +5,12 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class BrokerCommand : CliCommand
+internal sealed class BrokerCommand()
+    : CliCommand("broker", "Run a Kafka broker in memory, for trying and testing. The first line of output is its address.")
 {
     public static readonly Setting<int> Port = new(
         "--port PORT", Parse.Whole(0, 65_535),
         "The embedded broker's port on 127.0.0.1. Default: any free one.");
-
-    public override string Name => "broker";
-
-    public override string Summary => "Run a Kafka broker in memory, for trying and testing. The first line of output is its address.";
 
     public override IEnumerable<Setting> Settings => [Port];
 

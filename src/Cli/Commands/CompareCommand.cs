@@ -8,17 +8,12 @@ using StreamMtd.Online;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class CompareCommand : CliCommand
+internal sealed class CompareCommand()
+    : CliCommand("compare", "Rank the families and some baselines by their forecasts of held-out events.", CliArgument.Files)
 {
     private static readonly Setting<int> Blocks = new(
         "--blocks N", Parse.Whole(1, 1000),
         "At how many places in the file to fit and then forecast. Default: 12.");
-
-    public override string Name => "compare";
-
-    public override string Summary => "Rank the families and some baselines by their forecasts of held-out events.";
-
-    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [

@@ -8,7 +8,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class DemoCommand : CliCommand
+internal sealed class DemoCommand() : CliCommand("demo", "Watch a simulated market go through the embedded broker and the whole service.")
 {
     private static readonly Setting<double> Duration = new(
         "--duration SPAN", Parse.Span,
@@ -16,10 +16,6 @@ internal sealed class DemoCommand : CliCommand
 
     // A timer reaches no further.
     private static readonly TimeSpan DurationMax = TimeSpan.FromDays(49);
-
-    public override string Name => "demo";
-
-    public override string Summary => "Watch a simulated market go through the embedded broker and the whole service.";
 
     public override IEnumerable<Setting> Settings => [Duration, BrokerCommand.Port, .. ServiceSettings.All];
 

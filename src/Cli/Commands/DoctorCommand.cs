@@ -4,12 +4,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class DoctorCommand : CliCommand
+internal sealed class DoctorCommand()
+    : CliCommand("doctor", "Check a cluster before the first run: the login, the topics, and how messages are understood.")
 {
-    public override string Name => "doctor";
-
-    public override string Summary => "Check a cluster before the first run: the login, the topics, and how messages are understood.";
-
     public override IEnumerable<Setting> Settings => [.. KafkaSettings.All, .. InputSettings.Messages];
 
     public override async Task RunAsync(Invocation invocation)

@@ -7,7 +7,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class FitCommand : CliCommand
+internal sealed class FitCommand() : CliCommand("fit", "Fit one posterior to a file, or one to each window of it.", CliArgument.Files)
 {
     private static readonly Setting<string> Out = new(
         "--out FILE", Parse.Text,
@@ -20,12 +20,6 @@ internal sealed class FitCommand : CliCommand
     private static readonly Setting<Extent> Every = new(
         "--every N|SPAN", Parse.Extent,
         "Fit consecutive windows of N events or of a span such as 1h, and write a CSV row for each.");
-
-    public override string Name => "fit";
-
-    public override string Summary => "Fit one posterior to a file, or one to each window of it.";
-
-    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [
@@ -72,19 +66,12 @@ internal sealed class FitCommand : CliCommand
         StreamAnalysis stream = input.Single(invocation.Log);
         StreamFit fit = invocation.Terminal.WithProgress($"Fitting {options.Family}", progress =>
             stream.Fit(options, progress, invocation.Stopping));
-        void Save(Setting<string> setting, Action<Stream> write)
-        {
-            if (invocation.Settings.Find(setting) is { } path)
-            {
-                using FileStream file = OutputFile.Create(path);
-                write(file);
-            }
-        }
-
-        Save(Out, file => PosteriorFile.Write(file, fit.Posterior, fit.SamplingSeconds));
-        Save(Draws, file => FitOutput.WriteDraws(file, fit.Posterior));
-        Save(ReportSettings.Report, file => FitReport.Write(file, InputPaths.Describe(invocation.Arguments), fit, invocation.Stopping));
-        if (invocation.Settings.Get(AnalysisSettings.Json, false))
+        Settings settings = invocation.Settings;
+        OutputFile.Save(settings.Find(Out), file => PosteriorFile.Write(file, fit.Posterior, fit.SamplingSeconds));
+        OutputFile.Save(settings.Find(Draws), file => FitOutput.WriteDraws(file, fit.Posterior));
+        OutputFile.Save(settings.Find(ReportSettings.Report), file =>
+            FitReport.Write(file, InputPaths.Describe(invocation.Arguments), fit, invocation.Stopping));
+        if (settings.Get(AnalysisSettings.Json, false))
         {
             PosteriorFile.Write(invocation.Terminal.Output, fit.Posterior, fit.SamplingSeconds);
         }
@@ -111,7 +98,7 @@ internal sealed class FitCommand : CliCommand
         IEnumerable<WindowFit> fits = windows.Run(input.Timing, invocation.Stopping);
         string? path = invocation.Settings.Find(Out);
         bool json = invocation.Settings.Get(AnalysisSettings.Json, false) || Path.GetExtension(path) is ".json" or ".jsonl";
-        using StreamWriter output = path is null ? invocation.Terminal.OpenText() : new(OutputFile.Create(path)) { NewLine = "\n" };
+        using StreamWriter output = invocation.Terminal.OpenText(path);
         List<WindowFit> rows = [];
         try
         {

@@ -2,21 +2,16 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Ingest.Inspection;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class InspectCommand : CliCommand
+internal sealed class InspectCommand() : CliCommand("inspect", "Show how a file is understood, and suggest options.", CliArgument.Files)
 {
     private static readonly Setting<bool> List = new("--list", Parse.Flag, "Write the events themselves, in order, as JSON Lines.");
-
-    public override string Name => "inspect";
-
-    public override string Summary => "Show how a file is understood, and suggest options.";
-
-    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings => [.. InputSettings.All, .. StreamSettings.Timing, List];
 
@@ -25,7 +20,7 @@ internal sealed class InspectCommand : CliCommand
         bool list = invocation.Settings.Get(List, false);
         TimingOptions timing = StreamSettings.ReadTiming(invocation.Settings);
         string[] paths = InputPaths.Expand(invocation.Arguments);
-        using EventInput input = list ? EventInput.Open(invocation, paths, checkZone: true) : EventInput.OpenQuietly(invocation, paths);
+        using EventFiles input = list ? EventInput.Open(invocation, paths, checkZone: true) : EventInput.OpenQuietly(invocation, paths);
         using StreamWriter output = invocation.Terminal.OpenText();
         if (list)
         {
@@ -33,16 +28,13 @@ internal sealed class InspectCommand : CliCommand
             {
                 invocation.Stopping.ThrowIfCancellationRequested();
                 JsonEncodedText key = JsonEncodedText.Encode(item.Key, JavaScriptEncoder.UnsafeRelaxedJsonEscaping);
-                output.WriteLine($$"""{"time":"{{item.Time}}","key":"{{key}}"{{EventFile.ExtraFields(item)}}}""");
+                output.WriteLine($$"""{"time":"{{item.Time}}","key":"{{key}}"{{ExtraJson.Fields(item)}}}""");
             }
         }
         else
         {
-            FileInspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress => new FileInspection(
-                input.Files,
-                timing,
-                progress,
-                invocation.Stopping));
+            FileInspection inspection = invocation.Terminal.WithProgress("Measuring waits", progress =>
+                new FileInspection(input, timing, progress, invocation.Stopping));
             InspectionOutput.Write(output, input, inspection);
         }
 

@@ -4,15 +4,12 @@ using StreamMtd.Sinks;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class NotifyTestCommand : CliCommand
+internal sealed class NotifyTestCommand()
+    : CliCommand("notify-test", "Send a trial alert, which fires and then resolves, to every receiver of alerts.")
 {
     private static readonly Setting<TimeSpan> ResolveAfter = new(
         "--resolve-after SPAN", SettingSyntax.SpanBetween(0, 3600, "a span from 0 to 1h"),
         "How long the trial alert fires. Default: 5s.");
-
-    public override string Name => "notify-test";
-
-    public override string Summary => "Send a trial alert, which fires and then resolves, to every receiver of alerts.";
 
     public override IEnumerable<Setting> Settings => [ResolveAfter, .. DeliverySettings.All.Except([DeliverySettings.Retries])];
 

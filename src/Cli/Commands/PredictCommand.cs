@@ -7,7 +7,11 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class PredictCommand : CliCommand
+internal sealed class PredictCommand() : CliCommand(
+    "predict",
+    "Forecast what follows a file's events, from a saved posterior.",
+    new("POSTERIOR", "A file that fit --out saved.", ArgumentArity.ExactlyOne),
+    CliArgument.Files)
 {
     private static readonly Setting<string> At = new(
         "--at TIME", Parse.Text,
@@ -24,13 +28,6 @@ internal sealed class PredictCommand : CliCommand
     private static readonly Setting<double> Horizon = new(
         "--horizon SPAN", Parse.Span,
         "Forecast the count within this span. Default: a round span of 10 to 100 mean waits.");
-
-    public override string Name => "predict";
-
-    public override string Summary => "Forecast what follows a file's events, from a saved posterior.";
-
-    public override IReadOnlyList<CliArgument> Arguments =>
-        [new("POSTERIOR", "A file that fit --out saved.", ArgumentArity.ExactlyOne), CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [At, Elapsed, Kth, Horizon, StreamSettings.Quantiles, ModelSettings.Seed, .. AnalysisSettings.Common];

@@ -2,11 +2,13 @@ using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Demo;
 using StreamMtd.Cli.Input;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest.Files;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class ProduceCommand : CliCommand
+internal sealed class ProduceCommand()
+    : CliCommand("produce", "Send a file's events to a Kafka topic, with their own times.", CliArgument.Files)
 {
     // About what fits in the 5 MiB that the embedded broker keeps of a partition.
     private const int EmbeddedEventsMax = 60_000;
@@ -14,12 +16,6 @@ internal sealed class ProduceCommand : CliCommand
     private static readonly Setting<double> Speed = new(
         "--speed X", Parse.Positive,
         "Send events X times faster than they happened; 1 is real time. Default: as fast as possible.");
-
-    public override string Name => "produce";
-
-    public override string Summary => "Send a file's events to a Kafka topic, with their own times.";
-
-    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings => [.. KafkaSettings.Connection, KafkaSettings.Topic, Speed, .. InputSettings.All];
 
@@ -30,7 +26,7 @@ internal sealed class ProduceCommand : CliCommand
         KafkaOptions kafka = KafkaSettings.Read(settings);
         double speed = settings.Get(Speed, double.PositiveInfinity);
 
-        using EventInput input = EventInput.Open(invocation, InputPaths.Expand(invocation.Arguments));
+        using EventFiles input = EventInput.Open(invocation, InputPaths.Expand(invocation.Arguments));
         using EventPublisher publisher = await EventPublisher.ConnectAsync(kafka, invocation.LibraryLog, stopping);
         if (publisher.IsEmbedded && input.Count > EmbeddedEventsMax && !settings.Has(Speed))
         {

@@ -2,12 +2,14 @@ using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
 using StreamMtd.Cli.Reports;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest.Files;
 using StreamMtd.Model;
 using StreamMtd.Online;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class ReplayCommand : CliCommand
+internal sealed class ReplayCommand()
+    : CliCommand("replay", "Run the live pipeline over a file, in event time. The output is the same on every run.", CliArgument.Files)
 {
     private static readonly Setting<string> Out = new("--out FILE", Parse.Text, "Write the records here. Default: standard output.");
 
@@ -16,12 +18,6 @@ internal sealed class ReplayCommand : CliCommand
         "Write counts, the coverage of each quantile and the mean log score here.");
 
     private static readonly Setting<string> State = new("--state DIR", Parse.Text, "Start from, and save, a state folder as watch does.");
-
-    public override string Name => "replay";
-
-    public override string Summary => "Run the live pipeline over a file, in event time. The output is the same on every run.";
-
-    public override IReadOnlyList<CliArgument> Arguments => [CliArgument.Files];
 
     public override IEnumerable<Setting> Settings =>
         [Out, SummaryFile, ReportSettings.Report, State, .. InputSettings.All, .. StreamSettings.All];
@@ -51,7 +47,7 @@ internal sealed class ReplayCommand : CliCommand
             replay.KeepStateIn(stateFolder);
         }
 
-        using EventInput input = EventInput.Open(invocation, paths);
+        using EventFiles input = EventInput.Open(invocation, paths);
 
         ReplaySummary summary = new(options.Quantiles);
         ReplayReport? report = reportPath is null ? null : new(InputPaths.Describe(paths));
@@ -71,8 +67,8 @@ internal sealed class ReplayCommand : CliCommand
                     report?.Observe(sample)));
         }
 
-        Save(summaryPath, file => summary.Write(file, input, replay, complete));
-        Save(reportPath, file => report!.Write(file));
+        OutputFile.Save(summaryPath, file => summary.Write(file, input, replay, complete));
+        OutputFile.Save(reportPath, file => report!.Write(file));
         await replay.DeliverAlertsAsync();
         invocation.Log.Information(
             "{Outcome}{Summary}",
@@ -86,15 +82,6 @@ internal sealed class ReplayCommand : CliCommand
         if (complete && replay.Counts.Forecasts == 0 && options.HasForecaster)
         {
             invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
-        }
-    }
-
-    private static void Save(string? path, Action<Stream> write)
-    {
-        if (path is not null)
-        {
-            using FileStream file = OutputFile.Create(path);
-            write(file);
         }
     }
 }

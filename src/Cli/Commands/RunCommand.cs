@@ -6,15 +6,12 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class RunCommand : CliCommand
+internal sealed class RunCommand()
+    : CliCommand("run", "Read events from Kafka, and publish forecasts, alerts and models, with a dashboard and metrics.")
 {
     private static readonly Setting<string> WarmStart = new(
         "--warm-start DIR", Parse.Text,
         "A key with no snapshot starts from its state in this folder.");
-
-    public override string Name => "run";
-
-    public override string Summary => "Read events from Kafka, and publish forecasts, alerts and models, with a dashboard and metrics.";
 
     public override IEnumerable<Setting> Settings => [.. KafkaSettings.All, WarmStart, .. InputSettings.Messages, .. ServiceSettings.All];
 

@@ -4,7 +4,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class SimulateCommand : CliCommand
+internal sealed class SimulateCommand() : CliCommand("simulate", "Write the event times of a process with given parameters, as CSV.")
 {
     private static readonly Setting<KeyValuePair<string, double>[]> Set = new(
         "--set NAME=X,...", ReadValues,
@@ -18,10 +18,6 @@ internal sealed class SimulateCommand : CliCommand
     private static readonly Setting<int> Events = new("--events N", Parse.Whole(1), "How many events to simulate. Default: 1000.");
 
     private static readonly Setting<string> Out = new("--out FILE", Parse.Text, "Write the times there, and not to standard output.");
-
-    public override string Name => "simulate";
-
-    public override string Summary => "Write the event times of a process with given parameters, as CSV.";
 
     public override IEnumerable<Setting> Settings =>
         [
@@ -51,9 +47,7 @@ internal sealed class SimulateCommand : CliCommand
             ModelSettings.ReadSeason(settings));
         IEnumerable<double> waits = process.SimulateWaits(settings.Get(ModelSettings.Seed, 1)).Take(settings.Get(Events, 1000));
 
-        using StreamWriter output = settings.Find(Out) is { } path
-            ? new(OutputFile.Create(path)) { NewLine = "\n" }
-            : invocation.Terminal.OpenText();
+        using StreamWriter output = invocation.Terminal.OpenText(settings.Find(Out));
         output.WriteLine("time");
         double time = 0;
         int lost = 0;

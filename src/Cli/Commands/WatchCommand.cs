@@ -9,7 +9,13 @@ using StreamMtd.Sinks;
 
 namespace StreamMtd.Cli.Commands;
 
-internal sealed class WatchCommand : CliCommand
+internal sealed class WatchCommand() : CliCommand(
+    "watch",
+    "Follow a log, a pipe or a WebSocket, with live forecasts, alerts and a dashboard, and no Kafka.",
+    new CliArgument(
+        "SOURCE",
+        "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default.",
+        ArgumentArity.ZeroOrMore))
 {
     private static readonly Setting<string> State = new(
         "--state DIR", Parse.Text,
@@ -24,18 +30,6 @@ internal sealed class WatchCommand : CliCommand
         "--header NAME=VALUE", Parse.Pair,
         "A header for a WebSocket's handshake.",
         SettingShape.Map);
-
-    public override string Name => "watch";
-
-    public override string Summary => "Follow a log, a pipe or a WebSocket, with live forecasts, alerts and a dashboard, and no Kafka.";
-
-    public override IReadOnlyList<CliArgument> Arguments =>
-        [
-            new(
-                "SOURCE",
-                "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default.",
-                ArgumentArity.ZeroOrMore),
-        ];
 
     public override IEnumerable<Setting> Settings => [State, Subscribe, Header, .. InputSettings.Lines, .. ServiceSettings.All];
 

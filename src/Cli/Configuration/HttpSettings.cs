@@ -60,22 +60,13 @@ internal static class HttpSettings
             throw new BadInputException("Set --http-token or --http-token-file, not both.");
         }
 
-        try
-        {
-            return ParseToken(File.ReadAllText(path).Trim());
-        }
-        catch (FormatException)
-        {
-            throw new BadInputException($"--http-token-file {path} must hold {TokenRule}.");
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            throw new BadInputException($"Cannot read --http-token-file {path}: {failure.Message}", failure);
-        }
+        string token = SettingSyntax.ReadFile(TokenFile, path, File.ReadAllText).Trim();
+        return IsToken(token) ? token : throw new BadInputException($"--http-token-file {path} must hold {TokenRule}.");
     }
 
-    private static string ParseToken(string text) =>
-        text.Length >= TokenLengthMin && !text.AsSpan().ContainsAnyExceptInRange('!', '~') ? text : throw new FormatException(TokenRule);
+    private static string ParseToken(string text) => IsToken(text) ? text : throw new FormatException(TokenRule);
+
+    private static bool IsToken(string text) => text.Length >= TokenLengthMin && !text.AsSpan().ContainsAnyExceptInRange('!', '~');
 
     private static IPEndPoint? ParseAddress(string text)
     {

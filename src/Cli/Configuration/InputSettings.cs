@@ -11,26 +11,26 @@ internal static class InputSettings
     private static readonly SettingTable<InputOptions> Table = new();
 
     public static readonly Setting<string> Time = Table.Add(
-        "--time COLUMN", InputSyntax.CheckColumn, options => options.Time,
+        "--time COLUMN", Parse.Text, options => options.Time,
         "The time: a column's name, its number from 1, DATE+TIME, or a JSON path. "
             + "data[*].T makes an event of each item. Default: found in a file; in a message its time field, else its Kafka timestamp "
             + "(@kafka). In watch, @now is when a line is read.");
 
     public static readonly Setting<string> Key = Table.Add(
-        "--key COLUMN", InputSyntax.CheckColumn, options => options.Key,
+        "--key COLUMN", Parse.Text, options => options.Key,
         "What tells streams apart: a column's name, its number from 1, or a JSON path. "
             + "Default: one stream in a file; the Kafka key of a message.");
 
     public static readonly Setting<string> Count = Table.Add(
-        "--count COLUMN", InputSyntax.CheckColumn, options => options.Count,
+        "--count COLUMN", Parse.Text, options => options.Count,
         "How many events a row stands for, 0 included: a column's name, its number from 1, or a JSON path. Default: one.");
 
     public static readonly Setting<string> Type = Table.Add(
-        "--type COLUMN", InputSyntax.CheckColumn, options => options.Type,
+        "--type COLUMN", Parse.Text, options => options.Type,
         "An event's kind within its key, such as buy or sell: a column's name, its number from 1, or a JSON path. Default: none.");
 
     public static readonly Setting<string> Mark = Table.Add(
-        "--mark COLUMN", InputSyntax.CheckColumn, options => options.Mark,
+        "--mark COLUMN", Parse.Text, options => options.Mark,
         "A number on each event, such as a size: a column's name, its number from 1, or a JSON path. Default: none.");
 
     public static readonly Setting<string> Unit = Table.Add(

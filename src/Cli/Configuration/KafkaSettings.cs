@@ -93,18 +93,8 @@ internal static class KafkaSettings
 
     private static IEnumerable<KeyValuePair<string, string>> ReadFile(string path)
     {
-        string[] lines;
-        try
-        {
-            lines = File.ReadAllLines(path);
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            throw new BadInputException($"Cannot read --kafka-file {path}: {failure.Message}", failure);
-        }
-
         // The line is not quoted, since it may be a password.
-        return lines
+        return SettingSyntax.ReadFile(PropertyFile, path, File.ReadAllLines)
             .Select(line => line.Trim())
             .Index()
             .Where(line => line.Item is not ("" or ['#' or '!', ..]))

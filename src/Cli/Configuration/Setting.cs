@@ -15,9 +15,7 @@ internal enum SettingShape
 }
 
 /// <summary>Something a user can set by option, by variable or in the configuration file.</summary>
-/// <param name="usage">As the help shows it, such as <c>--lags N</c>. With no placeholder, it is true when it is named.</param>
-/// <param name="help">What it does, and its default.</param>
-/// <param name="shape">How many values it takes.</param>
+/// <remarks>The usage is as the help shows it, such as <c>--lags N</c>. With no placeholder, it is true when it is named.</remarks>
 internal abstract class Setting(string usage, string help, SettingShape shape)
 {
     /// <summary>The option's name with its dashes.</summary>

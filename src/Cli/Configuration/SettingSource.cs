@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.Extensions.Configuration;
 using StreamMtd.Model;
 
@@ -16,19 +17,13 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
 
     public static SettingSource OfVariables(IReadOnlyDictionary<string, string> variables, IReadOnlyList<Setting> known)
     {
-        IConfiguration configuration = new ConfigurationBuilder()
-            .AddInMemoryCollection(
-                variables
-                    .Where(variable =>
-                        variable.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase)
-                        && variable.Value.Length > 0
-                        && !IsForeign(variable))
-                    .DistinctBy(variable => variable.Key, StringComparer.OrdinalIgnoreCase)
-                    .Select(variable =>
-                        KeyValuePair.Create(
-                            variable.Key[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal),
-                            (string?)variable.Value)))
-            .Build();
+        Dictionary<string, string?> ours = new(StringComparer.OrdinalIgnoreCase);
+        foreach ((string name, string value) in variables.Where(IsOurs))
+        {
+            ours.TryAdd(name[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal), value);
+        }
+
+        IConfiguration configuration = new ConfigurationBuilder().AddInMemoryCollection(ours).Build();
         return new(Read(configuration.GetChildren(), known, name => Prefix + name), setting =>
             Prefix + setting.Name.Replace('-', '_').ToUpperInvariant());
     }
@@ -42,12 +37,7 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
             configuration = new ConfigurationBuilder().AddJsonStream(file).Build();
         }
         catch (Exception failure)
-            when (failure
-                    is IOException
-                        or UnauthorizedAccessException
-                        or FormatException
-                        or System.Text.Json.JsonException
-                        or InvalidOperationException)
+            when (failure is IOException or UnauthorizedAccessException or FormatException or JsonException or InvalidOperationException)
         {
             throw new BadInputException($"Cannot read the configuration file {path}: {failure.Message}", failure);
         }
@@ -62,6 +52,9 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
             .Where(section => Spelling.Fold(section.Key) != "VERSION");
         return new(Read(sections, known, name => $"\"{name}\" in {path}"), setting => $"\"{setting.Name}\" in {path}");
     }
+
+    private static bool IsOurs(KeyValuePair<string, string> variable) =>
+        variable.Key.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase) && variable.Value.Length > 0 && !IsForeign(variable);
 
     // The tests have variables of their own, and Kubernetes adds some for any Service that is called streammtd.
     private static bool IsForeign(KeyValuePair<string, string> variable) =>
@@ -92,7 +85,7 @@ internal sealed record SettingSource(IReadOnlyDictionary<string, string[]> Value
             string[] texts = [.. children.Select(child => isArray ? child.Value! : $"{child.Key}={child.Value}")];
             if (texts.Length > 0)
             {
-                values[name] = setting.Shape is SettingShape.List or SettingShape.Map ? texts : [string.Join(',', texts)];
+                values[name] = setting.Shape == SettingShape.Single ? [string.Join(',', texts)] : texts;
             }
             else if (!string.IsNullOrEmpty(section.Value))
             {

@@ -16,4 +16,17 @@ internal static class SettingSyntax
             Spans.TryParse(text, out double seconds) && seconds >= least && seconds <= most
                 ? TimeSpan.FromSeconds(seconds)
                 : throw new FormatException(expected);
+
+    /// <summary>Reads the file that a setting names.</summary>
+    public static T ReadFile<T>(Setting setting, string path, Func<string, T> read)
+    {
+        try
+        {
+            return read(path);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new BadInputException($"Cannot read {setting.Flag} {path}: {failure.Message}", failure);
+        }
+    }
 }

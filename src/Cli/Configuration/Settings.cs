@@ -9,9 +9,7 @@ internal sealed class Settings
     // Strongest first.
     private readonly List<SettingSource> _sources;
 
-    /// <param name="options">What the command line gave.</param>
-    /// <param name="variables">The environment.</param>
-    /// <param name="known">The settings of all commands, since one file or environment may serve several.</param>
+    /// <summary><paramref name="known"/> has the settings of all commands, since one file or environment may serve several.</summary>
     public Settings(
         IReadOnlyDictionary<Setting, string[]> options,
         IReadOnlyDictionary<string, string> variables,

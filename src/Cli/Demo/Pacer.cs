@@ -8,11 +8,8 @@ internal static class Pacer
 {
     /// <summary>
     /// Yields each event when it is due, <paramref name="speed"/> times faster than it happened, until <paramref name="stopping"/> is set.
+    /// The events' clock starts at <paramref name="now"/>, or else at the first of them.
     /// </summary>
-    /// <param name="events">In time order.</param>
-    /// <param name="speed">1 for real time.</param>
-    /// <param name="now">The time on the events' clock at the start, or null for that of the first event.</param>
-    /// <param name="stopping">Ends the sequence.</param>
     public static IEnumerable<StreamEvent> AtSpeed(
         this IEnumerable<StreamEvent> events,
         double speed,

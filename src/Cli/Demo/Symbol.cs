@@ -4,10 +4,8 @@ namespace StreamMtd.Cli.Demo;
 
 /// <summary>
 /// A made-up share whose trades follow an MTD point process, on a clock whose speed changes during one episode of each cycle.
+/// It usually has <paramref name="Rate"/> trades a second, which cluster more the lower its <paramref name="Shape"/>.
 /// </summary>
-/// <param name="Name">Its key.</param>
-/// <param name="Rate">Its usual trades a second.</param>
-/// <param name="Shape">The lower, the more its trades cluster.</param>
 internal sealed record Symbol(string Name, double Rate, double Shape)
 {
     private const double CycleSeconds = 180;

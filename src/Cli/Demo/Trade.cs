@@ -2,10 +2,7 @@ using MathNet.Numerics.Distributions;
 
 namespace StreamMtd.Cli.Demo;
 
-/// <summary>One trade of the demo.</summary>
-/// <param name="Seconds">From the start of the demo.</param>
-/// <param name="Type">Its side, or where it was made.</param>
-/// <param name="Size">Its number of shares.</param>
+/// <summary>One trade, some seconds from the start of the demo. Its type is its side, or where it was made.</summary>
 internal readonly record struct Trade(double Seconds, string Type, double Size)
 {
     public const double MedianSize = 100;

@@ -6,76 +6,33 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Input;
 
-/// <summary>The events of a command's FILE arguments.</summary>
-internal sealed class EventInput : IDisposable
+/// <summary>Opens a command's FILE arguments.</summary>
+internal static class EventInput
 {
     private const int FilesLoggedMax = 5;
-
-    private EventInput(EventFiles files) => Files = files;
-
-    public EventFiles Files { get; }
-
-    public long Count => Files.Count;
-
-    public IReadOnlyCollection<string> Keys => Files.Keys;
-
-    public long BadRows => Files.Files.Sum(file => file.BadRows);
-
-    /// <inheritdoc cref="EventFile.BadMarks"/>
-    public long? BadMarks => First.BadMarks is null ? null : Files.Files.Sum(file => file.BadMarks);
-
-    /// <summary>Stamps that were far from those on the rows around them.</summary>
-    public long SetAside => Files.Files.Sum(file => file.SetAside);
-
-    /// <summary>Rows that <c>--where</c> left out.</summary>
-    public long Filtered => Files.Files.Sum(file => file.Filtered);
-
-    private EventFile First => Files.Files[0];
 
     /// <summary>
     /// Checks the whole of each file, under a progress bar of its own, and logs how it is read and what is wrong with it.
     /// </summary>
     /// <remarks>The zone is checked only on request, since it also sets the calendar of alerts.</remarks>
-    public static EventInput Open(Invocation invocation, IReadOnlyList<string> paths, bool checkZone = false)
+    public static EventFiles Open(Invocation invocation, IReadOnlyList<string> paths, bool checkZone = false)
     {
-        EventInput input = OpenQuietly(invocation, paths);
-        input.Report(invocation.Log, checkZone);
+        EventFiles input = OpenQuietly(invocation, paths);
+        Report(input, invocation.Log, checkZone);
         return input;
     }
 
-    public static EventInput OpenQuietly(Invocation invocation, IReadOnlyList<string> paths)
+    public static EventFiles OpenQuietly(Invocation invocation, IReadOnlyList<string> paths) =>
+        EventFiles.Open(
+            paths,
+            invocation.Terminal.Input,
+            InputSettings.ReadForFile(invocation.Settings),
+            check => invocation.Terminal.WithProgress("Checking the file", check),
+            invocation.Stopping);
+
+    private static void Report(EventFiles input, ILogger log, bool checkZone)
     {
-        InputOptions options = InputSettings.ReadForFile(invocation.Settings);
-        Terminal terminal = invocation.Terminal;
-        return new(
-            EventFiles.Open(
-                paths,
-                terminal.Input,
-                options,
-                check => terminal.WithProgress("Checking the file", check),
-                invocation.Stopping));
-    }
-
-    /// <inheritdoc cref="EventFiles.Read"/>
-    public IEnumerable<StreamEvent> Read(Action<double>? progress = null) => Files.Read(progress);
-
-    /// <inheritdoc cref="EventFile.ParseTime"/>
-    public EventTime ParseTime(string text, string option) => First.ParseTime(text, option);
-
-    /// <inheritdoc cref="EventFile.FindPooledColumn"/>
-    public string? FindPooledColumn(IReadOnlyCollection<string> names) => First.FindPooledColumn(names);
-
-    /// <summary>Notes on each file, with its name if there are several.</summary>
-    public IEnumerable<string> OfEach(Func<EventFile, IEnumerable<string>> notes) =>
-        Files.Files.SelectMany(file => notes(file).Select(note => Files.Files.Count > 1 ? $"{file.Name}: {note}" : note));
-
-    public IEnumerable<string> Warnings(bool checkZone) => Files.Doubts.Concat(OfEach(file => file.Warnings(checkZone)));
-
-    public void Dispose() => Files.Dispose();
-
-    private void Report(ILogger log, bool checkZone)
-    {
-        foreach (EventFile file in Files.Files.Take(FilesLoggedMax))
+        foreach (EventFile file in input.Files.Take(FilesLoggedMax))
         {
             log.Information(
                 "Read {File} as {Layout}; {Events} events, {Order}{Filtered}.",
@@ -86,34 +43,27 @@ internal sealed class EventInput : IDisposable
                 file.Filtered > 0 ? $"; --where left out {file.Filtered}" : "");
         }
 
-        if (Files.Files.Count > 1)
+        if (input.Files.Count > 1)
         {
-            log.Information("The {Files} files are one stream of {Events} events.", Files.Files.Count, Count);
+            log.Information("The {Files} files are one stream of {Events} events.", input.Files.Count, input.Count);
         }
 
-        if (BadRows > 0)
+        if (input.BadRows is > 0 and long bad)
         {
-            log.Warning(
-                "Skipped {BadRows} bad {Rows}. At {Examples}.",
-                BadRows,
-                BadRows == 1 ? "row" : "rows",
-                Examples(file => file.BadExamples));
+            log.Warning("Skipped {BadRows} bad {Rows}. At {Examples}.", bad, bad == 1 ? "row" : "rows", List(input.BadExamples));
         }
 
-        if (SetAside > 0)
+        if (input.SetAside is > 0 and long setAside)
         {
-            log.Warning(
-                "Set aside {SetAside} {Stamps} out of place. At {Examples}.",
-                SetAside,
-                SetAside == 1 ? "stamp" : "stamps",
-                Examples(file => file.SetAsideExamples));
+            string stamps = setAside == 1 ? "stamp" : "stamps";
+            log.Warning("Set aside {SetAside} {Stamps} out of place. At {Examples}.", setAside, stamps, List(input.SetAsideExamples));
         }
 
-        foreach (string warning in Warnings(checkZone))
+        foreach (string warning in input.Warnings(checkZone))
         {
             log.Warning("{Doubt}", warning);
         }
-
-        string Examples(Func<EventFile, IEnumerable<string>> of) => string.Join("; ", OfEach(of).Take(FilesLoggedMax));
     }
+
+    private static string List(IEnumerable<string> examples) => string.Join("; ", examples.Take(FilesLoggedMax));
 }

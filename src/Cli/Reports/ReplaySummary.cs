@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using StreamMtd.Cli.Input;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest.Files;
 using StreamMtd.Online;
 
 namespace StreamMtd.Cli.Reports;
@@ -27,13 +28,20 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
                 Score(forecast);
                 break;
             case ModelRecord model:
-                Note(model);
+                _unconverged += model.Converged ? 0 : 1;
+
+                // A key that was evicted and has come back is not judged by what it published before.
+                if (model.Model == 1)
+                {
+                    _published.Remove(model.Key);
+                }
+
                 break;
         }
     }
 
     /// <summary>One line for a person.</summary>
-    public string Describe(EventInput input, Replay replay)
+    public string Describe(EventFiles input, Replay replay)
     {
         EngineCounts counts = replay.Counts;
         long setAside = input.SetAside + counts.SetAsideByReason().Sum(reason => reason.Count);
@@ -47,7 +55,7 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         return totals + score + (_covered == 0 ? "" : $" Share of waits below each quantile: {string.Join(", ", coverage)}.");
     }
 
-    public void Write(Stream destination, EventInput input, Replay replay, bool complete)
+    public void Write(Stream destination, EventFiles input, Replay replay, bool complete)
     {
         EngineCounts counts = replay.Counts;
         using Utf8JsonWriter json = new(destination, new() { Indented = true, NewLine = "\n" });
@@ -101,20 +109,6 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
 
     private IEnumerable<(string Level, double Share)> Coverage() =>
         _covered == 0 ? [] : levels.Zip(_below, (level, below) => (new Quantile(level, 0).Name, Math.Round((double)below / _covered, 6)));
-
-    private void Note(ModelRecord model)
-    {
-        if (!model.Converged)
-        {
-            _unconverged++;
-        }
-
-        // A key that was evicted and has come back is not judged by what it published before.
-        if (model.Model == 1)
-        {
-            _published.Remove(model.Key);
-        }
-    }
 
     private void Score(ForecastRecord forecast)
     {

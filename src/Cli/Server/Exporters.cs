@@ -4,6 +4,7 @@ using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
+using StreamMtd.Hosting;
 using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Server;
@@ -111,10 +112,5 @@ internal sealed class Exporters : IDisposable
 
     // Disposing sends what is left. The exporters do not honour a deadline once a request is under way, so the wait is ours.
     public void Dispose() =>
-        Task.WaitAll(
-            [
-                Task.Factory.StartNew(Metrics.Dispose, TaskCreationOptions.LongRunning),
-                Task.Factory.StartNew(() => _traces?.Dispose(), TaskCreationOptions.LongRunning),
-            ],
-            FlushMillisecondsMax);
+        Task.WaitAll([OwnThread.Run(Metrics.Dispose), OwnThread.Run(() => _traces?.Dispose())], FlushMillisecondsMax);
 }

@@ -27,10 +27,6 @@ internal sealed class ToolHost : IAsyncDisposable
     private readonly Serilog.ILogger _log;
     private readonly Exporters _exporters;
 
-    /// <param name="http">How it shows itself.</param>
-    /// <param name="log">The tool's log.</param>
-    /// <param name="variables">The environment.</param>
-    /// <param name="addService">Calls <c>AddStreamMtd</c>.</param>
     public ToolHost(
         HttpOptions http,
         Serilog.ILogger log,

@@ -6,14 +6,13 @@ using StreamMtd.Cli.Configuration;
 namespace StreamMtd.Cli;
 
 /// <summary>One verb of the tool. Every subclass is found and offered.</summary>
-internal abstract class CliCommand
+internal abstract class CliCommand(string name, string summary, params CliArgument[] arguments)
 {
-    public abstract string Name { get; }
+    public string Name => name;
 
-    public abstract string Summary { get; }
+    public string Summary => summary;
 
-    /// <summary>The positional arguments, in order.</summary>
-    public virtual IReadOnlyList<CliArgument> Arguments => [];
+    public IReadOnlyList<CliArgument> Arguments => arguments;
 
     public abstract IEnumerable<Setting> Settings { get; }
 

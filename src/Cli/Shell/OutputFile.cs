@@ -5,38 +5,27 @@ namespace StreamMtd.Cli;
 /// <summary>Opens the files that options name for writing.</summary>
 internal static class OutputFile
 {
-    /// <summary>Refuses, before any long work starts, a path that cannot be written or that would overwrite an input.</summary>
-    public static void Check(string? path, params IEnumerable<string> inputs)
-    {
-        if (path is null)
-        {
-            return;
-        }
-
-        string target = Resolve(path);
-        if (inputs.Any(input => input.Length > 0 && Resolve(input) == target))
-        {
-            throw new BadInputException($"Cannot write {path}: it is also an input.");
-        }
-
-        if (Directory.Exists(target) || !Directory.Exists(Path.GetDirectoryName(target)))
-        {
-            throw new BadInputException(
-                $"Cannot write {path}: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}.");
-        }
-    }
-
     /// <summary>Refuses, before any long work starts, outputs that cannot be written, or would overwrite an input or each other.</summary>
     public static void CheckAll(string?[] outputs, string?[] inputs)
     {
         string[] named = [.. outputs.OfType<string>()];
         foreach ((int index, string output) in named.Index())
         {
-            Check(output, inputs.OfType<string>().Where(input => input != "-"));
+            string target = Resolve(output);
+            if (inputs.Any(input => input is not (null or "" or "-") && Resolve(input) == target))
+            {
+                throw Refusal(output, "it is also an input.");
+            }
+
+            if (Directory.Exists(target) || !Directory.Exists(Path.GetDirectoryName(target)))
+            {
+                throw Refusal(output, Directory.Exists(target) ? "it is a folder." : "its folder does not exist.");
+            }
+
             if (named.Take(index).Any(other => Path.GetFullPath(other) == Path.GetFullPath(output))
                 && !output.StartsWith("/dev/", StringComparison.Ordinal))
             {
-                throw new BadInputException($"Cannot write {output}: two outputs name it.");
+                throw Refusal(output, "two outputs name it.");
             }
         }
     }
@@ -49,10 +38,22 @@ internal static class OutputFile
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new BadInputException($"Cannot write {path}: {failure.Message}", failure);
+            throw Refusal(path, failure.Message, failure);
+        }
+    }
+
+    /// <summary>Does nothing without a path.</summary>
+    public static void Save(string? path, Action<Stream> write)
+    {
+        if (path is not null)
+        {
+            using FileStream file = Create(path);
+            write(file);
         }
     }
 
     public static string Resolve(string path) =>
         (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
+
+    private static BadInputException Refusal(string path, string why, Exception? cause = null) => new($"Cannot write {path}: {why}", cause);
 }

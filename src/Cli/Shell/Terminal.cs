@@ -4,12 +4,10 @@ using Spectre.Console;
 
 namespace StreamMtd.Cli;
 
-/// <summary>A command's surroundings, passed in so that tests can run commands side by side in one process.</summary>
-/// <param name="Input">Standard input.</param>
-/// <param name="Output">Standard output, for data.</param>
-/// <param name="Error">Standard error, for logs and progress.</param>
-/// <param name="Variables">The environment.</param>
-/// <param name="IsInteractive">Whether a person is watching <paramref name="Error"/>.</param>
+/// <summary>
+/// A command's standard streams and environment, passed in so that tests can run commands side by side in one process.
+/// It is interactive when a person is watching <paramref name="Error"/>, which takes logs and progress.
+/// </summary>
 internal sealed record Terminal(
     Stream Input,
     Stream Output,
@@ -49,8 +47,9 @@ internal sealed record Terminal(
         return direct is { CanSeek: false } ? direct : null;
     }
 
-    /// <summary>Text for standard output. Disposing it flushes, and leaves the stream open.</summary>
-    public StreamWriter OpenText() => new(Output, leaveOpen: true) { NewLine = "\n" };
+    /// <summary>Text for a file, or else for standard output, which disposing it flushes and leaves open.</summary>
+    public StreamWriter OpenText(string? path = null) =>
+        new(path is null ? Output : OutputFile.Create(path), leaveOpen: path is null) { NewLine = "\n" };
 
     /// <summary>Spectre's console over <see cref="Error"/>.</summary>
     public IAnsiConsole OpenDisplay() =>

@@ -1,5 +1,5 @@
 using System.Globalization;
-using System.Text;
+using System.Text.RegularExpressions;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
@@ -11,7 +11,7 @@ using StreamMtd.Cli.Configuration;
 namespace StreamMtd.Cli;
 
 /// <summary>Writes each log event as one line, so that a key with a line break or an escape code cannot forge another.</summary>
-internal sealed class TextLog(TextWriter destination, ITextFormatter formatter) : ILogEventSink
+internal sealed partial class TextLog(TextWriter destination, ITextFormatter formatter) : ILogEventSink
 {
     private const string Template = "{UtcTimestamp:yyyy-MM-ddTHH:mm:ss.fffZ} {Level:u3} {Message:lj} {Exception}";
 
@@ -31,19 +31,7 @@ internal sealed class TextLog(TextWriter destination, ITextFormatter formatter) 
     }
 
     /// <summary>The text with its control characters spelt out.</summary>
-    public static string Printable(string text)
-    {
-        StringBuilder printable = new(text.Length);
-        foreach (char character in text)
-        {
-            _ =
-                char.IsControl(character) || character is '\u2028' or '\u2029'
-                    ? printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:x4}")
-                    : printable.Append(character);
-        }
-
-        return printable.ToString();
-    }
+    public static string Printable(string text) => Control().Replace(text, control => $"\\u{(int)control.ValueSpan[0]:x4}");
 
     public void Emit(LogEvent logEvent)
     {
@@ -54,4 +42,7 @@ internal sealed class TextLog(TextWriter destination, ITextFormatter formatter) 
             destination.WriteLine(Printable(FlagNames.Replace(line.ToString().TrimEnd())));
         }
     }
+
+    [GeneratedRegex(@"[\p{Cc}\u2028\u2029]")]
+    private static partial Regex Control();
 }

@@ -62,25 +62,8 @@ internal sealed class EventFile : IDisposable
     /// <summary>In ordinal order.</summary>
     public IReadOnlyList<string> Keys => _keys;
 
-    public long BadRows => Survey.BadRows;
-
-    /// <summary>Events that were kept without a mark, or null when the options name none.</summary>
-    public long? BadMarks => Layout.ColumnOf(MarkColumn.Instance) is null ? null : Survey.BadMarks;
-
-    /// <inheritdoc cref="Survey.SetAside"/>
-    public long SetAside => Survey.SetAside;
-
     /// <summary>Rows that <see cref="InputOptions.Where"/> left out.</summary>
     public long Filtered => Survey.Filtered;
-
-    /// <inheritdoc cref="Survey.BadExamples"/>
-    public IReadOnlyList<string> BadExamples => Survey.BadExamples;
-
-    /// <inheritdoc cref="Survey.BadExamples"/>
-    public IReadOnlyList<string> SetAsideExamples => Survey.SetAsideExamples;
-
-    /// <inheritdoc cref="ExtraJson.Fields"/>
-    public static string ExtraFields(StreamEvent item) => ExtraJson.Fields(item);
 
     /// <inheritdoc cref="FileLayout.Describe"/>
     public string DescribeLayout() => Layout.Describe();
@@ -88,8 +71,8 @@ internal sealed class EventFile : IDisposable
     /// <summary>The order of the rows, in a few words.</summary>
     public string DescribeOrder()
     {
-        long rises = Survey.Rises - SetAside;
-        long falls = Survey.Falls - SetAside;
+        long rises = Survey.Rises - Survey.SetAside;
+        long falls = Survey.Falls - Survey.SetAside;
         if (falls <= 0)
         {
             return "oldest first";

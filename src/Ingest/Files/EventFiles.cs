@@ -1,3 +1,4 @@
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
 using StreamMtd.Ingest.Times;
@@ -19,10 +20,20 @@ internal sealed class EventFiles : IDisposable
     /// <summary>Those that have events, in the order given.</summary>
     public IReadOnlyList<EventFile> Files => _files;
 
-    /// <summary>What a person should know of the files together.</summary>
-    public IReadOnlyList<string> Doubts => _doubts;
-
     public long Count => _files.Sum(file => file.Count);
+
+    public long BadRows => _files.Sum(file => file.Survey.BadRows);
+
+    /// <summary>Events that were kept without a mark, or null when the options name none.</summary>
+    public long? BadMarks => _files[0].Layout.ColumnOf(MarkColumn.Instance) is null ? null : _files.Sum(file => file.Survey.BadMarks);
+
+    public long SetAside => _files.Sum(file => file.Survey.SetAside);
+
+    public long Filtered => _files.Sum(file => file.Filtered);
+
+    public IEnumerable<string> BadExamples => OfEach(file => file.Survey.BadExamples);
+
+    public IEnumerable<string> SetAsideExamples => OfEach(file => file.Survey.SetAsideExamples);
 
     public IReadOnlyList<string> Keys => field ??= [.. _files.SelectMany(file => file.Keys).Distinct().Order(StringComparer.Ordinal)];
 
@@ -59,7 +70,13 @@ internal sealed class EventFiles : IDisposable
     /// <summary>The events in order of time, and of key within a stamp. A file is opened only when its first event is due.</summary>
     public IEnumerable<StreamEvent> Read(Action<double>? progress = null) => _files is [var only] ? only.Read(progress) : Merge(progress);
 
+    /// <summary>What a person should know of the files together, and then of each.</summary>
+    public IEnumerable<string> Warnings(bool checkZone) => _doubts.Concat(OfEach(file => file.Warnings(checkZone)));
+
     public void Dispose() => _files.ForEach(file => file.Dispose());
+
+    private IEnumerable<string> OfEach(Func<EventFile, IEnumerable<string>> notes) =>
+        _files.SelectMany(file => notes(file).Select(note => _files.Count > 1 ? $"{file.Name}: {note}" : note));
 
     private void Add(InputFile source, Func<EventFile> check, bool mayBeEmpty)
     {

@@ -62,7 +62,7 @@ internal sealed class FileInspection
         yield return ("format", string.Join(", ", format.OfType<string>()));
         yield return ("time", $"{Layout.Time.Label} ({Layout.DescribeTimes()})");
         yield return ("events", $"{_files.Count}");
-        foreach ((string Name, string Value) fact in _extras.Facts(Layout, _files.Files.Sum(file => file.BadMarks)))
+        foreach ((string Name, string Value) fact in _extras.Facts(Layout, _files.BadMarks))
         {
             yield return fact;
         }
@@ -72,11 +72,11 @@ internal sealed class FileInspection
         yield return ("last", $"{_last}");
         yield return ("span", Spans.Describe(_last.SecondsSince(_first)));
         yield return ("order", _file.DescribeOrder());
-        yield return ("bad rows", $"{_files.Files.Sum(file => file.BadRows)}");
-        yield return ("set aside", $"{_files.Files.Sum(file => file.SetAside)}");
+        yield return ("bad rows", $"{_files.BadRows}");
+        yield return ("set aside", $"{_files.SetAside}");
         if (Layout.Filters.Length > 0)
         {
-            yield return ("filtered out", $"{_files.Files.Sum(file => file.Filtered)}");
+            yield return ("filtered out", $"{_files.Filtered}");
         }
     }
 
