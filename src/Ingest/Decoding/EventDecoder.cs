@@ -35,9 +35,7 @@ internal sealed class EventDecoder
     private readonly JsonFields _marked = new([.. ExtraColumn.All.Select(extra => extra.Field), ExtraJson.Marker]);
     private bool _hasSeenType;
 
-    /// <param name="options">Where the time and key are.</param>
-    /// <param name="frames">Opens a key that has a schema.</param>
-    /// <param name="items">The path of the item, in which a field that the root lacks is looked for.</param>
+    /// <summary>A field that the root lacks is looked for in the item at the path <paramref name="items"/>.</summary>
     public EventDecoder(InputOptions options, FrameReader frames, string? items)
     {
         _options = new(options);

@@ -8,8 +8,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Decoding;
 
 /// <summary>Opens messages in the registry's framing: a zero byte, the schema's id, and the payload.</summary>
-/// <param name="source">Null when no registry was named. It is disposed with this.</param>
-/// <param name="clock">Times how long a failure is remembered.</param>
+/// <remarks>The source is null when no registry was named, and is disposed with this.</remarks>
 internal sealed class FrameReader(SchemaSource? source, TimeProvider clock) : IDisposable
 {
     private const int HeaderBytes = 5;

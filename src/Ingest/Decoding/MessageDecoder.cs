@@ -24,8 +24,6 @@ internal sealed class MessageDecoder : IDisposable
     // Messages with a time of their own are searched only at first, and only to warn of what they may also hold.
     private int _searchesLeft = 100;
 
-    /// <param name="options">Where the time and key are, and the registry for Avro and Protobuf.</param>
-    /// <param name="clock">Times the pauses between requests to a registry that is down.</param>
     /// <exception cref="BadInputException">The options cannot be used.</exception>
     public MessageDecoder(InputOptions options, TimeProvider? clock = null)
     {
@@ -121,23 +119,17 @@ internal sealed class MessageDecoder : IDisposable
 
     private Decoded DecodeFound(Decoded whole, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, Envelope envelope)
     {
-        if (ItemFinder.Find(value, _options.Time is null ? null : JsonFields.Normalize(_options.Time)) is not { } found)
+        if (ItemFinder.Find(value, _options.Time) is not { } found)
         {
             return whole;
         }
 
-        if (!found.AreTheEvents || _events.HasReadTime)
+        if (found.AreTheEvents && !_events.HasReadTime)
         {
-            return whole is { Outcome: DecodeOutcome.Event, Reason: null }
-                ? whole with
-                {
-                    Reason = Decoded.UnreadItems,
-                    Detail = found.Advice,
-                }
-                : whole;
+            return DecodeAs(found, key, value, envelope);
         }
 
-        return DecodeAs(found, key, value, envelope);
+        return whole is { IsEvent: true, Reason: null } ? whole with { Reason = Decoded.UnreadItems, Detail = found.Advice } : whole;
     }
 
     private Decoded DecodeAs(TimedItems found, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, Envelope envelope)

@@ -5,10 +5,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Decoding;
 
 /// <summary>Turns a row into an event, for files, lines and messages alike: filters, then the time, the key and extra columns.</summary>
-/// <param name="filters">Each condition, with its column.</param>
-/// <param name="keyColumn">Null for the default key.</param>
-/// <param name="extras">Each extra column that is named, with its place and the decimal mark of its numbers.</param>
-/// <param name="decimalComma">Whether a comma in a filtered number is decimal.</param>
+/// <remarks>With no key column, events get the default key. <paramref name="decimalComma"/> applies to filtered numbers.</remarks>
 internal sealed class RowDecoder(
     (int Column, RowFilter Filter)[] filters,
     int? keyColumn,

@@ -28,10 +28,7 @@ internal abstract class ExtraColumn(string field, string property, bool isNumeri
     public bool IsRequired { get; } = isRequired;
 
     /// <summary>Puts the value on the event, or returns what is wrong with it.</summary>
-    /// <param name="text">The value, with no blanks around it. It is empty when missing.</param>
-    /// <param name="decimalMark">How numbers are written.</param>
-    /// <param name="names">The reader's own store of the text values that it has seen.</param>
-    /// <param name="item">The event.</param>
+    /// <remarks>The text has no blanks around it, and is empty when missing. The names are the reader's own store of text values.</remarks>
     public abstract string? Read(ReadOnlySpan<char> text, DecimalMark decimalMark, KeyInterner names, ref StreamEvent item);
 
     /// <summary>The event's value as JSON, or null when it has the default.</summary>

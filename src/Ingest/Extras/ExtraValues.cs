@@ -4,9 +4,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Extras;
 
 /// <summary>What the extra columns put on an event. It holds no references, since sorting writes it to a file as it is.</summary>
-/// <param name="Count">The event's count.</param>
-/// <param name="Mark">NaN for none.</param>
-/// <param name="Type">An id from <see cref="TypeIds"/>.</param>
+/// <remarks>A missing mark is NaN, and the type is an id from <see cref="TypeIds"/>.</remarks>
 [StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal readonly record struct ExtraValues(double Count, double Mark, int Type)
 {

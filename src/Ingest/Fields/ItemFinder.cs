@@ -31,8 +31,7 @@ internal static class ItemFinder
     /// <summary>A quick test that spares most values a search.</summary>
     public static bool MayHaveItems(ReadOnlySpan<byte> json) => json.Contains((byte)'[');
 
-    /// <param name="json">Any text.</param>
-    /// <param name="timeName">The path of the time within an item, or null for any field that is named as one.</param>
+    /// <summary>Takes any text, and the path of the time within an item, or null for any field that is named as one.</summary>
     public static TimedItems? Find(ReadOnlySpan<byte> json, string? timeName = null)
     {
         using JsonDocument? document = Parse(json);
@@ -41,6 +40,7 @@ internal static class ItemFinder
             return null;
         }
 
+        timeName = timeName is null ? null : JsonFields.Normalize(timeName);
         List<string> times = [];
         Search(document.RootElement, "", timeName, times);
         if (times.Count == 0)

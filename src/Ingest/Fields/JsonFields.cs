@@ -10,7 +10,7 @@ namespace StreamMtd.Ingest.Fields;
 /// Picks the values at some paths out of a JSON value, in one pass and with no allocation. A path is the names and array
 /// positions that lead to a value, joined by dots, so a name that itself holds a dot needs no escape.
 /// </summary>
-internal sealed partial class JsonFields
+internal sealed partial class JsonFields(IEnumerable<string> paths)
 {
     /// <summary>The path of a value that is neither an object nor an array.</summary>
     public const string Root = "$";
@@ -20,13 +20,11 @@ internal sealed partial class JsonFields
     private const int DiscoveredMax = 200;
     private const int DiscoveredPositionsMax = 16;
 
-    private readonly List<Field> _fields = [];
+    private readonly List<Field> _fields = [.. paths.Select(path => new Field(path))];
     private readonly byte[] _path = new byte[PathBytesMax];
     private char[] _text = new char[256];
     private int _used;
     private bool _discovering;
-
-    public JsonFields(IEnumerable<string> paths) => _fields.AddRange(paths.Select(path => new Field(path)));
 
     public static JsonReaderOptions Options =>
         new()
@@ -61,6 +59,9 @@ internal sealed partial class JsonFields
     public static string WithoutNonNumbers(string json) =>
         StringOrNonNumber().Replace(json, match => match.Value[0] == '"' ? match.Value : "null");
 
+    public static byte[] WithoutNonNumbers(ReadOnlySpan<byte> json) =>
+        Encoding.UTF8.GetBytes(WithoutNonNumbers(Encoding.UTF8.GetString(json)));
+
     public static bool MayHoldNonNumbers(ReadOnlySpan<byte> json) => json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0;
 
     /// <summary>Whether the path led to anything but null, even an object or an array.</summary>
@@ -78,13 +79,7 @@ internal sealed partial class JsonFields
     public string? Read(ReadOnlySpan<byte> json)
     {
         string? problem = ReadStrictly(json);
-        if (problem is null || !MayHoldNonNumbers(json))
-        {
-            return problem;
-        }
-
-        string repaired = WithoutNonNumbers(Encoding.UTF8.GetString(json));
-        return ReadStrictly(Encoding.UTF8.GetBytes(repaired));
+        return problem is not null && MayHoldNonNumbers(json) ? ReadStrictly(WithoutNonNumbers(json)) : problem;
     }
 
     [GeneratedRegex(@"""(?>[^""\\]+|\\.)*""?|-?Infinity|NaN")]

@@ -58,7 +58,7 @@ internal sealed class JsonItems(string path)
         _hasArray = false;
         if (JsonFields.MayHoldNonNumbers(json))
         {
-            json = Encoding.UTF8.GetBytes(JsonFields.WithoutNonNumbers(Encoding.UTF8.GetString(json)));
+            json = JsonFields.WithoutNonNumbers(json);
         }
 
         try

@@ -8,9 +8,8 @@ internal sealed class KeyInterner
     // A full table is cleared, so too many distinct keys cost nothing but allocations.
     private const int Capacity = 1 << 17;
 
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _keys;
-
-    public KeyInterner() => _keys = new HashSet<string>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _keys =
+        new HashSet<string>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
 
     public static string TooLong { get; } = $"the key is longer than {StreamEvent.KeyLengthMax} characters";
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.RegularExpressions;
 
 namespace StreamMtd.Ingest.Fields;
@@ -9,6 +10,8 @@ internal sealed class LineFields
     public const string TimeGroup = "time";
 
     private const int FieldsMax = 256;
+
+    private static readonly SearchValues<char> NameLetters = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz");
 
     private readonly Range[] _ranges = new Range[FieldsMax];
 
@@ -123,12 +126,7 @@ internal sealed class LineFields
     // The length of "name=" before a value, or 0.
     private static int NamePrefixLength(ReadOnlySpan<char> word)
     {
-        int name = 0;
-        while (name < word.Length && (char.IsAsciiLetter(word[name]) || word[name] == '_'))
-        {
-            name++;
-        }
-
+        int name = word.IndexOfAnyExcept(NameLetters);
         return name > 0 && word[name..] is ['=', not (' ' or '\t'), ..] ? name + 1 : 0;
     }
 

@@ -35,12 +35,19 @@ internal sealed class RowFilter
     }
 
     /// <summary>Text is compared in any letter case, and numbers by value. A missing field is empty text.</summary>
-    public bool Keeps(ReadOnlySpan<char> field, bool decimalComma = false)
+    public bool Keeps(ReadOnlySpan<char> field, bool decimalComma)
     {
         field = field.Trim();
         if (_comparison[0] is '<' or '>')
         {
-            return NumberIn(field, decimalComma) is { } number && PassesInequality(number);
+            decimal? number = NumberIn(field, decimalComma);
+            return _comparison switch
+            {
+                "<" => number < _values[0].Number,
+                "<=" => number <= _values[0].Number,
+                ">" => number > _values[0].Number,
+                _ => number >= _values[0].Number,
+            };
         }
 
         foreach ((string text, decimal? value) in _values)
@@ -63,16 +70,5 @@ internal sealed class RowFilter
         }
 
         return decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) ? number : null;
-    }
-
-    private bool PassesInequality(decimal number)
-    {
-        decimal? bound = _values[0].Number;
-        if (number == bound)
-        {
-            return _comparison is "<=" or ">=";
-        }
-
-        return _comparison[0] == '<' ? number < bound : number > bound;
     }
 }

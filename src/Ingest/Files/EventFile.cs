@@ -87,23 +87,11 @@ internal sealed class EventFile : IDisposable
     /// <summary>When there is no key, the first unused column that has one of these names and several values.</summary>
     public string? FindPooledColumn(IReadOnlyCollection<string> names)
     {
-        if (Layout.Key is not null)
-        {
-            return null;
-        }
-
         Sample sample = Layout.Sample;
-        foreach (int column in Enumerable.Range(0, sample.Width).Except(Layout.Columns))
-        {
-            string name = sample.NameOf(column);
-            string lastPart = name.Split('.')[^1].Trim();
-            if (names.Contains(lastPart, StringComparer.OrdinalIgnoreCase) && sample.DistinctValues(column).Count() > 1)
-            {
-                return name;
-            }
-        }
-
-        return null;
+        bool IsPooled(int column) =>
+            names.Contains(sample.NameOf(column).Split('.')[^1].Trim(), StringComparer.OrdinalIgnoreCase)
+            && sample.DistinctValues(column).Count() > 1;
+        return Layout.Key is null ? sample.Columns.Except(Layout.Columns).Where(IsPooled).Select(sample.NameOf).FirstOrDefault() : null;
     }
 
     /// <summary>The events in order of time, and of key within a stamp. A file in that order is never held.</summary>

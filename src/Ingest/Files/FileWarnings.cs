@@ -12,9 +12,7 @@ namespace StreamMtd.Ingest.Files;
 /// <summary>What a person should know before trusting how a file was read, other than its bad rows.</summary>
 internal static class FileWarnings
 {
-    /// <param name="file">The file.</param>
-    /// <param name="options">What the user said of it.</param>
-    /// <param name="checkZone">Whether to warn of a time zone that plays no part in reading the times.</param>
+    /// <summary><paramref name="checkZone"/> asks for a warning of a time zone that plays no part in reading the times.</summary>
     public static IEnumerable<string> Of(EventFile file, ParsedOptions options, bool checkZone)
     {
         int? totals = TotalsFinder.Find(file.Layout);

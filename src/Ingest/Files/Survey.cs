@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Files.Layout;
@@ -17,9 +18,6 @@ internal sealed class Survey
     private readonly FileLayout _layout;
     private readonly bool _strict;
     private readonly Dictionary<string, KeyOrder> _keys = new(StringComparer.Ordinal);
-    private readonly List<string> _badExamples = [];
-    private readonly List<string> _setAsideExamples = [];
-    private readonly List<string> _badMarkExamples = [];
     private readonly HashSet<long> _excluded = [];
     private EventTime _previous;
     private EventTime? _stepBack;
@@ -42,7 +40,7 @@ internal sealed class Survey
         {
             if (BadRows > 0 && Filtered == 0)
             {
-                throw new BadInputException($"{fileName} has no events that can be read. At {_badExamples[0]}.");
+                throw new BadInputException($"{fileName} has no events that can be read. At {BadExamples[0]}.");
             }
 
             string condition = Filtered > 0 ? " that pass InputOptions.Where" : "";
@@ -77,11 +75,11 @@ internal sealed class Survey
     public bool IsShuffled => 2 * _keys.Values.Where(key => key.IsShuffled).Sum(key => key.Count) > Events;
 
     /// <summary>The first few, each with its line.</summary>
-    public IReadOnlyList<string> BadExamples => _badExamples;
+    public List<string> BadExamples { get; } = [];
 
-    public IReadOnlyList<string> SetAsideExamples => _setAsideExamples;
+    public List<string> SetAsideExamples { get; } = [];
 
-    public IReadOnlyList<string> BadMarkExamples => _badMarkExamples;
+    public List<string> BadMarkExamples { get; } = [];
 
     /// <summary>No event is before this, in nanoseconds.</summary>
     public long Earliest { get; private set; } = long.MaxValue;
@@ -110,12 +108,8 @@ internal sealed class Survey
         }
         else if (rows.Outcome != RowOutcome.Event)
         {
-            if (rows.Outcome == RowOutcome.Unstamped)
-            {
-                _unstamped++;
-            }
-
-            AddBad(rows.Position, _badExamples.Count < ExamplesMax ? rows.Problem : "");
+            _unstamped += rows.Outcome == RowOutcome.Unstamped ? 1 : 0;
+            AddBad(rows.Position, BadExamples.Count < ExamplesMax ? rows.Problem : "");
         }
         else if (IsTimeCutOff(rows) || IsKeyCutOff(rows))
         {
@@ -130,7 +124,7 @@ internal sealed class Survey
             if (rows.MarkProblem is { } problem)
             {
                 BadMarks++;
-                AddExample(_badMarkExamples, rows.Position, problem, isRefusedIfStrict: false);
+                AddExample(BadMarkExamples, rows.Position, problem, isRefusedIfStrict: false);
             }
         }
     }
@@ -163,29 +157,16 @@ internal sealed class Survey
 
     private void AddEvent(RowPosition position, StreamEvent item)
     {
-        if (!_keys.TryGetValue(item.Key, out KeyOrder? key))
+        KeyOrder key = CollectionsMarshal.GetValueRefOrAddDefault(_keys, item.Key, out _) ??= new();
+        if (_keys.Count > InputLimits.KeysMax)
         {
-            if (_keys.Count >= InputLimits.KeysMax)
-            {
-                throw new BadInputException(
-                    $"{_fileName} has more than {InputLimits.KeysMax} keys. Is InputOptions.Key the right column?");
-            }
-
-            key = new KeyOrder();
-            _keys[item.Key] = key;
+            throw new BadInputException($"{_fileName} has more than {InputLimits.KeysMax} keys. Is InputOptions.Key the right column?");
         }
 
         key.Add(position, item.Time);
         int step = Events == 0 ? 0 : item.Time.Nanoseconds.CompareTo(_previous.Nanoseconds);
-        if (step > 0)
-        {
-            Rises++;
-        }
-        else if (step < 0)
-        {
-            Falls++;
-        }
-
+        Rises += step > 0 ? 1 : 0;
+        Falls += step < 0 ? 1 : 0;
         Events++;
         _previous = item.Time;
     }
@@ -193,7 +174,7 @@ internal sealed class Survey
     private void AddBad(RowPosition position, string problem)
     {
         BadRows++;
-        AddExample(_badExamples, position, problem);
+        AddExample(BadExamples, position, problem);
         if (BadRows % 1000 == 0)
         {
             CheckBadRows(shareMax: 0.9);
@@ -222,7 +203,7 @@ internal sealed class Survey
                 _layout.Extras.Where(extra => extra.Extra.IsRequired).Select(extra => $"{extra.Extra.Property}, "));
             throw new BadInputException(
                 $"{_fileName} has too many bad rows ({bad} of {bad + Events}), "
-                    + $"so it is probably being misread as {_layout.Describe()}. At {_badExamples[0]}. "
+                    + $"so it is probably being misread as {_layout.Describe()}. At {BadExamples[0]}. "
                     + $"See {extras}InputOptions.Time, InputOptions.TimeFormat, InputOptions.TimeUnit and InputOptions.Where.");
         }
     }
@@ -236,7 +217,7 @@ internal sealed class Survey
             SetAside++;
             string distance = Spans.Describe(Math.Abs(outlier.Seconds));
             string side = outlier.Seconds > 0 ? "ahead of" : "behind";
-            AddExample(_setAsideExamples, outlier.Position, $"{outlier.Time} is {distance} {side} the rows around it");
+            AddExample(SetAsideExamples, outlier.Position, $"{outlier.Time} is {distance} {side} the rows around it");
         }
     }
 

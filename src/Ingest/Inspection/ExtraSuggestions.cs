@@ -19,13 +19,7 @@ internal static class ExtraSuggestions
         Sample sample = layout.Sample;
 
         // A column that rows are filtered by can still be the type or the mark.
-        int[] unused =
-        [
-            .. Enumerable
-                .Range(0, sample.Width)
-                .Except([.. layout.Time.Columns, .. layout.Extras.Select(extra => extra.Column)])
-                .Where(column => column != layout.Key),
-        ];
+        int[] unused = [.. layout.OtherColumns.Except(layout.Extras.Select(extra => extra.Column))];
         if (layout.ColumnOf(TypeColumn.Instance) is null)
         {
             IEnumerable<int> types = unused

@@ -173,12 +173,7 @@ internal sealed class FileInspection
     }
 
     // Columns of text whose values repeat.
-    private IEnumerable<int> PossibleKeys()
-    {
-        Sample sample = Layout.Sample;
-        return Enumerable
-            .Range(0, sample.Width)
-            .Except(Layout.Time.Columns)
-            .Where(column => sample.Kinds[column] is null && column != Layout.ColumnOf(TypeColumn.Instance) && sample.Repeats(column));
-    }
+    private IEnumerable<int> PossibleKeys() =>
+        Layout.OtherColumns.Where(column =>
+            Layout.Sample.Kinds[column] is null && column != Layout.ColumnOf(TypeColumn.Instance) && Layout.Sample.Repeats(column));
 }

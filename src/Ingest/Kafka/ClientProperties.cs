@@ -6,9 +6,7 @@ namespace StreamMtd.Ingest.Kafka;
 /// <summary>
 /// The librdkafka properties of each kind of client: our defaults, then the user's, then those that the guarantees rest on.
 /// </summary>
-/// <param name="bootstrap">The brokers to ask first.</param>
-/// <param name="given">The user's properties.</param>
-/// <param name="profile">The kind of broker, or null to ask it.</param>
+/// <remarks>With no profile, the broker is asked which kind it is.</remarks>
 internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<string, string> given, BrokerProfile? profile = null)
 {
     private static readonly string[] SecretWords =

@@ -6,9 +6,7 @@ namespace StreamMtd.Ingest.Kafka;
 /// Keeps asking the brokers where the partitions end. A quiet topic and a frozen connection look alike to a consumer,
 /// and only an answer tells them apart. It also gives the lag.
 /// </summary>
-/// <param name="offsets">Whom to ask.</param>
-/// <param name="standIn">A partition that exists, to ask about while none is owned.</param>
-/// <param name="clock">For the timestamps of goals.</param>
+/// <remarks>While no partition is owned, it asks about <paramref name="standIn"/>, which must exist.</remarks>
 internal sealed class EndOffsetProbe(AskOffsets offsets, TopicPartition standIn, TimeProvider clock)
 {
     // Only a stall is judged by the last stable offset, and that takes a minute.

@@ -11,8 +11,7 @@ internal sealed class RefusalCount
     private long _commits;
 
     /// <summary>Takes a failure, and returns what to change if the service should now give up.</summary>
-    /// <param name="code">Its code.</param>
-    /// <param name="commits">The checkpoints committed so far. One since the last failure shows that work goes on.</param>
+    /// <remarks>The commits are the checkpoints so far. One since the last failure shows that work goes on.</remarks>
     public string? Add(ErrorCode code, long commits)
     {
         if (commits != _commits)

@@ -40,8 +40,7 @@ internal sealed class SharedAdmin(IAdminClient client) : IDisposable
             return true;
         });
 
-    /// <param name="topic">One topic, or null for all.</param>
-    /// <param name="timeout">How long the call may take.</param>
+    /// <summary>Of one topic, or with null of all.</summary>
     public Task<Metadata> GetMetadataAsync(string? topic, TimeSpan timeout) =>
         AskAsync(admin => Task.Run(() => topic is null ? admin.GetMetadata(timeout) : admin.GetMetadata(topic, timeout)));
 

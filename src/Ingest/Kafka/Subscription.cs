@@ -3,9 +3,7 @@ using System.Text.RegularExpressions;
 namespace StreamMtd.Ingest.Kafka;
 
 /// <summary>What to read, and as which group.</summary>
-/// <param name="Topics">Names, and patterns, which begin with ^.</param>
-/// <param name="Group">Instances with the same group share the partitions.</param>
-/// <param name="FromLatest">Whether a partition with no committed offset starts at its end.</param>
+/// <remarks>A topic that begins with ^ is a pattern. With FromLatest, a partition with no committed offset starts at its end.</remarks>
 internal sealed record Subscription(IReadOnlyList<string> Topics, string Group, bool FromLatest)
 {
     public IEnumerable<string> Names => Topics.Where(topic => !IsPattern(topic));

@@ -1,9 +1,6 @@
 namespace StreamMtd.Ingest.Kafka;
 
-/// <summary>A topic that must exist, and how to create it.</summary>
-/// <param name="Name">Its name.</param>
-/// <param name="Partitions">How many partitions to give it, or null for the broker's default.</param>
-/// <param name="Settings">Topic settings that differ from the broker's defaults.</param>
+/// <summary>A topic that must exist, and how to create it. Whatever is left out takes the broker's default.</summary>
 internal sealed record TopicPlan(string Name, int? Partitions, Dictionary<string, string> Settings)
 {
     /// <summary>The arguments of Kafka's own tool that create it.</summary>

@@ -76,25 +76,18 @@ internal sealed class ProtobufTranscoder : Transcoder
             _ => Varint,
         };
 
-    // The bytes of one value, without a length before them.
+    // The bytes of one value, without a length before them. An integer that does not end has the length -1, which is refused.
     private static ReadOnlySpan<byte> TakeValue(scoped ref WireReader reader, int wireType)
     {
         long length = wireType switch
         {
-            Varint => VarintLength(reader.Rest),
+            Varint => reader.Rest.IndexOfAnyInRange((byte)0, (byte)0x7F) is >= 0 and int last ? last + 1 : -1,
             Fixed64 => 8,
             Fixed32 => 4,
             Delimited => (long)reader.Varint(),
             _ => throw new InvalidDataException("a field has an unknown wire type"),
         };
         return reader.Take(length);
-    }
-
-    // -1 when the integer does not end.
-    private static int VarintLength(ReadOnlySpan<byte> bytes)
-    {
-        int last = bytes.IndexOfAnyInRange((byte)0, (byte)0x7F);
-        return last >= 0 ? last + 1 : -1;
     }
 
     private static void WriteTimestamp(ReadOnlySpan<byte> bytes, Utf8JsonWriter json)

@@ -92,14 +92,13 @@ internal sealed class SchemaSource : IDisposable
         {
             return new(Outage: $"the schema registry refused the credentials ({(int)refused.Status})") { IsForbidden = true };
         }
-        catch (Exception failure)
+        catch (SchemaRegistryException refused)
         {
-            string outage = failure switch
-            {
-                SchemaRegistryException refused => $"the schema registry answered {(int)refused.Status} for schema {id}",
-                _ => $"the schema registry cannot be reached, or gave no usable answer, for schema {id}",
-            };
-            return new(Outage: outage);
+            return new(Outage: $"the schema registry answered {(int)refused.Status} for schema {id}");
+        }
+        catch (Exception)
+        {
+            return new(Outage: $"the schema registry cannot be reached, or gave no usable answer, for schema {id}");
         }
 
         try

@@ -50,6 +50,12 @@ internal struct CalendarStamp
 
     public static int FullYear(int twoDigits) => twoDigits + (twoDigits < 69 ? 2000 : 1900);
 
+    public void SetYear(int year)
+    {
+        Year = year;
+        Parts |= StampParts.Year;
+    }
+
     /// <summary>Takes the three numbers of a date in that order, or day first. The year is the third, unless it comes first.</summary>
     public void SetDate(int first, int second, int third, int thirdAsYear, DateOrder order)
     {

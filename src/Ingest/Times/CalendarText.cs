@@ -47,7 +47,7 @@ internal static class CalendarText
 
         if (cursor.AtEnd)
         {
-            return (stamp.Parts & StampParts.Year) != 0;
+            return stamp.HasYear;
         }
 
         cursor.Skip(",:_-TtD@");
@@ -63,10 +63,9 @@ internal static class CalendarText
         }
 
         // The C library puts the year last.
-        if ((stamp.Parts & StampParts.Year) == 0 && cursor.DigitRun == 4)
+        if (!stamp.HasYear && cursor.DigitRun == 4)
         {
-            stamp.Year = cursor.TakeDigits(4);
-            stamp.Parts |= StampParts.Year;
+            stamp.SetYear(cursor.TakeDigits(4));
         }
 
         ReadOnlySpan<char> rest = text[cursor.Position..];
@@ -133,7 +132,7 @@ internal static class CalendarText
         }
 
         cursor.Skip();
-        if (cursor.Next is 'Z' && cursor.Peek(1) == '\0' && cursor.Take('Z'))
+        if (cursor.Peek(1) == '\0' && cursor.Take('Z'))
         {
             stamp.OffsetSeconds = 0;
         }

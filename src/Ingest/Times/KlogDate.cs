@@ -19,8 +19,7 @@ internal sealed class KlogDate : IDateSpelling
 
         if (run == 8)
         {
-            stamp.Year = cursor.TakeDigits(4);
-            stamp.Parts |= StampParts.Year;
+            stamp.SetYear(cursor.TakeDigits(4));
         }
 
         stamp.Month = cursor.TakeDigits(2);

@@ -96,12 +96,8 @@ internal sealed class LocalClock(TimeZoneInfo zone, bool newestFirst)
         TimeSpan after = zone.GetUtcOffset(wall.AddDays(1));
         bool beforeFits = zone.GetUtcOffset(wall - before) == before;
         bool afterFits = zone.GetUtcOffset(wall - after) == after;
-        return (beforeFits, afterFits) switch
-        {
-            (true, true) => (before.Ticks * 100, after.Ticks * 100),
-            (true, false) => (before.Ticks * 100, before.Ticks * 100),
-            (false, true) => (after.Ticks * 100, after.Ticks * 100),
-            _ => null,
-        };
+        TimeSpan first = beforeFits ? before : after;
+        TimeSpan second = afterFits ? after : before;
+        return beforeFits || afterFits ? (first.Ticks * 100, second.Ticks * 100) : null;
     }
 }

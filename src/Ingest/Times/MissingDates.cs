@@ -3,8 +3,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Times;
 
 /// <summary>Fills in the year, or the whole date, that a source's stamps leave out.</summary>
-/// <param name="firstYear">That of the first stamp, if it is known.</param>
-/// <param name="zone">That of the stamps, if it is known.</param>
+/// <remarks>The year of the first stamp and the zone are null unless they are known.</remarks>
 internal sealed class MissingDates(int? firstYear, TimeZoneInfo? zone)
 {
     /// <summary>A leap year, so that a log with no years can hold 29 February.</summary>

@@ -34,8 +34,7 @@ internal sealed class NamedMonthDate : IDateSpelling
         int run = cursor.DigitRun;
         if (run == 4 || (run == 2 && cursor.Peek(2) != ':'))
         {
-            stamp.Year = run == 4 ? cursor.TakeDigits(4) : CalendarStamp.FullYear(cursor.TakeDigits(2));
-            stamp.Parts |= StampParts.Year;
+            stamp.SetYear(run == 4 ? cursor.TakeDigits(4) : CalendarStamp.FullYear(cursor.TakeDigits(2)));
         }
 
         return run is 1 or 2 or 4;

@@ -28,13 +28,9 @@ internal static class StampText
     {
         ReadOnlySpan<char> text = Instant((Int128)count * unit.Nanoseconds, isUtc, buffer);
         int middle = text.IndexOf('T');
-        if (middle <= 0)
-        {
-            return text;
-        }
-
         return parts switch
         {
+            _ when middle <= 0 => text,
             StampParts.Date => text[..middle],
             StampParts.Clock => text[(middle + 1)..],
             _ => text,

@@ -5,29 +5,6 @@ namespace StreamMtd.Ingest.Times;
 /// <summary>A time format as the user gives it: only the order of a date, or a whole pattern in .NET or strftime letters.</summary>
 internal sealed partial class TimeFormat
 {
-    private static readonly Dictionary<string, string> Strftime = new()
-    {
-        ["%Y"] = "yyyy",
-        ["%y"] = "yy",
-        ["%m"] = "MM",
-        ["%b"] = "MMM",
-        ["%B"] = "MMM",
-        ["%d"] = "dd",
-        ["%e"] = "dd",
-        ["%a"] = "ddd",
-        ["%A"] = "ddd",
-        ["%H"] = "HH",
-        ["%I"] = "HH",
-        ["%M"] = "mm",
-        ["%S"] = "ss",
-        ["%f"] = "f",
-        ["%L"] = "f",
-        ["%N"] = "f",
-        ["%p"] = "tt",
-        ["%z"] = "z",
-        ["%Z"] = "z",
-    };
-
     private readonly (char Letter, int Width, char Literal)[] _steps;
     private readonly DigitClock? _digitClock;
 
@@ -72,17 +49,12 @@ internal sealed partial class TimeFormat
             throw Invalid();
         }
 
-        if (isClockOnly)
-        {
-            return new(DateOrder.Unknown, steps);
-        }
-
-        if (day < month)
-        {
-            return new(DateOrder.DayFirst, steps);
-        }
-
-        return new(letters[0] == 'y' ? DateOrder.YearFirst : DateOrder.MonthFirst, steps);
+        DateOrder order =
+            isClockOnly ? DateOrder.Unknown
+            : day < month ? DateOrder.DayFirst
+            : letters[0] == 'y' ? DateOrder.YearFirst
+            : DateOrder.MonthFirst;
+        return new(order, steps);
     }
 
     public bool TryMatch(ReadOnlySpan<char> text, out CalendarStamp stamp)
@@ -150,8 +122,7 @@ internal sealed partial class TimeFormat
         switch (letter)
         {
             case 'y':
-                stamp.Year = width == 2 ? CalendarStamp.FullYear(value) : value;
-                stamp.Parts |= StampParts.Year;
+                stamp.SetYear(width == 2 ? CalendarStamp.FullYear(value) : value);
                 break;
             case 'M':
                 stamp.Month = value;
@@ -180,18 +151,29 @@ internal sealed partial class TimeFormat
     private static IEnumerable<(char, int, char)> StrftimeSteps(string text)
     {
         string expanded = text.Replace("%F", "%Y-%m-%d", StringComparison.Ordinal).Replace("%T", "%H:%M:%S", StringComparison.Ordinal);
-        return StrftimeToken().Matches(expanded).Select(token => StrftimeStep(token.Value));
+        return StrftimeToken()
+            .Matches(expanded)
+            .SelectMany(token => token.Value is ['%', .., char letter] ? DotNetSteps(DotNetField(letter)) : [('\0', 0, token.Value[0])]);
     }
 
-    private static (char, int, char) StrftimeStep(string token)
-    {
-        if (token is not ['%', .., char letter])
+    // The .NET letters that a strftime letter stands for.
+    private static string DotNetField(char strftime) =>
+        strftime switch
         {
-            return ('\0', 0, token[0]);
-        }
-
-        return Strftime.TryGetValue($"%{letter}", out string? field) ? (field[0], field.Length, '\0') : throw Invalid();
-    }
+            'Y' => "yyyy",
+            'y' => "yy",
+            'm' => "MM",
+            'b' or 'B' => "MMM",
+            'd' or 'e' => "dd",
+            'a' or 'A' => "ddd",
+            'H' or 'I' => "HH",
+            'M' => "mm",
+            'S' => "ss",
+            'f' or 'L' or 'N' => "f",
+            'p' => "tt",
+            'z' or 'Z' => "z",
+            _ => throw Invalid(),
+        };
 
     private static IEnumerable<(char, int, char)> DotNetSteps(string text) =>
         DotNetToken()

@@ -40,9 +40,7 @@ internal sealed class TimeParser(TimeStyle style)
         };
     }
 
-    /// <param name="text">A number, or a date and time.</param>
-    /// <param name="time">The instant.</param>
-    /// <param name="near">Another clock's reading, to settle a repeated hour, and a missing year or date.</param>
+    /// <summary><paramref name="near"/> is another clock's reading, to settle a repeated hour, and a missing year or date.</summary>
     public TimeProblem Parse(ReadOnlySpan<char> text, out EventTime time, EventTime? near = null)
     {
         text = Unwrap(text);

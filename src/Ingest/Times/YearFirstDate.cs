@@ -11,8 +11,7 @@ internal sealed class YearFirstDate : IDateSpelling
             return false;
         }
 
-        stamp.Year = cursor.TakeDigits(4);
-        stamp.Parts |= StampParts.Year;
+        stamp.SetYear(cursor.TakeDigits(4));
         if (run > 4)
         {
             stamp.Month = cursor.TakeDigits(2);

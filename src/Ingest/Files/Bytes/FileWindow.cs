@@ -20,19 +20,13 @@ internal sealed class FileWindow(SafeFileHandle file, long length) : ReadOnlyStr
 
     public override long Seek(long offset, SeekOrigin origin)
     {
-        long start = origin switch
+        long target = origin switch
         {
-            SeekOrigin.Begin => 0,
-            SeekOrigin.Current => Position,
-            _ => length,
+            SeekOrigin.Begin => offset,
+            SeekOrigin.Current => Position + offset,
+            _ => length + offset,
         };
-        long target = start + offset;
-        if (target < 0)
-        {
-            throw new InvalidDataException("It points to before its own start.");
-        }
-
-        Position = target;
+        Position = target >= 0 ? target : throw new InvalidDataException("It points to before its own start.");
         return target;
     }
 }

@@ -4,23 +4,16 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Bytes;
 
 /// <summary>A file or a pipe that can be read from its start any number of times, unpacked and decoded.</summary>
-internal sealed class InputFile : TextSource, IDisposable
+internal sealed class InputFile(string name, FileStream file) : TextSource(name), IDisposable
 {
     private const int HeadBytes = 4096;
 
     private readonly WesternFallback _fallback = new();
-    private FileStream _file;
-    private long _length;
+    private FileStream _file = file;
+    private long _length = file.Length;
     private Packing? _packing;
     private FileWindow? _latest;
     private Encoding _encoding = Encoding.UTF8;
-
-    private InputFile(string name, FileStream file)
-        : base(name)
-    {
-        _file = file;
-        _length = file.Length;
-    }
 
     /// <summary>A warning, if part of it is left unread.</summary>
     public string? Doubt { get; private set; }
@@ -74,7 +67,10 @@ internal sealed class InputFile : TextSource, IDisposable
     public void Dispose() => _file.Dispose();
 
     /// <summary>Whether a file beside the data, in a folder or an archive, only describes it.</summary>
-    public static bool IsDocumentation(string file) => Unpacked.IsDocumentation(file);
+    public static bool IsDocumentation(string file) =>
+        file.Contains("readme", StringComparison.OrdinalIgnoreCase)
+        || Path.GetFileNameWithoutExtension(file).ToUpperInvariant() is "LICENSE" or "LICENCE"
+        || Path.GetExtension(file).ToUpperInvariant() is ".MD" or ".PDF" or ".HTML" or ".CHECKSUM" or ".SHA256";
 
     /// <summary>Opens it so that its writer may go on, rename it or delete it.</summary>
     public static FileStream OpenPath(string path)

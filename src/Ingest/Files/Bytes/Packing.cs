@@ -4,9 +4,7 @@ using SharpCompress.Compressors.Xz;
 
 namespace StreamMtd.Ingest.Files.Bytes;
 
-/// <summary>One way in which a file may be compressed.</summary>
-/// <param name="Name">For people.</param>
-/// <param name="Open">Takes what to call the file, and its bytes.</param>
+/// <summary>One way in which a file may be compressed. <paramref name="Open"/> takes what to call the file, and its bytes.</summary>
 internal sealed record Packing(string Name, Func<string, FileWindow, Unpacked> Open)
 {
     private static readonly Packing Gzip = Of("gzip", packed => new GZipStream(packed, CompressionMode.Decompress));

@@ -3,6 +3,8 @@ namespace StreamMtd.Ingest.Files.Bytes;
 /// <summary>Text that the formats can read from its start.</summary>
 internal abstract class TextSource(string name)
 {
+    public const int HeadCharacters = 1 << 18;
+
     /// <summary>What to call it in a message.</summary>
     public string Name => name;
 
@@ -11,12 +13,14 @@ internal abstract class TextSource(string name)
 
     public abstract TextReader OpenText();
 
-    /// <summary>The first lines that are not blank, from a bounded part of the text.</summary>
-    public string[] ReadHeadLines(int count)
+    public string ReadHeadText()
     {
-        char[] buffer = new char[1 << 18];
+        char[] buffer = new char[HeadCharacters];
         using TextReader reader = OpenText();
-        string head = new(buffer, 0, reader.ReadBlock(buffer));
-        return [.. head.TrimStart('\ufeff').Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Take(count)];
+        return new(buffer, 0, reader.ReadBlock(buffer));
     }
+
+    /// <summary>The first lines that are not blank, from a bounded part of the text.</summary>
+    public string[] ReadHeadLines(int count) =>
+        [.. ReadHeadText().TrimStart('\ufeff').Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Take(count)];
 }

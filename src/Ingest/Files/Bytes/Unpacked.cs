@@ -6,30 +6,17 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Files.Bytes;
 
 /// <summary>The content of a packed file. It refuses one that is damaged, cut short, or a compression bomb.</summary>
-internal sealed class Unpacked : ReadOnlyStream
+internal sealed class Unpacked(string name, Stream content, FileWindow packed, ZipArchiveEntry? entry) : ReadOnlyStream
 {
     // Below this size no ratio can do harm.
     private const long HarmlessBytes = 16 << 20;
 
-    private readonly string _name;
-    private readonly Stream _content;
-    private readonly FileWindow _packed;
-    private readonly ZipArchiveEntry? _entry;
     private readonly Crc32 _checksum = new();
-    private readonly long _start;
+    private readonly long _start = entry is null ? 0 : packed.Position;
     private long _unpacked;
 
     // Without this, a gzip file that was cut short just ends early.
     static Unpacked() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
-
-    private Unpacked(string name, Stream content, FileWindow packed, ZipArchiveEntry? entry)
-    {
-        _name = name;
-        _content = content;
-        _packed = packed;
-        _entry = entry;
-        _start = entry is null ? 0 : packed.Position;
-    }
 
     public static Unpacked Of(string name, FileWindow packed, Func<Stream, Stream> decompress)
     {
@@ -88,22 +75,22 @@ internal sealed class Unpacked : ReadOnlyStream
         int read;
         try
         {
-            read = _content.Read(buffer);
+            read = content.Read(buffer);
         }
         catch (Exception failure) when (IsDamage(failure))
         {
-            throw Damaged(_name, failure);
+            throw Damaged(name, failure);
         }
 
         _unpacked += read;
-        CheckRatio(_name, _unpacked, _packed.Position - _start);
+        CheckRatio(name, _unpacked, packed.Position - _start);
 
-        if (_entry is not null)
+        if (entry is not null)
         {
             _checksum.Append(buffer[..read]);
-            if (read == 0 && !buffer.IsEmpty && _checksum.GetCurrentHashAsUInt32() != _entry.Crc32)
+            if (read == 0 && !buffer.IsEmpty && _checksum.GetCurrentHashAsUInt32() != entry.Crc32)
             {
-                throw Damaged(_name, null);
+                throw Damaged(name, null);
             }
         }
 
@@ -114,8 +101,8 @@ internal sealed class Unpacked : ReadOnlyStream
     {
         if (disposing)
         {
-            _content.Dispose();
-            _entry?.Archive.Dispose();
+            content.Dispose();
+            entry?.Archive.Dispose();
         }
 
         base.Dispose(disposing);
@@ -139,7 +126,7 @@ internal sealed class Unpacked : ReadOnlyStream
             .. archive.Entries.Where(entry =>
                 entry.Name is [not '.', ..] && !entry.FullName.StartsWith("__MACOSX", StringComparison.Ordinal)),
         ];
-        ZipArchiveEntry[] data = [.. files.Where(entry => !IsDocumentation(entry.Name))];
+        ZipArchiveEntry[] data = [.. files.Where(entry => !InputFile.IsDocumentation(entry.Name))];
 
         // Some vendors put a report, as .txt, beside the .csv of the same name.
         if (data is [{ } one, { } other] && Path.ChangeExtension(one.FullName, null) == Path.ChangeExtension(other.FullName, null))
@@ -147,25 +134,15 @@ internal sealed class Unpacked : ReadOnlyStream
             data = [.. data.Where(entry => !entry.Name.EndsWith(".txt", StringComparison.OrdinalIgnoreCase))];
         }
 
-        if (data.Length == 1)
-        {
-            return data[0];
-        }
-
-        if (data.Length == 0)
-        {
-            throw new BadInputException($"{name} holds no data file.");
-        }
-
         string examples = string.Join(", ", data.Take(3).Select(entry => Excerpt.Of(entry.FullName)));
-        throw new BadInputException(
-            $"{name} holds {data.Length} files ({examples}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -");
+        return data switch
+        {
+            [var only] => only,
+            [] => throw new BadInputException($"{name} holds no data file."),
+            _ => throw new BadInputException(
+                $"{name} holds {data.Length} files ({examples}). Pipe in the one to read: unzip -p ARCHIVE FILE | streammtd ... -"),
+        };
     }
-
-    public static bool IsDocumentation(string file) =>
-        file.Contains("readme", StringComparison.OrdinalIgnoreCase)
-        || Path.GetFileNameWithoutExtension(file).ToUpperInvariant() is "LICENSE" or "LICENCE"
-        || Path.GetExtension(file).ToUpperInvariant() is ".MD" or ".PDF" or ".HTML" or ".CHECKSUM" or ".SHA256";
 
     private static void CheckRatio(string name, long unpacked, long packed)
     {

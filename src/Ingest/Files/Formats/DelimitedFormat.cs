@@ -3,9 +3,7 @@ using StreamMtd.Ingest.Files.Bytes;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
-/// <summary>Columns between separators, with quoting as in RFC 4180.</summary>
-/// <param name="file">The text.</param>
-/// <param name="separator">Null when each line is one value.</param>
+/// <summary>Columns between separators, with quoting as in RFC 4180. With no separator, each line is one value.</summary>
 internal sealed class DelimitedFormat(TextSource file, char? separator) : RowFormat
 {
     public char? Separator => separator;

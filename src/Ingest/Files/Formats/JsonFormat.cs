@@ -61,26 +61,20 @@ internal sealed class JsonFormat : RowFormat
         return found >= 0 && !name.All(char.IsAsciiDigit) ? _shape.PrefixWords + found : null;
     }
 
-    public override Rows Open(IReadOnlyList<int>? columns) => Open(_paths, columns);
+    public override Rows Open(IReadOnlyList<int>? columns) => new JsonRows(_source, _shape, _items, _paths, columns);
 
     public override string Locate(RowPosition position) =>
         _shape.IsLines ? base.Locate(position) : $"line {position.Line}, value {position.Index}";
-
-    private JsonRows Open(string[] paths, IReadOnlyList<int>? columns) =>
-        new(new JsonValues(_source, _shape), _shape, _items, paths, columns);
 
     // Acknowledgements and heartbeats may stand between the values that have items.
     private TimedItems? FindItems(string? time)
     {
         List<TimedItems> found = [];
         int timed = 0;
-        using JsonRows rows = new(new JsonValues(_source, _shape), _shape, items: null, [], null);
+        using JsonRows rows = new(_source, _shape, items: null, [], null);
         for (int values = 0; values < ValuesSearched && rows.MoveNext(); values++)
         {
-            TimedItems? items = ItemFinder.MayHaveItems(rows.Json)
-                ? ItemFinder.Find(rows.Json, time is null ? null : JsonFields.Normalize(time))
-                : null;
-            if (items is not null)
+            if (ItemFinder.MayHaveItems(rows.Json) && ItemFinder.Find(rows.Json, time) is { } items)
             {
                 found.Add(items);
             }
@@ -91,9 +85,7 @@ internal sealed class JsonFormat : RowFormat
         }
 
         (TimedItems? usual, int count) = found.CountBy(items => items).DefaultIfEmpty().MaxBy(items => items.Value);
-        return count >= timed ? usual
-            : usual is null ? null
-            : usual with { AreTheEvents = false };
+        return usual is not null && count < timed ? usual with { AreTheEvents = false } : usual;
     }
 
     // What the options name is looked for even where there are too many paths to list.
@@ -103,7 +95,7 @@ internal sealed class JsonFormat : RowFormat
         JsonFields found = new([]);
         JsonFields sought = new(wanted);
         HashSet<string> present = [];
-        using JsonRows rows = Open([], null);
+        using JsonRows rows = new(_source, _shape, _items, [], null);
         for (int row = 0, size = 0; row < SampleRowsMax && size < SampleCharactersMax && rows.MoveNext(); row++)
         {
             size += rows.Json.Length;

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using StreamMtd.Ingest.Fields;
+using StreamMtd.Ingest.Files.Bytes;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
@@ -17,14 +18,10 @@ internal sealed class JsonRows : Rows
     private readonly ArrayBufferWriter<byte> _utf8 = new();
     private int _item;
 
-    /// <param name="values">The file's values.</param>
-    /// <param name="shape">Says whether they have a prefix.</param>
-    /// <param name="items">The path of the items that are rows, or null for whole values.</param>
-    /// <param name="paths">The columns after those of the prefix.</param>
-    /// <param name="columns">Those that will be asked for, or null for all.</param>
-    public JsonRows(JsonValues values, JsonShape shape, string? items, string[] paths, IReadOnlyList<int>? columns)
+    /// <summary>The rows are the items at a path, or else whole values. The paths are the columns after those of any prefix.</summary>
+    public JsonRows(TextSource source, JsonShape shape, string? items, string[] paths, IReadOnlyList<int>? columns)
     {
-        _values = values;
+        _values = new(source, shape);
         _shape = shape;
         _items = items is null ? null : new(items);
         _width = shape.PrefixWords + paths.Length;

@@ -13,7 +13,6 @@ namespace StreamMtd.Ingest.Files.Formats;
 /// <param name="Start">How many characters precede that array, or the first of them.</param>
 internal sealed record JsonShape(string Description, bool IsLines = false, bool IsArray = false, int Start = 0)
 {
-    private const int HeadCharacters = 1 << 18;
     private const int HeadLines = 20;
     private const int EventBytesMax = 2048;
 
@@ -26,9 +25,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
     /// <summary>Put round each item of a large array, so that paths from the document's root lead into it.</summary>
     public (string Before, string After) Wrapper { get; init; } = ("", "");
 
-    /// <summary>Null for a file that is not JSON.</summary>
-    /// <param name="file">The text.</param>
-    /// <param name="items">The path of the items that the options name, if any.</param>
+    /// <summary>Null for a file that is not JSON. <paramref name="items"/> is the path of the items that the options name.</summary>
     public static JsonShape? Of(TextSource file, string? items)
     {
         JsonShape? shape = Find(file, keepsParents: items is not null);
@@ -53,9 +50,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
 
     private static JsonShape? Find(TextSource file, bool keepsParents)
     {
-        char[] buffer = new char[HeadCharacters];
-        using TextReader reader = file.OpenText();
-        string head = new(buffer, 0, reader.ReadBlock(buffer));
+        string head = file.ReadHeadText();
         string[] lines =
         [
             .. head.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
@@ -70,7 +65,8 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
 
         int preamble = SkipPreamble(head);
         string start = head[preamble..];
-        JsonShape array = new("a JSON array", IsArray: true, Start: preamble) { Preamble = preamble };
+        JsonShape sequence = new("JSON values", Start: preamble) { Preamble = preamble };
+        JsonShape array = sequence with { Description = "a JSON array", IsArray = true };
         bool opensNestedArray = start is ['[', .. var inside] && inside.TrimStart() is ['{' or '[', ..];
         if (opensNestedArray && !file.IsLive && IsValid(start[..Math.Min(start.Length, 16)], whole: false))
         {
@@ -79,7 +75,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
 
         // The first line may be broken, but if the whole text is the valid start of one value, it opens a document.
         bool[] whole = [.. lines.Select(line => line is ['{' or '[', ..] && IsValid(line, whole: true))];
-        bool mostAreWhole = 2 * whole.Count(valid => valid) >= Math.Max(1, whole.Length);
+        bool mostAreWhole = 2 * whole.Count(valid => valid) >= whole.Length;
         if (whole is [true, _, ..] || (mostAreWhole && (file.IsLive || !IsValid(start, whole: false))))
         {
             return new("JSON Lines", IsLines: true);
@@ -88,12 +84,9 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
         return start switch
         {
             _ when file.IsLive => null,
-            ['{', ..] when head.Length < HeadCharacters && IsOneValue(start, keepsParents) => new("JSON values", Start: preamble)
-            {
-                Preamble = preamble,
-            },
+            ['{', ..] when head.Length < TextSource.HeadCharacters && IsOneValue(start, keepsParents) => sequence,
             ['[', ..] when IsValid(lines[0], whole: false) => array,
-            ['{', .. var members] when members.TrimStart() is ['"' or '}', ..] => InDocument(head, preamble) with { Preamble = preamble },
+            ['{', .. var members] when members.TrimStart() is ['"' or '}', ..] => InDocument(start, preamble) ?? sequence,
             _ => null,
         };
     }
@@ -136,10 +129,9 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
     }
 
     // An API's answer wraps its events: they are in the array with a time's name, or else in the longest one.
-    private static JsonShape InDocument(string head, int start)
+    private static JsonShape? InDocument(string text, int preamble)
     {
-        JsonShape sequence = new("JSON values", Start: start);
-        byte[] bytes = Encoding.UTF8.GetBytes(head[start..]);
+        byte[] bytes = Encoding.UTF8.GetBytes(text);
         Utf8JsonReader reader = new(
             bytes,
             isFinalBlock: false,
@@ -153,7 +145,7 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
             {
                 if (closed)
                 {
-                    return sequence;
+                    return null;
                 }
 
                 closed = reader is { TokenType: JsonTokenType.EndObject, CurrentDepth: 0 };
@@ -181,12 +173,13 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
 
         if (arrays.Count == 0)
         {
-            return sequence;
+            return null;
         }
 
         (string chosen, int offset, _) = arrays.MaxBy(array => (ColumnNames.Rank(array.Name) == NameRank.Time, array.End - array.Start));
-        return new($"the JSON array {Excerpt.Of(chosen)}", IsArray: true, Start: start + Encoding.UTF8.GetCharCount(bytes, 0, offset))
+        return new($"the JSON array {Excerpt.Of(chosen)}", IsArray: true, Start: preamble + Encoding.UTF8.GetCharCount(bytes, 0, offset))
         {
+            Preamble = preamble,
             ArrayName = chosen,
         };
     }

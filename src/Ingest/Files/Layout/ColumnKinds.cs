@@ -8,9 +8,7 @@ internal sealed class ColumnKinds
     private readonly TimeFormat? _format;
     private readonly TimeKind?[] _kinds;
 
-    /// <param name="rows">Rows of the usual width.</param>
-    /// <param name="width">That width.</param>
-    /// <param name="format">What the user said of the times.</param>
+    /// <summary>Takes the rows of the usual width, and any format that the user gave for the times.</summary>
     public ColumnKinds(string[][] rows, int width, TimeFormat? format)
     {
         _format = format;

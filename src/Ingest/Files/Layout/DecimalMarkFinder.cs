@@ -61,7 +61,7 @@ internal static class DecimalMarkFinder
             return null;
         }
 
-        IEnumerable<int> numeric = Enumerable.Range(0, sample.Width).Where(column => sample.Kinds[column] is not null);
+        IEnumerable<int> numeric = sample.Columns.Where(column => sample.Kinds[column] is not null);
         return ShownBy(numeric.SelectMany(sample.DistinctValues).Where(cell => cell.Count(letter => letter is '.' or ',') == 1));
     }
 

@@ -7,14 +7,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
-/// <summary>Which columns of a file matter, and how to read them.</summary>
-/// <param name="Sample">The rows that the choice rests on.</param>
-/// <param name="Time">The column or columns of the time.</param>
-/// <param name="OtherTimes">Columns of times that were passed over.</param>
-/// <param name="Style">How the times are written.</param>
-/// <param name="Key">The column of the key.</param>
-/// <param name="Filters">Each condition, with its column.</param>
-/// <param name="Extras">Each extra column that is named, with its place and the decimal mark of its numbers.</param>
+/// <summary>
+/// Which columns of a file matter, and how to read them, as its sample shows. <paramref name="OtherTimes"/> were passed over.
+/// </summary>
 internal sealed record FileLayout(
     Sample Sample,
     TimeColumn Time,
@@ -44,6 +39,9 @@ internal sealed record FileLayout(
             .. Key is { } key ? [key] : Array.Empty<int>(),
         ];
 
+    /// <summary>Those that are neither the time nor the key.</summary>
+    public IEnumerable<int> OtherColumns => Sample.Columns.Except(Time.Columns).Where(column => column != Key);
+
     public static FileLayout Find(TextSource file, ParsedOptions options)
     {
         Sample sample = FormatFinder.Find(file, options);
@@ -72,16 +70,10 @@ internal sealed record FileLayout(
         [
             .. options.Where.Select(filter => (Require("InputOptions.Where", filter.Column), filter)),
         ];
-        int? key = null;
-        if (options.Key is { } name)
-        {
-            key = Require("InputOptions.Key", name);
-        }
-        else if (options.TimePattern is not null)
-        {
-            key = sample.Find("key");
-        }
-
+        int? key =
+            options.Key is { } name ? Require("InputOptions.Key", name)
+            : options.TimePattern is null ? null
+            : sample.Find("key");
         List<(int Column, ExtraColumn Extra, DecimalMark Mark)> extras = [];
         foreach ((ExtraColumn extra, string extraName) in options.Extras)
         {
@@ -101,10 +93,7 @@ internal sealed record FileLayout(
         }
 
         // Rows that are filtered out may be of another sort, with no time at all.
-        string[][] kept =
-        [
-            .. sample.Data.Where(row => filters.All(filter => filter.Filter.Keeps(Sample.Cell(row, filter.Column), decimalComma: true))),
-        ];
+        string[][] kept = [.. sample.KeptBy(filters)];
         bool keptSuffice = kept.Length >= 20 || (kept.Length > 0 && sample.Names.Count > 0);
         TimeFinder finder = new(file.Name, sample, keptSuffice ? kept : sample.Data, [.. extras.Select(extra => extra.Column)], options);
         (TimeColumn time, TimeColumn[] others) = finder.Find();
@@ -116,8 +105,6 @@ internal sealed record FileLayout(
         ThrowIfAmbiguous(file.Name, sample, time, options);
         return new(sample, time, others, time.Style, key, filters, [.. extras]);
     }
-
-    public FileLayout With(TimeColumn time) => this with { Time = time, Style = time.Style };
 
     /// <summary>Null when the options do not name it.</summary>
     public int? ColumnOf(ExtraColumn extra) =>
@@ -195,7 +182,7 @@ internal sealed record FileLayout(
         }
 
         bool wholeSerialDates = time.Style.Unit == TimeUnit.SpreadsheetDay && !time.HasFractions;
-        if (wholeSerialDates && Enumerable.Range(0, sample.Width).Any(column => sample.Kinds[column] == TimeKind.Calendar))
+        if (wholeSerialDates && sample.Columns.Any(column => sample.Kinds[column] == TimeKind.Calendar))
         {
             throw new BadInputException(
                 $"{fileName}: {time.Label} holds whole serial dates, which cannot be joined to a clock column. "

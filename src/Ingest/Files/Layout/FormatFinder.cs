@@ -86,11 +86,8 @@ internal static class FormatFinder
     }
 
     private static bool NamesTheTime(Sample sample, ParsedOptions options, NameRank least) =>
-        Enumerable
-            .Range(0, sample.Width)
-            .Any(column =>
-                sample.Kinds[column] is not null
-                && (ColumnNames.Rank(sample.NameOf(column)) >= least || sample.NameOf(column) == options.Time));
+        sample.Columns.Any(column =>
+            sample.Kinds[column] is not null && (sample.RankOf(column) >= least || sample.NameOf(column) == options.Time));
 
     // Splitting 12:00:00,123 or 1700000000,25 at the comma would drop the fraction and leave a valid time.
     private static bool CommaIsDecimal(TextSource file, Sample table, ParsedOptions options)

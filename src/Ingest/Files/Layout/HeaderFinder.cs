@@ -3,10 +3,7 @@ using StreamMtd.Ingest.Fields;
 namespace StreamMtd.Ingest.Files.Layout;
 
 /// <summary>Tells the header from the titles and comments above it and the data below.</summary>
-/// <param name="rows">The first rows.</param>
-/// <param name="kinds">What their columns usually hold.</param>
-/// <param name="isLog">Whether any line of prose has columns, so that only a time's name makes a header.</param>
-/// <param name="timeName">What <c>InputOptions.Time</c> says.</param>
+/// <remarks>In a log any line of prose has columns, so that only a time's name makes a header.</remarks>
 internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool isLog, string? timeName)
 {
     private const int Nearby = 5;

@@ -60,9 +60,17 @@ internal sealed class Sample
 
     public ColumnKinds Kinds { get; }
 
+    public IEnumerable<int> Columns => Enumerable.Range(0, Width);
+
     public static string Cell(string[] row, int column) => column < row.Length ? row[column] : "";
 
     public string NameOf(int column) => column < Names.Count ? Names[column] : "";
+
+    public NameRank RankOf(int column) => ColumnNames.Rank(NameOf(column));
+
+    /// <summary>The rows of data that pass every filter.</summary>
+    public IEnumerable<string[]> KeptBy((int Column, RowFilter Filter)[] filters) =>
+        Data.Where(row => filters.All(filter => filter.Filter.Keeps(Cell(row, filter.Column), decimalComma: true)));
 
     /// <summary>A column's values other than the empty one, in order of first appearance.</summary>
     public IEnumerable<string> DistinctValues(int column) =>

@@ -54,8 +54,7 @@ internal static class Spreadsheets
 
     /// <summary>A value such as 20240314.0 or 20,240,314 in a column that is named as a date, or null.</summary>
     public static string? FindReformattedDate(Sample sample) =>
-        Enumerable
-            .Range(0, sample.Width)
+        sample.Columns
             .Where(column => sample.NameOf(column).Contains("dat", StringComparison.OrdinalIgnoreCase))
             .Select(column => sample.DistinctValues(column).FirstOrDefault(""))
             .FirstOrDefault(text =>

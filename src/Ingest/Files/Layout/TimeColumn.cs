@@ -30,7 +30,7 @@ internal sealed partial class TimeColumn
             sample.Names.Count == 0 && columns.Length > 1
                 ? $"columns {string.Join('+', columns.Select(column => column + 1))}"
                 : string.Join('+', columns.Select(sample.Label));
-        Rank = columns.Select(column => ColumnNames.Rank(sample.NameOf(column))).DefaultIfEmpty().Max();
+        Rank = columns.Select(sample.RankOf).DefaultIfEmpty().Max();
         Texts = [.. rows.Select(row => JoinCells(row)).Where(text => text.Length is > 0 and <= TimeParser.LengthMax)];
         bool? decimalComma = options.DecimalComma ?? FindDecimalComma(sample.Format is DelimitedFormat { Separator: ';' });
         IsMarkUnclear = decimalComma is null;

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Primitives;
@@ -21,6 +22,8 @@ internal sealed partial class TimeFinder(
 
     private readonly Dictionary<int, TimeColumn> _singles = [];
 
+    private IEnumerable<int> Free => sample.Columns.Except(reserved);
+
     /// <summary>The choice, and the other columns that plainly hold times.</summary>
     public (TimeColumn Chosen, TimeColumn[] Others) Find()
     {
@@ -35,10 +38,10 @@ internal sealed partial class TimeFinder(
         }
 
         List<TimeColumn> candidates = [];
-        for (int column = 0; column < sample.Width; column++)
+        foreach (int column in Free)
         {
             bool couldHoldTimes = sample.Kinds[column] is not null || sample.Format.IsLog || WordsOfDate(column).Any();
-            bool isTaken = reserved.Contains(column) || candidates.Any(earlier => earlier.Columns.Contains(column));
+            bool isTaken = candidates.Any(earlier => earlier.Columns.Contains(column));
             if (couldHoldTimes && !isTaken && Extend(column) is { Share: >= ShareMin } found)
             {
                 candidates.Add(found);
@@ -47,7 +50,7 @@ internal sealed partial class TimeFinder(
 
         TimeColumn[] stamps = Stamps(candidates);
         TimeColumn chosen = Choose(stamps, candidates) ?? throw NotFound(candidates);
-        return (chosen, [.. stamps.Where(other => other != chosen && !other.Columns.SequenceEqual(chosen.Columns))]);
+        return (chosen, [.. stamps.Where(other => !other.Columns.SequenceEqual(chosen.Columns))]);
     }
 
     private static TimeColumn[] Stamps(List<TimeColumn> candidates)
@@ -127,12 +130,7 @@ internal sealed partial class TimeFinder(
                     + "Give InputOptions.Time to use one of the two alone.");
         }
 
-        if (dateless is not null)
-        {
-            return dateless;
-        }
-
-        return date is { IsConstant: false } ? date : orderedLeading ?? date ?? OnlyNumbers(partial);
+        return dateless ?? (date is { IsConstant: false } ? date : orderedLeading ?? date ?? OnlyNumbers(partial));
     }
 
     private TimeColumn ChooseUnnamed(TimeColumn[] stamps)
@@ -158,8 +156,7 @@ internal sealed partial class TimeFinder(
     // Small numbers could be anything, so with no name to go by they are times only when nothing else could be.
     private TimeColumn? OnlyNumbers(TimeColumn[] columns)
     {
-        IEnumerable<int> free = Enumerable.Range(0, sample.Width).Except(reserved);
-        int[] filled = [.. free.Where(column => rows.Any(row => Sample.Cell(row, column).Length > 0))];
+        int[] filled = [.. Free.Where(column => rows.Any(row => Sample.Cell(row, column).Length > 0))];
         bool isUnnamedTable = sample.Names.Count == 0 && !sample.Format.IsLog;
         int numeric = filled.Count(column => sample.Kinds[column] is not null);
         if (columns is [{ } only] && (filled.Length == 1 || (isUnnamedTable && numeric == 1)))
@@ -192,7 +189,7 @@ internal sealed partial class TimeFinder(
                 return found;
             }
 
-            int[] dates = [.. Enumerable.Range(0, sample.Width).Where(IsDate)];
+            int[] dates = [.. sample.Columns.Where(IsDate)];
             return dates is [int date] ? Join(date, column) : found;
         }
 
@@ -236,7 +233,7 @@ internal sealed partial class TimeFinder(
         Enumerable
             .Range(2, 2)
             .Where(count => rows.Take(5).Any(row => FormStamp(row, column, count)))
-            .Where(count => ColumnNames.Rank(sample.NameOf(column)) != NameRank.Other && !IsPrice(column))
+            .Where(count => sample.RankOf(column) != NameRank.Other && !IsPrice(column))
             .Where(count => !Enumerable.Range(column, count).Any(reserved.Contains));
 
     private TimeColumn ExtendInTable(int column)
@@ -244,10 +241,7 @@ internal sealed partial class TimeFinder(
         TimeColumn best = Single(column);
         if (IsDate(column))
         {
-            IEnumerable<int> clocks = Enumerable
-                .Range(0, sample.Width)
-                .OrderBy(other => other == column + 1 ? 0 : 1)
-                .Where(other => IsClock(other, column));
+            IEnumerable<int> clocks = Free.OrderBy(other => other == column + 1 ? 0 : 1).Where(other => IsClock(other, column));
             best = clocks.Select(clock => Join(column, clock)).FirstOrDefault(joined => joined.Share >= 0.9 * best.Share, best);
         }
         else if (!best.HasDate && best.Style.Kind != TimeKind.Epoch)
@@ -277,7 +271,7 @@ internal sealed partial class TimeFinder(
 
     private bool IsClock(int column, int date)
     {
-        if (column == date || reserved.Contains(column) || sample.Kinds[column] is null)
+        if (column == date || sample.Kinds[column] is null)
         {
             return false;
         }
@@ -296,16 +290,7 @@ internal sealed partial class TimeFinder(
         return isPlaced && clock.Style.Kind != TimeKind.Epoch && DigitClock.Of(clock.Texts) is not null;
     }
 
-    private TimeColumn Single(int column)
-    {
-        if (!_singles.TryGetValue(column, out TimeColumn? single))
-        {
-            single = Join(column);
-            _singles[column] = single;
-        }
-
-        return single;
-    }
+    private TimeColumn Single(int column) => CollectionsMarshal.GetValueRefOrAddDefault(_singles, column, out _) ??= Join(column);
 
     private TimeColumn Join(params int[] columns) => new(sample, rows, columns, options);
 
@@ -325,10 +310,7 @@ internal sealed partial class TimeFinder(
                     + "Use the original file, or format the cells in full before saving.");
         }
 
-        int named = Enumerable
-            .Range(0, sample.Width)
-            .Except(reserved)
-            .FirstOrDefault(column => sample.Width == 1 || ColumnNames.Rank(sample.NameOf(column)) == NameRank.Time, -1);
+        int named = Free.FirstOrDefault(column => sample.Width == 1 || sample.RankOf(column) == NameRank.Time, -1);
         if (named >= 0 && !candidates.Any(column => column.Columns[0] == named))
         {
             TimeColumn failed = Single(named);

@@ -42,10 +42,9 @@ internal static class TotalsFinder
     {
         TimeParser parser = new(layout.Style);
         List<Row> rows = [];
-        foreach (string[] cells in layout.Sample.Data)
+        foreach (string[] cells in layout.Sample.KeptBy(layout.Filters))
         {
-            bool isKept = layout.Filters.All(filter => filter.Filter.Keeps(Sample.Cell(cells, filter.Column), decimalComma: true));
-            if (isKept && parser.Parse(layout.Time.JoinCells(cells), out EventTime time) == TimeProblem.None)
+            if (parser.Parse(layout.Time.JoinCells(cells), out EventTime time) == TimeProblem.None)
             {
                 rows.Add(new(time, cells));
             }
@@ -57,7 +56,7 @@ internal static class TotalsFinder
     // With no key given, a column of text may still tell several series apart.
     private static int?[] KeyColumns(FileLayout layout)
     {
-        IEnumerable<int> text = Enumerable.Range(0, layout.Sample.Width).Where(column => layout.Sample.Kinds[column] is null);
+        IEnumerable<int> text = layout.Sample.Columns.Where(column => layout.Sample.Kinds[column] is null);
         return layout.Key is null ? [null, .. text.Take(KeyColumnsMax)] : [layout.Key];
     }
 
@@ -83,8 +82,7 @@ internal static class TotalsFinder
     private static int? FindCounts(FileLayout layout, Row[][] series)
     {
         Sample sample = layout.Sample;
-        IEnumerable<int> unused = Enumerable.Range(0, sample.Width).Except(layout.Time.Columns).Where(column => column != layout.Key);
-        Candidate[] numeric = [.. unused.Select(column => AsCandidate(column, series)).OfType<Candidate>()];
+        Candidate[] numeric = [.. layout.OtherColumns.Select(column => AsCandidate(column, series)).OfType<Candidate>()];
         if (Array.Find(numeric, found => ColumnNames.SaysCount(sample.NameOf(found.Column)) && found.CouldBeTotals) is { } named)
         {
             return named.Column;

@@ -3,10 +3,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Order;
 
-/// <summary>A stamp far from those on the rows around it.</summary>
-/// <param name="Position">Its row.</param>
-/// <param name="Time">The stamp.</param>
-/// <param name="Seconds">How far it is ahead of the nearer of them; negative when it is behind.</param>
+/// <summary>A stamp far from those on the rows around it: some seconds ahead of the nearer, or behind it if they are negative.</summary>
 internal readonly record struct Outlier(RowPosition Position, EventTime Time, double Seconds);
 
 /// <summary>
@@ -27,8 +24,7 @@ internal sealed class KeyOrder
     private EventTime _least;
     private EventTime _most;
     private long _accepted;
-    private long _rises;
-    private long _falls;
+    private long _risesOverFalls;
     private double _totalVariation;
     private double _longestRise;
     private double _longestFall;
@@ -42,20 +38,12 @@ internal sealed class KeyOrder
     public bool IsShuffled => _totalVariation > _most.SecondsSince(_least) * Math.Max(3, _accepted / 50.0);
 
     /// <summary>The longest step against the order of the rest, in seconds.</summary>
-    public double LongestReversal => _rises >= _falls ? _longestFall : _longestRise;
+    public double LongestReversal => _risesOverFalls >= 0 ? _longestFall : _longestRise;
 
     public void Add(RowPosition position, EventTime time)
     {
         double step = Count == 0 ? 0 : time.SecondsSince(_pending.Time);
-        if (step > 0)
-        {
-            _rises++;
-        }
-        else if (step < 0)
-        {
-            _falls++;
-        }
-
+        _risesOverFalls += Math.Sign(step);
         _longestRise = Math.Max(_longestRise, step);
         _longestFall = Math.Max(_longestFall, -step);
         Count++;
@@ -80,7 +68,7 @@ internal sealed class KeyOrder
         }
 
         // The first and last rows have one neighbour, and are outliers only if they are on its wrong side.
-        int direction = _rises >= _falls ? 1 : -1;
+        int direction = _risesOverFalls >= 0 ? 1 : -1;
         double lead = _first.Time.SecondsSince(_second);
         double lag = _pending.Time.SecondsSince(_last);
         List<Outlier> suspects = [.. _suspects ?? []];

@@ -40,10 +40,11 @@ internal static class DigitClockQuestion
 
         if (clock.IsEvidentIn(seconds.Values))
         {
-            return layout.With(layout.Time.AsClock());
+            TimeColumn time = layout.Time.AsClock();
+            return layout with { Time = time, Style = time.Style };
         }
 
-        bool givesSameWaits = clock.Width == 6 && seconds.Keys.DistinctBy(time => (time.Hour, time.Minute)).Count() == 1;
+        bool givesSameWaits = clock.Width == 6 && seconds.Keys.DistinctBy(second => (second.Hour, second.Minute)).Count() == 1;
         return givesSameWaits || seconds.Count < SecondsToDoubt
             ? layout
             : throw new BadInputException(

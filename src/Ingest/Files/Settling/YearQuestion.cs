@@ -23,17 +23,13 @@ internal static class YearQuestion
         int withZone = layout.Style.Zone is { } zone ? years.FirstOrDefault(year => clues.FitsClockChange(year, zone)) : 0;
         int chosen = withZone > 0 ? withZone : years.FirstOrDefault(MissingDates.AssumedYear);
         bool mayHaveLeapDay = clues.PassesFebruary.Except(clues.HasLeapDay).Any();
+        const string Doubt =
+            "The stamps have no year, and pass from February to March with no leap day. If there was one, give InputOptions.Year.";
         return layout with
         {
             Style = layout.Style with { Year = chosen, Zone = withZone > 0 ? layout.Style.Zone : null },
             IsYearAssumed = true,
-            Doubts = mayHaveLeapDay
-                ?
-                [
-                    .. layout.Doubts,
-                    "The stamps have no year, and pass from February to March with no leap day. If there was one, give InputOptions.Year.",
-                ]
-                : layout.Doubts,
+            Doubts = mayHaveLeapDay ? [.. layout.Doubts, Doubt] : layout.Doubts,
         };
     }
 

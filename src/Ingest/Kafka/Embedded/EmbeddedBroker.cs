@@ -59,7 +59,14 @@ public sealed class EmbeddedBroker : IDisposable
     internal nint Cluster => _cluster != 0 ? _cluster : throw new ObjectDisposedException(nameof(EmbeddedBroker));
 
     /// <summary>Creates a topic. One that is not created here appears on first use, with four partitions.</summary>
-    public void CreateTopic(string topic, int partitions) => Check(MockClusterApi.CreateTopic(Cluster, topic, partitions, replicas: 1));
+    public void CreateTopic(string topic, int partitions)
+    {
+        ErrorCode outcome = MockClusterApi.CreateTopic(Cluster, topic, partitions, replicas: 1);
+        if (outcome != ErrorCode.NoError)
+        {
+            throw new KafkaException(outcome);
+        }
+    }
 
     /// <summary>Stops the broker, whose data is then gone.</summary>
     public void Dispose()
@@ -69,14 +76,6 @@ public sealed class EmbeddedBroker : IDisposable
             _forwarder?.Dispose();
             MockClusterApi.DestroyCluster(cluster);
             MockClusterApi.DestroyClient(_client);
-        }
-    }
-
-    private static void Check(ErrorCode outcome)
-    {
-        if (outcome != ErrorCode.NoError)
-        {
-            throw new KafkaException(outcome);
         }
     }
 }
