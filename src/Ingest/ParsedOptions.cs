@@ -42,7 +42,6 @@ internal sealed class ParsedOptions
         DecimalComma = options.DecimalMark is null ? null : options.DecimalMark == "comma";
     }
 
-    /// <summary>A column's name, its number from 1, or a JSON path.</summary>
     public string? Time { get; }
 
     public string? Key { get; }
@@ -50,10 +49,8 @@ internal sealed class ParsedOptions
     /// <summary>The field of a message that replaces its Kafka key: <see cref="Key"/>, or the pattern's group called key.</summary>
     public string? MessageKey { get; }
 
-    /// <summary>The extra columns that are named.</summary>
     public IReadOnlyList<(ExtraColumn Extra, string Name)> Extras { get; }
 
-    /// <summary>Every column that is named.</summary>
     public IEnumerable<string> ColumnNames =>
         new[] { Time, Key }.OfType<string>().Concat(Where.Select(filter => filter.Column)).Concat(Extras.Select(extra => extra.Name));
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Model;
 
@@ -7,12 +6,12 @@ namespace StreamMtd.Cli.Commands;
 internal sealed class SimulateCommand() : CliCommand("simulate", "Write the event times of a process with given parameters, as CSV.")
 {
     private static readonly Setting<KeyValuePair<string, double>[]> Set = new(
-        "--set NAME=X,...", ReadValues,
+        "--set NAME=X,...", text => Each(text, ReadValue, "names and numbers, such as scale=1,shape=4"),
         "A value for each of the family's parameters, and for any harmonics, such as scale=1,shape=4.",
         SettingShape.Map);
 
     private static readonly Setting<double[]> Weights = new(
-        "--weights W,W,...", ReadWeights,
+        "--weights W,W,...", text => Each(text, Parse.Number, "numbers between commas, such as .5,.3,.2"),
         "The weight of each lag, most recent first. They sum to 1. Default: 1.");
 
     private static readonly Setting<int> Events = new("--events N", Parse.Whole(1), "How many events to simulate. Default: 1000.");
@@ -60,7 +59,7 @@ internal sealed class SimulateCommand() : CliCommand("simulate", "Write the even
             }
 
             time += wait;
-            output.WriteLine(time.ToString("R", CultureInfo.InvariantCulture));
+            output.WriteLine(TextTable.Number(time, "R"));
         }
 
         if (lost > 0)
@@ -71,16 +70,11 @@ internal sealed class SimulateCommand() : CliCommand("simulate", "Write the even
         return Task.CompletedTask;
     }
 
-    private static KeyValuePair<string, double>[] ReadValues(string text) =>
-        Each(text, ReadValue, "names and numbers, such as scale=1,shape=4");
-
     private static KeyValuePair<string, double> ReadValue(string text)
     {
         (string name, string value) = Parse.Pair(text);
         return KeyValuePair.Create(name.ToLowerInvariant(), Parse.Number(value));
     }
-
-    private static double[] ReadWeights(string text) => Each(text, Parse.Number, "numbers between commas, such as .5,.3,.2");
 
     private static T[] Each<T>(string text, Func<string, T> read, string expected)
     {

@@ -4,7 +4,6 @@ namespace StreamMtd.Cli.Configuration;
 
 internal enum SettingShape
 {
-    /// <summary>One value.</summary>
     Single,
 
     /// <summary>Given any number of times; an array in a file.</summary>

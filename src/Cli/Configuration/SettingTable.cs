@@ -10,11 +10,10 @@ internal sealed class SettingTable<TOptions>
 
     public IEnumerable<Setting> All => _rows.Keys;
 
-    /// <summary>Adds a setting whose value goes to a property.</summary>
     public Setting<T> Add<T>(string usage, Func<string, T> parse, Expression<Func<TOptions, T?>> property, string help) =>
         AddRow(new Setting<T>(usage, parse, help), property, (settings, setting) => settings.Require(setting));
 
-    /// <summary>The same, for a property of a nullable value type.</summary>
+    /// <summary>For a property of a nullable value type.</summary>
     public Setting<T> Add<T>(string usage, Func<string, T> parse, Expression<Func<TOptions, T?>> property, string help)
         where T : struct => AddRow(new Setting<T>(usage, parse, help), property, (settings, setting) => settings.Require(setting));
 

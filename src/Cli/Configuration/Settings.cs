@@ -35,11 +35,9 @@ internal sealed class Settings
 
     public T Get<T>(Setting<T> setting, T fallback) => TryGet(setting, out T? value) ? value : fallback;
 
-    /// <summary>The value of a setting of a reference type, or null.</summary>
     public T? Find<T>(Setting<T> setting)
         where T : class => TryGet(setting, out T? value) ? value : null;
 
-    /// <summary>The value of a setting of a value type, or null.</summary>
     public T? Optional<T>(Setting<T> setting)
         where T : struct => TryGet(setting, out T value) ? value : null;
 

@@ -52,7 +52,7 @@ internal sealed record Symbol(string Name, double Rate, double Shape)
                 return time + (wait / speed);
             }
 
-            wait = wait - ((until - time) * speed);
+            wait -= (until - time) * speed;
             time = until;
         }
     }

@@ -1,8 +1,6 @@
 using Serilog;
 using StreamMtd.Cli.Configuration;
-using StreamMtd.Ingest;
 using StreamMtd.Ingest.Files;
-using StreamMtd.Model;
 
 namespace StreamMtd.Cli.Input;
 

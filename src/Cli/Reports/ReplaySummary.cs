@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using StreamMtd.Cli.Input;
 using StreamMtd.Hosting;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Online;

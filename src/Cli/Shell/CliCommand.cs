@@ -20,7 +20,6 @@ internal abstract class CliCommand(string name, string summary, params CliArgume
     public abstract Task RunAsync(Invocation invocation);
 }
 
-/// <summary>A positional argument, and how many values it takes.</summary>
 internal sealed record CliArgument(string Name, string Help, ArgumentArity Arity)
 {
     public static CliArgument Files { get; } =

@@ -15,7 +15,6 @@ internal sealed record Terminal(
     IReadOnlyDictionary<string, string> Variables,
     bool IsInteractive)
 {
-    /// <summary>Whether <see cref="Output"/> goes to the screen too.</summary>
     public bool IsOutputOnScreen { get; init; }
 
     private bool IsOfProcess { get; init; }

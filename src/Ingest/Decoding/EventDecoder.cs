@@ -62,7 +62,6 @@ internal sealed class EventDecoder
 
     public bool NeedsFields => !_usesKafkaTime || _options.MessageKey is not null || _names.Length > FirstFilterField;
 
-    /// <summary>Whether the last value was JSON.</summary>
     public bool IsJson => _fields.IsJson;
 
     /// <summary>Whether the last value had the field of the time.</summary>

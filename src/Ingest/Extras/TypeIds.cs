@@ -13,7 +13,6 @@ internal sealed class TypeIds
     private readonly List<string?> _names = [null, TypeTable.Other];
     private readonly Dictionary<string, int> _ids = new(StringComparer.Ordinal) { [TypeTable.Other] = OtherType };
 
-    /// <summary>Whether a type has been added that there was no room for.</summary>
     public bool HasOverflowed { get; private set; }
 
     public IEnumerable<string> Names => _ids.Keys;

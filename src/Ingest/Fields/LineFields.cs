@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text.RegularExpressions;
 
 namespace StreamMtd.Ingest.Fields;
@@ -10,8 +9,6 @@ internal sealed class LineFields
     public const string TimeGroup = "time";
 
     private const int FieldsMax = 256;
-
-    private static readonly SearchValues<char> NameLetters = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz");
 
     private readonly Range[] _ranges = new Range[FieldsMax];
 
@@ -126,7 +123,12 @@ internal sealed class LineFields
     // The length of "name=" before a value, or 0.
     private static int NamePrefixLength(ReadOnlySpan<char> word)
     {
-        int name = word.IndexOfAnyExcept(NameLetters);
+        int name = 0;
+        while (name < word.Length && (char.IsAsciiLetter(word[name]) || word[name] == '_'))
+        {
+            name++;
+        }
+
         return name > 0 && word[name..] is ['=', not (' ' or '\t'), ..] ? name + 1 : 0;
     }
 

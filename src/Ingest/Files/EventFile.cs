@@ -53,7 +53,6 @@ internal sealed class EventFile : IDisposable
 
     public Survey Survey { get; }
 
-    /// <summary>What to call it in a message.</summary>
     public string Name => Source.Name;
 
     /// <summary>How many events <see cref="Read"/> gives, whatever their counts.</summary>
@@ -65,10 +64,8 @@ internal sealed class EventFile : IDisposable
     /// <summary>Rows that <see cref="InputOptions.Where"/> left out.</summary>
     public long Filtered => Survey.Filtered;
 
-    /// <inheritdoc cref="FileLayout.Describe"/>
     public string DescribeLayout() => Layout.Describe();
 
-    /// <summary>The order of the rows, in a few words.</summary>
     public string DescribeOrder()
     {
         long rises = Survey.Rises - Survey.SetAside;
@@ -81,7 +78,6 @@ internal sealed class EventFile : IDisposable
         return rises <= 0 ? "newest first" : $"{Math.Min(rises, falls)} out of order";
     }
 
-    /// <inheritdoc cref="FileWarnings.Of"/>
     public IEnumerable<string> Warnings(bool checkZone = true) => FileWarnings.Of(this, _options, checkZone);
 
     /// <summary>When there is no key, the first unused column that has one of these names and several values.</summary>

@@ -87,7 +87,6 @@ internal sealed class Survey
     /// <summary>That of the first row, if it is a date.</summary>
     public CalendarStamp FirstStamp { get; private set; }
 
-    /// <summary>The year of a stamp on 29 February.</summary>
     public int? LeapDayYear { get; private set; }
 
     /// <summary>Where rows that are otherwise in order go back within one small hour of the night.</summary>

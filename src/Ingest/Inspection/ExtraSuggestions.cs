@@ -40,7 +40,6 @@ internal static class ExtraSuggestions
         }
     }
 
-    /// <summary>The first few distinct values of a column.</summary>
     public static string ListValues(Sample sample, int column)
     {
         string[] values = [.. sample.DistinctValues(column).Take(ExamplesMax + 1)];

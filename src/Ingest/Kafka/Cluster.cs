@@ -70,8 +70,8 @@ internal sealed class Cluster : IDisposable
         Dictionary<string, string> properties,
         Action<ConsumerBuilder<byte[]?, byte[]?>>? configure = null)
     {
-        ConsumerBuilder<byte[]?, byte[]?> builder = new ConsumerBuilder<byte[]?, byte[]?>(properties).SetLogHandler(
-            (_, message) => Log.Write(message));
+        ConsumerBuilder<byte[]?, byte[]?> builder = new(properties);
+        builder.SetLogHandler((_, message) => Log.Write(message));
         builder.SetErrorHandler((_, error) => Log.Report(error));
         configure?.Invoke(builder);
         return Build(builder.Build);

@@ -14,7 +14,6 @@ internal sealed record SchemaAnswer(Transcoder? Transcoder = null, string? Refus
     /// <summary>Whether the refusal is only that the registry does not know the id, which a node that lags may soon.</summary>
     public bool IsMissing { get; init; }
 
-    /// <summary>Whether the outage is that the registry refuses the credentials.</summary>
     public bool IsForbidden { get; init; }
 }
 

@@ -6,15 +6,6 @@ namespace StreamMtd.Ingest.Times;
 /// </summary>
 internal static class CalendarText
 {
-    private static readonly IDateSpelling[] Dates =
-    [
-        new YearFirstDate(),
-        new UnorderedDate(),
-        new NamedMonthDate(),
-        new SixDigitDate(),
-        new KlogDate(),
-    ];
-
     /// <summary>
     /// False unless the whole text is a stamp. With no <paramref name="order"/>, an unordered date is filled in day first.
     /// </summary>
@@ -37,10 +28,10 @@ internal static class CalendarText
             }
 
             cursor.Skip(",");
-            return cursor.AtEnd || (TryDate(ref cursor, order, ref stamp) && cursor.AtEnd);
+            return cursor.AtEnd || (DateText.TryTake(ref cursor, order, ref stamp) && cursor.AtEnd);
         }
 
-        if (!TryDate(ref cursor, order, ref stamp))
+        if (!DateText.TryTake(ref cursor, order, ref stamp))
         {
             return false;
         }
@@ -87,23 +78,6 @@ internal static class CalendarText
         rest is ['[', .., ']'] or ['(', .., ')']
         || ZoneNames.Find(rest) is not null
         || (rest.Length is 3 or 4 && !rest.ContainsAnyExceptInRange('A', 'Z'));
-
-    private static bool TryDate(ref Cursor cursor, DateOrder order, ref CalendarStamp stamp)
-    {
-        foreach (IDateSpelling spelling in Dates)
-        {
-            Cursor after = cursor;
-            CalendarStamp dated = stamp;
-            if (spelling.TryRead(ref after, order, ref dated))
-            {
-                cursor = after;
-                stamp = dated with { Parts = dated.Parts | StampParts.Date };
-                return true;
-            }
-        }
-
-        return false;
-    }
 
     private static bool TryClock(ref Cursor cursor, ref CalendarStamp stamp)
     {

@@ -21,7 +21,6 @@ internal sealed class TimeParser(TimeStyle style)
     /// <summary>What the last text parsed spelt out.</summary>
     public CalendarStamp LastStamp { get; private set; }
 
-    /// <summary>How many stamps fell in an hour that the zone's clock shows twice.</summary>
     public long RepeatedHourStamps => _clocks.Values.Sum(clock => clock.Repeated);
 
     /// <summary>Drops the spaces, brackets and quotes that logs and spreadsheets put round a value.</summary>

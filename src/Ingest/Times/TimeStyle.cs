@@ -41,7 +41,6 @@ internal sealed record TimeStyle
     /// <summary>That of the first stamp, where stamps have none.</summary>
     public int? Year { get; init; }
 
-    /// <summary>For times that are clocks written as digits.</summary>
     public DigitClock? DigitClock { get; init; }
 
     /// <summary>

@@ -45,7 +45,6 @@ internal abstract class Rows : IDisposable
 
     public long Line { get; protected set; }
 
-    /// <summary>How many fields this row has.</summary>
     public int Width { get; protected set; }
 
     /// <summary>Why this row has no fields.</summary>

@@ -36,12 +36,9 @@ internal static class DecimalMarkFinder
     {
         int points = cells.Count(cell => NumberText.MarkShownBy(cell) == DecimalMark.Point);
         int commas = cells.Count(cell => NumberText.MarkShownBy(cell) == DecimalMark.Comma);
-        if (Math.Max(points, commas) <= MajorityRatio * Math.Min(points, commas))
-        {
-            return null;
-        }
-
-        return points > commas ? DecimalMark.Point : DecimalMark.Comma;
+        return points > MajorityRatio * commas ? DecimalMark.Point
+            : commas > MajorityRatio * points ? DecimalMark.Comma
+            : null;
     }
 
     // Null when no cell shows a mark, and Unknown when they disagree.

@@ -34,7 +34,8 @@ internal sealed class Sample
             .. rows.Skip(RowsBeforeData).Where(row => Counts(row) && (!row.IsComment || Kinds.Fit(row.Cells))).Select(row => row.Cells),
         ];
         IsUniform = !format.IsLog && Data.Count(cells => cells.Length != Width) <= Math.Max(1, Data.Count / 20);
-        FirstProblem = rows.Count > 0 && Data.Count == 0 ? ReadFirstProblem(format) : null;
+        FirstProblem =
+            rows is [{ Problem: { } problem } first, ..] && Data.Count == 0 ? $"{format.Locate(new(1, first.Line))}: {problem}" : null;
     }
 
     public RowFormat Format { get; }
@@ -117,10 +118,7 @@ internal sealed class Sample
         }
 
         int[] columns = [.. Enumerable.Range(0, Names.Count)];
-        int[] found =
-        [
-            .. columns.Where(column => Names[column] == name || JsonFields.Normalize(Names[column]) == JsonFields.Normalize(name)),
-        ];
+        int[] found = [.. columns.Where(column => JsonFields.Normalize(Names[column]) == JsonFields.Normalize(name))];
         string folded = ColumnNames.Fold(name);
         if (found.Length == 0 && folded.Length > 0)
         {
@@ -145,11 +143,5 @@ internal sealed class Sample
 
         string labels = string.Join(", ", Enumerable.Range(0, Names.Count).Take(20).Select(Label));
         return $"Its columns are {labels}{(Names.Count > 20 ? " and more" : "")}.";
-    }
-
-    private static string? ReadFirstProblem(RowFormat format)
-    {
-        using Rows rows = format.Open(null);
-        return rows.MoveNext() && rows.Problem is { } problem ? $"{format.Locate(new(1, rows.Line))}: {problem}" : null;
     }
 }

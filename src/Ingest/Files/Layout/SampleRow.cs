@@ -3,8 +3,7 @@ using StreamMtd.Ingest.Times;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
-/// <summary>One of the first rows of a file.</summary>
-internal sealed record SampleRow(string[] Cells, bool IsComment)
+internal sealed record SampleRow(string[] Cells, bool IsComment, long Line, string? Problem)
 {
     public const int ColumnsMax = 1000;
 
@@ -22,12 +21,9 @@ internal sealed record SampleRow(string[] Cells, bool IsComment)
         while (counted < RowFormat.SampleRowsMax && size < RowFormat.SampleCharactersMax && rows.MoveNext())
         {
             string[] cells = [.. Enumerable.Range(0, Math.Min(rows.Width, ColumnsMax)).Select(column => rows[column].ToString())];
-            sample.Add(new(cells, rows.IsComment));
+            sample.Add(new(cells, rows.IsComment, rows.Line, rows.Problem));
             size += cells.Sum(cell => cell.Length + 16) + 16;
-            if (!rows.IsComment)
-            {
-                counted++;
-            }
+            counted += rows.IsComment ? 0 : 1;
         }
 
         return sample;

@@ -66,7 +66,7 @@ internal sealed partial class TimeColumn
         Style = style with
         {
             Required = Parts & ~StampParts.Seconds,
-            NewestFirst = Steps.Count(step => step < 0) > Steps.Count(step => step > 0),
+            NewestFirst = Steps.Sum(Int128.Sign) < 0,
         };
     }
 

@@ -95,7 +95,7 @@ internal static class DateOrderQuestion
         bool couldBeYearFirst = yearFirstFits && fitting.All(reading => yearFirst.Span < reading.Span);
 
         // Logs write 240314 year first, and 03-14 month first.
-        if (mark == SixDigitDate.Mark && yearFirstFits && fitting.All(reading => yearFirst.Span <= reading.Span))
+        if (mark == DateText.SixDigitMark && yearFirstFits && fitting.All(reading => yearFirst.Span <= reading.Span))
         {
             return (DateOrder.YearFirst, !couldBeYearFirst);
         }
