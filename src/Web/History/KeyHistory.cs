@@ -1,3 +1,4 @@
+using StreamMtd.Model;
 using StreamMtd.Online;
 
 namespace StreamMtd.Web;
@@ -6,6 +7,7 @@ namespace StreamMtd.Web;
 internal sealed class KeyHistory(string key)
 {
     private const int AlertsKept = 10;
+    private const double DelaySecondsMax = 600;
 
     // With fewer events or steps than this, a chart of counts says little.
     private const int ChartedMin = 20;
@@ -26,7 +28,8 @@ internal sealed class KeyHistory(string key)
     {
         lock (_gate)
         {
-            if (sample.Time.Nanoseconds < _counts.Nanoseconds)
+            // An event that was only delayed is no reason to start the chart again.
+            if (new EventTime(_counts.Nanoseconds).SecondsSince(sample.Time) > DelaySecondsMax)
             {
                 _counts = new(TimelineSpan.Counted);
             }

@@ -62,6 +62,7 @@ public sealed class DashboardPageTests(Chromium chromium)
 
         site.Lag = TimeSpan.Zero;
         await site.FeedAsync(5, perSecond: 2, "live");
+        await site.IdleAsync(0);
         site.Lag = TimeSpan.FromDays(365);
         await site.FeedAsync(1, perSecond: 2, "recorded");
         await tab.Page.ClickAsync("text=All keys");
