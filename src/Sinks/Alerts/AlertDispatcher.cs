@@ -45,11 +45,8 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     /// <summary>Links to this dashboard from now on, unless the options name one.</summary>
     public void OfferDashboard(Uri address) => Interlocked.CompareExchange(ref _dashboard, address, null);
 
-    public void Post(AlertRecord alert) => Post(alert, owner: null);
-
-    /// <param name="alert">An alert record.</param>
-    /// <param name="owner">The engine that has its key, where there are several.</param>
-    public void Post(AlertRecord alert, object? owner)
+    /// <summary>The <paramref name="owner"/> is the engine that has the alert's key, where there are several.</summary>
+    public void Post(AlertRecord alert, object? owner = null)
     {
         bool isFiring = alert.State == AlertState.Firing;
         if (isFiring)

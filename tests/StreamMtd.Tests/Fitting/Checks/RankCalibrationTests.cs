@@ -1,5 +1,4 @@
 using StreamMtd.Fitting;
-using StreamMtd.Fitting.Checks;
 using StreamMtd.Model;
 
 namespace StreamMtd.Tests.Fitting.Checks;

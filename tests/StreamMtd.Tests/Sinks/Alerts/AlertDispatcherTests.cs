@@ -140,12 +140,12 @@ public class AlertDispatcherTests
         await using var dispatcher = new AlertDispatcher(new DeliveryOptions(), LogTo(text), clock);
         int Lines() => text.ToString().Count('\n');
 
-        Array.ForEach([.. Enumerable.Range(0, 1000).Select(number => Alert($"a{number}"))], dispatcher.Post);
+        Array.ForEach([.. Enumerable.Range(0, 1000).Select(number => Alert($"a{number}"))], alert => dispatcher.Post(alert));
         Assert.Equal(205, Lines());
         Assert.Contains("not all are logged", text.ToString(), StringComparison.Ordinal);
 
         clock.Advance(TimeSpan.FromMinutes(10));
-        Array.ForEach([.. Enumerable.Range(0, 50).Select(number => Alert($"b{number}"))], dispatcher.Post);
+        Array.ForEach([.. Enumerable.Range(0, 50).Select(number => Alert($"b{number}"))], alert => dispatcher.Post(alert));
         Assert.Equal(255, Lines());
     }
 
@@ -159,7 +159,9 @@ public class AlertDispatcherTests
             new DeliveryOptions { Alertmanagers = [manager.Address], Webhooks = [hook.Address] },
             NullLogger.Instance,
             clock);
-        Array.ForEach([Alert("kept"), Alert("over"), Alert("over", AlertState.Resolved), Alert("moved", key: "gone")], dispatcher.Post);
+        Array.ForEach(
+            [Alert("kept"), Alert("over"), Alert("over", AlertState.Resolved), Alert("moved", key: "gone")],
+            alert => dispatcher.Post(alert));
         await Until(() => dispatcher.Delivered == 8);
         int before = manager.Requests.Length;
         string[] IdsOf(int request) =>

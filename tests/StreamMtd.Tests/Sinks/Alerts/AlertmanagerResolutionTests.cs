@@ -35,7 +35,7 @@ public class AlertmanagerResolutionTests
         await using var manager = await HookServer.StartAsync();
         await using var dispatcher = Dispatcher(manager, resendEvery: TimeSpan.FromMinutes(1));
         DateTimeOffset end = _clock.GetUtcNow().AddMinutes(1);
-        Array.ForEach([Alert("kept"), Alert("over"), Alert("over", AlertState.Resolved)], dispatcher.Post);
+        Array.ForEach([Alert("kept"), Alert("over"), Alert("over", AlertState.Resolved)], alert => dispatcher.Post(alert));
         await Until(() => dispatcher.Delivered == 3);
         int before = manager.Requests.Length;
 

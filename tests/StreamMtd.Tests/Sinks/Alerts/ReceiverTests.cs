@@ -150,7 +150,7 @@ public class ReceiverTests
         await using (var dispatcher = new AlertDispatcher(options, NullLogger.Instance, new FakeTimeProvider()))
         {
             dispatcher.OfferDashboard(new Uri("http://127.0.0.1:2/"));
-            Array.ForEach(alerts, dispatcher.Post);
+            Array.ForEach(alerts, alert => dispatcher.Post(alert));
         }
 
         return hook.Requests.ToLookup(request => request.Target, request => request.Body);

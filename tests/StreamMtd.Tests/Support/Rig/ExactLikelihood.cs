@@ -1,6 +1,7 @@
+using StreamMtd.Fitting;
 using StreamMtd.Model;
 
-namespace StreamMtd.Fitting;
+namespace StreamMtd.Tests.Support.Rig;
 
 /// <summary>
 /// The likelihood as the model states it, in plain double precision. It is the reference that <see cref="WindowLikelihood"/>

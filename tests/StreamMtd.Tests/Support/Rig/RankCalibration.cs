@@ -1,7 +1,8 @@
 using MathNet.Numerics.Distributions;
+using StreamMtd.Fitting;
 using StreamMtd.Model;
 
-namespace StreamMtd.Fitting.Checks;
+namespace StreamMtd.Tests.Support.Rig;
 
 /// <summary>
 /// Simulation-based calibration of the sampler. When parameters are drawn from the prior and events from the model,
