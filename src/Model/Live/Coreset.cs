@@ -46,12 +46,8 @@ internal static class Coreset
         return (WeightMatching.Match(picked, draws), double.IsFinite(spreadFactor) ? spreadFactor : 1);
     }
 
-    private static WaitSeries SimulateHistory(DrawSet posterior)
-    {
-        ExactMixture state = new(posterior.Spread(1));
-        Random random = Seeds.Stream(1);
-        return WaitSeries.Of(Enumerable.Range(0, 1000).Select(_ => state.Advance(random)));
-    }
+    private static WaitSeries SimulateHistory(DrawSet posterior) =>
+        WaitSeries.Of(ExactMixture.Simulate(posterior.Spread(1), seed: 1).Take(1000));
 
     /// <summary>Replaces each chosen draw in turn by the candidate that leaves the smallest residual.</summary>
     private static void SwapDraws(float[][] candidates, int[] chosen, double[] shares, float[] residual)

@@ -3,14 +3,14 @@ using System.Runtime.Serialization;
 namespace StreamMtd.Model;
 
 /// <summary>One key's live state under one posterior. It has one owner thread, and allocates nothing for an event.</summary>
-internal sealed class Forecaster : IWaitDistribution
+internal sealed class Forecaster(LiveModel model, Mixture mixture) : IWaitDistribution
 {
     // Stands in for the log of a probability that has underflowed, so that no record holds an infinity.
     private const double LogFloor = -1e6;
     private const double IntensityLimit = 1e100;
     private const double InstantSeconds = 1e-9;
 
-    private readonly Mixture _mixture;
+    private readonly Mixture _mixture = mixture;
     private bool _hasFailed;
 
     public Forecaster(LiveModel model, WaitSeries history)
@@ -27,13 +27,7 @@ internal sealed class Forecaster : IWaitDistribution
         }
     }
 
-    private Forecaster(LiveModel model, Mixture mixture)
-    {
-        Model = model;
-        _mixture = mixture;
-    }
-
-    public LiveModel Model { get; }
+    public LiveModel Model { get; } = model;
 
     /// <summary>How fast the season's clock runs as the coming wait begins.</summary>
     public double SeasonSpeed => SeasonSpeedAt(_mixture.Start);
@@ -78,17 +72,7 @@ internal sealed class Forecaster : IWaitDistribution
 
     public Forecaster Clone() => new(Model, _mixture.Clone());
 
-    public Saved Save()
-    {
-        double[]? history = null;
-        if (!_mixture.IsEmpty)
-        {
-            history = new double[_mixture.StateLength];
-            _mixture.Export(history);
-        }
-
-        return new() { Start = _mixture.Start, History = history };
-    }
+    public Saved Save() => new() { Start = _mixture.Start, History = _mixture.Save() };
 
     private Tail Finite(Tail tail)
     {

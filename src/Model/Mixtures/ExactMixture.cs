@@ -6,22 +6,13 @@ namespace StreamMtd.Model;
 /// The model as written, in double precision and on logarithms. It serves any family, and is the reference that the vector
 /// code is tested against.
 /// </summary>
-internal sealed class ExactMixture : Mixture
+internal sealed class ExactMixture(DrawSet draws) : Mixture(draws)
 {
-    private readonly int _lags;
-    private readonly double[] _levels;
-    private readonly double[] _lagged;
-    private readonly Tail[] _tails;
+    private readonly int _lags = draws.Layout.Lags;
+    private readonly double[] _levels = [.. Enumerable.Repeat(1.0, draws.Count)];
+    private readonly double[] _lagged = new double[draws.Count * draws.Layout.Lags];
+    private readonly Tail[] _tails = new Tail[draws.Count];
     private Margin[]? _firstWaits;
-
-    public ExactMixture(DrawSet draws)
-        : base(draws)
-    {
-        _lags = draws.Layout.Lags;
-        _levels = [.. Enumerable.Repeat(1.0, draws.Count)];
-        _lagged = new double[draws.Count * _lags];
-        _tails = new Tail[draws.Count];
-    }
 
     public override double TypicalWait => Draws.MeanWait * _levels[0];
 
@@ -29,6 +20,17 @@ internal sealed class ExactMixture : Mixture
     public double LastLogDensity { get; private set; }
 
     private Family Family => Draws.Layout.Family;
+
+    /// <summary>An endless run of waits under the first draw, from time 0.</summary>
+    public static IEnumerable<double> Simulate(DrawSet draws, int seed)
+    {
+        ExactMixture state = new(draws);
+        Random random = Seeds.Stream(seed);
+        while (true)
+        {
+            yield return state.Advance(random);
+        }
+    }
 
     public override Tail Evaluate(double wait, double speedUp)
     {
@@ -67,16 +69,10 @@ internal sealed class ExactMixture : Mixture
 
     public override Mixture Clone()
     {
-        ExactMixture clone = new(Draws);
-        clone.CopyFrom(this);
+        ExactMixture clone = new(Draws) { Start = Start, IsEmpty = IsEmpty };
+        _levels.CopyTo(clone._levels, 0);
+        _lagged.CopyTo(clone._lagged, 0);
         return clone;
-    }
-
-    public override void CopyFrom(Mixture other)
-    {
-        base.CopyFrom(other);
-        ((ExactMixture)other)._levels.CopyTo(_levels, 0);
-        ((ExactMixture)other)._lagged.CopyTo(_lagged, 0);
     }
 
     public override void Export(Span<double> state)

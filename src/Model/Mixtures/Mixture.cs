@@ -92,11 +92,17 @@ internal abstract class Mixture(DrawSet draws) : IWaitDistribution
 
     public abstract Mixture Clone();
 
-    /// <summary>Takes the history of a mixture over the same draws.</summary>
-    public virtual void CopyFrom(Mixture other)
+    /// <summary>What <see cref="Export"/> writes, or null before the first wait.</summary>
+    public double[]? Save()
     {
-        Start = other.Start;
-        IsEmpty = other.IsEmpty;
+        if (IsEmpty)
+        {
+            return null;
+        }
+
+        double[] state = new double[StateLength];
+        Export(state);
+        return state;
     }
 
     /// <summary>

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace StreamMtd.Model;
 
 /// <summary>The live form of <see cref="ExactMixture"/> for Burr kernels: floats, one draw to a lane, and no allocation.</summary>
-internal sealed class VectorMixture<T> : Mixture
+internal sealed class VectorMixture<T>(VectorDraws model) : Mixture(model.Draws)
     where T : struct, ILanes<T>
 {
     // Below this, the floors that keep floats in range would show in the result. The sums are then taken again, scaled up by nearly its
@@ -12,43 +12,27 @@ internal sealed class VectorMixture<T> : Mixture
     private const float LogGainStep = 33;
     private const float LogGainMax = 330;
 
-    private readonly VectorDraws _model;
-    private readonly int _count;
-    private readonly float[] _levels;
-    private readonly float[] _logLevelFactors;
+    private readonly VectorDraws _model = model;
+    private readonly int _count = model.Draws.Count;
+    private readonly float[] _levels = [.. Enumerable.Repeat(1f, model.Draws.Count)];
+    private readonly float[] _logLevelFactors = new float[model.Draws.Count];
 
     // A row of lanes for each lag, newest first: log2 of the wait after season and level, and its u = (wait / scale)^γ.
-    private readonly float[] _logLagged;
-    private readonly float[] _laggedPowers;
+    private readonly float[] _logLagged = new float[model.Draws.Count * model.Draws.Layout.Lags];
+    private readonly float[] _laggedPowers = new float[model.Draws.Count * model.Draws.Layout.Lags];
 
-    private readonly float[] _logWaits;
-    private readonly float[] _slopes;
-    private readonly float[] _survivals;
-    private readonly float[] _densities;
+    private readonly float[] _logWaits = new float[model.Draws.Count];
+    private readonly float[] _slopes = [.. Enumerable.Repeat(1f, model.Draws.Count)];
+    private readonly float[] _survivals = new float[model.Draws.Count];
+    private readonly float[] _densities = new float[model.Draws.Count];
     private double _lastWait;
     private double _lastLogGain;
 
     // For each vector, how many more events its lags hold a u that is too large for a float product, as after a missed heartbeat.
-    private readonly int[] _overflowingFor;
+    private readonly int[] _overflowingFor = new int[model.Draws.Count / T.Count];
     private (ExactMixture Mixture, double[] State)? _exact;
     private bool _exactIsCurrent;
     private bool _lastWasExact;
-
-    public VectorMixture(VectorDraws model)
-        : base(model.Draws)
-    {
-        _model = model;
-        _count = model.Draws.Count;
-        _levels = [.. Enumerable.Repeat(1f, _count)];
-        _logLagged = new float[_count * Draws.Layout.Lags];
-        _laggedPowers = new float[_count * Draws.Layout.Lags];
-        _logLevelFactors = new float[_count];
-        _logWaits = new float[_count];
-        _slopes = [.. _levels];
-        _survivals = new float[_count];
-        _densities = new float[_count];
-        _overflowingFor = new int[_count / T.Count];
-    }
 
     public override double TypicalWait => Draws.MeanWait * float.Exp2(_logLevelFactors[0]);
 
@@ -106,21 +90,13 @@ internal sealed class VectorMixture<T> : Mixture
 
     public override Mixture Clone()
     {
-        VectorMixture<T> clone = new(_model);
-        clone.CopyFrom(this);
+        VectorMixture<T> clone = new(_model) { Start = Start, IsEmpty = IsEmpty };
+        _levels.CopyTo(clone._levels, 0);
+        _logLevelFactors.CopyTo(clone._logLevelFactors, 0);
+        _logLagged.CopyTo(clone._logLagged, 0);
+        _laggedPowers.CopyTo(clone._laggedPowers, 0);
+        _overflowingFor.CopyTo(clone._overflowingFor, 0);
         return clone;
-    }
-
-    public override void CopyFrom(Mixture other)
-    {
-        base.CopyFrom(other);
-        VectorMixture<T> source = (VectorMixture<T>)other;
-        source._levels.CopyTo(_levels, 0);
-        source._logLevelFactors.CopyTo(_logLevelFactors, 0);
-        source._logLagged.CopyTo(_logLagged, 0);
-        source._laggedPowers.CopyTo(_laggedPowers, 0);
-        source._overflowingFor.CopyTo(_overflowingFor, 0);
-        _exactIsCurrent = false;
     }
 
     public override void Export(Span<double> state)

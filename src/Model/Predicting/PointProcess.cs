@@ -45,7 +45,7 @@ public sealed class PointProcess
             throw new BadInputException("The paper's season is read when a wait ends, so it cannot be simulated. Use the clock season.");
         }
 
-        return Run(seed);
+        return ExactMixture.Simulate(_draw, seed);
     }
 
     /// <inheritdoc cref="Posterior.Predict(IEnumerable{double}, double, EventTime)"/>
@@ -70,15 +70,5 @@ public sealed class PointProcess
         double[] draw = [.. layout.Parameters.Select(parameter => parameters.GetValueOrDefault(parameter.Name)), .. weights];
         layout.Check(draw);
         return new DrawSet(layout, meanWait: 1, draw);
-    }
-
-    private IEnumerable<double> Run(int seed)
-    {
-        ExactMixture state = new(_draw);
-        Random random = Seeds.Stream(seed);
-        while (true)
-        {
-            yield return state.Advance(random);
-        }
     }
 }

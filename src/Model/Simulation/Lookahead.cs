@@ -22,12 +22,7 @@ internal sealed class Lookahead
         _draws = mixture.Draws;
         _start = mixture.Start;
         _elapsed = elapsed;
-        if (!mixture.IsEmpty)
-        {
-            _state = new double[mixture.StateLength];
-            mixture.Export(_state);
-        }
-
+        _state = mixture.Save();
         _shares = [.. _draws.Shares];
         if (elapsed > 0)
         {
