@@ -4,25 +4,14 @@ using StreamMtd.Model;
 namespace StreamMtd.Fitting;
 
 /// <summary>The matrix of any family, from its log density.</summary>
-internal sealed class GeneralMatrix : KernelMatrix
+internal sealed class GeneralMatrix(Window window) : KernelMatrix(window)
 {
-    private readonly int _lags;
-    private readonly double[] _logWaits;
-    private readonly double[] _parameters;
-    private readonly double[] _shifts;
-    private readonly double[]?[] _logRows;
-    private readonly bool[] _known;
-
-    public GeneralMatrix(Window window)
-        : base(window)
-    {
-        _lags = window.Layout.Lags;
-        _logWaits = [.. window.Waits.Select(wait => Math.Log(wait))];
-        _parameters = new double[window.Layout.Family.Parameters.Count];
-        _shifts = new double[window.Waits.Length - _lags];
-        _logRows = new double[_lags][];
-        _known = new bool[_lags];
-    }
+    private readonly int _lags = window.Layout.Lags;
+    private readonly double[] _logWaits = [.. window.Waits.Select(wait => Math.Log(wait))];
+    private readonly double[] _parameters = new double[window.Layout.Family.Parameters.Count];
+    private readonly double[] _shifts = new double[window.Waits.Length - window.Layout.Lags];
+    private readonly double[]?[] _logRows = new double[window.Layout.Lags][];
+    private readonly bool[] _known = new bool[window.Layout.Lags];
 
     protected override double Prepare(ReadOnlySpan<double> parameters, ReadOnlySpan<float> weights)
     {

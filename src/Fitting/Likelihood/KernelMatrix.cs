@@ -7,25 +7,17 @@ namespace StreamMtd.Fitting;
 /// likelihood of any weights is then <see cref="LogOffset"/> + Σ log(Σ weight · entry). Each column is scaled so that its
 /// entries are at most about 1, since a very long wait would underflow a float. A row is computed when first asked for.
 /// </summary>
-internal abstract class KernelMatrix
+internal abstract class KernelMatrix(Window window)
 {
-    private readonly float[]?[] _rows;
-    private readonly bool[] _filled;
+    private readonly float[]?[] _rows = new float[window.Layout.Lags][];
+    private readonly bool[] _filled = new bool[window.Layout.Lags];
 
-    protected KernelMatrix(Window window)
-    {
-        Window = window;
-        Seasonal = new SeasonalWaits(window);
-        _rows = new float[window.Layout.Lags][];
-        _filled = new bool[window.Layout.Lags];
-    }
-
-    public Window Window { get; }
+    public Window Window { get; } = window;
 
     /// <summary>The logs of the columns' scales, summed. It is not finite where the parameters are impossible.</summary>
     public double LogOffset { get; private set; }
 
-    protected SeasonalWaits Seasonal { get; }
+    protected SeasonalWaits Seasonal { get; } = new(window);
 
     public static KernelMatrix For<T>(Window window)
         where T : struct, ILanes<T> => window.Layout.Family is BurrKernelFamily ? new BurrMatrix<T>(window) : new GeneralMatrix(window);

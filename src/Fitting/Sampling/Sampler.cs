@@ -40,7 +40,7 @@ internal static class Sampler
         long started = Stopwatch.GetTimestamp();
         Layout layout = options.Validate();
         Check(series, options);
-        Target target = new(series, layout, options.Priors);
+        Target target = new(new Window(series, layout), options.Priors);
         (List<Mode> modes, bool cold) = StartingPoints.Find(target, warm, cancellation);
         Proposal proposal = Proposal.Around(modes);
         Mode highest = modes.MaxBy(mode => mode.LogMass)!;

@@ -3,30 +3,22 @@ using StreamMtd.Model;
 namespace StreamMtd.Fitting;
 
 /// <summary>The posterior to be sampled: a window, and priors on scales that have no bounds.</summary>
-internal sealed class Target
+internal sealed class Target(Window window, Priors priors)
 {
     // The levels of the prior's quantiles at which a parameter may start, in order of preference.
     private static readonly double[] StartLevels = [0.5, 0.9, 0.1, 0.999, 0.001];
 
-    private readonly Parameter[] _parameters;
+    private readonly Parameter[] _parameters = [.. window.Layout.Parameters];
 
-    public Target(WaitSeries series, Layout layout, Priors priors)
-    {
-        Window = new Window(series, layout);
-        _parameters = [.. Layout.Parameters];
-        Priors = priors.Resolve(Layout, Window.MeanWait);
-        Concentrations = priors.Concentrations(Layout.Lags);
-    }
-
-    public Window Window { get; }
+    public Window Window { get; } = window;
 
     public Layout Layout => Window.Layout;
 
     public int Dimension => _parameters.Length;
 
-    public Prior[] Priors { get; }
+    public Prior[] Priors { get; } = priors.Resolve(window.Layout, window.MeanWait);
 
-    public double[] Concentrations { get; }
+    public double[] Concentrations { get; } = priors.Concentrations(window.Layout.Lags);
 
     /// <summary>
     /// Maps a free point to parameters, and returns the point's log prior density: −∞ where a parameter rounds to its bound.

@@ -5,7 +5,6 @@ internal sealed class DrawSet
 {
     private readonly double[] _values;
     private SeasonClock[]? _clocks;
-    private VectorDraws? _vectors;
 
     /// <param name="layout">The shape of a draw.</param>
     /// <param name="meanWait">The mean wait of the fitted window, at which the level starts and by which it is measured.</param>
@@ -29,32 +28,10 @@ internal sealed class DrawSet
     public double[] Shares { get; }
 
     /// <summary>Each draw's season, or null when the model has none. Threads that race to build it build the same thing.</summary>
-    public SeasonClock[]? Clocks
-    {
-        get
-        {
-            if (_clocks is null && Layout.Season is { } season)
-            {
-                _clocks = BuildClocks(season);
-            }
-
-            return _clocks;
-        }
-    }
+    public SeasonClock[]? Clocks => Layout.Season is { } season ? _clocks ??= BuildClocks(season) : null;
 
     /// <summary>The draws laid out for the vector code, or null when it cannot run them. All mixtures of this set share it.</summary>
-    public VectorDraws? Vectors
-    {
-        get
-        {
-            if (_vectors is null && VectorDraws.Suit(this))
-            {
-                _vectors = new VectorDraws(this);
-            }
-
-            return _vectors;
-        }
-    }
+    public VectorDraws? Vectors => field ??= VectorDraws.Suit(this) ? new(this) : null;
 
     public ReadOnlySpan<double> this[int draw] => _values.AsSpan(draw * Layout.Width, Layout.Width);
 

@@ -1,31 +1,16 @@
 namespace StreamMtd.Model;
 
 /// <summary>A posterior cut down to what a live key needs: a few kilobytes. Immutable, so a swap replaces one reference.</summary>
-internal sealed class LiveModel
+internal sealed class LiveModel(
+    DrawSet draws,
+    int events,
+    IReadOnlyList<ParameterSummary> parameters,
+    double spreadFactor,
+    int generation,
+    Excitation? excitation)
 {
-    public LiveModel(
-        DrawSet draws,
-        int events,
-        IReadOnlyList<ParameterSummary> parameters,
-        double spreadFactor,
-        int generation,
-        Excitation? excitation)
-    {
-        Draws = draws;
-        Events = events;
-        Parameters = parameters;
-        SpreadFactor = spreadFactor;
-        Generation = generation;
-        Excitation = excitation;
-        Converged = Posterior.HaveConverged(parameters, Lags);
-        Endogeneity =
-            Family is AdaptiveFamily && excitation is not null
-                ? excitation.BranchingRatio
-                : 1 - Family.BackgroundAt([.. parameters.Select(parameter => parameter.Mean)]).OutsideShare;
-    }
-
     /// <summary>A few draws whose weighted forecasts match those of the whole posterior.</summary>
-    public DrawSet Draws { get; }
+    public DrawSet Draws { get; } = draws;
 
     public Family Family => Draws.Layout.Family;
 
@@ -35,23 +20,26 @@ internal sealed class LiveModel
 
     public double MeanWait => Draws.MeanWait;
 
-    public int Events { get; }
+    public int Events { get; } = events;
 
     /// <summary>Summaries of the whole posterior.</summary>
-    public IReadOnlyList<ParameterSummary> Parameters { get; }
+    public IReadOnlyList<ParameterSummary> Parameters { get; } = parameters;
 
-    public bool Converged { get; }
+    public bool Converged { get; } = Posterior.HaveConverged(parameters, draws.Layout.Lags);
 
-    public double Endogeneity { get; }
+    public double Endogeneity { get; } =
+        draws.Layout.Family is AdaptiveFamily && excitation is not null
+            ? excitation.BranchingRatio
+            : 1 - draws.Layout.Family.BackgroundAt([.. parameters.Select(parameter => parameter.Mean)]).OutsideShare;
 
     /// <summary>The spread of the log intensity over the whole posterior, divided by its spread over <see cref="Draws"/>.</summary>
-    public double SpreadFactor { get; }
+    public double SpreadFactor { get; } = spreadFactor;
 
     /// <summary>How many refits have led to this model, each starting from the last.</summary>
-    public int Generation { get; }
+    public int Generation { get; } = generation;
 
     /// <inheritdoc cref="Posterior.Excitation"/>
-    public Excitation? Excitation { get; }
+    public Excitation? Excitation { get; } = excitation;
 
     /// <param name="posterior">All the draws.</param>
     /// <param name="history">The waits that it was fitted to, or null when they are not at hand.</param>
