@@ -163,16 +163,16 @@ internal static class PosteriorFile
             layout.Check(draws[draw]);
         }
 
-        SavedSummary[] summaries = InOrder(saved.Parameters, "parameters", layout);
+        ParameterSummary[] summaries =
+        [
+            .. InOrder(saved.Parameters, "parameters", layout).Zip(layout.Names, (summary, name) => summary.Named(name)),
+        ];
         if (!summaries.All(summary => summary.IsFinite()))
         {
             throw new BadInputException("a parameter's summary is not finite.");
         }
 
-        return new Posterior(draws, saved.Events, [.. summaries.Zip(layout.Names, (summary, name) => summary.Named(name))])
-        {
-            Excitation = excitation,
-        };
+        return new Posterior(draws, saved.Events, summaries) { Excitation = excitation };
     }
 
     private static T[] InOrder<T>(Dictionary<string, T?> byName, string member, Layout layout)
@@ -202,8 +202,6 @@ internal static class PosteriorFile
     private sealed record SavedSummary(double Mean, double Sd, double Low, double High, double Ess, double Rhat)
     {
         public static SavedSummary Of(ParameterSummary p) => new(p.Mean, p.Sd, p.Low, p.High, p.Ess, p.Rhat);
-
-        public bool IsFinite() => double.IsFinite(Mean + Sd + Low + High + Ess + Rhat);
 
         public ParameterSummary Named(string name) => new(name, Mean, Sd, Low, High, Ess, Rhat);
     }

@@ -34,7 +34,7 @@ internal static class Refitter
     /// <summary>Checks a posterior, and makes it ready to run live.</summary>
     internal static RefitOutcome Finish(Posterior posterior, WaitSeries window, LiveModel? current)
     {
-        if (!posterior.Parameters.All(one => double.IsFinite(one.Mean + one.Sd + one.Low + one.High + one.Ess + one.Rhat)))
+        if (!posterior.Parameters.All(one => one.IsFinite()))
         {
             return new(null, "the posterior is not finite");
         }

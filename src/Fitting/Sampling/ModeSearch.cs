@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
@@ -99,12 +100,7 @@ internal sealed class ModeSearch(Target target, WindowLikelihood likelihood, Can
                 }
             }
 
-            double total = counts.Sum();
-            for (int lag = 0; lag < weights.Length; lag++)
-            {
-                weights[lag] = counts[lag] / total;
-            }
-
+            TensorPrimitives.Divide(counts, counts.Sum(), weights);
             SetWeights(weights);
             logLikelihood = likelihood.Reweigh(_weights);
         }

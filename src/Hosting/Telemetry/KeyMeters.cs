@@ -33,18 +33,12 @@ internal sealed class KeyMeters(EngineGroup engines, StreamMtdOptions options)
             Ages,
             "s",
             "The time since a key's model was swapped in: the median and the maximum over keys.");
-        meter.CreateObservableGauge(
-            prefix + "key.event_rate",
-            () => ByKey(key => key.EventRate),
-            description: "Events a second lately, by counting, for a capped number of keys.");
-        meter.CreateObservableGauge(
-            prefix + "key.expected_rate",
-            () => ByKey(key => key.ExpectedRate),
-            description: "The events a second that are usual at this time, for a capped number of keys.");
-        meter.CreateObservableGauge(
-            prefix + "key.rate",
-            () => ByKey(key => key.Rate),
-            description: "ln 2 over the median wait for the next event, which is no count of events, for a capped number of keys.");
+        WatchByKey("event_rate", key => key.EventRate, "Events a second lately, by counting");
+        WatchByKey("expected_rate", key => key.ExpectedRate, "The events a second that are usual at this time");
+        WatchByKey("rate", key => key.Rate, "ln 2 over the median wait for the next event, which is no count of events");
+
+        void WatchByKey(string name, Func<KeySummary, double?> value, string help) =>
+            meter.CreateObservableGauge($"{prefix}key.{name}", () => ByKey(value), description: $"{help}, for a capped number of keys.");
     }
 
     private KeySummary[] Keys()

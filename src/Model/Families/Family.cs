@@ -60,17 +60,12 @@ public abstract class Family
             return new Margin(wait => Math.Log(rate) - (rate * wait), wait => -rate * wait, 1 / rate);
         }
 
-        double[] values = parameters.ToArray();
-        return MarginAt(parameters)
-            ?? new Margin(wait => LogDensity(values, wait, typicalWait), wait => LogSurvival(values, wait, typicalWait), typicalWait);
+        return MarginAt(parameters) ?? Given(parameters.ToArray(), typicalWait);
     }
 
     /// <summary>A random wait given the earlier one.</summary>
-    internal virtual double Draw(ReadOnlySpan<double> parameters, double lagged, Random random)
-    {
-        double[] values = parameters.ToArray();
-        return new Margin(wait => LogDensity(values, wait, lagged), wait => LogSurvival(values, wait, lagged), lagged).Draw(random);
-    }
+    internal virtual double Draw(ReadOnlySpan<double> parameters, double lagged, Random random) =>
+        Given(parameters.ToArray(), lagged).Draw(random);
 
     /// <summary><see cref="LogDensity"/> for many pairs. A family overrides it to share work or use vectors.</summary>
     internal virtual void LogDensities(ReadOnlySpan<double> parameters, WaitColumn waits, WaitColumn lagged, Span<double> destination)
@@ -92,6 +87,9 @@ public abstract class Family
         [
             [],
         ];
+
+    private Margin Given(double[] parameters, double lagged) =>
+        new(wait => LogDensity(parameters, wait, lagged), wait => LogSurvival(parameters, wait, lagged), lagged);
 }
 
 /// <summary>Waits beside their logarithms.</summary>

@@ -12,7 +12,6 @@ namespace StreamMtd.Model;
 internal sealed class HazardLearner
 {
     private const int Bins = WaitBins.Count;
-    private const float LogFactorMax = 12;
     private const float ErrorMax = 4;
     private const float EndedMin = 1e-6f;
     private const float MemoryEvents = 50_000;
@@ -35,14 +34,7 @@ internal sealed class HazardLearner
     public void Predict(ReadOnlySpan<float> features)
     {
         float[] hazards = Forecast.Hazards;
-        hazards.AsSpan().Clear();
         _network.Predict(features, hazards);
-        foreach (ref Vector<float> logs in hazards.AsSpan().Vectors())
-        {
-            logs = Vector.ClampNative(logs, new(-LogFactorMax), new(LogFactorMax));
-        }
-
-        FloatSpans.Exp(hazards);
         for (int bin = 0; bin < Bins; bin += Vector<float>.Count)
         {
             (new Vector<float>(hazards, bin) * new Vector<float>(_ended, bin) / new Vector<float>(_exposure, bin)).CopyTo(hazards, bin);

@@ -13,6 +13,7 @@ internal sealed class Network()
     private const float HiddenRate = 0.07f;
     private const float OutputDamping = 100;
     private const float FirstWeightMax = 0.12f;
+    private const float LogFactorMax = 12;
 
     [DataMember(Order = 0)] private Layer _direct = new();
     [DataMember(Order = 1)] private Layer _toHidden = Layer.OfWidth(HiddenUnits, damping: 1);
@@ -29,9 +30,9 @@ internal sealed class Network()
         _fromHidden.Grow(HiddenUnits, limit: 0);
     }
 
-    /// <summary>Adds the network's outputs to those given.</summary>
+    /// <summary>Writes a factor for each output: its exponential, within bounds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Predict(ReadOnlySpan<float> inputs, Span<float> outputs)
+    public void Predict(ReadOnlySpan<float> inputs, Span<float> factors)
     {
         if (!_direct.HasRows(inputs.Length))
         {
@@ -46,12 +47,19 @@ internal sealed class Network()
             units = Vector.MaxNative(units, default);
         }
 
-        _direct.AddProduct(inputs, outputs);
-        _fromHidden.AddProduct(_hidden, outputs);
+        factors.Clear();
+        _direct.AddProduct(inputs, factors);
+        _fromHidden.AddProduct(_hidden, factors);
+        foreach (ref Vector<float> logs in factors.Vectors())
+        {
+            logs = Vector.ClampNative(logs, new(-LogFactorMax), new(LogFactorMax));
+        }
+
+        FloatSpans.Exp(factors);
     }
 
     /// <param name="inputs">Those of the last <see cref="Predict"/>.</param>
-    /// <param name="gradient">Of the score, with respect to its outputs.</param>
+    /// <param name="gradient">Of the score, with respect to the logs of its factors.</param>
     /// <param name="direction">The way to move the outputs: the gradient, or a smoothed form of it.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(ReadOnlySpan<float> inputs, ReadOnlySpan<float> gradient, ReadOnlySpan<float> direction)

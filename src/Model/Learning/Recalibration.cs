@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.Serialization;
 
 namespace StreamMtd.Model;
@@ -59,11 +60,8 @@ internal sealed class Recalibration
         if (++_events > MemoryEvents)
         {
             _events /= 2;
-            for (int piece = 0; piece < Pieces; piece++)
-            {
-                _ended[piece] /= 2;
-                _exposure[piece] /= 2;
-            }
+            TensorPrimitives.Divide(_ended, 2, _ended);
+            TensorPrimitives.Divide(_exposure, 2, _exposure);
         }
 
         return raw;

@@ -10,7 +10,6 @@ namespace StreamMtd.Model;
 internal sealed class TypeSoftmax
 {
     private const int Slots = TypeTable.CountMax;
-    private const float LogFactorMax = 12;
     private const float PriorEvents = 0.2f;
     private const float MemoryEvents = 20_000;
 
@@ -24,14 +23,7 @@ internal sealed class TypeSoftmax
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Predict(ReadOnlySpan<float> features)
     {
-        _probabilities.AsSpan().Clear();
         _network.Predict(features, _probabilities);
-        foreach (ref Vector<float> logs in _probabilities.AsSpan().Vectors())
-        {
-            logs = Vector.ClampNative(logs, new(-LogFactorMax), new(LogFactorMax));
-        }
-
-        FloatSpans.Exp(_probabilities);
         Vector<float> total = default;
         for (int slot = 0; slot < Slots; slot += Vector<float>.Count)
         {

@@ -8,4 +8,7 @@ namespace StreamMtd.Model;
 /// <param name="High">The 97.5% quantile.</param>
 /// <param name="Ess">The effective number of independent draws.</param>
 /// <param name="Rhat">Split R-hat. Above 1.05, the chains have not converged.</param>
-public readonly record struct ParameterSummary(string Name, double Mean, double Sd, double Low, double High, double Ess, double Rhat);
+public readonly record struct ParameterSummary(string Name, double Mean, double Sd, double Low, double High, double Ess, double Rhat)
+{
+    internal bool IsFinite() => double.IsFinite(Mean + Sd + Low + High + Ess + Rhat);
+}

@@ -50,21 +50,11 @@ public sealed class Posterior
 
     /// <summary>The summary of one parameter.</summary>
     /// <exception cref="KeyNotFoundException">The model has no such parameter.</exception>
-    public ParameterSummary this[string name]
-    {
-        get
-        {
-            foreach (ParameterSummary parameter in Parameters)
-            {
-                if (parameter.Name == name)
-                {
-                    return parameter;
-                }
-            }
-
-            throw new KeyNotFoundException($"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
-        }
-    }
+    public ParameterSummary this[string name] =>
+        Parameters.FirstOrDefault(parameter => parameter.Name == name) is { Name: not null } found
+            ? found
+            : throw new KeyNotFoundException(
+                $"There is no parameter '{name}'. The parameters are {string.Join(", ", Draws.Layout.Names)}.");
 
     /// <summary>One draw, in the order of <see cref="Parameters"/>.</summary>
     public ReadOnlySpan<double> Draw(int index) => Draws[index];

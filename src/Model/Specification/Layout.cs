@@ -64,13 +64,7 @@ internal sealed class Layout
         }
 
         ReadOnlySpan<double> weights = Weights(draw);
-        double total = 0;
-        foreach (double weight in weights)
-        {
-            total += weight;
-        }
-
-        if (!(Math.Abs(total - 1) < 1e-4 && TensorPrimitives.Min(weights) >= 0))
+        if (!(Math.Abs(TensorPrimitives.Sum(weights) - 1) < 1e-4 && TensorPrimitives.Min(weights) >= 0))
         {
             throw new BadInputException("The lag weights must be 0 or more, and sum to 1.");
         }

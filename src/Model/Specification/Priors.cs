@@ -64,18 +64,11 @@ public sealed class Priors
 
         Prior PriorOf(Parameter parameter, int index)
         {
-            if (_chosen.TryGetValue(parameter.Name, out Prior? own))
-            {
-                return own;
-            }
-
             bool isHarmonic = index >= layout.Family.Parameters.Count;
-            if (isHarmonic && _chosen.TryGetValue(Harmonics, out Prior? shared))
-            {
-                return shared;
-            }
-
-            return _paper && parameter.PaperPrior is { } paper ? paper : parameter.DefaultPrior(meanWait);
+            return _chosen.GetValueOrDefault(parameter.Name)
+                ?? (isHarmonic ? _chosen.GetValueOrDefault(Harmonics) : null)
+                ?? (_paper ? parameter.PaperPrior : null)
+                ?? parameter.DefaultPrior(meanWait);
         }
 
         return [.. layout.Parameters.Select(PriorOf)];

@@ -5,21 +5,6 @@ namespace StreamMtd.Model;
 /// <summary>Lengths of time as people write them: <c>250ms</c>, <c>1.5h</c>, or plain seconds.</summary>
 internal static class Spans
 {
-    // Longer suffixes come first, since "s" ends most of them.
-    private static readonly (string Suffix, double Seconds)[] Units =
-    [
-        ("min", 60),
-        ("ns", 1e-9),
-        ("us", 1e-6),
-        ("µs", 1e-6),
-        ("ms", 1e-3),
-        ("s", 1),
-        ("m", 60),
-        ("h", 3600),
-        ("d", 86_400),
-        ("w", 604_800),
-    ];
-
     private static readonly (string Suffix, double Seconds)[] DisplayUnits =
     [
         ("d", 86_400),
@@ -31,10 +16,13 @@ internal static class Spans
         ("ns", 1e-9),
     ];
 
+    // "s" ends several of them, so the last that matches counts.
+    private static readonly (string Suffix, double Seconds)[] Units = [.. DisplayUnits, ("w", 604_800), ("m", 60), ("us", 1e-6)];
+
     public static bool TryParse(string text, out double seconds)
     {
         text = text.Trim();
-        (string suffix, double unit) = Units.FirstOrDefault(
+        (string suffix, double unit) = Units.LastOrDefault(
             candidate => text.EndsWith(candidate.Suffix, StringComparison.Ordinal),
             ("", 1));
         bool parsed = double.TryParse(

@@ -64,11 +64,7 @@ const format = {
     return `${format.number(seconds / size)} ${name}`;
   }),
   age: orNothing(seconds => {
-    const [name, size] = [
-      ["d", 86400],
-      ["h", 3600],
-      ["min", 60],
-    ].find(([, unit]) => seconds >= 2 * unit) ?? ["s", 1];
+    const [name, size] = UNITS.find(([, unit]) => unit > 1 && seconds >= 2 * unit) ?? UNITS[3];
     return `${Math.floor(seconds / size)} ${name}`;
   }),
   rate: orNothing(perSecond => {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using StreamMtd.Online;
 
 namespace StreamMtd.Web;
@@ -21,10 +22,7 @@ internal sealed class PitHistogram(double memory = double.PositiveInfinity)
         if (++_total >= memory)
         {
             _total /= 2;
-            for (int bin = 0; bin < Bins; bin++)
-            {
-                _counts[bin] /= 2;
-            }
+            TensorPrimitives.Divide(_counts, 2, _counts);
         }
     }
 

@@ -24,6 +24,9 @@ internal sealed class HawkesBaseline(int kernels) : ParametricBaseline
         return [.. odds.Select(own => own / (1 + odds.Sum()))];
     }
 
+    // The cut keeps clear of subnormal numbers, which are slow.
+    public static double DecayFactor(double decay, double wait) => decay * wait < 200 ? Math.Exp(-decay * wait) : 0;
+
     public override double LogLikelihood(double[] point, double[] waits, int skipped, double[] gradient)
     {
         HawkesForecaster model = new(point);
@@ -123,8 +126,7 @@ internal sealed class HawkesBaseline(int kernels) : ParametricBaseline
             double compensator = Background * wait;
             for (int k = 0; k < Decays.Length; k++)
             {
-                // The cut keeps clear of subnormal numbers, which are slow.
-                DecayFactors[k] = Decays[k] * wait < 200 ? Math.Exp(-Decays[k] * wait) : 0;
+                DecayFactors[k] = DecayFactor(Decays[k], wait);
                 intensity += BranchingRatios[k] * Decays[k] * Excitation[k] * DecayFactors[k];
                 compensator += BranchingRatios[k] * Excitation[k] * (1 - DecayFactors[k]);
             }

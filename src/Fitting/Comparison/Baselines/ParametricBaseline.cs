@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace StreamMtd.Fitting.Comparison;
 
 /// <summary>A baseline that is fitted by maximum likelihood.</summary>
@@ -47,10 +49,7 @@ internal abstract class ParametricBaseline : Baseline
         public void Quantiles(ReadOnlySpan<double> levels, Span<double> waits)
         {
             inner.Quantiles(levels, waits);
-            foreach (ref double wait in waits)
-            {
-                wait *= unit;
-            }
+            TensorPrimitives.Multiply(waits, unit, waits);
         }
 
         public double Observe(double wait) => inner.Observe(wait / unit) - Math.Log(unit);

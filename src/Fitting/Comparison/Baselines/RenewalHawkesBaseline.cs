@@ -90,7 +90,7 @@ internal sealed class RenewalHawkesBaseline : ParametricBaseline
         /// <summary>Returns the wait's log density, and adds its gradient to <paramref name="gradient"/>.</summary>
         public double Step(double wait, Span<double> gradient)
         {
-            double factor = DecayFactor(wait);
+            double factor = HawkesBaseline.DecayFactor(_decay, wait);
             double left = _excitation * factor;
             double leftByDecay = (_excitationByDecay * factor) - (wait * left);
             double compensator = _branchingRatio * (_excitation - left);
@@ -105,10 +105,7 @@ internal sealed class RenewalHawkesBaseline : ParametricBaseline
             return _immigrants.Step(wait, triggered, [0, triggeredByRatio, triggeredByDecay, 0], gradient) - compensator;
         }
 
-        // The cut keeps clear of subnormal numbers, which are slow.
-        private double DecayFactor(double wait) => _decay * wait < 200 ? Math.Exp(-_decay * wait) : 0;
-
         private double Survival(double wait) =>
-            _immigrants.Survival(wait) * Math.Exp(-_branchingRatio * _excitation * (1 - DecayFactor(wait)));
+            _immigrants.Survival(wait) * Math.Exp(-_branchingRatio * _excitation * (1 - HawkesBaseline.DecayFactor(_decay, wait)));
     }
 }
