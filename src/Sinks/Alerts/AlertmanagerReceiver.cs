@@ -1,13 +1,11 @@
-using System.Buffers;
 using System.Net;
-using System.Text.Json;
 using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
 
 /// <summary>Prometheus Alertmanager, through version 2 of its API.</summary>
 internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, TimeSpan hold, TimeProvider clock)
-    : Receiver("Alertmanager", Endpoint(address))
+    : Receiver("Alertmanager", Endpoint(address), isGrouped: false)
 {
     private const string Route = "/api/v2/alerts";
 
@@ -21,8 +19,6 @@ internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, Ti
 
     // By id: when the alert ends, or while it has no resolution, the soonest that it may.
     private readonly Dictionary<string, (DateTimeOffset End, Notification? Resolution)> _delivered = [];
-
-    public override bool IsGrouped => false;
 
     public override int AlertsPerRequestMax => 64;
 
@@ -76,37 +72,27 @@ internal sealed class AlertmanagerReceiver(Uri address, TimeSpan resendEvery, Ti
     {
         // Alertmanager judges both times by its wall clock, while the events' clock may be years behind, or ahead.
         DateTimeOffset now = clock.GetUtcNow();
-        ArrayBufferWriter<byte> body = new();
-        using Utf8JsonWriter json = new(body);
-        json.WriteStartArray();
-        foreach (Notification notification in notifications)
+        return Json(notifications.Select(Posted));
+
+        object Posted(Notification notification)
         {
             AlertRecord alert = notification.Alert;
             DateTimeOffset end = notification.IsFiring ? now + (RemindersPerLease * resendEvery) : EndOf(notification, now);
-            DateTimeOffset start = new[] { alert.Since.ToDateTimeOffset(), now, end }.Min();
-            json.WriteStartObject();
-            json.WriteStartObject("labels");
-            json.WriteString("alertname", $"StreamMtd{alert.Kind}");
-            json.WriteString("kind", alert.Kind.Name());
-            json.WriteString("key", alert.Key);
-            json.WriteString("id", alert.Id);
-            if (notification.IsReplay)
+            return new
             {
-                json.WriteString("replay", "true");
-            }
-
-            json.WriteEndObject();
-            json.WriteStartObject("annotations");
-            json.WriteString("summary", alert.Message);
-            json.WriteEndObject();
-            json.WriteString("startsAt", start);
-            json.WriteString("endsAt", end);
-            json.WriteEndObject();
+                labels = new
+                {
+                    alertname = $"StreamMtd{alert.Kind}",
+                    kind = alert.Kind.Name(),
+                    key = alert.Key,
+                    id = alert.Id,
+                    replay = notification.IsReplay ? "true" : null,
+                },
+                annotations = new { summary = alert.Message },
+                startsAt = new[] { alert.Since.ToDateTimeOffset(), now, end }.Min(),
+                endsAt = end,
+            };
         }
-
-        json.WriteEndArray();
-        json.Flush();
-        return body.WrittenSpan.ToArray();
     }
 
     private static Uri Endpoint(Uri address)

@@ -1,15 +1,11 @@
 using System.Net;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
 
 /// <summary>PagerDuty, through version 2 of its Events API.</summary>
-internal sealed class PagerDutyReceiver(Uri address, string routingKey) : Receiver("PagerDuty service", address)
+internal sealed class PagerDutyReceiver(Uri address, string routingKey) : Receiver("PagerDuty service", address, isGrouped: true)
 {
-    public override bool IsGrouped => true;
-
     public override bool NeedsCleanup => true;
 
     public override string Advice(HttpStatusCode status) =>
@@ -19,29 +15,22 @@ internal sealed class PagerDutyReceiver(Uri address, string routingKey) : Receiv
     protected override byte[] Body(IReadOnlyList<Notification> notifications)
     {
         Notification notification = notifications.Single();
-        JsonObject body = new()
-        {
-            ["routing_key"] = routingKey,
-            ["event_action"] = notification.IsFiring ? "trigger" : "resolve",
-            ["dedup_key"] = notification.Id,
-        };
-        if (notification.IsFiring)
+        object payload = new
         {
             // A summary takes 1,024 characters, which is more than a title and a text have.
-            body["payload"] = new JsonObject
+            summary = $"{notification.Title}. {notification.Text}",
+            source = "streammtd",
+            severity = "error",
+            @class = notification.Key is null ? "group" : notification.Alert.Kind.Name(),
+        };
+        return Json(
+            new
             {
-                ["summary"] = $"{notification.Title}. {notification.Text}",
-                ["source"] = "streammtd",
-                ["severity"] = "error",
-                ["class"] = notification.Key is null ? "group" : notification.Alert.Kind.Name(),
-            };
-        }
-
-        if (notification is { IsFiring: true, Link: { } link })
-        {
-            body["links"] = new JsonArray(new JsonObject { ["href"] = link, ["text"] = "Open in StreamMtd" });
-        }
-
-        return JsonSerializer.SerializeToUtf8Bytes(body);
+                routing_key = routingKey,
+                event_action = notification.IsFiring ? "trigger" : "resolve",
+                dedup_key = notification.Id,
+                payload = notification.IsFiring ? payload : null,
+                links = notification is { IsFiring: true, Link: { } href } ? new[] { new { href, text = "Open in StreamMtd" } } : null,
+            });
     }
 }

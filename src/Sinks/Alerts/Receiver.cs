@@ -1,17 +1,21 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace StreamMtd.Sinks;
 
 /// <summary>Something that takes alerts as JSON over HTTP. One task at a time uses it.</summary>
-internal abstract class Receiver(string kind, Uri address)
+internal abstract class Receiver(string kind, Uri address, bool isGrouped)
 {
+    private static readonly JsonSerializerOptions WithoutNulls = new() { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
     /// <summary>What to call it in a log. The rest of the address often holds a password or a token.</summary>
     public string Name { get; } = $"{kind} at {address.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped)}";
 
     /// <summary>Whether it tells people directly, and so gets groups in place of every record.</summary>
-    public abstract bool IsGrouped { get; }
+    public bool IsGrouped => isGrouped;
 
     public virtual int AlertsPerRequestMax => 1;
 
@@ -46,6 +50,8 @@ internal abstract class Receiver(string kind, Uri address)
 
         return request;
     }
+
+    protected static byte[] Json(object body) => JsonSerializer.SerializeToUtf8Bytes(body, WithoutNulls);
 
     protected abstract byte[] Body(IReadOnlyList<Notification> notifications);
 }

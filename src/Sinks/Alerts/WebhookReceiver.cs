@@ -7,11 +7,9 @@ namespace StreamMtd.Sinks;
 
 /// <summary>Takes one alert record a request: as it is written everywhere else, or in the user's template.</summary>
 internal sealed class WebhookReceiver(Uri address, IReadOnlyDictionary<string, string> headers, string? template)
-    : Receiver("webhook", address)
+    : Receiver("webhook", address, isGrouped: false)
 {
     private readonly RecordWriter _writer = new();
-
-    public override bool IsGrouped => false;
 
     public override string Advice(HttpStatusCode status) =>
         status switch
