@@ -39,8 +39,7 @@ internal sealed class HawkesFit
         _offspring = Array.ConvertAll(_counts, _ => new double[typeCount * ScaleCount]);
     }
 
-    /// <param name="series">At least one wait.</param>
-    /// <param name="cancellation">Stops the fit.</param>
+    /// <summary>The series must have at least one wait.</summary>
     public static Excitation Of(WaitSeries series, CancellationToken cancellation = default)
     {
         HawkesFit fit = new(series.MeanWait, series.Types?.Names.Count ?? 1);

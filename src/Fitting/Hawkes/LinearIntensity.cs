@@ -19,8 +19,7 @@ internal sealed class LinearIntensity
     private readonly double[] _intensity;
     private readonly double[] _inverse;
 
-    /// <param name="terms">At every event, one at least is above zero.</param>
-    /// <param name="events">The number of events.</param>
+    /// <summary>At every event, one term at least must be above zero.</summary>
     public LinearIntensity(RateTerm[] terms, int events)
     {
         _terms = terms;

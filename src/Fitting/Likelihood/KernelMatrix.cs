@@ -22,8 +22,7 @@ internal abstract class KernelMatrix(Window window)
     public static KernelMatrix For<T>(Window window)
         where T : struct, ILanes<T> => window.Layout.Family is BurrKernelFamily ? new BurrMatrix<T>(window) : new GeneralMatrix(window);
 
-    /// <param name="parameters">The family's parameters and the harmonics.</param>
-    /// <param name="weights">The current weights. Those that are zero mark rows that will probably not be asked for.</param>
+    /// <summary>Weights that are zero mark rows that will probably not be asked for.</summary>
     public void Load(ReadOnlySpan<double> parameters, ReadOnlySpan<float> weights)
     {
         Array.Clear(_filled);

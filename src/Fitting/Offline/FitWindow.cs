@@ -2,13 +2,10 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>A part of one key's stream.</summary>
-/// <param name="Key">The key.</param>
-/// <param name="Times">Its events.</param>
-/// <param name="Start">Where it begins.</param>
-/// <param name="End">Where it ends.</param>
-/// <param name="WatchedFrom">The start, if the stream is known to have been watched from there.</param>
-/// <param name="WatchedUntil">The end, likewise. The silence after a file's last event says nothing of the stream.</param>
+/// <summary>
+/// A part of one key's stream. <paramref name="WatchedFrom"/> and <paramref name="WatchedUntil"/> are its start and end, where the stream
+/// is known to have been watched from or until there. The silence after a file's last event says nothing of the stream.
+/// </summary>
 internal sealed record FitWindow(
     string Key,
     ArraySegment<EventTime> Times,
@@ -26,8 +23,7 @@ internal sealed record FitWindow(
         EventTime? end = null
     ) => every.Seconds is { } seconds ? BySpan(key, times, seconds, start, end) : ByCount(key, times, every.Events!.Value);
 
-    /// <param name="timing">How to treat ties, the tick and breaks.</param>
-    /// <param name="types">Those of all the events that the window was cut from, if they have types.</param>
+    /// <summary>The <paramref name="types"/> are those of all the events that the window was cut from.</summary>
     public TimedWaits ToWaits(TimingOptions timing, List<string?>? types = null) =>
         Waits.From(Times, timing, Key, WatchedFrom, WatchedUntil, types?.Slice(Times.Offset, Times.Count));
 

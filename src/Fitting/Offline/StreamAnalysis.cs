@@ -3,13 +3,10 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>One key's recorded events: how they became waits, and the fit, comparison and forecast that can be made of them.</summary>
-/// <param name="key">It seeds the jitter, as it does live.</param>
-/// <param name="ascending">The stamps, oldest first.</param>
-/// <param name="timing">How to treat ties, the tick and breaks.</param>
-/// <param name="start">Earlier events are dropped, and the first wait runs from here.</param>
-/// <param name="end">Later events are dropped, and a fit counts the wait that is still open here.</param>
-/// <param name="types">The type of each stamp, if they have types.</param>
+/// <summary>
+/// One key's recorded events: how they became waits, and the fit, comparison and forecast that can be made of them. The arguments are
+/// those of <see cref="Waits.From"/>.
+/// </summary>
 internal sealed class StreamAnalysis(
     string key,
     IReadOnlyList<EventTime> ascending,
@@ -20,19 +17,14 @@ internal sealed class StreamAnalysis(
 {
     public EventHistory History { get; } = new(key, ascending, timing, start, end, types);
 
-    /// <summary>The stamps between the start and the end.</summary>
     public long Events => Timed.Events;
 
-    /// <summary>The events that shared a stamp with an earlier one, and were dropped.</summary>
     public long Merged => Timed.Merged;
 
-    /// <summary>The waits left out as nights or outages.</summary>
     public int Breaks => Timed.Breaks;
 
-    /// <summary>The clock's tick at the last event.</summary>
     public double ResolutionSeconds => Timed.ResolutionSeconds;
 
-    /// <summary>Something about the stamps that the user should hear.</summary>
     public string? Warning => Timed.Warning;
 
     private TimedWaits Timed => History.Timed;
@@ -54,7 +46,6 @@ internal sealed class StreamAnalysis(
         return new ModelComparison(Timed.Series, blocks, options);
     }
 
-    /// <param name="posterior">It may have been fitted to other events.</param>
-    /// <param name="elapsed">The seconds since the last event.</param>
+    /// <summary>As of <paramref name="elapsed"/> seconds after the last event.</summary>
     public StreamForecast Forecast(Posterior posterior, double elapsed) => new(History, posterior, elapsed);
 }

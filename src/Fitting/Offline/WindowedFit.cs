@@ -4,11 +4,9 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>What is kept of one window's fit. A window with too few waits has only a warning.</summary>
-/// <param name="Key">The stream's key.</param>
-/// <param name="Start">Where the window begins.</param>
-/// <param name="End">Where it ends.</param>
-/// <param name="Events">The number of waits in it.</param>
+/// <summary>
+/// What is kept of one window's fit. A window with too few waits has only a warning. <paramref name="Events"/> counts its waits.
+/// </summary>
 internal sealed record WindowFit(string Key, EventTime Start, EventTime End, int Events)
 {
     public bool? Converged { get; init; }

@@ -25,11 +25,9 @@ internal static class Sampler
     private static readonly int[] ColdWarmUp = [60, 120, 240, 400];
     private static readonly int[] WarmWarmUp = [30, 50, 80];
 
-    /// <param name="series">The window.</param>
-    /// <param name="options">The model and the effort.</param>
-    /// <param name="warm">An earlier fit to start from. It is ignored if its shape differs.</param>
-    /// <param name="progress">Told the share done.</param>
-    /// <param name="cancellation">Stops the fit.</param>
+    /// <summary>
+    /// It starts from <paramref name="warm"/>, unless that has another shape, and tells <paramref name="progress"/> the share done.
+    /// </summary>
     public static FitResult Fit(
         WaitSeries series,
         FitOptions options,

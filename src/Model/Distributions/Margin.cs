@@ -2,11 +2,10 @@ using MathNet.Numerics.Distributions;
 
 namespace StreamMtd.Model;
 
-/// <summary>A distribution of one wait.</summary>
-/// <param name="logDensity">The log density.</param>
-/// <param name="logSurvival">The log of the survival function.</param>
-/// <param name="typical">Any wait of the right size, from which searches start.</param>
-/// <param name="mean">Finds the mean, which may be infinite. If left out, the survival is integrated.</param>
+/// <summary>
+/// A distribution of one wait. Searches start from <paramref name="typical"/>. The mean may be infinite, and with no
+/// <paramref name="mean"/> to find it, the survival is integrated.
+/// </summary>
 internal sealed class Margin(Func<double, double> logDensity, Func<double, double> logSurvival, double typical, Func<double>? mean = null)
     : IWaitDistribution
 {

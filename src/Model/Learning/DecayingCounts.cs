@@ -44,10 +44,8 @@ internal sealed class DecayingCounts
 
     /// <summary>
     /// For each scale, the log of the rate that it and all slower scales add up to. That is about what a Hawkes process with a power-law
-    /// kernel would expect so long after the last event.
+    /// kernel would expect so long after the last event. The offset is added to each sum.
     /// </summary>
-    /// <param name="offset">Added to each sum.</param>
-    /// <param name="logs">One for each scale.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void LogIntensities(float offset, Span<float> logs)
     {

@@ -49,9 +49,7 @@ internal sealed class Features
         _ties++;
     }
 
-    /// <param name="wait">In the learner's unit.</param>
-    /// <param name="hazard">Its cumulative hazard as forecast, or null for a break.</param>
-    /// <param name="label">What the event was.</param>
+    /// <summary>The wait is in the learner's unit. The hazard is its cumulative hazard as forecast, or null for a break.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double wait, double? hazard, EventLabel label)
     {

@@ -43,8 +43,7 @@ internal sealed class Learner
     /// <summary>A weight for each code of a type, for the next event.</summary>
     public ReadOnlySpan<float> NextType => _types is null ? [] : _types.Probabilities;
 
-    /// <param name="meanWait">Of the stream, roughly.</param>
-    /// <param name="history">Waits to learn from, which may be none.</param>
+    /// <summary>The mean wait need only be rough, and the history may be empty.</summary>
     public static Learner From(double meanWait, WaitSeries history)
     {
         Learner learner = new();

@@ -26,8 +26,7 @@ internal sealed class MarkFeatures
         _last = mark;
     }
 
-    /// <param name="unweighted">The log intensities of the events alone.</param>
-    /// <param name="values">Where to write.</param>
+    /// <summary><paramref name="unweighted"/> holds the log intensities of the events alone.</summary>
     public void Write(ReadOnlySpan<float> unweighted, Span<float> values)
     {
         Span<float> logs = stackalloc float[DecayingCounts.Scales];

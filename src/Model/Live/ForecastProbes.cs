@@ -17,9 +17,10 @@ internal sealed class ForecastProbes
     private readonly float[][] _survivals;
     private readonly float[][] _densities;
 
-    /// <param name="draws">A multiple of <see cref="Lanes.CountMax"/> draws, with equal shares.</param>
-    /// <param name="history">Waits along which to look.</param>
-    /// <param name="states">At how many places, roughly.</param>
+    /// <summary>
+    /// Looks at about <paramref name="states"/> places along the history. The draws have equal shares, and their number is a multiple of
+    /// <see cref="Lanes.CountMax"/>.
+    /// </summary>
     public ForecastProbes(DrawSet draws, WaitSeries history, int states)
     {
         int[] stops = Stops(history, states, draws.Layout.Lags);

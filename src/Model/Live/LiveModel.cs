@@ -41,9 +41,7 @@ internal sealed class LiveModel(
     /// <inheritdoc cref="Posterior.Excitation"/>
     public Excitation? Excitation { get; } = excitation;
 
-    /// <param name="posterior">All the draws.</param>
-    /// <param name="history">The waits that it was fitted to, or null when they are not at hand.</param>
-    /// <param name="generation">See <see cref="Generation"/>.</param>
+    /// <summary>The <paramref name="history"/> is the waits that were fitted, or null when they are not at hand.</summary>
     public static LiveModel From(Posterior posterior, WaitSeries? history, int generation = 0)
     {
         (DrawSet draws, double spreadFactor) = Coreset.Choose(posterior.Draws, history);

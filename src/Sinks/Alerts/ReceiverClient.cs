@@ -16,10 +16,7 @@ internal sealed class ReceiverClient : IDisposable
     private readonly HttpClient _http;
     private readonly ResiliencePipeline _attempts;
 
-    /// <param name="receiver">Where to send.</param>
-    /// <param name="options">How hard to try.</param>
-    /// <param name="clock">Times the limit and the waits.</param>
-    /// <param name="onRetry">Told of each failure that will be retried, and of how many retries came before it.</param>
+    /// <summary><paramref name="onRetry"/> is told of each failure that will be retried, and of how many retries came before it.</summary>
     public ReceiverClient(Receiver receiver, DeliveryOptions options, TimeProvider clock, Action<Exception, int>? onRetry = null)
     {
         _receiver = receiver;

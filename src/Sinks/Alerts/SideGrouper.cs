@@ -28,8 +28,7 @@ internal sealed class SideGrouper(AlertSide side, TimeProvider clock, Action<Not
     /// <summary>Whether most of the group has recovered, and too few are left to be a group.</summary>
     public bool HasStragglers => _members.Count is > 0 and < GroupKeysMin && _resolved > _members.Count;
 
-    /// <param name="changes">In the order in which they came.</param>
-    /// <param name="isLast">Whether no more will come.</param>
+    /// <summary>Takes changes in the order in which they came. After <paramref name="isLast"/>, no more will come.</summary>
     public void Apply(AlertChange[] changes, bool isLast)
     {
         foreach ((int index, AlertChange change) in changes.Index())

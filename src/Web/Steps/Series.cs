@@ -1,9 +1,8 @@
 namespace StreamMtd.Web;
 
-/// <summary>Steps of equal width with no gaps, oldest first. The last is not over yet.</summary>
-/// <param name="StepSeconds">Their width.</param>
-/// <param name="FirstIndex">The number of the first, counted from the epoch.</param>
-/// <param name="Steps">The steps.</param>
+/// <summary>
+/// Steps of equal width with no gaps, oldest first. The last is not over yet. <paramref name="FirstIndex"/> counts steps from the epoch.
+/// </summary>
 internal sealed record Series<T>(double StepSeconds, long FirstIndex, T[] Steps)
     where T : struct, IStep<T>
 {

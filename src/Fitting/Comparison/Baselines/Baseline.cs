@@ -30,6 +30,5 @@ internal abstract class Baseline
         new(loss, (2 * loss) + (2 * parameters), (2 * loss) + (parameters * Math.Log(count)));
 }
 
-/// <param name="Forecaster">Stands at the end of the window, ready for the waits that follow.</param>
-/// <param name="Criteria">Of the window.</param>
+/// <summary>The forecaster stands at the end of the window, ready for the waits that follow. The criteria are the window's.</summary>
 internal sealed record BaselineFit(IWaitForecaster Forecaster, Criteria Criteria);

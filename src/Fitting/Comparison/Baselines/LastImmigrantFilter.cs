@@ -52,11 +52,10 @@ internal sealed class LastImmigrantFilter
         return Vector.Sum(sum);
     }
 
-    /// <summary>Moves on to the next event, and returns the log of E[the immigrants' survival × the whole intensity].</summary>
-    /// <param name="wait">The time to that event.</param>
-    /// <param name="triggered">The intensity that earlier events add at it.</param>
-    /// <param name="triggeredGradient">That intensity's gradient.</param>
-    /// <param name="gradient">The result's gradient is added to this.</param>
+    /// <summary>
+    /// Moves on to the next event, and returns the log of E[the immigrants' survival × the whole intensity]. <paramref name="triggered"/>
+    /// is the intensity that earlier events add at it. The result's gradient is added to <paramref name="gradient"/>.
+    /// </summary>
     public double Step(double wait, double triggered, ReadOnlySpan<double> triggeredGradient, Span<double> gradient)
     {
         // The hazard is monotone in age, so an end has the highest survival. Survivals are relative to it, lest all underflow.
