@@ -51,7 +51,7 @@ internal sealed class BaselinesStudy : Study
                             .Take(Block)
                             .Average(baseline.Fit(waits[start..(start + Window)], skipped: 15).Forecaster.Observe);
                     });
-            double poisson = LogScore(Baseline.Poisson);
+            double poisson = LogScore(new PoissonBaseline());
             double OurGain(string name) => LogScore(Baseline.All.Single(baseline => baseline.Name == name)) - poisson;
             string PeerGain(string name) => Regex.Match(peer, Regex.Escape(name) + @"\s*gain (\S+)").Groups[1].Value;
             rows.Add([stream, .. Pairs.Select(pair => $"{OurGain(pair.Ours):F4} / {PeerGain(pair.Peer)}")]);

@@ -17,7 +17,7 @@ internal sealed class SharpnessStudy : Study
     // With this many, chance alone moves the share below the median by about 0.016.
     private const int HourWaitsMin = 1000;
 
-    private static readonly Baseline[] Rivals = [.. Baseline.All.Where(baseline => baseline != Baseline.Poisson)];
+    private static readonly Baseline[] Rivals = [.. Baseline.All.Where(baseline => baseline is not PoissonBaseline)];
     private static readonly IReadOnlyList<double> Levels = new PipelineOptions().Quantiles;
 
     public override string Name => "sharpness";
@@ -83,7 +83,7 @@ internal sealed class SharpnessStudy : Study
         }
 
         double[] ours = Published(records);
-        double poisson = Refitted(Baseline.Poisson).Average();
+        double poisson = Refitted(new PoissonBaseline()).Average();
         double[][] theirs = [.. Rivals.Select(Refitted)];
         double[] leads = [.. ours.Zip(theirs.MaxBy(scores => scores.Average())!, (own, best) => own - best)];
         return

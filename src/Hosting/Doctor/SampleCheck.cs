@@ -49,11 +49,11 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
     {
         IGrouping<string, Read>[] keys = [.. events.GroupBy(read => read.Event.Key)];
         Read latest = events.MaxBy(read => read.Event.Time.Nanoseconds)!;
-        string source = latest.Event.Time == Intake.StampOf(latest.Message.Message) ? "the Kafka timestamp" : "the message";
+        bool hasKafkaTime = latest.Event.Time == Intake.StampOf(latest.Message.Message);
+        string source = hasKafkaTime ? "the Kafka timestamp" : "the message";
         report(Diagnosis.Ok($"{events.Length} of the latest {messages} messages are events, of {keys.Length} keys."));
         report(Diagnosis.Ok($"The latest has the key {Excerpt.Of(latest.Event.Key)} and the time {latest.Event.Time}, as in {source}."));
-        if (latest.Message.Message.Timestamp.Type == TimestampType.LogAppendTime
-            && latest.Event.Time == Intake.StampOf(latest.Message.Message))
+        if (hasKafkaTime && latest.Message.Message.Timestamp.Type == TimestampType.LogAppendTime)
         {
             report(Diagnosis.Warning(Intake.AppendTimeAdvice));
         }

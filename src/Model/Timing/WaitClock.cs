@@ -176,9 +176,9 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
 
         if (_judgedGaps == JudgedGapsMax)
         {
-            _judgedGaps = _judgedGaps / 2;
-            _oneTickGaps = _oneTickGaps / 2;
-            _judgedTies = _judgedTies / 2;
+            _judgedGaps /= 2;
+            _oneTickGaps /= 2;
+            _judgedTies /= 2;
         }
     }
 

@@ -5,11 +5,9 @@ namespace StreamMtd.Fitting.Comparison;
 /// <summary>A well-known model of waits, for the families to be measured against.</summary>
 internal abstract class Baseline
 {
-    public static Baseline Poisson { get; } = new PoissonBaseline();
-
     public static IReadOnlyList<Baseline> All { get; } =
     [
-        Poisson,
+        new PoissonBaseline(),
         new EwmaBaseline(),
         new HistogramBaseline(),
         new BurrBaseline(hasMemory: false),
