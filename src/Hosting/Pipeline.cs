@@ -26,7 +26,7 @@ internal sealed class Pipeline(
     public void Run(ISource source, CancellationToken stopping)
     {
         using Subject<InputBatch> turns = new();
-        using IDisposable subscription = Process(turns).Do(source.Save).Subscribe();
+        using IDisposable subscription = Process(turns).Do(source.Complete).Subscribe();
         Action<InputBatch> takeTurn = turns.OnNext;
         bool hasMore = true;
         while (hasMore && !stopping.IsCancellationRequested)
@@ -34,7 +34,7 @@ internal sealed class Pipeline(
             hasMore = source.Poll(takeTurn, stopping);
         }
 
-        source.Stop(takeTurn);
+        source.Stop(takeTurn, stopping);
     }
 
     /// <summary>For <c>replay</c>. If it is stopped midway, the records made so far still reach the sinks.</summary>

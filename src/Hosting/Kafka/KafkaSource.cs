@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Decoding;
@@ -12,6 +13,7 @@ namespace StreamMtd.Hosting;
 /// Keeps a session going. Whatever goes wrong with Kafka has one remedy, the same as for a crash:
 /// drop the keys and the clients, connect again, and restore.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "The service closes it.")]
 internal sealed class KafkaSource : ISource
 {
     private const string Connecting = "Connecting to Kafka.";
@@ -26,8 +28,8 @@ internal sealed class KafkaSource : ISource
 
     // Connecting happens in the background, so that the engine still takes turns and answers queries.
     private Task? _connecting;
-    private Connection? _offered;
-    private (Session Session, TaskCompletionSource Ended)? _current;
+    private Connection? _connection;
+    private Session? _session;
 
     private bool IsFirst { get; init; } = true;
 
@@ -59,12 +61,15 @@ internal sealed class KafkaSource : ISource
             _connecting.GetAwaiter().GetResult();
         }
 
-        if (Interlocked.Exchange(ref _offered, null) is { } connection)
+        if (Volatile.Read(ref _connection) is { } connection)
         {
-            Begin(connection, takeTurn, stopping);
+            EndIfFails(() =>
+            {
+                _session ??= new(_parts, _decoder!, connection.Cluster, connection.SnapshotPartitions, takeTurn, stopping);
+                _session.Poll();
+            });
         }
-
-        if (!TryInSession(session => session.Poll()))
+        else
         {
             Thread.Sleep(IdleWait);
             takeTurn(InputBatch.Empty);
@@ -73,59 +78,37 @@ internal sealed class KafkaSource : ISource
         return true;
     }
 
-    public void Stop(Action<InputBatch> takeTurn)
+    public void Stop(Action<InputBatch> takeTurn, CancellationToken stopping)
     {
-        TryInSession(session => session.Stop());
+        EndIfFails(() => _session?.Stop());
         End(failure: null);
     }
 
-    public void Save(OutputBatch batch) => _current?.Session.Save(batch);
+    public void Complete(OutputBatch batch) => _session?.Complete(batch);
 
-    public void Dispose()
+    public void Close()
     {
         End(failure: null);
-        Interlocked.Exchange(ref _offered, null)?.Ended.TrySetResult();
         Interlocked.Exchange(ref _firstCluster, null)?.Dispose();
         Interlocked.Exchange(ref _decoder, null)?.Dispose();
     }
 
-    private void Begin(Connection connection, Action<InputBatch> takeTurn, CancellationToken stopping)
+    private void EndIfFails(Action work)
     {
         try
         {
-            _current = (new(_parts, _decoder!, connection.Cluster, connection.SnapshotPartitions, takeTurn, stopping), connection.Ended);
-        }
-        catch (KafkaException failure)
-        {
-            connection.Ended.SetException(failure);
-        }
-    }
-
-    private bool TryInSession(Action<Session> work)
-    {
-        try
-        {
-            if (_current is { } current)
-            {
-                work(current.Session);
-            }
+            work();
         }
         catch (KafkaException failure)
         {
             End(failure);
         }
-
-        return _current is not null;
     }
 
     private void End(KafkaException? failure)
     {
-        if (_current is var (session, ended))
-        {
-            _current = null;
-            session.Dispose();
-            ended.SetFromTask(failure is null ? Task.CompletedTask : Task.FromException(failure));
-        }
+        Interlocked.Exchange(ref _session, null)?.Dispose();
+        Interlocked.Exchange(ref _connection, null)?.Ended.SetFromTask(failure is null ? Task.CompletedTask : Task.FromException(failure));
     }
 
     private Task<Cluster> ConnectAsync(CancellationToken stopping) =>
@@ -170,7 +153,7 @@ internal sealed class KafkaSource : ISource
             TopicSetup setup = new(cluster, Options.Subscription, Options.Outputs, _parts.Log);
             int snapshotPartitions = await setup.PrepareAsync(reason => _parts.Status.NotReady = reason, stopping).WaitAsync(stopping);
             Connection connection = new(cluster, snapshotPartitions, new(TaskCreationOptions.RunContinuationsAsynchronously));
-            Volatile.Write(ref _offered, connection);
+            Volatile.Write(ref _connection, connection);
             await connection.Ended.Task;
         }
         catch (KafkaException failure)

@@ -20,7 +20,6 @@ internal sealed class Session : ISourceListener, IDisposable
 
     private readonly ServiceParts _parts;
     private readonly Cluster _cluster;
-    private readonly CancellationToken _stopping;
     private readonly TrackedProducer _producer;
     private readonly GroupSource _source;
     private readonly Restorer _restorer;
@@ -28,10 +27,12 @@ internal sealed class Session : ISourceListener, IDisposable
     private readonly MessageBatch _batch = new();
     private readonly KafkaSink _sink;
     private readonly Intake _intake;
+    private readonly ITimer _renewals;
     private readonly Checkpoints _checkpoints;
     private readonly TopicGrowth _growth;
     private readonly Action<InputBatch> _takeTurn;
     private ExceptionDispatchInfo? _failure;
+    private bool _hasStoppedCleanly;
     private bool _wasCutOff;
     private bool _hasReviewedAlerts;
 
@@ -46,7 +47,6 @@ internal sealed class Session : ISourceListener, IDisposable
         _takeTurn = takeTurn;
         _parts = parts;
         _cluster = cluster;
-        _stopping = stopping;
         KafkaOptions options = parts.Options.Kafka;
         SnapshotTopic snapshots = new(cluster, options.Outputs.Snapshots, snapshotPartitions, options.Subscription.Group);
         EndOffsetProbe probe = new(cluster.AskOffsetsAsync, standIn: new(options.Outputs.Snapshots, 0), parts.Clock);
@@ -55,7 +55,10 @@ internal sealed class Session : ISourceListener, IDisposable
         _backpressure = new Backpressure(_producer, parts.Engine, parts.Clock);
         _sink = new KafkaSink(_producer, options.Outputs);
         _intake = new Intake(parts, decoder, _sink);
-        _checkpoints = new Checkpoints(parts, _producer, _source, snapshots, cluster, stopping);
+        TimeSpan timeout = cluster.Properties.SessionTimeout;
+        Lease lease = new(timeout, parts.Clock);
+        _renewals = parts.Clock.CreateTimer(_ => lease.Renew(), null, timeout / 8, timeout / 8);
+        _checkpoints = new Checkpoints(parts, new(_producer, _source, snapshots, lease, parts.Status), cluster.Profile, stopping);
         _restorer = new Restorer(parts, cluster, snapshots);
         _growth = new TopicGrowth(parts, cluster);
     }
@@ -78,6 +81,7 @@ internal sealed class Session : ISourceListener, IDisposable
         }
 
         TakeTurn();
+        _checkpoints.Poll();
         ReviewAlerts();
         ReportStatus();
     }
@@ -85,7 +89,8 @@ internal sealed class Session : ISourceListener, IDisposable
     public void Stop()
     {
         _parts.Status.NotReady = "Stopping.";
-        if (!TrySave(_source.Partitions))
+        _hasStoppedCleanly = TrySave(_source.Partitions);
+        if (!_hasStoppedCleanly)
         {
             _parts.Log.LogWarning(
                 "Kafka did not acknowledge the last records in time. Their events were not committed, and will be read again.");
@@ -93,13 +98,12 @@ internal sealed class Session : ISourceListener, IDisposable
     }
 
     /// <summary>A failure ends the session and not the pipeline, so it is thrown only when the turn is over.</summary>
-    public void Save(OutputBatch batch)
+    public void Complete(OutputBatch batch)
     {
         try
         {
             batch.Published.ForEach(_sink.Write);
             _intake.Complete(batch);
-            _checkpoints.Advance(batch);
         }
         catch (KafkaException failure)
         {
@@ -110,13 +114,13 @@ internal sealed class Session : ISourceListener, IDisposable
     public void Dispose()
     {
         _restorer.Dispose();
-        _checkpoints.Dispose();
+        _renewals.Dispose();
         Revoke(_source.Partitions);
         _parts.Status.Partitions = [];
 
         // Disposing the producer drops its queue, so that little from this owner can follow the next owner's records.
         Closer.Start(_producer.Dispose);
-        Task.WaitAny([_source.CloseAsync()], _stopping.IsCancellationRequested && _checkpoints.IsSaved ? LeavePatience : LeavePatience / 4);
+        Task.WaitAny([_source.CloseAsync()], _hasStoppedCleanly ? LeavePatience : LeavePatience / 4);
     }
 
     void ISourceListener.OnAssigned(IReadOnlyList<InputPartition> partitions)
@@ -160,10 +164,9 @@ internal sealed class Session : ISourceListener, IDisposable
 
     private bool TrySave(IReadOnlyList<InputPartition> leaving)
     {
-        _checkpoints.ExpectBarrier(leaving.Select(partition => partition.Home()).ToHashSet().Contains);
         _batch.IsBarrier = true;
         TakeTurn();
-        return _checkpoints.IsSaved;
+        return _checkpoints.TrySave(leaving.Select(partition => partition.Home()).ToHashSet().Contains);
     }
 
     private void PauseCrowded()

@@ -136,11 +136,16 @@ internal sealed class StreamMtdService : BackgroundService
         {
             _isDisposed = true;
             base.Dispose();
+            _abandon.Cancel();
             _engines.Dispose();
-            Array.ForEach(_feeds, feed => feed.Source.Dispose());
-            _warmStart?.Dispose();
+
+            // A pipeline that was not stopped in time may be in the middle of a turn.
+            (ExecuteTask ?? Task.CompletedTask).ContinueWith(
+                _ => CloseInputs(),
+                CancellationToken.None,
+                TaskContinuationOptions.ExecuteSynchronously,
+                TaskScheduler.Default);
             Task.Run(() => _alerts.DisposeAsync().AsTask()).Wait();
-            _abandon.Dispose();
         }
     }
 
@@ -159,6 +164,12 @@ internal sealed class StreamMtdService : BackgroundService
         }
     }
 
+    private void CloseInputs()
+    {
+        Array.ForEach(_feeds, feed => feed.Source.Close());
+        _warmStart?.Dispose();
+    }
+
     // When one engine ends, the others save their work and end too.
     private async Task RunAsync(ISource source, ServiceParts parts, CancellationTokenSource ended)
     {
@@ -170,8 +181,8 @@ internal sealed class StreamMtdService : BackgroundService
         finally
         {
             parts.Status.NotReady = "Stopped.";
-            source.Dispose();
             await ended.CancelAsync();
+            source.Close();
         }
 
         void EndTurn(OutputBatch batch)

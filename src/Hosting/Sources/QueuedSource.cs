@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Live;
@@ -7,6 +8,7 @@ using StreamMtd.Online;
 namespace StreamMtd.Hosting;
 
 /// <summary>An input with no offsets, which is read on other threads into one bounded queue. Its state is kept in a folder.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The service closes it.")]
 internal abstract class QueuedSource(int batchesMax) : ISource
 {
     private const int EventsPerTurn = 256;
@@ -36,7 +38,6 @@ internal abstract class QueuedSource(int batchesMax) : ISource
     private long _savedAt;
     private TimeSpan _savingTook;
     private bool _hasUnsavedAlert;
-    private CancellationToken _stopping;
 
     protected ServiceParts Parts { get; private set; } = null!;
 
@@ -70,7 +71,6 @@ internal abstract class QueuedSource(int batchesMax) : ISource
 
     public bool Poll(Action<InputBatch> takeTurn, CancellationToken stopping)
     {
-        _stopping = stopping;
         bool hasRoom = Engine.HasRoomFor(Partition.Local);
         if (_arrival.IsCompleted)
         {
@@ -79,6 +79,7 @@ internal abstract class QueuedSource(int batchesMax) : ISource
 
         Task.WaitAny([_arrival], IdleWait);
         takeTurn(Take(hasRoom));
+        SaveIfDue();
         Parts.Status.NotReady = NotReady;
         if (!_queue.Reader.Completion.IsCompleted)
         {
@@ -89,9 +90,9 @@ internal abstract class QueuedSource(int batchesMax) : ISource
         return false;
     }
 
-    public void Stop(Action<InputBatch> takeTurn)
+    public void Stop(Action<InputBatch> takeTurn, CancellationToken stopping)
     {
-        bool isCutShort = _stopping.IsCancellationRequested;
+        bool isCutShort = stopping.IsCancellationRequested;
         _ended.Cancel();
         long began = Stopwatch.GetTimestamp();
         while (!_queue.Reader.Completion.IsCompleted)
@@ -109,32 +110,21 @@ internal abstract class QueuedSource(int batchesMax) : ISource
         if (!isCutShort || _state is null)
         {
             takeTurn(InputBatch.End);
-            while (Engine.HoldsEvents && !(_stopping.IsCancellationRequested && Stopwatch.GetElapsedTime(began) > FirstFitsPatience))
+            while (Engine.HoldsEvents && !(stopping.IsCancellationRequested && Stopwatch.GetElapsedTime(began) > FirstFitsPatience))
             {
                 Thread.Sleep(1);
                 takeTurn(InputBatch.Empty);
+                SaveIfDue();
             }
         }
 
         takeTurn(InputBatch.Barrier);
+        _state?.Save(Engine);
     }
 
-    // An alert is saved at once, so that after a crash it is still sent, and still resolved.
-    public void Save(OutputBatch batch)
-    {
-        _hasUnsavedAlert |= batch.Alerts.Count > 0;
-        long began = Parts.Clock.GetTimestamp();
-        TimeSpan since = Parts.Clock.GetElapsedTime(_savedAt, began);
-        if (batch.IsBarrier || ((since >= SaveEvery || _hasUnsavedAlert) && since * SavingShareMax >= _savingTook))
-        {
-            _state?.Save(Engine);
-            _savedAt = Parts.Clock.GetTimestamp();
-            _savingTook = Parts.Clock.GetElapsedTime(began, _savedAt);
-            _hasUnsavedAlert = false;
-        }
-    }
+    public void Complete(OutputBatch batch) => _hasUnsavedAlert |= batch.Alerts.Count > 0;
 
-    public void Dispose()
+    public void Close()
     {
         _ended.Cancel();
         _state?.Dispose();
@@ -181,6 +171,20 @@ internal abstract class QueuedSource(int batchesMax) : ISource
             HasMore = _queue.Reader.Count > 0,
             IsUnpublished = Origin == LineOrigin.Past,
         };
+    }
+
+    // An alert is saved at once, so that after a crash it is still sent, and still resolved.
+    private void SaveIfDue()
+    {
+        long began = Parts.Clock.GetTimestamp();
+        TimeSpan since = Parts.Clock.GetElapsedTime(_savedAt, began);
+        if ((since >= SaveEvery || _hasUnsavedAlert) && since * SavingShareMax >= _savingTook)
+        {
+            _state?.Save(Engine);
+            _savedAt = Parts.Clock.GetTimestamp();
+            _savingTook = Parts.Clock.GetElapsedTime(began, _savedAt);
+            _hasUnsavedAlert = false;
+        }
     }
 
     private long? CaughtUpAt(long now)

@@ -137,6 +137,8 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
         return true;
     }
 
+    public void Schedule(KeyState key) => _schedule.Schedule(key);
+
     /// <summary>Applies all that is held for order or for ties, since no more events will come.</summary>
     public void OnEnd(KeyState key)
     {

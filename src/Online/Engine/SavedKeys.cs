@@ -32,7 +32,7 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
         PartitionState home = table.Find(partition)!;
         try
         {
-            if (name == KeySnapshot.PartitionName)
+            if (home.HasOffsets && name == KeySnapshot.PartitionName)
             {
                 KeySnapshot.Read(snapshot, home);
                 return false;
@@ -73,11 +73,19 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
     public void WarmStartFrom(Func<string, byte[]?> find) =>
         table.WarmStart = (name, home) =>
         {
+            if (find(name) is not { } snapshot)
+            {
+                return null;
+            }
+
             try
             {
-                KeyState? key = find(name) is { } snapshot ? ReadWithNoOffsets(name, KeySnapshot.Open(snapshot), home) : null;
-                key?.Stage = KeyStage.Backfill;
-                key?.Quiet.HeardAt = key.Gate.Newest?.Nanoseconds ?? 0;
+                KeyState key = ReadWithNoOffsets(name, KeySnapshot.Open(snapshot), home);
+                key.Stage = KeyStage.Backfill;
+                key.Quiet.HeardAt = key.Gate.Newest?.Nanoseconds ?? 0;
+
+                // Every event that comes for it may be one that it has had.
+                keys.Schedule(key);
                 return key;
             }
             catch (InvalidDataException failure)

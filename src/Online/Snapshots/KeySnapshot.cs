@@ -15,7 +15,7 @@ internal static class KeySnapshot
     /// <summary>Within a broker's default limit on a message.</summary>
     public const int BytesMax = 900_000;
 
-    /// <summary>The name under which a partition's own state is kept. No key has it.</summary>
+    /// <summary>The name under which a partition's own state is kept. No key from Kafka has it.</summary>
     public const string PartitionName = "";
 
     // Room for the tags, the header and the checksum.

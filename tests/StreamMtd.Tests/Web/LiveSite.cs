@@ -185,11 +185,11 @@ internal sealed class LiveSite : ISource, IAsyncDisposable
         return true;
     }
 
-    void ISource.Stop(Action<InputBatch> takeTurn) { }
+    void ISource.Stop(Action<InputBatch> takeTurn, CancellationToken stopping) { }
 
-    void ISource.Save(OutputBatch batch) { }
+    void ISource.Complete(OutputBatch batch) { }
 
-    void IDisposable.Dispose() { }
+    void ISource.Close() { }
 }
 
 internal static class JsonPaths
