@@ -7,18 +7,14 @@ using StreamMtd.Sinks;
 namespace StreamMtd.Hosting;
 
 /// <summary>
-/// Source, forecast, share, sinks, save. Every stage runs on the calling thread, and one batch passes through them all before the next is
-/// read. So there is no queue between them, a slow sink slows the source, and a stage that throws stops those after it.
+/// Source, forecast, observers, sinks, save. Every stage runs on the calling thread, and one batch passes through them all before the next
+/// is read. So there is no queue between them, a slow sink slows the source, and a stage that throws stops those after it.
 /// </summary>
 /// <param name="engine">Holds every key's state.</param>
-/// <param name="observers">See all that the engine does: the log, metrics, alert receivers, the dashboard and reports.</param>
+/// <param name="observe">Sees all that the engine does, for the log, metrics, alert receivers, the dashboard and reports.</param>
 /// <param name="sinks">Take the published records.</param>
 /// <param name="abandon">Set when there is no more time to wait for a sink.</param>
-internal sealed class Pipeline(
-    Engine engine,
-    IEnumerable<Action<OutputBatch>> observers,
-    IEnumerable<IRecordSink> sinks,
-    CancellationToken abandon)
+internal sealed class Pipeline(Engine engine, Action<OutputBatch> observe, IEnumerable<IRecordSink> sinks, CancellationToken abandon)
 {
     private const int RecordedEventsPerBatch = 256;
 
@@ -46,17 +42,9 @@ internal sealed class Pipeline(
 
     /// <summary>The same, with the keys spread over these engines too. Each works on a thread of its own, a bounded way ahead.</summary>
     public IObservable<OutputBatch> FromRecording(IEnumerable<StreamEvent> events, IEnumerable<Engine> others) =>
-        ParallelEngines.Process([engine, .. others], events).ToObservable().Do(Share).Do(WriteToSinks);
+        ParallelEngines.Process([engine, .. others], events).ToObservable().Do(observe).Do(WriteToSinks);
 
-    private IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(Share).Do(WriteToSinks);
-
-    private void Share(OutputBatch batch)
-    {
-        foreach (Action<OutputBatch> observe in observers)
-        {
-            observe(batch);
-        }
-    }
+    private IObservable<OutputBatch> Process(IObservable<InputBatch> input) => input.Forecast(engine).Do(observe).Do(WriteToSinks);
 
     private void WriteToSinks(OutputBatch batch)
     {

@@ -127,8 +127,7 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
     private Decoded Decode(ConsumeResult<byte[]?, byte[]?> result, CancellationToken stopping)
     {
         stopping.ThrowIfCancellationRequested();
-        Message<byte[]?, byte[]?> message = result.Message;
-        return decoder.Decode(message.Key, message.Value, isTombstone: message.Value is null, Intake.StampOf(message), result.Topic);
+        return Intake.Decode(decoder, result.Message, result.Topic);
     }
 
     private sealed record Read(ConsumeResult<byte[]?, byte[]?> Message, Decoded Decoded)

@@ -79,7 +79,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
         EventTime now = EventTime.From(parts.Clock.GetUtcNow());
         for (; _nextTimed < _messages.Count; _nextTimed += TimedEvery)
         {
-            if (StampOf(_messages[_nextTimed]) is { } stamp)
+            if (StampOf(_messages[_nextTimed].Content) is { } stamp)
             {
                 parts.Telemetry.Latency(now.SecondsSince(stamp));
             }
@@ -90,7 +90,8 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
 
     private static SourcePosition PositionOf(InputMessage message) => new(message.Partition.Home(), message.Offset);
 
-    private static EventTime? StampOf(InputMessage message) => StampOf(message.Content);
+    public static Decoded Decode(MessageDecoder decoder, Message<byte[]?, byte[]?> message, string topic) =>
+        decoder.Decode(message.Key, message.Value, isTombstone: message.Value is null, StampOf(message), topic);
 
     public static EventTime? StampOf(Message<byte[]?, byte[]?> message) =>
         message.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and < TimestampMax and long milliseconds }
@@ -107,12 +108,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
 
         Message<byte[]?, byte[]?> content = message.Content;
         SourcePosition position = PositionOf(message);
-        Decoded decoded = decoder.Decode(
-            content.Key,
-            content.Value,
-            isTombstone: content.Value is null,
-            StampOf(message),
-            message.Partition.Id.Topic);
+        Decoded decoded = Decode(decoder, content, message.Partition.Id.Topic);
         if (decoded.Outcome == DecodeOutcome.Retry)
         {
             _deferredAt = parts.Clock.GetTimestamp();
@@ -141,7 +137,7 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             Warn($"was given the type '{TypeTable.Other}'", position, decoded.Detail!);
         }
 
-        if (content.Timestamp.Type == TimestampType.LogAppendTime && !_hasWarnedOfAppendTime && decoded.Event.Time == StampOf(message))
+        if (content.Timestamp.Type == TimestampType.LogAppendTime && !_hasWarnedOfAppendTime && decoded.Event.Time == StampOf(content))
         {
             _hasWarnedOfAppendTime = true;
             parts.Log.LogWarning("{Topic}: {Advice}", position.Partition.Topic, AppendTimeAdvice);

@@ -3,10 +3,7 @@ using Microsoft.Extensions.Logging;
 namespace StreamMtd.Hosting;
 
 /// <summary>Says when the heap is so near its limit that no key may be added. Any thread may ask.</summary>
-/// <param name="limit">The bytes that the heap may take.</param>
-/// <param name="measure">The heap's size, after a full collection if it is asked for one.</param>
-/// <param name="clock">Spaces the collections.</param>
-/// <param name="log">Hears of each change.</param>
+/// <remarks><paramref name="measure"/> gives the heap's bytes, after a full collection if it is asked for one.</remarks>
 internal sealed class MemoryGuard(long limit, Func<bool, long> measure, TimeProvider clock, ILogger log)
 {
     // The rest is for the collector's own needs, and for young keys to grow.

@@ -32,11 +32,7 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
     }
 
     /// <summary>Returns false if it was stopped early. Either way, every record so far has been written.</summary>
-    /// <param name="events">In time order across keys.</param>
-    /// <param name="keys">How many keys they have.</param>
-    /// <param name="output">Takes the published records, as JSON Lines.</param>
-    /// <param name="observe">Sees every record.</param>
-    /// <param name="observeSample">Sees what is counted.</param>
+    /// <remarks>The events are in time order across keys. Every record is observed, and the published ones are output.</remarks>
     public bool Run(
         IEnumerable<StreamEvent> events,
         int keys,
@@ -52,16 +48,9 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
         }
 
         using JsonLinesSink sink = new(output);
-        Action<OutputBatch>[] observers =
-        [
-            new EngineLog(log).Observe,
-            batch => _alerts.Observe(batch),
-            batch => batch.Samples.ForEach(observeSample),
-            batch => batch.Records.ForEach(observe),
-        ];
         try
         {
-            Pipeline pipeline = new(_engines[0], observers, [sink], CancellationToken.None);
+            Pipeline pipeline = new(_engines[0], Observe, [sink], CancellationToken.None);
             (isParallel ? pipeline.FromRecording(events, _engines[1..]) : pipeline.FromRecording(events)).LastOrDefaultAsync().Wait();
             _state?.Save(_engines[0]);
             return true;
@@ -69,6 +58,14 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
             return false;
+        }
+
+        void Observe(OutputBatch batch)
+        {
+            EngineLog.Write(log, batch);
+            _alerts.Observe(batch);
+            batch.Samples.ForEach(observeSample);
+            batch.Records.ForEach(observe);
         }
     }
 

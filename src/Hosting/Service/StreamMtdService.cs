@@ -18,8 +18,8 @@ internal sealed class StreamMtdService : BackgroundService
     private readonly MemoryGuard _memory;
     private readonly ILogger _log;
     private readonly IRecordSink[] _sinks;
-    private readonly List<Action<OutputBatch>> _observers;
     private readonly CancellationTokenSource _abandon = new();
+    private Action<OutputBatch>? _observers;
     private StateFile? _warmStart;
     private bool _isDisposed;
 
@@ -46,7 +46,6 @@ internal sealed class StreamMtdService : BackgroundService
         ];
         _sinks = [.. sinks.Select(sink => new RetryingSink(sink, _log, clock))];
         _memory = memory;
-        _observers = [new EngineLog(_log).Observe, telemetry.Observe];
     }
 
     /// <summary>Null while it lives, else why it should be restarted.</summary>
@@ -84,7 +83,7 @@ internal sealed class StreamMtdService : BackgroundService
             throw new InvalidOperationException("The StreamMtd service has started already.");
         }
 
-        _observers.Add(batch =>
+        _observers += batch =>
         {
             batch.Samples.ForEach(onSample);
             batch.Records.ForEach(onRecord);
@@ -92,7 +91,7 @@ internal sealed class StreamMtdService : BackgroundService
             {
                 onForgotten(key);
             }
-        });
+        };
     }
 
     /// <inheritdoc cref="AlertDispatcher.OfferDashboard"/>
@@ -173,10 +172,10 @@ internal sealed class StreamMtdService : BackgroundService
     // When one engine ends, the others save their work and end too.
     private async Task RunAsync(ISource source, ServiceParts parts, CancellationTokenSource ended)
     {
+        Announcer announcer = new(parts.Engine, _alerts);
         try
         {
-            Action<OutputBatch>[] observers = [.. _observers, new Announcer(parts.Engine, _alerts).Observe, EndTurn];
-            await OwnThread.Run(() => new Pipeline(parts.Engine, observers, _sinks, _abandon.Token).Run(source, ended.Token));
+            await OwnThread.Run(() => new Pipeline(parts.Engine, Observe, _sinks, _abandon.Token).Run(source, ended.Token));
         }
         finally
         {
@@ -185,8 +184,12 @@ internal sealed class StreamMtdService : BackgroundService
             source.Close();
         }
 
-        void EndTurn(OutputBatch batch)
+        void Observe(OutputBatch batch)
         {
+            EngineLog.Write(_log, batch);
+            parts.Telemetry.Observe(batch);
+            _observers?.Invoke(batch);
+            announcer.Observe(batch);
             parts.Status.LastTurn = parts.Clock.GetTimestamp();
             parts.Engine.Limits = new(_memory.IsShort(), _engines.KeysBeside(parts.Engine));
         }

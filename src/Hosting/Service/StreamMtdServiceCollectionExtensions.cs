@@ -49,12 +49,12 @@ public static class StreamMtdServiceCollectionExtensions
         services.AddSingleton<StreamMtdService>().AddHostedService(provider => provider.GetRequiredService<StreamMtdService>());
         services
             .AddHealthChecks()
-            .AddCheck<Liveness>("streammtd-live", tags: ["live"])
-            .AddCheck<Readiness>("streammtd-ready", tags: ["ready"]);
+            .Add(Check("live", service => service.NotLive))
+            .Add(Check("ready", service => service.NotReady));
     }
 
-    private static Task<HealthCheckResult> Health(string? trouble) =>
-        Task.FromResult(trouble is null ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy(trouble));
+    private static HealthCheckRegistration Check(string tag, Func<StreamMtdService, string?> trouble) =>
+        new($"streammtd-{tag}", provider => new Health(provider.GetRequiredService<StreamMtdService>(), trouble), null, [tag]);
 
     private sealed class Validation(ISource source) : IValidateOptions<StreamMtdOptions>
     {
@@ -72,15 +72,9 @@ public static class StreamMtdServiceCollectionExtensions
         }
     }
 
-    private sealed class Liveness(StreamMtdService service) : IHealthCheck
+    private sealed class Health(StreamMtdService service, Func<StreamMtdService, string?> trouble) : IHealthCheck
     {
         public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
-            Health(service.NotLive);
-    }
-
-    private sealed class Readiness(StreamMtdService service) : IHealthCheck
-    {
-        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
-            Health(service.NotReady);
+            Task.FromResult(trouble(service) is { } reason ? HealthCheckResult.Unhealthy(reason) : HealthCheckResult.Healthy());
     }
 }

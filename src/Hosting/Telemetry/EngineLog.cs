@@ -4,9 +4,9 @@ using StreamMtd.Online;
 namespace StreamMtd.Hosting;
 
 /// <summary>Puts the engine's warnings in the log, and its refits too when verbose.</summary>
-internal sealed class EngineLog(ILogger log)
+internal static class EngineLog
 {
-    public void Observe(OutputBatch batch)
+    public static void Write(ILogger log, OutputBatch batch)
     {
         foreach (Notice notice in batch.Notices)
         {

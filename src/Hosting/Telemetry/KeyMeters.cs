@@ -69,9 +69,7 @@ internal sealed class KeyMeters(EngineGroup engines, StreamMtdOptions options)
     }
 
     private IEnumerable<Measurement<int>> States() =>
-        KeyStatus
-            .Count(Keys().Select(key => KeyStatus.Of(key.Firing, hasModel: key.Model > 0)))
-            .Select(state => Labelled(state.Value, "state", state.Key));
+        KeyStatus.Count(Keys().Select(key => key.State)).Select(state => Labelled(state.Value, "state", state.Key));
 
     private IEnumerable<Measurement<double>> Ages()
     {

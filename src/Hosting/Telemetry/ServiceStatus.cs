@@ -10,7 +10,7 @@ internal sealed class ServiceStatus
 
     public IReadOnlyList<InputPartition> Partitions { get; set; } = [];
 
-    /// <summary>The timestamp at which the engine was last seen to work. </summary>
+    /// <summary>The timestamp at which the engine was last seen to work.</summary>
     public long LastTurn { get; set; }
 
     public long Commits { get; set; }

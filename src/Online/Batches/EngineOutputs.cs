@@ -21,8 +21,7 @@ internal sealed class EngineOutputs
 
     public Conflater? Conflater { get; }
 
-    /// <param name="alert">It is recorded in any case.</param>
-    /// <param name="isAnnounced">Whether the log and the receivers are to hear of it.</param>
+    /// <summary>It is recorded in any case, but the log and the receivers hear of it only if it is announced.</summary>
     public void Add(AlertRecord alert, bool isAnnounced)
     {
         Counts.CountAlert(alert);
@@ -33,9 +32,7 @@ internal sealed class EngineOutputs
         }
     }
 
-    /// <param name="record">Any record.</param>
-    /// <param name="completer">For a forecast that was made without its quantiles.</param>
-    /// <param name="isPublished">If not, only observers see it.</param>
+    /// <summary>Only observers see a record that is not published. A forecast without its quantiles needs a completer.</summary>
     public void Add(StreamRecord record, IForecastCompleter? completer, bool isPublished)
     {
         Batch.Records.Add(record);

@@ -9,7 +9,7 @@ internal enum StepKind
     LastCheck,
 }
 
-/// <summary>One piece of an engine's work in event time, and where its output begins  in the batch.</summary>
+/// <summary>One piece of an engine's work in event time, and where its output begins in the batch.</summary>
 internal readonly record struct Step(long Time, StepKind Kind, string Key, int Records, int Published, int Samples)
 {
     public bool Precedes(in Step other) =>

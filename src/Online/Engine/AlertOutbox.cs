@@ -10,8 +10,7 @@ internal sealed class AlertOutbox(KeyTable table)
     // In order of posting, which is the order of delivery.
     private readonly Queue<(Task Delivery, KeyState Key, AlertRecord Alert)> _pending = [];
 
-    /// <param name="alert">A record that has just been posted, or one from a snapshot that has been posted again.</param>
-    /// <param name="delivery">Ends when no receiver is waiting for it any more.</param>
+    /// <summary>Keeps a record that has just been posted, or posted again from a snapshot, until its delivery ends.</summary>
     public void Add(AlertRecord alert, Task delivery)
     {
         if (table.Find(alert.Key) is not { } key)

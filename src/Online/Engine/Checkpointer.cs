@@ -43,7 +43,6 @@ internal sealed class Checkpointer(Engine engine, IDurableLog log)
         }
 
         Array.ForEach(due, partition => partition.AssignedAt = null);
-
         Restart(_ => true);
     }
 

@@ -27,8 +27,7 @@ internal sealed class Engine : IDisposable
         _refits = refits;
         Clock.BeginTurn();
         Table = new(context, refits.Cancel);
-        Table.Assign(Partition.Local);
-        _local = Table.Find(Partition.Local)!;
+        _local = Table.Assign(Partition.Local);
         _keys = new(context, Table, refits, Clock.IsLive ? null : BeginEvent);
         Saved = new(context, Table, _keys);
         Outbox = new(Table);
@@ -57,16 +56,14 @@ internal sealed class Engine : IDisposable
     /// <summary>On the engine's own clock.</summary>
     public long Now => Clock.Now;
 
-    private OutputBatch Batch => _context.Outputs.Batch;
+    /// <summary>What the turn has made so far.</summary>
+    public OutputBatch Batch => _context.Outputs.Batch;
 
     private EngineClock Clock => _context.Clock;
 
     private CancellationToken Stopping { get; init; }
 
-    /// <param name="options">What to fit and publish.</param>
-    /// <param name="time">The clock by which keys are quiet.</param>
-    /// <param name="pool">By default, threads that run real fits.</param>
-    /// <param name="sharers">How many engines share that pool.</param>
+    /// <summary>By default it fits on threads of its own. A given pool may serve <paramref name="sharers"/> engines.</summary>
     public static Engine Live(PipelineOptions options, TimeProvider time, IRefitPool? pool = null, int sharers = 1)
     {
         options.Validate();
@@ -77,10 +74,10 @@ internal sealed class Engine : IDisposable
         return new(context, new BackgroundRefits(context, pool ?? RefitPool.Live(options), cores));
     }
 
-    /// <param name="options">What to fit and publish.</param>
-    /// <param name="sorted">Whether events come in time order across keys, with wild stamps already removed.</param>
-    /// <param name="pool">By default, threads that run real fits.</param>
-    /// <param name="stopping">Ends a turn early, with an <see cref="OperationCanceledException"/>.</param>
+    /// <summary>
+    /// Events are <paramref name="sorted"/> if they come in time order across keys, with wild stamps already removed.
+    /// Stopping ends a turn early, with an <see cref="OperationCanceledException"/>.
+    /// </summary>
     public static Engine InEventTime(PipelineOptions options, bool sorted, IRefitPool? pool = null, CancellationToken stopping = default)
     {
         options.Validate();
@@ -135,12 +132,6 @@ internal sealed class Engine : IDisposable
         return Batch;
     }
 
-    /// <summary>Takes one turn in event time, and returns output that can be merged with that of other engines.</summary>
-    public OutputBatch ProcessInSteps(InputBatch input) => Process(input, emit: null).Take();
-
-    /// <summary>What a turn had made when it was stopped.</summary>
-    public OutputBatch TakeSteps() => Batch.Take();
-
     /// <summary>Whether the partition may be read, since few enough of its events await a first model.</summary>
     public bool HasRoomFor(Partition partition) => Table.HasRoomFor(partition);
 
@@ -178,7 +169,7 @@ internal sealed class Engine : IDisposable
     // An Rx subscription may be disposed from any thread, even in the middle of an event, so no key is touched here.
     public void Dispose()
     {
-        _mailbox.Close();
+        _mailbox.Dispose();
         _refits.Dispose();
     }
 
@@ -187,10 +178,8 @@ internal sealed class Engine : IDisposable
         if (item.Event is not { } streamEvent)
         {
             Table.Pass(item.Position!.Value);
-            return;
         }
-
-        if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage) is { } key && !_keys.Sheds(key, streamEvent, item.Position))
+        else if (Table.Claim(streamEvent, item.Position, item.ContinuesMessage) is { } key)
         {
             _keys.OnEvent(key, streamEvent, item.Position);
         }
@@ -239,7 +228,7 @@ internal sealed class Engine : IDisposable
     private void Poll(InputBatch input)
     {
         long now = Clock.Now;
-        while (_refits.TrySwap(now, out KeyState? key))
+        while (_refits.SwapNext(now) is { } key)
         {
             Table.Changes.Mark(key);
             _keys.Drain(key);

@@ -15,16 +15,7 @@ internal sealed class EngineGroup : IDisposable
 
     public Engine this[int index] => _engines[index];
 
-    public int KeysBeside(Engine one)
-    {
-        int keys = 0;
-        foreach (Engine engine in _engines)
-        {
-            keys += engine == one ? 0 : engine.Counts.Keys;
-        }
-
-        return keys;
-    }
+    public int KeysBeside(Engine one) => _engines.Sum(engine => engine.Counts.Keys) - one.Counts.Keys;
 
     /// <inheritdoc cref="Engine.QueryAsync"/>
     public async Task<KeyView?> QueryAsync(string key, CancellationToken cancellation)

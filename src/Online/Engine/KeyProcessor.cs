@@ -3,10 +3,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>What happens to a key at each of its events, and between them.</summary>
-/// <param name="context">What the keys share.</param>
-/// <param name="table">The keys.</param>
-/// <param name="refits">Hears of each event that is applied.</param>
-/// <param name="admitting">Called before an event is admitted, which in event time is what makes time pass.</param>
+/// <remarks><paramref name="admitting"/> is called before an event is admitted, which in event time is what makes time pass.</remarks>
 internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitScheduler refits, Action<KeyState, EventTime>? admitting)
 {
     private readonly QuietSchedule _schedule = new(context.Options, context.Clock.IsLive);
@@ -20,11 +17,18 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
 
     public void OnEvent(KeyState key, StreamEvent streamEvent, SourcePosition? position)
     {
-        EventTime time = streamEvent.Time;
-        Verdict verdict = key.Gate.JudgeSuspectBy(time);
-        if (verdict != Verdict.Undecided)
+        // While memory is short, a key with neither a model nor a schedule is given up, since it would grow many times over.
+        if (table.Limits.IsShortOfMemory && key.Model?.Model is null && !key.HoldsEvents && !key.Alerts.AwaitsEvent(0))
         {
-            ResolveSuspect(key, verdict == Verdict.Confirmed && !JumpsPastWallClock(key));
+            Outputs.SetAside(streamEvent, position, SetAsideReason.TooManyKeys);
+            Retire(key, quiet: 0);
+            return;
+        }
+
+        EventTime time = streamEvent.Time;
+        if (key.Gate.IsSuspectConfirmedBy(time) is { } isConfirmed)
+        {
+            ResolveSuspect(key, isConfirmed && !JumpsPastWallClock(key));
         }
 
         double passed = context.MayGetLateEvents ? key.Quiet.SecondsSinceRead(context.Clock.TurnTime) : double.PositiveInfinity;
@@ -97,22 +101,6 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
         }
 
         Retire(key, quiet);
-    }
-
-    /// <summary>
-    /// While memory is short, gives up a key that has neither a model nor a schedule, since it would grow many times over.
-    /// Returns whether the event was set aside.
-    /// </summary>
-    public bool Sheds(KeyState key, StreamEvent streamEvent, SourcePosition? position)
-    {
-        if (!table.Limits.IsShortOfMemory || key.Model?.Model is not null || key.HoldsEvents || key.Alerts.AwaitsEvent(0))
-        {
-            return false;
-        }
-
-        Outputs.SetAside(streamEvent, position, SetAsideReason.TooManyKeys);
-        Retire(key, quiet: 0);
-        return true;
     }
 
     /// <summary>Takes up a restored key. One that has moved has a snapshot on each partition, and the life heard last goes on.</summary>

@@ -3,55 +3,29 @@ using System.Threading.Channels;
 namespace StreamMtd.Online;
 
 /// <summary>Carries questions from any thread to the engine's own. When it is full, those who ask wait.</summary>
-internal sealed class Mailbox
+internal sealed class Mailbox : IDisposable
 {
     private const int QuestionsMax = 256;
 
-    private readonly Channel<Action<bool>> _questions = Channel.CreateBounded<Action<bool>>(QuestionsMax);
+    private readonly Channel<Task> _questions = Channel.CreateBounded<Task>(QuestionsMax);
+    private readonly CancellationTokenSource _closing = new();
 
-    /// <summary>Cancelled if the engine closes first.</summary>
+    /// <summary>Cancelled if the engine closes first. A question that throws fails its asker, and not the engine's turn.</summary>
     public async Task<T> AskAsync<T>(Func<T> question, CancellationToken cancellation)
     {
-        TaskCompletionSource<T> answer = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        try
-        {
-            await _questions.Writer.WriteAsync(open => Answer(open, question, answer), cancellation);
-        }
-        catch (ChannelClosedException closed)
-        {
-            throw new OperationCanceledException("The engine has stopped.", closed);
-        }
-
-        return await answer.Task.WaitAsync(cancellation);
+        using CancellationTokenSource waiting = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _closing.Token);
+        Task<T> answer = new(question, TaskCreationOptions.RunContinuationsAsynchronously);
+        await _questions.Writer.WriteAsync(answer, waiting.Token);
+        return await answer.WaitAsync(waiting.Token);
     }
 
     public void Answer()
     {
-        for (int left = QuestionsMax; left > 0 && _questions.Reader.TryRead(out Action<bool>? question); left--)
+        for (int left = QuestionsMax; left > 0 && _questions.Reader.TryRead(out Task? question); left--)
         {
-            question(true);
+            question.RunSynchronously(TaskScheduler.Default);
         }
     }
 
-    public void Close()
-    {
-        _questions.Writer.TryComplete();
-        while (_questions.Reader.TryRead(out Action<bool>? question))
-        {
-            question(false);
-        }
-    }
-
-    // A question that fails is the asker's trouble, and must not end the engine's turn.
-    private static void Answer<T>(bool isOpen, Func<T> question, TaskCompletionSource<T> answer)
-    {
-        try
-        {
-            _ = isOpen ? answer.TrySetResult(question()) : answer.TrySetCanceled(CancellationToken.None);
-        }
-        catch (Exception failure) when (failure is not OutOfMemoryException)
-        {
-            answer.TrySetException(failure);
-        }
-    }
+    public void Dispose() => _ = _closing.CancelAsync();
 }

@@ -119,12 +119,12 @@ internal static class ParallelEngines
             {
                 try
                 {
-                    Output.Add(Failure is null ? engine.ProcessInSteps(batch) : new());
+                    Output.Add(Failure is null ? engine.Process(batch, emit: null).Take() : new());
                 }
                 catch (Exception failure)
                 {
                     _failure = ExceptionDispatchInfo.Capture(failure);
-                    Output.Add(engine.TakeSteps());
+                    Output.Add(engine.Batch.Take());
                 }
             }
         }

@@ -22,26 +22,23 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
     public IEnumerable<(string Key, byte[] Snapshot)> SnapshotAll() => table.Keys.Select(key => (key.Name, Snapshot(key)));
 
     /// <summary>Takes up a key of an assigned partition, and returns whether it did. Its alerts come out with the next turn.</summary>
-    /// <param name="partition">Its home.</param>
-    /// <param name="name">The key.</param>
-    /// <param name="snapshot">Its state.</param>
-    /// <param name="unannounced">The ids of firing alerts that no receiver has heard of, where the snapshot does not say.</param>
+    /// <remarks>The ids of <paramref name="unannounced"/> alerts are for a snapshot that does not say which they are.</remarks>
     public bool Restore(Partition partition, string name, byte[] snapshot, IReadOnlySet<string>? unannounced = null)
     {
         context.Clock.BeginTurn();
         PartitionState home = table.Find(partition)!;
         try
         {
+            Sections sections = KeySnapshot.Open(snapshot);
+            KeySnapshot.Head head = sections.Get<KeySnapshot.Head>("key");
             if (home.HasOffsets && name == KeySnapshot.PartitionName)
             {
-                KeySnapshot.Read(snapshot, home);
+                home.SeqFloor = Math.Max(home.SeqFloor, head.Freshness);
                 return false;
             }
 
-            Sections sections = KeySnapshot.Open(snapshot);
-            KeySnapshot.Head head = sections.Get<KeySnapshot.Head>("key");
             KeyState key = home.HasOffsets
-                ? KeySnapshot.Read(name, sections, home, context, OffsetsOf(head, home))
+                ? KeySnapshot.Read(name, sections, head, home, context, OffsetsOf(head, home))
                 : ReadWithNoOffsets(name, sections, home);
             key.HomePartitions = head.HomePartitions;
             key.Undelivered =
@@ -97,12 +94,12 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
 
     private KeyState ReadWithNoOffsets(string name, Sections sections, PartitionState home)
     {
-        KeyState key = KeySnapshot.Read(name, sections, home, context, new([]));
+        KeySnapshot.Head head = sections.Get<KeySnapshot.Head>("key");
+        KeyState key = KeySnapshot.Read(name, sections, head, home, context, new([]));
         EngineClock clock = context.Clock;
 
         // Only time that was watched counts towards eviction, so a folder can be kept for any time.
-        double idleSeconds = sections.Get<KeySnapshot.Head>("key").IdleSeconds;
-        key.Quiet.ReadAt = clock.IsLive ? new EventTime(clock.TurnTime).AddSeconds(-idleSeconds).Nanoseconds : key.Quiet.HeardAt;
+        key.Quiet.ReadAt = clock.IsLive ? new EventTime(clock.TurnTime).AddSeconds(-head.IdleSeconds).Nanoseconds : key.Quiet.HeardAt;
         if (!clock.IsLive || clock.HasReached(key.Gate.Newest.GetValueOrDefault()))
         {
             key.Gate.ExpectOverlap();

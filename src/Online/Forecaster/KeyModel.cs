@@ -204,11 +204,8 @@ internal sealed partial class KeyModel
 
     private bool IsBreak(in Arrival arrival, EventTime previous)
     {
-        double share = _state.BreakShare;
         GapKind gap = _activity.Classify(previous, arrival);
-        bool isBreak = BreakRule.IsBreak(gap, arrival.Wait > BreakSeconds, Options.Timing.MaxGap.Seconds is not null, ref share);
-        _state.BreakShare = share;
-        return isBreak;
+        return BreakRule.IsBreak(gap, arrival.Wait > BreakSeconds, Options.Timing.MaxGap.Seconds is not null, ref _state.BreakShare);
     }
 
     // A NaN stays in a history or a network's weights for good, so both are built anew from the window.
@@ -226,7 +223,7 @@ internal sealed partial class KeyModel
         [DataMember(Order = 0)] public long SeqBefore { get; set; }
         [DataMember(Order = 1)] public long Seq { get; set; }
         [DataMember(Order = 2)] public EventTime LastEvent { get; set; }
-        [DataMember(Order = 3)] public double BreakShare { get; set; }
+        [DataMember(Order = 3)] public double BreakShare;
 
         /// <summary>Whether the last event was the first, or ended a break.</summary>
         [DataMember(Order = 4)] public bool HasJustResumed { get; set; }

@@ -30,9 +30,7 @@ internal sealed class ChangedKeys
     /// <summary>Each is no longer urgent once it has been enumerated.</summary>
     public IEnumerable<KeyState> TakeUrgent() => _urgent.Where(key => _urgent.Remove(key) && key.Stage != KeyStage.Dropped);
 
-    /// <summary>Each stays marked until <see cref="MarkSaved"/>.</summary>
-    /// <param name="unsaved">Keys that were taken before, and are given back.</param>
-    /// <param name="isWanted">Which to take.</param>
+    /// <summary>Each stays marked until <see cref="MarkSaved"/>. Those taken before and left unsaved are given back first.</summary>
     public IEnumerable<KeyState> Take(IEnumerable<KeyState> unsaved, Func<KeyState, bool> isWanted)
     {
         ILookup<bool, KeyState> keys = unsaved.Concat(_changed).Where(key => key.Stage != KeyStage.Dropped).ToLookup(isWanted);

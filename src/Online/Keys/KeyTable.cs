@@ -7,9 +7,7 @@ namespace StreamMtd.Online;
 /// <param name="KeysElsewhere">The keys of the instance's other engines, which count towards the limit.</param>
 internal readonly record struct KeyLimits(bool IsShortOfMemory, int KeysElsewhere = 0);
 
-/// <summary>The keys and partitions that an engine owns, within its limits.</summary>
-/// <param name="context">What the keys share.</param>
-/// <param name="dropped">Told of each key that is evicted or revoked.</param>
+/// <summary>The keys and partitions that an engine owns, within its limits. It reports each key that is evicted or revoked.</summary>
 internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 {
     private readonly Dictionary<string, KeyState> _keys = new(StringComparer.Ordinal);
@@ -62,10 +60,10 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
         return _lastPartition;
     }
 
-    public void Assign(Partition partition, PartitionFacts? facts = null)
+    public PartitionState Assign(Partition partition, PartitionFacts? facts = null)
     {
         Revoke(partition);
-        _partitions[partition] = new(partition, facts ?? new(), context.Clock);
+        return _partitions[partition] = new(partition, facts ?? new(), context.Clock);
     }
 
     /// <summary>Drops the partition's keys. They give no further record.</summary>

@@ -16,15 +16,6 @@ internal enum Placing
     RefutesNewest,
 }
 
-/// <summary>What a later event says of the suspect stamp.</summary>
-internal enum Verdict
-{
-    /// <summary>Nothing, since it is no newer than the events before the suspect.</summary>
-    Undecided,
-    Confirmed,
-    Refuted,
-}
-
 /// <summary>
 /// Judges the order of one key's stamps. A stamp far ahead of the rest is held as the <see cref="Suspect"/>, until a later event confirms
 /// or refutes it. Whatever was admitted, a <see cref="LateRun"/> can still refute it.
@@ -96,14 +87,15 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         SuspectPosition = position;
     }
 
-    public Verdict JudgeSuspectBy(EventTime time)
+    /// <summary>Null if there is no suspect, or the stamp says nothing of it, being no newer than the events before it.</summary>
+    public bool? IsSuspectConfirmedBy(EventTime time)
     {
         if (Suspect is not { } suspect || Newest is not { } newest || time.Nanoseconds <= newest.Nanoseconds)
         {
-            return Verdict.Undecided;
+            return null;
         }
 
-        return suspect.Time.SecondsSince(time) < JumpSeconds / 2 ? Verdict.Confirmed : Verdict.Refuted;
+        return suspect.Time.SecondsSince(time) < JumpSeconds / 2;
     }
 
     public void ClearSuspect() => _state.Suspect = null;

@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using StreamMtd.Fitting;
 using StreamMtd.Model;
 
@@ -18,7 +17,7 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
 
     private readonly FitOptions _options = context.Options.Fit with { Threads = 1 };
     private readonly LinkedList<KeyState> _first = [];
-    private readonly PriorityQueue<Refit, long> _later = new();
+    private readonly PriorityQueue<KeyState, long> _later = new();
     private readonly List<Refit> _running = [];
     private int _firstFitsInARow;
     private double _creditSeconds;
@@ -47,28 +46,26 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
         }
         else
         {
-            _later.Enqueue(new(key), new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * model.Plan.Miscalibration).Nanoseconds);
+            _later.Enqueue(key, new EventTime(key.FittedAt).AddSeconds(-HeadStartSecondsMax * model.Plan.Miscalibration).Nanoseconds);
         }
     }
 
-    public bool TrySwap(long now, [NotNullWhen(true)] out KeyState? key)
+    public KeyState? SwapNext(long now)
     {
-        while (_running.Find(static running => running.Result!.IsCompleted) is { } refit)
+        while (_running.Find(static running => running.Result.IsCompleted) is { } refit)
         {
             _running.Remove(refit);
-            _creditSeconds -= refit.Result!.Result.Seconds;
-            key = refit.Key;
-            if (key.Stage != KeyStage.Dropped)
+            _creditSeconds -= refit.Result.Result.Seconds;
+            if (refit.Key.Stage != KeyStage.Dropped)
             {
-                key.FittedAt = now;
+                refit.Key.FittedAt = now;
                 refit.Complete(context.Outputs);
-                return true;
+                return refit.Key;
             }
         }
 
         StartWithinBudget(now);
-        key = null;
-        return false;
+        return null;
     }
 
     public void Cancel(KeyState key) => _running.Find(refit => refit.Key == key)?.Cancel();
@@ -85,21 +82,20 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
         {
             bool takeFirst = _first.Count > 0 && (_firstFitsInARow < FirstFitsInARowMax || _later.Count == 0);
             _firstFitsInARow = takeFirst ? Math.Min(_firstFitsInARow + 1, FirstFitsInARowMax) : 0;
-            Refit refit = takeFirst ? TakeFirst() : _later.Dequeue();
-            if (refit.Key.Stage != KeyStage.Dropped)
+            KeyState key = takeFirst ? TakeFirst() : _later.Dequeue();
+            if (key.Stage != KeyStage.Dropped)
             {
-                refit.Start(pool, _options);
-                _running.Add(refit);
+                _running.Add(new(key, pool, _options));
             }
         }
 
         context.Outputs.Counts.RefitsWaiting = Waiting;
     }
 
-    private Refit TakeFirst()
+    private KeyState TakeFirst()
     {
         KeyState key = _first.First!.Value;
         _first.RemoveFirst();
-        return new(key);
+        return key;
     }
 }

@@ -1,5 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace StreamMtd.Online;
 
 /// <summary>Decides when the refits that are due start, and when their models are swapped in.</summary>
@@ -8,8 +6,8 @@ internal interface IRefitScheduler : IDisposable
     /// <summary>Called after each of a key's events, and each of its swaps.</summary>
     void Advance(KeyState key);
 
-    /// <summary>Swaps in a model that has been fitted in the background, if there is one. Otherwise it starts whatever it can.</summary>
-    bool TrySwap(long now, [NotNullWhen(true)] out KeyState? key);
+    /// <summary>Swaps in a model that has been fitted in the background, and returns its key. With none, it starts what it can.</summary>
+    KeyState? SwapNext(long now);
 
     void Cancel(KeyState key);
 }

@@ -3,37 +3,39 @@ using StreamMtd.Fitting;
 
 namespace StreamMtd.Online;
 
-/// <summary>One refit of one key, from when it falls due until it is swapped in.</summary>
+/// <summary>One running refit of one key, until it is swapped in.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "A source with no timer holds nothing, and a fit may still be reading its token.")]
-internal sealed class Refit(KeyState key)
+internal sealed class Refit
 {
     private readonly CancellationTokenSource _cancellation = new();
-    private readonly KeyModel _forecaster = key.Model!;
-    private RefitStart _start;
+    private readonly KeyModel _forecaster;
+    private readonly RefitStart _start;
 
-    public KeyState Key => key;
+    /// <summary>Copies the window as it is now, which may be well after the refit fell due.</summary>
+    public Refit(KeyState key, IRefitPool pool, FitOptions options)
+    {
+        Key = key;
+        StartSeq = key.Seq;
+        _forecaster = key.Model!;
+        _start = _forecaster.Plan.Start(_forecaster.Waits, _forecaster.LastEvent);
+        Result = pool.Start(new(key.Name, _forecaster.Window(), options, _forecaster.Model, _cancellation.Token));
+    }
 
-    /// <summary>The key's last event when the refit fell due.</summary>
-    public long DueSeq { get; } = key.Seq;
+    public KeyState Key { get; }
+
+    public long StartSeq { get; }
 
     /// <summary>The waits since the refit before.</summary>
     public long NewWaits => _start.NewWaits;
 
-    public Task<RefitResult>? Result { get; private set; }
-
-    /// <summary>Copies the window as it is now, which may be well after the refit fell due.</summary>
-    public void Start(IRefitPool pool, FitOptions options)
-    {
-        _start = _forecaster.Plan.Start(_forecaster.Waits, _forecaster.LastEvent);
-        Result = pool.Start(new(key.Name, _forecaster.Window(), options, _forecaster.Model, _cancellation.Token));
-    }
+    public Task<RefitResult> Result { get; }
 
     public void Cancel() => _cancellation.Cancel();
 
     /// <summary>Swaps the finished model in, or reports why not.</summary>
     public void Complete(EngineOutputs outputs)
     {
-        RefitResult result = Result!.Result;
+        RefitResult result = Result.Result;
         _forecaster.Plan.End(_start);
         if (result.Model is { } model)
         {
@@ -46,9 +48,9 @@ internal sealed class Refit(KeyState key)
             string outcome = _forecaster.Model is null
                 ? "The first fit failed, so warm-up goes on"
                 : "A refit failed, so the model in use stays";
-            outputs.Warn("refit", key.Name, $"{outcome}: {result.Failure}");
+            outputs.Warn("refit", Key.Name, $"{outcome}: {result.Failure}");
         }
 
-        outputs.Batch.Refits.Add(new(key.Name, _start.Waits, result.Seconds, result.Model is null ? result.Failure : null));
+        outputs.Batch.Refits.Add(new(Key.Name, _start.Waits, result.Seconds, result.Model is null ? result.Failure : null));
     }
 }

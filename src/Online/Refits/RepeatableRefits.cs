@@ -1,5 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace StreamMtd.Online;
 
 /// <summary>
@@ -25,26 +23,21 @@ internal sealed class RepeatableRefits(KeyContext context, IRefitPool pool, Canc
             }
 
             model.Plan.Queue();
-            _running[key] = new(key);
-            _running[key].Start(pool, context.Options.Fit);
+            _running[key] = new(key, pool, context.Options.Fit);
         }
 
         Refit refit = _running[key];
         // A posterior that has served for the longest interval, and is still not stale, can serve a while more.
         bool isRoutine = context.Options.RefitsWhenStale && refit.NewWaits >= PipelineOptions.RefitEventsMax && !model.Plan.HasShifted;
-        if (model.Model is null || model.Seq >= refit.DueSeq + (isRoutine ? PipelineOptions.RefitEventsMax / 2 : _swapDelay))
+        if (model.Model is null || model.Seq >= refit.StartSeq + (isRoutine ? PipelineOptions.RefitEventsMax / 2 : _swapDelay))
         {
-            refit.Result!.Wait(stopping);
+            refit.Result.Wait(stopping);
             _running.Remove(key);
             refit.Complete(context.Outputs);
         }
     }
 
-    public bool TrySwap(long now, [NotNullWhen(true)] out KeyState? key)
-    {
-        key = null;
-        return false;
-    }
+    public KeyState? SwapNext(long now) => null;
 
     public void Cancel(KeyState key)
     {

@@ -57,7 +57,7 @@ internal sealed class OpenClock(ClosedHours[] closed)
             }
 
             from = new EventTime(_end);
-            seconds = seconds - available;
+            seconds -= available;
         }
 
         return new EventTime(Math.Min(from.AddSeconds(seconds).Nanoseconds, limit.Nanoseconds));

@@ -25,8 +25,7 @@ internal static class KeySnapshot
 
     private static ReadOnlySpan<byte> Magic => "SMTD"u8;
 
-    /// <param name="key">The key.</param>
-    /// <param name="clock">Its steady time means nothing to another process, so times are stored as wall time.</param>
+    /// <summary>The clock's steady time means nothing to another process, so times are stored as wall time.</summary>
     public static byte[] Write(KeyState key, EngineClock clock)
     {
         Sections sections = new();
@@ -65,9 +64,6 @@ internal static class KeySnapshot
         return Seal(sections);
     }
 
-    public static void Read(byte[] snapshot, PartitionState partition) =>
-        partition.SeqFloor = Math.Max(partition.SeqFloor, Open(snapshot).Get<Head>("key").Freshness);
-
     /// <summary>How far a snapshot has come, or null if it is unusable. It tells a stale snapshot from a fresh one.</summary>
     public static long? FreshnessOf(byte[] snapshot)
     {
@@ -83,11 +79,10 @@ internal static class KeySnapshot
 
     /// <summary>The key as it was saved, but on the given partition, and without its undelivered alerts.</summary>
     /// <exception cref="InvalidDataException">The snapshot cannot be used. The message says why.</exception>
-    public static KeyState Read(string name, Sections sections, PartitionState home, KeyContext context, AppliedOffsets applied)
+    public static KeyState Read(string name, Sections sections, Head head, PartitionState home, KeyContext context, AppliedOffsets applied)
     {
         try
         {
-            Head head = sections.Get<Head>("key");
             KeyState key = new(name, home, context, sections, head.HistoryEnd is null ? KeyStage.Live : KeyStage.Backfill)
             {
                 FittedAt = context.Clock.FromWall(head.FittedAt),

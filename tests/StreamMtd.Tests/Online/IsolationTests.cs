@@ -178,11 +178,24 @@ public class IsolationTests
     [Fact]
     public async Task A_question_that_throws_fails_its_asker_and_not_the_engine()
     {
-        var mailbox = new Mailbox();
+        using var mailbox = new Mailbox();
         Task<int> asked = mailbox.AskAsync<int>(() => throw new ArithmeticException(), default);
         mailbox.Answer();
 
         await Assert.ThrowsAsync<ArithmeticException>(() => asked);
+    }
+
+    [Fact]
+    public async Task Questions_are_cancelled_when_the_engine_closes_and_after_it_has()
+    {
+        var mailbox = new Mailbox();
+        Task<int>[] asked = [.. Enumerable.Range(0, 300).Select(number => mailbox.AskAsync(() => number, default))];
+        mailbox.Dispose();
+
+        foreach (Task<int> question in asked.Append(mailbox.AskAsync(() => 0, default)))
+        {
+            await Assert.ThrowsAnyAsync<OperationCanceledException>(() => question);
+        }
     }
 
     [Fact]
