@@ -169,6 +169,7 @@ public sealed class ApiTests
     {
         await using LiveSite site = await LiveSite.StartAsync(pipeline: LiveSite.Quick with { IdleSeconds = 60 });
         await site.OnEngineAsync(_ => site.Turn(InputBatch.Of(new StreamEvent("k", EventTime.From(site.Clock.GetUtcNow())))));
+        await site.OnEngineAsync(_ => site.Turn(InputBatch.CaughtUpAt(site.Clock.GetTimestamp())));
         await Eventually.HoldsAsync("it is listed", async () => await site.KeysAsync() is ["k"]);
 
         site.Clock.Advance(TimeSpan.FromSeconds(61));
