@@ -25,7 +25,8 @@ internal static class Market
     // soon take an episode that one key repeats as usual for it.
     private static readonly Episode[] Episodes =
     [
-        new(From: 15, To: 75, Speed: 0.15),
+        // A deeper drop often opens with a gap that is told as a silence.
+        new(From: 15, To: 75, Speed: 0.25),
         new(From: 8, To: 16, Speed: 10),
         new(From: 18, To: 48, Speed: 0),
         new(From: 45, To: 70, Speed: 5),

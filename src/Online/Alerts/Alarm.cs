@@ -36,77 +36,88 @@ public sealed class Alarm
     /// <param name="time">When the trouble was noticed.</param>
     /// <param name="since">When it began.</param>
     /// <param name="message">A sentence for a person.</param>
-    public void Fire(EventTime time, EventTime since, string message)
-    {
-        if (Firing is null && !IsCovered(Kind))
-        {
-            Firing = Record(Kind, time, since, message);
-            _emit(Firing);
-        }
-    }
+    public void Fire(EventTime time, EventTime since, string message) => Fire(time, since, message, evidence: null);
 
     /// <summary>Ends the alert. Does nothing unless it is firing.</summary>
     /// <param name="time">When the trouble ended.</param>
     /// <param name="message">A sentence for a person.</param>
-    public void Resolve(EventTime time, string message)
-    {
-        if (Firing is { } firing)
-        {
-            Firing = null;
+    public void Resolve(EventTime time, string message) => Resolve(time, message, until: time);
 
-            // The clock may have fired it ahead of an event that was still on its way.
-            EventTime end = time.Nanoseconds > firing.Time.Nanoseconds ? time : firing.Time;
-            _emit(
-                new(_key, end)
-                {
-                    Id = firing.Id,
-                    Kind = firing.Kind,
-                    Detector = firing.Detector,
-                    State = AlertState.Resolved,
-                    Since = firing.Since,
-                    Message = message,
-                });
+    internal void Fire(EventTime time, EventTime since, string message, Evidence? evidence)
+    {
+        if (Firing is null && !IsCovered(Kind))
+        {
+            Resume(time, since, message, count: null, evidence);
+            _emit(Firing!);
         }
     }
 
     /// <summary>Raises an alert that rests on a count, and is of the finding's kind, unless a peer's covers it.</summary>
-    internal bool TryFire(Finding finding, EventTime time, EventTime since)
+    internal bool TryFire(Finding finding)
     {
         if (IsCovered(finding.Kind))
         {
             return false;
         }
 
-        Firing = Record(finding.Kind, time, since, finding.Describe(since), finding);
-        _emit(Firing);
+        AlertCount count = new(finding.Kind, finding.Seen, finding.Expected, finding.Seconds);
+        Resume(finding.Time, finding.Since, finding.Describe(), count, finding.Evidence);
+        _emit(Firing!);
         return true;
     }
 
-    /// <summary>Goes on with an alert that fired before a restart, and makes no record.</summary>
-    internal void Resume(EventTime time, EventTime since, string message, Finding? finding) =>
-        Firing = Record(finding?.Kind ?? Kind, time, since, message, finding);
+    /// <param name="time">When it is known to be over.</param>
+    /// <param name="message">A sentence for a person.</param>
+    /// <param name="until">When the trouble ended.</param>
+    internal void Resolve(EventTime time, string message, EventTime until)
+    {
+        if (Firing is not { } firing)
+        {
+            return;
+        }
+
+        Firing = null;
+
+        // The clock may have fired it ahead of an event that was still on its way.
+        EventTime end = new(Math.Max(time.Nanoseconds, firing.Time.Nanoseconds));
+        _emit(
+            new(_key, end)
+            {
+                Id = firing.Id,
+                Kind = firing.Kind,
+                Detector = firing.Detector,
+                State = AlertState.Resolved,
+                Since = firing.Since,
+                Until = new(Math.Min(Math.Max(until.Nanoseconds, firing.Since.Nanoseconds), end.Nanoseconds)),
+                Evidence = firing.Evidence,
+                Message = message,
+            });
+    }
+
+    /// <summary>Goes on with an alert that has fired, and makes no record.</summary>
+    internal void Resume(EventTime time, EventTime since, string message, AlertCount? count, Evidence? evidence)
+    {
+        // The id leaves out when it fired: after a restart the same trouble may be noticed an event sooner or later.
+        AlertKind kind = count?.Kind ?? Kind;
+        byte[] identity = Encoding.UTF8.GetBytes(FormattableString.Invariant($"{kind}\n{Name}\n{since.Nanoseconds}\n{_key}"));
+        Firing = new(_key, time)
+        {
+            Id = XxHash64.HashToUInt64(identity).ToString("x16", CultureInfo.InvariantCulture),
+            Kind = kind,
+            Detector = kind == AlertKind.Custom ? Name : null,
+            State = AlertState.Firing,
+            Observed = count?.Seen,
+            Expected = count?.Expected,
+            Span = count?.Seconds,
+            Since = since,
+            Evidence = evidence,
+            Message = message,
+        };
+    }
 
     private static AlertKind SideOf(AlertKind kind) => kind == AlertKind.Drop ? AlertKind.Silence : kind;
 
     private bool IsCovered(AlertKind kind) =>
         SideOf(kind) is AlertKind.Spike or AlertKind.Silence
         && Peers.Any(peer => peer.Firing is { } firing && SideOf(firing.Kind) == SideOf(kind));
-
-    private AlertRecord Record(AlertKind kind, EventTime time, EventTime since, string message, Finding? finding = null)
-    {
-        // The id leaves out when it fired: after a restart the same trouble may be noticed an event sooner or later.
-        byte[] identity = Encoding.UTF8.GetBytes(FormattableString.Invariant($"{kind}\n{Name}\n{since.Nanoseconds}\n{_key}"));
-        return new(_key, time)
-        {
-            Id = XxHash64.HashToUInt64(identity).ToString("x16", CultureInfo.InvariantCulture),
-            Kind = kind,
-            Detector = kind == AlertKind.Custom ? Name : null,
-            State = AlertState.Firing,
-            Observed = finding?.Seen,
-            Expected = finding?.Expected,
-            Span = finding?.Seconds,
-            Since = since,
-            Message = message,
-        };
-    }
 }

@@ -6,12 +6,15 @@ namespace StreamMtd.Online;
 /// <summary>Runs one key's detectors. Nothing is allocated unless an alert fires or resolves.</summary>
 internal sealed class KeyAlerts
 {
+    private const string CountsName = "counts";
+
     // The clock waits this long for events that are on their way, and longer for a key whose events have come late.
     private const double GraceSecondsMin = 1;
     private const double GraceSecondsMax = 60;
     private const double GraceMemorySeconds = 3600;
 
     private readonly KeyActivity _activity;
+    private readonly Alarm _countsAlarm;
     private readonly List<(IDetector Detector, Alarm Alarm)> _watches = [];
 
     // Alerts from a snapshot whose detector is no longer configured. They resolve at the next event or check.
@@ -31,8 +34,8 @@ internal sealed class KeyAlerts
     {
         _activity = activity;
         IEnumerable<Alarm> peers = Alarms;
-        Counts = new(activity, new(key, options, activity.Hours));
-        _watches.Add((Counts, new(key, AlertKind.Drop, "counts", emit) { Peers = peers }));
+        _countsAlarm = new(key, AlertKind.Drop, CountsName, emit) { Peers = peers };
+        Counts = new(activity, new(key, options), _countsAlarm, saved?.Counts);
         foreach (DetectorRegistration registration in detectors)
         {
             if (registration.Create(key) is { } detector)
@@ -49,10 +52,9 @@ internal sealed class KeyAlerts
             Restore(one, new Alarm(key, one.Kind, one.Name, emit));
         }
 
-        if (saved?.ProvisionalUntil is { } until)
+        if (_countsAlarm.Firing is { } firing)
         {
-            activity.BeginProvisional();
-            Counts.Repeat(until, _watches[0].Alarm);
+            Counts.Saved.Incidents.Adopt(firing, activity);
         }
     }
 
@@ -60,16 +62,27 @@ internal sealed class KeyAlerts
 
     public IReadOnlyList<AlertRecord> Firing => [.. Alarms.Select(alarm => alarm.Firing).OfType<AlertRecord>()];
 
-    private IEnumerable<Alarm> Alarms => _watches.Select(watch => watch.Alarm).Concat(_orphans);
+    private IEnumerable<Alarm> Alarms
+    {
+        get
+        {
+            yield return _countsAlarm;
+            foreach (Alarm alarm in _watches.Select(watch => watch.Alarm).Concat(_orphans))
+            {
+                yield return alarm;
+            }
+        }
+    }
 
-    private (double TickSeconds, long Stamps) Clock => _activity.State?.Gaps is { } gaps ? (gaps.TickSeconds, gaps.Stamps) : default;
+    private (double TickSeconds, long Stamps) Clock => (_activity.Saved.TickSeconds, _activity.Saved.Stamps);
 
     /// <summary>Call for each row, as soon as it is in order.</summary>
-    public void OnCount(EventTime time, double count)
+    public void OnCount(EventTime time, double count, string? type = null)
     {
         ResolveOrphans(time);
         LearnDelay(_lastRow ?? time, time);
         _lastRow = time;
+        Counts.OnRow(time, count, type);
         foreach ((IDetector detector, Alarm alarm) in _watches)
         {
             detector.OnCount(time, count, alarm);
@@ -119,6 +132,7 @@ internal sealed class KeyAlerts
         };
         if (quiet.Now.Nanoseconds > last.Nanoseconds)
         {
+            Counts.OnQuiet(quiet.Now);
             foreach ((IDetector detector, Alarm alarm) in _watches)
             {
                 detector.OnQuiet(quiet, alarm);
@@ -132,7 +146,7 @@ internal sealed class KeyAlerts
     public bool AwaitsEvent(double quietSeconds) =>
         _lastRow is { } last
         && double.IsFinite(Counts.ScheduledSeconds)
-        && _activity.Hours.SecondsBetween(last, last.AddSeconds(quietSeconds)) < 2 * Counts.ScheduledSeconds;
+        && _activity.Calendar.Hours.SecondsBetween(last, last.AddSeconds(quietSeconds)) < 2 * Counts.ScheduledSeconds;
 
     /// <summary>The key is being forgotten, so nothing else could resolve its alerts.</summary>
     public void Close(EventTime now)
@@ -149,9 +163,10 @@ internal sealed class KeyAlerts
             LastEvent = _lastEvent,
             LastRow = _lastRow,
             GraceSeconds = _graceSeconds,
-            ProvisionalUntil = Counts.ProvisionalUntil,
+            Counts = Counts.Saved,
             Detectors =
             [
+                Save(_countsAlarm, []),
                 .. _watches.Select(watch => Save(watch.Alarm, watch.Detector.Save())),
                 .. _orphans.Select(alarm => Save(alarm, [])),
             ],
@@ -164,7 +179,8 @@ internal sealed class KeyAlerts
             Name = alarm.Name,
             State = state,
             Firing = alarm.Firing is { } firing ? (firing.Time, firing.Since, firing.Message) : null,
-            Finding = alarm.Firing is { Observed: { } seen, Expected: { } expected, Span: { } span, Kind: var kind }
+            Evidence = alarm.Firing?.Evidence,
+            Count = alarm.Firing is { Observed: { } seen, Expected: { } expected, Span: { } span, Kind: var kind }
                 ? new(kind, seen, expected, span)
                 : null,
         };
@@ -172,14 +188,20 @@ internal sealed class KeyAlerts
     private void Restore(SavedDetector saved, Alarm orphan)
     {
         (IDetector? detector, Alarm? alarm) = _watches.Find(watch => watch.Alarm.Kind == saved.Kind && watch.Alarm.Name == saved.Name);
-        if (saved.State.Length > 0)
+        bool isOfCounts = saved is { Kind: AlertKind.Drop, Name: CountsName };
+        if (saved.State.Length > 0 && isOfCounts)
+        {
+            Counts.Migrate(StateCodec.Read<HalfHourlyCounts>(saved.State));
+        }
+        else if (saved.State.Length > 0)
         {
             detector?.Restore(saved.State);
         }
 
         if (saved.Firing is var (time, since, message))
         {
-            (alarm ?? orphan).Resume(time, since, message, saved.Finding);
+            alarm ??= isOfCounts ? _countsAlarm : orphan;
+            alarm.Resume(time, since, message, saved.Count, saved.Evidence);
         }
 
         if (orphan.IsFiring)
@@ -218,7 +240,7 @@ internal sealed class KeyAlerts
         [DataMember(Order = 1)] public double GraceSeconds { get; set; }
         [DataMember(Order = 2)] public SavedDetector[] Detectors { get; set; } = [];
         [DataMember(Order = 3)] public EventTime? LastRow { get; set; }
-        [DataMember(Order = 4)] public EventTime? ProvisionalUntil { get; set; }
+        [DataMember(Order = 4)] public CountDetector.State? Counts { get; set; }
     }
 
     [DataContract]
@@ -228,6 +250,7 @@ internal sealed class KeyAlerts
         [DataMember(Order = 1)] public string Name { get; set; } = "";
         [DataMember(Order = 2)] public byte[] State { get; set; } = [];
         [DataMember(Order = 3)] public (EventTime Time, EventTime Since, string Message)? Firing { get; set; }
-        [DataMember(Order = 4)] public Finding? Finding { get; set; }
+        [DataMember(Order = 4)] public AlertCount? Count { get; set; }
+        [DataMember(Order = 5)] public Evidence? Evidence { get; set; }
     }
 }

@@ -111,11 +111,11 @@ internal sealed class ThresholdDetector(ThresholdRule rule, OpenClock clock) : I
         string stay = $"{side} {AlertText.Rate(rule.Level)} for {Spans.Describe(rule.Seconds)}, since {AlertText.Time(_state.SideSince)}.";
         if (alarm.IsFiring)
         {
-            alarm.Resolve(_state.Time, $"The rate has been back {stay}");
+            alarm.Resolve(_state.Time, $"The rate has been back {stay}", until: _state.SideSince);
         }
         else
         {
-            alarm.Fire(_state.Time, _state.SideSince, $"The rate has stayed {stay}");
+            alarm.Fire(_state.Time, _state.SideSince, $"The rate has stayed {stay}", new("threshold", rule.Seconds, rule.Seconds));
         }
     }
 

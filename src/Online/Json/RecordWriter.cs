@@ -161,6 +161,27 @@ internal sealed class RecordWriter
             Number(",\"span\":"u8, span);
         }
 
+        if (record.Until is { } until)
+        {
+            Time(",\"until\":"u8, until);
+        }
+
+        if (record.Rule is { } rule)
+        {
+            Text(",\"rule\":"u8, rule);
+        }
+
+        if (record.Evidence is { } evidence)
+        {
+            Number(",\"score\":"u8, evidence.Score);
+            Number(",\"threshold\":"u8, evidence.Threshold);
+        }
+
+        if (record.EventType is { } type)
+        {
+            Text(",\"eventType\":"u8, type);
+        }
+
         Text(",\"message\":"u8, record.Message);
     }
 

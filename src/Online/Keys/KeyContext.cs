@@ -14,7 +14,7 @@ internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs,
 
     public Action<CountSample> Sample { get; } = outputs.Batch.Samples.Add;
 
-    public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options.Alerts);
+    public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options);
 
     public ForecastContext Forecasts { get; } = new(options, outputs, clock);
 }

@@ -26,7 +26,7 @@ internal sealed class KeyState
         Home = home;
         Stage = stage;
         Gate = new(options.LatenessSeconds, saved?.Get<OrderGate.State>("order"));
-        Activity = new(name, options.Alerts, context.Sample, saved?.Find<LongGaps>("gaps")) { MayGetLateEvents = context.MayGetLateEvents };
+        Activity = new(name, options.Alerts, context.Sample, saved?.Find<KeyActivity.State>("activity"));
         Clock = new(name, options.Timing, saved?.Get<WaitClock.State>("clock"));
         Model = options.HasForecaster ? new(name, context.Forecasts, Activity, saved) : null;
         Alerts = new(name, Activity, options.Alerts, context.Detectors, Emit, saved?.Get<KeyAlerts.Saved>("alerts"));
@@ -88,7 +88,7 @@ internal sealed class KeyState
     {
         while (Gate.TryRelease(regardless, out StreamEvent item))
         {
-            Alerts.OnCount(item.Time, item.Count);
+            Alerts.OnCount(item.Time, item.Count, item.Type);
             if (Model?.LabelOf(item) is { } label && !Clock.Add(item.Time, Arrivals, label))
             {
                 Arrivals.Enqueue(new(item.Time, Wait: 0) { Label = label, IsTie = true });
@@ -135,7 +135,7 @@ internal sealed class KeyState
     public void Save(Sections sections, int bytesMax)
     {
         sections.Set("order", Gate.Saved);
-        sections.Set("gaps", Activity.LongGaps);
+        sections.Set("activity", Activity.Saved);
         sections.Set("clock", Clock.Saved);
         sections.Set("alerts", Alerts.Save());
         Model?.Save(sections, bytesMax);

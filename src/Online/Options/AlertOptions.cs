@@ -72,6 +72,11 @@ public sealed record AlertOptions
         init => field = [.. value];
     } = [];
 
+    /// <summary>Only the study that leaves out each source in turn sets these two.</summary>
+    internal ThresholdShape SpikeShape { get; init; } = ThresholdShape.OfSpikes;
+
+    internal ThresholdShape DropShape { get; init; } = ThresholdShape.OfDrops;
+
     internal bool HasBudgetInEvents => SpikeBudget?.Events is not null || SilenceBudget?.Events is not null;
 
     /// <summary>A budget as a number of events, for a key whose mean wait is as given.</summary>

@@ -85,8 +85,9 @@ public sealed record PipelineOptions
     internal bool IsObserved { get; init; } = true;
 
     /// <summary>A model that comes sooner than usual times a young key's silences, until its counts can.</summary>
-    internal bool AlertsNeedForecaster =>
-        Alerts.HasBudgetInEvents || Alerts.Detectors.Count > 0 || InitialModel is not null || WarmUpWaits < UsualWarmUpWaits;
+    internal bool HasEarlyModel => InitialModel is not null || WarmUpWaits < UsualWarmUpWaits;
+
+    internal bool AlertsNeedForecaster => Alerts.HasBudgetInEvents || Alerts.Detectors.Count > 0 || HasEarlyModel;
 
     internal bool HasForecaster => IsObserved || (Emit & ~RecordKinds.Alerts) != 0 || AlertsNeedForecaster;
 

@@ -32,6 +32,23 @@ public sealed class AlertRecord : StreamRecord
     /// <summary>The seconds over which they were counted.</summary>
     public double? Span { get; internal init; }
 
+    /// <summary>On resolving: when the trouble ended, which is before that was sure. Otherwise null.</summary>
+    public EventTime? Until { get; internal init; }
+
+    /// <summary>The rule that fired, such as <c>count</c> or <c>gap</c>. For a custom alert, its detector's name.</summary>
+    public string? Rule => Evidence?.Rule ?? Detector;
+
+    /// <summary>The rule's score when it fired. Null for a custom alert, as is the threshold.</summary>
+    public double? Score => Evidence?.Score;
+
+    /// <summary>The score at which the rule fires.</summary>
+    public double? Threshold => Evidence?.Threshold;
+
+    /// <summary>The type of event, if the alert is about one. Otherwise null.</summary>
+    public string? EventType => Evidence?.EventType;
+
     /// <summary>A sentence for a person.</summary>
     public string Message { get; internal init; } = "";
+
+    internal Evidence? Evidence { get; init; }
 }

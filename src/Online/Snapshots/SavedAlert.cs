@@ -15,6 +15,8 @@ internal sealed class SavedAlert
     [DataMember(Order = 5)] public EventTime Since { get; set; }
     [DataMember(Order = 6)] public string Message { get; set; } = "";
     [DataMember(Order = 7)] public (double? Observed, double? Expected, double? Span) Count { get; set; }
+    [DataMember(Order = 8)] public Evidence? Evidence { get; set; }
+    [DataMember(Order = 9)] public EventTime? Until { get; set; }
 
     public static SavedAlert Of(AlertRecord alert) =>
         new()
@@ -27,6 +29,8 @@ internal sealed class SavedAlert
             Since = alert.Since,
             Message = alert.Message,
             Count = (alert.Observed, alert.Expected, alert.Span),
+            Evidence = alert.Evidence,
+            Until = alert.Until,
         };
 
     public AlertRecord ToRecord(string key) =>
@@ -41,5 +45,7 @@ internal sealed class SavedAlert
             Observed = Count.Observed,
             Expected = Count.Expected,
             Span = Count.Span,
+            Evidence = Evidence,
+            Until = Until,
         };
 }

@@ -21,21 +21,7 @@ internal static class StateCodec
                 [StandardResolverAllowPrivate.Instance]))
         .WithSecurity(MessagePackSecurity.UntrustedData);
 
-    [ThreadStatic]
-    private static ArrayBufferWriter<byte>? _scratch;
-
     public static byte[] Write<T>(T value) => MessagePackSerializer.Serialize(value, Options);
-
-    /// <summary>The same, in an array from the shared pool.</summary>
-    public static ArraySegment<byte> WritePooled<T>(T value)
-    {
-        _scratch ??= new();
-        _scratch.ResetWrittenCount();
-        MessagePackSerializer.Serialize(_scratch, value, Options);
-        byte[] pooled = ArrayPool<byte>.Shared.Rent(_scratch.WrittenCount);
-        _scratch.WrittenSpan.CopyTo(pooled);
-        return new(pooled, 0, _scratch.WrittenCount);
-    }
 
     /// <exception cref="InvalidDataException">The bytes hold no such value.</exception>
     public static T Read<T>(ReadOnlyMemory<byte> bytes)

@@ -32,7 +32,9 @@ public class DemoTests
         Assert.Empty(Fired(double.NegativeInfinity, 0));
         Assert.Equal(["ACME drop", "BOLT spike", "CRUX silence", "DYNE spike"], Fired(0, 60));
         Assert.Equal(["ACME spike", "BOLT silence", "CRUX spike", "ECHO drop"], Fired(CycleSeconds, 2 * CycleSeconds));
-        Assert.Equal(["ACME silence", "BOLT spike", "DYNE drop", "ECHO spike"], Fired(2 * CycleSeconds, 3 * CycleSeconds));
+
+        // With this seed DYNE's drop opens with a gap of 2 s, which is told first.
+        Assert.Equal(["ACME silence", "BOLT spike", "DYNE silence", "ECHO spike"], Fired(2 * CycleSeconds, 3 * CycleSeconds));
         JsonElement model = Between("model", double.NegativeInfinity, 60)
             .Last(record => record.GetProperty("key").GetString() == LeaderAndFollower.Name);
         Assert.Equal(0.5, model.At("influence", "future", "spot").GetDouble(), 0.08);

@@ -75,7 +75,8 @@ public class IsolationTests
         using var rig = new LiveRig().Send(
             ((long[])[.. Stamps[..300], .. Poisson(30, start: Epoch - (900 * Day)), .. Stamps[300..]]).Of());
 
-        Assert.Equal(399, rig.Engine.Table.Find("a").Activity.State.Gaps.Stamps);
+        double watched = (Stamps[^1] - Stamps[0]) / 1e9;
+        Assert.InRange(rig.Engine.Table.Find("a").Activity.Baseline.Level.Age, 0.95 * watched, 1.1 * watched);
     }
 
     [Fact]

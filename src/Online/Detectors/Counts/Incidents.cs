@@ -4,166 +4,165 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>
-/// Makes one alert of all the findings that belong together: from the first, until there has been none for a while. A key has one
-/// incident at a time, and a drop or a silence ends a spike. Times are the key's seconds.
+/// Makes one alert of the findings that belong together, and ends it when the trouble ends. A key is calm, or has one incident: a spike,
+/// a drop or a silence. A worse one takes its place.
 /// </summary>
 [DataContract]
 internal sealed class Incidents
 {
-    public const double HoldSecondsMax = 10 * Clock.Minute;
+    // A spike whose score is this many times that of the open one is a new one.
+    private const double WorseFactor = 4;
 
-    // For this long after an incident, a spike must be this much more surprising, so that its echoes page no one.
-    private const double EchoSeconds = 6 * Clock.Hour;
-    private const double EchoFactor = 1.5;
-
-    // A drop is not over until this share of the usual events has come, if enough were expected to tell.
-    private const double RecoveredShare = 0.5;
-    private const double ExpectedToTell = 5;
+    // Spikes come in waves, so for this long after one, another must pass this many thresholds.
+    private const double CooldownSeconds = 12 * Clock.Hour;
+    private const double CooldownFactor = 1.5;
 
     [DataMember(Order = 0)] private Incident? _open;
-    [DataMember(Order = 1)] private double _lastEnd = double.NegativeInfinity;
-    [DataMember(Order = 2)] private double _lastLowEnd = double.NegativeInfinity;
 
-    public bool IsOpen => _open is not null;
+    // When the last trouble ended, and whether it was a spike.
+    [DataMember(Order = 1)] private EventTime _lastUntil = new(long.MinValue);
+    [DataMember(Order = 2)] private bool _wasSpike;
 
-    public bool IsLow => _open is { IsLow: true };
+    // Its ratio to the baseline, if it came to count as usual. The profile follows it within a week.
+    [DataMember(Order = 3)] private double? _settledRatio;
 
-    public bool IsSpike => _open is { IsLow: false };
+    /// <summary>The key's rate as a share of the usual one, during a drop. Otherwise 1.</summary>
+    public double Pace => _open is { Kind: AlertKind.Drop, Ratio: > 0 and double ratio } ? ratio : 1;
 
-    public double CalmAt => _open?.CalmAt ?? double.PositiveInfinity;
+    public bool IsCalm => _open is null;
 
-    /// <summary>Whether the open incident has surely lasted longer than a hold, and so is no mere dip.</summary>
-    public bool IsOutage => _open is { IsLow: true } open && open.SureUntil - open.FiredAt > HoldSecondsMax;
+    /// <summary>Whether the gap under way has been reported.</summary>
+    public bool IsInSilence => _open is { IsInGap: true };
 
-    /// <summary>Whether it has had too few events since its last finding to be over.</summary>
-    public bool HasNotRecovered => _open is { IsLow: true, Expected: >= ExpectedToTell } open && open.Seen < RecoveredShare * open.Expected;
-
-    /// <summary>A window that reaches back into the last drop shows nothing new.</summary>
-    public bool MayDrop(double windowStart) => IsLow || windowStart >= _lastLowEnd;
-
-    /// <summary>What a spike's threshold is multiplied by. It is infinite for a recovery, and for a window that holds old news.</summary>
-    public double SpikeFactor(double windowStart, double now)
+    /// <summary>Goes on with a firing alert, if its incident was not saved.</summary>
+    public void Adopt(AlertRecord firing, KeyActivity activity)
     {
-        if (IsSpike)
+        if (_open is null)
         {
-            return 1;
-        }
-
-        if (IsLow || windowStart < _lastEnd)
-        {
-            return double.PositiveInfinity;
-        }
-
-        return _lastEnd > _lastLowEnd && now - _lastEnd < EchoSeconds ? EchoFactor : 1;
-    }
-
-    public void Count(double seen, double expected)
-    {
-        if (_open is { } open)
-        {
-            open.Seen += seen;
-            open.Expected += expected;
-            open.Flow = (open.Flow.Since, open.Flow.Seen + seen, open.Flow.Expected + expected);
+            Evidence evidence = new(WindowRule.Name, Score: 1, Threshold: 1);
+            EventTime last = new(Math.Max(firing.Time.Nanoseconds, activity.Saved.LastRow.Nanoseconds));
+            _open = Incident.Of(new(firing.Kind, firing.Since, last, firing.Observed ?? 0, firing.Expected ?? 1, evidence), activity);
+            _open.IsInGap = firing.Kind == AlertKind.Silence && firing.Since == activity.Gaps.LastEvent;
         }
     }
 
-    /// <summary>A stop has ended, so what was counted before it says nothing of the rate from here on.</summary>
-    public void RestartFlow(double now) => _open!.Flow = (now, 0, 0);
-
-    /// <summary>The share of the usual events that has come, if a drop has gone on for that long with no stop. Otherwise null.</summary>
-    public double? LastingShare(double now, double seconds) =>
-        _open is { IsLow: true, Flow: var (since, seen, expected) } && now - since > seconds && seen < RecoveredShare * expected
-            ? seen / expected
-            : null;
-
-    /// <summary>
-    /// Opens an incident, unless the finding belongs to the one that is open. Returns false if another detector's alert covers it.
-    /// </summary>
-    public bool TryOpen(Finding finding, double now, EventTime time, EventTime since, Alarm alarm)
+    public void Report(Finding finding, KeyActivity activity, Alarm alarm)
     {
-        bool isLow = finding.Kind != AlertKind.Spike;
-        if (isLow && IsSpike)
+        if (!finding.IsOfGap && IsOldNews(finding))
         {
-            Close(time, "The spike is over: events have fallen away.", alarm);
+            return;
         }
 
-        if (_open is null && alarm.TryFire(finding, time, since))
+        if (_open is { } open && !Replaces(finding, open))
         {
-            _open = new()
-            {
-                IsLow = isLow,
-                FiredAt = now,
-                SureUntil = now,
-                Flow = (now, 0, 0),
-            };
+            open.Join(finding, activity.Baseline.Totals);
+            return;
         }
 
-        return IsOpen;
+        if (_open is not null)
+        {
+            bool hasFallen = _open.IsSpike && finding.Kind != AlertKind.Spike;
+            Close(finding.Time, hasFallen ? "The spike is over: events have fallen away." : "A worse alert takes its place.", alarm);
+        }
+
+        _open = alarm.TryFire(finding) ? Incident.Of(finding, activity) : null;
     }
 
-    public void EndSilence(double now, double holdSeconds) => Extend(now, sureUntil: now, end: now, holdSeconds);
-
-    /// <summary>As of now, the trouble has lasted at least until one time, and at most until another.</summary>
-    public void Extend(double now, double sureUntil, double end, double holdSeconds)
+    /// <summary>An event has ended the gap that was reported.</summary>
+    public void EndSilence(EventTime time, KeyActivity activity, Alarm alarm)
     {
         Incident open = _open!;
-        open.SureUntil = Math.Max(open.SureUntil, sureUntil);
-        open.End = Math.Max(open.End, end);
-        open.CalmAt = open.End + holdSeconds;
-        open.FoundAt = now;
-        open.Seen = 0;
-        open.Expected = 0;
-    }
-
-    public void Close(EventTime time, string message, Alarm alarm)
-    {
-        alarm.Resolve(time, message);
-        _lastEnd = _open!.End;
-        if (_open.IsLow)
+        open.Resume(time);
+        if (alarm.Firing is not { Kind: AlertKind.Silence } firing || firing.Since != activity.Gaps.LastEvent)
         {
-            _lastLowEnd = _lastEnd;
+            return;
         }
 
+        if (time.Nanoseconds < firing.Time.Nanoseconds)
+        {
+            // It never was, so the windows that hold it still count.
+            alarm.Resolve(time, "There was no silence: the events were delayed on their way.");
+            _open = null;
+        }
+        else if (firing.Span >= Incident.HoldSecondsMax || activity.Gaps.Schedule.PeriodSeconds >= open.HoldSeconds)
+        {
+            // One that took this long to notice cannot come again within a hold.
+            Close(time, $"Events resumed after {Spans.Describe(time.SecondsSince(firing.Since))}.", alarm);
+        }
+    }
+
+    /// <summary>Call when a stamp has closed.</summary>
+    public void Follow(in Totals now, Alarm alarm)
+    {
+        if (_open is not { IsInGap: false } open)
+        {
+            return;
+        }
+
+        if (open.Follow(now))
+        {
+            Close(now.Time, open.DescribeEnd(now), alarm);
+        }
+        else if (open.LastingRatio(now) is { } ratio)
+        {
+            string change = open.IsOfTypes ? "The types have kept their mix" : $"The rate has stayed at {AlertText.Count(100 * ratio)}%";
+            Close(now.Time, $"{change}, which now counts as usual.", alarm);
+            _settledRatio = ratio;
+        }
+    }
+
+    /// <summary>A spike needs no event to end.</summary>
+    public void PassTo(EventTime time, KeyActivity activity, Alarm alarm)
+    {
+        if (_open is { IsSpike: true } open && time.SecondsSince(open.Until) > open.HoldSeconds)
+        {
+            EventTime end = open.Until.AddSeconds(open.HoldSeconds);
+            Totals last = activity.Baseline.Totals;
+            double expected = last.Expected + activity.Expect(last.Time, end).Events;
+            Close(end, open.DescribeEnd(last with { Time = end, Expected = expected }), alarm);
+        }
+    }
+
+    /// <summary>The key's clock has gone back.</summary>
+    public void Restart(EventTime time, Alarm alarm)
+    {
+        alarm.Resolve(time, "The key's clock went back.");
         _open = null;
+        _lastUntil = new(long.MinValue);
     }
 
-    /// <summary>Says what has been counted since the last finding.</summary>
-    public string DescribeEnd()
+    private static bool Replaces(Finding finding, Incident open) =>
+        (open.Kind, finding.Kind) switch
+        {
+            _ when finding.Evidence.Rule == GapRule.DeadlineName => true,
+            (AlertKind.Spike, AlertKind.Spike) => finding.Time.SecondsSince(open.FiredAt) > open.HoldSeconds && IsWorse(finding, open),
+            (AlertKind.Spike, _) => finding.Kind == AlertKind.Silence || finding.Since.Nanoseconds >= open.Until.Nanoseconds,
+            (AlertKind.Drop, AlertKind.Silence) => true,
+            _ => false,
+        };
+
+    private static bool IsWorse(Finding finding, Incident open) =>
+        finding.Evidence.Score > WorseFactor * open.Severity * finding.Evidence.Threshold
+        || (finding.Evidence.Rule == TypeRule.Name && finding.Time.SecondsSince(open.TypesFoundAt ?? default) > open.HoldSeconds);
+
+    private bool IsOldNews(Finding finding)
+    {
+        bool isSpike = finding.Kind == AlertKind.Spike;
+        double calmSeconds = _open is null && isSpike == _wasSpike ? finding.Time.SecondsSince(_lastUntil) : double.PositiveInfinity;
+        double beyondSettled = finding.Seen / finding.Expected / _settledRatio ?? double.NaN;
+        bool isAsSettled = finding.Evidence.Rule == WindowRule.Name && (isSpike ? beyondSettled < 2 : beyondSettled > 0.5);
+        return finding.Since.Nanoseconds < _lastUntil.Nanoseconds
+            || (isSpike && calmSeconds < CooldownSeconds && finding.Evidence.Score < CooldownFactor * finding.Evidence.Threshold)
+            || (calmSeconds < Clock.Week && isAsSettled);
+    }
+
+    private void Close(EventTime time, string message, Alarm alarm)
     {
         Incident open = _open!;
-        string verdict = open switch
-        {
-            { IsLow: true } => "Events are coming again",
-            _ when open.Seen > 2 * Math.Max(open.Expected, ExpectedToTell) => "The rate is still high, but no longer unusual for this key",
-            _ => "The spike is over",
-        };
-        string seconds = Spans.Describe(open.CalmAt - open.FoundAt);
-        return $"{verdict}: {AlertText.Count(open.Seen)} in {seconds}, against about {AlertText.Count(open.Expected)}.";
-    }
-
-    [DataContract]
-    internal sealed class Incident
-    {
-        /// <summary>Whether it is a drop or a silence.</summary>
-        [DataMember(Order = 0)] public bool IsLow { get; set; }
-
-        [DataMember(Order = 1)] public double FiredAt { get; set; }
-
-        [DataMember(Order = 2)] public double SureUntil { get; set; }
-
-        [DataMember(Order = 3)] public double End { get; set; }
-
-        /// <summary>When it resolves, unless there is another finding.</summary>
-        [DataMember(Order = 4)] public double CalmAt { get; set; }
-
-        /// <summary>The time of the last finding, and the events seen and expected since.</summary>
-        [DataMember(Order = 5)] public double FoundAt { get; set; }
-
-        [DataMember(Order = 6)] public double Seen { get; set; }
-
-        [DataMember(Order = 7)] public double Expected { get; set; }
-
-        /// <summary>The same since it fired, or since its last stop.</summary>
-        [DataMember(Order = 8)] public (double Since, double Seen, double Expected) Flow { get; set; }
+        alarm.Resolve(time, message, open.Until);
+        _lastUntil = open.Until;
+        _wasSpike = open.IsSpike;
+        _settledRatio = null;
+        _open = null;
     }
 }

@@ -55,7 +55,8 @@ internal sealed class SilenceDetector(AlertOptions options, OpenClock clock) : I
             string message =
                 $"No event for {Spans.Describe(due)}, since {AlertText.Time(quiet.Since)}; "
                 + $"the usual wait is {Spans.Describe(UsualSeconds)}.";
-            alarm.Fire(clock.After(quiet.Since, due, quiet.Now), quiet.Since, message);
+            Evidence evidence = new("survival", due / UsualSeconds, due / UsualSeconds);
+            alarm.Fire(clock.After(quiet.Since, due, quiet.Now), quiet.Since, message, evidence);
         }
     }
 

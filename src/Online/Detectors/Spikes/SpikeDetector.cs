@@ -4,7 +4,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>Two tests of the model for a rise in the rate, which share a budget in events and raise one alert between them.</summary>
-internal sealed class SpikeDetector(Extent? budget) : IDetector
+internal sealed class SpikeDetector(long budgetEvents) : IDetector
 {
     // An alert resolves on evidence of the old rate, of which one long wait can give only part; or after a pause of so many old waits.
     // The longer a spike has lasted the more evidence it takes, so a false alert ends soon and a real one outlasts a lull.
@@ -27,19 +27,10 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
     // The test for a sustained rise has a quarter of the budget.
     private static readonly double LogSustainedShare = Math.Log(0.25);
 
-    private State? _state;
-
-    // Made at first use, since most keys have a budget in clock time.
-    private State Learned => _state ??= new();
+    private State Learned { get; set; } = new();
 
     public void OnEvent(in ObservedEvent observed, Alarm alarm)
     {
-        // Under any other budget it only sees out an alert that was firing when the key was saved.
-        if (budget?.Events is null && !alarm.IsFiring)
-        {
-            return;
-        }
-
         OnQuiet(observed.Gap, alarm);
         if (observed.Wait is not { } wait)
         {
@@ -51,13 +42,9 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         {
             WarmUp(wait, observed.Previous);
         }
-        else if (budget is { } allowed)
-        {
-            Test(observed, forecaster, wait, allowed, alarm);
-        }
         else
         {
-            Resolve(observed.Time, "Spike alerts have been turned off.", alarm);
+            Test(observed, forecaster, wait, alarm);
         }
     }
 
@@ -76,9 +63,9 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         }
     }
 
-    public byte[] Save() => _state is null ? [] : StateCodec.Write(_state);
+    public byte[] Save() => StateCodec.Write(Learned);
 
-    public void Restore(ReadOnlyMemory<byte> saved) => _state = StateCodec.Read<State>(saved);
+    public void Restore(ReadOnlyMemory<byte> saved) => Learned = StateCodec.Read<State>(saved);
 
     private void WarmUp(double wait, EventTime previous)
     {
@@ -90,7 +77,7 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         Learn(wait);
     }
 
-    private void Test(in ObservedEvent observed, Forecaster forecaster, double wait, Extent allowed, Alarm alarm)
+    private void Test(in ObservedEvent observed, Forecaster forecaster, double wait, Alarm alarm)
     {
         double evidence = SuddenRise.Evidence(forecaster, wait, observed.Evaluation);
         double deseasonalized = Learned.Season.Of(forecaster, wait);
@@ -99,37 +86,41 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         {
             Follow(evidence, deseasonalized, observed.Time, alarm);
         }
-        else if (Learned.Slow.Events > 0 && allowed.Events is not null)
+        else if (Learned.Slow.Events > 0 && FindRise(evidence, deseasonalized, observed.Previous) is var (rise, why))
         {
-            double logBudget = Math.Log(allowed.Events!.Value);
-            if (FindRise(evidence, deseasonalized, logBudget, observed.Previous) is { } rise)
-            {
-                Fire(rise, observed.Time, alarm);
-            }
+            Fire(rise, why, observed.Time, alarm);
         }
 
         Learn(deseasonalized);
     }
 
-    private Cusum? FindRise(double evidence, double wait, double logBudget, EventTime previous)
+    private (Cusum Rise, Evidence Why)? FindRise(double evidence, double wait, EventTime previous)
     {
+        double logBudget = Math.Log(budgetEvents);
         double slow = Learned.Slow.Seconds;
         double threshold = SuddenRise.Threshold(logBudget);
         if (Learned.Sudden.Add(evidence, wait, previous, slow, Learned.Recent.Seconds, threshold))
         {
-            return Learned.Sudden.Excursion;
+            return (Learned.Sudden.Excursion, new("sudden", Learned.Sudden.Excursion.Value, threshold));
         }
 
         bool isSustained = Learned.Slow.IsSettled && Learned.Sustained.Add(wait, previous, slow, logBudget - LogSustainedShare);
-        if (isSustained && Learned.Sudden.Excursion.Value < CorroboratingShare * threshold)
+        if (!isSustained)
+        {
+            return null;
+        }
+
+        Cusum rise = Learned.Sustained.Excursion;
+        Evidence why = new("sustained", rise.Value, Learned.Sustained.Threshold(logBudget - LogSustainedShare));
+        if (Learned.Sudden.Excursion.Value < CorroboratingShare * threshold)
         {
             Learned.Sustained.LearnFromAlert();
         }
 
-        return isSustained ? Learned.Sustained.Excursion : null;
+        return (rise, why);
     }
 
-    private void Fire(Cusum rise, EventTime time, Alarm alarm)
+    private void Fire(Cusum rise, Evidence why, EventTime time, Alarm alarm)
     {
         Learned.UsualBefore = rise.Usual;
         Learned.Calm = 0;
@@ -137,7 +128,7 @@ internal sealed class SpikeDetector(Extent? budget) : IDetector
         Learned.Age = 0;
         string speed = FormattableString.Invariant($"{rise.Speed:F1} times faster than usual");
         string count = FormattableString.Invariant($"{rise.Events} in {Spans.Describe(time.SecondsSince(rise.Since))}");
-        alarm.Fire(time, rise.Since, $"Events are arriving {speed}, since {AlertText.Time(rise.Since)}: {count}.");
+        alarm.Fire(time, rise.Since, $"Events are arriving {speed}, since {AlertText.Time(rise.Since)}: {count}.", why);
     }
 
     private void Follow(double evidence, double wait, EventTime time, Alarm alarm)

@@ -37,9 +37,11 @@ internal sealed class SustainedRise
             _peak = 0;
         }
 
-        // The textbook threshold, right for a Poisson process, is the least that it can be.
-        return _sum.Value > logBudget && _sum.Value > _peaks.LevelPassedOnceIn(logBudget);
+        return _sum.Value > logBudget && _sum.Value > Threshold(logBudget);
     }
+
+    // The textbook threshold, right for a Poisson process, is the least that it can be.
+    public double Threshold(double logBudget) => Math.Max(logBudget, _peaks.LevelPassedOnceIn(logBudget));
 
     public void LearnFromAlert() => _peaks.Add(CutPeakFactor * _sum.Value);
 

@@ -88,12 +88,19 @@ public sealed class MatureSampleTests : IDisposable
 
         // A refit may be swapped in at any event.
         Assert.InRange(forecasts[0].Number("model"), recorded[0].Number("model"), recorded[0].Number("model") + 1);
-        Assert.All(recorded, expected =>
-        {
-            JsonElement actual = forecasts[expected.GetProperty("seq").GetInt64() - firstSeq];
-            Assert.Equal(expected.Text("time"), actual.Text("time"));
-            Assert.InRange(actual.Number("expectedRate") / expected.Number("expectedRate"), 0.98, 1.02);
-        });
+        JsonElement[] actual = [.. recorded.Select(record => forecasts[record.GetProperty("seq").GetInt64() - firstSeq])];
+        Assert.Equal(recorded.Select(record => record.Text("time")), actual.Select(record => record.Text("time")));
+
+        // The week that was learned is as near to the truth as it was, at every hour.
+        Assert.InRange(actual.Average(RateError), 0, recorded.Average(RateError));
+        Assert.InRange(actual.Max(RateError), 0, recorded.Max(RateError));
+    }
+
+    private static double RateError(JsonElement forecast)
+    {
+        DateTimeOffset time = forecast.GetProperty("time").GetDateTimeOffset();
+        bool isBusy = time is { Hour: >= 8 and < 18, DayOfWeek: not (DayOfWeek.Saturday or DayOfWeek.Sunday) };
+        return Math.Abs(Math.Log(forecast.Number("expectedRate") * Present.Hour / (isBusy ? 100 : 12)));
     }
 
     // The old alert resolves on Friday, the weekend has none, and Monday's outage has one.
@@ -105,7 +112,8 @@ public sealed class MatureSampleTests : IDisposable
         JsonElement[] actual = [.. alerts.Where(alert => alert.SecondsAfter("time", End) <= 0)];
         Assert.Equal(recorded.Select(Identity), actual.Select(Identity));
         Assert.Equal(recorded[0].Text("id"), actual[0].Text("id"));
-        Assert.All(recorded.Zip(actual), pair =>
+        Assert.InRange(actual[0].SecondsAfter("time", TimeOf("2025-02-28T14:00Z")), 0, 15 * Present.Minute);
+        Assert.All(recorded.Zip(actual).Skip(1), pair =>
             Assert.InRange(pair.Second.SecondsAfter("time", TimeOf(pair.First.Text("time"))), -15 * Present.Minute, 15 * Present.Minute));
 
         static string Identity(JsonElement alert) => $"{alert.Brief()} since {alert.Text("since")}";

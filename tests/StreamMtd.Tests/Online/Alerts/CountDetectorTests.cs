@@ -51,7 +51,7 @@ public class CountDetectorTests
     }
 
     [Fact]
-    public void A_drop_that_deepens_into_silence_and_then_floods_back_is_one_alert()
+    public void A_drop_that_deepens_into_silence_is_told_again_and_its_backlog_is_no_spike()
     {
         static double Rate(double time) =>
             (time - (5 * Hour)) switch
@@ -64,9 +64,10 @@ public class CountDetectorTests
             };
         List<AlertRecord> alerts = Watch(Poisson(7 * Hour, 30, Rate));
 
-        Assert.Equal([AlertKind.Drop, AlertKind.Drop], alerts.Select(alert => alert.Kind));
+        Assert.Equal([AlertKind.Drop, AlertKind.Drop, AlertKind.Silence, AlertKind.Silence], alerts.Select(alert => alert.Kind));
         Assert.InRange(alerts[0].At() - (5 * Hour), 0, 90);
-        Assert.InRange(alerts[1].At() - (5 * Hour), 1800, 3600);
+        Assert.InRange(alerts[2].At() - (5 * Hour), 600, 690);
+        Assert.InRange(alerts[3].At() - (5 * Hour), 1800, 3600);
     }
 
     [Fact]
@@ -163,7 +164,7 @@ public class CountDetectorTests
 
         DrivenAlerts key = new("key", new(), _ => { });
         Array.ForEach(times.Events(), item => key.State.OnCount(item.Time, 1));
-        Assert.InRange(key.Save().Length, 5000, 12_000);
+        Assert.InRange(key.Save().Length, 5000, 16_000);
     }
 
     [Fact]

@@ -101,7 +101,7 @@ public class KeyAlertsTests
 
         Assert.Equal(WarmKey(WithRule).Feed(waits).Summary.Order(), restarted.Summary.Order());
         Assert.Equal(3, restarted.Alerts.DistinctBy(alert => alert.Kind).Count());
-        Assert.InRange(restarted.Save().Length, 1, 3500);
+        Assert.InRange(restarted.Save().Length, 1, 5000);
     }
 
     [Fact]

@@ -28,6 +28,33 @@ public class ScheduleTests
         Assert.StartsWith("Events resumed after 2 d", alerts[1].Message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_job_with_two_set_times_is_missed_at_either()
+    {
+        double[] missed = [(40 * Day) + (16.5 * Hour), (50 * Day) + (9 * Hour)];
+        var runs = Beats(60, Day, jitter: 20).SelectMany(day => new[] { day + (9 * Hour), day + (16.5 * Hour) });
+        AlertRecord[] fired = Watch(runs.Where(time => !missed.Any(one => time.Within(one, Minute)))).Fired();
+
+        Assert.Equal(["schedule", "schedule"], fired.Select(alert => alert.Rule));
+        Assert.All(missed.Zip(fired), pair => Assert.InRange(pair.Second.At() - pair.First, 0, 3 * Hour));
+    }
+
+    [Fact]
+    public void A_job_on_the_local_clock_may_wait_an_hour_more_when_that_is_put_back()
+    {
+        TimeZoneInfo zone = TimeZoneInfo.FindSystemTimeZoneById("Europe/Paris");
+        double[] runs =
+        [
+            .. Enumerable
+                .Range(0, 180)
+                .Select(run => TimeZoneInfo.ConvertTimeToUtc(new DateTime(2024, 10, 10).AddHours(4 * run), zone))
+                .Select(time => EventTime.From(time).SecondsSince(WatchedKey.Start)),
+        ];
+
+        Assert.Empty(Watch(runs, new() { TimeZone = zone }));
+        Assert.Single(Watch(runs).Fired());
+    }
+
     [Theory]
     [InlineData(25)]
     [InlineData(60)]

@@ -8,9 +8,10 @@ internal sealed class DrivenAlerts
 {
     public DrivenAlerts(string key, AlertOptions options, Action<AlertRecord> emit, byte[]? saved = null)
     {
-        Activity = new(key, options, _ => { });
-        KeyAlerts.Saved? state = saved is null ? null : StateCodec.Read<KeyAlerts.Saved>(saved);
-        State = new(key, Activity, options, BuiltInDetectors.With(options), emit, state);
+        Sections? sections = saved is null ? null : Sections.Parse(saved);
+        Activity = new(key, options, _ => { }, sections?.Get<KeyActivity.State>("activity"));
+        IReadOnlyList<DetectorRegistration> detectors = BuiltInDetectors.With(new() { Alerts = options });
+        State = new(key, Activity, options, detectors, emit, sections?.Get<KeyAlerts.Saved>("alerts"));
     }
 
     public KeyActivity Activity { get; }
@@ -35,5 +36,11 @@ internal sealed class DrivenAlerts
         forecaster?.Append(new(time, wait), evaluation);
     }
 
-    public byte[] Save() => StateCodec.Write(State.Save());
+    public byte[] Save()
+    {
+        Sections sections = new();
+        sections.Set("activity", Activity.Saved);
+        sections.Set("alerts", State.Save());
+        return sections.ToBytes();
+    }
 }
