@@ -37,7 +37,11 @@ internal sealed class BenchContext(bool quick) : IDisposable
     }
 
     /// <summary>Runs a program to its end, and throws if it fails.</summary>
-    public static async Task<(string Output, string Error)> ExecuteAsync(string program, IEnumerable<string> arguments, string input = "")
+    public static async Task<(string Output, string Error)> ExecuteAsync(
+        string program,
+        IEnumerable<string> arguments,
+        string input = "",
+        int exitCodeMax = 0)
     {
         ProcessStartInfo start = new(program, arguments)
         {
@@ -51,7 +55,7 @@ internal sealed class BenchContext(bool quick) : IDisposable
         await process.StandardInput.WriteAsync(input);
         process.StandardInput.Close();
         await process.WaitForExitAsync();
-        return process.ExitCode == 0
+        return process.ExitCode <= exitCodeMax
             ? (await output, await error)
             : throw new InvalidOperationException($"{program} ended with code {process.ExitCode}: {await error}");
     }
