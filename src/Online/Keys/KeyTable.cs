@@ -203,8 +203,9 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
             return true;
         }
 
+        bool wasInOverlap = key.Gate.HasFoundOverlap;
         bool isInOverlap = key.Gate.IsRepeat(time);
-        if (isInOverlap)
+        if (isInOverlap && !wasInOverlap)
         {
             Outputs.Warn("overlap", key.Name, $"Its saved state reaches {key.Gate.Newest}, so the events before that are skipped.");
         }

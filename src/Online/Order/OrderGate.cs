@@ -57,6 +57,8 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
     /// <summary>The key has been restored with no offsets, so its source may begin with events that it has had.</summary>
     public void ExpectOverlap() => _state.Overlap = Overlap.Possible;
 
+    public bool HasFoundOverlap => _state.Overlap == Overlap.Found;
+
     /// <summary>Whether the event is in that overlap. One on the newest stamp is new, unless older ones came just before it.</summary>
     public bool IsRepeat(EventTime time)
     {

@@ -40,7 +40,7 @@ public sealed class ReplayStateTests : IDisposable
         ToolResult result = await Tool.RunAsync(["watch", "--http", "off", "--key", "symbol", "--lags", "2", "--state", State], input);
 
         Assert.Equal(Enumerable.Range(301, 100), result.Succeeded().Records("forecast").Select(record => (int)record.Number("seq")));
-        Assert.Contains("are skipped", result.Error);
+        Assert.Single(result.Error.Split('\n'), line => line.Contains("are skipped", StringComparison.Ordinal));
     }
 
     [Fact]
