@@ -44,7 +44,8 @@ internal sealed class LabelledSeries
     public static LabelledSeries[] ReadAll()
     {
         string labels = File.ReadAllText(BenchContext.Shared("data/incidents/labels.json"));
-        return [.. JsonSerializer.Deserialize<Dictionary<string, string[][]>>(labels)!.Select(one => new LabelledSeries(one.Key, one.Value))];
+        Dictionary<string, string[][]> incidents = JsonSerializer.Deserialize<Dictionary<string, string[][]>>(labels)!;
+        return [.. incidents.Select(one => new LabelledSeries(one.Key, one.Value))];
     }
 
     public IncidentTally Score(AlertOptions options)

@@ -22,8 +22,9 @@ internal sealed class LeftOutStudy : Study
             sources.ToDictionary(source => source.Key, source => source.Select(one => one.Score(options)).Aggregate(IncidentTally.Sum));
 
         Dictionary<string, IncidentTally> tuned = Score(new());
-        Dictionary<string, IncidentTally>[] trials = [.. Grid().Take(bench.Quick ? 8 : int.MaxValue).AsParallel().AsOrdered().Select(Score)];
-        Dictionary<string, IncidentTally> leftOut = tuned.Keys.ToDictionary(source => source, source => BestWithout(source, trials)[source]);
+        IEnumerable<AlertOptions> grid = Grid().Take(bench.Quick ? 8 : int.MaxValue);
+        Dictionary<string, IncidentTally>[] trials = [.. grid.AsParallel().AsOrdered().Select(Score)];
+        Dictionary<string, IncidentTally> leftOut = tuned.Keys.ToDictionary(name => name, name => BestWithout(name, trials)[name]);
         BenchContext.Table(
             ["source", "incidents", "F1", "false a key-week", "F1, left out", "false, left out"],
             [

@@ -46,13 +46,13 @@ internal struct OrdinaryError
         _steps = Math.Min(_steps + 1, StepsToLearn);
     }
 
-    /// <summary>At least Poisson noise, whatever the share.</summary>
+    /// <summary>At least the Poisson noise of a count midway between the expected one and that share of it.</summary>
     private readonly double Noise(double expected, double range, double share)
     {
         // This turns a mean absolute error into a standard deviation.
         double dispersion = _steps > 0 ? share * Math.Sqrt(Math.PI / 2) * _errors / _roots : 0;
         double least = share * LeastShare * expected;
         double doubt = share * RangeShare * range;
-        return Math.Sqrt((Math.Max(1, dispersion * dispersion) * expected) + (least * least) + (doubt * doubt));
+        return Math.Sqrt((Math.Max((1 + share) / 2, dispersion * dispersion) * expected) + (least * least) + (doubt * doubt));
     }
 }
