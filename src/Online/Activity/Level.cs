@@ -43,6 +43,6 @@ internal sealed class Level
         Span<float> sorted = stackalloc float[_rates.Values.Length];
         _rates.Values.CopyTo(sorted);
         sorted.Sort();
-        Rate = (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+        Rate = Median.OfSorted(sorted);
     }
 }

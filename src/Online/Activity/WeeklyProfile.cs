@@ -63,7 +63,7 @@ internal sealed class WeeklyProfile
             return float.NaN;
         }
 
-        float median = (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+        float median = Median.OfSorted(sorted);
         float reach = 2 * MathF.Sqrt((median * SlotSeconds) + 1) / SlotSeconds;
         float sum = 0;
         foreach (float rate in sorted)

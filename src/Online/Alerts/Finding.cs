@@ -28,7 +28,7 @@ internal sealed record Finding(AlertKind Kind, EventTime Since, EventTime Time, 
     public string Describe()
     {
         string expected = $"where about {AlertText.Count(Expected)} {(Math.Round(Expected, 1) == 1 ? "is" : "are")} usual";
-        string what = Evidence.Rule == "type" ? $" of the type {Evidence.EventType}" : "";
+        string what = Evidence.Rule == TypeRule.Name ? $" of the type {Evidence.EventType}" : "";
         string seen = Kind == AlertKind.Silence ? "No event for" : $"{AlertText.Count(Seen)} {(Seen == 1 ? "event" : "events")}{what} in";
         return $"{seen} {Spans.Describe(Seconds)}, since {AlertText.Time(Since)}, {expected}.{(Note is null ? "" : " ")}{Note}";
     }

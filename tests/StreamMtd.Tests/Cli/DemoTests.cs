@@ -1,7 +1,6 @@
 using System.Text.Json;
 using StreamMtd.Cli.Demo;
 using StreamMtd.Model;
-using StreamMtd.Tests.Web;
 
 namespace StreamMtd.Tests.Cli;
 

@@ -37,10 +37,6 @@ internal static class Present
     public static JsonElement[] Records(this HookServer hook) =>
         [.. hook.Requests.Where(request => request.Target == "/").Select(request => request.Body)];
 
-    public static string Text(this JsonElement record, string name) => record.GetProperty(name).GetString();
-
-    public static double Number(this JsonElement record, string name) => record.GetProperty(name).GetDouble();
-
     /// <summary>The seconds from an instant to one of a record's times.</summary>
     public static double SecondsAfter(this JsonElement record, string name, EventTime instant) =>
         EventTime.From(DateTimeOffset.Parse(record.Text(name), CultureInfo.InvariantCulture)).SecondsSince(instant);

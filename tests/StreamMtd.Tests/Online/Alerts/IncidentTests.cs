@@ -23,10 +23,10 @@ public class IncidentTests
         Assert.InRange(alerts[1].At() - End, 0, 11 * Minute);
 
         JsonElement written = JsonElement.Parse(alerts[1].ToJson());
-        Assert.Equal(rule, written.GetProperty("rule").GetString());
-        Assert.Equal(alerts[1].Until.ToString(), written.GetProperty("until").GetString());
-        Assert.Equal(alerts[0].Score.Value, written.GetProperty("score").GetDouble(), tolerance: 0.01);
-        Assert.Equal(alerts[0].Threshold.Value, written.GetProperty("threshold").GetDouble(), tolerance: 0.01);
+        Assert.Equal(rule, written.Text("rule"));
+        Assert.Equal(alerts[1].Until.ToString(), written.Text("until"));
+        Assert.Equal(alerts[0].Score.Value, written.Number("score"), tolerance: 0.01);
+        Assert.Equal(alerts[0].Threshold.Value, written.Number("threshold"), tolerance: 0.01);
     }
 
     [Fact]
