@@ -1,27 +1,37 @@
 using System.Text;
 using StreamMtd.Ingest.Primitives;
-using UtfUnknown;
 
 namespace StreamMtd.Ingest.Files.Bytes;
 
-/// <summary>Says which code page some names were probably written in, when they have been read as windows-1252.</summary>
+/// <summary>Shows how a name that was read as windows-1252 reads in other common code pages, so that a person can pick one.</summary>
 internal static class CodePageGuess
 {
-    private const int NamesTried = 2000;
+    private static readonly string[] CommonPages = ["windows-1250", "windows-1251", "shift_jis", "gb2312", "big5", "euc-kr"];
 
     public static string Describe(IEnumerable<string> names)
     {
         const string Assumed = "The text is not UTF-8, and is read as windows-1252.";
         Encoding western = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
-        string[] foreign = [.. names.Where(name => !Ascii.IsValid(name)).Take(NamesTried)];
 
-        // The detector wants more text than a few names give.
-        string text = string.Join(' ', Enumerable.Repeat(foreign, 1 + (200 / (1 + foreign.Length))).SelectMany(round => round));
-        Encoding? likely = foreign.Length == 0 ? null : CharsetDetector.DetectFromBytes(western.GetBytes(text)).Detected?.Encoding;
-        string? example = likely?.GetString(western.GetBytes(foreign[0]));
-        return example is null || example == foreign[0]
+        // Where some of a name's bytes happened to be UTF-8, they may not be recoverable.
+        string? name = names.FirstOrDefault(name => !Ascii.IsValid(name) && western.GetString(western.GetBytes(name)) == name);
+        string[] readings = name is null ? [] : [.. OtherReadings(name, western.GetBytes(name))];
+        return readings.Length == 0
             ? $"{Assumed} If keys or types look wrong, give InputOptions.Encoding."
-            : $"{Assumed} It looks more like {likely!.WebName}, in which {Excerpt.Of(foreign[0])} is {Excerpt.Of(example)}. "
-                + $"If so, give InputOptions.Encoding {likely.WebName}.";
+            : $"{Assumed} If {Excerpt.Of(name)} is wrong, name the code page. It reads {string.Join(", ", readings)}.";
+    }
+
+    private static IEnumerable<string> OtherReadings(string name, byte[] bytes)
+    {
+        DecoderReplacementFallback undefined = new("\uFFFD");
+        foreach (string page in CommonPages)
+        {
+            string text = CodePagesEncodingProvider.Instance.GetEncoding(page, EncoderFallback.ExceptionFallback, undefined)!
+                .GetString(bytes);
+            if (text != name && !text.Any(character => character == '\uFFFD' || char.IsControl(character)))
+            {
+                yield return $"{Excerpt.Of(text)} with InputOptions.Encoding {page}";
+            }
+        }
     }
 }
