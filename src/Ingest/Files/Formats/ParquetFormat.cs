@@ -156,6 +156,12 @@ internal sealed class ParquetFormat : RowFormat
                     throw new InvalidDataException("a column does not have the rows of its row group");
                 }
 
+                // Writers frame this codec in several ways. The library knows one, and reads the others as garbage with no error.
+                if (chunk.Codec == CompressionCodec.LZ4)
+                {
+                    throw new InvalidDataException("it uses the deprecated LZ4 codec. Write it with LZ4_RAW, Snappy, Zstandard or gzip");
+                }
+
                 if (_rowsLeft > GroupRowsMax || chunk.TotalUncompressedSize > ChunkBytesMax)
                 {
                     throw new InvalidDataException(
