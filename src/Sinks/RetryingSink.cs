@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Polly;
 using StreamMtd.Online;
 
 namespace StreamMtd.Sinks;
@@ -7,24 +6,26 @@ namespace StreamMtd.Sinks;
 /// <summary>Wraps a user's sink: it gets a list of its own to keep, and some 15 seconds to recover from a failure.</summary>
 internal sealed class RetryingSink(IRecordSink sink, ILogger log, TimeProvider clock) : IRecordSink
 {
-    private readonly ResiliencePipeline _attempts = new ResiliencePipelineBuilder { TimeProvider = clock }
-        .AddRetry(
-            new()
-            {
-                MaxRetryAttempts = 6,
-                Delay = TimeSpan.FromMilliseconds(250),
-                BackoffType = DelayBackoffType.Exponential,
-                OnRetry = failed =>
-                {
-                    log.LogWarning(failed.Outcome.Exception, "The sink {Sink} failed, and will be tried again.", sink.GetType().Name);
-                    return default;
-                },
-            })
-        .Build();
+    private const int RetriesMax = 6;
 
-    public ValueTask WriteAsync(IReadOnlyList<StreamRecord> records, CancellationToken cancellationToken)
+    private static readonly TimeSpan FirstDelay = TimeSpan.FromMilliseconds(250);
+
+    public async ValueTask WriteAsync(IReadOnlyList<StreamRecord> records, CancellationToken cancellationToken)
     {
         StreamRecord[] copy = [.. records];
-        return _attempts.ExecuteAsync(token => sink.WriteAsync(copy, token), cancellationToken);
+        for (int retries = 0; ; retries++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            try
+            {
+                await sink.WriteAsync(copy, cancellationToken).ConfigureAwait(false);
+                return;
+            }
+            catch (Exception failure) when (failure is not OperationCanceledException && retries < RetriesMax)
+            {
+                log.LogWarning(failure, "The sink {Sink} failed, and will be tried again.", sink.GetType().Name);
+                await Task.Delay(FirstDelay * (1 << retries), clock, cancellationToken).ConfigureAwait(false);
+            }
+        }
     }
 }

@@ -11,7 +11,7 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
 {
     private readonly RefitPool _pool = RefitPool.InEventTime(options);
     private readonly List<Engine> _engines = [];
-    private readonly AlertDispatcher _alerts = new(delivery with { IsReplay = true }, log);
+    private readonly AlertDispatcher _alerts = new(delivery with { IsReplay = true }, log) { IsStateless = true };
     private StateFolder? _state;
 
     public EngineCounts Counts => EngineCounts.Sum(_engines.Select(engine => engine.Counts));
@@ -53,6 +53,7 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
             Pipeline pipeline = new(_engines[0], Observe, [sink], CancellationToken.None);
             (isParallel ? pipeline.FromRecording(events, _engines[1..]) : pipeline.FromRecording(events)).LastOrDefaultAsync().Wait();
             _state?.Save(_engines[0]);
+            _alerts.IsStateless = _state is null;
             return true;
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)

@@ -36,6 +36,9 @@ internal sealed class AlertDispatcher : IAsyncDisposable
         _reminders = _clock.CreateTimer(_ => Remind(), null, options.ResendEvery, options.ResendEvery);
     }
 
+    /// <summary>Whether no later process will take over the firing alerts. Open groups are then closed at the end.</summary>
+    public bool IsStateless { get; set; }
+
     /// <summary>Alert records that reached a receiver, counted once for each receiver.</summary>
     public long Delivered => _queues.Sum(queue => queue.Delivered);
 
@@ -130,6 +133,11 @@ internal sealed class AlertDispatcher : IAsyncDisposable
     public Task DrainAsync(CancellationToken cancellation)
     {
         _gatherer?.Dispose();
+        if (IsStateless)
+        {
+            _gatherer?.AbandonGroups();
+        }
+
         return Task.WhenAll(_queues.Select(queue => queue.CloseAsync())).WaitAsync(cancellation);
     }
 

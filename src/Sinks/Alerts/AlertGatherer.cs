@@ -70,6 +70,18 @@ internal sealed class AlertGatherer : IDisposable
         }
     }
 
+    /// <inheritdoc cref="SideGrouper.Abandon"/>
+    public void AbandonGroups()
+    {
+        lock (_gate)
+        {
+            foreach (SideGrouper grouper in _sides.Values)
+            {
+                grouper.Abandon();
+            }
+        }
+    }
+
     public void Flush()
     {
         lock (_gate)

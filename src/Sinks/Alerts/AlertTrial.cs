@@ -1,5 +1,4 @@
 using System.Net;
-using Polly.Timeout;
 using StreamMtd.Model;
 using StreamMtd.Online;
 
@@ -33,7 +32,7 @@ internal static class AlertTrial
                 await client.SendAsync([Trial(AlertState.Resolved, EventTime.From(clock.GetUtcNow()))], CancellationToken.None);
                 return (true, $"{receiver.Name}: accepted the alert and its resolution.");
             }
-            catch (Exception failure) when (failure is HttpRequestException or TimeoutRejectedException)
+            catch (Exception failure) when (failure is HttpRequestException or TimeoutException)
             {
                 return (false, $"{receiver.Name}: {ReceiverClient.Describe(failure)} for {step}. {Advice(receiver, failure)}");
             }
@@ -57,7 +56,7 @@ internal static class AlertTrial
     private static string Advice(Receiver receiver, Exception failure) =>
         failure switch
         {
-            TimeoutRejectedException => "Check the firewall and proxy, or raise DeliveryOptions.Timeout.",
+            TimeoutException => "Check the firewall and proxy, or raise DeliveryOptions.Timeout.",
             HttpRequestException { HttpRequestError: HttpRequestError.SecureConnectionError } =>
                 "Check that it serves HTTPS, with a certificate that this machine trusts.",
             HttpRequestException { StatusCode: null } => "Check the host and port, and that this machine can reach them.",

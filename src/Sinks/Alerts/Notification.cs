@@ -52,6 +52,10 @@ internal sealed record Notification(AlertRecord Alert, string Id, bool IsFiring,
         return new(first, side.GroupId, IsFiring: false, title, $"Alerts resolved: {Count(resolved)}.{rest}");
     }
 
+    /// <summary>Closes the group's incident, if one is open, and tells no chat.</summary>
+    public static Notification GroupClosed(AlertSide side, AlertRecord member) =>
+        new(member, side.GroupId, IsFiring: false, Title: "", Text: "") { IsCleanup = true };
+
     /// <summary>Links to the key's page. A group, or a key too long for a URL, links to the overview.</summary>
     public Notification LinkedTo(Uri? dashboard)
     {

@@ -19,11 +19,17 @@ internal abstract class Receiver(string kind, Uri address, bool isGrouped)
 
     public virtual int AlertsPerRequestMax => 1;
 
+    /// <summary>The least time between two requests, for a service that may accept more and not show them.</summary>
+    public virtual TimeSpan Interval => TimeSpan.Zero;
+
     /// <summary>Whether it keeps an incident open until it is told to close it.</summary>
     public virtual bool NeedsCleanup => false;
 
     /// <summary>What to change when it refuses a request.</summary>
     public abstract string Advice(HttpStatusCode status);
+
+    /// <summary>Whether several notifications are short enough to share a request. One alone always is.</summary>
+    public virtual bool Fits(IReadOnlyList<Notification> notifications) => true;
 
     /// <summary>What it must be sent again, given a way to list what is firing.</summary>
     public virtual IReadOnlyList<Notification> Reminders(Func<Notification[]> firing) => [];

@@ -1,7 +1,4 @@
 using System.Net;
-using Polly;
-using Polly.Retry;
-using Polly.Timeout;
 
 namespace StreamMtd.Sinks;
 
@@ -10,17 +7,21 @@ internal sealed class ReceiverClient : IDisposable
 {
     private static readonly TimeSpan BackoffMax = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan RetryAfterMax = TimeSpan.FromMinutes(10);
+    private static readonly string Version = typeof(ReceiverClient).Assembly.GetName().Version!.ToString(3);
 
     private readonly Receiver _receiver;
+    private readonly DeliveryOptions _options;
     private readonly TimeProvider _clock;
+    private readonly Action<Exception, int>? _onRetry;
     private readonly HttpClient _http;
-    private readonly ResiliencePipeline _attempts;
 
     /// <summary><paramref name="onRetry"/> is told of each failure that will be retried, and of how many retries came before it.</summary>
     public ReceiverClient(Receiver receiver, DeliveryOptions options, TimeProvider clock, Action<Exception, int>? onRetry = null)
     {
         _receiver = receiver;
+        _options = options;
         _clock = clock;
+        _onRetry = onRetry;
 
         // A redirect would turn the POST into a GET and pass for success. Connections are renewed so that DNS changes are seen.
         _http = new HttpClient(
@@ -32,29 +33,8 @@ internal sealed class ReceiverClient : IDisposable
             })
         {
             Timeout = Timeout.InfiniteTimeSpan,
+            DefaultRequestHeaders = { UserAgent = { new("StreamMtd", Version) } },
         };
-        ResiliencePipelineBuilder builder = new() { TimeProvider = clock };
-        if (options.Retries > 0)
-        {
-            builder.AddRetry(
-                new RetryStrategyOptions
-                {
-                    ShouldHandle = new PredicateBuilder().Handle<Exception>(MayPass),
-                    MaxRetryAttempts = options.Retries,
-                    Delay = options.RetryDelay,
-                    MaxDelay = BackoffMax,
-                    BackoffType = DelayBackoffType.Exponential,
-                    UseJitter = true,
-                    DelayGenerator = retry => new(AskedDelay(retry.Outcome.Exception, retry.AttemptNumber, options.RetryDelay)),
-                    OnRetry = retry =>
-                    {
-                        onRetry?.Invoke(retry.Outcome.Exception!, retry.AttemptNumber);
-                        return default;
-                    },
-                });
-        }
-
-        _attempts = builder.AddTimeout(options.Timeout).Build();
     }
 
     public static bool MayPass(Exception failure) =>
@@ -62,7 +42,7 @@ internal sealed class ReceiverClient : IDisposable
         {
             HttpRequestException { StatusCode: null or HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests } => true,
             HttpRequestException { StatusCode: >= HttpStatusCode.InternalServerError } => true,
-            _ => failure is TimeoutRejectedException,
+            _ => failure is TimeoutException,
         };
 
     /// <summary>Never the exception's own message, which may quote the address.</summary>
@@ -71,39 +51,57 @@ internal sealed class ReceiverClient : IDisposable
         {
             HttpRequestException { StatusCode: { } status } => $"HTTP {(int)status}",
             HttpRequestException request => request.HttpRequestError.ToString(),
-            TimeoutRejectedException => "no answer in time",
+            TimeoutException => "no answer in time",
             _ => failure.GetType().Name,
         };
 
     /// <summary>Throws the last failure if it gives up.</summary>
     public async Task SendAsync(IReadOnlyList<Notification> notifications, CancellationToken cancellation)
     {
-        await _attempts.ExecuteAsync(token => AttemptAsync(notifications, token), cancellation);
-        _receiver.OnDelivered(notifications);
+        for (int retries = 0; ; retries++)
+        {
+            try
+            {
+                await AttemptAsync(notifications, cancellation);
+                _receiver.OnDelivered(notifications);
+                return;
+            }
+            catch (Exception failure) when (MayPass(failure) && retries < _options.Retries)
+            {
+                _onRetry?.Invoke(failure, retries);
+                await Task.Delay(DelayAfter(failure, retries), _clock, cancellation);
+            }
+        }
     }
 
     public void Dispose() => _http.Dispose();
 
-    // Null leaves the wait to the backoff. A short Retry-After does not shorten it, or the retries would be used up in seconds.
-    private static TimeSpan? AskedDelay(Exception? failure, int retries, TimeSpan firstDelay)
+    // The jitter keeps replicas from retrying in step. A short Retry-After is no reason to use up the retries in seconds.
+    private TimeSpan DelayAfter(Exception failure, int retries)
     {
-        if (failure is not RefusedException { RetryAfter: { } asked })
-        {
-            return null;
-        }
-
-        double backoffSeconds = Math.Min(Math.ScaleB(firstDelay.TotalSeconds, retries), BackoffMax.TotalSeconds);
-        return TimeSpan.FromSeconds(Math.Clamp(asked.TotalSeconds, backoffSeconds, RetryAfterMax.TotalSeconds));
+        double jitter = 0.75 + (0.5 * Random.Shared.NextDouble());
+        double backoffSeconds = Math.Min(jitter * Math.ScaleB(_options.RetryDelay.TotalSeconds, retries), BackoffMax.TotalSeconds);
+        double askedSeconds = (failure as RefusedException)?.RetryAfter?.TotalSeconds ?? 0;
+        return TimeSpan.FromSeconds(Math.Clamp(askedSeconds, backoffSeconds, RetryAfterMax.TotalSeconds));
     }
 
-    private async ValueTask AttemptAsync(IReadOnlyList<Notification> notifications, CancellationToken cancellation)
+    private async Task AttemptAsync(IReadOnlyList<Notification> notifications, CancellationToken cancellation)
     {
+        using CancellationTokenSource timeout = new(_options.Timeout, _clock);
+        using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellation);
         using HttpRequestMessage request = _receiver.CreateRequest(notifications);
-        using HttpResponseMessage response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
-        if (!response.IsSuccessStatusCode)
+        try
         {
-            TimeSpan? retryAfter = response.Headers.RetryAfter?.Delta ?? (response.Headers.RetryAfter?.Date - _clock.GetUtcNow());
-            throw new RefusedException(response.StatusCode, retryAfter);
+            using HttpResponseMessage response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, either.Token);
+            if (!response.IsSuccessStatusCode)
+            {
+                TimeSpan? retryAfter = response.Headers.RetryAfter?.Delta ?? (response.Headers.RetryAfter?.Date - _clock.GetUtcNow());
+                throw new RefusedException(response.StatusCode, retryAfter);
+            }
+        }
+        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
+        {
+            throw new TimeoutException();
         }
     }
 

@@ -8,6 +8,7 @@ internal sealed class ReceiverQueue : IDisposable
 {
     private readonly Receiver _receiver;
     private readonly ReceiverClient _client;
+    private readonly Pacer _pacer;
     private readonly ILogger _log;
     private readonly int _retriesBeforeFailing;
     private readonly Channel<Notification> _queue;
@@ -18,6 +19,9 @@ internal sealed class ReceiverQueue : IDisposable
     private readonly TaskCompletionSource _failedWhileClosing = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Queue<(long Posted, TaskCompletionSource Finished)> _watchers = [];
     private Func<Notification[]>? _firing;
+
+    // Taken from the queue, but too long to join the last request.
+    private Notification? _leftOver;
     private long _posted;
     private long _delivered;
     private long _undelivered;
@@ -28,6 +32,7 @@ internal sealed class ReceiverQueue : IDisposable
     {
         _receiver = receiver;
         _client = new(receiver, options, clock, OnRetry);
+        _pacer = new(receiver.Interval, clock, abandon);
         _log = log;
         _retriesBeforeFailing = options.RetriesBeforeFailing;
         _queue = Channel.CreateBounded<Notification>(
@@ -87,6 +92,9 @@ internal sealed class ReceiverQueue : IDisposable
     public Task CloseAsync()
     {
         _isClosing = true;
+
+        // Shutdown may allow less time than the receiver's interval.
+        _pacer.AllowBurst();
         _queue.Writer.TryComplete();
         _wake.Writer.TryWrite(true);
         _wake.Writer.TryComplete();
@@ -109,24 +117,37 @@ internal sealed class ReceiverQueue : IDisposable
 
     private async Task RunAsync(CancellationToken abandon)
     {
-        List<Notification> batch = [];
         await foreach (bool _ in _wake.Reader.ReadAllAsync(CancellationToken.None))
         {
-            do
+            await RemindIfDueAsync(abandon);
+            while (_leftOver is not null || _queue.Reader.Count > 0)
             {
+                await _pacer.WaitAsync();
+                List<Notification> batch = TakeBatch();
+                bool isDelivered = await TrySendAsync(batch, abandon);
+                _pacer.StartPause();
+                Finish(batch.Count, isDelivered);
                 await RemindIfDueAsync(abandon);
-                batch.Clear();
-                while (batch.Count < _receiver.AlertsPerRequestMax && _queue.Reader.TryRead(out Notification? alert))
-                {
-                    batch.Add(alert);
-                }
-
-                if (batch.Count > 0)
-                {
-                    Finish(batch.Count, isDelivered: await TrySendAsync(batch, abandon));
-                }
-            } while (batch.Count > 0);
+            }
         }
+    }
+
+    private List<Notification> TakeBatch()
+    {
+        List<Notification> batch = _leftOver is null ? [] : [_leftOver];
+        _leftOver = null;
+        while (batch.Count < _receiver.AlertsPerRequestMax && _queue.Reader.TryRead(out Notification? next))
+        {
+            if (batch.Count > 0 && !_receiver.Fits([.. batch, next]))
+            {
+                _leftOver = next;
+                break;
+            }
+
+            batch.Add(next);
+        }
+
+        return batch;
     }
 
     // The list is read here, between requests, so that a reminder never follows the alert's resolution and revives it.

@@ -49,6 +49,16 @@ internal sealed class SideGrouper(AlertSide side, TimeProvider clock, Action<Not
         }
     }
 
+    /// <summary>Closes the incident of an open group whose alerts nothing will resolve.</summary>
+    public void Abandon()
+    {
+        if (_first is not null)
+        {
+            send(Notification.GroupClosed(side, _first));
+            CloseGroup();
+        }
+    }
+
     private void Fire(AlertChange change, IEnumerable<AlertChange> upcoming)
     {
         AlertRecord alert = change.Alert;
@@ -93,6 +103,8 @@ internal sealed class SideGrouper(AlertSide side, TimeProvider clock, Action<Not
         AlertRecord[] alerts = [.. together.Select(change => change.Alert)];
         if (!wasGroup && !isSpreading)
         {
+            // A trigger on an open incident pages nobody, and an earlier wave or process may have left one.
+            send(Notification.GroupClosed(side, alerts[0]));
             send(Notification.GroupFired(side, alerts, new EventTime(onset.From).ToDateTimeOffset()));
         }
 
@@ -131,7 +143,7 @@ internal sealed class SideGrouper(AlertSide side, TimeProvider clock, Action<Not
         // It may be the last of a group that an earlier process left open.
         if (wasAdopted && _first is null)
         {
-            send(Notification.GroupResolved(side, alert, resolved: 1, stragglers: 0) with { IsCleanup = true });
+            send(Notification.GroupClosed(side, alert));
         }
     }
 

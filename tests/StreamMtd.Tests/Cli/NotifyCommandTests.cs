@@ -75,7 +75,7 @@ public sealed class NotifyCommandTests : IDisposable
 
         Assert.Equal(16, result.Succeeded().Records("alert").Length);
         Assert.Equal(
-            ["trigger streammtd-group-quiet", "resolve streammtd-group-quiet"],
+            ["resolve streammtd-group-quiet", "trigger streammtd-group-quiet", "resolve streammtd-group-quiet"],
             hook.Requests.Select(request => $"{request.Body.GetProperty("event_action")} {request.Body.GetProperty("dedup_key")}"));
     }
 

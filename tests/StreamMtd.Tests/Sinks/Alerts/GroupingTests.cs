@@ -9,6 +9,8 @@ public sealed class GroupingTests : IDisposable
 {
     private const string Quiet = "streammtd-group-quiet";
 
+    private static readonly string[] Announced = [$"close {Quiet}", $"fire {Quiet}"];
+
     private readonly FakeTimeProvider _clock = new();
     private readonly List<Notification> _sent = [];
     private readonly AlertGatherer _gatherer;
@@ -42,9 +44,9 @@ public sealed class GroupingTests : IDisposable
         Resolve(0, keys + 20);
         Pass(10);
 
-        Assert.Equal([$"fire {Quiet}", $"resolve {Quiet}"], Sent);
-        Assert.Equal(title, _sent[0].Title);
-        Assert.Contains("k0, k1, k2, k3, k4 and ", _sent[0].Text, StringComparison.Ordinal);
+        Assert.Equal([.. Announced, $"resolve {Quiet}"], Sent);
+        Assert.Equal(title, _sent[1].Title);
+        Assert.Contains("k0, k1, k2, k3, k4 and ", _sent[1].Text, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -80,7 +82,7 @@ public sealed class GroupingTests : IDisposable
             Pass(20);
         }
 
-        Assert.Equal(["fire k0", "fire k1", "fire k2", "fire k3", $"fire {Quiet}", "close k0", "close k1", "close k2", "close k3"], Sent);
+        Assert.Equal(["fire k0", "fire k1", "fire k2", "fire k3", .. Announced, "close k0", "close k1", "close k2", "close k3"], Sent);
     }
 
     [Fact]
@@ -92,7 +94,7 @@ public sealed class GroupingTests : IDisposable
         Fire(30, 40, since: 7200, time: 7230);
         Pass(10);
 
-        Assert.Equal([$"fire {Quiet}", "fire k20", $"fire {Quiet}"], Sent);
+        Assert.Equal([.. Announced, "fire k20", .. Announced], Sent);
     }
 
     [Fact]
@@ -103,12 +105,12 @@ public sealed class GroupingTests : IDisposable
         Pass(200);
         Resolve(1, 2);
         Pass(300);
-        Assert.Equal([$"fire {Quiet}"], Sent);
+        Assert.Equal(Announced, Sent);
 
         Pass(10);
         Resolve(0, 1);
         Pass(10);
-        Assert.Equal([$"fire {Quiet}", $"resolve {Quiet}", "fire k0", "resolve k0"], Sent);
+        Assert.Equal([.. Announced, $"resolve {Quiet}", "fire k0", "resolve k0"], Sent);
     }
 
     [Fact]
@@ -120,7 +122,7 @@ public sealed class GroupingTests : IDisposable
         Resolve(11, 20);
         _gatherer.Dispose();
 
-        Assert.Equal([$"fire {Quiet}", $"resolve {Quiet}", "fire k0", $"fire {Quiet}", $"resolve {Quiet}", "fire k10"], Sent);
+        Assert.Equal([.. Announced, $"resolve {Quiet}", "fire k0", .. Announced, $"resolve {Quiet}", "fire k10"], Sent);
     }
 
     [Theory]
@@ -143,7 +145,7 @@ public sealed class GroupingTests : IDisposable
         Fire(1, 100);
         Pass(10);
 
-        Assert.Equal([$"fire {Quiet}", "close k0"], Sent);
+        Assert.Equal([.. Announced, "close k0"], Sent);
     }
 
     [Fact]
@@ -153,7 +155,7 @@ public sealed class GroupingTests : IDisposable
         Add(AlertChangeKind.Released, 0, 100);
         _gatherer.Dispose();
 
-        Assert.Equal([$"fire {Quiet}"], Sent);
+        Assert.Equal(Announced, Sent);
     }
 
     public void Dispose() => _gatherer.Dispose();

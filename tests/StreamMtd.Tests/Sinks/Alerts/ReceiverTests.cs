@@ -68,7 +68,7 @@ public class ReceiverTests
         Assert.All(sent["/slack"].Single().GetProperty("blocks").EnumerateArray(), block =>
             Assert.InRange(Text(block.GetProperty("text"), "text").Length, 1, 3000));
         Assert.InRange(sent["/teams"].Single().GetRawText().Length, 1, 20_000);
-        Assert.InRange(Text(sent["/pagerduty"].Single().GetProperty("payload"), "summary").Length, 1, 1024);
+        Assert.InRange(Text(sent["/pagerduty"].Last().GetProperty("payload"), "summary").Length, 1, 1024);
     }
 
     [Fact]
@@ -76,7 +76,8 @@ public class ReceiverTests
     {
         var sent = await SendAsync([.. Enumerable.Range(0, 50).Select(key => Alert($"a{key}", key: $"k{key}"))]);
 
-        Assert.Equal((1, 1, 1, 50), (sent["/slack"].Count(), sent["/teams"].Count(), sent["/pagerduty"].Count(), sent["/hook"].Count()));
+        Assert.Equal((1, 1, 50), (sent["/slack"].Count(), sent["/teams"].Count(), sent["/hook"].Count()));
+        Assert.Equal(["resolve", "trigger"], sent["/pagerduty"].Select(body => Text(body, "event_action")));
         Assert.StartsWith("50 keys spiked together", Text(sent["/slack"].Single(), "text"), StringComparison.Ordinal);
     }
 
@@ -115,6 +116,27 @@ public class ReceiverTests
         Assert.Equal(("Bearer a=b", "application/x+json"), (request.Authorization, request.ContentType));
         Assert.Equal("firing \"\\\n{{id}}", Text(request.Body.GetProperty("about"), "text"));
         Assert.StartsWith("http://127.0.0.1:2/?key=", Text(request.Body, "url"), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Every_request_names_the_product_unless_a_webhook_has_a_header_for_that()
+    {
+        await using var hook = await HookServer.StartAsync();
+        DeliveryOptions options = AllAt(hook) with { Alertmanagers = [hook.Address] };
+        DeliveryOptions renamed = new()
+        {
+            Webhooks = [new(hook.Address, "renamed")],
+            WebhookHeaders = new Dictionary<string, string> { ["User-Agent"] = "mine/1" },
+        };
+
+        await AlertTrial.RunAsync(options, TimeSpan.Zero, new FakeTimeProvider(), CancellationToken.None);
+        await AlertTrial.RunAsync(renamed, TimeSpan.Zero, new FakeTimeProvider(), CancellationToken.None);
+
+        Assert.Equal(6, hook.Requests.DistinctBy(request => request.Target).Count());
+        Assert.All(hook.Requests, request =>
+            Assert.Matches(
+                request.Target == "/renamed" ? "^mine/1$" : @"^StreamMtd/\d+\.\d+\.\d+$",
+                request.Headers.GetValueOrDefault("User-Agent")));
     }
 
     [Fact]
