@@ -1,5 +1,7 @@
 # One machine's worth of everything, with every port on loopback:
-#   DASHBOARD_TOKEN=$(openssl rand -hex 16) docker compose -f deploy/compose.yaml up --build
+#   test -f deploy/.env || (umask 077; echo "DASHBOARD_TOKEN=$(openssl rand -hex 16)" > deploy/.env)
+#   docker compose -f deploy/compose.yaml up --build
+# The dashboard asks for the token in deploy/.env as its password. After changing it, add --force-recreate.
 # Send events to the topic `events` at 127.0.0.1:9092. The dashboard is on 8080, Prometheus on 9090 and Grafana on 3000.
 name: streammtd
 

@@ -18,5 +18,7 @@ configMapGenerator:
       - STREAMMTD_BOOTSTRAP=kafka:9092
       - STREAMMTD_TOPIC=events
       - STREAMMTD_LOG_FORMAT=json
+      # A pod with no CPU limit would otherwise size its engines and refits for the whole node.
+      - STREAMMTD_THREADS=2
       # What the memory limit in deployment.yaml holds. Raise both together.
       - STREAMMTD_MAX_KEYS=10000

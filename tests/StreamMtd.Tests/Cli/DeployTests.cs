@@ -3,6 +3,7 @@ using StreamMtd.Cli;
 using StreamMtd.Cli.Commands;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Hosting;
+using StreamMtd.Online;
 
 namespace StreamMtd.Tests.Cli;
 
@@ -20,6 +21,26 @@ public class DeployTests
         Assert.Equal(("events", true), (options.Subscription.OnlyTopic, options.Subscription.FromLatest));
         Assert.Equal("sasl_ssl", options.Client.Producer()["security.protocol"]);
     }
+
+    [Fact]
+    public void The_sample_configuration_keeps_the_default_budgets()
+    {
+        Settings settings = KafkaSettingsTests.Read(new() { [CommonSettings.Config] = [Repository.PathOf("deploy/streammtd.json")] });
+
+        AlertOptions sample = StreamSettings.Read(settings).Alerts;
+        AlertOptions usual = new();
+
+        Assert.Equal((usual.SpikeBudget, usual.SilenceBudget), (sample.SpikeBudget, sample.SilenceBudget));
+    }
+
+    [Theory]
+    [InlineData("deploy/compose.yaml", @"DASHBOARD_TOKEN=.* > deploy/\.env")]
+    [InlineData(".gitignore", @"(?m)^deploy/\.env$")]
+    [InlineData("deploy/kubernetes/kustomization.yaml", @"- STREAMMTD_THREADS=\d")]
+    [InlineData("deploy/systemd/streammtd.service", "libicu.* tzdata")]
+    [InlineData("docs/getting-started.md", "tool install .* --source artifacts")]
+    public void The_instructions_keep_what_a_first_run_needs(string file, string pattern) =>
+        Assert.Matches(pattern, File.ReadAllText(Repository.PathOf(file)));
 
     [Theory]
     [InlineData("Dockerfile")]
