@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using System.Runtime.InteropServices;
 using Serilog.Core;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Model;
@@ -18,12 +19,16 @@ internal static class Application
 
     public static IEnumerable<Setting> SettingsOf(CliCommand command) => command.Settings.Concat(CommonSettings.All).Distinct();
 
-    public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken stopping)
+    public static Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken stopping) =>
+        RunAsync(arguments, terminal, signal: null, stopping);
+
+    /// <summary>As the process runs it: <paramref name="signal"/> says why <paramref name="stopping"/> is about to be set.</summary>
+    public static async Task<int> RunAsync(string[] arguments, Terminal terminal, Task<PosixSignal>? signal, CancellationToken stopping)
     {
         RootCommand root = new("Live event rates, next-event forecasts and alerts, from an MTD point process.");
         foreach (CliCommand command in Commands)
         {
-            root.Subcommands.Add(Describe(command, terminal));
+            root.Subcommands.Add(Describe(command, terminal, signal));
         }
 
         // A JSON field may be called @timestamp, so @ must not mean a response file.
@@ -63,10 +68,15 @@ internal static class Application
             return $"There is no option {name}.{Spelling.Suggest(name, known)}";
         }
 
+        if (parsed is { UnmatchedTokens.Count: > 0, CommandResult.Command: { Arguments: [{ Arity.MinimumNumberOfValues: 0 } one] } verb })
+        {
+            return $"{verb.Name} takes one {one.Name.ToLowerInvariant()}. {one.Description}.";
+        }
+
         return parsed.Errors.Count > 0 ? parsed.Errors[^1].Message : null;
     }
 
-    private static Command Describe(CliCommand command, Terminal terminal)
+    private static Command Describe(CliCommand command, Terminal terminal, Task<PosixSignal>? signal)
     {
         Command described = new(command.Name, command.Summary);
         Argument[] arguments = [.. command.Arguments.Select(CreateArgument)];
@@ -79,7 +89,7 @@ internal static class Application
             Dictionary<Setting, string[]> given = options
                 .Where(pair => parsed.GetResult(pair.Value) is { Implicit: false })
                 .ToDictionary(pair => pair.Key, pair => TextsOf(pair.Value).DefaultIfEmpty("true").ToArray());
-            return ExecuteAsync(command, [.. arguments.SelectMany(TextsOf)], given, terminal, stopping);
+            return ExecuteAsync(command, [.. arguments.SelectMany(TextsOf)], given, terminal, signal, stopping);
         });
         return described;
     }
@@ -93,11 +103,21 @@ internal static class Application
         return created;
     }
 
+    // Whoever pressed Ctrl-C knows why it stops.
+    private static async Task LogSignalAsync(Task<PosixSignal>? signal, Logger log)
+    {
+        if (signal is not null && await signal is not PosixSignal.SIGINT and var cause)
+        {
+            log.Information("Stopping on {Signal}.", cause.ToString());
+        }
+    }
+
     private static async Task<int> ExecuteAsync(
         CliCommand command,
         string[] arguments,
         Dictionary<Setting, string[]> given,
         Terminal terminal,
+        Task<PosixSignal>? signal,
         CancellationToken stopping)
     {
         bool verbose = false;
@@ -107,6 +127,7 @@ internal static class Application
             settings = new(given, terminal.Variables, [.. Commands.SelectMany(SettingsOf).Distinct()]);
             verbose = settings.Get(CommonSettings.Verbose, false);
             await using Logger log = TextLog.Create(terminal.Error, settings);
+            _ = LogSignalAsync(signal, log);
             await command.RunAsync(new Invocation(arguments, settings, terminal, log, stopping));
             return Done;
         }

@@ -4,15 +4,20 @@ using StreamMtd.Cli;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
 using CancellationTokenSource stopping = new();
+TaskCompletionSource<PosixSignal> cause = new();
 using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-return await Application.RunAsync(args, Terminal.OfProcess(), stopping.Token);
+
+// .NET leaves a signal that is ignored as it is, so nohup still works.
+using PosixSignalRegistration hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Stop);
+return await Application.RunAsync(args, Terminal.OfProcess(), cause.Task, stopping.Token);
 
 // The first signal asks for a flush and a clean exit; a second one ends the process at once. A person at the keyboard waits less long
 // than a supervisor does, and whatever is cut short is done again after a restart.
 void Stop(PosixSignalContext signal)
 {
-    signal.Cancel = !stopping.IsCancellationRequested;
+    // A terminal that closes may send two hang-ups: the shell's and the kernel's.
+    signal.Cancel = cause.TrySetResult(signal.Signal) || signal.Signal == PosixSignal.SIGHUP;
     _ = stopping.CancelAsync();
     if (signal.Signal == PosixSignal.SIGINT)
     {
