@@ -14,8 +14,9 @@ internal sealed class WatchCommand() : CliCommand(
     "Follow a log, a pipe or a WebSocket, with live forecasts, alerts and a dashboard, and no Kafka.",
     new CliArgument(
         "SOURCE",
-        "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default.",
-        ArgumentArity.ZeroOrMore))
+        "A file to follow, a ws:// or wss:// address, or - for standard input, which is the default. "
+            + "For several files, pipe them in: tail -qF FILE... | streammtd watch",
+        ArgumentArity.ZeroOrOne))
 {
     private static readonly Setting<string> State = new(
         "--state DIR", Parse.Text,
@@ -26,27 +27,29 @@ internal sealed class WatchCommand() : CliCommand(
         "Send this to a WebSocket after each connection. Repeat it for more.",
         SettingShape.List);
 
+    private static readonly Setting<string> Heartbeat = new(
+        "--heartbeat MESSAGE", Parse.Text,
+        "Send this to a WebSocket every 15 s, for a feed that drops a quiet client. Default: only WebSocket pings.");
+
     private static readonly Setting<KeyValuePair<string, string>> Header = new(
         "--header NAME=VALUE", Parse.Pair,
         "A header for a WebSocket's handshake.",
         SettingShape.Map);
 
-    public override IEnumerable<Setting> Settings => [State, Subscribe, Header, .. InputSettings.Lines, .. ServiceSettings.All];
+    public override IEnumerable<Setting> Settings => [State, Subscribe, Heartbeat, Header, .. InputSettings.Lines, .. ServiceSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {
         Settings settings = invocation.Settings;
         Terminal terminal = invocation.Terminal;
-        if (invocation.Arguments.Count > 1)
-        {
-            throw new BadInputException("watch follows one source. For several files, pipe them in: tail -qF FILE... | streammtd watch");
-        }
-
         WatchOptions watch = new(
             invocation.Arguments.SingleOrDefault("-"),
             terminal.Input,
             settings.All(Subscribe),
-            settings.All(Header));
+            settings.All(Header))
+        {
+            Heartbeat = settings.Find(Heartbeat),
+        };
         bool showsTable = terminal is { IsInteractive: true, IsOutputOnScreen: true };
         using CancellationTokenSource ending = CancellationTokenSource.CreateLinkedTokenSource(invocation.Stopping);
         using RecentLines recent = new();

@@ -17,19 +17,22 @@ internal sealed record WatchOptions(
     IReadOnlyList<string> Subscriptions,
     IReadOnlyList<KeyValuePair<string, string>> Headers)
 {
+    /// <summary>Sent to a WebSocket at intervals, to keep it open.</summary>
+    public string? Heartbeat { get; init; }
+
     /// <exception cref="BadInputException">There is no such source.</exception>
-    public ILineSource Open(InputOptions input, ILogger log)
+    public ILineSource Open(InputOptions input, TimeProvider clock, ILogger log)
     {
         if (Source.Contains("://", StringComparison.Ordinal))
         {
             return Uri.TryCreate(Source, UriKind.Absolute, out Uri? address) && address.Scheme is "ws" or "wss"
-                ? new WebSocketLines(address, Subscriptions, Headers, log)
+                ? new WebSocketLines(address, new FeedProtocol(Subscriptions, Heartbeat, clock, log), Headers, log)
                 : throw new BadInputException("The only addresses that can be watched are ws:// and wss:// ones. Pipe in any other.");
         }
 
-        if (Subscriptions.Count + Headers.Count > 0)
+        if (Subscriptions.Count + Headers.Count > 0 || Heartbeat is not null)
         {
-            throw new BadInputException("A subscribe message or a header needs a ws:// or wss:// address to go to.");
+            throw new BadInputException("A subscribe message, a heartbeat or a header needs a ws:// or wss:// address to go to.");
         }
 
         if (Source == "-")
@@ -44,6 +47,6 @@ internal sealed record WatchOptions(
         }
 
         file.Dispose();
-        return new FileFollower(Source, input.Encoding, log);
+        return new FileFollower(Source, input.Encoding, clock, log);
     }
 }

@@ -25,15 +25,17 @@ internal sealed class WatchSource(WatchOptions options) : QueuedSource(batchesMa
 
     public override Task StartAsync(ServiceParts parts, CancellationToken cancellation)
     {
-        _lines = options.Open(parts.Options.Input, parts.Log);
+        _lines = options.Open(parts.Options.Input, parts.Clock, parts.Log);
         return base.StartAsync(parts, cancellation);
     }
 
     protected override async Task FillAsync(FilePosition? resume, CancellationToken ended)
     {
-        using LineDecoder decoder = new(_lines.Name, Parts.Options.Input, Parts.Clock, Parts.Log);
+        HeaderFile? header = Parts.Options.StateFolder is { } folder ? new(folder, Parts.Log) : null;
+        using LineDecoder decoder = new(_lines.Name, Parts.Options.Input, Parts.Clock, Parts.Log) { Header = header?.Load() };
         await foreach (EventBatch batch in LiveEvents.ReadAsync(_lines, resume, decoder, ended))
         {
+            header?.Save(decoder.Header);
             await WriteAsync(batch, ended);
         }
     }

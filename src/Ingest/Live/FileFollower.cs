@@ -7,10 +7,13 @@ using StreamMtd.Ingest.Files.Bytes;
 namespace StreamMtd.Ingest.Live;
 
 /// <summary>The lines of a file as it grows. When it is renamed, replaced or truncated, they go on from the start of the new one.</summary>
-internal sealed class FileFollower(string path, Encoding? encoding, ILogger log) : ILineSource
+internal sealed class FileFollower(string path, Encoding? encoding, TimeProvider clock, ILogger log) : ILineSource
 {
     private const int FingerprintBytes = 4096;
     private static readonly TimeSpan PollEvery = TimeSpan.FromMilliseconds(50);
+
+    // A server's workers write to the old file until their requests end.
+    private static readonly TimeSpan OldFileQuietMax = TimeSpan.FromMinutes(1);
 
     private readonly byte[] _buffer = new byte[LineSplitter.ReadBytes];
 
@@ -19,6 +22,7 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
     public async IAsyncEnumerable<LineBatch> ReadAsync(FilePosition? resume, [EnumeratorCancellation] CancellationToken stopping)
     {
         FileStream file = InputFile.OpenPath(path);
+        (FileStream File, LineSplitter Splitter, long GrewAt)? old = null;
         try
         {
             long pastEnd = file.Length;
@@ -31,6 +35,19 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
 
             for (bool isLive = false; ; stopping.ThrowIfCancellationRequested())
             {
+                // The new file goes first, so that its header is known to have replaced that of the old one.
+                while (read.Offset > 0 && old?.File.Read(_buffer) is > 0 and int late)
+                {
+                    old = old.Value with { GrewAt = clock.GetTimestamp() };
+                    yield return new(old.Value.Splitter.Add(_buffer.AsSpan(0, late)), IsFromOldFile: true);
+                }
+
+                if (read.Offset > 0 && old is { } quiet && clock.GetElapsedTime(quiet.GrewAt) >= OldFileQuietMax)
+                {
+                    await quiet.File.DisposeAsync();
+                    old = null;
+                }
+
                 bool isSame = Holds(file, read);
                 bool isPast = read.Offset < pastEnd;
                 int count = isSame ? Read(file, read.Offset, isPast ? pastEnd : long.MaxValue).Length : 0;
@@ -46,7 +63,9 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
                     log.LogInformation("{Path} was {Change}, and is read from its start.", path, isSame ? "replaced" : "truncated");
                     if (isSame)
                     {
-                        await file.DisposeAsync();
+                        old?.File.Dispose();
+                        file.Position = read.Offset;
+                        old = (file, new(path, encoding, log), clock.GetTimestamp());
                     }
 
                     file = next;
@@ -62,6 +81,7 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
         }
         finally
         {
+            old?.File.Dispose();
             await file.DisposeAsync();
         }
     }
@@ -72,10 +92,7 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
         return new(offset, XxHash3.HashToUInt64(head[..RandomAccess.Read(file.SafeFileHandle, head, 0)]));
     }
 
-    private static bool Holds(FileStream file, FilePosition position) =>
-        LengthOf(file) >= position.Offset && At(file, position.Offset) == position;
-
-    private static long LengthOf(FileStream file) => RandomAccess.GetLength(file.SafeFileHandle);
+    private static bool Holds(FileStream file, FilePosition position) => file.Length >= position.Offset && At(file, position.Offset) == position;
 
     private ReadOnlySpan<byte> Read(FileStream file, long from, long to) =>
         _buffer.AsSpan(0, RandomAccess.Read(file.SafeFileHandle, _buffer.AsSpan(0, (int)Math.Min(to - from, _buffer.Length)), from));
@@ -96,8 +113,8 @@ internal sealed class FileFollower(string path, Encoding? encoding, ILogger log)
             return null;
         }
 
-        long length = LengthOf(named);
-        if (length > 0 && (length != end.Offset || !Holds(named, end)) && LengthOf(file) == end.Offset)
+        long length = named.Length;
+        if (length > 0 && (length != end.Offset || !Holds(named, end)) && file.Length == end.Offset)
         {
             return named;
         }

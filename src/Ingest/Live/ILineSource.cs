@@ -18,8 +18,12 @@ internal enum LineOrigin
     Disconnected,
 }
 
-/// <summary>Whole lines, or messages, in order.</summary>
-internal sealed record LineBatch(IReadOnlyList<string> Lines, LineOrigin Origin = LineOrigin.Live, FilePosition? After = null);
+/// <summary>Whole lines, or messages, in order. An old file is one that has been rotated away.</summary>
+internal sealed record LineBatch(
+    IReadOnlyList<string> Lines,
+    LineOrigin Origin = LineOrigin.Live,
+    FilePosition? After = null,
+    bool IsFromOldFile = false);
 
 /// <summary>Somewhere that lines keep coming from.</summary>
 internal interface ILineSource

@@ -27,8 +27,14 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     private readonly List<string> _unread = [];
     private RowScanner? _rows;
     private MessageDecoder? _messages;
+    private ColumnOrder? _order;
     private bool _isTimedOnArrival;
-    private bool _isProvisional;
+
+    // How many events bear the layout out. With fewer than a sample's worth it is provisional.
+    private long _evidence;
+
+    /// <summary>A table's latest header line. One from an earlier run names the columns if the lines have lost theirs.</summary>
+    public string? Header { get => _order?.Header ?? field; init; }
 
     public bool HasLayout => _rows is not null || _messages is not null;
 
@@ -45,10 +51,13 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     /// <exception cref="BadInputException">There is no telling how to read them.</exception>
     public void FindLayout(IReadOnlyList<string> lines, bool isLastChance, bool areLive)
     {
-        _text.Lines = lines;
+        // Repeats are a feed's heartbeats, which would outnumber its events.
+        _text.Lines = [.. lines.Distinct()];
+        string[] lostHeader = Header is { } header && LacksHeader(header) ? [header] : [];
+        _text.Lines = [.. lostHeader, .. _text.Lines];
         if (NeedsNoSample)
         {
-            BeginOnArrival();
+            BeginOnArrival(lostHeader);
             return;
         }
 
@@ -60,7 +69,7 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
             // One number may be anything, such as the id in a feed's acknowledgement.
             if (isLastChance || layout.Style.Kind != TimeKind.Number)
             {
-                Begin(layout);
+                Begin(layout, lostHeader);
             }
         }
         catch (BadInputException) when (!isLastChance)
@@ -70,21 +79,15 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
         catch (BadInputException) when (areLive && HaveNoTime(parsed))
         {
             log.LogWarning("{Source} shows no times, so each line is timed as it is read. If it has them, give InputOptions.Time.", name);
-            BeginOnArrival();
+            BeginOnArrival(lostHeader);
         }
     }
 
     /// <summary>The events of the next lines, in order of time.</summary>
-    public StreamEvent[] Decode(IReadOnlyList<string> lines, LineOrigin origin)
+    public StreamEvent[] Decode(IReadOnlyList<string> lines, LineOrigin origin, bool isFromOldFile = false)
     {
-        if (_rows is null || lines.Count == 0)
-        {
-            return origin == LineOrigin.Live ? [.. lines.SelectMany(DecodeMessage)] : [];
-        }
-
-        bool isSample = origin == LineOrigin.Sample || (_isTimedOnArrival && origin == LineOrigin.Past);
-        StreamEvent[] events = [.. Scan(_rows, lines, isSample).OrderBy(item => item.Time.Nanoseconds)];
-        if (events.Length > 0 || !_isProvisional || origin != LineOrigin.Live)
+        StreamEvent[] events = Read(lines, origin, isFromOldFile);
+        if (events.Length > 0 || _rows is null || _evidence >= SampleLines || origin != LineOrigin.Live)
         {
             _unread.Clear();
             return events;
@@ -104,11 +107,17 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
     private StreamEvent[] DecodeAfresh()
     {
         string[] lines = [.. _unread];
-        _isProvisional = false;
+        RowScanner? before = _rows;
         _unread.Clear();
         FindLayout(lines, isLastChance: false, areLive: true);
-        return Decode(lines, LineOrigin.Live);
+        return _rows == before ? [] : Read(lines, LineOrigin.Live);
     }
+
+    // In a table of words alone, the first row passes for a header.
+    private bool LacksHeader(string header) =>
+        FormatFinder.Find(_text, WithoutTime) is { Format: DelimitedFormat table } sample
+        && (sample.Header is null || !(sample.Kinds.HasNumbers || HasColumns(sample, WithoutTime)))
+        && header.Split(table.Separator ?? '\t').Length == sample.Width;
 
     private bool HaveNoTime(ParsedOptions parsed) =>
         parsed is { Time: null, TimePattern: null }
@@ -128,11 +137,11 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
         return IsNumber(column) ? sample.Kinds.HasStamps : !isExact;
     }
 
-    private void BeginOnArrival()
+    private void BeginOnArrival(string[] lostHeader)
     {
         if (FindArrivalLayout() is { } layout)
         {
-            Begin(layout);
+            Begin(layout, lostHeader);
             return;
         }
 
@@ -168,7 +177,7 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
         }
     }
 
-    private void Begin(FileLayout layout)
+    private void Begin(FileLayout layout, string[] lostHeader)
     {
         log.LogInformation("Reading {Source} as {Layout}.", name, layout.Describe());
         foreach (string doubt in layout.Doubts.Append(layout.Sample.Format.Doubt).OfType<string>())
@@ -183,16 +192,32 @@ internal sealed class LineDecoder(string name, InputOptions options, TimeProvide
 
         // Later lines may lack the header that gave the names, and have no time to show that they are the wrong sample.
         _isTimedOnArrival = layout.IsTimedOnArrival;
-        _isProvisional = _isTimedOnArrival
-            ? layout.Sample.Data.Count < SampleLines && WithoutTime.ColumnNames.All(IsNumber)
-            : layout.Time.Texts.Length < SampleLines;
+        bool isSure = _isTimedOnArrival
+            ? layout.Sample.Data.Count >= SampleLines || !WithoutTime.ColumnNames.All(IsNumber)
+            : layout.Time.Texts.Length >= SampleLines;
+        _evidence = isSure ? SampleLines : 0;
         _rows?.Dispose();
         _rows = new(layout);
+        _order = layout.Sample is { Format: DelimitedFormat table, Header: not null } ? new(name, layout, table.Separator ?? '\t') : null;
+        Read(lostHeader, LineOrigin.Sample);
     }
 
-    private IEnumerable<StreamEvent> Scan(RowScanner rows, IReadOnlyList<string> lines, bool isSample)
+    private StreamEvent[] Read(IReadOnlyList<string> lines, LineOrigin origin, bool isFromOldFile = false)
     {
-        _text.Lines = lines;
+        if (_rows is null || lines.Count == 0)
+        {
+            return origin == LineOrigin.Live ? [.. lines.SelectMany(DecodeMessage)] : [];
+        }
+
+        bool isSample = origin == LineOrigin.Sample || (_isTimedOnArrival && origin == LineOrigin.Past);
+        _text.Lines = _order is null ? lines : [.. lines.Select(line => _order.Restore(line, isFromOldFile))];
+        StreamEvent[] events = [.. Scan(_rows, isSample).OrderBy(item => item.Time.Nanoseconds)];
+        _evidence += events.Length;
+        return events;
+    }
+
+    private IEnumerable<StreamEvent> Scan(RowScanner rows, bool isSample)
+    {
         for (rows.Reopen(Now); rows.MoveNext();)
         {
             if (isSample)

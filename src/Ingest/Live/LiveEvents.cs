@@ -12,6 +12,7 @@ internal static class LiveEvents
 {
     private const int BatchesQueuedMax = 256;
     private const int LinesJoinedMax = 1000;
+    private const int LinesHeldMax = 10_000;
 
     // How long the first lines wait for more, since a larger sample makes a surer choice.
     private static readonly TimeSpan SampleWait = TimeSpan.FromSeconds(1);
@@ -34,13 +35,13 @@ internal static class LiveEvents
 
         foreach (LineBatch batch in await FindLayoutAsync(queue.Reader, decoder, stopping))
         {
-            yield return new(decoder.Decode(batch.Lines, batch.Origin), batch.Origin, batch.After);
+            yield return new(decoder.Decode(batch.Lines, batch.Origin, batch.IsFromOldFile), batch.Origin, batch.After);
         }
 
         while (await queue.Reader.WaitToReadAsync(stopping))
         {
             LineBatch batch = TakeAlike(queue.Reader);
-            yield return new(decoder.Decode(batch.Lines, batch.Origin), batch.Origin, batch.After);
+            yield return new(decoder.Decode(batch.Lines, batch.Origin, batch.IsFromOldFile), batch.Origin, batch.After);
         }
     }
 
@@ -73,11 +74,11 @@ internal static class LiveEvents
     {
         List<LineBatch> held = [];
         Task? patience = null;
-        while (!decoder.HasLayout)
+        for (bool hasEnded = false; !decoder.HasLayout && !hasEnded;)
         {
             Task<bool> more = queue.WaitToReadAsync(stopping).AsTask();
             bool hasWaited = await Task.WhenAny(more, patience ?? more) != more;
-            bool hasEnded = !hasWaited && !await more;
+            hasEnded = !hasWaited && !await more;
             if (!hasWaited && !hasEnded)
             {
                 held.Add(TakeAlike(queue));
@@ -87,17 +88,19 @@ internal static class LiveEvents
             bool isLastChance = hasEnded || lines.Length >= LineDecoder.SampleLines;
             if (lines.Length > 0 && (hasWaited || isLastChance || decoder.NeedsNoSample))
             {
-                decoder.FindLayout(
-                    lines,
-                    isLastChance,
-                    held.TrueForAll(batch => batch.Origin != LineOrigin.Past || batch.Lines.Count == 0));
+                bool areLive = held.TrueForAll(batch => batch.Origin != LineOrigin.Past || batch.Lines.Count == 0);
+                bool mayBeIdle = areLive && !hasEnded && lines.Length < LinesHeldMax && lines.Distinct().Count() < LineDecoder.SampleLines;
+                try
+                {
+                    decoder.FindLayout(lines, isLastChance, areLive);
+                }
+                catch (BadInputException) when (mayBeIdle && !decoder.NeedsNoSample)
+                {
+                    // A quiet feed repeats its heartbeat, which shows nothing of its events.
+                }
             }
 
             patience = hasWaited || lines.Length == 0 ? null : patience ?? Task.Delay(SampleWait, stopping);
-            if (hasEnded)
-            {
-                break;
-            }
         }
 
         return held;
@@ -108,15 +111,15 @@ internal static class LiveEvents
     {
         queue.TryRead(out LineBatch? batch);
         List<string> lines = [.. batch!.Lines];
-        while (lines.Count < LinesJoinedMax && queue.TryPeek(out LineBatch? next) && next.Origin == batch.Origin && queue.TryRead(out _))
+        while (lines.Count < LinesJoinedMax
+            && queue.TryPeek(out LineBatch? next)
+            && (next.Origin, next.IsFromOldFile) == (batch.Origin, batch.IsFromOldFile)
+            && queue.TryRead(out _))
         {
             lines.AddRange(next.Lines);
             batch = next;
         }
 
-        return batch with
-        {
-            Lines = lines,
-        };
+        return batch with { Lines = lines };
     }
 }

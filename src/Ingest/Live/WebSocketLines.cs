@@ -1,7 +1,9 @@
 using System.Buffers;
 using System.Diagnostics;
+using System.IO.Compression;
 using System.Net.WebSockets;
 using System.Text;
+using System.Text.Unicode;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Fields;
@@ -11,11 +13,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Live;
 
 /// <summary>The messages of a WebSocket. Once it has connected, it connects and subscribes again whenever it is dropped.</summary>
-internal sealed class WebSocketLines(
-    Uri address,
-    IReadOnlyList<string> subscriptions,
-    IReadOnlyList<KeyValuePair<string, string>> headers,
-    ILogger log)
+internal sealed class WebSocketLines(Uri address, IFeedProtocol protocol, IReadOnlyList<KeyValuePair<string, string>> headers, ILogger log)
     : ILineSource
 {
     private const int MessagesQueuedMax = 16;
@@ -24,6 +22,8 @@ internal sealed class WebSocketLines(
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
 
     private readonly ArrayBufferWriter<byte> _message = new();
+    private readonly LogThrottle _warnings = new(TimeProvider.System);
+    private readonly byte[] _unpacked = new byte[InputLimits.MessageBytesMax];
     private string? _lastFailure;
 
     // The path and the query may hold a token.
@@ -46,11 +46,13 @@ internal sealed class WebSocketLines(
     private async ValueTask<TimeSpan> ServeAsync(ChannelWriter<LineBatch> batches, CancellationToken stopping)
     {
         using ClientWebSocket socket = new();
+        using CancellationTokenSource ended = new();
         Stopwatch open = new();
         try
         {
             await ConnectAsync(socket, stopping);
             open.Start();
+            _ = SendAsync(socket, ended.Token);
             await batches.WriteAsync(new([]), stopping);
             while (true)
             {
@@ -60,6 +62,7 @@ internal sealed class WebSocketLines(
         catch (Exception failure)
             when (failure is WebSocketException or IOException or OperationCanceledException or ObjectDisposedException)
         {
+            await ended.CancelAsync();
             stopping.ThrowIfCancellationRequested();
             string reason =
                 failure is OperationCanceledException ? "it did not answer in time" : failure.GetBaseException().Message.TrimEnd('.');
@@ -96,12 +99,16 @@ internal sealed class WebSocketLines(
         using CancellationTokenSource patience = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         patience.CancelAfter(Patience);
         await socket.ConnectAsync(address, patience.Token);
-        foreach (string subscription in subscriptions)
-        {
-            await socket.SendAsync(Encoding.UTF8.GetBytes(subscription), WebSocketMessageType.Text, endOfMessage: true, patience.Token);
-        }
-
         log.LogInformation("Connected to {Source}.", Name);
+    }
+
+    // A send that fails ends the connection, and the read then says why.
+    private async Task SendAsync(ClientWebSocket socket, CancellationToken ended)
+    {
+        await foreach (string message in protocol.Begin(ended))
+        {
+            await socket.SendAsync(Encoding.UTF8.GetBytes(message), WebSocketMessageType.Text, endOfMessage: true, ended);
+        }
     }
 
     private async Task<string[]> ReceiveAsync(ClientWebSocket socket, CancellationToken stopping)
@@ -121,14 +128,33 @@ internal sealed class WebSocketLines(
             _message.Advance(isTooLarge ? 0 : part.Count);
         }
 
-        if (isTooLarge)
+        ReadOnlySpan<byte> bytes = !isTooLarge && _message.WrittenSpan is [0x1F, 0x8B, ..] ? Unpack() : _message.WrittenSpan;
+        string? problem =
+            isTooLarge || bytes.Length == _unpacked.Length ? $"of more than {InputLimits.MessageBytesMax >> 20} MiB"
+            : !Utf8.IsValid(bytes) ? "that is neither UTF-8 text nor sound gzip"
+            : null;
+        if (problem is not null && _warnings.Allows(problem, out string note))
         {
-            log.LogWarning("{Source}: skipped a message of more than {Limit} MiB.", Name, InputLimits.MessageBytesMax >> 20);
-            return [];
+            log.LogWarning("{Source}: skipped a message {Problem}.{Note}", Name, problem, note);
         }
 
         // One JSON value is one line, however it is laid out.
-        string[] lines = Encoding.UTF8.GetString(_message.WrittenSpan).Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-        return lines.Length > 1 && new JsonFields([]).Read(_message.WrittenSpan) is null ? [string.Join(' ', lines)] : lines;
+        string text = problem is null ? Encoding.UTF8.GetString(bytes) : "";
+        string[] lines = protocol.Consumes(text) ? [] : text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+        return lines.Length > 1 && new JsonFields([]).Read(bytes) is null ? [string.Join(' ', lines)] : lines;
+    }
+
+    /// <summary>Stops at the limit of size. Damaged bytes are left as they are, which is not UTF-8.</summary>
+    private ReadOnlySpan<byte> Unpack()
+    {
+        using GZipStream text = new(new MemoryStream(_message.WrittenSpan.ToArray()), CompressionMode.Decompress);
+        try
+        {
+            return _unpacked.AsSpan(0, text.ReadAtLeast(_unpacked, _unpacked.Length, throwOnEndOfStream: false));
+        }
+        catch (InvalidDataException)
+        {
+            return _message.WrittenSpan;
+        }
     }
 }

@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Bytes;
@@ -7,6 +9,8 @@ namespace StreamMtd.Ingest.Files.Bytes;
 internal sealed class InputFile(string name, FileStream file) : TextSource(name), IDisposable
 {
     private const int HeadBytes = 4096;
+    private const int LinuxCloseOnExec = 0x80000;
+    private const int NoSuchFile = 2;
 
     private readonly WesternFallback _fallback = new();
     private FileStream _file = file;
@@ -72,12 +76,18 @@ internal sealed class InputFile(string name, FileStream file) : TextSource(name)
         || Path.GetFileNameWithoutExtension(file).ToUpperInvariant() is "LICENSE" or "LICENCE"
         || Path.GetExtension(file).ToUpperInvariant() is ".MD" or ".PDF" or ".HTML" or ".CHECKSUM" or ".SHA256";
 
-    /// <summary>Opens it so that its writer may go on, rename it or delete it.</summary>
+    /// <summary>Opens it so that its writer may go on, lock it, rename it or delete it.</summary>
     public static FileStream OpenPath(string path)
     {
         try
         {
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            // On Unix, .NET holds a shared flock on what it opens, for which a logger that locks its file would wait.
+            return OperatingSystem.IsWindows() ? new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0)
+                : Directory.Exists(path) ? throw new IOException()
+                : OpenUnlocked(path, OperatingSystem.IsLinux() ? LinuxCloseOnExec : 0) is >= 0 and int descriptor
+                    ? new(new SafeFileHandle(descriptor, ownsHandle: true), FileAccess.Read, bufferSize: 0)
+                : Marshal.GetLastPInvokeError() == NoSuchFile ? throw new FileNotFoundException()
+                : throw new IOException($"{Marshal.GetLastPInvokeErrorMessage()}.");
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -90,6 +100,9 @@ internal sealed class InputFile(string name, FileStream file) : TextSource(name)
             throw new BadInputException($"Cannot read {path}: {why}", failure);
         }
     }
+
+    [DllImport("libc", EntryPoint = "open", CharSet = CharSet.Ansi, BestFitMapping = false, SetLastError = true)]
+    private static extern int OpenUnlocked(string path, int flags);
 
     private static FileStream Spool(Stream source, CancellationToken stopping)
     {

@@ -159,11 +159,17 @@ public sealed class WatchTests : IDisposable
         Assert.Contains("Stopped after 3 events", result.Error);
     }
 
+    [Fact]
+    public async Task The_help_offers_one_source() =>
+        Assert.Contains("watch [<SOURCE>] [options]", (await Tool.RunAsync("watch", "--help")).Succeeded().Output);
+
     [Theory]
+    [InlineData("it is a folder", ".")]
     [InlineData("no such file", "missing.log")]
     [InlineData("one source", "a.log", "b.log")]
     [InlineData("ws://", "http://127.0.0.1:1/")]
     [InlineData("ws://", "--subscribe", "trades")]
+    [InlineData("ws://", "--heartbeat", "ping")]
     public async Task A_source_that_cannot_be_watched_is_refused(string cause, params string[] arguments) =>
         (await Tool.RunAsync(["watch", "--http", "off", .. arguments])).Refused(cause);
 
