@@ -10,7 +10,15 @@ using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSi
 
 // .NET leaves a signal that is ignored as it is, so nohup still works.
 using PosixSignalRegistration hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Stop);
-return await Application.RunAsync(args, Terminal.OfProcess(), cause.Task, stopping.Token);
+try
+{
+    return await Application.RunAsync(args, Terminal.OfProcess(), cause.Task, stopping.Token);
+}
+catch (IOException) when (stopping.IsCancellationRequested)
+{
+    // The terminal has gone, so there is nowhere to report it.
+    return 1;
+}
 
 // The first signal asks for a flush and a clean exit; a second one ends the process at once. A person at the keyboard waits less long
 // than a supervisor does, and whatever is cut short is done again after a restart.

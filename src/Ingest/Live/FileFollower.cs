@@ -92,7 +92,8 @@ internal sealed class FileFollower(string path, Encoding? encoding, TimeProvider
         return new(offset, XxHash3.HashToUInt64(head[..RandomAccess.Read(file.SafeFileHandle, head, 0)]));
     }
 
-    private static bool Holds(FileStream file, FilePosition position) => file.Length >= position.Offset && At(file, position.Offset) == position;
+    private static bool Holds(FileStream file, FilePosition position) =>
+        file.Length >= position.Offset && At(file, position.Offset) == position;
 
     private ReadOnlySpan<byte> Read(FileStream file, long from, long to) =>
         _buffer.AsSpan(0, RandomAccess.Read(file.SafeFileHandle, _buffer.AsSpan(0, (int)Math.Min(to - from, _buffer.Length)), from));
