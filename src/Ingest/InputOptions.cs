@@ -27,6 +27,12 @@ public sealed record InputOptions
     public string? Count { get; init; }
 
     /// <summary>
+    /// In place of <see cref="Count"/>, a running total for each key. A message stands for the rise since its key's last one, or
+    /// after a fall for its whole total. A key's first message since its partition was assigned gives no event.
+    /// </summary>
+    public string? Counter { get; init; }
+
+    /// <summary>
     /// An event's kind within its key, such as buy or sell: a JSON path, or a column's number from 1. A message with none has the
     /// type <c>other</c>. By default events have no type.
     /// </summary>
@@ -112,7 +118,7 @@ public sealed record InputOptions
 
     /// <summary>The options, without the registry's URL and properties, which may hold passwords.</summary>
     public override string ToString() =>
-        $"{nameof(InputOptions)} {{ Time = {Time}, Key = {Key}, Count = {Count}, Type = {Type}, Mark = {Mark}, "
+        $"{nameof(InputOptions)} {{ Time = {Time}, Key = {Key}, Count = {Count}, Counter = {Counter}, Type = {Type}, Mark = {Mark}, "
         + $"TimeUnit = {TimeUnit}, TimeFormat = {TimeFormat}, TimeZone = {TimeZone}, TimePattern = {TimePattern}, "
         + $"Where = [{string.Join("; ", Where)}], Separator = {Separator} }}";
 

@@ -14,9 +14,15 @@ internal sealed class ParsedOptions
     {
         Time = Parse("InputOptions.Time", options.Time, Model.Parse.Text);
         Key = Parse("InputOptions.Key", options.Key, Model.Parse.Text);
+        if (options is { Count: not null, Counter: not null })
+        {
+            throw new BadInputException("Give InputOptions.Count or InputOptions.Counter, and not both.");
+        }
+
         (ExtraColumn Extra, string? Name)[] extras =
         [
             (CountColumn.Instance, options.Count),
+            (CountColumn.Counter, options.Counter),
             (TypeColumn.Instance, options.Type),
             (MarkColumn.Instance, options.Mark),
         ];

@@ -25,6 +25,10 @@ internal static class InputSettings
         "--count COLUMN", Parse.Text, options => options.Count,
         "How many events a row stands for, 0 included: a column's name, its number from 1, or a JSON path. Default: one.");
 
+    public static readonly Setting<string> Counter = Table.Add(
+        "--counter COLUMN", Parse.Text, options => options.Counter,
+        "As --count, for each key's running total, which may start over. A row stands for the rise since the one before.");
+
     public static readonly Setting<string> Type = Table.Add(
         "--type COLUMN", Parse.Text, options => options.Type,
         "An event's kind within its key, such as buy or sell: a column's name, its number from 1, or a JSON path. Default: none.");
@@ -85,7 +89,7 @@ internal static class InputSettings
     public static IEnumerable<Setting> All => Table.All.Except([Registry, RegistryProperty]);
 
     /// <summary>For the command that follows lines as they come.</summary>
-    public static IEnumerable<Setting> Lines => All.Except([Strict]);
+    public static IEnumerable<Setting> Lines => All.Except([Strict, Counter]);
 
     /// <summary>For commands that read a topic.</summary>
     public static IEnumerable<Setting> Messages => Table.All.Except([DecimalMark, Strict, TextEncoding]);

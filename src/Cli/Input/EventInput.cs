@@ -1,5 +1,6 @@
 using Serilog;
 using StreamMtd.Cli.Configuration;
+using StreamMtd.Ingest;
 using StreamMtd.Ingest.Files;
 
 namespace StreamMtd.Cli.Input;
@@ -20,13 +21,30 @@ internal static class EventInput
         return input;
     }
 
-    public static EventFiles OpenQuietly(Invocation invocation, IReadOnlyList<string> paths) =>
-        EventFiles.Open(
+    public static EventFiles OpenQuietly(Invocation invocation, IReadOnlyList<string> paths)
+    {
+        InputOptions options = InputSettings.ReadForFile(invocation.Settings);
+        EventFiles input = EventFiles.Open(
             paths,
             invocation.Terminal.Input,
-            InputSettings.ReadForFile(invocation.Settings),
+            options,
             check => invocation.Terminal.WithProgress("Checking the file", check),
             invocation.Stopping);
+        try
+        {
+            if (options.Counter is not null)
+            {
+                EventFile.JoinCounters(input.Files);
+            }
+
+            return input;
+        }
+        catch
+        {
+            input.Dispose();
+            throw;
+        }
+    }
 
     private static void Report(EventFiles input, ILogger log, bool checkZone)
     {

@@ -2,6 +2,7 @@ using System.Text;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Decoding;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Model;
 using StreamMtd.Online;
@@ -25,6 +26,8 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
     private readonly List<InputItem> _items = [];
     private readonly HashSet<SourcePosition?> _batched = [];
     private readonly List<(Online.Partition, long)> _caughtUp = [];
+    private readonly Dictionary<TopicPartition, InputPartition> _counted = [];
+    private RunningTotals? _totals;
     private List<InputMessage> _messages = [];
     private long? _deferredAt;
     private int _nextTimed;
@@ -149,6 +152,11 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
             Warn("has no Kafka key", position, "each engine may see only part of a key. Give it one, or set KafkaOptions.Engines = 1");
         }
 
+        if (parts.Options.Input.Counter is not null)
+        {
+            decoded = ToCounts(decoded, message.Partition);
+        }
+
         if (decoded.Items is not { Count: > 0 } items)
         {
             _items.Add(new(decoded.Outcome == DecodeOutcome.Event ? decoded.Event : null, position));
@@ -157,6 +165,22 @@ internal sealed class Intake(ServiceParts parts, MessageDecoder decoder, KafkaSi
 
         _batched.Add(position);
         _items.AddRange(items.Select((item, index) => new InputItem(item, position, ContinuesMessage: index > 0)));
+    }
+
+    private Decoded ToCounts(Decoded readings, InputPartition partition)
+    {
+        // A partition that comes back has been counted by another owner meanwhile.
+        if (_totals is null || _counted.GetValueOrDefault(partition.Id, partition) != partition)
+        {
+            _totals = new(parts.Options.Pipeline.MaxKeys);
+            _counted.Clear();
+        }
+
+        _counted[partition.Id] = partition;
+        StreamEvent[] counts = [.. _totals.ToCounts(readings.Items ?? (readings.IsEvent ? [readings.Event] : []))];
+        return readings.Items is null && counts is [var only]
+            ? readings with { Event = only }
+            : new(DecodeOutcome.Filtered) { Items = counts };
     }
 
     // One of many events in a message, or one that is set aside when its message is gone, is sent as its key and time.

@@ -5,9 +5,12 @@ using StreamMtd.Model;
 namespace StreamMtd.Ingest.Extras;
 
 /// <summary>How many events a row stands for.</summary>
-internal sealed class CountColumn() : ExtraColumn("count", "InputOptions.Count", isNumeric: true, isRequired: true)
+internal sealed class CountColumn(string field, string property) : ExtraColumn(field, property, isNumeric: true, isRequired: true)
 {
-    public static CountColumn Instance { get; } = new();
+    public static CountColumn Instance { get; } = new("count", "InputOptions.Count");
+
+    /// <summary>Puts a running total in the place of the count, for <see cref="RunningTotals"/>.</summary>
+    public static CountColumn Counter { get; } = new("counter", "InputOptions.Counter");
 
     public override string? ToJson(StreamEvent item) => item.Count == 1 ? null : item.Count.ToString(CultureInfo.InvariantCulture);
 

@@ -50,6 +50,21 @@ internal static class NumberText
             _ => DecimalMark.Unknown,
         };
 
-    private static double? Parse(ReadOnlySpan<char> text, bool decimalComma) =>
-        PlainNumber.TryParse(TimeParser.Unwrap(text), decimalComma, out PlainNumber number) ? number.ToDouble() : null;
+    // Dashboards shorten numbers. B and m are left out, since they also stand for bytes and minutes.
+    private static double? Parse(ReadOnlySpan<char> text, bool decimalComma)
+    {
+        text = TimeParser.Unwrap(text);
+        int end = text.LastIndexOfAnyInRange('0', '9') + 1;
+        int power = text[end..].TrimStart() switch
+        {
+            "K" or "k" => 3,
+            "M" or "Mil" => 6,
+            "G" or "Bil" => 9,
+            "T" or "Tri" => 12,
+            _ => 0,
+        };
+        return PlainNumber.TryParse(power > 0 ? text[..end] : text, decimalComma, out PlainNumber number)
+            ? (number with { Exponent = number.Exponent + power }).ToDouble()
+            : null;
+    }
 }

@@ -166,7 +166,7 @@ internal static class ItemFinder
         Encoding.UTF8.GetString(System.Runtime.InteropServices.JsonMarshal.GetRawUtf8PropertyName(property));
 
     private static bool IsStamp(JsonElement value) =>
-        value.ValueKind is JsonValueKind.Number or JsonValueKind.String && IsStamp(value.GetRawText().Trim('"'));
+        value.ValueKind is JsonValueKind.Number or JsonValueKind.String && IsStamp(TimeParser.Unwrap(value.GetRawText().Trim('"')));
 
     private static string Join(string path, string step) => path.Length == 0 ? step : $"{path}.{step}";
 }

@@ -7,8 +7,8 @@ using StreamMtd.Ingest.Primitives;
 namespace StreamMtd.Ingest.Fields;
 
 /// <summary>
-/// Picks the values at some paths out of a JSON value, in one pass and with no allocation. A path is the names and array
-/// positions that lead to a value, joined by dots, so a name that itself holds a dot needs no escape.
+/// Picks the values at some paths out of a JSON value, in one pass. A path is the names and array positions that lead to a value,
+/// joined by dots, so a name that itself holds a dot needs no escape. It may go on into a string that holds JSON, and only that allocates.
 /// </summary>
 internal sealed partial class JsonFields(IEnumerable<string> paths)
 {
@@ -25,6 +25,7 @@ internal sealed partial class JsonFields(IEnumerable<string> paths)
     private char[] _text = new char[256];
     private int _used;
     private bool _discovering;
+    private int _openStrings;
 
     public static JsonReaderOptions Options =>
         new()
@@ -34,7 +35,8 @@ internal sealed partial class JsonFields(IEnumerable<string> paths)
             CommentHandling = JsonCommentHandling.Skip,
         };
 
-    public IEnumerable<string> Paths => _fields.Select(entry => entry.Path);
+    /// <summary>Those within strings come last, so that they do not change the numbers of the others.</summary>
+    public IEnumerable<string> Paths => _fields.OrderBy(entry => entry.IsInString).Select(entry => entry.Path);
 
     /// <summary>The text of a value of the last JSON read; empty when it was missing or null.</summary>
     public ReadOnlySpan<char> this[int index] => _text.AsSpan(_fields[index].Start, Math.Max(0, _fields[index].Length));
@@ -63,6 +65,32 @@ internal sealed partial class JsonFields(IEnumerable<string> paths)
         Encoding.UTF8.GetBytes(WithoutNonNumbers(Encoding.UTF8.GetString(json)));
 
     public static bool MayHoldNonNumbers(ReadOnlySpan<byte> json) => json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0;
+
+    /// <summary>The object or array that the reader's string holds, or null.</summary>
+    public static byte[]? JsonInString(Utf8JsonReader reader)
+    {
+        if (reader.TokenType != JsonTokenType.String || reader.ValueSpan.TrimStart((byte)' ') is not [(byte)'{' or (byte)'[', ..])
+        {
+            return null;
+        }
+
+        try
+        {
+            byte[] json = Encoding.UTF8.GetBytes(WithoutNonNumbers(reader.GetString()!));
+            Utf8JsonReader check = new(json, Options with { CommentHandling = JsonCommentHandling.Disallow });
+            while (check.Read())
+            {
+                // Half of a character is found only by unescaping.
+                _ = check.ValueIsEscaped ? check.GetString() : null;
+            }
+
+            return json;
+        }
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException)
+        {
+            return null;
+        }
+    }
 
     /// <summary>Whether the path led to anything but null, even an object or an array.</summary>
     public bool Has(int index) => _fields[index].Length >= 0;
@@ -146,12 +174,20 @@ internal sealed partial class JsonFields(IEnumerable<string> paths)
 
         if (isLeaf && _discovering && !matched && _fields.Count < DiscoveredMax)
         {
-            _fields.Add(new Field(Encoding.UTF8.GetString(path)));
+            _fields.Add(new Field(Encoding.UTF8.GetString(path)) { IsInString = _openStrings > 0 });
         }
 
         if (!isLeaf && wantedBelow)
         {
             VisitChildren(ref reader, length, isObject);
+        }
+        else if (wantedBelow && length > 0 && reader.CurrentDepth > 0 && JsonInString(reader) is { } json)
+        {
+            Utf8JsonReader inner = new(json, Options);
+            inner.Read();
+            _openStrings++;
+            VisitChildren(ref inner, length, inner.TokenType == JsonTokenType.StartObject);
+            _openStrings--;
         }
         else
         {
@@ -213,6 +249,8 @@ internal sealed partial class JsonFields(IEnumerable<string> paths)
         public string Path => path;
 
         public byte[] Utf8 { get; } = Encoding.UTF8.GetBytes(path);
+
+        public bool IsInString { get; init; }
 
         public int Start { get; set; }
 

@@ -23,6 +23,9 @@ internal sealed class JsonItems(string path)
 
     // The arrays that are being passed through, outermost first, each with its current item.
     private readonly List<(Range Array, Range Item)> _open = [];
+
+    // The strings on the way to the items, with the JSON that they hold.
+    private readonly List<(Range Text, byte[] Json)> _strings = [];
     private bool _hasArray;
 
     public int Count => _ranges.Count;
@@ -55,6 +58,7 @@ internal sealed class JsonItems(string path)
         _copies.ResetWrittenCount();
         _ranges.Clear();
         _open.Clear();
+        _strings.Clear();
         _hasArray = false;
         if (JsonFields.MayHoldNonNumbers(json))
         {
@@ -67,6 +71,11 @@ internal sealed class JsonItems(string path)
             reader.Read();
             Visit(ref reader, json, step: 0);
             reader.Read();
+            if (_strings.Count > 0)
+            {
+                return Read(WithStringsOpened(json));
+            }
+
             return _hasArray ? null : $"it has no array {Excerpt.Of(Spell(path))}";
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException or InvalidDataException)
@@ -76,6 +85,21 @@ internal sealed class JsonItems(string path)
         }
     }
 
+    private ReadOnlySpan<byte> WithStringsOpened(ReadOnlySpan<byte> json)
+    {
+        ArrayBufferWriter<byte> opened = new(json.Length);
+        Index done = 0;
+        foreach ((Range text, byte[] inner) in _strings)
+        {
+            opened.Write(json[done..text.Start]);
+            opened.Write(inner);
+            done = text.End;
+        }
+
+        opened.Write(json[done..]);
+        return opened.WrittenSpan;
+    }
+
     // Leaves the reader on the last token of the value that it is on.
     private void Visit(ref Utf8JsonReader reader, ReadOnlySpan<byte> json, int step)
     {
@@ -83,6 +107,10 @@ internal sealed class JsonItems(string path)
         {
             Copy(json);
             reader.Skip();
+        }
+        else if (JsonFields.JsonInString(reader) is { } inner)
+        {
+            _strings.Add((RangeOf(reader), inner));
         }
         else if (reader.TokenType == JsonTokenType.StartArray)
         {

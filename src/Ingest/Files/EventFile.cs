@@ -16,6 +16,9 @@ internal sealed class EventFile : IDisposable
 
     private readonly ParsedOptions _options;
     private readonly string[] _keys;
+    private EventFile? _previous;
+    private RunningTotals? _totals;
+    private int _firstReadings;
 
     /// <summary>Checks an open file, which is disposed with this.</summary>
     /// <exception cref="BadInputException">The file has no events, or there is no telling how to read it.</exception>
@@ -56,13 +59,32 @@ internal sealed class EventFile : IDisposable
     public string Name => Source.Name;
 
     /// <summary>How many events <see cref="Read"/> gives, whatever their counts.</summary>
-    public long Count => Survey.Events;
+    public long Count => Survey.Events - _firstReadings;
 
     /// <summary>In ordinal order.</summary>
     public IReadOnlyList<string> Keys => _keys;
 
     /// <summary>Rows that <see cref="InputOptions.Where"/> left out.</summary>
     public long Filtered => Survey.Filtered;
+
+    /// <summary>Lets counters run on from file to file. Files that overlap in time are taken to have counters of their own.</summary>
+    /// <exception cref="BadInputException">The last file gives no count.</exception>
+    public static void JoinCounters(IEnumerable<EventFile> all)
+    {
+        EventFile[] files = [.. all.OrderBy(file => file.Survey.Earliest)];
+        bool areInTurn = files.Zip(files.Skip(1)).All(pair => pair.First.Survey.Latest <= pair.Second.Survey.Earliest);
+        HashSet<string> keys = [];
+        foreach ((int index, EventFile file) in files.Index())
+        {
+            file._previous = areInTurn ? files.ElementAtOrDefault(index - 1) : null;
+            file._firstReadings = areInTurn ? file.Keys.Count(keys.Add) : file.Keys.Count;
+        }
+
+        if (files[^1].Count == 0)
+        {
+            throw new BadInputException($"{files[^1].Name} has only one reading for each key, and InputOptions.Counter needs two.");
+        }
+    }
 
     public string DescribeLayout() => Layout.Describe();
 
@@ -105,7 +127,9 @@ internal sealed class EventFile : IDisposable
         IEnumerable<RankedRow> rows = Scan(
             (item, row) => new RankedRow(item, direction * row.Position.Index, ExtraValues.Of(row.Event, Survey.Types)));
         IEnumerable<RankedRow> sorted = Survey.Falls == 0 ? EventSorter.SortTies(rows) : EventSorter.Sort(rows);
-        return Emit(sorted, row => row.Values.ApplyTo(ToEvent(row.Event), Survey.Types), progress);
+        IEnumerable<StreamEvent> read = Emit(sorted, row => row.Values.ApplyTo(ToEvent(row.Event), Survey.Types), progress);
+        _totals = Layout.ColumnOf(CountColumn.Counter) is null ? null : _previous?._totals ?? new(InputLimits.KeysMax);
+        return _totals?.ToCounts(read) ?? read;
     }
 
     /// <summary>Reads a time that an option gives, in the file's own unit, zone and order of dates.</summary>

@@ -15,7 +15,7 @@ internal static class FileWarnings
     /// <summary><paramref name="checkZone"/> asks for a warning of a time zone that plays no part in reading the times.</summary>
     public static IEnumerable<string> Of(EventFile file, ParsedOptions options, bool checkZone)
     {
-        int? totals = TotalsFinder.Find(file.Layout);
+        Totals? totals = TotalsFinder.Find(file.Layout);
         return
         [
             .. new[] { file.Source.Doubt, file.Layout.Sample.Format.Doubt }.OfType<string>(),
@@ -25,12 +25,17 @@ internal static class FileWarnings
         ];
     }
 
-    private static IEnumerable<string> OfColumns(InputFile source, FileLayout layout, Survey survey, int? totals)
+    private static IEnumerable<string> OfColumns(InputFile source, FileLayout layout, Survey survey, Totals? totals)
     {
-        if (totals is { } counts)
+        if (totals is not null)
         {
-            yield return "The rows look like totals, since they are evenly spaced, but each is read as one event. "
-                + $"If {layout.Sample.Label(counts)} counts events, give InputOptions.Count {layout.Sample.NameOrNumber(counts)}.";
+            yield return Describe(totals, layout);
+        }
+
+        if (CopyFinder.Count(layout, survey.IsShuffled) is >= 10 and int copies && 20 * copies >= layout.Sample.Data.Count)
+        {
+            yield return $"{copies} of the first {layout.Sample.Data.Count} rows are exact copies of earlier ones, and each is read as an "
+                + "event. If they were sent again, remove them first, as awk '!seen[$0]++' does.";
         }
 
         if (survey.BadMarks > 0)
@@ -53,12 +58,26 @@ internal static class FileWarnings
         }
     }
 
-    private static IEnumerable<string> OfTimes(FileLayout layout, Survey survey, ParsedOptions options, bool checkZone, int? totals)
+    private static string Describe(Totals totals, FileLayout layout)
+    {
+        string labels = string.Join(" or ", totals.Columns.Take(5).Select(layout.Sample.Label));
+        string option = $"{totals.Option.Property} {layout.Sample.NameOrNumber(totals.Columns[0])}";
+        return (layout.Counts, totals.Option == CountColumn.Counter) switch
+        {
+            (null, _) => "The rows look like totals, since they are evenly spaced, but each is read as one event. "
+                + $"If {labels} counts events, give {(totals.Columns.Length > 1 ? "one of them, as in " : "")}{option}.",
+            (_, true) => $"{labels} only rises, as a running total does, but is read as each row's own count. If it is one, give {option}.",
+            _ => $"{labels} often falls, and each fall is read as a counter that starts over. "
+                + $"If it holds several counters, give InputOptions.Key. If it is each row's own count, give {option}.",
+        };
+    }
+
+    private static IEnumerable<string> OfTimes(FileLayout layout, Survey survey, ParsedOptions options, bool checkZone, Totals? totals)
     {
         TimeColumn time = layout.Time;
 
         // The totals of several keys share whole minutes by design.
-        bool areTotals = totals is not null || layout.ColumnOf(CountColumn.Instance) is not null;
+        bool areTotals = totals is not null || layout.Counts is not null;
         if (Spreadsheets.LookRounded(time) && !(areTotals && time.Style.Kind == TimeKind.Calendar))
         {
             yield return $"The times look rounded, as a spreadsheet leaves them ({Excerpt.Of(time.Texts[0])}), "

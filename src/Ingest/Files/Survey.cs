@@ -84,6 +84,8 @@ internal sealed class Survey
     /// <summary>No event is before this, in nanoseconds.</summary>
     public long Earliest { get; private set; } = long.MaxValue;
 
+    public long Latest { get; private set; } = long.MinValue;
+
     /// <summary>That of the first row, if it is a date.</summary>
     public CalendarStamp FirstStamp { get; private set; }
 
@@ -147,6 +149,7 @@ internal sealed class Survey
     {
         FirstStamp = Events == 0 ? stamp : FirstStamp;
         Earliest = Math.Min(Earliest, time.Nanoseconds);
+        Latest = Math.Max(Latest, time.Nanoseconds);
         LeapDayYear = stamp is { Month: 2, Day: 29 } ? stamp.Year : LeapDayYear;
         if (Events > 0 && stamp.Hour < 4 && _previous.SecondsSince(time) is > 600 and double back && back < 3600 - (60 * stamp.Minute))
         {

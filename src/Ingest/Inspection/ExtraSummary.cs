@@ -35,7 +35,7 @@ internal sealed class ExtraSummary
     /// <summary>One fact for each of these columns that the options name.</summary>
     public IEnumerable<(string Name, string Value)> Facts(FileLayout layout, long? badMarks)
     {
-        if (layout.ColumnOf(CountColumn.Instance) is { } counts)
+        if (layout.Counts is { } counts)
         {
             yield return ("count", string.Create(CultureInfo.InvariantCulture, $"{layout.Sample.Label(counts)} (total {_total:0.###})"));
         }

@@ -91,15 +91,16 @@ internal sealed class FileInspection
     public string[][] KeyTable() =>
         [
             ["key", "events", "ties", "resolution", "median wait", "longest wait", "breaks"],
-            .. _busiest.Values.Select(DescribeKey),
+            .. _busiest.Values.Where(key => key.Events > 0).Select(DescribeKey),
         ];
 
     /// <summary>Options that would read the file in another way, each as a sentence.</summary>
     public IEnumerable<string> Suggestions()
     {
-        if (TotalsFinder.Find(Layout) is { } counts)
+        if (TotalsFinder.Find(Layout) is { } totals)
         {
-            yield return $"InputOptions.Count {Layout.Sample.NameOrNumber(counts)} reads each row as that many events.";
+            string meaning = totals.Option == CountColumn.Counter ? "the rise since the one before" : "that many events";
+            yield return $"{totals.Option.Property} {Layout.Sample.NameOrNumber(totals.Columns[0])} reads each row as {meaning}.";
         }
 
         foreach (TimeColumn other in Layout.OtherTimes.Take(3))

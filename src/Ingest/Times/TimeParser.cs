@@ -23,7 +23,7 @@ internal sealed class TimeParser(TimeStyle style)
 
     public long RepeatedHourStamps => _clocks.Values.Sum(clock => clock.Repeated);
 
-    /// <summary>Drops the spaces, brackets and quotes that logs and spreadsheets put round a value.</summary>
+    /// <summary>Drops the spaces, brackets and quotes that logs and spreadsheets put round a value, and .NET's /Date()/.</summary>
     public static ReadOnlySpan<char> Unwrap(ReadOnlySpan<char> text)
     {
         text = text.Trim();
@@ -34,7 +34,9 @@ internal sealed class TimeParser(TimeStyle style)
             ['=', '"', .. var inner, '"'] => inner.Trim(),
             ['"', .. var inner, '"'] => inner.Trim(),
             ['\'' or '\ufeff', .. var inner] => inner.TrimEnd('\'').Trim(),
-            [.. var inner, ':' or ',' or ';'] when inner.Contains(':') => inner,
+            [.. var inner, ':' or ',' or ';'] when inner.Contains(':') || IsEpoch(inner) => inner,
+            ['/' or '\\', ..] when text.Trim("\\/") is ['D', 'a', 't', 'e', '(', .. var inner, ')'] =>
+                inner is [.. var milliseconds, '+' or '-', _, _, _, _] ? milliseconds : inner,
             _ => text,
         };
     }
@@ -95,6 +97,9 @@ internal sealed class TimeParser(TimeStyle style)
             ? TimeProblem.UnknownDateOrder
             : FromCalendar(stamp, near, out time);
     }
+
+    public static bool IsEpoch(ReadOnlySpan<char> text) =>
+        PlainNumber.TryParse(text, decimalComma: false, out PlainNumber number) && number.IsPlausibleEpoch;
 
     private static bool IsEpochIn(TimeUnit unit, in PlainNumber number) =>
         ReferenceEquals(TimeUnit.OfSize(number), unit) && number.WholeDigits >= 9 && number.Mantissa >= 0;

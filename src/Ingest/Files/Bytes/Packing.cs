@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using SharpCompress.Compressors.BZip2;
 using SharpCompress.Compressors.Xz;
+using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Bytes;
 
@@ -15,7 +16,7 @@ internal sealed record Packing(string Name, Func<string, FileWindow, Unpacked> O
 
     public static Packing Zip { get; } = new("zip", Unpacked.Zip);
 
-    /// <summary>By the first bytes, or null for a file that is not packed.</summary>
+    /// <summary>By the first bytes, or null for a file that is not packed. A format that is known but not read fails to open.</summary>
     public static Packing? Find(ReadOnlySpan<byte> head) =>
         head switch
         {
@@ -24,6 +25,8 @@ internal sealed record Packing(string Name, Func<string, FileWindow, Unpacked> O
             [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..] => Zstd,
             [0xFD, 0x37, 0x7A, 0x58, 0x5A, ..] => Xz,
             [0x42, 0x5A, 0x68, _, 0x31 or 0x17, 0x41 or 0x72, 0x59 or 0x45, ..] => Bzip2,
+            _ when ForeignFormats.Find(head) is var (format, advice) =>
+                new(format, (file, _) => throw new BadInputException($"{file} is {format}, which is not read. {advice}")),
             _ => null,
         };
 

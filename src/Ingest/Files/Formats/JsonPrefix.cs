@@ -1,6 +1,7 @@
 using System.Text;
 using StreamMtd.Ingest.Fields;
 using StreamMtd.Ingest.Files.Bytes;
+using StreamMtd.Ingest.Times;
 
 namespace StreamMtd.Ingest.Files.Formats;
 
@@ -10,7 +11,7 @@ internal static class JsonPrefix
     private const int WordsMax = 16;
     private const int StampWordsMax = 6;
 
-    /// <summary>Null unless the JSON has something that is needed: a field that the options name, or the only complete time.</summary>
+    /// <summary>Null unless the JSON has a field that the options name or the only complete time, or follows just <c>EPOCH:</c>.</summary>
     public static JsonShape? ShapeOf(TextSource source, ParsedOptions options)
     {
         string[] lines = source.ReadHeadLines(50);
@@ -49,6 +50,7 @@ internal static class JsonPrefix
         bool hasTime = options.Time is null && (ItemFinder.HasOwnTime(json) || ItemFinder.Find(json) is { AreTheEvents: true });
         return Enumerable.Range(0, named.Length).Any(fields.Has)
             || JsonItems.PathOf(named) is not null
+            || (WordsOf(line) is [[.. var receipt, ':']] && TimeParser.IsEpoch(receipt))
             || (hasTime && !HoldsStamp(WordsOf(line)));
     }
 

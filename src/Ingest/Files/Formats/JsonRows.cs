@@ -61,7 +61,8 @@ internal sealed class JsonRows : Rows
         Problem = problem ?? _fields.Read(Json);
         Line = _values.Line;
         Width = Problem is null ? _width : 0;
-        IsOfOtherSort = problem is not null && _items is not null && !_values.IsCutOff && _fields.Read(Json) is null;
+        bool lacksItems = problem is not null && _items is not null && !_values.IsCutOff && _fields.Read(Json) is null;
+        IsOfOtherSort = lacksItems || (_shape.IsLines && _values.Current.TrimStart() is not ['{' or '[', ..]);
         return true;
     }
 

@@ -75,7 +75,8 @@ internal sealed record JsonShape(string Description, bool IsLines = false, bool 
 
         // The first line may be broken, but if the whole text is the valid start of one value, it opens a document.
         bool[] whole = [.. lines.Select(line => line is ['{' or '[', ..] && IsValid(line, whole: true))];
-        bool mostAreWhole = 2 * whole.Count(valid => valid) >= whole.Length;
+        int pings = lines.Count(line => line.All(char.IsAsciiLetter));
+        bool mostAreWhole = 2 * whole.Count(valid => valid) >= Math.Max(1, whole.Length - pings);
         if (whole is [true, _, ..] || (mostAreWhole && (file.IsLive || !IsValid(start, whole: false))))
         {
             return new("JSON Lines", IsLines: true);

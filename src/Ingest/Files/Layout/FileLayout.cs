@@ -26,6 +26,9 @@ internal sealed record FileLayout(
 
     public bool IsYearAssumed { get; init; }
 
+    /// <summary>That of the counts, or of their running total.</summary>
+    public int? Counts => ColumnOf(CountColumn.Instance) ?? ColumnOf(CountColumn.Counter);
+
     public bool IsTimedOnArrival => Time.Columns.Length == 0;
 
     /// <summary>Whether its times can be set beside those of another source.</summary>
@@ -41,6 +44,9 @@ internal sealed record FileLayout(
 
     /// <summary>Those that are neither the time nor the key.</summary>
     public IEnumerable<int> OtherColumns => Sample.Columns.Except(Time.Columns).Where(column => column != Key);
+
+    /// <summary>Of those, the ones that hold no other time.</summary>
+    public IEnumerable<int> PlainColumns => OtherColumns.Except(OtherTimes.SelectMany(time => time.Columns));
 
     public static FileLayout Find(TextSource file, ParsedOptions options)
     {
@@ -103,7 +109,7 @@ internal sealed record FileLayout(
         }
 
         ThrowIfAmbiguous(file.Name, sample, time, options);
-        return new(sample, time, others, time.Style, key, filters, [.. extras]);
+        return new(sample, time, others, time.Style, key, filters, [.. extras]) { Doubts = [.. TimeChoice.Doubts(time, others)] };
     }
 
     /// <summary>Null when the options do not name it.</summary>

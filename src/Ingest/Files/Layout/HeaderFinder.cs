@@ -3,7 +3,7 @@ using StreamMtd.Ingest.Fields;
 namespace StreamMtd.Ingest.Files.Layout;
 
 /// <summary>Tells the header from the titles and comments above it and the data below.</summary>
-/// <remarks>In a log any line of prose has columns, so that only a time's name makes a header.</remarks>
+/// <remarks>In a log any line of prose has columns, so a header must name a time, or have just as many words as all rows below.</remarks>
 internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool isLog, string? timeName)
 {
     private const int Nearby = 5;
@@ -54,7 +54,11 @@ internal sealed class HeaderFinder(List<SampleRow> rows, ColumnKinds kinds, bool
         NameRank leastRank = row.CouldBeData ? NameRank.SomeTime : NameRank.Time;
         bool namesTime = cells.Length == Width && rank >= leastRank;
         bool fillsTable = 2 * filled > Width || (rank >= NameRank.SomeTime && cells.Length >= Width);
-        bool fits = row.IsComment || isLog ? namesTime : fillsTable;
+        bool headsTable =
+            !row.IsComment
+            && cells.All(cell => cell is [char first, ..] && char.IsLetter(first) && !cell.Contains(':'))
+            && rows.Skip(index).SkipLast(1).All(later => later.Cells.Length == Width);
+        bool fits = row.IsComment || isLog ? namesTime || (headsTable && cells.Length == Width) : fillsTable;
         return fits ? new(cells, index, rank, filled) : null;
     }
 

@@ -13,7 +13,7 @@ internal enum RowOutcome
     Filtered,
     Bad,
 
-    /// <summary>A line of a log with no stamp, such as one of a stack trace. These never count as a sign of a misread file.</summary>
+    /// <summary>A line that is plainly no event, such as a ping or part of a stack trace, and so no sign of a misread file.</summary>
     Unstamped,
 }
 
@@ -134,8 +134,7 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
 
         if (_timeProblem != TimeProblem.None)
         {
-            bool isFreeFormLog = layout.Sample is { Format: { IsLog: true, Names: null }, Header: null };
-            return isFreeFormLog && !HasClock() && layout.Time.HasClock ? RowOutcome.Unstamped : RowOutcome.Bad;
+            return IsPlainlyNoEvent() ? RowOutcome.Unstamped : RowOutcome.Bad;
         }
 
         if (_hasLostDigits && decoded.Reason != Decoded.BadKey)
@@ -195,11 +194,26 @@ internal sealed class RowScanner(FileLayout layout) : IDisposable
         && layout.Time.Texts.SkipLast(1).Any(earlier => earlier is [.., '0' or 'Z'] || layout.Style.Unit is null)
         && layout.Time.Texts.SkipLast(1).TakeLast(20).All(earlier => earlier.Length == layout.Time.Texts[^2].Length);
 
+    // As against an event whose time is damaged, or is not where it was expected.
+    private bool IsPlainlyNoEvent() =>
+        layout.Sample switch
+        {
+            { Format: JsonFormat or FixFormat } => TimeText.IsEmpty,
+            { Format: { IsLog: true, Names: null }, Header: null } when layout.Time.HasClock => !HasClock(),
+            { Format: { IsLog: true, Names: null }, Header: null } => TimeText is not [>= '0' and <= '9', ..],
+            _ => _rows.Width == 1 && layout.Sample.Width > 1 && _rows[0] is not [>= '0' and <= '9', ..] && !HasClock(),
+        };
+
     private bool HasClock()
     {
         for (int column = 0; column < _rows.Width; column++)
         {
-            if (CalendarText.HoldsClock(_rows[column]))
+            if (layout.Sample.StampsComeFirst && !SampleRow.IsAtBeginning(_rows[column], column))
+            {
+                return false;
+            }
+
+            if (layout.Sample.StampsComeFirst ? SampleRow.IsClock(_rows[column]) : CalendarText.HoldsClock(_rows[column]))
             {
                 return true;
             }

@@ -14,9 +14,16 @@ internal sealed class Sample
         Format = format;
         List<SampleRow> rows = SampleRow.Read(format);
 
-        // Stack traces may outnumber the stamped lines of a log.
-        bool stampedOnly = format is { IsLog: true, Names: null } && rows.Count(row => row.HoldsClock) > rows.Count / 50;
-        bool Counts(SampleRow row) => row.CouldBeData && (!stampedOnly || row.HoldsClock);
+        // Stack traces and pings may outnumber the stamped lines, and may mention times.
+        int stamped = format.Names is null ? rows.Count(row => row.HoldsStamp) : 0;
+        bool stampedOnly = stamped > rows.Count / 50;
+        double shareMin = rows.Find(row => row.HoldsStamp) is { BeginsWithStamp: true } ? 0.1 : 0.5;
+        StampsComeFirst = stampedOnly && format.IsLog && rows.Count(row => row.BeginsWithStamp) >= shareMin * stamped;
+        bool IsEntry(SampleRow row) =>
+            format.IsLog
+                ? StampsComeFirst ? row.BeginsWithStamp : row.HoldsStamp
+                : format is DelimitedFormat { Separator: null } || row.Cells is not [string only] || only.Any(char.IsAsciiDigit);
+        bool Counts(SampleRow row) => row.CouldBeData && (!stampedOnly || IsEntry(row));
         string[][] body = [.. rows.Where(Counts).Select(row => row.Cells)];
 
         // On a tie the later rows win, since titles come first.
@@ -39,6 +46,9 @@ internal sealed class Sample
     }
 
     public RowFormat Format { get; }
+
+    /// <summary>Whether a log's entries begin with their stamps, so that a line with a later clock only mentions a time.</summary>
+    public bool StampsComeFirst { get; }
 
     /// <summary>The usual number of fields.</summary>
     public int Width { get; }

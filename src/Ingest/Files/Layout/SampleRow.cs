@@ -10,7 +10,20 @@ internal sealed record SampleRow(string[] Cells, bool IsComment, long Line, stri
     /// <summary>False for a plain comment. A row may begin with a key such as #general.</summary>
     public bool CouldBeData => Cells.Length > 0 && (!IsComment || Cells is [['#', not ' ', ..], _, ..]);
 
-    public bool HoldsClock => Cells.Any(cell => CalendarText.HoldsClock(cell));
+    /// <summary>Whether it has a clock, or begins with an epoch.</summary>
+    public bool HoldsStamp => BeginsWithStamp || Cells.Any(cell => CalendarText.HoldsClock(cell));
+
+    public bool BeginsWithStamp =>
+        Cells.Length > 0
+        && (TimeParser.IsEpoch(TimeParser.Unwrap(Cells[0]))
+            || Cells.TakeWhile((cell, column) => IsAtBeginning(cell, column)).Any(cell => IsClock(cell)));
+
+    /// <summary>A stamp such as Mon Mar 4 10:00:00 takes four words, and a label such as Exception: has a message after it.</summary>
+    public static bool IsAtBeginning(ReadOnlySpan<char> word, int column) =>
+        column < 4 && word is not [.., not (>= '0' and <= '9' or 'Z'), ':'];
+
+    /// <summary>As against code that quotes one.</summary>
+    public static bool IsClock(ReadOnlySpan<char> word) => word is [>= '0' and <= '9', ..] && CalendarText.HoldsClock(word);
 
     public static List<SampleRow> Read(RowFormat format)
     {

@@ -114,6 +114,14 @@ internal sealed partial class TimeColumn
     /// <summary>Nearly always rising, or nearly always falling.</summary>
     public bool IsOrdered => Math.Min(Steps.Count(step => step < 0), Steps.Count(step => step > 0)) <= Times.Length / 50;
 
+    /// <summary>Back and forth across its whole span, as against being a little out of order.</summary>
+    public bool IsShuffled => Steps.Sum(step => Math.Abs((double)step)) > Span * Math.Max(3, Times.Length / 50.0);
+
+    /// <summary>In nanoseconds.</summary>
+    public double Span => (double)Times.Max() - Times.Min();
+
+    public int DistinctTimes => Times.Distinct().Count();
+
     /// <summary>Whole numbers that mostly go up by one, as row numbers and identifiers do.</summary>
     public bool IsCounter =>
         Style.Unit is { } unit

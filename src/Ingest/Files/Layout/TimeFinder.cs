@@ -1,13 +1,15 @@
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 using StreamMtd.Ingest.Fields;
+using StreamMtd.Ingest.Files.Formats;
 using StreamMtd.Ingest.Primitives;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
+using static StreamMtd.Ingest.Files.Layout.TimeChoice;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
-/// <summary>Chooses the time column. Where it can it goes by names and not by order, so that shuffling a file changes nothing.</summary>
+/// <summary>Finds the columns that could be the time, and chooses one.</summary>
 /// <remarks>The reserved columns have another use, and are passed over.</remarks>
 internal sealed partial class TimeFinder(
     string fileName,
@@ -27,9 +29,12 @@ internal sealed partial class TimeFinder(
     /// <summary>The choice, and the other columns that plainly hold times.</summary>
     public (TimeColumn Chosen, TimeColumn[] Others) Find()
     {
-        if ((options.Time ?? sample.Format.TimeName) is { } name)
+        // Where the format has found an array of events, only the other fields of its items can take the place of their time.
+        TimeColumn? named = (options.Time ?? sample.Format.TimeName) is { } name ? Named(name) : null;
+        string items = named is null ? "" : named.Name[..(named.Name.LastIndexOf('*') + 1)];
+        if (named is not null && (options.Time is not null || items.Length == 0 || named.Times.Length == 0))
         {
-            return (Named(name), []);
+            return (named, []);
         }
 
         if (options.TimePattern is not null)
@@ -38,32 +43,30 @@ internal sealed partial class TimeFinder(
         }
 
         List<TimeColumn> candidates = [];
-        foreach (int column in Free)
+        foreach (int column in Free.Where(column => sample.NameOf(column).StartsWith(items, StringComparison.Ordinal)))
         {
             bool couldHoldTimes = sample.Kinds[column] is not null || sample.Format.IsLog || WordsOfDate(column).Any();
             bool isTaken = candidates.Any(earlier => earlier.Columns.Contains(column));
-            if (couldHoldTimes && !isTaken && Extend(column) is { Share: >= ShareMin } found)
+            if (couldHoldTimes && !isTaken && Extend(column) is { Share: > 0 } found)
             {
                 candidates.Add(found);
             }
         }
 
+        // Most of a feed's messages may be of sorts that have no time.
+        IEnumerable<TimeColumn> sure = candidates.Where(column => IsStamp(column) && !CouldBeIdentifier(column));
+        double fullest = sure.Select(column => column.Share).DefaultIfEmpty(1).Max();
+        candidates.RemoveAll(column => column.Share < (sample.Format is JsonFormat ? Math.Min(ShareMin, 0.9 * fullest) : ShareMin));
         TimeColumn[] stamps = Stamps(candidates);
-        TimeColumn chosen = Choose(stamps, candidates) ?? throw NotFound(candidates);
+        TimeColumn chosen = named is null ? Choose(stamps, candidates) ?? throw NotFound(candidates) : ByValues(named, stamps);
         return (chosen, [.. stamps.Where(other => !other.Columns.SequenceEqual(chosen.Columns))]);
     }
 
     private static TimeColumn[] Stamps(List<TimeColumn> candidates)
     {
-        TimeColumn[] stamps =
-        [
-            .. candidates.Where(column =>
-                column is { HasDate: true, HasClock: true } or { Style.Kind: TimeKind.Epoch, Rank: not NameRank.Other }),
-        ];
-
-        // Identifiers of ten digits look like epoch seconds, but disagree with any real stamp beside them.
-        static bool CouldBeIdentifier(TimeColumn column) =>
-            IsWholeSeconds(column) && (column.Rank < NameRank.SomeTime || column.Name is "t" or [.., '.', 't']);
+        // An identifier of ten digits, or an account's number, can look like an epoch, but disagrees with any real stamp beside it.
+        TimeColumn[] stamps = [.. candidates.Where(IsStamp)];
+        stamps = Prefer(stamps, column => column.HasDate || column.Rank >= NameRank.SomeTime || Moves(column));
         TimeColumn[] sure = [.. stamps.Where(column => !CouldBeIdentifier(column))];
         stamps = Prefer(stamps, column => sure.Contains(column) || sure.Any(other => Agree(other, column)));
 
@@ -74,13 +77,16 @@ internal sealed partial class TimeFinder(
         return Prefer(stamps, column => !column.IsConstant || column.Rank == NameRank.Time);
     }
 
-    private static bool LacksYear(TimeColumn column) => column is { HasDate: true, HasYear: false };
+    private static bool IsStamp(TimeColumn column) =>
+        column is { HasDate: true, HasClock: true } or { Style.Kind: TimeKind.Epoch, Rank: not NameRank.Other };
 
-    private static bool Agree(TimeColumn one, TimeColumn other)
-    {
-        double days = ((double)one.Times[0] - other.Times[0]) / TimeUnit.Day.Nanoseconds;
-        return LacksYear(one) || LacksYear(other) ? Math.Abs(Math.IEEERemainder(days, 365.2425)) < 3 : Math.Abs(days) < 1;
-    }
+    private static bool CouldBeIdentifier(TimeColumn column) =>
+        IsWholeSeconds(column) && (column.Rank < NameRank.SomeTime || column.Name is "t" or [.., '.', 't']);
+
+    // Neither one value, nor a few that repeat and are months apart.
+    private static bool Moves(TimeColumn column) =>
+        !column.IsConstant
+        && (4 * column.DistinctTimes > column.Times.Length || column.Span / column.DistinctTimes < 60 * TimeUnit.Day.Nanoseconds);
 
     private static bool IsWholeSeconds(TimeColumn column) => column.Style.Unit == TimeUnit.Second && !column.HasFractions;
 
@@ -94,9 +100,7 @@ internal sealed partial class TimeFinder(
     {
         if (stamps.Any(column => column.Rank >= NameRank.SomeTime))
         {
-            TimeColumn[] named = [.. stamps.Where(column => column.Rank == stamps.Max(other => other.Rank))];
-            int finest = named.Max(column => column.Times.Distinct().Count());
-            return named.First(column => column.Times.Distinct().Count() >= 0.9 * finest);
+            return ByValues(ByName(stamps), stamps);
         }
 
         TimeColumn[] partial =

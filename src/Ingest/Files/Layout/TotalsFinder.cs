@@ -5,35 +5,44 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Ingest.Files.Layout;
 
+/// <summary>Columns that seem to hold counts or running totals, and the option that would read them as such.</summary>
+internal sealed record Totals(CountColumn Option, int[] Columns);
+
 /// <summary>Detects, from the sample, rows that are totals for equal periods and not single events.</summary>
 internal static class TotalsFinder
 {
     private const int WaitsMin = 4;
     private const int KeyColumnsMax = 3;
+    private const int ChangesMin = 10;
 
     // These allow for months, for weekdays only, and for a few missing rows.
     private const double WaitTolerance = 0.1;
     private const double EvenShareMin = 0.75;
 
-    /// <summary>The column that seems to hold the counts. Null when there is none, or the options name one.</summary>
-    public static int? Find(FileLayout layout)
+    /// <summary>Null when there are none, or the options already read them as they seem to be.</summary>
+    public static Totals? Find(FileLayout layout)
     {
-        if (layout.ColumnOf(CountColumn.Instance) is not null)
-        {
-            return null;
-        }
-
         List<Row> rows = ReadRows(layout);
-        foreach (int? key in KeyColumns(layout))
+        Row[][][] groupings =
+        [
+            .. KeyColumns(layout)
+                .Select(key => rows.GroupBy(row => key is { } column ? Sample.Cell(row.Cells, column) : "").Select(InOrder).ToArray()),
+        ];
+        if (layout.ColumnOf(CountColumn.Counter) is { } counter)
         {
-            Row[][] series = [.. rows.GroupBy(row => key is { } column ? Sample.Cell(row.Cells, column) : "").Select(InOrder)];
-            if (AreEvenlySpaced(series))
-            {
-                return FindCounts(layout, series);
-            }
+            return AsCandidate(counter, groupings[0]) is { IsRising: false, Changes: >= ChangesMin }
+                ? new(CountColumn.Instance, [counter])
+                : null;
         }
 
-        return null;
+        if (layout.Counts is { } count)
+        {
+            return groupings.Any(series => AsCandidate(count, series) is { IsRising: true, Changes: >= ChangesMin })
+                ? new(CountColumn.Counter, [count])
+                : null;
+        }
+
+        return Array.Find(groupings, AreEvenlySpaced) is { } even ? FindCounts(layout, even) : null;
     }
 
     private static Row[] InOrder(IEnumerable<Row> rows) => [.. rows.OrderBy(row => row.Time.Nanoseconds)];
@@ -79,20 +88,21 @@ internal static class TotalsFinder
 
     private static int CountNear(double[] waits, double usual) => waits.Count(wait => Math.Abs(wait - usual) < WaitTolerance * usual);
 
-    private static int? FindCounts(FileLayout layout, Row[][] series)
+    private static Totals? FindCounts(FileLayout layout, Row[][] series)
     {
         Sample sample = layout.Sample;
-        Candidate[] numeric = [.. layout.OtherColumns.Select(column => AsCandidate(column, series)).OfType<Candidate>()];
-        if (Array.Find(numeric, found => ColumnNames.SaysCount(sample.NameOf(found.Column)) && found.CouldBeTotals) is { } named)
-        {
-            return named.Column;
-        }
-
-        return
-            Array.FindAll(numeric, found => found.IsWhole) is [{ CouldBeTotals: true, Varies: true } only]
-            && !ColumnNames.SaysNoCount(sample.NameOf(only.Column))
-            ? only.Column
-            : null;
+        Candidate[] numeric =
+        [
+            .. layout
+                .PlainColumns.Select(column => AsCandidate(column, series))
+                .OfType<Candidate>()
+                .Where(found => found.CouldBeTotals && !ColumnNames.SaysNoCount(sample.NameOf(found.Column)))
+                .OrderBy(found => found.IsRising),
+        ];
+        Candidate[] named = Array.FindAll(numeric, found => ColumnNames.SaysCount(sample.NameOf(found.Column)));
+        Candidate[] likely = named.Length > 0 ? named : Array.FindAll(numeric, found => found is { IsWhole: true, Changes: > 0 });
+        int[] columns = [.. likely.Where(found => found.IsRising == likely[0].IsRising).Select(found => found.Column)];
+        return columns.Length == 0 ? null : new(likely[0].IsRising ? CountColumn.Counter : CountColumn.Instance, columns);
     }
 
     // Null unless nearly every cell is a number from 0 up.
@@ -113,7 +123,8 @@ internal static class TotalsFinder
         int rises = steps.Count(step => step > 0);
         int falls = steps.Count(step => step < 0);
         bool isRising = rises > 8 * falls;
-        return new(column, all.All(double.IsInteger), Varies: rises + falls > 0, CouldBeTotals: !isRising && all.Any(value => value > 1));
+        bool isSequence = isRising && (rises < ChangesMin || 4 * steps.Count(step => step == 1) >= 3 * steps.Length);
+        return new(column, all.All(double.IsInteger), rises + falls, isRising, CouldBeTotals: !isSequence && all.Any(value => value > 1));
     }
 
     // NaN for text. 1,234 is taken for a thousand, and 1.234 for a fraction.
@@ -126,5 +137,5 @@ internal static class TotalsFinder
 
     private sealed record Row(EventTime Time, string[] Cells);
 
-    private sealed record Candidate(int Column, bool IsWhole, bool Varies, bool CouldBeTotals);
+    private sealed record Candidate(int Column, bool IsWhole, int Changes, bool IsRising, bool CouldBeTotals);
 }

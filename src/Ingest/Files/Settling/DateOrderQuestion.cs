@@ -22,7 +22,12 @@ internal static class DateOrderQuestion
             "The order of day, month and year cannot be told. The waits are the same in any, but the dates may be wrong; "
             + "InputOptions.TimeFormat = dmy, mdy or ymd settles it.";
         (DateOrder order, bool isAssumed) = Find(fileName, layout, onRow);
-        return layout with { Style = layout.Style with { Order = order }, IsOrderAssumed = isAssumed, Doubts = isAssumed ? [Doubt] : [] };
+        return layout with
+        {
+            Style = layout.Style with { Order = order },
+            IsOrderAssumed = isAssumed,
+            Doubts = isAssumed ? [.. layout.Doubts, Doubt] : layout.Doubts,
+        };
     }
 
     /// <summary>

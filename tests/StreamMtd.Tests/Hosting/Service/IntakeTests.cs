@@ -54,6 +54,32 @@ public class IntakeTests
     }
 
     [Fact]
+    public async Task A_counter_gives_its_rises_and_a_restart_costs_one_reading()
+    {
+        await using Stage stage = await Stage.OpenAsync();
+        TopicTap alerts = stage.Tap(stage.Outputs.Alerts);
+        long total = 5_000_000;
+        for (int life = 0; life < 2; life++)
+        {
+            for (int minute = 200 * life; minute < 200 * (life + 1); minute++)
+            {
+                total += minute == 350 ? 10_000 : 1000 + (minute * 37 % 60);
+                await stage.SendAsync("a", $$"""{"time":{{1_700_000_000 + (60 * minute)}},"served":{{total}}}""");
+            }
+
+            RunningTool service = await stage.RunAsync("--counter", "served");
+            await service.AwaitMetricAsync("streammtd_events_total", 199);
+            await service.StopAsync();
+            Assert.Equal(200 * (life + 1), stage.Committed());
+        }
+
+        await Until.TrueAsync(() => alerts.Messages.Count > 0, () => "No alert");
+        JsonElement first = Stage.Records(alerts, "alert")[0];
+        Assert.Equal("spike", first.GetProperty("kind").GetString());
+        Assert.InRange(first.GetProperty("time").GetDateTimeOffset().ToUnixTimeSeconds() - 1_700_000_000, 60 * 350, 60 * 352);
+    }
+
+    [Fact]
     public async Task Names_and_patterns_read_several_topics()
     {
         await using Stage stage = await Stage.OpenAsync();

@@ -13,23 +13,23 @@ public class FileCountTests
     {
         using var parquet = new MemoryStream();
         await ParquetSerializer.SerializeAsync(
-            Rows.Select(t => new ParquetRow { Time = t.Ms, N = t.Index }),
+            Rows.Select(t => new ParquetRow { Time = t.Ms, N = t.Index % 7 }),
             parquet,
             cancellationToken: TestContext.Current.CancellationToken);
         (byte[] File, string[] Options)[] files =
         [
-            (Rows.Text("time,n", t => $"{t.Iso},{t.Index}.0").Utf8(), ["--count", "N"]),
-            (Rows.Text(null, t => $"{t.Ms},{t.Index}").Utf8(), ["--count", "2"]),
-            (Rows.Text(null, t => $$$"""{"time":{{{t.Ms}}},"a":{"n":{{{t.Index}}}}}""").Utf8(), ["--count", "a.n"]),
-            (Rows.Text(null, t => $"{t.Iso} sent n={t.Index}").Utf8(), ["--count", "3"]),
-            (Rows.Text(null, t => $"{t.Index}@{t.Ms}").Utf8(), ["--count", "n", "--time-pattern", @"(?<n>\d+)@(?<time>\d+)"]),
+            (Rows.Text("time,n", t => $"{t.Iso},{t.Index % 7}.0").Utf8(), ["--count", "N"]),
+            (Rows.Text(null, t => $"{t.Ms},{t.Index % 7}").Utf8(), ["--count", "2"]),
+            (Rows.Text(null, t => $$$"""{"time":{{{t.Ms}}},"a":{"n":{{{t.Index % 7}}}}}""").Utf8(), ["--count", "a.n"]),
+            (Rows.Text(null, t => $"{t.Iso} sent n={t.Index % 7}").Utf8(), ["--count", "3"]),
+            (Rows.Text(null, t => $"{t.Index % 7}@{t.Ms}").Utf8(), ["--count", "n", "--time-pattern", @"(?<n>\d+)@(?<time>\d+)"]),
             (parquet.ToArray(), ["--count", "n"]),
         ];
         foreach ((byte[] file, string[] options) in files)
         {
             ToolResult result = await Ticks.ReadAsync(file, options);
             Assert.Equal(Rows.Expected(), result.QuietEvents());
-            Assert.Equal(Rows.Select(t => (double)t.Index), Counts(result));
+            Assert.Equal(Rows.Select(t => t.Index % 7.0), Counts(result));
             Assert.DoesNotContain("count", result.Lines[1], StringComparison.Ordinal);
         }
     }
@@ -41,6 +41,8 @@ public class FileCountTests
     [InlineData(';', "1.234", "12,5", 1234, 12.5)]
     [InlineData(';', "1,234", "1,234,567", 1234, 1_234_567)]
     [InlineData(';', "1 234", "0", 1234, 0)]
+    [InlineData(',', "4.07 K", "987", 4070, 987)]
+    [InlineData(';', "1,5 Mil", "2k", 1_500_000, 2000)]
     [InlineData(';', "1.234", "7", 1234, 7, "--decimal-mark", "comma")]
     public async Task Numbers_are_read_with_the_mark_of_the_file(
         char separator,
@@ -66,6 +68,7 @@ public class FileCountTests
     [InlineData("", "the count is missing")]
     [InlineData("-3", "the count '-3' is negative")]
     [InlineData("NaN", "the count 'NaN' is not a number")]
+    [InlineData("5 m", "the count '5 m' is not a number")]
     [InlineData("1e99", "the count '1e99' is over 1e15")]
     [InlineData("1,234", "the row has too many fields")]
     public async Task A_bad_count_makes_a_bad_row(string count, string cause)
@@ -91,7 +94,7 @@ public class FileCountTests
     [Fact]
     public async Task The_count_is_never_the_time()
     {
-        string text = Rows.Text("time,other", t => $"{1_600_000_000 + t.Index},{t.Ms}");
+        string text = Rows.Text("time,other", t => $"{1_600_000_000 + (t.Index % 7)},{t.Ms}");
         Assert.Equal(Rows.Expected(), (await Ticks.ReadAsync(text, "--count", "time")).QuietEvents());
         Assert.Contains("already the time", (await Ticks.ReadAsync(text, "--count", "1", "--time", "1")).Error, StringComparison.Ordinal);
 

@@ -49,6 +49,24 @@ public class RefusalTests
         Assert.Empty(result.Output);
     }
 
+    [Theory]
+    [InlineData("ARROW1\0\0", "is an Arrow (Feather) file, which is not read. Save it as Parquet")]
+    [InlineData("\u00ff\u00ff\u00ff\u00ffx\0\0\0", "Arrow")]
+    [InlineData("Obj\u0001\u0004\u0016avro.schema\0", "Avro")]
+    [InlineData("ORC\n\u0003\0", "ORC")]
+    [InlineData("SQLite format 3\0", "SQLite")]
+    [InlineData("\u0089HDF\r\n\u001a\n\0", "HDF5")]
+    [InlineData("\u00d4\u00c3\u00b2\u00a1\u0002\0", "packet capture")]
+    [InlineData("\u0004\"M\u0018d@\0", "LZ4")]
+    public async Task A_format_that_is_not_read_is_named(string head, string name) =>
+        (await Ticks.ReadAsync(System.Text.Encoding.Latin1.GetBytes(head))).Refused(name);
+
+    [Theory]
+    [InlineData("ORC\t")]
+    [InlineData("FEA1,")]
+    public async Task Text_that_begins_like_another_format_is_read(string start) =>
+        Assert.Equal(All.Expected(), (await Ticks.ReadAsync(All.Text(null, t => $"{start}{t.Iso}"))).QuietEvents());
+
     [Fact]
     public async Task A_missing_file_and_a_folder_are_named()
     {

@@ -28,6 +28,25 @@ public class WarningTests
     }
 
     [Fact]
+    public async Task A_column_for_each_series_looks_like_totals_too()
+    {
+        var random = new Random(3);
+        string text = Minutes.Text("Time,eu,asia,status", t => $"{t.Iso},{random.Next(99)},{random.Next(9)},{200 + random.Next(2)}");
+        Assert.Matches("look like totals.*If 'eu' or 'asia' counts events.*--count eu\\.", (await Ticks.ReadAsync(text)).Error);
+    }
+
+    [Fact]
+    public async Task Rows_that_were_sent_again_get_a_warning_and_events_that_only_look_alike_do_not()
+    {
+        string resent = Ticks.Sample[..40].Concat(Ticks.Sample[20..]).Clean();
+        string doubled = Ticks.Sample.Text("time,id", t => $"{t.Iso},{t.Index}\n{t.Iso},{t.Index}");
+        string alike = Ticks.Sample.Text("time,side", t => $"{t.Iso},buy\n{t.Iso},sell\n{t.Iso},buy");
+        Assert.Contains("20 of the first 80 rows are exact copies", (await Ticks.ReadAsync(resent)).Error, StringComparison.Ordinal);
+        Assert.Contains("60 of the first 120 rows are exact copies", (await Ticks.ReadAsync(doubled)).Error, StringComparison.Ordinal);
+        Assert.Equal(180, (await Ticks.ReadAsync(alike)).QuietEvents().Length);
+    }
+
+    [Fact]
     public async Task Trades_and_heartbeats_do_not()
     {
         var random = new Random(2);
