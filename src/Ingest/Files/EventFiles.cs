@@ -1,6 +1,7 @@
 using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Files.Bytes;
 using StreamMtd.Ingest.Files.Layout;
+using StreamMtd.Ingest.Files.Order;
 using StreamMtd.Ingest.Times;
 using StreamMtd.Model;
 
@@ -9,6 +10,9 @@ namespace StreamMtd.Ingest.Files;
 /// <summary>One or more files as one stream of events. Each is read in its own shape.</summary>
 internal sealed class EventFiles : IDisposable
 {
+    // Each file that is being read has buffers of its own, however small it is.
+    private const int OpenFilesMax = 64;
+
     private readonly List<EventFile> _files = [];
     private readonly List<string> _doubts = [];
 
@@ -157,7 +161,7 @@ internal sealed class EventFiles : IDisposable
     private IEnumerable<StreamEvent> Merge(Action<double>? progress)
     {
         Queue<int> unopened = new(Enumerable.Range(0, _files.Count).OrderBy(file => _files[file].Survey.Earliest));
-        PriorityQueue<IEnumerator<StreamEvent>, Head> heads = new();
+        PriorityQueue<IEnumerator<(StreamEvent Event, int File)>, Head> heads = new();
         double total = Count;
         try
         {
@@ -166,12 +170,11 @@ internal sealed class EventFiles : IDisposable
                 while (
                     unopened.TryPeek(out int file) && (!heads.TryPeek(out _, out Head next) || _files[file].Survey.Earliest <= next.Time))
                 {
-                    Advance(_files[unopened.Dequeue()].Read().GetEnumerator(), file);
+                    Advance((heads.Count < OpenFilesMax ? ReadFile(unopened.Dequeue()) : SortAll(unopened)).GetEnumerator());
                 }
 
-                heads.TryPeek(out IEnumerator<StreamEvent>? events, out Head head);
-                yield return events!.Current;
-                Advance(heads.Dequeue(), head.File);
+                yield return heads.Peek().Current.Event;
+                Advance(heads.Dequeue());
                 if (done % 4096 == 0)
                 {
                     progress?.Invoke(done / total);
@@ -183,15 +186,40 @@ internal sealed class EventFiles : IDisposable
             heads.UnorderedItems.ToList().ForEach(open => open.Element.Dispose());
         }
 
-        void Advance(IEnumerator<StreamEvent> events, int file)
+        void Advance(IEnumerator<(StreamEvent Event, int File)> events)
         {
             if (events.MoveNext())
             {
-                heads.Enqueue(events, new(events.Current.Time.Nanoseconds, events.Current.Key, file));
+                heads.Enqueue(events, new(events.Current.Event.Time.Nanoseconds, events.Current.Event.Key, events.Current.File));
             }
             else
             {
                 events.Dispose();
+            }
+        }
+    }
+
+    private IEnumerable<(StreamEvent Event, int File)> ReadFile(int file) => _files[file].Read().Select(item => (item, file));
+
+    // Takes every file from the queue, one at a time. A row's index has its file in the high bits, so ties keep the order of a merge.
+    private IEnumerable<(StreamEvent Event, int File)> SortAll(Queue<int> files)
+    {
+        const int RowBits = 40;
+        Dictionary<string, int> ranks = Keys.Index().ToDictionary(key => key.Item, key => key.Index);
+        TypeIds types = new();
+        return EventSorter.Sort(Rows()).Select(row =>
+            (row.Values.ApplyTo(new(Keys[row.Event.Key], new(row.Event.Nanoseconds)), types), (int)(row.Index >> RowBits)));
+
+        IEnumerable<RankedRow> Rows()
+        {
+            while (files.TryDequeue(out int next))
+            {
+                long index = (long)next << RowBits;
+                foreach ((StreamEvent item, _) in ReadFile(next))
+                {
+                    types.Add(item.Type);
+                    yield return new(new(item.Time.Nanoseconds, ranks[item.Key]), index++, ExtraValues.Of(item, types));
+                }
             }
         }
     }

@@ -1,10 +1,11 @@
+using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
 using StreamMtd.Cli;
 
 namespace StreamMtd.Tests.Support;
 
-/// <summary>Runs a command of the tool in this process.</summary>
+/// <summary>Runs a command of the tool, in this process or in one of its own.</summary>
 internal static class Tool
 {
     /// <summary>The built tool, to pass to <c>dotnet</c> when a test needs a process of its own.</summary>
@@ -28,6 +29,31 @@ internal static class Tool
             IsInteractive: false);
         int code = await Task.Run(() => Application.RunAsync(arguments, terminal, stopping), CancellationToken.None);
         return new ToolResult(code, Encoding.UTF8.GetString(output.ToArray()), error.ToString());
+    }
+
+    public static Task<ToolResult> RunInHeapAsync(int megabytes, params string[] arguments) =>
+        RunProcessAsync(arguments, new() { ["DOTNET_GCHeapHardLimit"] = $"{megabytes << 20:x}" });
+
+    public static async Task<ToolResult> RunProcessAsync(string[] arguments, Dictionary<string, string> variables)
+    {
+        var start = new ProcessStartInfo("dotnet", [Assembly, .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        variables.ToList().ForEach(variable => start.Environment[variable.Key] = variable.Value);
+        using Process process = Process.Start(start);
+        try
+        {
+            Task<string> output = process.StandardOutput.ReadToEndAsync(),
+                error = process.StandardError.ReadToEndAsync();
+            await process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(2));
+            return new(process.ExitCode, await output, await error);
+        }
+        finally
+        {
+            process.Kill();
+        }
     }
 }
 

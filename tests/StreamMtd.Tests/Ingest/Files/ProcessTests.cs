@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.IO.Compression;
 
 namespace StreamMtd.Tests.Ingest.Files;
@@ -6,8 +5,6 @@ namespace StreamMtd.Tests.Ingest.Files;
 /// <summary>What only a process of its own can show: a cap on memory, another culture and zone, and the runtime's switches.</summary>
 public sealed class ProcessTests : IDisposable
 {
-    private const string HeapOf64Megabytes = "4000000";
-
     private readonly Scratch _scratch = new();
 
     public void Dispose() => _scratch.Dispose();
@@ -38,6 +35,15 @@ public sealed class ProcessTests : IDisposable
     }
 
     [Fact]
+    public async Task Hundreds_of_files_over_the_same_span_are_read_under_a_memory_cap()
+    {
+        byte[] packed = Ticks.Gzip("time\n1700000000\n1700000100\n1700000900\n".Utf8());
+        string[] paths = [.. Enumerable.Range(0, 400).Select(file => _scratch.Write($"{file}.csv.gz", packed))];
+
+        Assert.Equal(1200, (await RunAsync(["inspect", "--list", .. paths])).Succeeded().Lines.Length);
+    }
+
+    [Fact]
     public async Task A_gzip_file_that_was_cut_short_is_refused() =>
         (await RunAsync("inspect", _scratch.Write("cut.gz", Ticks.Gzip(Ticks.Make(3000).Clean().Utf8())[..^500]))).Refused("cut short");
 
@@ -50,7 +56,7 @@ public sealed class ProcessTests : IDisposable
             "a.csv",
             Ticks.Sample.Text("TIME;SIZE", t => $"{t["dd-MMM-yyyy hh:mm:ss.fff tt"].ToUpperInvariant()};{t.Index},5"));
         string[] arguments = ["inspect", path, "--where", "size>=10.5"];
-        ToolResult abroad = await RunAsync(arguments, new() { ["LC_ALL"] = culture, ["TZ"] = zone });
+        ToolResult abroad = await Tool.RunProcessAsync(arguments, new() { ["LC_ALL"] = culture, ["TZ"] = zone });
         Assert.Contains($"first         {Ticks.Sample[10].Iso[..^1]}000000Z", abroad.Succeeded().Lines);
         Assert.Equal((await Tool.RunAsync(arguments)).Output, abroad.Output);
     }
@@ -65,30 +71,7 @@ public sealed class ProcessTests : IDisposable
         }
     }
 
-    private static Task<ToolResult> RunAsync(params string[] arguments) =>
-        RunAsync(arguments, new() { ["DOTNET_GCHeapHardLimit"] = HeapOf64Megabytes });
-
-    private static async Task<ToolResult> RunAsync(string[] arguments, Dictionary<string, string> variables)
-    {
-        var start = new ProcessStartInfo("dotnet", [Tool.Assembly, .. arguments])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        variables.ToList().ForEach(variable => start.Environment[variable.Key] = variable.Value);
-        using Process process = Process.Start(start);
-        try
-        {
-            Task<string> output = process.StandardOutput.ReadToEndAsync(),
-                error = process.StandardError.ReadToEndAsync();
-            await process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(2));
-            return new(process.ExitCode, await output, await error);
-        }
-        finally
-        {
-            process.Kill();
-        }
-    }
+    private static Task<ToolResult> RunAsync(params string[] arguments) => Tool.RunInHeapAsync(megabytes: 64, arguments);
 
     private string Write(string name, Action<Stream> write)
     {
