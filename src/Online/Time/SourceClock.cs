@@ -10,9 +10,14 @@ internal sealed class SourceClock(EngineClock engine)
 {
     // A backlog that ends in old stamps is either a dead feed or a recording that is still playing. Only waiting tells which.
     private const long PatienceNanoseconds = 2_000_000_000;
+    private const double WallClockLagSecondsMax = 1;
 
     private long? _newest;
     private long? _firstCaughtUpAt;
+
+    // The engine's time at which it was found to have fallen behind the wall clock, having once kept up with it.
+    private long? _fellBehindAt;
+    private bool _followsWallClock;
 
     // Event time less the engine's time. It is unknown during the first backlog.
     private long? _offset = engine.IsLive ? null : 0;
@@ -78,7 +83,23 @@ internal sealed class SourceClock(EngineClock engine)
             AdvanceTo(engine.Wall.Nanoseconds);
         }
 
+        FollowWallClock(at);
         Watermark = at + _offset;
+    }
+
+    // The engine's time stands still while the machine sleeps. The lost time counts once what came during it has been read.
+    private void FollowWallClock(long caughtUpAt)
+    {
+        if (DelaySeconds < WallClockLagSecondsMax)
+        {
+            _followsWallClock = true;
+            _fellBehindAt = null;
+        }
+        else if (_followsWallClock && caughtUpAt >= (_fellBehindAt ??= engine.TurnTime))
+        {
+            AdvanceTo(engine.Wall.Nanoseconds);
+            _fellBehindAt = null;
+        }
     }
 
     private bool IsPresent(long time) => engine.Wall.SecondsSince(new(time)) <= EngineClock.SkewSecondsMax;
