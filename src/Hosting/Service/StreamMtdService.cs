@@ -21,6 +21,7 @@ internal sealed class StreamMtdService : BackgroundService
     private readonly CancellationTokenSource _abandon = new();
     private Action<OutputBatch>? _observers;
     private StateFile? _warmStart;
+    private bool _isOutOfMemory;
     private bool _isDisposed;
 
     public StreamMtdService(
@@ -36,7 +37,10 @@ internal sealed class StreamMtdService : BackgroundService
         ISource[] sources = [.. source.ForEachEngine(options)];
         ServiceStatus[] statuses = Array.ConvertAll(sources, _ => new ServiceStatus());
         _log = logs.CreateLogger(ServiceTelemetry.Name);
-        _engines = new(options.Pipeline, clock, sources.Length);
+
+        // The host's own sources take their types from no column.
+        string? typeColumn = source is HostSource ? null : options.Input.Type ?? "";
+        _engines = new(options.Pipeline with { TypeColumn = typeColumn }, clock, sources.Length);
         _alerts = new(options.Delivery, _log, clock);
         ServiceTelemetry telemetry = new(meters, _engines, statuses, options);
         telemetry.WatchCounter("alerts.undelivered", "Alerts that a receiver did not take.", () => _alerts.Undelivered);
@@ -156,6 +160,15 @@ internal sealed class StreamMtdService : BackgroundService
             await Task.WhenAll(_feeds.Select(feed => RunAsync(feed.Source, feed.Parts, ended)));
             EngineCounts counts = _engines.Counts;
             _log.LogInformation("Stopped after {Events} events and {Forecasts} forecasts.", counts.Events, counts.Forecasts);
+            foreach ((string reason, long count) in counts.SetAsideByReason().Where(aside => aside.Count > 0))
+            {
+                _log.LogInformation("Of those events, {Count} were set aside as {Reason}.", count, reason);
+            }
+
+            if (_isOutOfMemory)
+            {
+                throw _memory.Failure($"watch fewer than these {counts.Keys} keys with PipelineOptions.MaxKeys");
+            }
         }
         finally
         {
@@ -191,7 +204,15 @@ internal sealed class StreamMtdService : BackgroundService
             _observers?.Invoke(batch);
             announcer.Observe(batch);
             parts.Status.LastTurn = parts.Clock.GetTimestamp();
-            parts.Engine.Limits = new(_memory.IsShort(), _engines.KeysBeside(parts.Engine));
+            MemoryLevel memory = _memory.Check();
+            parts.Engine.Limits = new(IsShortOfMemory: memory != MemoryLevel.Enough, _engines.KeysBeside(parts.Engine));
+
+            // With no keys the memory is its host's, and may be freed.
+            if (memory == MemoryLevel.Exhausted && parts.Engine.Counts.Keys > 0)
+            {
+                _isOutOfMemory = true;
+                ended.Cancel();
+            }
         }
     }
 }

@@ -38,6 +38,7 @@ internal abstract class QueuedSource(int batchesMax) : ISource
     private long _savedAt;
     private TimeSpan _savingTook;
     private bool _hasUnsavedAlert;
+    private bool _hasSaveFailed;
 
     protected ServiceParts Parts { get; private set; } = null!;
 
@@ -180,10 +181,33 @@ internal abstract class QueuedSource(int batchesMax) : ISource
         TimeSpan since = Parts.Clock.GetElapsedTime(_savedAt, began);
         if ((since >= SaveEvery || _hasUnsavedAlert) && since * SavingShareMax >= _savingTook)
         {
-            _state?.Save(Engine);
+            TrySave();
             _savedAt = Parts.Clock.GetTimestamp();
             _savingTook = Parts.Clock.GetElapsedTime(began, _savedAt);
             _hasUnsavedAlert = false;
+        }
+    }
+
+    private void TrySave()
+    {
+        try
+        {
+            _state?.Save(Engine);
+            if (_hasSaveFailed)
+            {
+                Parts.Log.LogInformation("The state is being saved again.");
+            }
+
+            _hasSaveFailed = false;
+        }
+        catch (IOException failure)
+        {
+            if (!_hasSaveFailed)
+            {
+                Parts.Log.LogWarning("{Failure} Alerts go on, and saving will be tried again.", failure.Message);
+            }
+
+            _hasSaveFailed = true;
         }
     }
 

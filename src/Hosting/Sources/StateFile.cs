@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Text;
 using StreamMtd.Ingest.Live;
 using StreamMtd.Model;
 using StreamMtd.Online;
@@ -7,7 +9,7 @@ namespace StreamMtd.Hosting;
 /// <summary>A state folder's one file, open for reading. Any thread may ask for a snapshot, even once it has been replaced.</summary>
 internal sealed class StateFile : IDisposable
 {
-    private const byte Version = 1;
+    private const byte Version = 2;
 
     private readonly FileStream _file;
     private readonly Dictionary<string, (long Offset, int Length)> _snapshots = new(StringComparer.Ordinal);
@@ -38,10 +40,10 @@ internal sealed class StateFile : IDisposable
 
     public FilePosition? Position { get; private set; }
 
-    /// <summary>The ids of firing alerts that no receiver has heard of. Snapshots that say so themselves leave it empty.</summary>
+    /// <summary>The ids of firing alerts that no receiver has heard of. Only version 1 has them: later snapshots say so.</summary>
     public HashSet<string> Unannounced { get; } = [];
 
-    public IEnumerable<string> Keys => _snapshots.Keys;
+    public IReadOnlyCollection<string> Keys => _snapshots.Keys;
 
     private static ReadOnlySpan<byte> Magic => "SMTW"u8;
 
@@ -49,22 +51,24 @@ internal sealed class StateFile : IDisposable
 
     public static void Write(Stream stream, FilePosition? position, IEnumerable<(string Key, byte[] Snapshot)> keys)
     {
-        using BinaryWriter file = new(stream, System.Text.Encoding.UTF8, leaveOpen: true);
+        using BinaryWriter file = new(stream, Encoding.UTF8, leaveOpen: true);
+        Checksum checksum = new(position ?? default);
         file.Write([.. Magic, Version]);
         file.Write(position?.Offset ?? 0);
         file.Write(position?.Fingerprint ?? 0);
 
-        // In each list, true comes before an item and false ends it.
-        file.Write(false);
+        // True comes before each item of a list, and false ends it.
         foreach ((string key, byte[] snapshot) in keys)
         {
             file.Write(true);
             file.Write(key);
             file.Write(snapshot.Length);
             file.Write(snapshot);
+            checksum.Add(key, snapshot.Length);
         }
 
         file.Write(false);
+        file.Write(checksum.Value);
     }
 
     /// <summary>Each snapshot has a version and a checksum of its own.</summary>
@@ -84,15 +88,17 @@ internal sealed class StateFile : IDisposable
 
     private void ReadIndex()
     {
-        using BinaryReader file = new(_file, System.Text.Encoding.UTF8, leaveOpen: true);
-        if (!file.ReadBytes(Magic.Length).AsSpan().SequenceEqual(Magic) || file.ReadByte() != Version)
+        using BinaryReader file = new(_file, Encoding.UTF8, leaveOpen: true);
+        byte version = file.ReadBytes(Magic.Length).AsSpan().SequenceEqual(Magic) ? file.ReadByte() : default;
+        if (version is 0 or > Version)
         {
             throw new InvalidDataException();
         }
 
         FilePosition position = new(file.ReadInt64(), file.ReadUInt64());
         Position = position.Offset > 0 ? position : null;
-        while (file.ReadBoolean())
+        Checksum checksum = new(position);
+        while (version == 1 && file.ReadBoolean())
         {
             Unannounced.Add(file.ReadString());
         }
@@ -103,6 +109,22 @@ internal sealed class StateFile : IDisposable
             int length = file.ReadInt32();
             _snapshots[key] = length is >= 0 and <= KeySnapshot.BytesMax ? (_file.Position, length) : throw new InvalidDataException();
             _file.Position += length;
+            checksum.Add(key, length);
         }
+
+        if (version > 1 && file.ReadUInt64() != checksum.Value)
+        {
+            throw new InvalidDataException();
+        }
+    }
+
+    /// <summary>Of all but the snapshots, so that damage within one of those costs only its key.</summary>
+    private sealed class Checksum(FilePosition position)
+    {
+        private readonly XxHash3 _hash = new(position.Offset);
+
+        public ulong Value => _hash.GetCurrentHashAsUInt64() ^ position.Fingerprint;
+
+        public void Add(string key, int length) => _hash.Append(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{length} {key}\n")));
     }
 }

@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging.Abstractions;
 using StreamMtd.Ingest.Live;
 using StreamMtd.Model;
 using StreamMtd.Online;
@@ -31,6 +32,7 @@ internal sealed class StateFolder : IDisposable
     public FilePosition? Position { get; set; }
 
     /// <inheritdoc cref="StateFile(string)"/>
+    /// <exception cref="InsufficientMemoryException">Its keys do not all fit.</exception>
     public void Load(Engine engine)
     {
         if (!File.Exists(StateFile.PathIn(_folder)))
@@ -40,23 +42,52 @@ internal sealed class StateFolder : IDisposable
 
         using StateFile file = new(_folder);
         Position = file.Position;
+        MemoryGuard memory = MemoryGuard.OfProcess(TimeProvider.System, NullLogger.Instance);
         foreach (string key in file.Keys)
         {
+            // With only some of the keys, the next save would lose the rest.
+            if (memory.Check() == MemoryLevel.Exhausted)
+            {
+                throw memory.Failure($"move {_folder} away to start afresh. Only {engine.Counts.Keys} of its {file.Keys.Count} keys fit");
+            }
+
             engine.Saved.Restore(Partition.Local, key, file.Find(key)!, file.Unannounced);
         }
     }
 
+    /// <exception cref="IOException">The folder cannot be written. The last state stays whole.</exception>
     public void Save(Engine engine)
     {
-        string path = StateFile.PathIn(_folder);
-        using (FileStream fresh = new(path + ".new", FileMode.Create, FileAccess.Write))
+        try
         {
-            StateFile.Write(fresh, Position, engine.Saved.SnapshotAll());
-            fresh.Flush(flushToDisk: true);
+            Replace(StateFile.PathIn(_folder), engine);
         }
-
-        File.Move(path + ".new", path, overwrite: true);
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException($"Cannot save the state in {_folder}: {failure.Message.TrimEnd('.')}.", failure);
+        }
     }
 
     public void Dispose() => _lock.Dispose();
+
+    private void Replace(string path, Engine engine)
+    {
+        string freshPath = path + ".new";
+        try
+        {
+            using (FileStream fresh = new(freshPath, FileMode.Create, FileAccess.Write))
+            {
+                StateFile.Write(fresh, Position, engine.Saved.SnapshotAll());
+                fresh.Flush(flushToDisk: true);
+            }
+
+            File.Move(freshPath, path, overwrite: true);
+        }
+        catch when (File.Exists(freshPath))
+        {
+            // Half a file would keep a full disk full.
+            File.Delete(freshPath);
+            throw;
+        }
+    }
 }

@@ -65,6 +65,8 @@ internal sealed class SavedModel
             _excitation?.ToExcitation());
     }
 
+    public void ForgetInfluence() => _excitation?.ForgetInfluence();
+
     [DataContract]
     internal sealed class SavedExcitation()
     {
@@ -80,6 +82,8 @@ internal sealed class SavedModel
             _pairs = Array.ConvertAll(fit.Influence, pair =>
                 (_types.IndexOf(pair.Source), _types.IndexOf(pair.Target), pair.Events, pair.DelaySeconds));
         }
+
+        public void ForgetInfluence() => _pairs = [];
 
         public Excitation ToExcitation() =>
             new(

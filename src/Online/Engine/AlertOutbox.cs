@@ -8,7 +8,7 @@ internal sealed class AlertOutbox(KeyTable table)
     private const int RecordsPerKeyMax = 16;
 
     // In order of posting, which is the order of delivery.
-    private readonly Queue<(Task Delivery, KeyState Key, AlertRecord Alert)> _pending = [];
+    private readonly Queue<(Task Delivery, AlertRecord Alert)> _pending = [];
 
     /// <summary>Keeps a record that has just been posted, or posted again from a snapshot, until its delivery ends.</summary>
     public void Add(AlertRecord alert, Task delivery)
@@ -19,19 +19,19 @@ internal sealed class AlertOutbox(KeyTable table)
         }
 
         key.Undelivered = [.. key.Undelivered.Except([alert]).TakeLast(RecordsPerKeyMax - 1), alert];
-        _pending.Enqueue((delivery, key, alert));
+        _pending.Enqueue((delivery, alert));
         table.Changes.MarkUrgent(key);
     }
 
     public void RemoveDelivered()
     {
-        while (_pending.TryPeek(out (Task Delivery, KeyState Key, AlertRecord Alert) next) && next.Delivery.IsCompleted)
+        while (_pending.TryPeek(out (Task Delivery, AlertRecord Alert) next) && next.Delivery.IsCompleted)
         {
             _pending.Dequeue();
-            next.Key.Undelivered = [.. next.Key.Undelivered.Except([next.Alert])];
-            if (next.Key.Stage != KeyStage.Dropped)
+            if (table.Find(next.Alert.Key) is { } key)
             {
-                table.Changes.Mark(next.Key);
+                key.Undelivered = [.. key.Undelivered.Except([next.Alert])];
+                table.Changes.Mark(key);
             }
         }
     }

@@ -234,6 +234,16 @@ internal sealed class Engine : IDisposable
             _keys.Drain(key);
         }
 
+        // No first model is coming, so nothing may go on waiting for one.
+        if (Limits.IsShortOfMemory && HoldsEvents)
+        {
+            foreach (KeyState key in Table.Keys.Where(key => key.Arrivals.Count > 0))
+            {
+                Table.Changes.Mark(key);
+                _keys.Drain(key);
+            }
+        }
+
         CheckQuietKeys(now, input.HasMore);
         Outbox.RemoveDelivered();
         _context.Outputs.Conflater?.AdvanceTo(now);

@@ -17,14 +17,6 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
 
     public void OnEvent(KeyState key, StreamEvent streamEvent, SourcePosition? position)
     {
-        // While memory is short, a key with neither a model nor a schedule is given up, since it would grow many times over.
-        if (table.Limits.IsShortOfMemory && key.Model?.Model is null && !key.HoldsEvents && !key.Alerts.AwaitsEvent(0))
-        {
-            Outputs.SetAside(streamEvent, position, SetAsideReason.TooManyKeys);
-            Retire(key, quiet: 0);
-            return;
-        }
-
         EventTime time = streamEvent.Time;
         if (key.Gate.IsSuspectConfirmedBy(time) is { } isConfirmed)
         {
@@ -108,7 +100,8 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
     {
         if (table.Find(key.Name) is { } other)
         {
-            bool keepsOther = other.Entry.IsChanged || other.Quiet.ReadAt >= key.Quiet.ReadAt;
+            bool hasHadEventsHere = other.Entry.LastMessage > 0;
+            bool keepsOther = hasHadEventsHere || other.Quiet.ReadAt >= key.Quiet.ReadAt;
             KeyState ended = keepsOther ? key : other;
             ended.Alerts.Close(ended.Gate.Newest.GetValueOrDefault());
             if (keepsOther)
@@ -116,6 +109,7 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
                 return false;
             }
 
+            key.Undelivered = [.. other.Undelivered, .. key.Undelivered];
             table.Drop(other);
         }
 

@@ -7,7 +7,7 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
 {
     public byte[] Snapshot(KeyState key)
     {
-        byte[] snapshot = KeySnapshot.Write(key, context.Clock);
+        byte[] snapshot = KeySnapshot.Write(key, context);
         if (snapshot.Length <= KeySnapshot.BytesMax)
         {
             return snapshot;
@@ -39,14 +39,16 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
 
             KeyState key = home.HasOffsets
                 ? KeySnapshot.Read(name, sections, head, home, context, OffsetsOf(head, home))
-                : ReadWithNoOffsets(name, sections, home);
+                : ReadWithNoOffsets(name, sections, head, home);
             key.HomePartitions = head.HomePartitions;
             key.Undelivered =
             [
                 .. (sections.Find<SavedAlert[]>("undelivered") ?? []).Select(alert => alert.ToRecord(name)),
                 .. key.Alerts.Firing.Where(alert => unannounced?.Contains(alert.Id) == true),
             ];
-            IReadOnlyList<AlertRecord> announced = key.Stage == KeyStage.Live ? key.Alerts.Firing : [];
+
+            // Receivers are owed its alerts even if another life of the key goes on in its place.
+            context.Outputs.Batch.Inherited.Add((key.Stage == KeyStage.Live ? key.Alerts.Firing : [], key.Undelivered));
             if (!keys.TryAdd(key))
             {
                 return false;
@@ -54,7 +56,6 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
 
             home.HistoryEnd = Math.Min(home.HistoryEnd, head.HistoryEnd ?? long.MinValue);
             home.Clock.Resume(key.Gate.Newest, head.SourceDelaySeconds);
-            context.Outputs.Batch.Inherited.Add((announced, key.Undelivered));
             return true;
         }
         catch (InvalidDataException failure)
@@ -77,7 +78,8 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
 
             try
             {
-                KeyState key = ReadWithNoOffsets(name, KeySnapshot.Open(snapshot), home);
+                Sections sections = KeySnapshot.Open(snapshot);
+                KeyState key = ReadWithNoOffsets(name, sections, sections.Get<KeySnapshot.Head>("key"), home);
                 key.Stage = KeyStage.Backfill;
                 key.Quiet.HeardAt = key.Gate.Newest?.Nanoseconds ?? 0;
 
@@ -92,9 +94,8 @@ internal sealed class SavedKeys(KeyContext context, KeyTable table, KeyProcessor
             }
         };
 
-    private KeyState ReadWithNoOffsets(string name, Sections sections, PartitionState home)
+    private KeyState ReadWithNoOffsets(string name, Sections sections, KeySnapshot.Head head, PartitionState home)
     {
-        KeySnapshot.Head head = sections.Get<KeySnapshot.Head>("key");
         KeyState key = KeySnapshot.Read(name, sections, head, home, context, new([]));
         EngineClock clock = context.Clock;
 

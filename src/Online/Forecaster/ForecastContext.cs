@@ -11,6 +11,9 @@ internal sealed class ForecastContext(PipelineOptions options, EngineOutputs out
 
     public EngineClock Clock => clock;
 
+    /// <summary>While it is set, warm-up stands still, since a window and a model make a key many times larger.</summary>
+    public bool IsShortOfMemory { get; set; }
+
     public QuantileForecast Quantiles { get; } = new(options.Quantiles);
 
     public LiveModel? InitialModel { get; } = options.InitialModel is { } posterior ? LiveModel.From(posterior, null) : null;

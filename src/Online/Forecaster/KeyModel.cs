@@ -53,7 +53,7 @@ internal sealed partial class KeyModel
     /// <summary>
     /// Whether warm-up is over. No event may be applied until the first fit ends, so that forecasts start at a fixed event.
     /// </summary>
-    public bool AwaitsFirstModel => Model is null && Plan.IsFirstDue(Options);
+    public bool AwaitsFirstModel => Model is null && !_context.IsShortOfMemory && Plan.IsFirstDue(Options);
 
     public bool IsRefitDue => Model is null ? Plan.IsFirstDue(Options) : Plan.IsDue(Options, Model, Waits, LastEvent);
 
@@ -118,7 +118,7 @@ internal sealed partial class KeyModel
         EventTime previous = LastEvent;
         _state.LastEvent = arrival.Time;
         _state.HasJustResumed = arrival.IsFirst || IsBreak(arrival, previous);
-        if (Model is null && _context.InitialModel is { } initial)
+        if (Model is null && !_context.IsShortOfMemory && _context.InitialModel is { } initial)
         {
             Swap(initial);
         }
@@ -184,9 +184,14 @@ internal sealed partial class KeyModel
 
     private void WarmUp(Arrival arrival)
     {
+        Counts.WarmUp++;
+        if (_context.IsShortOfMemory)
+        {
+            return;
+        }
+
         _window.Add(arrival);
         Plan.Count();
-        Counts.WarmUp++;
         if (AwaitsFirstModel)
         {
             Counts.Breaks += _window.DropBreaks();

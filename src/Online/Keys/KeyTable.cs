@@ -3,7 +3,7 @@ using StreamMtd.Model;
 namespace StreamMtd.Online;
 
 /// <summary>What limits an engine's keys from outside.</summary>
-/// <param name="IsShortOfMemory">While it is set, no key is added.</param>
+/// <param name="IsShortOfMemory">While it is set, no key is added, and none gets its first model.</param>
 /// <param name="KeysElsewhere">The keys of the instance's other engines, which count towards the limit.</param>
 internal readonly record struct KeyLimits(bool IsShortOfMemory, int KeysElsewhere = 0);
 
@@ -26,7 +26,15 @@ internal sealed class KeyTable(KeyContext context, Action<KeyState> dropped)
 
     public ChangedKeys Changes { get; } = new();
 
-    public KeyLimits Limits { get; set; }
+    public KeyLimits Limits
+    {
+        get;
+        set
+        {
+            field = value;
+            context.Forecasts.IsShortOfMemory = value.IsShortOfMemory;
+        }
+    }
 
     /// <summary>Makes a key that the table lacks from earlier learning, or gives null.</summary>
     public Func<string, PartitionState, KeyState?>? WarmStart { get; set; }

@@ -76,6 +76,9 @@ public sealed record PipelineOptions
 
     internal Extent? FixedRefitEvery { get; init; }
 
+    /// <summary>Where the events' types come from: empty for nowhere, and null if that is unknown.</summary>
+    internal string? TypeColumn { get; init; }
+
     internal double LiveRefitCores => RefitCores ?? Math.Max(1, Fit.Threads / 2);
 
     /// <summary>Whether something reads the quantiles of forecasts that are not published.</summary>

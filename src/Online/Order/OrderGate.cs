@@ -157,5 +157,11 @@ internal sealed class OrderGate(double latenessSeconds, OrderGate.State? saved =
         [DataMember(Order = 6)] public StreamEvent? Suspect { get; set; }
         [DataMember(Order = 7)] public LateRun LateRun { get; set; } = new();
         [DataMember(Order = 8)] public Overlap Overlap { get; set; }
+
+        public void ForgetTypes()
+        {
+            Buffer.ForgetTypes();
+            Suspect = Suspect is { } suspect ? suspect with { Type = null } : null;
+        }
     }
 }

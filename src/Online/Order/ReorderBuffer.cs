@@ -31,6 +31,14 @@ internal sealed class ReorderBuffer
 
     public bool IsLate(EventTime time) => time.Nanoseconds < _released;
 
+    public void ForgetTypes()
+    {
+        StreamEvent[] held = Events;
+        _only = null;
+        _heap = null;
+        Events = Array.ConvertAll(held, item => item with { Type = null });
+    }
+
     public void Add(StreamEvent item)
     {
         if (_heap is null && _only is null)

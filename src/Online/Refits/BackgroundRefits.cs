@@ -78,9 +78,10 @@ internal sealed class BackgroundRefits(KeyContext context, IRefitPool pool, doub
         _creditSeconds = cores is { } share ? Math.Min(_creditSeconds + (share * earned), share * SavedSecondsMax) : 0;
         _creditedAt = now;
 
-        while (Waiting > 0 && _running.Count < pool.Capacity && _creditSeconds >= 0)
+        bool mayFitFirst = !context.Forecasts.IsShortOfMemory;
+        while ((mayFitFirst ? Waiting : _later.Count) > 0 && _running.Count < pool.Capacity && _creditSeconds >= 0)
         {
-            bool takeFirst = _first.Count > 0 && (_firstFitsInARow < FirstFitsInARowMax || _later.Count == 0);
+            bool takeFirst = mayFitFirst && _first.Count > 0 && (_firstFitsInARow < FirstFitsInARowMax || _later.Count == 0);
             _firstFitsInARow = takeFirst ? Math.Min(_firstFitsInARow + 1, FirstFitsInARowMax) : 0;
             KeyState key = takeFirst ? TakeFirst() : _later.Dequeue();
             if (key.Stage != KeyStage.Dropped)

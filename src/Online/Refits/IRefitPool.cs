@@ -15,6 +15,6 @@ internal interface IRefitPool : IDisposable
     /// <summary>How many unfinished jobs it takes before <see cref="Start"/> blocks.</summary>
     int Capacity { get; }
 
-    /// <summary>The task never fails: whatever goes wrong is the result's failure.</summary>
+    /// <summary>The task fails only when memory runs out. Whatever else goes wrong is the result's failure.</summary>
     Task<RefitResult> Start(RefitJob job);
 }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using StreamMtd.Fitting;
+using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
@@ -74,7 +75,7 @@ internal sealed class RefitPool : IRefitPool
             RefitOutcome outcome = Refitter.Run(job.Window, job.Options, job.Current, cancellation.Token);
             return new(outcome.Model, outcome.Failure, Stopwatch.GetElapsedTime(started).TotalSeconds);
         }
-        catch (Exception failure) when (failure is not OutOfMemoryException)
+        catch (Exception failure) when (!OutOfMemory.Caused(failure))
         {
             // One key's odd window, or a user's own family, must not stop the other keys.
             return new(null, failure.GetBaseException().Message, Stopwatch.GetElapsedTime(started).TotalSeconds);
@@ -91,7 +92,15 @@ internal sealed class RefitPool : IRefitPool
 
         foreach ((RefitJob job, TaskCompletionSource<RefitResult> result) in _jobs.GetConsumingEnumerable())
         {
-            result.SetResult(Run(job));
+            try
+            {
+                result.SetResult(Run(job));
+            }
+            catch (Exception failure) when (OutOfMemory.Caused(failure))
+            {
+                // On this thread it would abort the process.
+                result.SetException(failure);
+            }
         }
     }
 }

@@ -26,8 +26,9 @@ internal static class KeySnapshot
     private static ReadOnlySpan<byte> Magic => "SMTD"u8;
 
     /// <summary>The clock's steady time means nothing to another process, so times are stored as wall time.</summary>
-    public static byte[] Write(KeyState key, EngineClock clock)
+    public static byte[] Write(KeyState key, KeyContext context)
     {
+        EngineClock clock = context.Clock;
         Sections sections = new();
         sections.Set(
             "key",
@@ -47,6 +48,7 @@ internal static class KeySnapshot
                 IdleSeconds = clock.IsLive ? key.Quiet.SecondsSinceRead(clock.TurnTime) : 0,
                 HistoryEnd = key.Stage == KeyStage.Backfill ? key.Home.HistoryEnd : null,
                 HomePartitions = key.HomePartitions,
+                TypeColumn = context.Options.TypeColumn,
             });
         if (key.Undelivered.Count > 0)
         {
@@ -83,6 +85,7 @@ internal static class KeySnapshot
     {
         try
         {
+            SavedTypes.ForgetUnlessFrom(context.Options.TypeColumn, sections, head);
             KeyState key = new(name, home, context, sections, head.HistoryEnd is null ? KeyStage.Live : KeyStage.Backfill)
             {
                 FittedAt = context.Clock.FromWall(head.FittedAt),
@@ -93,7 +96,7 @@ internal static class KeySnapshot
             key.Quiet.ReadAt = context.Clock.FromWall(head.ReadAt);
             return key;
         }
-        catch (Exception failure) when (failure is not (InvalidDataException or OutOfMemoryException))
+        catch (Exception failure) when (failure is not InvalidDataException && !OutOfMemory.Caused(failure))
         {
             // A user's own detector may throw anything at bytes that another version of it saved.
             throw new InvalidDataException($"it does not suit this release or these options ({failure.Message})", failure);
@@ -158,5 +161,8 @@ internal static class KeySnapshot
         /// <summary>That of its partition, while the key is in its backfill.</summary>
         [DataMember(Order = 9)] public long? HistoryEnd { get; set; }
         [DataMember(Order = 10)] public int HomePartitions { get; set; }
+
+        /// <inheritdoc cref="PipelineOptions.TypeColumn"/>
+        [DataMember(Order = 11)] public string? TypeColumn { get; set; }
     }
 }

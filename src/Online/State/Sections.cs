@@ -20,5 +20,18 @@ internal sealed class Sections(Dictionary<string, byte[]> byTag)
             ? StateCodec.Read<T>(bytes)
             : throw new InvalidDataException($"it has no section '{tag}'");
 
+    public void Remove(string tag) => byTag.Remove(tag);
+
+    /// <summary>Does nothing if there is no such section.</summary>
+    public void Change<T>(string tag, Action<T> change)
+        where T : class
+    {
+        if (Find<T>(tag) is { } value)
+        {
+            change(value);
+            Set(tag, value);
+        }
+    }
+
     public byte[] ToBytes() => StateCodec.Write(byTag);
 }

@@ -30,7 +30,7 @@ internal static class StateCodec
         {
             return MessagePackSerializer.Deserialize<T>(bytes, Options) ?? throw new InvalidDataException("one of its parts is empty");
         }
-        catch (MessagePackSerializationException failure)
+        catch (MessagePackSerializationException failure) when (!OutOfMemory.Caused(failure))
         {
             throw new InvalidDataException($"one of its parts cannot be read ({failure.GetBaseException().Message})", failure);
         }

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Time.Testing;
 using StreamMtd.Hosting;
 using StreamMtd.Tests.Sinks.Alerts;
+using static StreamMtd.Hosting.MemoryLevel;
 
 namespace StreamMtd.Tests.Hosting;
 
@@ -13,18 +14,18 @@ public class MemoryGuardTests
         using var log = new StringWriter();
         long live = 300;
         long garbage = 400;
-        var guard = new MemoryGuard(1000, collects => live + (garbage = collects ? 0 : garbage), clock, Delivery.LogTo(log));
+        var guard = new MemoryGuard(1000 << 20, collects => (live + (garbage = collects ? 0 : garbage)) << 20, clock, Delivery.LogTo(log));
 
-        bool[] states = [.. new long[] { 300, 590, 710, 580, 500 }.Select(IsShortAt)];
+        MemoryLevel[] levels = [.. new long[] { 300, 590, 710, 900, 580, 500 }.Select(LevelAt)];
 
-        Assert.Equal([false, false, true, true, false], states);
+        Assert.Equal([Enough, Enough, Short, Exhausted, Short, Enough], levels);
         Assert.Single(log.ToString().Split('\n'), line => line.Contains("Memory is short", StringComparison.Ordinal));
 
-        bool IsShortAt(long bytes)
+        MemoryLevel LevelAt(long megabytes)
         {
-            live = bytes;
+            live = megabytes;
             clock.Advance(TimeSpan.FromMinutes(1));
-            return guard.IsShort();
+            return guard.Check();
         }
     }
 }

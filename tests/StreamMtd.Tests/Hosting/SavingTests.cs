@@ -1,7 +1,11 @@
+using System.Text.Json;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
 using StreamMtd.Hosting;
+using StreamMtd.Ingest.Live;
 using StreamMtd.Model;
 using StreamMtd.Online;
 using StreamMtd.Tests.Hosting.Service;
@@ -92,6 +96,135 @@ public sealed class SavingTests : IDisposable
             inTurn.TrySetResult();
             gate.Task.Wait(Patience);
         }
+    }
+
+    [Theory]
+    [InlineData("full")]
+    [InlineData("refusing")]
+    public async Task While_the_folder_cannot_be_written_alerts_go_on_and_the_last_state_stays_and_then_it_is_saved_again(string trouble)
+    {
+        string path = StateFile.PathIn(_scratch.PathOf("state"));
+        await Tool.RunAsync("replay", _scratch.Write("a.csv", Poisson(5).Of().Csv()), "--state", _scratch.PathOf("state"));
+        byte[] good = await File.ReadAllBytesAsync(path);
+        _ = trouble == "full" && OperatingSystem.IsLinux()
+            ? File.CreateSymbolicLink(path + ".new", "/dev/full")
+            : Directory.CreateDirectory(path + ".new");
+        FakeTimeProvider clock = new(DateTimeOffset.UtcNow);
+        WatchedLog failed = new("Cannot save the state");
+        WatchedLog recovered = new("saved again");
+        using IHost host = Build([], services =>
+            services.AddSingleton<TimeProvider>(clock).AddSingleton<ILoggerProvider>(failed).AddSingleton<ILoggerProvider>(recovered));
+        StreamMtdService service = host.Services.GetRequiredService<StreamMtdService>();
+        await host.StartAsync();
+
+        clock.Advance(TimeSpan.FromSeconds(10));
+        await await Task.WhenAny(failed.Seen.Task, service.ExecuteTask).WaitAsync(Patience);
+        Assert.Single(await service.ListKeysAsync(default));
+        Assert.Equal(good, await File.ReadAllBytesAsync(path));
+        Assert.False(File.Exists(path + ".new"));
+
+        Array.ForEach(Directory.GetDirectories(_scratch.PathOf("state")), Directory.Delete);
+        clock.Advance(TimeSpan.FromSeconds(10));
+        await recovered.Seen.Task.WaitAsync(Patience);
+        Assert.NotEqual(good, await File.ReadAllBytesAsync(path));
+        await host.StopAsync();
+    }
+
+    [Fact]
+    public async Task A_last_save_that_fails_is_an_error_that_names_the_folder()
+    {
+        string state = _scratch.PathOf("state");
+        Directory.CreateDirectory(StateFile.PathIn(state) + ".new");
+        ToolResult result = await Tool.RunAsync(["watch", "--http", "off", "--state", state], "1700000000\n"u8.ToArray());
+
+        Assert.Equal(1, result.ExitCode);
+        Assert.Contains($"error: Cannot save the state in {state}", result.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void No_flipped_bit_in_a_state_file_changes_a_name_or_the_position_unnoticed()
+    {
+        using MemoryStream whole = new();
+        StateFile.Write(whole, new(1234, 5678), [("alpha", []), ("beta", [])]);
+        for (int bit = 0; bit < 8 * whole.Length; bit++)
+        {
+            byte[] damaged = whole.ToArray();
+            damaged[bit / 8] ^= (byte)(1 << (bit % 8));
+            _scratch.Write("watch.state", damaged);
+            try
+            {
+                using StateFile file = new(_scratch.PathOf(""));
+                Assert.Equal(["alpha", "beta"], file.Keys);
+                Assert.Equal(new FilePosition(1234, 5678), file.Position);
+            }
+            catch (BadInputException refusal)
+            {
+                Assert.Contains("damaged", refusal.Message, StringComparison.Ordinal);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData("side", "buy sell")]
+    [InlineData("venue", "east west")]
+    [InlineData("", "")]
+    public async Task Types_are_forgotten_when_they_come_from_another_column(string column, string types)
+    {
+        string[] rows =
+        [
+            .. Poisson(340).Select((stamp, i) => $"{stamp},{(i % 2 == 0 ? "buy" : "sell")},{(i % 3 == 0 ? "east" : "west")}"),
+        ];
+        await WatchAsync(rows[..300], "side");
+        JsonElement last = (await WatchAsync(rows[300..], column)).Records("forecast")[^1];
+
+        Assert.Equal(340, last.Number("seq"));
+        string forecast = last.TryGetProperty("nextType", out JsonElement next) ? next.GetRawText() : "";
+        Assert.Equal(types, string.Join(' ', "buy sell east west".Split(' ').Where(forecast.Contains)));
+        Assert.Equal(column.Length == 0, forecast.Length == 0);
+
+        async Task<ToolResult> WatchAsync(string[] part, string type)
+        {
+            string[] options = type.Length == 0 ? [] : ["--type", type];
+            ToolResult result = await Tool.RunAsync(
+                ["watch", "--http", "off", "--lags", "2", "--state", _scratch.PathOf("state"), .. options],
+                System.Text.Encoding.UTF8.GetBytes($"time,side,venue\n{string.Join('\n', part)}\n"));
+            return result.Succeeded();
+        }
+    }
+
+    [Fact]
+    public async Task When_memory_runs_out_the_keys_are_saved_and_the_service_ends_with_the_limit_and_the_remedy()
+    {
+        long used = 0;
+        MemoryGuard guard = new(100 << 20, _ => Interlocked.Read(ref used), TimeProvider.System, NullLogger.Instance);
+        using IHost host = Build(Poisson(5).Of(), services => services.AddSingleton(guard));
+        StreamMtdService service = host.Services.GetRequiredService<StreamMtdService>();
+        await host.StartAsync();
+        await Until.TrueAsync(async () => (await service.ListKeysAsync(default)).Length == 1, () => "No key came.");
+
+        Interlocked.Exchange(ref used, 90 << 20);
+        Exception failure = await Assert.ThrowsAsync<InsufficientMemoryException>(() => service.ExecuteTask.WaitAsync(Patience));
+
+        Assert.Matches("limit is 100 MB.*PipelineOptions.MaxKeys", failure.Message);
+        using StateFile saved = new(_scratch.PathOf("state"));
+        Assert.Equal(["a"], saved.Keys);
+    }
+
+    [Fact]
+    public async Task A_state_that_does_not_fit_in_memory_is_refused_and_left_as_it_is()
+    {
+        string state = Directory.CreateDirectory(_scratch.PathOf("state")).FullName;
+        using LiveRig rig = new LiveRig().Send(Poisson(15).Of());
+        rig.Checkpoint();
+        using MemoryStream whole = new();
+        StateFile.Write(whole, null, Enumerable.Range(0, 20_000).Select(number => ($"host-{number}", rig.Snapshots["a"])));
+        await File.WriteAllBytesAsync(StateFile.PathIn(state), whole.ToArray());
+
+        ToolResult result = await Tool.RunInHeapAsync(64, "watch", _scratch.Write("empty.log", ""), "--http", "off", "--state", state);
+
+        Assert.Equal(1, result.ExitCode);
+        Assert.Matches("error: Out of memory: the heap's limit is 64 MB.*of its 20000 keys fit", result.Error);
+        Assert.Equal(whole.Length, new FileInfo(StateFile.PathIn(state)).Length);
     }
 
     private IHost Build(StreamEvent[] events, Action<IServiceCollection> add)

@@ -164,19 +164,6 @@ public class IsolationTests
     }
 
     [Fact]
-    public void While_memory_is_short_keys_with_a_model_go_on_and_the_rest_are_set_aside()
-    {
-        using var rig = new LiveRig().Send([.. Stamps[..50].Of("old"), .. Stamps[..5].Of("young")]);
-        rig.Engine.Core.Limits = new(IsShortOfMemory: true);
-        rig.Send([.. Stamps[50..51].Of("old"), .. Stamps[5..6].Of("young"), .. Stamps[..1].Of("new")]);
-        Array.ForEach(new int[2], _ => rig.Checkpoint());
-
-        Assert.Equal(["young", "new"], rig.SetAsides.Select(aside => aside.Event.Key));
-        Assert.Equal(["old"], rig.Engine.Table.Keys.Select(key => key.Name));
-        Assert.Equal(51, rig.Forecasts[^1].Seq);
-    }
-
-    [Fact]
     public async Task A_question_that_throws_fails_its_asker_and_not_the_engine()
     {
         using var mailbox = new Mailbox();

@@ -63,6 +63,44 @@ public class RepartitionTests
         Assert.Equal(keys[0], Assert.Single(rig.Records.OfType<AlertRecord>()).Key);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Of_two_snapshots_of_a_key_the_older_one_hands_on_its_undelivered_alerts(bool isOlderFirst)
+    {
+        using LiveRig former = new LiveRig().Send(Heartbeat(200).Of());
+        former.Wait(60);
+        AlertRecord alert = Assert.Single(former.Announced);
+        former.Engine.Core.Outbox.Add(alert, new TaskCompletionSource().Task);
+        former.Checkpoint();
+        using LiveRig later = new LiveRig(time: former.Time).Send(Heartbeat(5, start: Epoch + (300 * Second)).Of());
+        later.Checkpoint();
+
+        using LiveRig owner = new(time: former.Time);
+        TaskCompletionSource delivery = new();
+        List<AlertRecord> posted = [];
+        owner.Engine.Output.Subscribe(batch =>
+        {
+            foreach (AlertRecord undelivered in batch.Inherited.SelectMany(inherited => inherited.Undelivered))
+            {
+                posted.Add(undelivered);
+                owner.Engine.Core.Outbox.Add(undelivered, delivery.Task);
+            }
+        });
+        foreach (LiveRig saved in isOlderFirst ? [former, later] : new[] { later, former })
+        {
+            owner.Engine.Restore("a", saved.Snapshots["a"]);
+        }
+
+        KeyState key = owner.Engine.Table.Find("a");
+        Assert.Equal(5, key.Model.Events);
+        Assert.Equal([alert.Id], posted.Select(one => one.Id));
+        Assert.Equal([alert.Id], key.Undelivered.Select(one => one.Id));
+        delivery.SetResult();
+        owner.Engine.Core.Outbox.RemoveDelivered();
+        Assert.Empty(key.Undelivered);
+    }
+
     private static LiveRig Owner(int partitions)
     {
         LiveRig rig = new();

@@ -78,11 +78,13 @@ public sealed class WatchTests : IDisposable
         Assert.Equal(Enumerable.Range(611, 10), second.Records("forecast").Select(record => record.GetProperty("seq").GetInt32()));
     }
 
-    [Fact]
-    public async Task A_state_of_version_1_opens_and_a_damaged_one_is_refused()
+    [Theory]
+    [InlineData("watch-state-v1.bin")]
+    [InlineData("watch-state-v2.bin")]
+    public async Task A_state_of_each_version_opens_and_a_damaged_one_is_refused(string name)
     {
         string state = Directory.CreateDirectory(_scratch.PathOf("state")).FullName;
-        byte[] sample = await File.ReadAllBytesAsync(Path.Combine(Repository.Root, "tests/StreamMtd.Tests/Samples/watch-state-v1.bin"));
+        byte[] sample = await File.ReadAllBytesAsync(Path.Combine(Repository.Root, "tests/StreamMtd.Tests/Samples", name));
         await File.WriteAllBytesAsync(Path.Combine(state, "watch.state"), sample);
         string[] arguments = ["watch", "--http", "off", "--lags", "2", "--idle", "9999w", "--state", state];
         ToolResult result = await Tool.RunAsync(arguments, Encoding.UTF8.GetBytes("1700000151\n"));
