@@ -39,6 +39,7 @@ internal static class Doctor
                 TopicPartition[] partitions = await new TopicChecks(cluster, kafka, report, log, stopping).RunAsync();
                 if (partitions.Length > 0)
                 {
+                    report(await new GroupCheck(cluster, kafka.Subscription.Group).RunAsync(partitions).WaitAsync(stopping));
                     new SampleCheck(cluster, kafka.Subscription, decoder, report).Run(partitions, stopping);
                 }
             }

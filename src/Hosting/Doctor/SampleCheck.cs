@@ -94,10 +94,6 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
         Dictionary<TopicPartition, long> starts = cluster.ListOffsets(partitions, LogEdge.Start);
         Dictionary<TopicPartition, long> ends = cluster.ListOffsets(partitions, LogEdge.LastStable);
         using IConsumer<byte[]?, byte[]?> reader = cluster.CreateConsumer(cluster.Properties.Reader(subscription.Group));
-        bool hasRun = reader.Committed(partitions, Patience).Exists(commit => !commit.Offset.IsSpecial);
-        report(
-            Diagnosis.Ok($"The group {subscription.Group} {(hasRun ? "will go on from its commits" : "has not read this input before")}."));
-
         HashSet<TopicPartition> unread = [.. partitions.Where(partition => ends[partition] > starts[partition])];
         int each = Math.Max(MessagesMax / Math.Max(1, unread.Count), MessagesPerPartitionLeast);
         reader.Assign(
@@ -107,7 +103,7 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
         List<ConsumeResult<byte[]?, byte[]?>> messages = [];
         while (unread.Count > 0 && !patience.IsCancellationRequested)
         {
-            ConsumeResult<byte[]?, byte[]?>? result = reader.Consume(millisecondsTimeout: 100);
+            ConsumeResult<byte[]?, byte[]?>? result = Consume(reader);
             if (result is not null && (result.IsPartitionEOF || result.Offset >= ends[result.TopicPartition]))
             {
                 unread.Remove(result.TopicPartition);
@@ -121,7 +117,20 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
         stopping.ThrowIfCancellationRequested();
         return unread.Count == 0
             ? messages
-            : throw new KafkaException(new Error(ErrorCode.Local_TimedOut, $"{unread.First()} could not be read"));
+            : throw new KafkaException(new Error(ErrorCode.Local_TimedOut, $"{Cluster.NameOf(unread.First())} could not be read"));
+    }
+
+    private static ConsumeResult<byte[]?, byte[]?>? Consume(IConsumer<byte[]?, byte[]?> reader)
+    {
+        try
+        {
+            return reader.Consume(millisecondsTimeout: 100);
+        }
+        catch (ConsumeException refusal) when (refusal.Error.Code == ErrorCode.GroupAuthorizationFailed)
+        {
+            // The check of the group has said so, and this reader needs no right on it.
+            return null;
+        }
     }
 
     private Decoded Decode(ConsumeResult<byte[]?, byte[]?> result, CancellationToken stopping)
@@ -134,6 +143,6 @@ internal sealed class SampleCheck(Cluster cluster, Subscription subscription, Me
     {
         public StreamEvent Event => Decoded.Event;
 
-        public string Place => FormattableString.Invariant($"{Message.Topic}[{Message.Partition.Value}] offset {Message.Offset.Value}");
+        public string Place => FormattableString.Invariant($"{Cluster.NameOf(Message.TopicPartition)} offset {Message.Offset.Value}");
     }
 }

@@ -17,19 +17,24 @@ internal sealed class TopicChecks(Cluster cluster, KafkaOptions kafka, Action<Di
     /// <summary>Returns the input's partitions.</summary>
     public async Task<TopicPartition[]> RunAsync()
     {
-        // Where naming a topic would create it, only the list of all is asked for.
-        Dictionary<string, int> topics = await _admin.ListAsync(cluster.Profile.HasTopicAdministration ? kafka.Subscription.Names : []);
+        // Only the list of all topics and a description create none. The list leaves out those that we may not see.
+        Dictionary<string, int> topics = await _admin.ListAsync([]);
         Dictionary<string, int> inputs = topics.Where(topic => kafka.Subscription.Covers(topic.Key)).ToDictionary();
+        IReadOnlyList<TopicPlan> plans = TopicSetup.Plan(kafka.Outputs, inputs.Values.DefaultIfEmpty(1).Max());
+        Dictionary<string, TopicState> states =
+            await _admin.DescribeAsync([.. kafka.Subscription.Names, .. inputs.Keys, .. plans.Select(plan => plan.Name)], withRights: true);
         foreach (string wanted in kafka.Subscription.Topics)
         {
-            ReportInput(kafka.Subscription with { Topics = [wanted] }, topics);
+            Subscription one = kafka.Subscription with { Topics = [wanted] };
+            IEnumerable<Diagnosis> lacking =
+                states.Where(state => one.Covers(state.Key)).SelectMany(state => JudgeRights(state.Key, state.Value, AclOperation.Read));
+            Report(lacking, otherwise: JudgeInput(one, topics));
         }
 
-        IReadOnlyList<TopicPlan> plans = TopicSetup.Plan(kafka.Outputs, inputs.Values.DefaultIfEmpty(1).Max());
-        await CheckMissingAsync([.. plans.Where(plan => !topics.ContainsKey(plan.Name))]);
-        foreach (TopicPlan plan in plans.Where(plan => topics.ContainsKey(plan.Name)))
+        await CheckMissingAsync([.. plans.Where(plan => states[plan.Name].IsMissing)]);
+        foreach (TopicPlan plan in plans.Where(plan => !states[plan.Name].IsMissing))
         {
-            await CheckOutputAsync(plan, topics[plan.Name]);
+            await CheckOutputAsync(plan, states[plan.Name]);
         }
 
         return [.. inputs.SelectMany(topic => Enumerable.Range(0, topic.Value).Select(number => new TopicPartition(topic.Key, number)))];
@@ -38,7 +43,12 @@ internal sealed class TopicChecks(Cluster cluster, KafkaOptions kafka, Action<Di
     /// <summary>What is wrong with an existing snapshot topic. A setting that could not be read is null.</summary>
     internal static IEnumerable<Diagnosis> JudgeSnapshots(string topic, Func<string, string?> setting)
     {
-        if (setting("cleanup.policy") is { } policy and not "compact")
+        if (setting("cleanup.policy") is not { } policy)
+        {
+            yield return Diagnosis.Warning(
+                $"The settings of {topic} could not be read. Give this user DescribeConfigs on it, or see that it is compacted.");
+        }
+        else if (policy != "compact")
         {
             yield return Diagnosis.Failed(
                 $"{topic} has cleanup.policy={policy}, so retention would delete quiet keys. Set it to compact.");
@@ -59,19 +69,21 @@ internal sealed class TopicChecks(Cluster cluster, KafkaOptions kafka, Action<Di
         long? Number(string name) => long.TryParse(setting(name), CultureInfo.InvariantCulture, out long number) ? number : null;
     }
 
-    private void ReportInput(Subscription wanted, Dictionary<string, int> topics)
+    private static IEnumerable<Diagnosis> JudgeRights(string topic, TopicState state, params AclOperation[] needed) =>
+        Rights.Judge(topic, Refusals.IsMissingRight(state.Error) ? [] : state.Rights is { Count: > 0 } rights ? rights : null, needed);
+
+    private static Diagnosis JudgeInput(Subscription wanted, Dictionary<string, int> topics)
     {
         KeyValuePair<string, int>[] found = [.. topics.Where(topic => wanted.Covers(topic.Key))];
         if (found.Length > 0)
         {
             string names = string.Join(", ", found.Select(topic => topic.Key).Order(StringComparer.Ordinal).Take(TopicsNamedMax));
-            report(Diagnosis.Ok($"Found {names}, with {found.Sum(topic => topic.Value)} partitions."));
-            return;
+            return Diagnosis.Ok($"Found {names}, with {found.Sum(topic => topic.Value)} partitions.");
         }
 
         string[] visible = [.. topics.Keys.Where(name => !name.StartsWith('_')).Order(StringComparer.Ordinal).Take(TopicsNamedMax)];
         string others = visible.Length == 0 ? "This user sees no topic." : $"This user sees {string.Join(", ", visible)}.";
-        report(Diagnosis.Failed($"There is no topic {wanted}. Create it, or correct KafkaOptions.Topics. {others}"));
+        return Diagnosis.Failed($"There is no topic {wanted}. Create it, or correct KafkaOptions.Topics. {others}");
     }
 
     private async Task CheckMissingAsync(TopicPlan[] missing)
@@ -86,27 +98,22 @@ internal sealed class TopicChecks(Cluster cluster, KafkaOptions kafka, Action<Di
         report(refusal is null ? Diagnosis.Ok($"The service will create {names}.") : Diagnosis.Failed(refusal));
     }
 
-    private async Task CheckOutputAsync(TopicPlan plan, int partitions)
+    private async Task CheckOutputAsync(TopicPlan plan, TopicState state)
     {
-        List<Diagnosis> found = [];
-        if ((await _admin.DescribeAsync([plan.Name])) is [{ AuthorizedOperations: { Count: > 0 } rights }])
-        {
-            AclOperation[] needed = plan.Name == kafka.Outputs.Snapshots ? [AclOperation.Write, AclOperation.Read] : [AclOperation.Write];
-            found.AddRange(needed.Except(rights).Select(right => Diagnosis.Failed($"Give this user {right} on {plan.Name}.")));
-        }
-
-        if (plan.Name == kafka.Outputs.Snapshots && cluster.Profile.HasTopicAdministration)
+        bool isSnapshots = plan.Name == kafka.Outputs.Snapshots;
+        List<Diagnosis> found =
+            [.. JudgeRights(plan.Name, state, isSnapshots ? [AclOperation.Write, AclOperation.Read] : [AclOperation.Write])];
+        if (isSnapshots && state.Error == ErrorCode.NoError && cluster.Profile.HasTopicAdministration)
         {
             found.AddRange(JudgeSnapshots(plan.Name, (await _admin.ReadSettingsAsync(plan.Name, stopping)).GetValueOrDefault));
-            if (partitions < plan.Partitions)
+            if (state.HasLeader.Length < plan.Partitions)
             {
                 found.Add(Diagnosis.Warning($"{plan.Name} has fewer partitions than the input. Add some, or give this user Alter on it."));
             }
         }
 
-        foreach (Diagnosis diagnosis in found.DefaultIfEmpty(Diagnosis.Ok($"Found {plan.Name}.")))
-        {
-            report(diagnosis);
-        }
+        Report(found, otherwise: Diagnosis.Ok($"Found {plan.Name}."));
     }
+
+    private void Report(IEnumerable<Diagnosis> faults, Diagnosis otherwise) => faults.DefaultIfEmpty(otherwise).ToList().ForEach(report);
 }

@@ -22,6 +22,7 @@ internal sealed class KafkaSource : ISource
     private static readonly TimeSpan IdleWait = TimeSpan.FromMilliseconds(20);
 
     private readonly RefusalCount _refusals = new();
+    private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private ServiceParts _parts = null!;
     private MessageDecoder? _decoder;
     private Cluster? _firstCluster;
@@ -89,6 +90,7 @@ internal sealed class KafkaSource : ISource
     public void Close()
     {
         End(failure: null);
+        _closed.TrySetResult();
         Interlocked.Exchange(ref _firstCluster, null)?.Dispose();
         Interlocked.Exchange(ref _decoder, null)?.Dispose();
     }
@@ -154,7 +156,7 @@ internal sealed class KafkaSource : ISource
             int snapshotPartitions = await setup.PrepareAsync(reason => _parts.Status.NotReady = reason, stopping).WaitAsync(stopping);
             Connection connection = new(cluster, snapshotPartitions, new(TaskCreationOptions.RunContinuationsAsynchronously));
             Volatile.Write(ref _connection, connection);
-            await connection.Ended.Task;
+            await await Task.WhenAny(connection.Ended.Task, _closed.Task);
         }
         catch (KafkaException failure)
         {

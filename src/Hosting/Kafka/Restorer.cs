@@ -2,7 +2,6 @@ using System.Threading.Channels;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Kafka;
-using StreamMtd.Online;
 using Partition = StreamMtd.Online.Partition;
 
 namespace StreamMtd.Hosting;
@@ -11,11 +10,14 @@ namespace StreamMtd.Hosting;
 /// Reads the snapshots of newly assigned partitions on another thread, and gives them to the engine a few at a time. So the other
 /// partitions go on, the group is still polled, and only a small share of the snapshots is ever in memory.
 /// </summary>
-internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopic snapshots) : IDisposable
+internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopic snapshots, Action<InputPartition, PartitionLog> open)
+    : IDisposable
 {
-    private const int GroupsMax = 8;
-
     private static readonly TimeSpan TurnMax = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
+
+    private readonly AssignmentReader _reader =
+        new(cluster, new(cluster, parts.Log), snapshots, hasManyTopics: parts.Options.Kafka.Subscription.OnlyTopic is null);
 
     private readonly Queue<Assignment> _assignments = [];
     private readonly CancellationTokenSource _closing = new();
@@ -26,21 +28,30 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
     // With none, the partition stays closed. A key that was left out would lose its alerts, and later overwrite its own snapshot.
     private bool HasMemory => !parts.Engine.Limits.IsShortOfMemory;
 
-    public void Begin(IReadOnlyList<InputPartition> partitions)
+    public void Begin(IReadOnlyList<InputPartition> partitions, TimeSpan delay = default)
     {
         if (partitions.FirstOrDefault(partition => !snapshots.HasRoomFor(partition.Home())) is { } added)
         {
             throw new KafkaException(
-                new Error(ErrorCode.Local_UnknownPartition, $"{added.Home()} is new, and the snapshot topic must grow to match"));
+                new Error(ErrorCode.Local_UnknownPartition, $"{added} is new, and the snapshot topic must grow to match"));
         }
 
         CancellationToken closing = _closing.Token;
-        Channel<Group> groups = Channel.CreateBounded<Group>(1);
-        _assignments.Enqueue(new(partitions, groups, OwnThread.Run(() => Read(partitions, groups.Writer, closing))));
+        Channel<SavedGroup> groups = Channel.CreateBounded<SavedGroup>(1);
+        _assignments.Enqueue(new(partitions, groups, OwnThread.Run(Read)));
+
+        void Read()
+        {
+            Task.Delay(delay, closing).GetAwaiter().GetResult();
+            foreach (SavedGroup group in _reader.Read(partitions, closing))
+            {
+                groups.Writer.WriteAsync(group, closing).AsTask().GetAwaiter().GetResult();
+            }
+        }
     }
 
     /// <summary>Gives the engine some of what has been read, and opens an assignment's partitions when it has had all.</summary>
-    public void Poll(GroupSource source)
+    public void Poll(IReadOnlyList<InputPartition> owned)
     {
         if (!_assignments.TryPeek(out Assignment? assignment))
         {
@@ -48,9 +59,9 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         }
 
         bool isRead = assignment.Reading.IsCompleted;
-        if (assignment.Groups.Reader.TryPeek(out Group? group))
+        if (assignment.Groups.Reader.TryPeek(out SavedGroup? group))
         {
-            assignment.Keys += RestoreSome(group, source);
+            RestoreSome(assignment, group, owned);
             if (group.Snapshots.Count == 0)
             {
                 assignment.Groups.Reader.TryRead(out _);
@@ -59,7 +70,7 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         else if (isRead)
         {
             _assignments.Dequeue().Reading.GetAwaiter().GetResult();
-            Open([.. assignment.Partitions.Intersect(source.Partitions)], assignment.Keys, source);
+            Finish(assignment, [.. assignment.Partitions.Intersect(owned)]);
         }
     }
 
@@ -69,78 +80,44 @@ internal sealed class Restorer(ServiceParts parts, Cluster cluster, SnapshotTopi
         _closing.Dispose();
     }
 
-    private int RestoreSome(Group group, GroupSource source)
+    private void RestoreSome(Assignment assignment, SavedGroup group, IReadOnlyList<InputPartition> owned)
     {
-        HashSet<Partition> owned = [];
-        foreach (InputPartition partition in group.Facts.Keys.Intersect(source.Partitions))
+        HashSet<Partition> homes = [];
+        foreach (InputPartition partition in group.Logs.Keys.Intersect(owned))
         {
-            owned.Add(partition.Home());
-            parts.Engine.Assign(partition.Home(), group.Facts[partition]);
+            homes.Add(partition.Home());
+            assignment.Logs[partition] = group.Logs[partition];
+            parts.Engine.Assign(partition.Home(), group.Logs[partition].Facts);
         }
 
-        int keys = 0;
         long began = parts.Clock.GetTimestamp();
         while (HasMemory
             && parts.Clock.GetElapsedTime(began) < TurnMax
             && group.Snapshots.TryDequeue(out (Partition Home, string Key, byte[] Bytes) saved))
         {
-            keys += owned.Contains(saved.Home) && parts.Engine.Saved.Restore(saved.Home, saved.Key, saved.Bytes) ? 1 : 0;
-        }
-
-        return keys;
-    }
-
-    private void Open(InputPartition[] partitions, int keys, GroupSource source)
-    {
-        foreach (InputPartition partition in partitions)
-        {
-            // With --from latest, a restart before the first checkpoint would otherwise choose a later start.
-            source.TryCommit(partition.Id.Topic, partition.Id.Partition, partition.Next);
-            partition.IsOpen = true;
-        }
-
-        if (partitions.Length > 0)
-        {
-            parts.Log.LogInformation("Reading {Partitions}, with {Keys} saved keys.", partitions.Describe(), keys);
+            assignment.Keys += homes.Contains(saved.Home) && parts.Engine.Saved.Restore(saved.Home, saved.Key, saved.Bytes) ? 1 : 0;
         }
     }
 
-    private void Read(IReadOnlyList<InputPartition> partitions, ChannelWriter<Group> groups, CancellationToken closing)
+    private void Finish(Assignment assignment, InputPartition[] owned)
     {
-        TopicAdmin admin = new(cluster, parts.Log);
-        string[] topics = [.. partitions.Select(partition => partition.Id.Topic).Distinct()];
-        Dictionary<string, string> topicIds = admin.ReadIdsAsync(topics).GetAwaiter().GetResult();
-        Dictionary<string, int> counts = admin.CountPartitionsAsync(topics).GetAwaiter().GetResult();
-        using SnapshotReader reader = snapshots.OpenReader();
-        foreach (InputPartition[] group in partitions
-                .OrderBy(partition => partition.Id.Partition.Value)
-                .Chunk(1 + ((partitions.Count - 1) / GroupsMax)))
+        InputPartition[] restored = [.. owned.Where(assignment.Logs.ContainsKey)];
+        if (restored.Length > 0)
         {
-            LatestSnapshots latest = reader.Read([.. group.Select(partition => partition.Home())], closing);
+            Array.ForEach(restored, partition => open(partition, assignment.Logs[partition]));
+            parts.Log.LogInformation("Reading {Partitions}, with {Keys} saved keys.", restored.Describe(), assignment.Keys);
+        }
 
-            // The ends are asked for last, so that only a snapshot from a truncated log can lie beyond them.
-            Dictionary<TopicPartition, long> ends = cluster.ListOffsets(
-                [.. group.Select(partition => partition.Id)],
-                LogEdge.HighWatermark);
-            Dictionary<InputPartition, PartitionFacts> facts = group.ToDictionary(
-                partition => partition,
-                partition => new PartitionFacts
-                {
-                    EndOffset = ends[partition.Id],
-                    TopicId = topicIds.GetValueOrDefault(partition.Id.Topic),
-                    Partitions = counts.GetValueOrDefault(partition.Id.Topic),
-                    IsOneOfManyTopics = parts.Options.Kafka.Subscription.OnlyTopic is null,
-                });
-            groups.WriteAsync(new(facts, latest.Take()), closing).AsTask().GetAwaiter().GetResult();
+        if (restored.Length < owned.Length)
+        {
+            Begin([.. owned.Except(restored)], RetryDelay);
         }
     }
 
-    private sealed record Group(
-        Dictionary<InputPartition, PartitionFacts> Facts,
-        Queue<(Partition Home, string Key, byte[] Bytes)> Snapshots);
-
-    private sealed record Assignment(IReadOnlyList<InputPartition> Partitions, Channel<Group> Groups, Task Reading)
+    private sealed record Assignment(IReadOnlyList<InputPartition> Partitions, Channel<SavedGroup> Groups, Task Reading)
     {
+        public Dictionary<InputPartition, PartitionLog> Logs { get; } = [];
+
         public int Keys { get; set; }
     }
 }

@@ -29,11 +29,14 @@ internal sealed class Session : ISourceListener, IDisposable
     private readonly Intake _intake;
     private readonly ITimer _renewals;
     private readonly Checkpoints _checkpoints;
-    private readonly TopicGrowth _growth;
+    private readonly EndOffsetProbe _probe;
+    private readonly TopicWatch _topics;
+    private readonly InputOffsets _offsets;
+    private readonly BrokerWaits _brokerWaits;
+    private readonly WaitLog _waitLog;
     private readonly Action<InputBatch> _takeTurn;
     private ExceptionDispatchInfo? _failure;
     private bool _hasStoppedCleanly;
-    private bool _wasCutOff;
     private bool _hasReviewedAlerts;
 
     public Session(
@@ -49,9 +52,8 @@ internal sealed class Session : ISourceListener, IDisposable
         _cluster = cluster;
         KafkaOptions options = parts.Options.Kafka;
         SnapshotTopic snapshots = new(cluster, options.Outputs.Snapshots, snapshotPartitions, options.Subscription.Group);
-        EndOffsetProbe probe = new(cluster.AskOffsetsAsync, standIn: new(options.Outputs.Snapshots, 0), parts.Clock);
         _producer = new TrackedProducer(cluster.CreateProducer(), stopping);
-        _source = new GroupSource(cluster, options.Subscription, this, probe, parts.Clock);
+        _source = new GroupSource(cluster, options.Subscription, this, parts.Clock);
         _backpressure = new Backpressure(_producer, parts.Engine, parts.Clock);
         _sink = new KafkaSink(_producer, options.Outputs);
         _intake = new Intake(parts, decoder, _sink);
@@ -59,15 +61,25 @@ internal sealed class Session : ISourceListener, IDisposable
         Lease lease = new(timeout, parts.Clock);
         _renewals = parts.Clock.CreateTimer(_ => lease.Renew(), null, timeout / 8, timeout / 8);
         _checkpoints = new Checkpoints(parts, new(_producer, _source, snapshots, lease, parts.Status), cluster.Profile, stopping);
-        _restorer = new Restorer(parts, cluster, snapshots);
-        _growth = new TopicGrowth(parts, cluster);
+        _offsets = new InputOffsets(parts, _source, snapshots, _producer);
+        _restorer = new Restorer(parts, cluster, snapshots, _offsets.Open);
+        _probe = new EndOffsetProbe(cluster.AskOffsetsAsync, parts.Clock);
+        TopicAdmin admin = new(cluster, parts.Log);
+        _topics = new TopicWatch(topics => admin.DescribeAsync(topics), snapshots.Name, parts.Clock);
+        _brokerWaits = new BrokerWaits(_topics, snapshots);
+        _waitLog = new WaitLog(parts.Log, parts.Clock);
     }
 
     /// <inheritdoc cref="ISource.Poll"/>
     public void Poll()
     {
-        _restorer.Poll(_source);
-        _growth.Poll(_source.Partitions);
+        _restorer.Poll(_source.Partitions);
+        _probe.Poll(_source.Partitions);
+        if (_topics.Poll(_source.Partitions))
+        {
+            FollowTopics();
+        }
+
         Pressure pressure = _backpressure.Measure();
         if (pressure == Pressure.Wait)
         {
@@ -143,16 +155,27 @@ internal sealed class Session : ISourceListener, IDisposable
         _parts.Log.LogInformation("Handed over {Partitions}.", partitions.Describe());
     }
 
-    void ISourceListener.OnOffsetsLost(TopicPartition partition, long first, long count)
+    void ISourceListener.OnOffsetsLost(InputPartition partition, long count) => _offsets.LoseToRetention(partition, count);
+
+    private void FollowTopics()
     {
-        _parts.Status.OffsetsLost += count;
-        _parts.Log.LogError(
-            "Lost {Count} offsets of {Topic}[{Partition}], from {First}: retention deleted them before they were read. "
-                + "Keep the topic longer, or add instances.",
-            count,
-            partition.Topic,
-            partition.Partition.Value,
-            first);
+        if (_topics.Ended is [var first, ..])
+        {
+            foreach (EndedLog ended in _topics.Ended.Where(ended => ended.Unread > 0))
+            {
+                _offsets.Lose(ended.Partition, ended.Unread, "their topic was deleted before they were read");
+            }
+
+            // What has been read cannot be read again, so it is saved first.
+            _hasStoppedCleanly = TrySave(_source.Partitions);
+            string change = first.IsMissing ? "was deleted" : "was deleted and made anew";
+            throw new KafkaException(new Error(ErrorCode.UnknownTopicOrPart, $"the topic {first.Partition.Id.Topic} {change}"));
+        }
+
+        foreach ((string name, TopicState topic) in _topics.Topics)
+        {
+            _parts.Engine.Grow(name, topic.HasLeader.Length);
+        }
     }
 
     private void TakeTurn()
@@ -189,40 +212,37 @@ internal sealed class Session : ISourceListener, IDisposable
 
     private void ReportStatus()
     {
-        _parts.Status.Partitions = _source.Partitions;
-        _parts.Status.NotReady = WhyNotReady();
-        if (_source.IsCutOff && _cluster.Log.ConnectionFailure is { Code: ErrorCode.Local_Authentication } login)
+        IReadOnlyList<InputPartition> owned = _source.Partitions;
+        Error? failure = _cluster.Log.ConnectionFailure;
+        bool isCutOff = _brokerWaits.IsCutOff(owned);
+        Wait? wait = isCutOff ? new("Kafka is not answering.") : _brokerWaits.FindMissingLeader(owned) ?? FindOwnWait();
+        _parts.Status.Partitions = owned;
+        _parts.Status.NotReady = wait?.Reason;
+
+        // Some producers always have a transaction open, so one does not make the service unready.
+        _waitLog.Report(
+            wait ?? BrokerWaits.FindOpenTransaction(owned),
+            isCutOff ? $" Last connection failure: {failure?.Reason ?? "none"}" : "");
+        if (isCutOff && failure?.Code == ErrorCode.Local_Authentication)
         {
-            throw new KafkaException(login);
+            throw new KafkaException(failure);
         }
 
-        if (_source.IsCutOff == _wasCutOff)
+        if (isCutOff && owned.Count == 0)
         {
-            return;
-        }
-
-        _wasCutOff = !_wasCutOff;
-        if (_wasCutOff)
-        {
-            _parts.Log.LogWarning(
-                "Kafka is not answering. Last connection failure: {Failure}",
-                _cluster.Log.ConnectionFailure?.Reason ?? "none");
-        }
-        else
-        {
-            _parts.Log.LogInformation("Kafka is answering again.");
+            throw new KafkaException(new Error(ErrorCode.Local_AllBrokersDown, "no broker answers"));
         }
     }
 
-    private string? WhyNotReady() =>
+    private Wait? FindOwnWait() =>
         this switch
         {
-            { _source.IsCutOff: true } => "Kafka is not answering.",
-            { _source.HasJoined: false } => "Joining the consumer group.",
-            { _source.IsOpening: true, _parts.Engine.Limits.IsShortOfMemory: true } => "Memory is too short to restore the saved keys.",
-            { _source.IsOpening: true } => "Restoring keys.",
-            { _backpressure.IsStalled: true } => "Kafka is not acknowledging records.",
-            { _intake.IsBlocked: true } => "The schema registry is not answering.",
+            { _source.HasJoined: false } => new("Joining the consumer group.", IsRoutine: true),
+            { _source.IsOpening: true, _parts.Engine.Limits.IsShortOfMemory: true } =>
+                new("Memory is too short to restore the saved keys."),
+            { _source.IsOpening: true } => new("Restoring keys.", IsRoutine: true),
+            { _backpressure.IsStalled: true } => new("Kafka is not acknowledging records."),
+            { _intake.IsBlocked: true } => new("The schema registry is not answering."),
             _ => null,
         };
 

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using StreamMtd.Ingest.Kafka;
+using StreamMtd.Model;
 using StreamMtd.Sinks;
 
 namespace StreamMtd.Hosting;
@@ -34,6 +35,11 @@ internal sealed class TopicSetup(Cluster cluster, Subscription subscription, Out
     /// </summary>
     public async Task<int> PrepareAsync(Action<string> waiting, CancellationToken stopping)
     {
+        if (await NewGroupProtocol.FindRefusalAsync(cluster.Properties) is { } refusal)
+        {
+            throw new BadInputException(refusal);
+        }
+
         int needed = await AwaitInputAsync(waiting, stopping);
         int found = (await _admin.EnsureAsync(Plan(outputs, needed), stopping))[outputs.Snapshots];
         if (!cluster.Profile.HasTopicAdministration)

@@ -84,7 +84,7 @@ internal sealed class ServiceTelemetry
     private void Watch(IReadOnlyList<ServiceStatus> statuses)
     {
         WatchGauge("ready", "1 when /readyz succeeds.", () => statuses.All(status => status.NotReady is null) ? 1 : 0);
-        WatchCounter("offsets.lost", "Offsets that retention removed before they were read.", () =>
+        WatchCounter("offsets.lost", "Offsets that were deleted before they were read.", () =>
             statuses.Sum(status => status.OffsetsLost));
         WatchCounter("kafka.reconnects", "Times that a Kafka failure made the service go back to its last checkpoint.", () =>
             statuses.Sum(status => status.Reconnects));

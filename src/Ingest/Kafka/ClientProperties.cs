@@ -40,6 +40,8 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
 
     public bool ReadsUncommitted => Is("isolation.level", "read_uncommitted");
 
+    public bool UsesNewGroupProtocol => Is("group.protocol", "consumer");
+
     public ClientProperties For(BrokerProfile found) => new(bootstrap, given, found);
 
     public void WarnOfReserved(ILogger log)
@@ -79,7 +81,7 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
         defaults["auto.commit.interval.ms"] = "1000";
 
         // Under the newer protocol the broker owns these three, and librdkafka refuses them.
-        if (!Is("group.protocol", "consumer"))
+        if (!UsesNewGroupProtocol)
         {
             defaults["partition.assignment.strategy"] = "cooperative-sticky";
             defaults["session.timeout.ms"] = Text(Profile.SessionTimeoutMilliseconds);
@@ -109,9 +111,11 @@ internal sealed class ClientProperties(string bootstrap, IReadOnlyDictionary<str
         {
             ["fetch.wait.max.ms"] = Text(Profile.FetchWaitMilliseconds),
             ["fetch.queue.backoff.ms"] = "10",
-            ["fetch.error.backoff.ms"] = "100",
             ["queued.max.messages.kbytes"] = "16384",
             ["dotnet.consumer.consume.result.fields"] = "timestamp,topic",
+
+            // Time to notice that a topic was made anew, before the client goes on in the new one at the old offset.
+            ["fetch.error.backoff.ms"] = "1000",
         };
 
     private static Dictionary<string, string> Consumer(Dictionary<string, string> properties, string group, bool commits)

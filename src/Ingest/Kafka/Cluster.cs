@@ -59,6 +59,9 @@ internal sealed class Cluster : IDisposable
         }
     }
 
+    /// <summary>Such as <c>trades[0]</c>.</summary>
+    public static string NameOf(TopicPartition id) => FormattableString.Invariant($"{id.Topic}[{id.Partition.Value}]");
+
     public IProducer<byte[]?, byte[]?> CreateProducer() =>
         Build(
             new ProducerBuilder<byte[]?, byte[]?>(Properties.Producer())
@@ -83,7 +86,7 @@ internal sealed class Cluster : IDisposable
     {
         Dictionary<TopicPartition, long> offsets = AskOffsetsAsync(partitions, edge).GetAwaiter().GetResult();
         return partitions.FirstOrDefault(partition => !offsets.ContainsKey(partition)) is { } silent
-            ? throw new KafkaException(new Error(ErrorCode.Local_TimedOut, $"the leader of {silent} did not give its offsets"))
+            ? throw new KafkaException(new Error(ErrorCode.Local_TimedOut, $"the leader of {NameOf(silent)} did not give its offsets"))
             : offsets;
     }
 

@@ -12,9 +12,7 @@ internal sealed class GroupSource
     private const int MessagesPerPoll = 256;
 
     private readonly Cluster _cluster;
-    private readonly Subscription _subscription;
     private readonly ISourceListener _listener;
-    private readonly EndOffsetProbe _probe;
     private readonly TimeProvider _clock;
     private readonly IConsumer<byte[]?, byte[]?> _consumer;
     private readonly string? _onlyTopic;
@@ -24,13 +22,11 @@ internal sealed class GroupSource
     private InputPartition? _latest;
     private ExceptionDispatchInfo? _failure;
 
-    public GroupSource(Cluster cluster, Subscription subscription, ISourceListener listener, EndOffsetProbe probe, TimeProvider clock)
+    public GroupSource(Cluster cluster, Subscription subscription, ISourceListener listener, TimeProvider clock)
     {
         _clock = clock;
         _cluster = cluster;
-        _subscription = subscription;
         _listener = listener;
-        _probe = probe;
         _onlyTopic = subscription.OnlyTopic;
         Dictionary<string, string> properties = cluster.Properties.Member(subscription.Group);
         if (_onlyTopic is not null)
@@ -62,8 +58,6 @@ internal sealed class GroupSource
     /// <summary>Whether some partition has yet to be opened.</summary>
     public bool IsOpening => Array.Exists(_partitions, partition => !partition.IsOpen);
 
-    public bool IsCutOff => _probe.IsCutOff;
-
     /// <summary>While set, every partition is paused. Polling must go on, or the group would take them away.</summary>
     public bool IsFull { get; set; }
 
@@ -79,12 +73,6 @@ internal sealed class GroupSource
         }
 
         batch.HasMore = count == MessagesPerPoll;
-        _probe.Poll(_partitions);
-        if (_partitions.Length == 0 && IsCutOff)
-        {
-            throw Failure(ErrorCode.Local_AllBrokersDown, "no broker answers");
-        }
-
         foreach (InputPartition partition in _partitions.Where(partition => partition.IsOpen))
         {
             partition.ReleaseHeld(batch.Messages);
@@ -93,17 +81,31 @@ internal sealed class GroupSource
             // A client can stop fetching a partition without any error, and a new client is the only cure.
             if (partition.HasStalled() && count < MessagesPerPoll)
             {
-                throw Failure(ErrorCode.Local_TimedOut, $"{partition.Id} has unread messages, but none has come for a minute");
+                throw Failure(ErrorCode.Local_TimedOut, $"{partition} has unread messages, but none has come for a minute");
             }
         }
     }
+
+    /// <summary>Starts to read a partition at this offset.</summary>
+    public void Open(InputPartition partition, long next)
+    {
+        _consumer.Seek(new(partition.Id, next));
+        partition.Fetched = next;
+        partition.IsOpen = true;
+
+        // With --from latest, a restart before the first checkpoint would otherwise choose a later start.
+        TryCommit(partition.Id.Topic, partition.Id.Partition, next);
+    }
+
+    /// <summary>Blocks until the broker has the commit.</summary>
+    public void Commit(InputPartition partition, long next) => _consumer.Commit([new TopicPartitionOffset(partition.Id, next)]);
 
     /// <summary>Marks where a next owner should resume. librdkafka commits it within a second, on a revoke and on closing.</summary>
     public bool TryCommit(string topic, int partition, long next)
     {
         if (_byId.TryGetValue((topic, partition), out InputPartition? owned) && next > owned.Next)
         {
-            throw new InvalidOperationException($"Offset {next} of {owned.Id} was about to be committed before it had been read.");
+            throw new InvalidOperationException($"Offset {next} of {owned} was about to be committed before it had been read.");
         }
 
         try
@@ -172,7 +174,7 @@ internal sealed class GroupSource
 
     private void Deliver(ConsumeResult<byte[]?, byte[]?> result, MessageBatch batch)
     {
-        if (Find(_onlyTopic ?? result.Topic, result.Partition) is not { } partition)
+        if (Find(_onlyTopic ?? result.Topic, result.Partition) is not { IsOpen: true } partition)
         {
             return;
         }
@@ -190,13 +192,13 @@ internal sealed class GroupSource
 
         partition.Fetched++;
         InputMessage message = new(partition, result.Offset, result.Message);
-        if (partition.IsOpen && !partition.IsHolding)
+        if (partition.IsHolding)
         {
-            batch.Messages.Add(message);
+            partition.Hold(message);
         }
         else
         {
-            partition.Hold(message);
+            batch.Messages.Add(message);
         }
     }
 
@@ -215,14 +217,14 @@ internal sealed class GroupSource
     {
         if (offset < partition.Fetched)
         {
-            string change = $"{partition.Id} went back from offset {partition.Fetched} to {offset}";
+            string change = $"{partition} went back from offset {partition.Fetched} to {offset}";
             throw Failure(ErrorCode.OffsetOutOfRange, $"{change}, so it was truncated or created anew");
         }
 
         long lost = Math.Min(offset, _consumer.GetWatermarkOffsets(partition.Id).Low.Value) - partition.Fetched;
         if (lost > 0)
         {
-            _listener.OnOffsetsLost(partition.Id, partition.Fetched, lost);
+            _listener.OnOffsetsLost(partition, lost);
         }
     }
 
@@ -249,41 +251,26 @@ internal sealed class GroupSource
         }
     }
 
+    // Finding where to start needs each partition's leader, and nothing else can go on while this runs. So Open moves each later.
     private List<TopicPartitionOffset> OnAssigned(List<TopicPartition> assigned)
     {
-        List<TopicPartitionOffset> starts = [.. assigned.Select(id => new TopicPartitionOffset(id, Offset.Unset))];
         Guard(() =>
         {
             HasJoined = true;
             if (assigned.Count > 0)
             {
-                InputPartition[] added = [.. Locate(assigned)];
-                starts = [.. added.Select(partition => new TopicPartitionOffset(partition.Id, partition.Next))];
+                InputPartition[] added = [.. _consumer.Committed(assigned, Cluster.RequestTimeout).Select(PartitionAt)];
                 Own([.. _partitions, .. added]);
                 _listener.OnAssigned(added);
             }
         });
-        return starts;
+        return [.. assigned.Select(id => new TopicPartitionOffset(id, Offset.End))];
     }
 
-    private IEnumerable<InputPartition> Locate(List<TopicPartition> assigned)
+    private InputPartition PartitionAt(TopicPartitionOffset committed)
     {
-        List<TopicPartitionOffset> commits = _consumer.Committed(assigned, Cluster.RequestTimeout);
-        Dictionary<TopicPartition, long> firsts = _cluster.ListOffsets(assigned, LogEdge.Start);
-        Dictionary<TopicPartition, long> ends = _cluster.ListOffsets(assigned, LogEdge.HighWatermark);
-        foreach (TopicPartitionOffset commit in commits)
-        {
-            long first = firsts[commit.TopicPartition];
-            long end = ends[commit.TopicPartition];
-            long next = commit.Offset.IsSpecial ? (_subscription.FromLatest ? end : first) : commit.Offset.Value;
-            if (next < first)
-            {
-                _listener.OnOffsetsLost(commit.TopicPartition, next, first - next);
-            }
-
-            // A commit beyond the end is of a log that has been truncated, since deleting a topic deletes its commits.
-            yield return new InputPartition(commit.TopicPartition, Math.Max(first, Math.Min(next, end)), end, _clock);
-        }
+        long? commit = committed.Offset.IsSpecial ? null : committed.Offset.Value;
+        return new(committed.TopicPartition, commit ?? 0, commit ?? 0, _clock) { Commit = commit };
     }
 
     private void Revoke(List<TopicPartitionOffset> revoked)

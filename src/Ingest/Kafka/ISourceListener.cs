@@ -1,5 +1,3 @@
-using Confluent.Kafka;
-
 namespace StreamMtd.Ingest.Kafka;
 
 /// <summary>Hears from a <see cref="GroupSource"/>, always on the thread that polls it.</summary>
@@ -11,6 +9,6 @@ internal interface ISourceListener
     /// <summary>The last chance to commit them. The next owner starts when this returns.</summary>
     void OnRevoking(IReadOnlyList<InputPartition> partitions);
 
-    /// <summary>Retention deleted these offsets before they were read.</summary>
-    void OnOffsetsLost(TopicPartition partition, long first, long count);
+    /// <summary>Retention deleted this many offsets, from the partition's next one on, before they were read.</summary>
+    void OnOffsetsLost(InputPartition partition, long count);
 }

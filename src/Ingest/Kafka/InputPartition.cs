@@ -7,6 +7,7 @@ internal sealed class InputPartition(TopicPartition id, long next, long end, Tim
 {
     private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan StallAfter = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan TransactionPatience = TimeSpan.FromSeconds(5);
 
     private readonly List<InputMessage> _held = [];
     private long? _deferredAt;
@@ -14,6 +15,24 @@ internal sealed class InputPartition(TopicPartition id, long next, long end, Tim
     private long _progressedAt = clock.GetTimestamp();
 
     public TopicPartition Id => id;
+
+    /// <summary>The group's commit when it was assigned.</summary>
+    public long? Commit { get; init; }
+
+    /// <summary>The id of the topic that its offsets belong to. Null until it is opened, and before Kafka 2.8.</summary>
+    public string? TopicId { get; set; }
+
+    public bool HasLeader { get; set; } = true;
+
+    /// <summary>The timestamp of the first request for its end that failed, if the latest did.</summary>
+    public long? UnansweredSince { get; set; }
+
+    public bool IsLeaderSilent => UnansweredSince is { } since && clock.GetElapsedTime(since) >= Cluster.RequestTimeout;
+
+    /// <summary>Whether all that may be read has been, and later messages have waited for seconds.</summary>
+    public bool IsBehindOpenTransaction =>
+        IsOpen && IsPaused == false && Fetched >= ReadableEnd && Goal is var (goal, asked) && Fetched < goal
+        && clock.GetElapsedTime(asked) > TransactionPatience;
 
     /// <summary>The offset after the last one fetched. Transaction markers and compaction leave gaps, so it may jump.</summary>
     public long Fetched { get; set; } = next;
@@ -48,6 +67,8 @@ internal sealed class InputPartition(TopicPartition id, long next, long end, Tim
     /// </summary>
     public (long Offset, long Asked)? Goal { get; set; }
 
+    public override string ToString() => Cluster.NameOf(id);
+
     public void Hold(InputMessage message) => _held.Add(message);
 
     /// <summary>Takes back a message that cannot be read just now, to offer it again in a moment. Hold those that follow it too.</summary>
@@ -69,7 +90,7 @@ internal sealed class InputPartition(TopicPartition id, long next, long end, Tim
     /// <summary>Whether it has unread messages and is not paused, yet has not moved for a minute.</summary>
     public bool HasStalled()
     {
-        if (Fetched >= ReadableEnd || IsPaused != false || Fetched != _progressedTo)
+        if (Fetched >= ReadableEnd || IsPaused != false || !HasLeader || Fetched != _progressedTo)
         {
             _progressedTo = Fetched;
             _progressedAt = clock.GetTimestamp();

@@ -30,17 +30,6 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
             .ToDictionary(topic => topic.Topic, topic => topic.Partitions.Count);
     }
 
-    public async Task<Dictionary<string, int>> CountPartitionsAsync(IEnumerable<string> topics)
-    {
-        Dictionary<string, int> counts = [];
-        foreach (string topic in topics)
-        {
-            counts[topic] = (await cluster.Admin.GetMetadataAsync(topic, Cluster.RequestTimeout)).Topics.Sum(one => one.Partitions.Count);
-        }
-
-        return counts;
-    }
-
     /// <summary>Creates those that are missing, and returns the partition count of each.</summary>
     /// <exception cref="BadInputException">The broker refused.</exception>
     public async Task<Dictionary<string, int>> EnsureAsync(IReadOnlyList<TopicPlan> plans, CancellationToken stopping)
@@ -92,7 +81,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
 
             IEnumerable<string> recipes = plans
                 .Where(plan => refused.Any(result => result.Topic == plan.Name))
-                .Select(plan => plan.Recipe);
+                .Select(plan => plan.Recipe(cluster.Properties.Bootstrap));
             return $"Kafka would not create {first.Topic} ({first.Error.Reason.TrimEnd('.')}). "
                 + $"Have these run: {string.Join("; ", recipes)}";
         }
@@ -117,7 +106,7 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
             {
                 throw new BadInputException(
                     $"{topic} has fewer partitions than the input, and Kafka would not add any ({error.Reason.TrimEnd('.')}). "
-                        + $"Have this run: kafka-topics.sh --alter --topic {topic} --partitions {partitions}",
+                        + $"Have this run: {TopicPlan.GrowthRecipe(cluster.Properties.Bootstrap, topic, partitions)}",
                     failure);
             }
         }
@@ -144,31 +133,28 @@ internal sealed class TopicAdmin(Cluster cluster, ILogger log)
         }
     }
 
-    /// <summary>What the broker says of each topic, or nothing if it is too old to say.</summary>
-    public async Task<List<TopicDescription>> DescribeAsync(IEnumerable<string> topics)
+    /// <exception cref="KafkaException">No broker answered.</exception>
+    public async Task<Dictionary<string, TopicState>> DescribeAsync(IEnumerable<string> topics, bool withRights = false)
     {
-        if (!cluster.Profile.HasTopicAdministration)
-        {
-            return [];
-        }
-
+        string[] names = [.. topics.Distinct()];
+        DescribeTopicsOptions options = new() { RequestTimeout = Cluster.RequestTimeout, IncludeAuthorizedOperations = withRights };
         try
         {
-            DescribeTopicsOptions options = new() { RequestTimeout = Cluster.RequestTimeout, IncludeAuthorizedOperations = true };
-            TopicCollection names = TopicCollection.OfTopicNames(topics.Distinct());
-            return (await cluster.Admin.AskAsync(admin => admin.DescribeTopicsAsync(names, options))).TopicDescriptions;
+            DescribeTopicsResult result =
+                await cluster.Admin.AskAsync(admin => admin.DescribeTopicsAsync(TopicCollection.OfTopicNames(names), options));
+            return result.TopicDescriptions.ToDictionary(topic => topic.Name, TopicState.Of);
+        }
+        catch (DescribeTopicsException partial)
+        {
+            return partial.Results.TopicDescriptions.ToDictionary(topic => topic.Name, TopicState.Of);
         }
         catch (KafkaException)
         {
-            return [];
+            // That request goes to the controller alone. Any broker gives the rest, without ids.
+            Metadata[] found = await Task.WhenAll(names.Select(name => cluster.Admin.GetMetadataAsync(name, Cluster.RequestTimeout)));
+            return found.SelectMany(one => one.Topics).ToDictionary(topic => topic.Topic, TopicState.Of);
         }
     }
-
-    /// <summary>The id of each topic that has one. Brokers before 2.8 give zeros.</summary>
-    public async Task<Dictionary<string, string>> ReadIdsAsync(IEnumerable<string> topics) =>
-        (await DescribeAsync(topics))
-            .Where(topic => topic.TopicId is { } id && (id.MostSignificantBits | id.LeastSignificantBits) != 0)
-            .ToDictionary(topic => topic.Name, topic => topic.TopicId.ToString());
 
     private static bool IsRefusal(Error error) =>
         error.Code is not (ErrorCode.NoError or ErrorCode.TopicAlreadyExists or ErrorCode.RequestTimedOut);

@@ -72,7 +72,8 @@ public class ArchitectureTests
     {
         // The commands of Kafka's own tools have flags too.
         var project = new Project(name);
-        string[] texts = [.. project.StringLiterals().Where(text => !Regex.IsMatch(text, @"kafka-topics\.sh|^ --(partitions|config) $"))];
+        const string OfKafka = @"kafka-topics\.sh|^ --(partitions|config|bootstrap-server) $";
+        string[] texts = [.. project.StringLiterals().Where(text => !Regex.IsMatch(text, OfKafka))];
         Assert.Equal("", string.Join('\n', texts.Where(text => Regex.IsMatch(text, @"(?<![\w-])--[a-z]{2}"))));
         Assert.Equal("", string.Join('\n', texts.Where(text => Regex.IsMatch(FlagNames.Replace(text), @"[a-z]Options\.[A-Z]"))));
     }

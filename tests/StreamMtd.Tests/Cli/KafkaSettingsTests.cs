@@ -111,8 +111,7 @@ public class KafkaSettingsTests
 
     [Fact]
     public void A_refusal_to_create_the_snapshot_topic_can_say_how() =>
-        Assert.StartsWith(
-            "kafka-topics.sh --create --topic out.snapshots --partitions 12 --config cleanup.policy=compact",
-            TopicSetup.Plan(new OutputTopics("out"), partitions: 12)[^1].Recipe,
-            StringComparison.Ordinal);
+        Assert.Matches(
+            "^kafka-topics.sh --create --topic out.snapshots --partitions 12 --config cleanup.policy=compact .* --bootstrap-server k:9092$",
+            TopicSetup.Plan(new OutputTopics("out"), partitions: 12)[^1].Recipe("k:9092"));
 }

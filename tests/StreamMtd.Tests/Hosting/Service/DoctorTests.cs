@@ -1,3 +1,4 @@
+using Confluent.Kafka.Admin;
 using StreamMtd.Hosting;
 using StreamMtd.Ingest.Kafka;
 using StreamMtd.Tests.Ingest.Kafka;
@@ -6,6 +7,8 @@ namespace StreamMtd.Tests.Hosting.Service;
 
 public class DoctorTests
 {
+    private static readonly Dictionary<string, string> Fit = TopicSetup.Plan(new("out"), partitions: 1)[^1].Settings;
+
     [Fact]
     public async Task A_good_cluster_passes_and_nothing_is_created_or_committed()
     {
@@ -63,8 +66,21 @@ public class DoctorTests
     public void A_snapshot_topic_with_an_unfit_setting_is_named(string name, string value, string advice) =>
         Assert.Contains(
             advice,
-            Assert.Single(TopicChecks.JudgeSnapshots("t", asked => asked == name ? value : null)).Text,
+            Assert.Single(TopicChecks.JudgeSnapshots("t", asked => asked == name ? value : Fit.GetValueOrDefault(asked))).Text,
             StringComparison.Ordinal);
+
+    [Fact]
+    public void Settings_that_cannot_be_read_are_not_passed() =>
+        Assert.Contains("DescribeConfigs", Assert.Single(TopicChecks.JudgeSnapshots("t", _ => null)).Text, StringComparison.Ordinal);
+
+    [Fact]
+    public void Describe_alone_on_the_group_is_not_enough()
+    {
+        GroupCheck check = new(cluster: null, "ours");
+
+        Assert.Equal(Diagnosis.Failed("Give this user Read on the group ours."), check.Judge([AclOperation.Describe], hasRun: true));
+        Assert.Equal(Severity.Ok, check.Judge([AclOperation.Describe, AclOperation.Read], hasRun: true).Severity);
+    }
 
     private static Task<ToolResult> DoctorAsync(Stage stage, params string[] options) =>
         Tool.RunAsync(["doctor", "--bootstrap", stage.Cluster.Properties.Bootstrap, "--connect-timeout", "60s", .. options]);

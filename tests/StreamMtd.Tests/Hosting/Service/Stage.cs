@@ -16,7 +16,7 @@ internal sealed class Stage : IAsyncDisposable
 {
     private readonly List<RunningTool> _services = [];
     private readonly List<TopicTap> _taps = [];
-    private readonly IProducer<byte[], byte[]> _producer;
+    private IProducer<byte[], byte[]> _producer;
 
     private Stage(EmbeddedBroker broker, Cluster cluster)
     {
@@ -76,6 +76,39 @@ internal sealed class Stage : IAsyncDisposable
         ];
 
     public Task CreateAsync(params TopicPlan[] topics) => new TopicAdmin(Cluster, NullLogger.Instance).EnsureAsync(topics, default);
+
+    public async Task DeleteInputAsync()
+    {
+        // A producer remembers the sequence numbers of the old topic.
+        _producer.Dispose();
+        _producer = Cluster.CreateProducer();
+        if (Broker is not null)
+        {
+            Broker.DeleteTopic(Input);
+            return;
+        }
+
+        await Cluster.Admin.TellAsync(admin => admin.DeleteTopicsAsync([Input]));
+        await Until.TrueAsync(
+            async () => !(await new TopicAdmin(Cluster, NullLogger.Instance).ListAsync([])).ContainsKey(Input),
+            () => "The input is still listed.");
+    }
+
+    public async Task RecreateInputAsync()
+    {
+        await DeleteInputAsync();
+        await CreateAsync(new TopicPlan(Input, 4, []));
+    }
+
+    /// <summary>Joins the service's group, which must have no other member, and commits for the first partition.</summary>
+    public async Task CommitAsync(long offset)
+    {
+        using IConsumer<byte[], byte[]> member = Cluster.CreateConsumer(Cluster.Properties.Member(Name));
+        member.Subscribe(Input);
+        await Until.TrueAsync(() => member.Consume(0) is var _ && member.Assignment.Count > 0, () => "No partition was assigned.");
+        member.Commit([new TopicPartitionOffset(Input, 0, offset)]);
+        member.Close();
+    }
 
     public TopicTap Tap(string topic)
     {

@@ -22,18 +22,19 @@ public class ContractTests
 
         stage.Broker.DelayReplies(TimeSpan.FromSeconds(4));
         Assert.ThrowsAny<KafkaException>(() => stage.Cluster.ListOffsets(asked, LogEdge.HighWatermark));
+        Assert.Equal($"{stage.Input}[0]", Cluster.NameOf(asked[0]));
     }
 
     [Fact]
-    public void One_silent_leader_is_an_outage_though_the_others_answer()
+    public void One_silent_leader_is_told_from_those_that_answer()
     {
         var clock = new FakeTimeProvider();
         InputPartition[] partitions = [new(First, 0, 0, clock), new(new("events", 1), 0, 0, clock)];
-        var probe = new EndOffsetProbe((_, _) => Task.FromResult(new Dictionary<TopicPartition, long> { [First] = 7 }), First, clock);
+        var probe = new EndOffsetProbe((_, _) => Task.FromResult(new Dictionary<TopicPartition, long> { [First] = 7 }), clock);
 
         PollFor(probe, partitions, clock, seconds: 4);
 
-        Assert.True(probe.IsCutOff);
+        Assert.Equal([false, true], partitions.Select(partition => partition.IsLeaderSilent));
         Assert.Equal([7, null], partitions.Select(partition => partition.Goal?.Offset));
     }
 
@@ -41,15 +42,49 @@ public class ContractTests
     public void Behind_an_open_transaction_a_partition_has_lag_and_is_neither_caught_up_nor_stalled()
     {
         var clock = new FakeTimeProvider();
-        var partition = new InputPartition(First, next: 5, end: 9, clock) { IsPaused = false };
+        var partition = new InputPartition(First, next: 5, end: 9, clock) { IsPaused = false, IsOpen = true };
         var probe = new EndOffsetProbe(
             (_, edge) => Task.FromResult(new Dictionary<TopicPartition, long> { [First] = edge == LogEdge.LastStable ? 5 : 9 }),
-            First,
             clock);
 
         PollFor(probe, [partition], clock, seconds: 90);
 
         Assert.Equal((4, 9, false), (partition.Lag, partition.Goal?.Offset, partition.HasStalled()));
+        Assert.StartsWith("An open transaction holds back events[0].", BrokerWaits.FindOpenTransaction([partition])?.Reason);
+    }
+
+    [Fact]
+    public void A_partition_that_is_only_behind_is_not_said_to_await_a_transaction()
+    {
+        var clock = new FakeTimeProvider();
+        var partition = new InputPartition(First, next: 5, end: 5, clock) { IsPaused = false, IsOpen = true };
+        var probe = new EndOffsetProbe((_, _) => Task.FromResult(new Dictionary<TopicPartition, long> { [First] = 9 }), clock);
+
+        PollFor(probe, [partition], clock, seconds: 30);
+
+        Assert.Null(BrokerWaits.FindOpenTransaction([partition]));
+    }
+
+    [Fact]
+    public async Task An_open_transaction_is_named_where_the_broker_holds_messages_back()
+    {
+        await using Stage stage = await Stage.OpenAsync();
+        RunningTool service = await stage.RunAsync();
+        ProducerConfig config = new() { BootstrapServers = stage.Options.Bootstrap, TransactionalId = stage.Name };
+        using IProducer<Null, string> producer = new ProducerBuilder<Null, string>(config).SetLogHandler((_, _) => { }).Build();
+        producer.InitTransactions(TimeSpan.FromSeconds(60));
+        producer.BeginTransaction();
+        await producer.ProduceAsync(new TopicPartition(stage.Input, 0), new() { Value = "1700000000" });
+
+        // The embedded broker holds nothing back.
+        if (stage.Broker is null)
+        {
+            await service.AwaitLogAsync($"An open transaction holds back {stage.Input}[0]");
+        }
+
+        producer.CommitTransaction();
+        await service.AwaitMetricAsync("streammtd_events_total", 1);
+        await service.AwaitMetricAsync("streammtd_consumer_lag", 0);
     }
 
     [Theory]
@@ -77,15 +112,13 @@ public class ContractTests
     {
         await using Stage stage = await Stage.OpenAsync(withFaults: true);
         stage.Send("a", 10);
-        using (var other = stage.Cluster.CreateConsumer(stage.Cluster.Properties.Reader(stage.Name)))
-        {
-            other.Commit([new TopicPartitionOffset(stage.Input, 0, 500)]);
-        }
+        await stage.CommitAsync(500);
 
         RunningTool service = await stage.RunAsync("--snapshot-every", "100ms");
         stage.Send("a", 2);
         await Until.TrueAsync(() => stage.Committed() == 12, () => service.Log);
         await service.AwaitMetricAsync("streammtd_events_total", 2);
+        Assert.Contains($"WRN {stage.Input}[0] ends at offset 10, short of the commit at 500", service.Log, StringComparison.Ordinal);
     }
 
     [Fact]

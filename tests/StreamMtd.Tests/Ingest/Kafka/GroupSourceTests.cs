@@ -13,18 +13,13 @@ public class GroupSourceTests
     {
         await using Stage stage = await Stage.OpenAsync();
         stage.Send("a", 2000);
-        Listener listener = new() { RefuseOnce = 700 };
-        GroupSource source = new(
-            stage.Cluster,
-            new([stage.Input], stage.Name, FromLatest: false),
-            listener,
-            new(stage.Cluster.AskOffsetsAsync, new(stage.Input, 1), TimeProvider.System),
-            TimeProvider.System);
+        Listener listener = new(new(stage.Cluster.AskOffsetsAsync, TimeProvider.System)) { RefuseOnce = 700 };
+        GroupSource source = new(stage.Cluster, new([stage.Input], stage.Name, FromLatest: false), listener, TimeProvider.System);
         await PollUntilAsync(() => source.Partitions.Count == 4);
         PollFor(source, listener, turns: 10);
         Assert.Empty(listener.Offsets);
 
-        source.Partitions.ToList().ForEach(partition => partition.IsOpen = true);
+        source.Partitions.ToList().ForEach(partition => source.Open(partition, 0));
         await PollUntilAsync(() => listener.Offsets.Count > 0);
         source.IsFull = true;
         int taken = listener.Offsets.Count;
@@ -68,6 +63,13 @@ public class GroupSourceTests
     }
 
     [Fact]
+    public void A_saved_topic_id_of_version_1_opens()
+    {
+        Assert.Equal("q1Sh-9_ISia_zwGINzRvyQ", StreamMtd.Hosting.SavedTopicId.Read("1 q1Sh-9_ISia_zwGINzRvyQ"u8));
+        Assert.Null(StreamMtd.Hosting.SavedTopicId.Read("2 {}"u8));
+    }
+
+    [Fact]
     public void A_partition_that_has_unread_messages_and_does_not_move_for_a_minute_has_stalled()
     {
         FakeTimeProvider clock = new();
@@ -83,7 +85,7 @@ public class GroupSourceTests
     private static void PollFor(GroupSource source, Listener listener, int turns) =>
         Array.ForEach(new int[turns], _ => listener.Poll(source, TimeSpan.FromMilliseconds(20)));
 
-    private sealed class Listener : ISourceListener
+    private sealed class Listener(EndOffsetProbe probe) : ISourceListener
     {
         public List<long> Offsets { get; } = [];
 
@@ -94,6 +96,7 @@ public class GroupSourceTests
         public bool Poll(GroupSource source, TimeSpan wait)
         {
             MessageBatch batch = new();
+            probe.Poll(source.Partitions);
             source.Poll(batch, wait);
             foreach (InputMessage message in batch.Messages)
             {
@@ -121,6 +124,6 @@ public class GroupSourceTests
 
         public void OnRevoking(IReadOnlyList<InputPartition> partitions) => Assert.Fail("There is no other member.");
 
-        public void OnOffsetsLost(TopicPartition partition, long first, long count) => Assert.Fail("Nothing was deleted.");
+        public void OnOffsetsLost(InputPartition partition, long count) => Assert.Fail("Nothing was deleted.");
     }
 }

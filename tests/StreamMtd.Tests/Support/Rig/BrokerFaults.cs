@@ -12,7 +12,9 @@ internal enum KafkaRequest : short
     Fetch = 1,
     ListOffsets = 2,
     OffsetCommit = 8,
+    FindCoordinator = 10,
     Heartbeat = 12,
+    ConsumerGroupHeartbeat = 68,
 }
 
 /// <summary>Makes the embedded broker misbehave.</summary>
@@ -31,6 +33,19 @@ internal static class BrokerFaults
     public static void GoDown(this EmbeddedBroker broker) => Check(SetDown(broker.Cluster, BrokerId));
 
     public static void ComeUp(this EmbeddedBroker broker) => Check(SetUp(broker.Cluster, BrokerId));
+
+    public static void DeleteTopic(this EmbeddedBroker broker, string topic) => Check(DeleteTopic(broker.Cluster, topic));
+
+    /// <summary>Gives the topic this error in all metadata, until it is set to none.</summary>
+    public static void FailTopic(this EmbeddedBroker broker, string topic, ErrorCode error) => SetTopicError(broker.Cluster, topic, error);
+
+    /// <summary>The embedded broker crashes if a partition loses its leader while it is being fetched.</summary>
+    public static void SetLeader(this EmbeddedBroker broker, string topic, int partition, bool hasOne) =>
+        Check(SetLeader(broker.Cluster, topic, partition, hasOne ? BrokerId : -1));
+
+    /// <summary>Offers only the first version of a request, as an older broker would.</summary>
+    public static void OfferOldVersion(this EmbeddedBroker broker, KafkaRequest request) =>
+        Check(SetVersions(broker.Cluster, request, 0, 0));
 
     public static void DelayReplies(this EmbeddedBroker broker, TimeSpan delay) =>
         Check(SetRoundTrip(broker.Cluster, BrokerId, (int)delay.TotalMilliseconds));
@@ -51,6 +66,18 @@ internal static class BrokerFaults
 
     [DllImport(Library, EntryPoint = "rd_kafka_mock_partition_delete_records", CharSet = CharSet.Ansi, BestFitMapping = false)]
     private static extern ErrorCode DeleteRecords(nint cluster, string topic, int partition, long beforeOffset);
+
+    [DllImport(Library, EntryPoint = "rd_kafka_mock_topic_delete", CharSet = CharSet.Ansi, BestFitMapping = false)]
+    private static extern ErrorCode DeleteTopic(nint cluster, string topic);
+
+    [DllImport(Library, EntryPoint = "rd_kafka_mock_topic_set_error", CharSet = CharSet.Ansi, BestFitMapping = false)]
+    private static extern void SetTopicError(nint cluster, string topic, ErrorCode error);
+
+    [DllImport(Library, EntryPoint = "rd_kafka_mock_partition_set_leader", CharSet = CharSet.Ansi, BestFitMapping = false)]
+    private static extern ErrorCode SetLeader(nint cluster, string topic, int partition, int broker);
+
+    [DllImport(Library, EntryPoint = "rd_kafka_mock_set_apiversion")]
+    private static extern ErrorCode SetVersions(nint cluster, KafkaRequest request, short least, short most);
 
     [DllImport(Library, EntryPoint = "rd_kafka_mock_broker_set_down")]
     private static extern ErrorCode SetDown(nint cluster, int broker);
