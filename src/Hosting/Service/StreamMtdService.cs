@@ -41,7 +41,7 @@ internal sealed class StreamMtdService : BackgroundService
         // The host's own sources take their types from no column.
         string? typeColumn = source is HostSource ? null : options.Input.Type ?? "";
         _engines = new(options.Pipeline with { TypeColumn = typeColumn }, clock, sources.Length);
-        _alerts = new(options.Delivery, _log, clock);
+        _alerts = new(options.Delivery, _log, clock) { IsStateless = source is not KafkaSource && options.StateFolder is null };
         ServiceTelemetry telemetry = new(meters, _engines, statuses, options);
         telemetry.WatchCounter("alerts.undelivered", "Alerts that a receiver did not take.", () => _alerts.Undelivered);
         _feeds =

@@ -1,5 +1,3 @@
-using Polly;
-
 namespace StreamMtd.Ingest.Primitives;
 
 /// <summary>Runs one connection after another. Only those that fail early in a row are followed by pauses, which double.</summary>
@@ -20,26 +18,16 @@ internal static class Backoff
         Action<TimeSpan>? onPause,
         CancellationToken stopping)
     {
-        ResiliencePipeline<TimeSpan> retries = new ResiliencePipelineBuilder<TimeSpan> { TimeProvider = clock }
-            .AddRetry(
-                new()
-                {
-                    ShouldHandle = new PredicateBuilder<TimeSpan>().HandleResult(lasted => lasted < longestPause),
-                    MaxRetryAttempts = int.MaxValue,
-                    BackoffType = DelayBackoffType.Exponential,
-                    Delay = ShortestPause,
-                    MaxDelay = longestPause,
-                    OnRetry = retry =>
-                    {
-                        onPause?.Invoke(retry.RetryDelay);
-                        return default;
-                    },
-                })
-            .Build();
+        TimeSpan pause = TimeSpan.Zero;
         while (true)
         {
-            await retries.ExecuteAsync(serve, stopping);
-            onPause?.Invoke(TimeSpan.Zero);
+            stopping.ThrowIfCancellationRequested();
+            TimeSpan lasted = await serve(stopping).ConfigureAwait(false);
+            stopping.ThrowIfCancellationRequested();
+            long doubled = Math.Max(2 * pause.Ticks, ShortestPause.Ticks);
+            pause = lasted < longestPause ? new(Math.Min(doubled, longestPause.Ticks)) : TimeSpan.Zero;
+            onPause?.Invoke(pause);
+            await Task.Delay(pause, clock, stopping).ConfigureAwait(false);
         }
     }
 }

@@ -10,7 +10,7 @@ namespace StreamMtd.Tests.Sinks.Alerts;
 /// <summary>In PagerDuty a trigger pages someone only if its key is not open.</summary>
 public sealed class OpenGroupTests : IDisposable
 {
-    private const string Quiet = "streammtd-group-quiet";
+    private const string Group = "streammtd-group-threshold";
 
     private readonly Scratch _scratch = new();
 
@@ -42,22 +42,23 @@ public sealed class OpenGroupTests : IDisposable
     [Theory]
     [InlineData("replay", false)]
     [InlineData("replay", true)]
+    [InlineData("watch", false)]
+    [InlineData("watch", true)]
     public async Task A_run_leaves_its_group_open_only_if_it_saves_the_alerts(string command, bool keepsState)
     {
         await using HookServer hook = await HookServer.StartAsync();
-        string events = Interleave([Heartbeat(400).Of("steady"), .. Enumerable.Range(0, 8).Select(key => Heartbeat(40).Of($"k{key}"))])
-            .Csv();
+        string events = Interleave([.. Enumerable.Range(0, 8).Select(key => Heartbeat(120).Of($"k{key}"))]).Csv();
         string[] input = command == "watch" ? ["--http", "off"] : ["-"];
         string[] state = keepsState ? ["--state", _scratch.PathOf("state")] : [];
         string[] receivers = ["--pagerduty", "KEY", "--pagerduty-url", $"{hook.Address}pagerduty", "--slack", $"{hook.Address}slack"];
 
         ToolResult result = await Tool.RunAsync(
-            [command, .. input, "--key", "symbol", "--deadline", "1min", .. state, .. receivers],
+            [command, .. input, "--key", "symbol", "--threshold", "above 1/min for 30s", .. state, .. receivers],
             Encoding.UTF8.GetBytes(events));
 
         result.Succeeded();
-        Assert.Equal([Quiet], Play(hook).Pages);
-        Assert.Equal(keepsState ? [Quiet] : [], Play(hook).Open);
+        Assert.Equal([Group], Play(hook).Pages);
+        Assert.Equal(keepsState ? [Group] : [], Play(hook).Open);
         Assert.DoesNotContain("Resolved", hook.Requests.Single(request => request.Target == "/slack").Body.GetRawText());
     }
 
