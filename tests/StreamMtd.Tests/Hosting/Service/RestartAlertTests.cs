@@ -128,9 +128,10 @@ public class RestartAlertTests
         {
             id = (await MissTheDeadlineAsync(log, first)).Text("id");
 
-            // A copy is what a kill would leave: the alert is saved by now, and is gathered for ten seconds.
-            await Task.Delay(1500);
-            File.Copy(Path.Combine(log.Folder("killed"), "watch.state"), Path.Combine(log.Folder("restarted"), "watch.state"));
+            // A copy is what a kill would leave: the alert is saved at once, and is gathered for ten seconds.
+            string state = Path.Combine(log.Folder("killed"), "watch.state");
+            await Until.TrueAsync(() => File.Exists(state) && File.ReadAllText(state).Contains(id, StringComparison.Ordinal), () => id);
+            File.Copy(state, Path.Combine(log.Folder("restarted"), "watch.state"));
         }
 
         await using (RunningWatch second = log.Watch(Options("restarted")))

@@ -13,12 +13,12 @@ public class RestoreTests
         TopicTap snapshots = stage.Tap(stage.Outputs.Snapshots);
         stage.Send("a/b", 150, partition: 2);
         RunningTool first = await stage.RunAsync("--snapshot-every", "100ms");
-        await Until.TrueAsync(() => snapshots.Messages.Count > 0, () => first.Log);
+        await Until.TrueAsync(() => OfKeys(snapshots).Length > 0, () => first.Log);
         stage.Send("a/b", 50, partition: 2);
         await stage.AwaitForecastsAsync();
         await first.StopAsync();
 
-        Message<byte[], byte[]> stale = snapshots.Messages.First();
+        Message<byte[], byte[]> stale = OfKeys(snapshots)[0];
         Assert.Equal($"{stage.Name}/{stage.Input}/2/a/b", Encoding.UTF8.GetString(stale.Key));
         await stage.SendAsync(new(stage.Outputs.Snapshots, 2), stale.Key, stale.Value);
 
@@ -40,8 +40,8 @@ public class RestoreTests
         RunningTool first = await stage.RunAsync("--snapshot-every", "1h");
         await stage.AwaitForecastsAsync();
         await first.StopAsync();
-        await Until.TrueAsync(() => snapshots.Messages.Count == 2, () => first.Log);
-        foreach (Message<byte[], byte[]> saved in snapshots.Messages.ToArray())
+        await Until.TrueAsync(() => OfKeys(snapshots).Length == 2, () => first.Log);
+        foreach (Message<byte[], byte[]> saved in OfKeys(snapshots))
         {
             byte[] spoilt = saved.Key.AsSpan().EndsWith("cut"u8) ? saved.Value[..^20] : [.. saved.Value[..4], 200, .. saved.Value[5..]];
             await stage.SendAsync(new(stage.Outputs.Snapshots, 0), saved.Key, spoilt);
@@ -107,4 +107,8 @@ public class RestoreTests
         Assert.Equal(["firing", "resolved"], records.Select(record => record.GetProperty("state").GetString()));
         Assert.Single(records.Select(record => record.GetProperty("id").GetString()).Distinct());
     }
+
+    // The first of each key. The topic also holds the input's id.
+    private static Message<byte[], byte[]>[] OfKeys(TopicTap snapshots) =>
+        [.. snapshots.Messages.Where(saved => saved.Key.AsSpan().Count((byte)'/') > 2).DistinctBy(saved => Convert.ToHexString(saved.Key))];
 }
