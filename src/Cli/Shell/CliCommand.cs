@@ -29,7 +29,7 @@ internal sealed record CliArgument(string Name, string Help, ArgumentArity Arity
             ArgumentArity.OneOrMore);
 }
 
-/// <summary>One run of a command. <paramref name="Stopping"/> is set by Ctrl-C and SIGTERM.</summary>
+/// <summary>One run of a command. <paramref name="Stopping"/> is set by Ctrl-C, SIGTERM and SIGHUP.</summary>
 internal sealed record Invocation(
     IReadOnlyList<string> Arguments,
     Settings Settings,
