@@ -140,7 +140,8 @@ internal static class Application
         {
             Exception failure = thrown is AggregateException many ? many.Flatten().InnerExceptions[0] : thrown;
             string trace = verbose ? $"\n{failure}" : "";
-            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(FlagNames.Describe(failure, settings))}{trace}");
+            string message = MemoryFailure.Is(failure) ? MemoryFailure.Message : FlagNames.Describe(failure, settings);
+            await terminal.Error.WriteLineAsync($"error: {TextLog.Printable(message)}{trace}");
             return failure is BadInputException ? BadUsage : Failed;
         }
     }

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using StreamMtd.Cli;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
+MemoryFailure.ReportFromAnyThread();
 using CancellationTokenSource stopping = new();
 TaskCompletionSource<PosixSignal> cause = new();
 using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
