@@ -46,8 +46,12 @@ internal sealed class WatchSource(WatchOptions options) : QueuedSource(batchesMa
         InputBatch batch = base.Take(hasRoom);
         if (wasPast && Origin == LineOrigin.Live)
         {
-            long events = Parts.Engine.Counts.Events;
-            Parts.Log.LogInformation("Learned from the {Events} events that were there already. Alerts begin now.", events);
+            EngineCounts counts = Parts.Engine.Counts;
+            long learned = counts.Events - counts.SetAsideByReason().Sum(aside => aside.Count);
+            Parts.Log.LogInformation(
+                "Learned from the {Events} events that were there already. {Outlook}",
+                learned,
+                counts is { Events: > 0, Keys: 0 } ? "No key is being watched." : "Alerts begin now.");
         }
 
         return batch;

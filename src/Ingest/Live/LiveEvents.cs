@@ -10,7 +10,8 @@ internal sealed record EventBatch(StreamEvent[] Events, LineOrigin Origin, FileP
 /// <summary>Joins a source of lines to a decoder, and holds the first lines until their layout is known.</summary>
 internal static class LiveEvents
 {
-    private const int BatchesQueuedMax = 256;
+    // A batch from a file is a whole read, so a longer queue would take tens of megabytes from the keys.
+    private const int BatchesQueuedMax = 32;
     private const int LinesJoinedMax = 1000;
     private const int LinesHeldMax = 10_000;
 

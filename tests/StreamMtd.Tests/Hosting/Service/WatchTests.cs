@@ -78,6 +78,16 @@ public sealed class WatchTests : IDisposable
         Assert.Equal(Enumerable.Range(611, 10), second.Records("forecast").Select(record => record.GetProperty("seq").GetInt32()));
     }
 
+    [Fact]
+    public async Task Events_that_were_set_aside_are_not_said_to_have_been_learned_from()
+    {
+        string path = _scratch.Write("events.csv", Interleave(Steady[..30].Of("a"), Steady[30..50].Of("b")).Csv());
+        await using RunningWatch watch = new(path, "--key", "symbol", "--max-keys", "1");
+        await watch.AwaitLogAsync("Alerts begin now");
+
+        Assert.Contains("Learned from the 30 events", watch.Log, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("watch-state-v1.bin")]
     [InlineData("watch-state-v2.bin")]
