@@ -55,7 +55,7 @@ internal sealed class EventFiles : IDisposable
         {
             foreach ((int index, string path) in paths.Index())
             {
-                InputFile source = InputFile.Open(path, standardInput, options.Encoding, stopping);
+                InputFile source = InputFile.Open(path, standardInput, options.Encoding, stopping, staysOpen: index < OpenFilesMax);
                 set.Add(source, () => Check(source, options), mayBeEmpty: set._files.Count > 0 || index < paths.Count - 1);
             }
 

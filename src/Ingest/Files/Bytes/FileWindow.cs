@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 namespace StreamMtd.Ingest.Files.Bytes;
 
 /// <summary>The first bytes of an open file, so that every pass sees the same rows of a log that is still growing.</summary>
-internal sealed class FileWindow(SafeFileHandle file, long length) : ReadOnlyStream
+internal sealed class FileWindow(SafeFileHandle file, long length, IDisposable? owned = null) : ReadOnlyStream
 {
     public override bool CanSeek => true;
 
@@ -28,5 +28,11 @@ internal sealed class FileWindow(SafeFileHandle file, long length) : ReadOnlyStr
         };
         Position = target >= 0 ? target : throw new InvalidDataException("It points to before its own start.");
         return target;
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        owned?.Dispose();
+        base.Dispose(disposing);
     }
 }

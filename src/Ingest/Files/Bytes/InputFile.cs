@@ -36,9 +36,11 @@ internal sealed class InputFile(string name, FileStream file) : TextSource(name)
     public double ShareRead => (double)(_latest?.Position ?? 0) / Math.Max(1, _length);
 
     /// <summary>A pipe is copied to a temporary file first, since whether it needs sorting is known only at its end.</summary>
-    public static InputFile Open(string path, Stream standardInput, Encoding? encoding, CancellationToken stopping)
+    /// <remarks>Unless it <paramref name="staysOpen"/> or is such a copy, each pass opens it anew.</remarks>
+    public static InputFile Open(string path, Stream standardInput, Encoding? encoding, CancellationToken stopping, bool staysOpen = true)
     {
         FileStream file = path == "-" ? Spool(standardInput, stopping) : OpenPath(path);
+        FileStream? closable = staysOpen || path == "-" ? null : file;
         if (!file.CanSeek)
         {
             using FileStream pipe = file;
@@ -49,6 +51,7 @@ internal sealed class InputFile(string name, FileStream file) : TextSource(name)
         try
         {
             input.DetectContent(encoding, stopping);
+            closable?.Dispose();
             return input;
         }
         catch
@@ -60,7 +63,8 @@ internal sealed class InputFile(string name, FileStream file) : TextSource(name)
 
     public Stream OpenBytes()
     {
-        FileWindow window = new(_file.SafeFileHandle, _length);
+        FileStream? reopened = _file.CanRead ? null : OpenPath(Name);
+        FileWindow window = new((reopened ?? _file).SafeFileHandle, _length, reopened);
         _latest = window;
         return _packing is null ? window : _packing.Open(Name, window);
     }

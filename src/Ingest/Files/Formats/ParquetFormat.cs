@@ -68,7 +68,7 @@ internal sealed class ParquetFormat : RowFormat
             {
                 using Stream bytes = file.OpenBytes();
                 ParquetGuard.CheckFooter(bytes);
-                _reader = ParquetReader.CreateAsync(file.OpenBytes()).GetAwaiter().GetResult();
+                _reader = ParquetReader.CreateAsync(file.OpenBytes(), leaveStreamOpen: false).GetAwaiter().GetResult();
                 Dictionary<SchemaElement, ParquetStamps?> stamps = _reader.Metadata!.Schema.ToDictionary(
                     element => element,
                     ParquetStamps.Of);

@@ -33,6 +33,18 @@ public sealed class ManyFilesTests : IDisposable
         Assert.Equal(one.Read(), many.Read());
     }
 
+    [Fact]
+    public void Most_of_many_files_are_closed_at_any_moment()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "It needs /proc.");
+        using EventFiles many = Open(_paths);
+        int[] open = [.. many.Read().Where((_, index) => index % 100 == 0).Select(_ => CountOpen())];
+
+        Assert.InRange(open.Max(), 1, 128);
+
+        int CountOpen() => Directory.GetFiles("/proc/self/fd").Count(handle => _paths.Contains(new FileInfo(handle).LinkTarget));
+    }
+
     private static EventFiles Open(params string[] paths) =>
         EventFiles.Open(paths, Stream.Null, Options, check => check(_ => { }), default);
 }
