@@ -31,7 +31,7 @@ internal sealed class RowDecoder(
         if (keyColumn is { } place && (result.IsEvent || TReader.ReportsKeyFirst))
         {
             string? problem = row.CheckKey(place);
-            if (problem is not null || _keys.Intern(row[place]) is not { } key)
+            if (problem is not null || _keys.Intern(row[place].Trim()) is not { } key)
             {
                 return Decoded.Reject(Decoded.BadKey, problem ?? KeyInterner.TooLong);
             }
