@@ -36,6 +36,7 @@ internal sealed class ReplayCommand()
         PipelineOptions options = StreamSettings.Read(settings) with
         {
             ReadsEveryQuantile = summaryPath is not null,
+            TypeColumn = settings.Find(InputSettings.Type) ?? "",
             IsObserved = (summaryPath ?? reportPath ?? stateFolder) is not null,
         };
         OutputFile.CheckAll(

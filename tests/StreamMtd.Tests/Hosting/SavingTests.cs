@@ -165,28 +165,30 @@ public sealed class SavingTests : IDisposable
     }
 
     [Theory]
-    [InlineData("side", "buy sell")]
-    [InlineData("venue", "east west")]
-    [InlineData("", "")]
-    public async Task Types_are_forgotten_when_they_come_from_another_column(string column, string types)
+    [InlineData("watch", "side", "buy sell")]
+    [InlineData("watch", "venue", "east west")]
+    [InlineData("watch", "", "")]
+    [InlineData("replay", "venue", "east west")]
+    public async Task Types_are_forgotten_when_they_come_from_another_column(string command, string column, string types)
     {
         string[] rows =
         [
             .. Poisson(340).Select((stamp, i) => $"{stamp},{(i % 2 == 0 ? "buy" : "sell")},{(i % 3 == 0 ? "east" : "west")}"),
         ];
-        await WatchAsync(rows[..300], "side");
-        JsonElement last = (await WatchAsync(rows[300..], column)).Records("forecast")[^1];
+        await RunAsync(rows[..300], "side");
+        JsonElement last = (await RunAsync(rows[300..], column)).Records("forecast")[^1];
 
         Assert.Equal(340, last.Number("seq"));
         string forecast = last.TryGetProperty("nextType", out JsonElement next) ? next.GetRawText() : "";
         Assert.Equal(types, string.Join(' ', "buy sell east west".Split(' ').Where(forecast.Contains)));
         Assert.Equal(column.Length == 0, forecast.Length == 0);
 
-        async Task<ToolResult> WatchAsync(string[] part, string type)
+        async Task<ToolResult> RunAsync(string[] part, string type)
         {
             string[] options = type.Length == 0 ? [] : ["--type", type];
+            string[] source = command == "watch" ? ["--http", "off"] : ["-"];
             ToolResult result = await Tool.RunAsync(
-                ["watch", "--http", "off", "--lags", "2", "--state", _scratch.PathOf("state"), .. options],
+                [command, .. source, "--lags", "2", "--state", _scratch.PathOf("state"), .. options],
                 System.Text.Encoding.UTF8.GetBytes($"time,side,venue\n{string.Join('\n', part)}\n"));
             return result.Succeeded();
         }
