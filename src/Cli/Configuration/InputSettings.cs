@@ -89,7 +89,7 @@ internal static class InputSettings
     public static IEnumerable<Setting> All => Table.All.Except([Registry, RegistryProperty]);
 
     /// <summary>For the command that follows lines as they come.</summary>
-    public static IEnumerable<Setting> Lines => All.Except([Strict, Counter]);
+    public static IEnumerable<Setting> Lines => All.Except([Strict]);
 
     /// <summary>For commands that read a topic.</summary>
     public static IEnumerable<Setting> Messages => Table.All.Except([DecimalMark, Strict, TextEncoding]);

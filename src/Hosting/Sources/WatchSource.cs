@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using StreamMtd.Ingest.Extras;
 using StreamMtd.Ingest.Live;
 using StreamMtd.Online;
 
@@ -33,10 +34,11 @@ internal sealed class WatchSource(WatchOptions options) : QueuedSource(batchesMa
     {
         HeaderFile? header = Parts.Options.StateFolder is { } folder ? new(folder, Parts.Log) : null;
         using LineDecoder decoder = new(_lines.Name, Parts.Options.Input, Parts.Clock, Parts.Log) { Header = header?.Load() };
+        RunningTotals? totals = Parts.Options.Input.Counter is null ? null : new(Parts.Options.Pipeline.MaxKeys);
         await foreach (EventBatch batch in LiveEvents.ReadAsync(_lines, resume, decoder, ended))
         {
             header?.Save(decoder.Header);
-            await WriteAsync(batch, ended);
+            await WriteAsync(totals is null ? batch : batch with { Events = [.. totals.ToCounts(batch.Events)] }, ended);
         }
     }
 
