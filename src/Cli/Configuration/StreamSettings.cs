@@ -34,6 +34,10 @@ internal static class StreamSettings
         "--quantiles P,P,...", Parse.Levels, options => options.Quantiles,
         "The levels at which to forecast. Default: 0.05,0.5,0.95.");
 
+    public static readonly Setting<double> Horizon = Table.AddList(
+        "--horizon SPAN", Parse.Span, options => options.HorizonSeconds,
+        "Forecast each key's count and volume over this span, from 100ms to 1d, once a span. Repeatable.");
+
     public static readonly Setting<double> Lateness = Table.Add(
         "--lateness SPAN", Parse.SpanOrZero, options => options.LatenessSeconds,
         "Put a key's events in order within this span, which delays its forecasts by as much. Files are always sorted. Default: 0.");
@@ -43,8 +47,8 @@ internal static class StreamSettings
         "How often a quiet key gets a tick record; 0 for never. Default: 1s, but never in replay or with no forecasts to emit.");
 
     public static readonly Setting<RecordKinds> Emit = Table.Add(
-        "--emit forecasts,models,alerts", ParseKinds, options => options.Emit,
-        "The records to write. Without forecasts a key costs about half as much. Default: all three.");
+        "--emit forecasts,models,alerts,outlooks", ParseKinds, options => options.Emit,
+        "The records to write. Without forecasts a key costs about half as much. Default: all.");
 
     public static readonly Setting<double> EmitEvery = Table.Add(
         "--emit-every SPAN", Parse.Span, options => options.EmitEverySeconds,
@@ -70,7 +74,9 @@ internal static class StreamSettings
 
     /// <summary>The most used come first in the help.</summary>
     public static IEnumerable<Setting> All =>
-        Enumerable.Union<Setting>([Window, RefitEvery, Quantiles], [.. Timing, .. Table.All, .. ModelSettings.All, .. AlertSettings.All]);
+        Enumerable.Union<Setting>(
+            [Window, RefitEvery, Quantiles, Horizon],
+            [.. Timing, .. Table.All, .. ModelSettings.All, .. AlertSettings.All]);
 
     public static TimingOptions ReadTiming(Settings settings)
     {

@@ -40,6 +40,7 @@ internal sealed class EngineOutputs
         {
             AlertRecord => RecordKinds.Alerts,
             ModelRecord => RecordKinds.Models,
+            OutlookRecord => RecordKinds.Outlooks,
             _ => RecordKinds.Forecasts,
         };
         if (!isPublished || (_emitted & kind) == 0)

@@ -35,6 +35,9 @@ internal sealed class RecordWriter
             case ModelRecord model:
                 WriteModel(model);
                 break;
+            case OutlookRecord outlook:
+                WriteOutlook(outlook);
+                break;
             default:
                 WriteAlert((AlertRecord)record);
                 break;
@@ -85,6 +88,31 @@ internal sealed class RecordWriter
         WriteIntensityAndNext(record.Intensity, record.IntensityLow, record.IntensityHigh, record.Rate, record.Next);
         WriteRates(record.EventRate, record.ExpectedRate);
         Whole(",\"model\":"u8, record.Model);
+    }
+
+    private void WriteOutlook(OutlookRecord record)
+    {
+        Text("{\"type\":\"outlook\",\"key\":"u8, record.Key);
+        Time(",\"time\":"u8, record.Time);
+        Number(",\"horizon\":"u8, record.Horizon, WaitDigits);
+        Number(",\"noEvent\":"u8, record.NoEvent, ShareDigits);
+        WriteTotal(",\"count\":{\"mean\":"u8, record.Count);
+        if (record.Volume is { } volume)
+        {
+            WriteTotal(",\"volume\":{\"mean\":"u8, volume);
+        }
+    }
+
+    private void WriteTotal(ReadOnlySpan<byte> opening, OutlookTotal total)
+    {
+        Number(opening, total.Mean);
+        Raw(",\"quantiles\":{"u8);
+        for (int i = 0; i < total.Quantiles.Count; i++)
+        {
+            Number(LevelName(i, total.Quantiles[i].Level), total.Quantiles[i].Value);
+        }
+
+        Raw("}}"u8);
     }
 
     private void WriteModel(ModelRecord record)
@@ -200,17 +228,21 @@ internal sealed class RecordWriter
         Raw(",\"next\":{"u8);
         for (int i = 0; i < next.Count; i++)
         {
-            Quantile quantile = next[i];
-            if (i == _levelNames.Count || _levelNames[i].Level != quantile.Level)
-            {
-                _levelNames.RemoveRange(i, _levelNames.Count - i);
-                _levelNames.Add((quantile.Level, Encoding.ASCII.GetBytes($"{(i == 0 ? "" : ",")}\"{quantile.Name}\":")));
-            }
-
-            Number(_levelNames[i].Name, quantile.Seconds);
+            Number(LevelName(i, next[i].Level), next[i].Seconds);
         }
 
         Raw("}"u8);
+    }
+
+    private byte[] LevelName(int index, double level)
+    {
+        if (index == _levelNames.Count || _levelNames[index].Level != level)
+        {
+            _levelNames.RemoveRange(index, _levelNames.Count - index);
+            _levelNames.Add((level, Encoding.ASCII.GetBytes($"{(index == 0 ? "" : ",")}\"{new Quantile(level, 0).Name}\":")));
+        }
+
+        return _levelNames[index].Name;
     }
 
     private void Number(ReadOnlySpan<byte> name, double value, int digits = Digits)

@@ -13,6 +13,7 @@ public sealed record PipelineOptions
     internal const int WindowWaitsLeast = 20;
     internal const int UsualWarmUpWaits = 100;
     internal const int QuantilesMax = 99;
+    internal const int HorizonsMax = 16;
     internal const int RefitEventsLeast = 1000;
     internal const int RefitEventsMax = 64_000;
 
@@ -41,8 +42,11 @@ public sealed record PipelineOptions
     /// <summary>The records to publish. Alerts reach the log and the receivers in any case. The default is all.</summary>
     public RecordKinds Emit { get; init; } = RecordKinds.All;
 
-    /// <summary>The levels at which the time to the next event is forecast. The default is 0.05, 0.5 and 0.95.</summary>
+    /// <summary>The levels of every forecast's quantiles. The default is 0.05, 0.5 and 0.95.</summary>
     public IReadOnlyList<double> Quantiles { get; init; } = [0.05, 0.5, 0.95];
+
+    /// <summary>The spans over which each key gets an <see cref="OutlookRecord"/>: from 0.1 s to a day. The default is none.</summary>
+    public IReadOnlyList<double> HorizonSeconds { get; init; } = [];
 
     /// <summary>Events this much out of order are put in order, which delays every forecast by as much. The default is 0.</summary>
     public double LatenessSeconds { get; init; }
@@ -115,7 +119,16 @@ public sealed record PipelineOptions
             $"from 1 to {QuantilesMax} levels between 0 and 1, and no nearer to either than 1e-9");
         Require(LatenessSeconds is >= 0 and <= 1e9, "PipelineOptions.LatenessSeconds", "from 0 to 30 years");
         Require(TickSeconds is null or 0 or (>= 1e-6 and <= 1e9), "PipelineOptions.TickSeconds", "0, or from 1 µs to 30 years");
-        Require((Emit & ~RecordKinds.All) == 0, "PipelineOptions.Emit", "made of forecasts, models and alerts");
+        Require((Emit & ~RecordKinds.All) == 0, "PipelineOptions.Emit", "made of forecasts, models, alerts and outlooks");
+        Require(
+            HorizonSeconds.Count <= HorizonsMax && HorizonSeconds.All(seconds => seconds is >= 0.1 and <= Clock.Day),
+            "PipelineOptions.HorizonSeconds",
+            $"from 100 ms to a day, and given at most {HorizonsMax} times");
+        if (Emit == RecordKinds.Outlooks && HorizonSeconds.Count == 0)
+        {
+            throw new BadInputException("PipelineOptions.Emit names only outlooks, which need PipelineOptions.HorizonSeconds.");
+        }
+
         Require(EmitEverySeconds is null or > 0, "PipelineOptions.EmitEverySeconds", "above 0");
         Require(IdleSeconds is null or > 0, "PipelineOptions.IdleSeconds", "above 0");
         Require(MaxKeys > 0, "PipelineOptions.MaxKeys", "above 0");

@@ -16,6 +16,9 @@ public enum RecordKinds
     /// <summary>Alerts.</summary>
     Alerts = 4,
 
+    /// <summary>Outlooks, if there are any horizons.</summary>
+    Outlooks = 8,
+
     /// <summary>Every record.</summary>
-    All = Forecasts | Models | Alerts,
+    All = Forecasts | Models | Alerts | Outlooks,
 }

@@ -2,7 +2,7 @@ using StreamMtd.Model;
 
 namespace StreamMtd.Online;
 
-/// <summary>The outlook for a quiet key, given the wait so far.</summary>
+/// <summary>The forecast for a quiet key, given the wait so far.</summary>
 public sealed class TickRecord : StreamRecord
 {
     internal TickRecord(string key, EventTime time)
