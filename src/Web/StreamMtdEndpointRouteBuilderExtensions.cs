@@ -42,6 +42,8 @@ public static class StreamMtdEndpointRouteBuilderExtensions
         group.MapMethods("/api/alerts", ReadOnly, overview.AlertsAsync);
         group.MapMethods("/api/keys", ReadOnly, overview.KeysAsync);
         group.MapMethods("/api/keys/{**path}", ReadOnly, keys.AnswerAsync);
+        group.MapMethods("/api/openapi.json", ReadOnly, () => Schema("openapi.json"));
+        group.MapMethods("/api/records.schema.json", ReadOnly, () => Schema("records.schema.json"));
         return group;
     }
 
@@ -54,6 +56,9 @@ public static class StreamMtdEndpointRouteBuilderExtensions
         headers["Referrer-Policy"] = "no-referrer";
         headers["Cross-Origin-Resource-Policy"] = "same-origin";
     }
+
+    private static IResult Schema(string name) =>
+        Results.Stream(typeof(Assets).Assembly.GetManifestResourceStream($"schemas/{name}")!, "application/json");
 
     private static async ValueTask<object?> AnswerAsync(EndpointFilterInvocationContext invocation, EndpointFilterDelegate next)
     {

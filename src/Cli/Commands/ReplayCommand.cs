@@ -1,6 +1,7 @@
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Input;
 using StreamMtd.Cli.Reports;
+using StreamMtd.Cli.Tables;
 using StreamMtd.Hosting;
 using StreamMtd.Ingest.Files;
 using StreamMtd.Model;
@@ -13,6 +14,10 @@ internal sealed class ReplayCommand()
 {
     private static readonly Setting<string> Out = new("--out FILE", Parse.Text, "Write the records here. Default: standard output.");
 
+    private static readonly Setting<RecordFormat> OutFormat = new(
+        "--out-format jsonl|csv|parquet", Parse.Choice<RecordFormat>,
+        "Write JSON Lines, or a table with a row for each record. Default: jsonl, whatever the file's name.");
+
     private static readonly Setting<string> SummaryFile = new(
         "--summary FILE.json", Parse.Text,
         "Write counts, the coverage of each quantile and the mean log score here.");
@@ -20,7 +25,7 @@ internal sealed class ReplayCommand()
     private static readonly Setting<string> State = new("--state DIR", Parse.Text, "Start from, and save, a state folder as watch does.");
 
     public override IEnumerable<Setting> Settings =>
-        [Out, SummaryFile, ReportSettings.Report, State, .. InputSettings.All, .. StreamSettings.All];
+        [Out, OutFormat, SummaryFile, ReportSettings.Report, State, .. InputSettings.All, .. StreamSettings.All];
 
     public override async Task RunAsync(Invocation invocation)
     {
@@ -28,6 +33,7 @@ internal sealed class ReplayCommand()
         string[] paths = InputPaths.Expand(invocation.Arguments);
 
         string? outPath = settings.Find(Out);
+        RecordFormat format = settings.Get(OutFormat, RecordFormat.Jsonl);
         string? summaryPath = settings.Find(SummaryFile);
         string? reportPath = settings.Find(ReportSettings.Report);
 
@@ -42,6 +48,7 @@ internal sealed class ReplayCommand()
         OutputFile.CheckAll(
             [outPath, summaryPath, reportPath],
             [.. paths, settings.Find(StreamSettings.Model), settings.Find(CommonSettings.Config)]);
+        CheckFormat(format, outPath ?? "-", invocation);
         await using Replay replay = new(options, DeliverySettings.Read(settings), invocation.LibraryLog, invocation.Stopping);
         if (stateFolder is not null)
         {
@@ -58,14 +65,16 @@ internal sealed class ReplayCommand()
         bool complete;
         await using (Stream? file = outPath is null or "-" ? null : OutputFile.Create(outPath))
         {
+            Stream destination = file ?? invocation.Terminal.Output;
+            await using Stream? table = format.OpenTable(destination, options);
+
             // A bar would be torn by records on the same screen.
             Terminal terminal = invocation.Terminal with
             {
                 IsInteractive = invocation.Terminal.IsInteractive && (file is not null || !invocation.Terminal.IsOutputOnScreen),
             };
             complete = terminal.WithProgress("Replaying", progress =>
-                replay.Run(input.Read(progress), input.Keys.Count, file ?? invocation.Terminal.Output, observe, sample =>
-                    report?.Observe(sample)));
+                replay.Run(input.Read(progress), input.Keys.Count, table ?? destination, observe, sample => report?.Observe(sample)));
         }
 
         OutputFile.Save(summaryPath, file => summary.Write(file, input, replay, complete));
@@ -83,6 +92,23 @@ internal sealed class ReplayCommand()
         if (complete && replay.Counts.Forecasts == 0 && options.HasForecaster)
         {
             invocation.Log.Warning("{Reason} Alerts from counts need none.", replay.WhyNoForecasts());
+        }
+    }
+
+    private static void CheckFormat(RecordFormat format, string outPath, Invocation invocation)
+    {
+        if (format == RecordFormat.Parquet && (outPath == "-" ? invocation.Terminal.IsOutputOnScreen : OutputFile.IsTerminal(outPath)))
+        {
+            throw new BadInputException("Parquet is binary, and is not written to a terminal. Pass --out FILE, or redirect the output.");
+        }
+
+        if (RecordFormats.OfFileName(outPath) is { } suggested && suggested != format)
+        {
+            invocation.Log.Warning(
+                "{Path} is written as {Format}, whatever its name. Did you mean --out-format {Suggested}?",
+                outPath,
+                format.Name(),
+                suggested.Name());
         }
     }
 }

@@ -52,6 +52,11 @@ internal static class OutputFile
         }
     }
 
+    /// <summary>Whether it leads to a Unix terminal, as <c>/dev/stdout</c> may.</summary>
+    public static bool IsTerminal(string path) =>
+        Resolve(path).Split('/') is ["", "dev", string device, ..]
+        && (device == "pts" || device.StartsWith("tty", StringComparison.Ordinal));
+
     public static string Resolve(string path) =>
         (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
 
