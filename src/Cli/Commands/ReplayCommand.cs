@@ -41,6 +41,7 @@ internal sealed class ReplayCommand()
         string? stateFolder = settings.IsOnCommandLine(State) ? settings.Find(State) : null;
         PipelineOptions options = StreamSettings.Read(settings) with
         {
+            ReportsOutcomes = true,
             ReadsEveryQuantile = summaryPath is not null,
             TypeColumn = settings.Find(InputSettings.Type) ?? "",
             IsObserved = (summaryPath ?? reportPath ?? stateFolder) is not null,

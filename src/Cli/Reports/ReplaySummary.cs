@@ -14,6 +14,7 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
     // What each key's last forecast published, which its next wait is judged against.
     private readonly Dictionary<string, IReadOnlyList<Quantile>> _published = new(StringComparer.Ordinal);
     private readonly long[] _below = new long[levels.Count];
+    private readonly SortedDictionary<double, OutlookCoverage> _outlooks = [];
     private long _covered;
     private long _scored;
     private double _logScoreSum;
@@ -25,6 +26,12 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         {
             case ForecastRecord forecast:
                 Score(forecast);
+                break;
+            case OutlookRecord outlook:
+                CoverageOf(outlook.Horizon).Observe(outlook);
+                break;
+            case OutlookOutcome outcome:
+                CoverageOf(outcome.Horizon).Observe(outcome);
                 break;
             case ModelRecord model:
                 _unconverged += model.Converged ? 0 : 1;
@@ -51,7 +58,8 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
         IEnumerable<string> coverage = Coverage()
             .Select(share => string.Create(CultureInfo.InvariantCulture, $"{share.Share:F3} at {share.Level}"));
         string score = _scored == 0 ? "" : string.Create(CultureInfo.InvariantCulture, $" Mean log score: {_logScoreSum / _scored:F3}.");
-        return totals + score + (_covered == 0 ? "" : $" Share of waits below each quantile: {string.Join(", ", coverage)}.");
+        string waits = _covered == 0 ? "" : $" Share of waits below each quantile: {string.Join(", ", coverage)}.";
+        return totals + score + waits + string.Concat(_outlooks.Values.Select(outlooks => outlooks.Describe()));
     }
 
     public void Write(Stream destination, EventFiles input, Replay replay, bool complete)
@@ -94,6 +102,13 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
             json.WriteNumber("badMarks", badMarks);
         }
 
+        if (_outlooks.Count > 0)
+        {
+            json.WriteStartArray("outlooks");
+            _outlooks.Values.ToList().ForEach(outlooks => outlooks.Write(json));
+            json.WriteEndArray();
+        }
+
         json.WriteEndObject();
         json.Flush();
         destination.WriteByte((byte)'\n');
@@ -108,6 +123,16 @@ internal sealed class ReplaySummary(IReadOnlyList<double> levels)
 
     private IEnumerable<(string Level, double Share)> Coverage() =>
         _covered == 0 ? [] : levels.Zip(_below, (level, below) => (new Quantile(level, 0).Name, Math.Round((double)below / _covered, 6)));
+
+    private OutlookCoverage CoverageOf(double horizon)
+    {
+        if (!_outlooks.TryGetValue(horizon, out OutlookCoverage? coverage))
+        {
+            _outlooks[horizon] = coverage = new(horizon);
+        }
+
+        return coverage;
+    }
 
     private void Score(ForecastRecord forecast)
     {

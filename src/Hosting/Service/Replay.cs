@@ -19,9 +19,11 @@ internal sealed class Replay(PipelineOptions options, DeliveryOptions delivery, 
     /// <summary>Keys of which too little was seen for any detector to watch them.</summary>
     public long UnwatchedKeys => Counts.EvictedUnwatched + _engines.Sum(engine => engine.Survey().Unwatched);
 
-    /// <summary>Whether it came to anything: a forecast, an alert, or a key that would have raised one.</summary>
+    /// <summary>Whether it came to anything: a forecast, an outlook, an alert, or a key that would have raised one.</summary>
     public bool HasResult =>
-        Counts.Forecasts > 0 || Counts.AlertsByKind().Any(kind => kind.Count > 0) || UnwatchedKeys < Counts.Keys + Counts.Evicted;
+        Counts.Forecasts + Counts.Outlooks > 0
+        || Counts.AlertsByKind().Any(kind => kind.Count > 0)
+        || UnwatchedKeys < Counts.Keys + Counts.Evicted;
 
     /// <summary>Starts from this folder's keys, and saves them there if it runs to the end.</summary>
     public void KeepStateIn(string folder)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
+using System.Globalization;
 using StreamMtd.Online;
 
 namespace StreamMtd.Hosting;
@@ -36,9 +37,34 @@ internal sealed class KeyMeters(EngineGroup engines, StreamMtdOptions options)
         WatchByKey("event_rate", key => key.EventRate, "Events a second lately, by counting");
         WatchByKey("expected_rate", key => key.ExpectedRate, "The events a second that are usual at this time");
         WatchByKey("rate", key => key.Rate, "ln 2 over the median wait for the next event, which is no count of events");
+        WatchOutlooks("no_event", outlook => [(null, outlook.NoEvent)], "The chance of no event in the open window");
+        WatchOutlooks("count", outlook => QuantilesOf(outlook.Count), "Quantiles of the open window's count");
+        WatchOutlooks("count_mean", outlook => [(null, outlook.Count.Mean)], "The open window's expected count");
+        WatchOutlooks("volume", outlook => QuantilesOf(outlook.Volume), "Quantiles of the open window's volume");
+        WatchOutlooks("volume_mean", outlook => outlook.Volume is { } sum ? [(null, sum.Mean)] : [], "The open window's expected volume");
+
+        void WatchOutlooks(string name, Func<OutlookRecord, IEnumerable<(double?, double)>> values, string help) =>
+            meter.CreateObservableGauge(
+                $"{prefix}key.outlook.{name}",
+                () => ByOutlook(values),
+                description: $"{help}, for each horizon of a capped number of keys.");
 
         void WatchByKey(string name, Func<KeySummary, double?> value, string help) =>
             meter.CreateObservableGauge($"{prefix}key.{name}", () => ByKey(value), description: $"{help}, for a capped number of keys.");
+    }
+
+    private static IEnumerable<(double?, double)> QuantilesOf(OutlookTotal? total) =>
+        total?.Quantiles.Select(quantile => ((double?)quantile.Level, quantile.Value)) ?? [];
+
+    private static Measurement<double> Measure(OutlookRecord outlook, double? level, double value)
+    {
+        TagList labels = new() { { "key", outlook.Key }, { "horizon", outlook.Horizon.ToString(CultureInfo.InvariantCulture) } };
+        if (level is not null)
+        {
+            labels.Add("quantile", new Quantile(level.Value, 0).Name);
+        }
+
+        return new(value, labels);
     }
 
     private KeySummary[] Keys()
@@ -79,6 +105,12 @@ internal sealed class KeyMeters(EngineGroup engines, StreamMtdOptions options)
 
     private IEnumerable<Measurement<double>> ByKey(Func<KeySummary, double?> value) =>
         RatedKeys().Where(key => value(key) is not null).Select(key => Labelled(value(key)!.Value, "key", key.Key));
+
+    private IEnumerable<Measurement<double>> ByOutlook(Func<OutlookRecord, IEnumerable<(double? Level, double Value)>> values) =>
+        from key in options.Pipeline.HorizonSeconds.Count > 0 ? RatedKeys() : []
+        from outlook in key.Outlooks
+        from one in values(outlook)
+        select Measure(outlook, one.Level, one.Value);
 
     // A key keeps its place for as long as it is here, since a set that followed the ranking would leave a trail of short series.
     // One with no model holds it only until a key with a model wants it, so that early small keys cannot take them all.

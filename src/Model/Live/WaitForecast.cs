@@ -48,6 +48,16 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
         return new(pit, tail.LogDensity, tail.LogSurvival, tail.Hazard, tail.Hazard / band, tail.Hazard * band, own.LogDensity);
     }
 
+    /// <summary>The intensity, integrated over a span after the wait so far. For speed, a learner answers alone.</summary>
+    public double RoughHazardOver(double elapsed, double span)
+    {
+        double from = Math.Max(elapsed, 1e-9);
+        double hazard = Learned is null
+            ? Posterior.TailAt(from).LogSurvival - Posterior.TailAt(from + span).LogSurvival
+            : Learned.TailAt(from / Unit).LogSurvival - Learned.TailAt((from + span) / Unit).LogSurvival;
+        return Math.Max(0, hazard);
+    }
+
     /// <summary>Quantiles of the remaining wait, for rising levels.</summary>
     public void Quantiles(ReadOnlySpan<double> levels, double elapsed, Span<double> remaining)
     {

@@ -51,6 +51,9 @@ internal sealed class CountBaseline
     // The usual events in a gap, on average.
     [DataMember(Order = 12)] private double _missedLately;
 
+    // The later slot last asked about, since a quiet key asks at every check.
+    private (long Slot, float Rate)? _ahead;
+
     [DataMember(Order = 9)] public Level Level { get; set; } = new();
     [DataMember(Order = 10)] public WeeklyProfile Profile { get; set; } = new();
     [DataMember(Order = 11)] public Totals Totals { get; private set; }
@@ -58,11 +61,24 @@ internal sealed class CountBaseline
     public bool HasProfile => !float.IsNaN(_rate);
 
     /// <summary>The usual events a second at a time from the last stamp on.</summary>
-    public double RateAt(EventTime time, Calendar calendar)
+    public double RateAt(EventTime time, Calendar calendar) =>
+        ProfileRateAt(time, calendar) is var rate && float.IsNaN(rate) ? Level.Rate : rate;
+
+    /// <summary>The same by the profile alone, or NaN.</summary>
+    public float ProfileRateAt(EventTime time, Calendar calendar)
     {
-        float rate = time.Nanoseconds < _slotEnd.Nanoseconds ? _rate
-            : Profile.Blend(Profile.Forecast(calendar.SlotAt(time, SlotSeconds).Number));
-        return float.IsNaN(rate) ? Level.Rate : rate;
+        if (time.Nanoseconds < _slotEnd.Nanoseconds)
+        {
+            return _rate;
+        }
+
+        long slot = calendar.SlotAt(time, SlotSeconds).Number;
+        if (_ahead?.Slot != slot)
+        {
+            _ahead = (slot, Profile.Blend(Profile.Forecast(slot)));
+        }
+
+        return _ahead.Value.Rate;
     }
 
     /// <summary>Goes on from this time, and learns nothing of what came before it.</summary>
@@ -124,6 +140,7 @@ internal sealed class CountBaseline
         long previous = _slot;
         float previousRate = _rate;
         (_slot, _slotEnd) = calendar.SlotAt(Totals.Time, SlotSeconds);
+        _ahead = null;
         _slotCount = 0;
         _slotSeconds = 0;
         _forecast = _slot == previous + 1 && _nextForecast.Days > 0 ? _nextForecast : Profile.Forecast(_slot);

@@ -123,6 +123,21 @@ internal sealed class KeyActivity(string key, AlertOptions options, Action<Count
         return (events, until);
     }
 
+    /// <summary>The events that earlier days and weeks had from one time to another. NaN if they say nothing of some of it.</summary>
+    public double ExpectByProfile(EventTime from, EventTime until)
+    {
+        double events = 0;
+        while (from.Nanoseconds < until.Nanoseconds)
+        {
+            EventTime end = new(Math.Min(until.Nanoseconds, SlotEndAt(from).Nanoseconds));
+            double open = Calendar.Hours.SecondsBetween(from, end);
+            events += open > 0 ? open * Baseline.ProfileRateAt(from, Calendar) : 0;
+            from = end;
+        }
+
+        return events;
+    }
+
     /// <summary>Learns from a wait, and says what kind of gap it was.</summary>
     public GapKind Classify(EventTime previous, in Arrival arrival)
     {

@@ -23,6 +23,8 @@ internal sealed class EngineCounts
 
     public long Forecasts { get; set; }
 
+    public long Outlooks { get; set; }
+
     /// <summary>Forecasts in which a model gave something that is no number.</summary>
     public long FailedForecasts { get; set; }
 
@@ -69,6 +71,7 @@ internal sealed class EngineCounts
             sum.Breaks += part.Breaks;
             sum.WarmUp += part.WarmUp;
             sum.Forecasts += part.Forecasts;
+            sum.Outlooks += part.Outlooks;
             sum.FailedForecasts += part.FailedForecasts;
             sum.Swaps += part.Swaps;
             sum.Refits += part.Refits;

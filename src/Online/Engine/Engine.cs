@@ -159,12 +159,12 @@ internal sealed class Engine : IDisposable
 
     /// <summary>From any thread: the key as of now, or null if it is unknown.</summary>
     public Task<KeyView?> QueryAsync(string name, CancellationToken cancellation) =>
-        _mailbox.AskAsync(() => Table.Find(name) is { } key ? key.Model?.View(key.Elapsed, key.Alerts.Firing) : null, cancellation);
+        _mailbox.AskAsync(() => Table.Find(name)?.View(), cancellation);
 
     /// <summary>From any thread: every key in brief.</summary>
     public Task<KeySummary[]> ListKeysAsync(CancellationToken cancellation) => _mailbox.AskAsync(ListKeys, cancellation);
 
-    public KeySummary[] ListKeys() => [.. Table.Keys.Select(key => key.Model!.Summarize(key.Elapsed, key.Alerts.Firing))];
+    public KeySummary[] ListKeys() => [.. Table.Keys.Select(key => key.Summarize())];
 
     // An Rx subscription may be disposed from any thread, even in the middle of an event, so no key is touched here.
     public void Dispose()

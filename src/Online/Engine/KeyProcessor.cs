@@ -243,10 +243,11 @@ internal sealed class KeyProcessor(KeyContext context, KeyTable table, IRefitSch
         }
     }
 
-    // Time alone changes what a snapshot must hold only when an alert fires or resolves.
+    // Time alone changes what a snapshot must hold only when it makes an alert or an outlook.
     private void CheckDetectors(KeyState key, double elapsed)
     {
         int records = Outputs.Batch.Records.Count;
+        key.Outlooks?.OnQuiet(elapsed);
         key.Alerts.OnQuiet(key.Gate.Newest.GetValueOrDefault().AddSeconds(elapsed), key.HoldsEvents ? null : key.Model?.Posterior);
         if (Outputs.Batch.Records.Count > records)
         {

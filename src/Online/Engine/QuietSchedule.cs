@@ -31,6 +31,7 @@ internal sealed class QuietSchedule(PipelineOptions options, bool isLive)
         double next = NextDetectorCheck(key, quiet);
         Consider(IdleSeconds(key));
         Consider(TicksOf(key).NextAfter(quiet));
+        Consider(options.LatenessSeconds + key.Outlooks?.DueAfterSeconds ?? 0);
         Consider(key.Gate.Held > 0 ? options.LatenessSeconds : 0);
         Consider(key.Clock.Held > 0 ? options.LatenessSeconds + key.Clock.TickSeconds : 0);
 

@@ -58,6 +58,13 @@ internal sealed partial class KeyModel : IForecastCompleter
             ExpectedRate = _activity.ExpectedRate,
         };
 
+    /// <summary>The conditional intensity, integrated over a span that starts after the last event. NaN with no model.</summary>
+    public double HazardOver(EventTime start, double seconds) =>
+        _forecaster?.Forecast.RoughHazardOver(Math.Max(0, start.SecondsSince(LastEvent)), seconds) ?? double.NaN;
+
+    public void Emit(StreamRecord record, IForecastCompleter? completer = null) =>
+        _context.Outputs.Add(record, completer, isPublished: !(record.Time.Nanoseconds <= UnpublishedUntil?.Nanoseconds));
+
     /// <summary>Returns false if the model gave something that is no number.</summary>
     private bool TryPublish(in Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
     {
@@ -92,9 +99,6 @@ internal sealed partial class KeyModel : IForecastCompleter
         Emit(record, next.Length == 0 ? this : null);
         return !hasFailed;
     }
-
-    private void Emit(StreamRecord record, IForecastCompleter? completer = null) =>
-        _context.Outputs.Add(record, completer, isPublished: !(record.Time.Nanoseconds <= UnpublishedUntil?.Nanoseconds));
 
     // Quantiles are most of a forecast's cost. One that is held for thinning gets them only if it is still the latest when it is sent.
     private bool NeedsQuantiles()

@@ -20,6 +20,9 @@ internal sealed record KeySummary(string Key, long Events, int Model, double? Mo
 
     public double? Endogeneity { get; init; }
 
+    /// <inheritdoc cref="KeyView.Outlooks"/>
+    public IReadOnlyList<OutlookRecord> Outlooks { get; init; } = [];
+
     public ModelRecord? ModelRecord { get; init; }
 
     public string State => KeyStatus.Of(Firing, hasModel: Model > 0);
@@ -43,6 +46,9 @@ internal sealed record KeyView
     public double EventRate { get; init; }
 
     public double ExpectedRate { get; init; }
+
+    /// <summary>That of each open window, shortest first.</summary>
+    public IReadOnlyList<OutlookRecord> Outlooks { get; init; } = [];
 
     /// <summary>Now, on the events' own clock.</summary>
     public EventTime Now => LastEvent.AddSeconds(Elapsed);

@@ -30,6 +30,8 @@ internal sealed class KeyState
         Clock = new(name, options.Timing, saved?.Get<WaitClock.State>("clock"));
         Model = options.HasForecaster ? new(name, context.Forecasts, Activity, saved) : null;
         Alerts = new(name, Activity, options.Alerts, context.Detectors, Emit, saved?.Get<KeyAlerts.Saved>("alerts"));
+        bool hasOutlooks = Model is not null && context.HorizonNanoseconds.Length > 0;
+        Outlooks = hasOutlooks ? new(this, context, saved?.Find<KeyOutlooks.State>("outlooks")) : null;
     }
 
     public string Name { get; }
@@ -52,6 +54,9 @@ internal sealed class KeyState
     public KeyModel? Model { get; }
 
     public KeyAlerts Alerts { get; }
+
+    /// <summary>Null with no horizon, or no output that needs one.</summary>
+    public KeyOutlooks? Outlooks { get; }
 
     public QuietTimer Quiet { get; } = new();
 
@@ -88,6 +93,7 @@ internal sealed class KeyState
     {
         while (Gate.TryRelease(regardless, out StreamEvent item))
         {
+            Outlooks?.OnRow(item);
             Alerts.OnCount(item.Time, item.Count, item.Type);
             if (Model?.LabelOf(item) is { } label && !Clock.Add(item.Time, Arrivals, label))
             {
@@ -124,6 +130,10 @@ internal sealed class KeyState
         return true;
     }
 
+    public KeyView? View() => Model is null ? null : Model.View(Elapsed, Alerts.Firing) with { Outlooks = Outlooks?.Current() ?? [] };
+
+    public KeySummary Summarize() => Model!.Summarize(Elapsed, Alerts.Firing) with { Outlooks = Outlooks?.Current() ?? [] };
+
     /// <summary>Ends its backfill. Receivers hear of what is still firing, and of all that follows.</summary>
     public void GoLive()
     {
@@ -138,6 +148,11 @@ internal sealed class KeyState
         sections.Set("activity", Activity.Saved);
         sections.Set("clock", Clock.Saved);
         sections.Set("alerts", Alerts.Save());
+        if (Outlooks is not null)
+        {
+            sections.Set("outlooks", Outlooks.Saved);
+        }
+
         Model?.Save(sections, bytesMax);
     }
 

@@ -88,6 +88,9 @@ public sealed record PipelineOptions
     /// <summary>Whether something reads the quantiles of forecasts that are not published.</summary>
     internal bool ReadsEveryQuantile { get; init; }
 
+    /// <summary>Whether observers get an <see cref="OutlookOutcome"/> for each outlook.</summary>
+    internal bool ReportsOutcomes { get; init; }
+
     /// <summary>Whether more than the sinks and the receivers read what the keys make: a report, a page or a snapshot.</summary>
     internal bool IsObserved { get; init; } = true;
 

@@ -23,6 +23,7 @@ internal static class ApiJson
                 new Written<EventTime>((json, time) => json.WriteStringValue(time.ToString())),
                 new Written<AlertRecord>(WriteRecord),
                 new Written<ModelRecord>(WriteRecord),
+                new Written<OutlookRecord>(WriteRecord),
             },
         };
 
