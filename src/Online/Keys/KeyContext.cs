@@ -16,12 +16,8 @@ internal sealed class KeyContext(PipelineOptions options, EngineOutputs outputs,
 
     public IReadOnlyList<DetectorRegistration> Detectors { get; } = BuiltInDetectors.With(options);
 
-    /// <summary>Those of the quantiles, rising.</summary>
-    public double[] Levels { get; } = [.. options.Quantiles.Distinct().Order()];
-
-    /// <summary>Rising.</summary>
-    public long[] HorizonNanoseconds { get; } =
-        [.. options.HorizonSeconds.Select(seconds => (long)Math.Round(seconds * 1e9)).Distinct().Order()];
+    /// <summary>Null with no horizon.</summary>
+    public OutlookContext? Outlooks { get; } = options.HorizonSeconds.Count > 0 ? new(options, outputs, clock.IsLive) : null;
 
     public ForecastContext Forecasts { get; } = new(options, outputs, clock);
 }

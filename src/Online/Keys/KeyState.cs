@@ -30,8 +30,10 @@ internal sealed class KeyState
         Clock = new(name, options.Timing, saved?.Get<WaitClock.State>("clock"));
         Model = options.HasForecaster ? new(name, context.Forecasts, Activity, saved) : null;
         Alerts = new(name, Activity, options.Alerts, context.Detectors, Emit, saved?.Get<KeyAlerts.Saved>("alerts"));
-        bool hasOutlooks = Model is not null && context.HorizonNanoseconds.Length > 0;
-        Outlooks = hasOutlooks ? new(this, context, saved?.Find<KeyOutlooks.State>("outlooks")) : null;
+        if (Model is not null && context.Outlooks is { } outlooks)
+        {
+            Outlooks = new(name, Activity, Model, outlooks, saved?.Find<KeyOutlooks.State>("outlooks"));
+        }
     }
 
     public string Name { get; }

@@ -69,6 +69,12 @@ internal sealed class HorizonModel
     /// <param name="hasVolume">Whether its marks add up to one.</param>
     public void Learn(in WindowTotals window, bool hasVolume)
     {
+        // The first forecast is a guess from part of a window, and its error would linger.
+        if (_windows == 1)
+        {
+            return;
+        }
+
         float logCount = (float)Math.Log(1 + window.Count);
         float logVolume = _volume?.Centre ?? logCount;
         if (hasVolume && _volume is not null)

@@ -8,14 +8,17 @@ internal sealed class KeyOutlooks
 {
     private const long QuietNanosecondsLeast = 600_000_000_000;
     private const double MarkMax = 1e100;
-    private const int FirstStampsMax = 100;
 
-    private readonly KeyState _key;
-    private readonly KeyContext _context;
+    private readonly string _key;
+    private readonly KeyActivity _activity;
+    private readonly KeyModel _model;
+    private readonly OutlookContext _context;
 
-    public KeyOutlooks(KeyState key, KeyContext context, State? saved)
+    public KeyOutlooks(string key, KeyActivity activity, KeyModel model, OutlookContext context, State? saved)
     {
         _key = key;
+        _activity = activity;
+        _model = model;
         _context = context;
         Saved = saved ?? new();
         Saved.Horizons =
@@ -45,7 +48,7 @@ internal sealed class KeyOutlooks
     }
 
     // On a coarse clock, events go on coming with a stamp for up to a tick after it.
-    private double GraceSeconds => _context.Clock.IsLive ? 2 * _key.Activity.StampMargin : 0;
+    private double GraceSeconds => _context.IsLive ? 2 * _activity.StampMargin : 0;
 
     /// <summary>The outlook of each window that is open, shortest first.</summary>
     public OutlookRecord[] Current() => [.. Saved.Horizons.Where(horizon => horizon.IsForecast).Select(Describe)];
@@ -113,9 +116,7 @@ internal sealed class KeyOutlooks
             Report(horizon, end);
         }
 
-        // A key's first stamp is given a share of its own, or just before a window's end it would pass for a flood.
-        double shareOfFirst = 1.0 / Math.Clamp(_key.Activity.Saved.Stamps, 1, FirstStampsMax);
-        horizon.Model.Features.Add(horizon.Totals, Math.Min(1, horizon.ShareSeen!.Value + shareOfFirst));
+        horizon.Model.Features.Add(horizon.Totals, horizon.ShareSeen!.Value, _activity.Saved.Stamps);
         horizon.ShareSeen = 1;
         horizon.Totals = default;
         horizon.IsForecast = end - Saved.LastRow <= Math.Max(QuietNanosecondsLeast, horizon.Length) && end < long.MaxValue - horizon.Length;
@@ -125,33 +126,33 @@ internal sealed class KeyOutlooks
             horizon.HasVolume = HasVolumeAt(end);
             horizon.Model.Forecast(StartAt(new(end), horizon));
             _context.Outputs.Counts.Outlooks++;
-            _key.Model!.Emit(Describe(horizon));
+            _model.Emit(Describe(horizon));
         }
     }
 
     private void Report(Horizon horizon, long end)
     {
-        if (_context.Options.ReportsOutcomes)
+        if (_context.ReportsOutcomes)
         {
-            OutlookOutcome outcome = new(_key.Name, new(end - horizon.Length), horizon.Seconds, horizon.Totals.Count, horizon.Totals.Volume);
+            OutlookOutcome outcome = new(_key, new(end - horizon.Length), horizon.Seconds, horizon.Totals.Count, horizon.Totals.Volume);
             _context.Outputs.Add(outcome, completer: null, isPublished: false);
         }
     }
 
     private WindowStart StartAt(EventTime start, Horizon horizon)
     {
-        KeyActivity activity = _key.Activity;
-        bool isModelCurrent = _key.Arrivals.Count == 0 && _key.Clock.Held == 0;
+        // Events may be waiting for the first model, or to be spread over their tick.
+        bool isModelCurrent = _model.LastEvent.Nanoseconds >= Saved.LastRow;
         return new(
-            start.AddSeconds(activity.Calendar.OffsetAt(start)).Nanoseconds,
-            activity.ExpectByProfile(start, new(start.Nanoseconds + horizon.Length)),
-            isModelCurrent ? _key.Model!.HazardOver(start, horizon.Seconds) : double.NaN);
+            start.AddSeconds(_activity.Calendar.OffsetAt(start)).Nanoseconds,
+            _activity.ExpectByProfile(start, new(start.Nanoseconds + horizon.Length)),
+            isModelCurrent ? _model.HazardOver(start, horizon.Seconds) : double.NaN);
     }
 
     private OutlookRecord Describe(Horizon horizon)
     {
         OutlookTotal count = horizon.Model.Count(_context.Levels, isWhole: !Saved.HasFractions);
-        return new(_key.Name, new(horizon.End!.Value - horizon.Length), count)
+        return new(_key, new(horizon.End!.Value - horizon.Length), count)
         {
             Horizon = horizon.Seconds,
             NoEvent = horizon.Model.NoEvent,

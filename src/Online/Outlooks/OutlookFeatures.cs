@@ -8,11 +8,12 @@ namespace StreamMtd.Online;
 /// <param name="Hazard">The conditional intensity, integrated over the window. NaN with no model.</param>
 internal readonly record struct WindowStart(long Local, double UsualCount, double Hazard);
 
-/// <summary>The regression's inputs for one horizon. Each is a log ratio, so none depends on how busy the key is, or on its units.</summary>
+/// <summary>The regression's inputs for one horizon. Each is a log ratio, so none depends on the key's pace or units.</summary>
 [DataContract]
 internal sealed class OutlookFeatures
 {
     private const float FeatureMax = 6;
+    private const double ShareLeast = 0.01;
 
     // The weights of the two shortest memories, before any has been learned.
     private const float LastWeight = 0.3f;
@@ -88,13 +89,17 @@ internal sealed class OutlookFeatures
     }
 
     /// <param name="window">One that has ended.</param>
-    /// <param name="shareSeen">Under 1 for a key's first.</param>
-    public void Add(in WindowTotals window, double shareSeen)
+    /// <param name="shareSeen">Under 1 for a key's first, which is seen only from its first stamp on.</param>
+    /// <param name="stamps">The key's distinct stamps so far.</param>
+    public void Add(in WindowTotals window, double shareSeen, long stamps)
     {
+        // The first stamp stands for a share too, or just before a window's end it would pass for a flood.
+        double whole = window.Count / Math.Min(1, shareSeen + (1.0 / Math.Clamp(stamps, 1, 1 / ShareLeast)));
+        double weight = Math.Max(shareSeen, ShareLeast);
         _last = window;
         for (int i = 0; i < _counts.Length; i++)
         {
-            _counts[i].Add(window.Count, CountKept[i], shareSeen);
+            _counts[i].Add(weight * whole, CountKept[i], weight);
         }
 
         if (window is { Count: > 0, Volume: > 0 })

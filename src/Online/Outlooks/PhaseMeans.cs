@@ -9,7 +9,8 @@ internal sealed class PhaseMeans
     private const int VisitsMax = 100;
     private const float StepsInOne = 4096;
 
-    private static readonly (int Seconds, int Slots)[] Periods = [(Clock.Minute, 60), (Clock.Hour, 60), (Clock.Day, 144), (Clock.Week, 168)];
+    private static readonly (int Seconds, int Slots)[] Periods =
+        [(Clock.Minute, 60), (Clock.Hour, 60), (Clock.Day, 144), (Clock.Week, 168)];
 
     [DataMember(Order = 0)] private long _periodNanoseconds;
     [DataMember(Order = 1)] private short[] _means = [];

@@ -3,7 +3,7 @@ using System.Runtime.Serialization;
 
 namespace StreamMtd.Online;
 
-/// <summary>Online weighted least squares of two targets on the same features. Old rows fade, and the weights are shrunk towards 0.</summary>
+/// <summary>Online weighted least squares of two targets on the same features. Old rows fade, and weights shrink towards 0.</summary>
 [DataContract]
 internal sealed class RidgeRegression
 {

@@ -17,7 +17,7 @@ internal static class StateCodec
     private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions
         .Standard.WithResolver(
             CompositeResolver.Create(
-                [new EventTimeFormatter(), new StreamEventFormatter(), new FloatsFormatter()],
+                [new EventTimeFormatter(), new StreamEventFormatter(), new RawFormatter<float>(), new RawFormatter<short>()],
                 [StandardResolverAllowPrivate.Instance]))
         .WithSecurity(MessagePackSecurity.UntrustedData);
 
@@ -80,10 +80,11 @@ internal static class StateCodec
         public EventTime Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) => new(reader.ReadInt64());
     }
 
-    /// <summary>Writes the bytes as they are, little-endian, which is far quicker than a float at a time.</summary>
-    internal sealed class FloatsFormatter : IMessagePackFormatter<float[]?>
+    /// <summary>Writes the bytes as they are, little-endian, which is far quicker than a number at a time.</summary>
+    internal sealed class RawFormatter<T> : IMessagePackFormatter<T[]?>
+        where T : unmanaged
     {
-        public void Serialize(ref MessagePackWriter writer, float[]? value, MessagePackSerializerOptions options)
+        public void Serialize(ref MessagePackWriter writer, T[]? value, MessagePackSerializerOptions options)
         {
             if (value is null)
             {
@@ -95,7 +96,7 @@ internal static class StateCodec
             }
         }
 
-        public float[]? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) =>
-            reader.ReadBytes() is { } bytes ? MemoryMarshal.Cast<byte, float>(bytes.ToArray()).ToArray() : null;
+        public T[]? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) =>
+            reader.ReadBytes() is { } bytes ? MemoryMarshal.Cast<byte, T>(bytes.ToArray()).ToArray() : null;
     }
 }

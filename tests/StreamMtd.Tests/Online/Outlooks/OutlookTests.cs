@@ -11,7 +11,8 @@ public class OutlookTests
     // A multiple of every horizon here.
     private const long Start = 1_700_006_400 * Second;
 
-    private static readonly PipelineOptions Options = ScriptedPool.Small with { RefitEvery = Extent.OfEvents(1_000_000), HorizonSeconds = [10] };
+    private static readonly PipelineOptions Options =
+        ScriptedPool.Small with { RefitEvery = Extent.OfEvents(1_000_000), HorizonSeconds = [10] };
 
     [Fact]
     public void Counts_and_volume_are_calibrated_and_sharp_on_a_stream_with_ties_and_a_wandering_rate()
