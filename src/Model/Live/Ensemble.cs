@@ -23,7 +23,7 @@ internal sealed class Ensemble
     public Ensemble(LiveModel model, WaitSeries window, bool mixes)
         : this(new(model, window), mixes, learner: null, () => window) { }
 
-    public Forecaster Posterior { get; }
+    public Forecaster Posterior { get; set; }
 
     public Learner? Learner { get; private set; }
 

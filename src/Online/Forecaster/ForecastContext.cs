@@ -14,6 +14,9 @@ internal sealed class ForecastContext(PipelineOptions options, EngineOutputs out
     /// <summary>While it is set, warm-up stands still, since a window and a model make a key many times larger.</summary>
     public bool IsShortOfMemory { get; set; }
 
+    /// <summary>False when the owner asks for each number, so that an event allocates nothing.</summary>
+    public bool MakesRecords { get; init; } = true;
+
     public QuantileForecast Quantiles { get; } = new(options.Quantiles);
 
     public LiveModel? InitialModel { get; } = options.InitialModel is { } posterior ? LiveModel.From(posterior, null) : null;

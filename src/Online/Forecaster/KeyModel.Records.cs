@@ -6,6 +6,9 @@ namespace StreamMtd.Online;
 // What a key publishes, and what it answers when asked.
 internal sealed partial class KeyModel : IForecastCompleter
 {
+    /// <summary>The least wait at which an intensity is given. At exactly 0 a Burr hazard is 0 or infinite.</summary>
+    public const double InstantSeconds = 1e-9;
+
     // How fresh the dashboard's quantiles are kept while forecasts are not all published.
     private const long LiveQuantilesEveryNanoseconds = 1_000_000_000;
 
@@ -65,6 +68,14 @@ internal sealed partial class KeyModel : IForecastCompleter
     public void Emit(StreamRecord record, IForecastCompleter? completer = null) =>
         _context.Outputs.Add(record, completer, isPublished: !(record.Time.Nanoseconds <= UnpublishedUntil?.Nanoseconds));
 
+    /// <summary>One entry of <see cref="NextType"/>, or 0.</summary>
+    public double ProbabilityOf(string type)
+    {
+        ReadOnlySpan<float> weights = _forecaster?.Learner is { } learner ? learner.NextType[..learner.Types] : [];
+        int code = Array.IndexOf(_types.Names, type);
+        return code >= 0 && code < weights.Length ? weights[code] / (double)TensorPrimitives.Sum(weights) : 0;
+    }
+
     /// <summary>Returns false if the model gave something that is no number.</summary>
     private bool TryPublish(in Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
     {
@@ -74,7 +85,7 @@ internal sealed partial class KeyModel : IForecastCompleter
             (next, _rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
         }
 
-        bool hasFailed = _forecaster!.Posterior.TakeFailure() || double.IsNaN(evaluation.LogScore + typeLogScore.GetValueOrDefault());
+        bool hasFailed = TakeFailure(evaluation, typeLogScore);
         ForecastRecord record = new(_key, arrival.Time)
         {
             Seq = Seq,
@@ -89,7 +100,7 @@ internal sealed partial class KeyModel : IForecastCompleter
             ExpectedRate = _activity.ExpectedRate,
             Next = next,
             Endogeneity = Model!.Endogeneity,
-            PosteriorShare = _forecaster.Forecast.PosteriorShare,
+            PosteriorShare = Forecast.PosteriorShare,
             EventType = arrival.Label.Type is { } type ? _types.Names[type] : null,
             TypeLogScore = hasFailed ? null : typeLogScore,
             NextType = hasFailed ? [] : NextType(),
@@ -142,8 +153,7 @@ internal sealed partial class KeyModel : IForecastCompleter
             return null;
         }
 
-        // At exactly 0 a Burr hazard is 0 or infinite.
-        WaitEvaluation evaluation = _forecaster.Forecast.Evaluate(Math.Max(elapsed, 1e-9));
+        WaitEvaluation evaluation = _forecaster.Forecast.Evaluate(Math.Max(elapsed, InstantSeconds));
         (Quantile[] next, double rate) = _context.Quantiles.After(elapsed, _forecaster.Forecast);
         return new(_key, LastEvent.AddSeconds(elapsed))
         {

@@ -43,6 +43,9 @@ internal sealed partial class KeyModel
 
     public LiveModel? Model => Posterior?.Model;
 
+    /// <summary>Only once there is a model.</summary>
+    public WaitForecast Forecast => _forecaster!.Forecast;
+
     public RefitPlan Plan { get; }
 
     /// <summary>Records up to this time are made, but not published.</summary>
@@ -147,20 +150,48 @@ internal sealed partial class KeyModel
 
     public WaitSeries Window() => _window.ToSeries(_types);
 
+    public void CopyWindowTo(WaitWindow copy) => _window.CopyTo(copy, _types);
+
+    /// <summary>Another thread may call this, since it reads only the copy and the types' names, an array that never changes.</summary>
+    public WaitSeries SeriesOf(WaitWindow copy) => copy.ToSeries(_types);
+
     public void Swap(LiveModel model)
     {
         _context.Outputs.Conflater?.Complete(_key);
         WaitSeries window = Window();
         _forecaster = new(new Forecaster(model, window), Options.Fit.Calibrates, _forecaster?.Learner, () => window);
+        CompleteSwap();
+    }
+
+    /// <summary>Replaces the posterior with one whose history lacks only the latest waits. It allocates nothing.</summary>
+    public void Swap(Forecaster posterior, long missedWaits)
+    {
+        _window.AppendLatest(missedWaits, posterior);
+        _forecaster!.Posterior = posterior;
+        CompleteSwap();
+    }
+
+    public void ReportFailedRefit(string? failure)
+    {
+        Counts.FailedRefits++;
+        string outcome = Model is null ? "The first fit failed, so warm-up goes on" : "A refit failed, so the model in use stays";
+        _context.Outputs.Warn("refit", _key, $"{outcome}: {failure}");
+    }
+
+    private void CompleteSwap()
+    {
         _state.SwappedAt = LastEvent;
         _state.Version++;
         Counts.Swaps++;
         if (_state.HasJustResumed)
         {
-            _forecaster.Posterior.Resume(LastEvent);
+            Posterior!.Resume(LastEvent);
         }
 
-        Emit(Describe(model));
+        if (_context.MakesRecords)
+        {
+            Emit(Describe(Model!));
+        }
     }
 
     private void Resume(Arrival arrival)
@@ -201,11 +232,15 @@ internal sealed partial class KeyModel
     private void Publish(in Arrival arrival, in WaitEvaluation evaluation, double? typeLogScore)
     {
         Counts.Forecasts++;
-        if (!TryPublish(arrival, evaluation, typeLogScore))
+        bool hasFailed = _context.MakesRecords ? !TryPublish(arrival, evaluation, typeLogScore) : TakeFailure(evaluation, typeLogScore);
+        if (hasFailed)
         {
             StartAgain();
         }
     }
+
+    private bool TakeFailure(in WaitEvaluation evaluation, double? typeLogScore) =>
+        Posterior!.TakeFailure() || double.IsNaN(evaluation.LogScore + typeLogScore.GetValueOrDefault());
 
     private bool IsBreak(in Arrival arrival, EventTime previous)
     {

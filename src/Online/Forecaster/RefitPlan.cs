@@ -102,6 +102,8 @@ internal sealed class RefitPlan
 
     public RefitStart Start(int waits, EventTime now) => new(waits, now, _waitsSince, _shifts);
 
+    public long WaitsSince(RefitStart start) => _waitsSince - start.NewWaits;
+
     public void End(RefitStart start)
     {
         IsUnderWay = false;

@@ -147,6 +147,40 @@ internal sealed class WaitWindow(PipelineOptions options)
         return new(waits, ends) { Types = codes is null ? null : new(codes, types.Names) };
     }
 
+    /// <summary>
+    /// Overwrites a window with the same options, and allocates only if this one has grown. Waits with no type are pooled here, so that
+    /// the copy's <see cref="ToSeries"/> changes nothing in the table.
+    /// </summary>
+    public void CopyTo(WaitWindow copy, TypeTable types)
+    {
+        copy._waits = Overwrite(copy._waits, _waits);
+        copy._ends = _ends is null ? null : Overwrite(copy._ends, _ends);
+        copy._types = _types is null ? null : Overwrite(copy._types, _types);
+        (copy._unit, copy._oldest, copy._newestEnd, copy._sum, copy.Count) = (_unit, _oldest, _newestEnd, _sum, Count);
+
+        // Once a key has types every event has one, so only the oldest waits can lack it.
+        for (int i = 0; i < Count && _types?[Slot(i)] == Untyped; i++)
+        {
+            copy._types![Slot(i)] = types.CodeOf(TypeTable.Other)!.Value;
+        }
+
+        static T[] Overwrite<T>(T[]? target, T[] source)
+        {
+            target = target?.Length == source.Length ? target : new T[source.Length];
+            source.CopyTo(target, 0);
+            return target;
+        }
+    }
+
+    /// <summary>Adds that many of the latest waits to a posterior's history, or all that there are.</summary>
+    public void AppendLatest(long waits, Forecaster posterior)
+    {
+        for (int i = (int)Math.Max(0, Count - waits); i < Count; i++)
+        {
+            posterior.Append(_waits[Slot(i)] * _unit, new(_ends?[Slot(i)] ?? _newestEnd));
+        }
+    }
+
     private static byte? CodeOf(byte? stored) => stored == Untyped ? null : stored;
 
     private byte[]? CopyTypes() => _types is null ? null : [.. Enumerable.Range(0, Count).Select(i => _types[Slot(i)])];

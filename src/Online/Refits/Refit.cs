@@ -44,11 +44,7 @@ internal sealed class Refit
         }
         else
         {
-            outputs.Counts.FailedRefits++;
-            string outcome = _forecaster.Model is null
-                ? "The first fit failed, so warm-up goes on"
-                : "A refit failed, so the model in use stays";
-            outputs.Warn("refit", Key.Name, $"{outcome}: {result.Failure}");
+            _forecaster.ReportFailedRefit(result.Failure);
         }
 
         outputs.Batch.Refits.Add(new(Key.Name, _start.Waits, result.Seconds, result.Model is null ? result.Failure : null));

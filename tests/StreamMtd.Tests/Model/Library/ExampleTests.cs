@@ -112,6 +112,47 @@ public sealed class ExampleTests
     }
 
     [Fact]
+    public void A_strategy_holds_a_forecaster()
+    {
+        List<(double Intensity, double Median, double Quiet, double Buy)> quotes = [];
+        IEnumerable<StreamEvent> trades = Trades();
+
+        #region Example
+        using LiveForecaster forecaster = new();
+        foreach (StreamEvent trade in trades)
+        {
+            forecaster.Observe(trade.Time, trade.Type, trade.Mark);
+            if (forecaster.IsReady)
+            {
+                EventTime now = trade.Time;
+                Quote(
+                    eventsPerSecond: forecaster.Intensity(now),
+                    medianSeconds: forecaster.Quantile(now, 0.5),
+                    chanceOfQuietSecond: forecaster.Survival(now, seconds: 1),
+                    chanceOfBuy: forecaster.NextTypeProbability("buy"));
+            }
+        }
+        #endregion
+
+        Assert.All(quotes, quote => Assert.True(quote.Intensity > 0 && quote.Median > 1 == quote.Quiet > 0.5));
+        Assert.Equal(0.75, quotes.Average(quote => quote.Buy), 0.15);
+
+        void Quote(double eventsPerSecond, double medianSeconds, double chanceOfQuietSecond, double chanceOfBuy) =>
+            quotes.Add((eventsPerSecond, medianSeconds, chanceOfQuietSecond, chanceOfBuy));
+
+        // They go on until the first fit has ended, however long that takes.
+        IEnumerable<StreamEvent> Trades()
+        {
+            Random random = new(1);
+            foreach (long stamp in Online.Streams.Poisson(6000, meanSeconds: 0.2).TakeWhile(_ => quotes.Count < 100))
+            {
+                Thread.Sleep(quotes.Count == 0 && stamp > Online.Streams.Epoch + (30 * Online.Streams.Second) ? 20 : 0);
+                yield return new("AUDUSD", new(stamp)) { Type = random.Next(4) == 0 ? "sell" : "buy" };
+            }
+        }
+    }
+
+    [Fact]
     public async Task A_family_of_ones_own_is_fitted_and_runs_live()
     {
         EventHistory history = Simulate(
