@@ -1,3 +1,4 @@
+using Microsoft.Extensions.DependencyInjection;
 using Serilog.Core;
 using StreamMtd.Cli.Configuration;
 using StreamMtd.Cli.Demo;
@@ -41,7 +42,7 @@ internal sealed class DemoCommand() : CliCommand("demo", "Watch a simulated mark
             HttpSettings.Read(settings),
             log,
             invocation.Terminal.Variables,
-            ServiceSettings.Read(settings, kafka, new()));
+            ServiceSettings.Read(settings, kafka, new()) + AddHorizons);
         LiveTable display = new(invocation.Terminal, host.Service, recent);
         log.Information(
             "Kafka is at {Address}, with events in {Input} and forecasts in {Output}.",
@@ -68,6 +69,16 @@ internal sealed class DemoCommand() : CliCommand("demo", "Watch a simulated mark
         await ending.CancelAsync();
         await Task.WhenAll(parts);
     }
+
+    // Both suit the dashboard's chart of five minutes.
+    private static void AddHorizons(IServiceCollection services) =>
+        services.PostConfigure<StreamMtdOptions>(options =>
+        {
+            if (options.Pipeline.HorizonSeconds.Count == 0)
+            {
+                options.Pipeline = options.Pipeline with { HorizonSeconds = [10, 60] };
+            }
+        });
 
     private static void Trade(EventPublisher publisher, int seed, CancellationToken stopping)
     {

@@ -93,7 +93,8 @@ function keyPage(main, refresh, key) {
   const state = el("span.grow");
   const notices = el(".stack");
   const tiles = el(".tiles");
-  const counts = countsPanel({ controls: countSpans });
+  const outlooks = outlookPanel(key);
+  const counts = countsPanel({ controls: countSpans, footer: outlooks.node });
   const alerts = el("");
   const warming = el("");
   const model = modelSection(modelSpans);
@@ -114,6 +115,7 @@ function keyPage(main, refresh, key) {
 
   return async get => {
     const [now, past] = await Promise.all([get("api/keys/-", { key }), get("api/keys/-/history", query)]);
+    const ahead = now && past && (await outlooks.look(get, now, past.counts));
     show(state, now && badge(now.state));
     panels.hidden = !now || !past;
     if (panels.hidden) return tell([notice("warming", UNKNOWN)]);
@@ -126,7 +128,7 @@ function keyPage(main, refresh, key) {
     query.counts ??= past.countsSpan;
     press(countSpans, query.counts);
     const episodes = episodesOf(past.alerts);
-    counts.set(past.counts, episodes);
+    counts.set(past.counts, episodes, ahead);
     show(alerts, alertList(episodes));
 
     model.node.hidden = !now.next;
