@@ -78,13 +78,13 @@ public sealed class TableTests : IDisposable
         using Pipe output = new(onFull: stopping.Cancel);
         string summary = _scratch.PathOf("summary.json");
         string[] options = ["--out-format", format, "--summary", summary, "--emit", "forecasts", "--family", "cluster", "--lags", "1"];
-        string input = _scratch.Write("long.csv", Poisson(100_000).Of().Csv());
+        string input = _scratch.Write("long.csv", Poisson(60_000).Of(new string('k', 250)).Csv());
         Terminal terminal = new(Stream.Null, output, TextWriter.Null, new Dictionary<string, string>(), IsInteractive: false);
 
-        Assert.Equal(0, await Application.RunAsync(["replay", input, "--threads", "1", .. options], terminal, stopping.Token));
+        Assert.Equal(0, await Application.RunAsync(["replay", input, "--key", "symbol", .. options], terminal, stopping.Token));
         JsonElement totals = JsonElement.Parse(File.ReadAllText(summary));
         Assert.False(totals.At("complete").GetBoolean());
-        Assert.Equal(totals.Number("forecasts"), (await ReadAsync(format, output.ToArray())).Rows.Length);
+        Assert.Equal(totals.Number("forecasts"), (await ReadAsync(format, output.ToArray(), only: "seq")).Rows.Length);
     }
 
     [Theory]
@@ -204,7 +204,7 @@ public sealed class TableTests : IDisposable
     }
 
     /// <summary>A row holds only the cells that are not empty. Parquet's timestamps are nanoseconds.</summary>
-    private static async Task<(string[] Names, Dictionary<string, object>[] Rows)> ReadAsync(string format, byte[] file)
+    private static async Task<(string[] Names, Dictionary<string, object>[] Rows)> ReadAsync(string format, byte[] file, string only = null)
     {
         List<Dictionary<string, object>> rows = [];
         if (format == "csv")
@@ -225,7 +225,7 @@ public sealed class TableTests : IDisposable
         {
             using ParquetRowGroupReader group = parquet.OpenRowGroupReader(index);
             var added = Enumerable.Range(0, (int)group.RowCount).Select(_ => new Dictionary<string, object>()).ToArray();
-            foreach (Parquet.Schema.DataField field in parquet.Schema.DataFields)
+            foreach (Parquet.Schema.DataField field in parquet.Schema.DataFields.Where(field => only is null || field.Name == only))
             {
                 object[] cells = field.SchemaElement.Type switch
                 {

@@ -60,7 +60,7 @@ public sealed class OpenApiTests
     [Fact]
     public async Task Every_route_answers_as_it_says_and_with_no_field_that_it_lacks()
     {
-        await using LiveSite site = await LiveSite.StartAsync(pipeline: LiveSite.Quick);
+        await using LiveSite site = await LiveSite.StartAsync(pipeline: LiveSite.Quick with { HorizonSeconds = [10] });
         await site.FeedAsync(200, perSecond: 1, "silent");
         site.Types = ["buy", "sell"];
         await site.FeedAsync(300, perSecond: 1, "typed");
@@ -68,6 +68,7 @@ public sealed class OpenApiTests
         await site.FeedAsync(3, perSecond: 1, "warming");
         await site.IdleAsync(1);
         Assert.NotEmpty((await site.GetAsync("api/alerts")).At("firing").EnumerateArray());
+        Assert.NotEmpty((await site.GetAsync("api/keys/typed")).At("outlooks").EnumerateArray());
 
         string[] queries = ["", "activity=5m&horizon=10s&span=5m&counts=1h", "limit=0&kth=0&counts=0"];
         HashSet<int> statuses = [];

@@ -15,6 +15,20 @@ public sealed class RecordSchemaTests
         Assert.Equal("", Contract.Faults(MetaSchemas.Draft202012, JsonElement.Parse(Contract.Text("records.schema.json"))));
 
     [Fact]
+    public async Task A_replay_writes_every_type_of_record_and_nothing_that_the_schema_lacks()
+    {
+        JsonElement[] records = await EveryRecord.AsJsonAsync();
+        IEnumerable<Type> types = typeof(StreamRecord).Assembly.ExportedTypes.Where(type => type.IsSubclassOf(typeof(StreamRecord)));
+
+        Assert.Equal(
+            types.Select(type => type.Name[..^"Record".Length].ToLowerInvariant()).Order(),
+            records.Select(record => record.Text("type")).Distinct().Order());
+        Assert.All(["break", "nextType", "influence", "observed", "until", "volume"], field =>
+            Assert.Contains(records, record => record.TryGetProperty(field, out _)));
+        Assert.Empty(records.Select(_closed.RecordFaults).Where(faults => faults != "").Take(1));
+    }
+
+    [Fact]
     public void Alerts_from_a_custom_detector_or_about_one_type_fit_it()
     {
         AlertRecord[] alerts =
