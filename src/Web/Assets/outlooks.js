@@ -35,12 +35,15 @@ function describeOutlook({ start, horizon, count, volume, noEvent }) {
   );
 }
 
-/** The part of a window that has passed is pale. */
+/** The part of a window that has passed is pale. Several bands are told apart by their horizons. */
 function drawOutlooks(bands, now, pen, box, xOf, yOf) {
   const unit = devicePixelRatio;
   const present = xOf(now);
-  for (const { start, end, low, high, middle } of bands) {
-    const right = Math.max(xOf(end), xOf(start) + 4 * unit);
+  pen.font = `${12 * unit}px system-ui, sans-serif`;
+  pen.textAlign = "right";
+  pen.textBaseline = "bottom";
+  for (const { start, horizon, low, high, middle } of bands) {
+    const right = Math.max(xOf(start + horizon), xOf(start) + 4 * unit);
     const split = Math.min(Math.max(present, xOf(start)), right);
     const fill = (from, to, opacity) => {
       pen.fillStyle = colour("swap", 0.25 * opacity);
@@ -50,13 +53,15 @@ function drawOutlooks(bands, now, pen, box, xOf, yOf) {
     };
     fill(xOf(start), split, 0.35);
     fill(split, right, 1);
+    if (bands.length > 1) {
+      const name = format.span(horizon);
+      pen.fillStyle = colour("muted");
+      pen.fillText(name, Math.min(right + pen.measureText(name).width + 3 * unit, box.left + box.width), yOf(high));
+    }
   }
   pen.fillStyle = colour("text");
   pen.fillRect(present - unit / 2, box.top, unit, box.height);
-  pen.font = `${12 * unit}px system-ui, sans-serif`;
-  pen.textAlign = "right";
-  pen.textBaseline = "top";
-  pen.fillText("now", present - 4 * unit, box.top + 6 * unit);
+  pen.fillText("now", present - 4 * unit, box.top + 18 * unit);
 }
 
 /** `look` takes the key's state and its counts, and gives what the chart needs in order to look ahead, or null. */
@@ -106,7 +111,7 @@ function outlookPanel(key) {
     const bands = drawn.map(({ start, horizon, count }) => {
       const { low, high, middle } = rangeOf(count);
       const share = step / horizon;
-      return { start, end: start + horizon, low: low * share, high: high * share, middle: middle * share };
+      return { start, horizon, low: low * share, high: high * share, middle: middle * share };
     });
     const { levels, middleName } = rangeOf(drawn[0].count);
     return {

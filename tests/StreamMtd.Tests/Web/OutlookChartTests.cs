@@ -34,6 +34,13 @@ public sealed class OutlookChartTests(Chromium chromium)
     {
         await using LiveSite site = await LiveSite.StartAsync(pipeline: LiveSite.Quick with { HorizonSeconds = [60, 3600] });
         await FeedAsync(site);
+
+        // The clock moves while the first fit is awaited, and enough of the window must be left to read.
+        while (site.Clock.GetUtcNow().Second is < 5 or > 45)
+        {
+            await site.FeedAsync(1, perSecond: 0.7, "EURUSD");
+        }
+
         await using Tab tab = await chromium.OpenAsync(new(site.Address, "?key=EURUSD"));
 
         JsonElement outlook = (await site.GetAsync("api/keys/EURUSD")).GetProperty("outlooks")[0];
