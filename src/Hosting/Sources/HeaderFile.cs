@@ -5,12 +5,17 @@ namespace StreamMtd.Hosting;
 /// <summary>Keeps a followed table's header line in the state folder, since a truncation takes it from the table itself.</summary>
 internal sealed class HeaderFile(string folder, ILogger log)
 {
+    // The file has this line, and then the header. One of another version is ignored.
+    private const string Version1 = "streammtd header 1\n";
+
     private readonly string _path = Path.Combine(folder, "watch.header");
     private string? _header;
 
     public string? Load()
     {
-        WarnIfFails(() => _header = File.Exists(_path) ? File.ReadAllText(_path) : null);
+        string saved = "";
+        WarnIfFails(() => saved = File.Exists(_path) ? File.ReadAllText(_path) : "");
+        _header = saved.StartsWith(Version1, StringComparison.Ordinal) ? saved[Version1.Length..] : null;
         return _header;
     }
 
@@ -21,7 +26,7 @@ internal sealed class HeaderFile(string folder, ILogger log)
             _header = header;
             WarnIfFails(() =>
             {
-                File.WriteAllText(_path + ".new", header);
+                File.WriteAllText(_path + ".new", Version1 + header);
                 File.Move(_path + ".new", _path, overwrite: true);
             });
         }

@@ -85,13 +85,9 @@ internal sealed class InputFile(string name, FileStream file) : TextSource(name)
     {
         try
         {
-            // On Unix, .NET holds a shared flock on what it opens, for which a logger that locks its file would wait.
-            return OperatingSystem.IsWindows() ? new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0)
-                : Directory.Exists(path) ? throw new IOException()
-                : OpenUnlocked(path, OperatingSystem.IsLinux() ? LinuxCloseOnExec : 0) is >= 0 and int descriptor
-                    ? new(new SafeFileHandle(descriptor, ownsHandle: true), FileAccess.Read, bufferSize: 0)
-                : Marshal.GetLastPInvokeError() == NoSuchFile ? throw new FileNotFoundException()
-                : throw new IOException($"{Marshal.GetLastPInvokeErrorMessage()}.");
+            return OperatingSystem.IsWindows()
+                ? new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0)
+                : OpenUnlocked(path);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -105,8 +101,26 @@ internal sealed class InputFile(string name, FileStream file) : TextSource(name)
         }
     }
 
+    // On Unix, .NET holds a shared flock on what it opens, for which a logger that locks its file would wait.
+    private static FileStream OpenUnlocked(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            throw new IOException();
+        }
+
+        int descriptor = OpenDescriptor(path, OperatingSystem.IsLinux() ? LinuxCloseOnExec : 0);
+        if (descriptor < 0)
+        {
+            bool isMissing = Marshal.GetLastPInvokeError() == NoSuchFile;
+            throw isMissing ? new FileNotFoundException() : new IOException($"{Marshal.GetLastPInvokeErrorMessage()}.");
+        }
+
+        return new(new SafeFileHandle(descriptor, ownsHandle: true), FileAccess.Read, bufferSize: 0);
+    }
+
     [DllImport("libc", EntryPoint = "open", CharSet = CharSet.Ansi, BestFitMapping = false, SetLastError = true)]
-    private static extern int OpenUnlocked(string path, int flags);
+    private static extern int OpenDescriptor(string path, int flags);
 
     private static FileStream Spool(Stream source, CancellationToken stopping)
     {
