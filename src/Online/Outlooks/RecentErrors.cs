@@ -1,10 +1,9 @@
-using System.Runtime.Serialization;
-
 namespace StreamMtd.Online;
 
-/// <summary>The latest errors of a forecast on the log scale, in order of size.</summary>
-[DataContract]
-internal struct RecentErrors()
+/// <summary>The latest errors of a forecast on the log scale, in order of size. It works in its caller's memory.</summary>
+/// <param name="sorted">Of <see cref="Capacity"/> entries.</param>
+/// <param name="added">How many errors it has had.</param>
+internal readonly ref struct RecentErrors(Span<short> sorted, long added)
 {
     public const int Capacity = 72;
 
@@ -17,34 +16,31 @@ internal struct RecentErrors()
     // The scale of a logistic law that stands in for errors not yet seen.
     private const double PriorScale = 0.5;
 
-    [DataMember(Order = 0)] private short[] _sorted = new short[Capacity];
-    [DataMember(Order = 1)] private long _added;
+    private readonly Span<short> _sorted = sorted;
 
-    public readonly int Count => (int)Math.Min(_added, Capacity);
+    public int Count { get; } = (int)Math.Min(added, Capacity);
 
+    /// <summary>Takes the place of the oldest, once it is full. The caller then counts it.</summary>
     public void Add(double error)
     {
-        int place = (int)(_added % Capacity);
-        int hole = _added < Capacity ? place : IndexOf(place);
+        int place = (int)(added % Capacity);
+        int hole = added < Capacity ? place : IndexOf(place);
         short entry = (short)((Encode(error) << PlaceBits) | place);
-        int index = ~_sorted.AsSpan(0, Count).BinarySearch(entry);
-        index = index < 0 ? hole : index;
+        int index = CountBelow(entry);
         if (index > hole)
         {
-            index--;
-            Array.Copy(_sorted, hole + 1, _sorted, hole, index - hole);
+            _sorted[(hole + 1)..index].CopyTo(_sorted[hole..]);
+            _sorted[index - 1] = entry;
         }
         else
         {
-            Array.Copy(_sorted, index, _sorted, index + 1, hole - index);
+            _sorted[index..hole].CopyTo(_sorted[(index + 1)..]);
+            _sorted[index] = entry;
         }
-
-        _sorted[index] = entry;
-        _added++;
     }
 
     /// <summary>The i-th smallest of n stands at i / (n + 1), so that a new error falls below it with just that chance.</summary>
-    public readonly double Quantile(double level)
+    public double Quantile(double level)
     {
         int last = Count - 1;
         double rank = (level * (Count + 1)) - 1;
@@ -66,27 +62,29 @@ internal struct RecentErrors()
         return rank < 0 ? ErrorAt(0) + (scale * (logOdds + logOddsOfEnd)) : ErrorAt(last) + (scale * (logOdds - logOddsOfEnd));
     }
 
-    public readonly double ShareBelow(double error)
+    public double ShareBelow(double error)
     {
         if (Count == 0)
         {
             return 1 / (1 + Math.Exp(-error / PriorScale));
         }
 
-        int index = _sorted.AsSpan(0, Count).BinarySearch((short)(Encode(error) << PlaceBits));
-        return (index < 0 ? ~index : index) / (double)Count;
+        return CountBelow((short)(Encode(error) << PlaceBits)) / (double)Count;
     }
 
     private static int Encode(double error) =>
         (int)Math.Round(Math.CopySign(CodeMax * Math.Sqrt(Math.Min(1, Math.Abs(error) / ErrorMax)), error));
 
-    private readonly double ErrorAt(int index)
+    private int CountBelow(short entry) =>
+        _sorted[..Count].IndexOfAnyInRange(entry, short.MaxValue) is >= 0 and int index ? index : Count;
+
+    private double ErrorAt(int index)
     {
         int code = _sorted[index] >> PlaceBits;
         return code * Math.Abs(code) * (ErrorMax / (CodeMax * CodeMax));
     }
 
-    private readonly int IndexOf(int place)
+    private int IndexOf(int place)
     {
         int index = 0;
         while ((_sorted[index] & ((1 << PlaceBits) - 1)) != place)

@@ -20,7 +20,8 @@ internal sealed class RidgeRegression
     // The share of the diagonal that rounding in single precision may have cost.
     private const double Rounding = 1e-4;
 
-    [DataMember(Order = 0)] private float[] _gram = new float[Features * Features];
+    // The lower triangle, row by row.
+    [DataMember(Order = 0)] private float[] _gram = new float[Features * (Features + 1) / 2];
     [DataMember(Order = 1)] private float[] _moments = new float[Targets * Features];
     [DataMember(Order = 2)] private float[] _weights = new float[Targets * Features];
     [DataMember(Order = 3)] private float _variance = 1;
@@ -34,8 +35,19 @@ internal sealed class RidgeRegression
         float error = targets[0] - Predict(0, features);
         _rows++;
         _variance += ((weight * error * error) - _variance) / Math.Min(_rows + 1, VarianceRows);
-        AddOuterProduct(_gram, features, features, weight);
-        AddOuterProduct(_moments, targets, features, weight);
+        Span<float> gram = _gram;
+        for (int i = 0; i < Features; i++)
+        {
+            float weighted = weight * features[i];
+            _moments[i] += weighted * targets[0];
+            _moments[Features + i] += weighted * targets[1];
+            Span<float> row = LowerRow(gram, i);
+            for (int j = 0; j < row.Length; j++)
+            {
+                row[j] += weighted * features[j];
+            }
+        }
+
         if (_rows - _solvedAt > Math.Min(_rows / 16, SolveEveryMax))
         {
             float kept = 1 - ((_rows - _solvedAt) / MemoryRows);
@@ -48,43 +60,49 @@ internal sealed class RidgeRegression
 
     private static Span<float> Row(float[] matrix, int row) => matrix.AsSpan(row * Features, Features);
 
-    private static void AddOuterProduct(float[] matrix, ReadOnlySpan<float> column, ReadOnlySpan<float> row, float weight)
+    private static Span<T> LowerRow<T>(Span<T> triangle, int row) => triangle.Slice(row * (row + 1) / 2, row + 1);
+
+    // Solves L x = b in place, for as many of the factor's rows as b is long.
+    private static void SubstituteForward(Span<double> factor, Span<double> values)
     {
-        for (int i = 0; i < column.Length; i++)
+        for (int i = 0; i < values.Length; i++)
         {
-            TensorPrimitives.MultiplyAdd(row, weight * column[i], Row(matrix, i), Row(matrix, i));
+            Span<double> row = LowerRow(factor, i);
+            double rest = values[i];
+            for (int j = 0; j < i; j++)
+            {
+                rest -= row[j] * values[j];
+            }
+
+            values[i] = rest / row[i];
         }
     }
 
-    // Gaussian elimination, which needs no pivoting on a positive definite matrix. A library's solver would allocate.
+    // By Cholesky's factor. A library's solver would allocate.
     private void Solve()
     {
-        const int Width = Features + Targets;
-        Span<double> system = stackalloc double[Features * Width];
+        Span<double> factor = stackalloc double[_gram.Length];
+        TensorPrimitives.ConvertChecked<float, double>(_gram, factor);
         for (int i = 0; i < Features; i++)
         {
-            Span<double> row = system.Slice(i * Width, Width);
-            TensorPrimitives.ConvertChecked<float, double>(Row(_gram, i), row);
-            row[i] += (Penalty * _variance) + (Rounding * (1 + row[i]));
-            row[Features] = _moments[i];
-            row[Features + 1] = _moments[Features + i];
+            Span<double> row = LowerRow(factor, i);
+            SubstituteForward(factor, row[..i]);
+            double diagonal = row[i] + (Penalty * _variance) + (Rounding * (1 + row[i]));
+            row[i] = Math.Sqrt(Math.Max(diagonal - TensorPrimitives.SumOfSquares<double>(row[..i]), Rounding * diagonal));
         }
 
-        for (int pivot = 0; pivot < Features; pivot++)
+        Span<double> values = stackalloc double[Features];
+        for (int target = 0; target < Targets; target++)
         {
-            Span<double> lead = system.Slice(pivot * Width, Width);
-            TensorPrimitives.Divide(lead, lead[pivot], lead);
-            for (int other = 0; other < Features; other++)
+            TensorPrimitives.ConvertChecked<float, double>(Row(_moments, target), values);
+            SubstituteForward(factor, values);
+            for (int i = Features - 1; i >= 0; i--)
             {
-                Span<double> row = system.Slice(other * Width, Width);
-                TensorPrimitives.MultiplyAdd(lead, other == pivot ? 0 : -row[pivot], row, row);
+                Span<double> row = LowerRow(factor, i);
+                double weight = values[i] / row[i];
+                Row(_weights, target)[i] = (float)weight;
+                TensorPrimitives.MultiplyAdd(row[..i], -weight, values[..i], values[..i]);
             }
-        }
-
-        for (int i = 0; i < Features; i++)
-        {
-            _weights[i] = (float)system[(i * Width) + Features];
-            _weights[Features + i] = (float)system[(i * Width) + Features + 1];
         }
     }
 }

@@ -16,16 +16,17 @@ internal sealed class TotalDistribution
 
     private static readonly float MeanKept = DecayingMean.Keeping(500);
 
-    [DataMember(Order = 0)] private RecentErrors[] _errors = [.. Enumerable.Range(0, Bins).Select(_ => new RecentErrors())];
+    [DataMember(Order = 0)] private short[] _errors = new short[Bins * RecentErrors.Capacity];
+    [DataMember(Order = 1)] private long[] _errorsAdded = new long[Bins];
 
     // The sum of totals over the sum of forecasts. A mean of ratios would be ruled by one jump from nothing.
-    [DataMember(Order = 1)] private DecayingMean[] _ratios = new DecayingMean[Bins];
+    [DataMember(Order = 2)] private DecayingMean[] _ratios = new DecayingMean[Bins];
 
     /// <summary>The forecast of ln(1 + total).</summary>
-    [DataMember(Order = 2)] public float Centre { get; private set; }
+    [DataMember(Order = 3)] public float Centre { get; private set; }
 
     // Among the bins, as a real number.
-    [DataMember(Order = 3)] private float _position;
+    [DataMember(Order = 4)] private float _position;
 
     public double Mean
     {
@@ -47,25 +48,28 @@ internal sealed class TotalDistribution
     }
 
     public double Quantile(double level) =>
-        Math.Max(0, Math.Exp(Centre + Blend(_errors[Below].Quantile(level), _errors[Below + 1].Quantile(level))) - 1);
+        Math.Max(0, Math.Exp(Centre + Blend(ErrorsOf(Below).Quantile(level), ErrorsOf(Below + 1).Quantile(level))) - 1);
 
     /// <param name="logTotal">ln(1 + total).</param>
     public double ChanceBelow(double logTotal) =>
-        Blend(_errors[Below].ShareBelow(logTotal - Centre), _errors[Below + 1].ShareBelow(logTotal - Centre));
+        Blend(ErrorsOf(Below).ShareBelow(logTotal - Centre), ErrorsOf(Below + 1).ShareBelow(logTotal - Centre));
 
     public void Learn(double total, float logTotal)
     {
         int nearest = (int)MathF.Round(_position);
         for (int bin = 0; bin < Bins; bin++)
         {
-            int known = _errors[bin].Count;
+            long known = _errorsAdded[bin];
             if (bin == nearest || known < ErrorsLeast || (known < RecentErrors.Capacity && Math.Abs(_position - bin) < 1))
             {
-                _errors[bin].Add(logTotal - Centre);
+                ErrorsOf(bin).Add(logTotal - Centre);
+                _errorsAdded[bin]++;
                 _ratios[bin].Add(total, MeanKept, weight: MathF.Exp(Centre));
             }
         }
     }
+
+    private RecentErrors ErrorsOf(int bin) => new(_errors.AsSpan(bin * RecentErrors.Capacity, RecentErrors.Capacity), _errorsAdded[bin]);
 
     private double Blend(double below, double above) => double.Lerp(below, above, _position - Below);
 }

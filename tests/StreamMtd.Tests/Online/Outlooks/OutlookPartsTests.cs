@@ -11,18 +11,20 @@ public class OutlookPartsTests
         Gen.Double[-4, 4].Array[1, 300].Sample(
             errors =>
             {
-                RecentErrors recent = new();
-                foreach (double error in errors)
+                short[] memory = new short[RecentErrors.Capacity];
+                foreach ((int added, double error) in errors.Index())
                 {
-                    recent.Add(error);
+                    new RecentErrors(memory, added).Add(error);
                 }
 
                 double[] latest = [.. errors.TakeLast(RecentErrors.Capacity).Order()];
-                Assert.All(latest, (error, rank) => Assert.Equal(error, recent.Quantile((rank + 1.0) / (latest.Length + 1)), 0.025));
+                Assert.All(latest, (error, rank) => Assert.Equal(error, Quantile((rank + 1.0) / (latest.Length + 1)), 0.025));
                 double[] levels = [1e-9, 0.001, 0.05, 0.3, 0.5, 0.7, 0.95, 0.999, 1 - 1e-9];
-                double[] quantiles = [.. levels.Select(level => recent.Quantile(level))];
+                double[] quantiles = [.. levels.Select(Quantile)];
                 Assert.Equal(quantiles.Order(), quantiles);
                 Assert.All(quantiles, quantile => Assert.True(double.IsFinite(quantile)));
+
+                double Quantile(double level) => new RecentErrors(memory, errors.Length).Quantile(level);
             },
             seed: "0000000000a1",
             threads: 1);
