@@ -9,7 +9,7 @@ namespace StreamMtd.Cli.Commands;
 
 internal sealed class PredictCommand() : CliCommand(
     "predict",
-    "Forecast what follows a file's events, from a saved posterior.",
+    "Forecast what follows a file's events, from a saved posterior. It counts distinct stamps.",
     new("POSTERIOR", "A file that fit --out saved.", ArgumentArity.ExactlyOne),
     CliArgument.Files)
 {
@@ -23,11 +23,11 @@ internal sealed class PredictCommand() : CliCommand(
 
     private static readonly Setting<int> Kth = new(
         "--kth K", Parse.Whole(1, Lookahead.EventsMax / Lookahead.Paths),
-        "Which later event to forecast, besides the next. Default: 10.");
+        "Which later stamp to forecast, besides the next. Default: 10.");
 
     private static readonly Setting<double> Horizon = new(
         "--horizon SPAN", Parse.Span,
-        "Forecast the count within this span. Default: a round span of 10 to 100 mean waits.");
+        "Forecast the distinct stamps within this span. Default: a round span of 10 to 100 mean waits.");
 
     public override IEnumerable<Setting> Settings =>
         [At, Elapsed, Kth, Horizon, StreamSettings.Quantiles, ModelSettings.Seed, .. AnalysisSettings.Common];
@@ -64,6 +64,7 @@ internal sealed class PredictCommand() : CliCommand(
         IReadOnlyList<double> kth = prediction.KthEventQuantiles(k, levels, seed);
         IReadOnlyList<double> counts = prediction.CountQuantiles(horizon, levels, seed);
         string[] names = [.. levels.Select(level => TextTable.Number(level, "R"))];
+        bool mergesTies = StreamSettings.ReadTiming(settings).Ties == TieRule.Merge;
         string now = forecast.Time.ToString();
 
         using StreamWriter output = invocation.Terminal.OpenText();
@@ -82,6 +83,7 @@ internal sealed class PredictCommand() : CliCommand(
                 Next = ByLevel(next),
                 Kth = new { K = k, Quantiles = ByLevel(kth) },
                 Count = new { Horizon = horizon, Quantiles = ByLevel(counts) },
+                Counted = mergesTies ? "stamps" : "rows",
             };
             output.WriteLine(JsonLine.Of(record));
             return Task.CompletedTask;
@@ -106,6 +108,10 @@ internal sealed class PredictCommand() : CliCommand(
                 [$"time to event {k} from now", .. kth.Select(Spans.Describe)],
                 [$"events in the next {Spans.Describe(horizon)}", .. counts.Select(count => TextTable.Number(count, "F0"))],
             ]);
+        output.WriteLine(
+            mergesTies
+                ? "\nThese come from the posterior alone, and count distinct stamps: events on one stamp are one event."
+                : "\nThese come from the posterior alone, and count every row, since ties are spread.");
         return Task.CompletedTask;
     }
 }

@@ -16,6 +16,8 @@ internal sealed class RecentRate
     [DataMember(Order = 2)] private double _lastTime;
     [DataMember(Order = 3)] private int _stampsSinceMark;
 
+    public double Total => _total;
+
     public void Add(double time, double count)
     {
         _total += count;

@@ -50,6 +50,11 @@ internal sealed record KeyView
     /// <summary>That of each open window, shortest first.</summary>
     public IReadOnlyList<OutlookRecord> Outlooks { get; init; } = [];
 
+    public BlockHistory? History { get; init; }
+
+    /// <summary>That of its stamps' clock, or 0 if none is known.</summary>
+    public double TickSeconds { get; init; }
+
     /// <summary>Now, on the events' own clock.</summary>
     public EventTime Now => LastEvent.AddSeconds(Elapsed);
 

@@ -11,6 +11,7 @@ internal sealed class KeyState
     public const int HeldEventsMax = ReorderBuffer.EventsMax;
 
     private readonly KeyContext _context;
+    private readonly BlockHistory? _history;
     private bool _hasWarnedOfCoarseClock;
 
     /// <param name="name">The key.</param>
@@ -29,6 +30,7 @@ internal sealed class KeyState
         Activity = new(name, options.Alerts, context.Sample, saved?.Find<KeyActivity.State>("activity"));
         Clock = new(name, options.Timing, saved?.Get<WaitClock.State>("clock"));
         Model = options.HasForecaster ? new(name, context.Forecasts, Activity, saved) : null;
+        _history = Model is null ? null : saved?.Find<BlockHistory>("blocks") ?? HistoryFromWindow(Model);
         Alerts = new(name, Activity, options.Alerts, context.Detectors, Emit, saved?.Get<KeyAlerts.Saved>("alerts"));
         if (Model is not null && context.Outlooks is { } outlooks)
         {
@@ -97,6 +99,7 @@ internal sealed class KeyState
         {
             Outlooks?.OnRow(item);
             Alerts.OnCount(item.Time, item.Count, item.Type);
+            _history?.Add(item.Time, item.Count);
             if (Model?.LabelOf(item) is { } label && !Clock.Add(item.Time, Arrivals, label))
             {
                 Arrivals.Enqueue(new(item.Time, Wait: 0) { Label = label, IsTie = true });
@@ -132,7 +135,15 @@ internal sealed class KeyState
         return true;
     }
 
-    public KeyView? View() => Model is null ? null : Model.View(Elapsed, Alerts.Firing) with { Outlooks = Outlooks?.Current() ?? [] };
+    public KeyView? View() =>
+        Model is null
+            ? null
+            : Model.View(Elapsed, Alerts.Firing) with
+            {
+                Outlooks = Outlooks?.Current() ?? [],
+                History = _history?.Copy(),
+                TickSeconds = Clock.TickSeconds,
+            };
 
     public KeySummary Summarize() => Model!.Summarize(Elapsed, Alerts.Firing) with { Outlooks = Outlooks?.Current() ?? [] };
 
@@ -155,8 +166,17 @@ internal sealed class KeyState
             sections.Set("outlooks", Outlooks.Saved);
         }
 
+        if (_history is not null)
+        {
+            sections.Set("blocks", _history);
+        }
+
         Model?.Save(sections, bytesMax);
     }
+
+    // A new key's is empty. The window of a snapshot that has none holds no counts, so each stamp gets the key's mean.
+    private BlockHistory HistoryFromWindow(KeyModel model) =>
+        BlockHistory.Of(model.Window().Ends, Math.Max(1, Activity.Saved.Recent.Total / Math.Max(1, model.Events)));
 
     private void Emit(AlertRecord alert)
     {

@@ -11,7 +11,7 @@ namespace StreamMtd.Web;
 internal sealed class KeyQueries(Dashboard dashboard, StreamMtdService service, TimeProvider clock)
 {
     private const string Route = "/api/keys/";
-    private const int EventsAheadMax = 5000;
+    private const int EventsAheadMax = 100_000_000;
 
     // One simulation at a time, so that clients cannot take the cores from the pipeline.
     private static readonly ConcurrencyLimiter Simulations = new(new() { PermitLimit = 1, QueueLimit = 16 });

@@ -37,10 +37,11 @@ public sealed class ApiTests
         Assert.InRange(forecast.Number("count", "quantiles", "0.9") - forecast.Number("count", "quantiles", "0.1"), 25, 80);
         Assert.InRange(forecast.Number("kth", "quantiles", "0.5"), 7.5, 13);
         Assert.InRange(forecast.Number("next", "0.5"), 0.25, 0.5);
-        Assert.Contains(
-            "too many events",
-            (await site.GetAsync("api/keys/k/forecast?horizon=52w", HttpStatusCode.BadRequest)).Text("error"),
-            StringComparison.Ordinal);
+
+        JsonElement far = await site.GetAsync("api/keys/k/forecast?horizon=52w&kth=1000000");
+        Assert.InRange(far.Number("count", "mean") / (52 * 7 * 86_400), 1.5, 2.5);
+        Assert.InRange(far.Number("kth", "quantiles", "0.5"), 400_000, 650_000);
+        Assert.Equal((1_000_000, 1000, 1000), (far.Number("kth", "k"), far.Number("kth", "paths"), far.Number("count", "paths")));
     }
 
     [Fact]

@@ -52,6 +52,16 @@ public sealed class PredictCommandTests : IDisposable
             result.Succeeded().Output);
     }
 
+    [Theory]
+    [InlineData("merge", "distinct stamps", "stamps")]
+    [InlineData("spread", "every row", "rows")]
+    public async Task It_says_what_it_counts(string ties, string text, string counted)
+    {
+        string[] command = ["predict", Save("lomax", 2, 4), _scratch.WriteTimes([1, 3, 7]), "--ties", ties];
+        Assert.Contains(text, (await Tool.RunAsync(command)).Succeeded().Output, StringComparison.Ordinal);
+        Assert.Equal(counted, JsonElement.Parse((await Tool.RunAsync([.. command, "--json"])).Output).GetProperty("counted").GetString());
+    }
+
     [Fact]
     public async Task A_file_in_another_unit_is_warned_of() =>
         Assert.Contains(
