@@ -18,11 +18,15 @@ internal sealed class BlockPaths
 
     private readonly BlockHistory _history;
     private readonly Scale[] _scales;
+    private readonly double _chanceOfIndependentGaps;
+    private readonly double _chanceOfIndependentSizes;
 
     public BlockPaths(BlockHistory history)
     {
         _history = history;
         _scales = [.. Enumerable.Range(0, history.Scales).Select(scale => new Scale(history, scale))];
+        _chanceOfIndependentGaps = Backtest.ChanceOfNoMemory(_scales.Select(scale => scale.Gaps));
+        _chanceOfIndependentSizes = Backtest.ChanceOfNoMemory(_scales.Select(scale => scale.Sizes));
     }
 
     /// <summary>Paths share their working state, so finish with one before starting the next.</summary>
@@ -30,9 +34,11 @@ internal sealed class BlockPaths
     /// <param name="random">Draws the rest.</param>
     public IEnumerable<PathStep> Path(double firstGap, Random random)
     {
+        bool gapsHaveMemory = random.NextDouble() >= _chanceOfIndependentGaps;
+        bool sizesHaveMemory = random.NextDouble() >= _chanceOfIndependentSizes;
         foreach (Scale one in _scales)
         {
-            one.Restart(random);
+            one.Restart(one.Gaps.Draw(random, gapsHaveMemory), one.Sizes.Draw(random, sizesHaveMemory));
         }
 
         // Ties may still be coming on the last stamp, so its count so far is only the least that it can be.
@@ -75,8 +81,6 @@ internal sealed class BlockPaths
         private readonly long _stamps;
         private readonly int _blocks;
         private readonly double _sizeMin;
-        private readonly Func<Random, Smoother> _drawSeconds;
-        private readonly Func<Random, Smoother> _drawSize;
         private readonly (Block Sum, int Parts) _openAtStart;
         private (Block Sum, int Parts) _open;
         private Smoother _seconds;
@@ -88,8 +92,8 @@ internal sealed class BlockPaths
             _stamps = BlockHistory.StampsIn(scale);
             _blocks = blocks.Length;
             _sizeMin = blocks.All(block => block.Events >= _stamps) ? 1 : 0;
-            _drawSeconds = Smoother.Fit([.. blocks.Select(block => Math.Log(block.Seconds))]);
-            _drawSize = Smoother.Fit([.. blocks.Select(LogSize)]);
+            Gaps = new([.. blocks.Select(block => Math.Log(block.Seconds))]);
+            Sizes = new([.. blocks.Select(LogSize)]);
             if (scale > 0)
             {
                 int parts = (int)(history.Stamps / BlockHistory.StampsIn(scale - 1) % BlockHistory.Ratio);
@@ -97,12 +101,16 @@ internal sealed class BlockPaths
             }
         }
 
+        public Backtest Gaps { get; }
+
+        public Backtest Sizes { get; }
+
         public bool IsBetweenBlocks => _open.Parts == 0;
 
-        public void Restart(Random random)
+        public void Restart(Smoother seconds, Smoother size)
         {
-            _seconds = _drawSeconds(random);
-            _size = _drawSize(random);
+            _seconds = seconds;
+            _size = size;
             _open = _openAtStart;
         }
 

@@ -1,5 +1,3 @@
-using StreamMtd.Model;
-
 namespace StreamMtd.Online;
 
 /// <summary>
@@ -10,10 +8,6 @@ internal struct Smoother
 {
     // One night or outage is no new level, so an error counts for at most this many mean deviations.
     private const double ErrorMaxInDeviations = 5;
-
-    // The first has no memory. The second is a schedule, on which a late event makes the next gap short.
-    private static readonly (double Gain, double Persistence)[] Candidates =
-        [(0, 0), (-0.8, 0), (0.2, 0.5), (0.5, 0.5), (0.1, 0.95), (0.25, 0.95), (0.5, 0.95), (0.8, 0.9)];
 
     private readonly double _gain;
     private readonly double _persistence;
@@ -26,7 +20,7 @@ internal struct Smoother
     private double _level;
     private int _count;
 
-    private Smoother(double[] series, double gain, double persistence)
+    public Smoother(double[] series, double gain, double persistence)
     {
         double mean = series.Average();
         _gain = gain;
@@ -48,22 +42,10 @@ internal struct Smoother
         _valueMax = series.Max();
     }
 
+    public readonly double Loss => _errors.Sum(Math.Abs);
+
     /// <summary>The highest value so far, raised by as much as the level has passed its own highest.</summary>
     public readonly double Ceiling => _gain > 0 ? _valueMax + Math.Max(0, _level - _levelMax) : double.PositiveInfinity;
-
-    /// <summary>Backtests each candidate, and gives a way to draw one by how well it did.</summary>
-    public static Func<Random, Smoother> Fit(double[] series)
-    {
-        Smoother[] fits = [.. Candidates.Select(candidate => new Smoother(series, candidate.Gain, candidate.Persistence))];
-        double[] losses = [.. fits.Select(fit => fit._errors.Sum(Math.Abs))];
-        double least = losses.Min();
-
-        // The root of the likelihood of Laplace errors. The whole of it is too sure of the winner.
-        double[] weights = [.. losses.Select(loss => loss > least ? Math.Pow(least / loss, series.Length / 2.0) : 1)];
-        double total = weights.Sum();
-        double[] shares = [.. weights.Select(weight => weight / total)];
-        return random => fits[Seeds.Choose(shares, random)];
-    }
 
     /// <summary>The next value, if it errs as the backtest did at that place in the series.</summary>
     public readonly double Next(int place) => _level + _errors[place] - _bias;
