@@ -14,7 +14,7 @@ internal sealed class InfluenceStudy : Study
 
     public override string Name => "influence";
 
-    public override string Summary => "endogeneity and influence against the truth of simulated streams, and the cost of the fit";
+    public override string Summary => "endogeneity and influence against simulated truths, the coverage of its intervals, and its cost";
 
     public override Task RunAsync(BenchContext bench)
     {
@@ -63,8 +63,61 @@ internal sealed class InfluenceStudy : Study
                     string[] (period) =>
                         [$"rate swings ninefold every {period} events", Endogeneity(seed => Drifting(period, Seconds, seed))]),
             ]);
+        WriteCoverage(bench.Quick ? 10 : 400);
         BenchContext.Table(["types", "ms to fit 2,000 waits"], ((int[])[1, 3, 12, 16]).Select(Cost));
         return Task.CompletedTask;
+    }
+
+    private static void WriteCoverage(int trials)
+    {
+        // The constants of the interval were chosen on lower seeds.
+        int nextSeed = 1_000_000;
+        InfluenceTrial[] Run(int count, int events, double tick = 0, bool areRelated = true)
+        {
+            nextSeed += count;
+            return [.. Enumerable.Range(nextSeed - count, count).Select(seed => InfluenceTrial.Run(seed, events, tick, areRelated))];
+        }
+
+        InfluenceTrial[] fine =
+        [
+            .. ((int[])[200, 600, 2000]).SelectMany(events => Run(trials, events)),
+            .. Run(trials / 2, 8000),
+            .. Run(trials / 4, 30_000),
+        ];
+        InfluenceTrial[] coarse = [.. ((double[])[0.01, 0.1, 1]).SelectMany(tick => Run(trials / 2, 2000, tick))];
+        IEnumerable<string[]> By<T>(InfluenceTrial[] all, Func<InfluenceTrial, T> key, Func<T, string> name) =>
+            all.GroupBy(key).OrderBy(group => group.Key).Select(group => Coverage(name(group.Key), [.. group]));
+        BenchContext.Table(
+            ["streams", "pairs", "held", "zero", "weak", "strong", "false leads", "fits with one", "strong stated", "mean width"],
+            [
+                Coverage("all", [.. fine, .. coarse]),
+                .. By(fine, trial => trial.Types, types => $"{types} types"),
+                .. By(fine, trial => trial.Events, events => $"{events:N0} events"),
+                .. By(fine, trial => trial.Delay, delay => delay),
+                .. By(coarse, trial => trial.Tick, tick => $"tick of {tick}"),
+                Coverage("unrelated types", Run(trials, 2000, areRelated: false)),
+            ]);
+    }
+
+    private static string[] Coverage(string name, InfluenceTrial[] trials)
+    {
+        (Influence Fit, double Truth)[] pairs = [.. trials.SelectMany(trial => trial.Pairs)];
+        static bool IsNoLead((Influence Fit, double Truth) pair) => pair.Truth == 0 && pair.Fit.Source != pair.Fit.Target;
+        string Share(Func<IEnumerable<(Influence, double)>, double> measure, Func<(Influence Fit, double Truth), bool> isChosen) =>
+            pairs.Any(isChosen) ? $"{100 * measure(pairs.Where(isChosen)):F1}%" : "";
+        return
+        [
+            name,
+            $"{pairs.Length:N0}",
+            Share(InfluenceTrial.Coverage, _ => true),
+            Share(InfluenceTrial.Coverage, pair => pair.Truth == 0),
+            Share(InfluenceTrial.Coverage, pair => pair.Truth is > 0 and <= InfluenceTrial.WeakMax),
+            Share(InfluenceTrial.Coverage, pair => pair.Truth > InfluenceTrial.WeakMax),
+            Share(InfluenceTrial.Stated, IsNoLead),
+            $"{trials.Average(trial => trial.Pairs.Any(pair => IsNoLead(pair) && pair.Fit.StandsOut) ? 100 : 0):F1}%",
+            Share(InfluenceTrial.Stated, pair => pair.Truth > InfluenceTrial.WeakMax),
+            $"{pairs.Average(pair => pair.Fit.High - pair.Fit.Low):F2}",
+        ];
     }
 
     private static string[] Cost(int types)

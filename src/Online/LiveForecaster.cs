@@ -174,7 +174,7 @@ public sealed class LiveForecaster : IDisposable
         {
             if (arrival.IsTie)
             {
-                _model.AddTie(arrival.Label);
+                _model.AddTie(arrival);
             }
             else
             {

@@ -38,6 +38,8 @@ internal static class WindowOutput
                 TimeScales = row.Excitation?.TimeScales(),
                 Influence = row.Excitation?.ByPair(pair => pair.Events),
                 InfluenceDelay = row.Excitation?.ByPair(pair => pair.DelaySeconds),
+                InfluenceLow = row.Excitation?.ByPair(pair => pair.Low),
+                InfluenceHigh = row.Excitation?.ByPair(pair => pair.High),
                 Parameters = row.Parameters?.ToDictionary(
                     p => p.Name,
                     p => new

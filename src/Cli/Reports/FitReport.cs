@@ -33,6 +33,8 @@ internal static class FitReport
             TimeScales = posterior.Excitation?.TimeScales(),
             Influence = posterior.Excitation?.ByPair(pair => pair.Events),
             InfluenceDelay = posterior.Excitation?.ByPair(pair => pair.DelaySeconds),
+            InfluenceLow = posterior.Excitation?.ByPair(pair => pair.Low),
+            InfluenceHigh = posterior.Excitation?.ByPair(pair => pair.High),
             Parameters = posterior.Parameters.ToDictionary(parameter => parameter.Name),
             TraceDraws = draws.Select(draw => draw + 1),
             Traces = traces,

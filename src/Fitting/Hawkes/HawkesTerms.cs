@@ -1,35 +1,45 @@
 using System.Numerics.Tensors;
+using StreamMtd.Model;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>The terms of each type's intensity in a Hawkes process, at the events of that type.</summary>
+/// <summary>
+/// The terms of each type's intensity in a Hawkes process, at the stamps that have that type. An event acts only on later stamps.
+/// </summary>
 internal sealed class HawkesTerms
 {
     // Smaller values count for nothing, and would decay into denormal numbers, which are slow.
     private const double Negligible = 1e-30;
 
-    private readonly double[] _waits;
-    private readonly byte[] _types;
+    private readonly StampCount[] _rows;
 
-    /// <param name="waits">In seconds.</param>
-    /// <param name="types">That of the event which ended each wait.</param>
+    // The first row of each stamp, and then the number of rows.
+    private readonly int[] _starts;
+
+    /// <param name="rows">At least one.</param>
     /// <param name="typeCount">Above every type.</param>
     /// <param name="scales">The mean delay of each exponential kernel, in seconds.</param>
-    public HawkesTerms(double[] waits, byte[] types, int typeCount, double[] scales)
+    /// <param name="tick">The seconds that a stamp stands for. No gap between stamps is shorter.</param>
+    public HawkesTerms(StampCount[] rows, int typeCount, double[] scales, double tick)
     {
-        _waits = waits;
-        _types = types;
-        Counts = [.. Enumerable.Range(0, typeCount).Select(type => types.AsSpan().Count((byte)type))];
+        _rows = rows;
+        _starts = [.. Enumerable.Range(0, rows.Length).Where(row => rows[row].Gap > 0), rows.Length];
+        ILookup<byte, double> byType = rows.ToLookup(row => row.Type, row => (double)row.Events);
+        Events = [.. Enumerable.Range(0, typeCount).Select(type => byType[(byte)type].ToArray())];
+        Counts = Array.ConvertAll(Events, events => events.Sum());
         Exposures = new double[typeCount * scales.Length];
-        Kernels = Array.ConvertAll(Counts, count => Array.ConvertAll(Exposures, _ => new RateTerm(0, new double[count])));
+        Kernels = Array.ConvertAll(Events, events => Array.ConvertAll(Exposures, _ => new RateTerm(0, new double[events.Length])));
         for (int scale = 0; scale < scales.Length; scale++)
         {
-            FillKernels(scale * typeCount, scales[scale]);
+            FillKernels(scale * typeCount, scales[scale], tick);
         }
     }
 
+    /// <summary>For each type, its events on each stamp that has any.</summary>
+    public double[][] Events { get; }
+
     /// <summary>The events of each type.</summary>
-    public int[] Counts { get; }
+    public double[] Counts { get; }
 
     /// <summary>By target, and then at scale · the number of types + source.</summary>
     public RateTerm[][] Kernels { get; }
@@ -37,7 +47,9 @@ internal sealed class HawkesTerms
     /// <summary>For each kernel, its source's events, less the share of their effect that would fall after the window.</summary>
     public double[] Exposures { get; }
 
-    /// <summary>The triangular terms of a rate that is linear between knots, which have equal numbers of events between them.</summary>
+    public int Stamps => _starts.Length - 1;
+
+    /// <summary>The triangular terms of a rate that is linear between knots, which have equal numbers of stamps between them.</summary>
     public RateTerm[] Background(int target, int pieces)
     {
         RateTerm[] terms = new RateTerm[pieces + 1];
@@ -46,20 +58,20 @@ internal sealed class HawkesTerms
         int first = 0;
         for (int piece = 0; piece <= pieces; piece++)
         {
-            int from = piece * _waits.Length / pieces;
-            int to = Math.Min((piece + 1) * _waits.Length / pieces, _waits.Length);
-            double span = _waits[from..to].Sum();
-            double elapsed = 0;
-            List<double> shares = [];
-            for (int i = from; i < to; i++)
+            int from = _starts[piece * Stamps / pieces];
+            int to = _starts[Math.Min((piece + 1) * Stamps / pieces, Stamps)];
+            double span = 0;
+            List<double> times = [];
+            foreach (StampCount row in _rows.AsSpan(from..to))
             {
-                elapsed += _waits[i];
-                if (_types[i] == target)
+                span += row.Gap;
+                if (row.Type == target)
                 {
-                    shares.Add(Math.Min(elapsed / span, 1));
+                    times.Add(span);
                 }
             }
 
+            List<double> shares = times.ConvertAll(time => time / span);
             double height = 2 / (spanBefore + span);
             terms[piece] = new(first, [.. rising.Concat(shares.Select(share => 1 - share)).Select(value => value * height)]);
             first += rising.Count;
@@ -70,28 +82,37 @@ internal sealed class HawkesTerms
         return terms;
     }
 
-    private void FillKernels(int firstKernel, double seconds)
+    /// <summary>A kernel starts at the end of its event's tick, and is averaged over each later tick.</summary>
+    private void FillKernels(int firstKernel, double seconds, double tick)
     {
-        double[] decays = Array.ConvertAll(_waits, wait => Math.Exp(-wait / seconds));
+        double[] decays = Array.ConvertAll(_rows, row => row.Gap > 0 ? Math.Exp((tick - row.Gap) / seconds) : 1);
+        double tickDecay = Math.Exp(-tick / seconds);
+        double height = tick > 1e-6 * seconds ? (1 - tickDecay) / tick : 1 / seconds;
         for (int source = 0; source < Counts.Length; source++)
         {
             double[][] values = Array.ConvertAll(Kernels, kernels => kernels[firstKernel + source].Values);
             int[] filled = new int[Counts.Length];
             double level = 0;
+            double levelAfter = 0;
             for (int i = 0; i < decays.Length; i++)
             {
-                int type = _types[i];
-                level = level * decays[i] > Negligible ? level * decays[i] : 0;
-                values[type][filled[type]++] = level;
-                level += type == source ? 1 : 0;
+                StampCount row = _rows[i];
+                if (row.Gap > 0)
+                {
+                    level = levelAfter * decays[i] > Negligible ? levelAfter * decays[i] : 0;
+                    levelAfter = level * tickDecay;
+                }
+
+                values[row.Type][filled[row.Type]++] = level;
+                levelAfter += row.Type == source ? row.Events : 0;
             }
 
             // A source whose only events end the window would otherwise have next to no exposure, and a boundless effect.
-            double exposure = Math.Max(Counts[source] - level, 1);
+            double exposure = Math.Max(Counts[source] - levelAfter, 1);
             Exposures[firstKernel + source] = exposure;
             foreach (double[] ofTarget in values)
             {
-                TensorPrimitives.Divide<double>(ofTarget, exposure * seconds, ofTarget);
+                TensorPrimitives.Multiply<double>(ofTarget, height / exposure, ofTarget);
             }
         }
     }

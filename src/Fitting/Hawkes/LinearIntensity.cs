@@ -11,25 +11,29 @@ internal sealed class LinearIntensity
 {
     private const int EmSteps = 12;
     private const int NewtonStepsMax = 30;
-    private const int SweepsMax = 200;
     private const double GainLeast = 1e-3;
     private const double Ridge = 1e-6;
 
     private readonly RateTerm[] _terms;
+    private readonly double[] _events;
     private readonly double[] _intensity;
-    private readonly double[] _inverse;
 
-    /// <summary>At every event, one term at least must be above zero.</summary>
-    public LinearIntensity(RateTerm[] terms, int events)
+    // The events over the intensity, at each stamp.
+    private readonly double[] _ratio;
+
+    /// <param name="terms">At every stamp, one at least must be above zero.</param>
+    /// <param name="events">Those on each stamp.</param>
+    public LinearIntensity(RateTerm[] terms, double[] events)
     {
         _terms = terms;
-        _intensity = new double[events];
-        _inverse = new double[events];
+        _events = events;
+        _intensity = new double[events.Length];
+        _ratio = new double[events.Length];
         Weights = [.. terms.Select(_ => 1.0)];
         Update();
         for (int step = 0; step < EmSteps; step++)
         {
-            TensorPrimitives.Multiply<double>(Weights, Ratios(), Weights);
+            TensorPrimitives.Multiply<double>(Weights, Ratios(_terms), Weights);
             Update();
         }
 
@@ -43,14 +47,22 @@ internal sealed class LinearIntensity
     /// <summary>The events that each term accounts for.</summary>
     public double[] Weights { get; }
 
-    public double LogLikelihood => _intensity.Sum(Math.Log) - Weights.Sum();
+    public double LogLikelihood => _intensity.Zip(_events, (rate, events) => events * Math.Log(rate)).Sum() - Weights.Sum();
+
+    /// <summary>The variance of a tick's events over their mean. It is above 1 when they share stamps more than by chance.</summary>
+    public double Dispersion(double tick) =>
+        Math.Max(1, _intensity.Zip(_events, (rate, events) => events * (events - (rate * tick))).Sum() / _events.Sum());
+
+    /// <summary>The log likelihood around this fit, in the weights of any terms, whether it has them or not.</summary>
+    public Quadratic Expand(RateTerm[] terms) => new(Array.ConvertAll(Ratios(terms), ratio => ratio - 1), Information(terms));
 
     /// <summary>The terms from <paramref name="firstTested"/> on that survive backward elimination by Wald's statistic.</summary>
     public int[] Significant(int firstTested, double statisticLeast)
     {
         int[] used = [.. Enumerable.Range(0, _terms.Length).Where(term => Weights[term] > 1e-6)];
         double[] weights = Array.ConvertAll(used, term => Weights[term]);
-        double[][] covariance = Matrix<double>.Build.DenseOfRowArrays(Information(used)).Inverse().ToRowArrays();
+        double[][] information = Information(Array.ConvertAll(used, term => _terms[term]));
+        double[][] covariance = Matrix<double>.Build.DenseOfRowArrays(information).Inverse().ToRowArrays();
         List<int> tested = [.. Enumerable.Range(0, used.Length).Where(place => used[place] >= firstTested)];
         double Statistic(int place) => weights[place] * Math.Abs(weights[place]) / covariance[place][place];
         while (tested.Count > 0)
@@ -74,38 +86,14 @@ internal sealed class LinearIntensity
         return [.. tested.Select(place => used[place])];
     }
 
-    /// <summary>Maximises a quadratic over weights that are not negative, by coordinate ascent.</summary>
-    private static double[] BestChange(double[] weights, double[] gradient, double[][] information)
-    {
-        double[] change = new double[weights.Length];
-        double[] slope = [.. gradient];
-        double gain = double.PositiveInfinity;
-        for (int sweep = 0; sweep < SweepsMax && gain > GainLeast / 100; sweep++)
-        {
-            gain = 0;
-            for (int i = 0; i < weights.Length; i++)
-            {
-                double next = Math.Max(change[i] + (slope[i] / information[i][i]), -weights[i]);
-                double move = next - change[i];
-                if (move != 0)
-                {
-                    gain += move * slope[i];
-                    change[i] = next;
-                    TensorPrimitives.MultiplyAdd<double>(information[i], -move, slope, slope);
-                }
-            }
-        }
-
-        return change;
-    }
-
     /// <summary>Returns about twice the gain in log likelihood that a full step promised.</summary>
     private double NewtonStep()
     {
-        double[] ratios = Ratios();
+        double[] ratios = Ratios(_terms);
         int[] free = [.. Enumerable.Range(0, _terms.Length).Where(term => Weights[term] > 0 || ratios[term] > 1)];
         double[] gradient = Array.ConvertAll(free, term => ratios[term] - 1);
-        double[] change = BestChange(Array.ConvertAll(free, term => Weights[term]), gradient, Information(free));
+        Quadratic likelihood = new(gradient, Information(Array.ConvertAll(free, term => _terms[term])));
+        double[] change = likelihood.BestChange(Array.ConvertAll(free, term => Weights[term]));
 
         // The quadratic is a poor guide to a logarithm near zero, so no event may lose most of its intensity in one step.
         double[] relative = new double[_intensity.Length];
@@ -114,7 +102,7 @@ internal sealed class LinearIntensity
             Add(_terms[free[i]], change[i], relative);
         }
 
-        TensorPrimitives.Multiply<double>(relative, _inverse, relative);
+        TensorPrimitives.Divide<double>(relative, _intensity, relative);
         double length = 1 / Math.Max(1, TensorPrimitives.Min<double>(relative) / -0.7);
         for (int i = 0; i < free.Length; i++)
         {
@@ -136,26 +124,26 @@ internal sealed class LinearIntensity
             Add(_terms[term], Weights[term], _intensity);
         }
 
-        TensorPrimitives.Divide<double>(1, _intensity, _inverse);
+        TensorPrimitives.Divide<double>(_events, _intensity, _ratio);
     }
 
     /// <summary>Each term over the intensity, summed over the events. It is the gradient plus 1, and the factor of a step of EM.</summary>
-    private double[] Ratios() => Array.ConvertAll(_terms, term => term.Dot(new(0, _inverse)));
+    private double[] Ratios(RateTerm[] terms) => Array.ConvertAll(terms, term => term.Dot(new(0, _ratio)));
 
     /// <summary>The observed information, with a ridge, since a rare type has fewer events than terms.</summary>
-    private double[][] Information(int[] chosen)
+    private double[][] Information(RateTerm[] chosen)
     {
         double[][] information = Array.ConvertAll(chosen, _ => new double[chosen.Length]);
         RateTerm scaled = new(0, new double[_intensity.Length]);
         for (int row = 0; row < chosen.Length; row++)
         {
-            RateTerm term = _terms[chosen[row]];
+            RateTerm term = chosen[row];
             Span<double> values = term.Within(scaled.Values);
-            TensorPrimitives.Multiply<double>(term.Values, term.Within(_inverse), values);
-            TensorPrimitives.Multiply<double>(values, term.Within(_inverse), values);
+            TensorPrimitives.Multiply<double>(term.Values, term.Within(_ratio), values);
+            TensorPrimitives.Divide<double>(values, term.Within(_intensity), values);
             for (int column = 0; column <= row; column++)
             {
-                information[row][column] = scaled.Dot(_terms[chosen[column]]);
+                information[row][column] = scaled.Dot(chosen[column]);
                 information[column][row] = information[row][column];
             }
 

@@ -2,13 +2,13 @@ using System.Numerics.Tensors;
 
 namespace StreamMtd.Fitting;
 
-/// <summary>One term of an intensity, at each event. It integrates to 1 over the window, so its weight is a number of events.</summary>
-/// <param name="First">The event of the first value. The term is zero outside its values.</param>
+/// <summary>One term of an intensity, at each stamp. It integrates to 1 over the window, so its weight is a number of events.</summary>
+/// <param name="First">The stamp of the first value. The term is zero outside its values.</param>
 /// <param name="Values">None is negative.</param>
 internal readonly record struct RateTerm(int First, double[] Values)
 {
-    /// <summary>The part of an array over all the events that the term covers.</summary>
-    public Span<double> Within(double[] perEvent) => perEvent.AsSpan(First, Values.Length);
+    /// <summary>The part of an array over all the stamps that the term covers.</summary>
+    public Span<double> Within(double[] perStamp) => perStamp.AsSpan(First, Values.Length);
 
     public double Dot(RateTerm other)
     {

@@ -24,8 +24,20 @@ internal sealed record FitWindow(
     ) => every.Seconds is { } seconds ? BySpan(key, times, seconds, start, end) : ByCount(key, times, every.Events!.Value);
 
     /// <summary>The <paramref name="types"/> are those of all the events that the window was cut from.</summary>
-    public TimedWaits ToWaits(TimingOptions timing, List<string?>? types = null) =>
-        Waits.From(Times, timing, Key, WatchedFrom, WatchedUntil, types?.Slice(Times.Offset, Times.Count));
+    public TimedWaits ToWaits(TimingOptions timing, List<string?>? types = null)
+    {
+        TimedWaits timed = Waits.From(Times, timing, Key, WatchedFrom, WatchedUntil, types?.Slice(Times.Offset, Times.Count));
+        WaitSeries series = timed.Series;
+        int next = Times.Offset + Times.Count;
+        if (series.Types is not { } typed || next == Times.Array!.Length)
+        {
+            return timed;
+        }
+
+        // Which events of a stamp fall before a cut depends on their order, so such a stamp is not counted.
+        StampCount[] whole = Array.FindAll(typed.Counts, count => series.Ends[count.Wait] != Times.Array[next]);
+        return timed with { Series = new(series.Waits, series.Ends, series.OpenWait) { Types = typed with { Counts = whole } } };
+    }
 
     /// <summary>Windows count from the start, or else from the epoch, so that hours are the clock's hours.</summary>
     private static IEnumerable<FitWindow> BySpan(string key, EventTime[] times, double seconds, EventTime? start, EventTime? end)

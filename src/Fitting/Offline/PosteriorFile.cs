@@ -59,6 +59,12 @@ internal static class PosteriorFile
                     Member("influence", excitation.ByPair(pair => pair.Events));
                     Member("influenceDelay", excitation.ByPair(pair => pair.DelaySeconds));
                 }
+
+                if (excitation.HasIntervals)
+                {
+                    Member("influenceLow", excitation.ByPair(pair => pair.Low));
+                    Member("influenceHigh", excitation.ByPair(pair => pair.High));
+                }
             }
 
             Member("samplingSeconds", samplingSeconds);

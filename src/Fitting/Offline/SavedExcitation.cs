@@ -8,7 +8,9 @@ internal sealed record SavedExcitation(
     double? BranchingRatio = null,
     double[]? TimeScales = null,
     PairTable? Influence = null,
-    PairTable? InfluenceDelay = null)
+    PairTable? InfluenceDelay = null,
+    PairTable? InfluenceLow = null,
+    PairTable? InfluenceHigh = null)
 {
     /// <exception cref="BadInputException">The members do not agree, or one is out of range.</exception>
     public Excitation? Assemble()
@@ -45,6 +47,15 @@ internal sealed record SavedExcitation(
             table?.GetValueOrDefault(source)?.GetValueOrDefault(target, -1) is >= 0 and < double.MaxValue and double value
                 ? value
                 : throw new BadInputException($"\"{member}\" lacks a number of 0 or more for '{source}' and '{target}'.");
-        return new(source, target, Find(Influence, "influence"), Find(InfluenceDelay, "influenceDelay"));
+        Influence pair = new(source, target, Find(Influence, "influence"), Find(InfluenceDelay, "influenceDelay"));
+        if (InfluenceLow is null && InfluenceHigh is null)
+        {
+            return pair;
+        }
+
+        pair = pair with { Low = Find(InfluenceLow, "influenceLow"), High = Find(InfluenceHigh, "influenceHigh") };
+        return pair.Low <= pair.High
+            ? pair
+            : throw new BadInputException($"\"influenceLow\" is above \"influenceHigh\" for '{source}' and '{target}'.");
     }
 }

@@ -74,6 +74,9 @@ internal sealed class SavedModel
         [DataMember(Order = 1)] private string[] _types = [];
         [DataMember(Order = 2)] private (int Source, int Target, double Events, double DelaySeconds)[] _pairs = [];
 
+        // One for each pair, or none.
+        [DataMember(Order = 3)] private (double Low, double High)[] _intervals = [];
+
         public SavedExcitation(Excitation fit)
             : this()
         {
@@ -81,15 +84,17 @@ internal sealed class SavedModel
             _types = [.. fit.Influence.SelectMany(pair => new[] { pair.Source, pair.Target }).Distinct()];
             _pairs = Array.ConvertAll(fit.Influence, pair =>
                 (_types.IndexOf(pair.Source), _types.IndexOf(pair.Target), pair.Events, pair.DelaySeconds));
+            _intervals = fit.HasIntervals ? Array.ConvertAll(fit.Influence, pair => (pair.Low!.Value, pair.High!.Value)) : [];
         }
 
         public void ForgetInfluence() => _pairs = [];
 
-        public Excitation ToExcitation() =>
-            new(
-                _fit.BranchingRatio,
-                _fit.Shortest,
-                _fit.Longest,
-                Array.ConvertAll(_pairs, pair => new Influence(_types[pair.Source], _types[pair.Target], pair.Events, pair.DelaySeconds)));
+        public Excitation ToExcitation() => new(_fit.BranchingRatio, _fit.Shortest, _fit.Longest, [.. _pairs.Select(ToInfluence)]);
+
+        private Influence ToInfluence((int Source, int Target, double Events, double DelaySeconds) pair, int index)
+        {
+            Influence influence = new(_types[pair.Source], _types[pair.Target], pair.Events, pair.DelaySeconds);
+            return index < _intervals.Length ? influence with { Low = _intervals[index].Low, High = _intervals[index].High } : influence;
+        }
     }
 }

@@ -13,5 +13,11 @@ internal readonly record struct Arrival([property: DataMember(Order = 0)] EventT
     /// <summary>Whether it was merged into the event before, and so has only its label to tell.</summary>
     [DataMember(Order = 3)] public bool IsTie { get; init; }
 
+    /// <summary>What jitter and spreading added to the wait, which may be negative.</summary>
+    [DataMember(Order = 4)] public double Jitter { get; init; }
+
     public bool IsFirst => Wait == 0;
+
+    /// <summary>The seconds between its stamp and that of the event before.</summary>
+    public double Gap => Wait - Jitter;
 }

@@ -60,6 +60,7 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
             _state.PlacedStamp = null;
             _state.Held = 0;
             _state.HeldLabels = null;
+            _state.FloodTypes = null;
         }
         else if (stamp > _state.Stamp)
         {
@@ -94,11 +95,15 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
         }
         else
         {
-            // Only labels say more than the count, and a flood on one stamp keeps only its first ones.
+            // Only labels say more than the count, and a flood on one stamp keeps only its first ones, and a count of each type.
             if ((label != default || _state.HeldLabels is not null) && Held < HeldLabelsMax)
             {
                 _state.HeldLabels ??= new(new EventLabel[Held]);
                 _state.HeldLabels.Enqueue(label);
+            }
+            else if (label.Type is { } type)
+            {
+                (_state.FloodTypes ??= new long[TypeTable.CountMax])[type]++;
             }
 
             _state.Held++;
@@ -112,7 +117,7 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
     {
         for (; Held > 0 && Tick > 0; _state.Held--)
         {
-            EventLabel label = _state.HeldLabels is { Count: > 0 } labels ? labels.Dequeue() : default;
+            EventLabel label = _state.HeldLabels is { Count: > 0 } labels ? labels.Dequeue() : TakeFromFlood();
             arrivals.Enqueue(Place(Held) with { Label = label });
         }
     }
@@ -126,6 +131,18 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
         value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;
         value = (value ^ (value >> 27)) * 0x94D049BB133111EB;
         return value ^ (value >> 31);
+    }
+
+    private EventLabel TakeFromFlood()
+    {
+        int type = _state.FloodTypes.AsSpan().IndexOfAnyExcept(0);
+        if (type < 0)
+        {
+            return default;
+        }
+
+        _state.FloodTypes![type]--;
+        return new((byte)type, Mark: null);
     }
 
     /// <summary>
@@ -145,9 +162,9 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
         double least = tick > 0 ? Math.Max(0, before - (gap / tick)) : 0;
         double share = remaining == 1 ? Uniform() : 1 - Math.Pow(Uniform(), 1.0 / remaining);
         _state.PlacedShare = least + (share * (1 - least));
-        return new(
-            time,
-            isFirst ? 0 : Math.Max(gap + ((_state.PlacedShare - before) * tick), LeastWaitInTicks * Math.Min(tick, gap > 0 ? gap : tick)));
+        double leastWait = LeastWaitInTicks * Math.Min(tick, gap > 0 ? gap : tick);
+        double wait = isFirst ? 0 : Math.Max(gap + ((_state.PlacedShare - before) * tick), leastWait);
+        return new(time, wait) { Jitter = wait - gap };
     }
 
     /// <summary>
@@ -204,5 +221,7 @@ internal sealed class WaitClock(string key, TimingOptions options, WaitClock.Sta
         [DataMember(Order = 7)] public long Held { get; set; }
 
         [DataMember(Order = 8)] public Queue<EventLabel>? HeldLabels { get; set; }
+
+        [DataMember(Order = 9)] public long[]? FloodTypes { get; set; }
     }
 }

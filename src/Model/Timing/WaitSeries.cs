@@ -43,6 +43,6 @@ internal sealed class WaitSeries(double[] waits, EventTime[] ends, double openWa
     public WaitSeries Slice(int start, int length)
     {
         Range part = start..(start + length);
-        return new(waits[part], ends[part]) { Types = Types is null ? null : Types with { Codes = Types.Codes[part] } };
+        return new(waits[part], ends[part]) { Types = Types?.Slice(start, length) };
     }
 }

@@ -23,15 +23,16 @@ internal static class Waits
             throw new BadInputException($"The start, {start}, must be before the end, {end}.");
         }
 
+        bool IsWithin(EventTime time) => !(time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds);
         WaitClock clock = new(key, options);
         Queue<Arrival> arrivals = [];
-        TypeTable table = new();
+        TypeTable table = types is null ? new() : TableOf(ascending.Zip(types).Where(one => IsWithin(one.First)));
         long events = 0;
         long merged = 0;
         long previous = long.MinValue;
         foreach ((int index, EventTime time) in ascending.Index())
         {
-            if (time.Nanoseconds < start?.Nanoseconds || time.Nanoseconds > end?.Nanoseconds)
+            if (!IsWithin(time))
             {
                 continue;
             }
@@ -43,10 +44,14 @@ internal static class Waits
 
             previous = time.Nanoseconds;
             events++;
-            byte? type = types is null ? null : table.CodeOf(types[index] ?? TypeTable.Other);
-            if (!clock.Add(time, arrivals, new EventLabel(type, Mark: null)))
+            EventLabel label = new(types is null ? null : table.CodeOf(types[index] ?? TypeTable.Other), Mark: null);
+            if (!clock.Add(time, arrivals, label))
             {
                 merged++;
+                if (types is not null)
+                {
+                    arrivals.Enqueue(new(time, Wait: 0) { Label = label, IsTie = true });
+                }
             }
         }
 
@@ -74,12 +79,48 @@ internal static class Waits
         {
             Types = types is null
                 ? null
-                : new(Array.ConvertAll(kept, arrival => arrival.Label.Type ?? table.CodeOf(TypeTable.Other)!.Value), table.Names),
+                : new(Array.ConvertAll(kept, arrival => arrival.Label.Type!.Value), table.Names, CountStamps(arrivals, start, limit)),
         };
         return new(series, events, merged, breaks, clock.TickSeconds, clock.Warning);
     }
 
+    /// <summary>Types that first come on one stamp are numbered by name, so that its order does not decide which are pooled.</summary>
+    private static TypeTable TableOf(IEnumerable<(EventTime Time, string? Type)> events)
+    {
+        TypeTable table = new();
+        IEnumerable<(EventTime Time, string? Type)> firsts = events.DistinctBy(one => one.Type);
+        foreach ((_, string? type) in firsts.OrderBy(one => one.Time.Nanoseconds).ThenBy(one => one.Type, StringComparer.Ordinal))
+        {
+            table.CodeOf(type ?? TypeTable.Other);
+        }
+
+        return table;
+    }
+
+    private static StampCount[] CountStamps(IEnumerable<Arrival> arrivals, EventTime? start, double waitMax)
+    {
+        StampCounter counter = new();
+        int waits = 0;
+        foreach (Arrival arrival in arrivals.Select(arrival => CountedFrom(start, arrival)))
+        {
+            if (arrival.Wait > 0 && arrival.Wait <= waitMax)
+            {
+                counter.Add(arrival);
+                waits++;
+            }
+            else
+            {
+                counter.AddWithoutWait(arrival);
+            }
+        }
+
+        counter.Close();
+        return counter.ToArray(waits);
+    }
+
     /// <summary>Gives the first event a wait, when there is a start to count it from.</summary>
     private static Arrival CountedFrom(EventTime? start, Arrival arrival) =>
-        arrival.IsFirst && start is { } from ? arrival with { Wait = arrival.Time.SecondsSince(from) } : arrival;
+        arrival is { IsFirst: true, IsTie: false } && start is { } from
+            ? arrival with { Wait = arrival.Time.SecondsSince(from) }
+            : arrival;
 }

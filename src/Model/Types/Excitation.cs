@@ -7,11 +7,16 @@ namespace StreamMtd.Model;
 /// <param name="Influence">Every pair of the window's types, by source and then by target. Empty with no types.</param>
 internal sealed record Excitation(double BranchingRatio, double ShortestSeconds, double LongestSeconds, Influence[] Influence)
 {
-    /// <summary>One figure of each pair, by source and then by target, as JSON has it. Null with no types.</summary>
-    public Dictionary<string, Dictionary<string, double>>? ByPair(Func<Influence, double> figure) =>
-        Influence.Length == 0
+    /// <summary>False with no types, and for a model that was saved without them.</summary>
+    public bool HasIntervals => Influence is [{ Low: not null }, ..];
+
+    /// <summary>One figure of each pair, by source and then by target, as JSON has it. Null with no types, or no such figure.</summary>
+    public Dictionary<string, Dictionary<string, double>>? ByPair(Func<Influence, double?> figure) =>
+        Influence.Length == 0 || figure(Influence[0]) is null
             ? null
-            : Influence.GroupBy(pair => pair.Source).ToDictionary(row => row.Key, row => row.ToDictionary(pair => pair.Target, figure));
+            : Influence
+                .GroupBy(pair => pair.Source)
+                .ToDictionary(row => row.Key, row => row.ToDictionary(pair => pair.Target, pair => figure(pair)!.Value));
 
     public double[] TimeScales() => [ShortestSeconds, LongestSeconds];
 }

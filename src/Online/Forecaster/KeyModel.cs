@@ -101,7 +101,11 @@ internal sealed partial class KeyModel
         _state.Seq += skipped;
     }
 
-    public void AddTie(EventLabel label) => _forecaster?.Learner?.AddTie(label);
+    public void AddTie(in Arrival tie)
+    {
+        _window.AddWithoutWait(tie);
+        _forecaster?.Learner?.AddTie(tie.Label);
+    }
 
     /// <summary>Call <see cref="Learn"/> next.</summary>
     public ScoredWait Score(in Arrival arrival)
@@ -133,6 +137,7 @@ internal sealed partial class KeyModel
     {
         if (scored.Wait is null)
         {
+            _window.AddWithoutWait(arrival);
             Resume(arrival);
         }
         else if (_forecaster is null)

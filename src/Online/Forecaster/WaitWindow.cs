@@ -20,6 +20,7 @@ internal sealed class WaitWindow(PipelineOptions options)
 
     // Null until a wait has ended in a typed event.
     private byte[]? _types;
+    private StampCounter? _stamps;
     private int _oldest;
     private long _newestEnd;
     private double _sum;
@@ -42,6 +43,9 @@ internal sealed class WaitWindow(PipelineOptions options)
         {
             Add(arrival);
         }
+
+        // A snapshot with types and no counts keeps those just made, of one event for each wait.
+        _stamps = saved.Types is null ? null : saved.Stamps ?? _stamps;
     }
 
     public int Count { get; private set; }
@@ -66,6 +70,7 @@ internal sealed class WaitWindow(PipelineOptions options)
             }
         }
 
+        long spareBytes = bytesMax - packed.Length - kept;
         return new()
         {
             HasEnds = _ends is not null,
@@ -73,10 +78,92 @@ internal sealed class WaitWindow(PipelineOptions options)
             NewestEnd = _newestEnd,
             Packed = packed.ToArray(),
             Types = CopyTypes()?[^kept..],
+            Stamps = _stamps?.CopyTo(new(), (int)Math.Max(0, spareBytes / StampCounter.SavedCountBytesMax)),
         };
     }
 
     public void Add(Arrival arrival)
+    {
+        AddWait(arrival);
+        if (_types is not null)
+        {
+            (_stamps ??= new()).Add(arrival);
+            _stamps.KeepLatest(Count);
+        }
+    }
+
+    /// <summary>Takes a merged tie, or an event that ends a break.</summary>
+    public void AddWithoutWait(in Arrival arrival) => _stamps?.AddWithoutWait(arrival);
+
+    /// <summary>Drops the waits that are breaks beside the others, and returns their number.</summary>
+    public int DropBreaks()
+    {
+        (double[] waits, EventTime[] ends) = Copy();
+        byte[]? types = CopyTypes();
+        double limit = Breaks.Limit(waits, options.Timing.MaxGap);
+        _oldest = 0;
+        Count = 0;
+        _sum = 0;
+        foreach (int i in Enumerable.Range(0, waits.Length).Where(i => waits[i] <= limit))
+        {
+            AddWait(new(ends[i], waits[i]) { Label = new(CodeOf(types?[i]), null) });
+        }
+
+        _stamps?.Keep(Array.ConvertAll(waits, wait => wait <= limit));
+        return waits.Length - Count;
+    }
+
+    /// <summary>Waits from before the key had types count as of the pooled type, and have no counts. Nor has the newest stamp.</summary>
+    public WaitSeries ToSeries(TypeTable types)
+    {
+        (double[] waits, EventTime[] ends) = Copy();
+        byte[]? codes = CopyTypes();
+        if (codes is not null && codes.Contains(Untyped))
+        {
+            codes.AsSpan().Replace(Untyped, types.CodeOf(TypeTable.Other)!.Value);
+        }
+
+        return new(waits, ends) { Types = codes is null ? null : new(codes, types.Names, _stamps?.ToArray(Count) ?? []) };
+    }
+
+    /// <summary>
+    /// Overwrites a window with the same options, and allocates only if this one has grown. Waits with no type are pooled here, so that
+    /// the copy's <see cref="ToSeries"/> changes nothing in the table.
+    /// </summary>
+    public void CopyTo(WaitWindow copy, TypeTable types)
+    {
+        copy._waits = Overwrite(copy._waits, _waits);
+        copy._ends = _ends is null ? null : Overwrite(copy._ends, _ends);
+        copy._types = _types is null ? null : Overwrite(copy._types, _types);
+        copy._stamps = _stamps?.CopyTo(copy._stamps ?? new());
+        (copy._unit, copy._oldest, copy._newestEnd, copy._sum, copy.Count) = (_unit, _oldest, _newestEnd, _sum, Count);
+
+        // Once a key has types every event has one, so only the oldest waits can lack it.
+        for (int i = 0; i < Count && _types?[Slot(i)] == Untyped; i++)
+        {
+            copy._types![Slot(i)] = types.CodeOf(TypeTable.Other)!.Value;
+        }
+
+        static T[] Overwrite<T>(T[]? target, T[] source)
+        {
+            target = target?.Length == source.Length ? target : new T[source.Length];
+            source.CopyTo(target, 0);
+            return target;
+        }
+    }
+
+    /// <summary>Adds that many of the latest waits to a posterior's history, or all that there are.</summary>
+    public void AppendLatest(long waits, Forecaster posterior)
+    {
+        for (int i = (int)Math.Max(0, Count - waits); i < Count; i++)
+        {
+            posterior.Append(_waits[Slot(i)] * _unit, new(_ends?[Slot(i)] ?? _newestEnd));
+        }
+    }
+
+    private static byte? CodeOf(byte? stored) => stored == Untyped ? null : stored;
+
+    private void AddWait(Arrival arrival)
     {
         while (Count == _capacity || HasExpired(arrival.Time))
         {
@@ -116,72 +203,6 @@ internal sealed class WaitWindow(PipelineOptions options)
             }
         }
     }
-
-    /// <summary>Drops the waits that are breaks beside the others, and returns their number.</summary>
-    public int DropBreaks()
-    {
-        (double[] waits, EventTime[] ends) = Copy();
-        byte[]? types = CopyTypes();
-        double limit = Breaks.Limit(waits, options.Timing.MaxGap);
-        _oldest = 0;
-        Count = 0;
-        _sum = 0;
-        foreach (int i in Enumerable.Range(0, waits.Length).Where(i => waits[i] <= limit))
-        {
-            Add(new(ends[i], waits[i]) { Label = new(CodeOf(types?[i]), null) });
-        }
-
-        return waits.Length - Count;
-    }
-
-    /// <summary>Waits from before the key had types count as of the pooled type.</summary>
-    public WaitSeries ToSeries(TypeTable types)
-    {
-        (double[] waits, EventTime[] ends) = Copy();
-        byte[]? codes = CopyTypes();
-        if (codes is not null && codes.Contains(Untyped))
-        {
-            codes.AsSpan().Replace(Untyped, types.CodeOf(TypeTable.Other)!.Value);
-        }
-
-        return new(waits, ends) { Types = codes is null ? null : new(codes, types.Names) };
-    }
-
-    /// <summary>
-    /// Overwrites a window with the same options, and allocates only if this one has grown. Waits with no type are pooled here, so that
-    /// the copy's <see cref="ToSeries"/> changes nothing in the table.
-    /// </summary>
-    public void CopyTo(WaitWindow copy, TypeTable types)
-    {
-        copy._waits = Overwrite(copy._waits, _waits);
-        copy._ends = _ends is null ? null : Overwrite(copy._ends, _ends);
-        copy._types = _types is null ? null : Overwrite(copy._types, _types);
-        (copy._unit, copy._oldest, copy._newestEnd, copy._sum, copy.Count) = (_unit, _oldest, _newestEnd, _sum, Count);
-
-        // Once a key has types every event has one, so only the oldest waits can lack it.
-        for (int i = 0; i < Count && _types?[Slot(i)] == Untyped; i++)
-        {
-            copy._types![Slot(i)] = types.CodeOf(TypeTable.Other)!.Value;
-        }
-
-        static T[] Overwrite<T>(T[]? target, T[] source)
-        {
-            target = target?.Length == source.Length ? target : new T[source.Length];
-            source.CopyTo(target, 0);
-            return target;
-        }
-    }
-
-    /// <summary>Adds that many of the latest waits to a posterior's history, or all that there are.</summary>
-    public void AppendLatest(long waits, Forecaster posterior)
-    {
-        for (int i = (int)Math.Max(0, Count - waits); i < Count; i++)
-        {
-            posterior.Append(_waits[Slot(i)] * _unit, new(_ends?[Slot(i)] ?? _newestEnd));
-        }
-    }
-
-    private static byte? CodeOf(byte? stored) => stored == Untyped ? null : stored;
 
     private byte[]? CopyTypes() => _types is null ? null : [.. Enumerable.Range(0, Count).Select(i => _types[Slot(i)])];
 
@@ -238,5 +259,7 @@ internal sealed class WaitWindow(PipelineOptions options)
 
         /// <summary>Oldest first.</summary>
         [DataMember(Order = 4)] public byte[]? Types { get; set; }
+
+        [DataMember(Order = 5)] public StampCounter? Stamps { get; set; }
     }
 }

@@ -149,6 +149,12 @@ internal sealed class RecordWriter
             WriteMatrix(",\"influence\":{"u8, excitation.Influence, pair => pair.Events);
             WriteMatrix(",\"influenceDelay\":{"u8, excitation.Influence, pair => pair.DelaySeconds);
         }
+
+        if (excitation.HasIntervals)
+        {
+            WriteMatrix(",\"influenceLow\":{"u8, excitation.Influence, pair => pair.Low!.Value);
+            WriteMatrix(",\"influenceHigh\":{"u8, excitation.Influence, pair => pair.High!.Value);
+        }
     }
 
     private void WriteMatrix(ReadOnlySpan<byte> opening, Influence[] pairs, Func<Influence, double> value)

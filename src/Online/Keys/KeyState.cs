@@ -124,7 +124,7 @@ internal sealed class KeyState
 
         if (arrival.IsTie)
         {
-            model.AddTie(arrival.Label);
+            model.AddTie(arrival);
             return true;
         }
 

@@ -20,7 +20,7 @@ internal static class SavedTypes
         saved.Change<SavedModel>("model", model => model.ForgetInfluence());
         saved.Change<WaitWindow.Saved>("window", window => window.Types = null);
         saved.Change<KeyAlerts.Saved>("alerts", alerts => alerts.Counts?.Types = null);
-        saved.Change<WaitClock.State>("clock", clock => clock.HeldLabels = null);
+        saved.Change<WaitClock.State>("clock", clock => (clock.HeldLabels, clock.FloodTypes) = (null, null));
         saved.Change<OrderGate.State>("order", order => order.ForgetTypes());
     }
 }

@@ -64,6 +64,60 @@ public class HawkesFitTests
         Assert.Equal(fit.Influence, HawkesFit.Of(series).Influence);
     }
 
+    [Theory]
+    [InlineData(400, 0)]
+    [InlineData(2000, 0)]
+    [InlineData(1000, 0.2)]
+    public void About_nine_intervals_in_ten_hold_the_truth_and_false_leads_are_rare(int events, double tick)
+    {
+        (Influence Fit, double Truth)[] pairs =
+        [
+            .. Enumerable.Range(500_000, 80).SelectMany(seed => InfluenceTrial.Run(seed, events, tick).Pairs),
+        ];
+
+        Assert.InRange(InfluenceTrial.Coverage(pairs), 0.85, 0.95);
+        Assert.InRange(InfluenceTrial.Stated(pairs.Where(pair => pair.Truth == 0)), 0, 0.015);
+        Assert.InRange(InfluenceTrial.Stated(pairs.Where(pair => pair.Truth > InfluenceTrial.WeakMax)), 0.5, 1);
+        Assert.All(pairs.Where(pair => pair.Fit.Low == 0), pair => Assert.Equal(0, pair.Fit.DelaySeconds));
+    }
+
+    [Fact]
+    public void Unrelated_types_that_come_in_batches_show_no_lead()
+    {
+        Random random = new(1);
+        double[][] unrelated = [new double[3], new double[3], new double[3]];
+        StreamEvent[] Batches(int seed) =>
+            [.. Events(unrelated, Exponential(1), 1000, seed).SelectMany(one => Enumerable.Repeat(one, random.Next(1, 20)))];
+
+        Influence[] pairs = [.. Enumerable.Range(1, 30).SelectMany(seed => HawkesFit.Of(WaitsOf(Batches(seed))).Influence)];
+
+        Assert.InRange(pairs.Count(pair => pair.StandsOut), 0, 3);
+        Assert.InRange(pairs.Count(pair => pair.Low > 0), 0, 0.15 * pairs.Length);
+    }
+
+    [Fact]
+    public void A_lead_that_is_shorter_than_the_tick_is_not_stated_and_lies_within_the_intervals_of_both_directions()
+    {
+        double[][] leader =
+        [
+            [0, 0.5],
+            [0, 0],
+        ];
+
+        Influence[] pairs = HawkesFit.Of(WaitsOf(Events(leader, Exponential(1e-6), 3000, seed: 1, tick: 0.01))).Influence;
+
+        Assert.DoesNotContain(pairs, pair => pair.StandsOut);
+        Assert.All(pairs.Where(pair => pair.Source != pair.Target), pair => Assert.InRange(pair.High.Value, 0.3, 0.65));
+    }
+
+    [Fact]
+    public void Types_do_not_change_the_branching_ratio()
+    {
+        WaitSeries typed = Hawkes(ThreeTypes, Exponential(0.1), 1000, seed: 1);
+
+        Assert.Equal(HawkesFit.Of(WaitSeries.Of(typed.Waits)).BranchingRatio, HawkesFit.Of(typed).BranchingRatio);
+    }
+
     [Fact]
     public void A_heartbeat_triggers_nothing() =>
         Assert.Equal(0, HawkesFit.Of(WaitSeries.Of(Enumerable.Repeat(5.0, 2000))).BranchingRatio);
@@ -103,11 +157,15 @@ public class HawkesFitTests
                 Array.Sort(waits, codes);
             }
 
-            Excitation fit = HawkesFit.Of(new(waits, new EventTime[count]) { Types = new(codes, names) });
+            StampCount[] counts = [.. waits.Select((wait, i) => new StampCount(i, (float)wait, codes[i], Events: 1))];
+
+            Excitation fit = HawkesFit.Of(new(waits, new EventTime[count]) { Types = new(codes, names, counts) });
 
             Assert.InRange(fit.BranchingRatio, 0, 1);
             Assert.Equal(Math.Pow(codes.Distinct().Count(), 2), fit.Influence.Length);
             Assert.All(fit.Influence, pair => Assert.InRange(pair.Events, 0, count + 0.1));
+            Assert.All(fit.Influence, pair => Assert.InRange(pair.Low.Value, 0, pair.Events));
+            Assert.All(fit.Influence, pair => Assert.InRange(pair.High.Value, pair.Events, double.MaxValue));
             Assert.All(fit.Influence, pair => Assert.InRange(pair.DelaySeconds, 0, fit.LongestSeconds));
         }
     }

@@ -22,8 +22,21 @@ internal static class HawkesStreams
     /// <summary>Omori's law, whose density falls as the delay to the power of −1.5.</summary>
     public static Func<Random, double> PowerLaw(double scale) => random => scale * (Math.Pow(1 - random.NextDouble(), -2) - 1);
 
-    /// <summary>A Hawkes process, built from its clusters. It has types, named from A, if the matrix has several rows.</summary>
+    /// <summary>Gamma delays of shape 3, whose density rises before it falls, as no mixture of exponentials does.</summary>
+    public static Func<Random, double> Humped(double mean) => random => Gamma.Sample(random, 3, 3 / mean);
+
+    /// <summary>The waits of <see cref="Events"/>. They have types if the matrix has several rows.</summary>
     public static WaitSeries Hawkes(double[][] influence, Func<Random, double> delay, int seconds, int seed)
+    {
+        WaitSeries typed = WaitsOf(Events(influence, delay, seconds, seed));
+        return influence.Length > 1 ? typed : new(typed.Waits, typed.Ends);
+    }
+
+    public static WaitSeries WaitsOf(StreamEvent[] events, TieRule ties = TieRule.Merge) =>
+        Waits.From(events.Select(one => one.Time), new() { Ties = ties }, types: Array.ConvertAll(events, one => one.Type)).Series;
+
+    /// <summary>A Hawkes process, built from its clusters, with types named from A. Its stamps are rounded down to the tick.</summary>
+    public static StreamEvent[] Events(double[][] influence, Func<Random, double> delay, int seconds, int seed, double tick = 1e-9)
     {
         const int Lead = 1000;
         Random random = Seeds.Stream(seed);
@@ -45,11 +58,14 @@ internal static class HawkesStreams
             }
         }
 
-        (double Time, int Type)[] seen = [.. events.Where(one => one.Time > 0 && one.Time < seconds).OrderBy(one => one.Time)];
-        double[] waits = [.. seen.Skip(1).Zip(seen, (later, earlier) => Math.Max(later.Time - earlier.Time, 1e-9))];
-        string[] names = [.. influence.Select((_, type) => $"{(char)('A' + type)}")];
-        TypeSeries types = new([.. seen.Skip(1).Select(one => (byte)one.Type)], names);
-        return new(waits, WaitSeries.Of(waits).Ends) { Types = names.Length > 1 ? types : null };
+        EventTime Stamp(double time) => new((long)(time / tick) * (long)Math.Round(tick * 1e9));
+        return
+        [
+            .. events
+                .Where(one => one.Time > 0 && one.Time < seconds)
+                .OrderBy(one => one.Time)
+                .Select(one => new StreamEvent(StreamEvent.DefaultKey, Stamp(one.Time)) { Type = $"{(char)('A' + one.Type)}" }),
+        ];
     }
 
     /// <summary>A Poisson process whose rate swings between 0.2 and 1.8 a second.</summary>
