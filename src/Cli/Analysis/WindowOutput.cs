@@ -63,10 +63,9 @@ internal static class WindowOutput
 
     private static string Number(double value) => TextTable.Number(value, "G7");
 
-    // A spreadsheet would run a cell that starts like a formula.
     private static string Cell(string text)
     {
-        string inert = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{text}" : text;
+        string inert = Tables.CsvTable.Inert(text);
         return inert.AsSpan().ContainsAny(",\"\r\n") ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
     }
 }

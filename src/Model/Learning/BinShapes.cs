@@ -28,6 +28,9 @@ internal sealed class BinShapes
 
     private int Count => _first[WaitBins.Last];
 
+    /// <summary>Takes now all the memory that it may come to need.</summary>
+    public void Reserve() => Array.Resize(ref _cells, CellsMax + 1);
+
     public BinShapes Clone() => new() { _cells = [.. _cells], _first = [.. _first] };
 
     /// <summary>The share of the bin's hazard that lies before a share of its width, and the slope of that.</summary>

@@ -197,6 +197,11 @@ internal sealed partial class KeyModel
         {
             Emit(Describe(Model!));
         }
+        else
+        {
+            // Its holder is promised no allocation between refits either.
+            _forecaster!.Learner?.Forecast.Shapes.Reserve();
+        }
     }
 
     private void Resume(Arrival arrival)

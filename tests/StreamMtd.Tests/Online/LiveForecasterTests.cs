@@ -125,10 +125,8 @@ public sealed class LiveForecasterTests
             refits += i % 20 == 0 && pool.FinishAny(forecaster) && isSteady ? 1 : 0;
         }
 
-        // The learner's table of cells grows to its limit in three steps of these sizes, each taken once.
         Assert.True(refits >= 4);
-        Assert.Distinct(allocations);
-        Assert.Subset(new HashSet<long> { 1560, 2352, 3120 }, allocations.ToHashSet());
+        Assert.Empty(allocations);
     }
 
     [Fact]
