@@ -11,6 +11,8 @@ internal sealed record AheadStream(string Name, double Horizon, Func<IEnumerable
     /// <summary>The constants were chosen on these.</summary>
     public static AheadStream[] Tuning { get; } =
     [
+        Real("stocks/bac.csv.gz", 60),
+        RegularHours(Real("stocks/bac.csv.gz", 60)),
         Real("stocks/aig.csv.gz", 60),
         Real("audusd-week.csv", 60),
         Real("lobster-aapl.csv", 1),
@@ -20,11 +22,10 @@ internal sealed record AheadStream(string Name, double Horizon, Func<IEnumerable
         Simulated("heartbeat", 600, random => Enumerable.Range(0, SimulatedRows).Select(i => At(Normal.Sample(random, 10 * i, 0.05)))),
     ];
 
-    /// <summary>Some choices of design were made with the scores of the first in view.</summary>
     public static AheadStream[] HeldOut { get; } =
     [
-        Real("stocks/bac.csv.gz", 60),
         Real("stocks/ibm.csv.gz", 60),
+        RegularHours(Real("stocks/ibm.csv.gz", 60)),
         Real("taq-trades.csv", 60),
         Real("marked/cme.csv.gz", 10),
         Real("marked/crypto.csv.gz", 1),
@@ -41,6 +42,13 @@ internal sealed record AheadStream(string Name, double Horizon, Func<IEnumerable
             $"`{Path.GetFileName(file).Split('.')[0]}`",
             horizon,
             () => RealStreams.Times(file).Take(rowsMax).OrderBy(time => time.Nanoseconds).Select(time => new StreamEvent("key", time)));
+
+    // New York's 09:30 to 16:00, in summer time.
+    private static AheadStream RegularHours(AheadStream stock) =>
+        new(
+            $"{stock.Name}, regular hours",
+            stock.Horizon,
+            () => stock.Read().Where(row => row.Time.ToDateTimeOffset().TimeOfDay.TotalHours is >= 13.5 and < 20));
 
     private static AheadStream Simulated(string name, double horizon, Func<Random, IEnumerable<StreamEvent>> make) =>
         new(name, horizon, () => make(Seeds.Stream(1)));

@@ -118,10 +118,7 @@ internal sealed class BlockPaths
         {
             // Both errors come from one block, since a burst has more ties as well as shorter gaps.
             int place = random.Next(_blocks);
-
-            // The gap that ends a burst is a vast error. Added to a high level, it would be a silence such as the key has never had.
-            double seconds = Math.Exp(Math.Min(_seconds.Next(place), _seconds.Ceiling));
-            return new(seconds, Math.Max(_sizeMin, Math.Exp(_size.Next(place)) - 1) * _stamps);
+            return new(Math.Exp(_seconds.NextGap(place)), Math.Max(_sizeMin, Math.Exp(_size.NextSize(place)) - 1) * _stamps);
         }
 
         public void Learn(Block block)

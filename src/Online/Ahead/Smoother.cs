@@ -7,15 +7,25 @@ namespace StreamMtd.Online;
 internal struct Smoother
 {
     // One night or outage is no new level, so an error counts for at most this many mean deviations.
-    private const double ErrorMaxInDeviations = 5;
+    private const double DeviationsMax = 5;
+
+    // An error in a log gap counts as a pause beyond this.
+    private const double PauseError = 1;
+
+    // A level of log gaps is a lull from this many mean deviations above their mean.
+    private const double LullDeviations = 1.5;
+
+    // Where a stream has memory, its errors ahead are wider than those of a short backtest. The `ahead` study measures the result.
+    private const double SizeWidening = 1.2;
+    private const double BurstWidening = 0.25;
+    private const double LullWidening = 0.75;
 
     private readonly double _gain;
     private readonly double _persistence;
-    private readonly double _errorMax;
+    private readonly double _deviation;
+    private readonly double[] _levels;
     private readonly double[] _errors;
     private readonly double _bias;
-    private readonly double _levelMax;
-    private double _valueMax;
     private double _mean;
     private double _level;
     private int _count;
@@ -25,30 +35,46 @@ internal struct Smoother
         double mean = series.Average();
         _gain = gain;
         _persistence = persistence;
-        _errorMax = ErrorMaxInDeviations * series.Average(value => Math.Abs(value - mean));
+        _deviation = series.Average(value => Math.Abs(value - mean));
+        _levels = new double[series.Length];
         _errors = new double[series.Length];
         _mean = mean;
         _level = mean;
-        _levelMax = mean;
         _count = series.Length;
         for (int i = 0; i < series.Length; i++)
         {
-            _levelMax = Math.Max(_levelMax, _level);
+            _levels[i] = _level;
             _errors[i] = series[i] - _level;
             Smooth(Clip(_errors[i]));
         }
 
         _bias = _errors.Average();
-        _valueMax = series.Max();
     }
 
     public readonly double Loss => _errors.Sum(Math.Abs);
 
-    /// <summary>The highest value so far, raised by as much as the level has passed its own highest.</summary>
-    public readonly double Ceiling => _gain > 0 ? _valueMax + Math.Max(0, _level - _levelMax) : double.PositiveInfinity;
+    /// <summary>For a series of log sizes: the next, if it errs as the backtest did at that place.</summary>
+    public readonly double NextSize(int place) => _level + ((_errors[place] - _bias) * (_gain > 0 ? SizeWidening : 1));
 
-    /// <summary>The next value, if it errs as the backtest did at that place in the series.</summary>
-    public readonly double Next(int place) => _level + _errors[place] - _bias;
+    /// <summary>Likewise, for a series of log gaps.</summary>
+    public readonly double NextGap(int place)
+    {
+        double error = _errors[place] - _bias;
+        if (_gain <= 0)
+        {
+            return _level + error;
+        }
+
+        // Outside a lull, a pause is as long whatever the pace before it. Else one that ended a burst would become a vast silence.
+        double lull = _mean + (LullDeviations * _deviation);
+        double pause = Math.Max(0, error - PauseError);
+        error -= Math.Clamp(Math.Min(_level, lull) - Math.Min(_levels[place], lull), -pause, pause);
+
+        // The further a key is into a burst or a lull, the less sure its pace is.
+        double slowness = _deviation > 0 ? Math.Clamp((_level - _mean) / _deviation, -DeviationsMax, DeviationsMax) : 0;
+        double widening = (BurstWidening * Math.Max(0, -slowness)) + (LullWidening * Math.Max(0, slowness - LullDeviations));
+        return _level + (error * (1 + widening));
+    }
 
     public void Learn(double value)
     {
@@ -56,11 +82,10 @@ internal struct Smoother
         double error = Clip(value - _level);
         _count++;
         _mean += error * (1 + (_gain / (1 - _persistence))) / _count;
-        _valueMax = Math.Max(_valueMax, value);
         Smooth(error);
     }
 
-    private readonly double Clip(double error) => Math.Clamp(error, -_errorMax, _errorMax);
+    private readonly double Clip(double error) => Math.Clamp(error, -DeviationsMax * _deviation, DeviationsMax * _deviation);
 
     private void Smooth(double error) => _level = _mean + (_persistence * (_level - _mean)) + (_gain * error);
 }
