@@ -32,10 +32,10 @@ internal sealed class OutlookStudy : Study
 
     public override async Task RunAsync(BenchContext bench)
     {
-        await PrintAsync("Cases that the constants were not chosen on.", bench.Quick ? Scored[^1..] : Scored);
+        await PrintAsync("Cases whose scores did not choose the constants.", bench.Quick ? Scored[^1..] : Scored);
         if (!bench.Quick)
         {
-            await PrintAsync("Some of those that they were chosen on.", Tuned);
+            await PrintAsync("Some of those whose scores did.", Tuned);
         }
     }
 
