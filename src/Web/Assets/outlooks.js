@@ -4,9 +4,6 @@
 // The next outlook is published only once its source has been read up to its time.
 const OUTLOOK_GRACE_SECONDS = 3;
 
-// The server simulates each forecast, at a cost that grows with its events.
-const SIMULATED_EVENTS_MAX = 2000;
-
 /** The outer quantiles of a count or a volume, and its median. The mean stands in when the levels leave that out. */
 function rangeOf({ mean, quantiles }) {
   const levels = Object.keys(quantiles).sort((a, b) => a - b);
@@ -69,10 +66,9 @@ function outlookPanel(key) {
   const node = el(".outlooks");
   let simulated;
 
-  async function simulate(get, now, state, width, step) {
-    const rate = Math.min(Math.max(state.eventRate, state.expectedRate), state.rate);
-    const longest = Math.min(Math.max(step, width / 6), SIMULATED_EVENTS_MAX / rate);
-    const horizon = TIME_STEPS.findLast(seconds => seconds <= Math.max(longest, 0.001));
+  async function simulate(get, now, width, step) {
+    const longest = Math.max(step, width / 6);
+    const horizon = TIME_STEPS.findLast(seconds => seconds <= longest);
     if (simulated?.horizon !== horizon || Math.abs(now - simulated.start) > Math.min(horizon / 10, 30)) {
       try {
         const query = { key, horizon: `${horizon}s`, kth: 1, quantiles: "0.05,0.5,0.95" };
@@ -95,12 +91,12 @@ function outlookPanel(key) {
       .map(outlook => ({ ...outlook, start: secondsOf(outlook.time) }))
       .filter(({ start, horizon }) => now < start + horizon + OUTLOOK_GRACE_SECONDS);
     const suited = current.filter(({ horizon }) => horizon >= step && horizon <= width / 2);
-    const forecast = !suited.length && state.next ? await simulate(get, now, state, width, step) : null;
+    const forecast = !suited.length && state.next ? await simulate(get, now, width, step) : null;
     const drawn = forecast?.count ? [forecast] : suited;
     const help = [
       drawn.length > 0 && `A band is the forecast of its window's total, shown as the mean for each ${format.span(step)}.`,
       drawn.length > 0 && " Single bars vary more.",
-      forecast?.count && " This one is simulated, and counts events that share a timestamp, or a row of totals, as one.",
+      forecast?.count && " This one is simulated from the key's recent past, and does not know the time of day.",
       forecast?.failure && `The chart cannot look ahead just now. (${forecast.failure})`,
     ];
     const listed = forecast?.count ? [forecast, ...current] : current;
