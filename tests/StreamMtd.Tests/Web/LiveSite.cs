@@ -132,8 +132,8 @@ internal sealed class LiveSite : ISource, IAsyncDisposable
             bool isDone = false;
             await OnEngineAsync(engine =>
             {
-                // The refits' share of the processor is measured on this clock too.
-                Clock.Advance(TimeSpan.FromMilliseconds(engine.Table.Backlog > 0 ? 20 : 0));
+                // The refits' share of the processor is measured on this clock too. A fit that has started needs none of it.
+                Clock.Advance(TimeSpan.FromMilliseconds(engine.Table.Backlog > 0 && engine.Counts.RefitsWaiting > 0 ? 20 : 0));
                 isDone = engine.Table.Backlog == 0;
             });
             return isDone;
