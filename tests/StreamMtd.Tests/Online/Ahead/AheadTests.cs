@@ -109,6 +109,19 @@ public class AheadTests
     }
 
     [Fact]
+    public void The_saved_sample_keeps_its_history_at_every_scale()
+    {
+        // Three events every two seconds, on 400 stamps.
+        using var rig = new LiveRig();
+        rig.Engine.Restore("a", File.ReadAllBytes(Repository.Sample("key-snapshot-v2-blocks.bin")));
+
+        BlockHistory history = rig.Engine.Table.Find("a").View().History;
+
+        Assert.Equal(398, history.Stamps);
+        Assert.Equal([new(2, 3), new(8, 12), new(32, 48)], Enumerable.Range(0, history.Scales).Select(scale => history.Blocks(scale)[0]));
+    }
+
+    [Fact]
     public void A_snapshot_with_no_history_answers_from_its_window_and_its_ties()
     {
         PipelineOptions options = ScriptedPool.Small with { Window = Extent.OfEvents(400) };
