@@ -66,6 +66,6 @@ internal static class WindowOutput
     private static string Cell(string text)
     {
         string inert = Tables.CsvTable.Inert(text);
-        return inert.AsSpan().ContainsAny(",\"\r\n") ? $"\"{inert.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : inert;
+        return inert.AsSpan().ContainsAny(",\"\r\n") ? Tables.CsvTable.Quoted(inert) : inert;
     }
 }

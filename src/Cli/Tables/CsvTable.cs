@@ -44,7 +44,7 @@ internal sealed class CsvTable : ITable
             _ => value.GetRawText(),
         };
 
-    private static string Quoted(string text) => $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
+    public static string Quoted(string text) => $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
     private static string WithPoint(string number) => number.AsSpan().ContainsAny('.', 'e') ? number : $"{number}.0";
 }

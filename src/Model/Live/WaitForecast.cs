@@ -48,13 +48,12 @@ internal readonly record struct WaitForecast(Forecaster Posterior, PiecewiseHaza
         return new(pit, tail.LogDensity, tail.LogSurvival, tail.Hazard, tail.Hazard / band, tail.Hazard * band, own.LogDensity);
     }
 
-    /// <summary>The intensity, integrated over a span after the wait so far. For speed, a learner answers alone.</summary>
+    /// <summary>The intensity, integrated over a span after a wait above 0. For speed, a learner answers alone.</summary>
     public double RoughHazardOver(double elapsed, double span)
     {
-        double from = Math.Max(elapsed, 1e-9);
         double hazard = Learned is null
-            ? Posterior.TailAt(from).LogSurvival - Posterior.TailAt(from + span).LogSurvival
-            : Learned.TailAt(from / Unit).LogSurvival - Learned.TailAt((from + span) / Unit).LogSurvival;
+            ? Posterior.TailAt(elapsed).LogSurvival - Posterior.TailAt(elapsed + span).LogSurvival
+            : Learned.TailAt(elapsed / Unit).LogSurvival - Learned.TailAt((elapsed + span) / Unit).LogSurvival;
         return Math.Max(0, hazard);
     }
 

@@ -16,6 +16,8 @@ internal sealed partial class KeyModel : IForecastCompleter
     private double? _rate;
     private long _quantilesDueAt = long.MinValue;
 
+    private ReadOnlySpan<float> NextTypeWeights => _forecaster?.Learner is { } learner ? learner.NextType[..learner.Types] : [];
+
     public ForecastRecord Complete(ForecastRecord latest)
     {
         (Quantile[] next, double rate) = _context.Quantiles.After(0, _forecaster!.Forecast);
@@ -63,7 +65,7 @@ internal sealed partial class KeyModel : IForecastCompleter
 
     /// <summary>The conditional intensity, integrated over a span that starts after the last event. NaN with no model.</summary>
     public double HazardOver(EventTime start, double seconds) =>
-        _forecaster?.Forecast.RoughHazardOver(Math.Max(0, start.SecondsSince(LastEvent)), seconds) ?? double.NaN;
+        _forecaster?.Forecast.RoughHazardOver(Math.Max(InstantSeconds, start.SecondsSince(LastEvent)), seconds) ?? double.NaN;
 
     public void Emit(StreamRecord record, IForecastCompleter? completer = null) =>
         _context.Outputs.Add(record, completer, isPublished: !(record.Time.Nanoseconds <= UnpublishedUntil?.Nanoseconds));
@@ -71,7 +73,7 @@ internal sealed partial class KeyModel : IForecastCompleter
     /// <summary>One entry of <see cref="NextType"/>, or 0.</summary>
     public double ProbabilityOf(string type)
     {
-        ReadOnlySpan<float> weights = _forecaster?.Learner is { } learner ? learner.NextType[..learner.Types] : [];
+        ReadOnlySpan<float> weights = NextTypeWeights;
         int code = Array.IndexOf(_types.Names, type);
         return code >= 0 && code < weights.Length ? weights[code] / (double)TensorPrimitives.Sum(weights) : 0;
     }
@@ -130,12 +132,12 @@ internal sealed partial class KeyModel : IForecastCompleter
 
     private TypeProbability[] NextType()
     {
-        if (_forecaster?.Learner is not { Types: > 0 } learner)
+        ReadOnlySpan<float> weights = NextTypeWeights;
+        if (weights.IsEmpty)
         {
             return [];
         }
 
-        ReadOnlySpan<float> weights = learner.NextType[..learner.Types];
         double total = TensorPrimitives.Sum(weights);
         TypeProbability[] next = new TypeProbability[weights.Length];
         for (int type = 0; type < next.Length; type++)
