@@ -28,7 +28,15 @@ internal sealed class InputOffsets(ServiceParts parts, GroupSource source, Snaps
             source.Open(partition, log.FirstOffset);
         }
 
-        if (partition.TopicId is { } id && id != log.SavedTopicId)
+        if (partition.TopicId != log.SavedTopicId)
+        {
+            SaveTopicId(partition);
+        }
+    }
+
+    public void SaveTopicId(InputPartition partition)
+    {
+        if (partition.TopicId is { } id)
         {
             producer.Send(snapshots.PlaceOf(partition.Home()), snapshots.TopicIdKeyOf(partition.Home()), SavedTopicId.Write(id));
         }

@@ -166,6 +166,12 @@ internal sealed class Session : ISourceListener, IDisposable
                 _offsets.Lose(ended.Partition, ended.Unread, "their topic was deleted before they were read");
             }
 
+            // The snapshot topic may be new too, and without the old id the commit below would pass for one of the new topic.
+            foreach (EndedLog ended in _topics.Ended)
+            {
+                _offsets.SaveTopicId(ended.Partition);
+            }
+
             // What has been read cannot be read again, so it is saved first.
             _hasStoppedCleanly = TrySave(_source.Partitions);
             string change = first.IsMissing ? "was deleted" : "was deleted and made anew";

@@ -22,6 +22,22 @@ public class RecreatedTopicTests
     }
 
     [Fact]
+    public async Task A_new_input_is_read_from_its_start_though_the_snapshot_topic_is_new_too()
+    {
+        await using Stage stage = await Stage.OpenAsync(withFaults: true);
+        stage.Send("a", 150);
+        await stage.RunAsync("--snapshot-every", "1h");
+        await stage.AwaitForecastsAsync();
+
+        // As if the topic were new: the input's id is gone from it.
+        stage.Broker.DeleteRecords(stage.Outputs.Snapshots, 0, beforeOffset: 1);
+        await stage.RecreateInputAsync();
+        stage.Send("a", 60);
+
+        await stage.AwaitForecastsAsync();
+    }
+
+    [Fact]
     public async Task A_commit_of_the_old_topic_is_ignored_once_and_only_once()
     {
         await using Stage stage = await Stage.OpenAsync();
